@@ -1,0 +1,66 @@
+using PanelNative.Panels;
+
+namespace PanelNative.Csv;
+
+/// <summary>What to read, and what settles a file's ambiguities. docs/files.md describes each.</summary>
+internal sealed class CsvOptions
+{
+    public const int LongestField = 1 << 16, LongestLine = 1 << 21, MostColumns = 1 << 14;
+
+    public CsvOptions(Settings s)
+    {
+        s.AllowOnly(["columns", "unit", "time", "numeric", "text", "optional", "wide", "value", "delimiter", "decimal", "encoding", "header", "na", "dates", "short_rows", "lines"]);
+        (Columns, Numeric, Text, Optional, Missing) = (s.All("columns"), s.All("numeric"), s.All("text"), s.All("optional"), [.. s.All("na").Select(token => token.Trim())]);
+        (Unit, Time, Value, Encoding) = (s.Text("unit"), s.Text("time"), s.Text("value"), s.Text("encoding"));
+        (Wide, Lines) = (s.Flag("wide"), s.Flag("lines"));
+        Delimiter = s.Text("delimiter") switch
+        {
+            null => null,
+            "tab" or @"\t" => '\t',
+            [(> '\0' and < '\x7F' and not ('"' or '\r' or '\n')) and var mark] => mark,
+            string other => throw new PanelException($"Option 'delimiter' must be one plain character or the word tab, not {Phrase.Quote(other)}."),
+        };
+        Decimal = s.Choice("decimal", "", ".", ",") switch { "." => Mark.Point, "," => Mark.Comma, _ => Mark.Unknown };
+        HeaderLine = s.Integer("header", 0, 1, int.MaxValue);
+        DateOrder = PeriodReading.DateOrder(s);
+        PadShortRows = s.Choice("short_rows", "error", "error", "missing") == "missing";
+    }
+
+    public string[] Columns { get; }
+
+    public string[] Numeric { get; }
+
+    public string[] Text { get; }
+
+    /// <summary>Read if the file has them: the names in a formula, some of which are functions.</summary>
+    public string[] Optional { get; }
+
+    public string[] Missing { get; }
+
+    public string? Unit { get; }
+
+    public string? Time { get; }
+
+    public string? Value { get; }
+
+    public string? Encoding { get; }
+
+    public bool Wide { get; }
+
+    /// <summary>Add a last column with each row's line number.</summary>
+    public bool Lines { get; }
+
+    public char? Delimiter { get; }
+
+    public Mark Decimal { get; }
+
+    /// <summary>0 to find it.</summary>
+    public int HeaderLine { get; }
+
+    public string DateOrder { get; }
+
+    public bool PadShortRows { get; }
+
+    /// <summary>The names that the header must have.</summary>
+    public string[] Required => [.. new[] { Unit, Wide ? null : Time }.OfType<string>().Concat(Columns).Concat(Numeric).Concat(Text).Distinct()];
+}

@@ -1,0 +1,62 @@
+namespace PanelNative.Csv;
+
+/// <summary>A column's numbers as they arrive. Those like 1.234 wait until the column, or the file, has shown its decimal mark.</summary>
+internal sealed class NumberColumn(int expectedRows)
+{
+    private readonly Growing<double> values = new(expectedRows);
+    private readonly Growing<Form> forms = new(expectedRows);
+
+    /// <summary>The first row of each form, with its text.</summary>
+    private readonly (int Row, string Text)?[] firsts = new (int, string)?[(int)Form.Text];
+
+    public int Count => values.Count;
+
+    /// <summary>Whether every cell could be written out again as it was.</summary>
+    public bool OnlyIntegers => firsts[(int)Form.Code..(int)Form.Missing].All(first => first is null);
+
+    public Mark Shown => (First(Form.Point), First(Form.Comma)) switch { (not null, null) => Mark.Point, (null, not null) => Mark.Comma, _ => Mark.Unknown };
+
+    public NumberText this[int row] => new(values.Items.Span[row], forms.Items.Span[row]);
+
+    public (int Row, string Text)? First(Form form) => firsts[(int)form];
+
+    public void Add(NumberText number, ReadOnlySpan<byte> cell)
+    {
+        firsts[(int)number.Form] ??= (values.Count, CsvSource.Decode(cell));
+        values.Add(number.Value);
+        forms.Add(number.Form);
+    }
+
+    /// <summary><paramref name="fail"/> makes the error for a row.</summary>
+    public Memory<double> Finish(Mark given, Mark ofFile, Func<int, string, PanelException> fail)
+    {
+        Mark mark = given != Mark.Unknown ? given
+            : First(Form.Point) is { } point && First(Form.Comma) is { } comma ? point.Row < comma.Row ? Mark.Point : Mark.Comma
+            : Shown != Mark.Unknown ? Shown : ofFile;
+        if (mark != Mark.Unknown && First(mark == Mark.Point ? Form.Comma : Form.Point) is var (row, text))
+        {
+            string against = given != Mark.Unknown ? "the option decimal" : $"the earlier {Phrase.Quote(First(mark == Mark.Point ? Form.Point : Form.Comma)?.Text ?? "")}";
+            throw fail(row, $"{Phrase.Quote(text)} does not fit the decimal {(mark == Mark.Point ? "point" : "comma")} of {against}. Write the column's numbers one way.");
+        }
+
+        if ((First(Form.PointOrThousands) ?? First(Form.CommaOrThousands)) is not var (waiting, example))
+        {
+            return values.Items;
+        }
+
+        if (mark == Mark.Unknown)
+        {
+            throw fail(waiting, $"{Phrase.Quote(example)} is ambiguous: its mark may be a decimal or a thousands separator. Set the option decimal to '.' or ','.");
+        }
+
+        Span<double> numbers = values.Items.Span;
+        Span<Form> written = forms.Items.Span;
+        Form fractional = mark == Mark.Point ? Form.PointOrThousands : Form.CommaOrThousands;
+        for (int k = 0; k < numbers.Length; k++)
+        {
+            numbers[k] = written[k] == fractional ? numbers[k] / 1000 : numbers[k];
+        }
+
+        return values.Items;
+    }
+}

@@ -1,0 +1,44 @@
+using PanelNative.Models;
+
+namespace PanelNative.Diagnostics;
+
+/// <summary>Warns where the data contradict the assumptions of a test for individual or time effects.</summary>
+internal static class EffectWarnings
+{
+    private const double StrongAutocorrelation = 0.3;
+
+    public static IEnumerable<PanelWarning> For(TestDefinition test, EffectFits fits)
+    {
+        if (fits.Panel.Dynamic)
+        {
+            yield return Dynamic;
+        }
+
+        if (!fits.CanFit(Effect.Both))
+        {
+            yield break;
+        }
+
+        (double correlation, double score) = fits.Autocorrelation;
+        double shift = Math.Abs(correlation) * Math.Sqrt(2.0 * fits.Panel.Layout.Units);
+        if (Math.Abs(score) > 2.6 && (test.Weakness.HasFlag(Weakness.Persistence) ? shift > ResidualWarnings.HarmfulShift : Math.Abs(correlation) > StrongAutocorrelation))
+        {
+            yield return new(
+                "serial_correlation",
+                $"The two-way residuals are serially correlated (first-order coefficient {Phrase.Fixed(correlation, 2)}), which the tests for effects do not allow for.",
+                "Trust only a very small p-value; for individual effects, bsy_one_sided allows for mild serial correlation.");
+        }
+
+        if (test.Weakness.HasFlag(Weakness.OtherEffect))
+        {
+            (Effect kept, string other, string robust) = test.Subject == Subject.IndividualEffects ? (Effect.Unit, "time", "f_individual") : (Effect.Time, "individual", "f_time");
+            if (fits[Effect.Both].Freedom < fits[kept].Freedom && FTests.Compare(fits, kept, Effect.Both).UpperTail!() < 0.01)
+            {
+                yield return new("other_effect", $"There are {other} effects, and one-way tests assume none.", $"Use {robust}, which allows for them.");
+            }
+        }
+    }
+
+    public static PanelWarning Dynamic { get; } = new(
+        "dynamic_model", "The lagged response is not strictly exogenous, as this method assumes.", "For dependence use rlm, pet or lm_split; for effects, fit the static model.");
+}

@@ -1,0 +1,75 @@
+using PanelNative.Models;
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Diagnostics;
+
+/// <summary>P-values from panels rebuilt with each unit's residuals scrambled on their own, and fitted afresh.</summary>
+internal static class Resampling
+{
+    public static string Assumes(string scheme) => scheme switch
+    {
+        "wild" => "The p-value comes from flipping the residuals' signs at random, which assumes symmetric errors, independent over time.",
+        "shift" => "The p-value comes from rotating each unit's residuals in time, which assumes stationary errors with memory much shorter than T.",
+        _ => "The p-value comes from shuffling each unit's residuals, which assumes errors independent and identically distributed over time.",
+    };
+
+    public static double PValue(TestDefinition test, Outcome observed, Evidence evidence, TestOptions options, Tail tail)
+    {
+        Fit fit = evidence.Fit;
+        double[] scores = new double[options.Resamples];
+        Work.For(scores.Length, draw =>
+        {
+            try
+            {
+                var random = new RandomSource(options.Seed, draw, RandomSource.Purpose.Resample);
+                scores[draw] = test.Run(new(Refitting.WithErrors(fit, Scramble(fit.Residuals, options.Scheme, random))), options).Score;
+            }
+            catch (PanelException)
+            {
+                scores[draw] = double.NaN;
+            }
+        }, "resamples");
+
+        // Ties, and draws that cannot be tested, count against rejection.
+        double slack = 1e-10 * (1 + Math.Abs(observed.Score));
+        double upper = (1.0 + scores.Count(score => !(score < observed.Score - slack))) / (scores.Length + 1);
+        double lower = (1.0 + scores.Count(score => !(score > observed.Score + slack))) / (scores.Length + 1);
+        return tail switch { Tail.Greater => upper, Tail.Less => lower, _ => Math.Min(1, 2 * Math.Min(upper, lower)) };
+    }
+
+    private static double[] Scramble(Series residuals, string scheme, RandomSource random)
+    {
+        Layout layout = residuals.Layout;
+        double[] drawn = new double[layout.Rows];
+        Series.Reader reader = residuals.Open();
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            Watch.Poll(unit);
+            ReadOnlySpan<double> values = reader[unit];
+            Span<double> own = drawn.AsSpan(layout.Start(unit), values.Length);
+            if (double.IsNaN(values[0]))
+            {
+                continue;
+            }
+
+            int turn = scheme == "shift" ? random.Below(values.Length) : 0;
+            values[turn..].CopyTo(own);
+            values[..turn].CopyTo(own[^turn..]);
+            if (scheme == "permutation")
+            {
+                random.Shuffle(own);
+            }
+            else if (scheme == "wild")
+            {
+                double mean = Vectors.Centre(own, own);
+                foreach (ref double value in own)
+                {
+                    value = mean + (random.Below(2) == 0 ? value : -value);
+                }
+            }
+        }
+
+        return drawn;
+    }
+}

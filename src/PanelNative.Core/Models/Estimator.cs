@@ -1,0 +1,114 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Models;
+
+/// <summary>The way from the user's data or residuals to a <see cref="Models.Fit"/>.</summary>
+internal static class Estimator
+{
+    public static readonly string[] Options = ["model", "dynamic", "dates"];
+
+    public static Fit Fit(PanelInput input, Settings settings, ArraySource arrays)
+    {
+        settings.AllowOnly(Options);
+        Model model = ModelNames.Parse(settings.Text("model") ?? "within");
+        bool dynamic = settings.Flag("dynamic");
+        if (model == Model.Residuals && (dynamic || input.Regressors.Length > 0))
+        {
+            throw new PanelException("Residuals are tested as they are: they take no regressors and no lag.");
+        }
+
+        (Panel panel, Omissions omissions) = PanelBuilder.Build(input, dynamic, PeriodReading.DateOrder(settings), arrays, model == Model.Residuals ? 0 : 1);
+        return Fit(panel, model, omissions, arrays);
+    }
+
+    public static Fit Fit(Panel panel, Model model, Omissions? omissions = null, ArraySource? arrays = null)
+    {
+        omissions ??= new();
+        RequireShape(panel.Layout.Units, panel.Layout.Longest, omissions);
+        if (model == Model.Residuals)
+        {
+            return RequireVariation(Inspect(panel with { Columns = [] }, model, Estimate.None, new(panel.Layout, panel.Columns[0]), omissions).Fit);
+        }
+
+        Memory<double> residuals = (arrays ?? new()).Take("residuals", panel.Layout.Rows);
+        Estimate estimate = model == Model.Heterogeneous ? UnitSlopes.Fit(panel, residuals).Estimate : CommonSlopes.Fit(panel, model, residuals);
+        return RequireVariation(Inspect(panel, model, estimate, new(panel.Layout, residuals), omissions).Fit);
+    }
+
+    /// <summary>A complete matrix is used where it lies; one with gaps or extreme values is copied.</summary>
+    public static Fit FromMatrix(Series matrix, Levels units, Levels periods, ArraySource arrays)
+    {
+        RequireShape(units.Count, periods.Count, new());
+        var shape = new Panel(matrix.Layout, ["residual"], []) { Units = units, Periods = periods };
+        (Fit fit, ResidualScan scan) = Inspect(shape, Model.Residuals, Estimate.None, matrix, new());
+        if (scan.Unfitted.Count == 0 && Math.Sqrt(scan.LargestSquares) is >= Variable.SmallestPlain and <= Variable.LargestPlain)
+        {
+            arrays.Reserve(shape, 0);
+            return RequireVariation(fit);
+        }
+
+        (Panel panel, Omissions omissions) = PanelBuilder.Build(Lengthen(matrix, units, periods), false, "", new(), 0);
+        panel = panel with { Units = units, Periods = periods };
+        arrays.Reserve(panel, 1);
+        Memory<double> stored = arrays.Take("column0", panel.Layout.Rows);
+        panel.Columns[0].CopyTo(stored);
+
+        // In a matrix, NaN is how a gap is written, not a row that was lost.
+        int[] empty = omissions.EmptyUnits.Count == 0 ? [] : [.. Enumerable.Range(0, units.Count).Except(panel.UnitLevels.ToArray())];
+        return Fit(panel with { Columns = [stored] }, Model.Residuals, new() { EmptyUnits = shape.Name(empty) });
+    }
+
+    public static (Fit Fit, ResidualScan Scan) Inspect(Panel panel, Model model, Estimate estimate, Series residuals, Omissions omissions)
+    {
+        ResidualScan scan = ResidualScan.Of(residuals, panel.Columns.LastOrDefault(), estimate.TermSquares);
+        omissions = omissions with { ShortUnits = panel.Name(scan.Unfitted), FlatUnits = panel.Name(scan.Flat) };
+        int[] excluded = [.. scan.Unfitted.Concat(scan.Flat).Order()];
+        return (new(panel, model, estimate, residuals, excluded, model == Model.Twoways || scan.TimeEffectsRemoved, omissions), scan);
+    }
+
+    public static void RequireShape(long units, int periods, Omissions omissions)
+    {
+        if (units < 2 || periods < 2)
+        {
+            string cause = units == 0 ? "Too few units and periods: the data have no usable rows."
+                : units < 2 ? "Too few units: a panel needs at least 2, and this one has 1."
+                : "Too few periods: a panel needs at least 2 for some unit, and no unit here has more than 1.";
+            throw new PanelException(string.Join(' ', omissions.OfData().Select(warning => warning.Message).Prepend(cause)));
+        }
+    }
+
+    public static void RequireVariation(long usableUnits, Omissions omissions)
+    {
+        if (usableUnits < 2)
+        {
+            throw new PanelException(string.Join(' ', omissions.OfResiduals().Select(warning => warning.Message)
+                .Prepend($"Too few units: at least 2 need residuals that vary over their periods, and {usableUnits} here do.")));
+        }
+    }
+
+    private static Fit RequireVariation(Fit fit)
+    {
+        RequireVariation(fit.Panel.Layout.Units - fit.Excluded.Length, fit.Omissions);
+        return fit;
+    }
+
+    private static PanelInput Lengthen(Series matrix, Levels units, Levels periods)
+    {
+        ReadOnlySpan<double> values = matrix.Values.Span;
+        Budget.Require(32.0 * values.Length, "A residual matrix with gaps");
+        int[] unitOf = new int[values.Length], periodOf = new int[values.Length];
+        for (int cell = 0; cell < values.Length; cell++)
+        {
+            Watch.Poll(cell);
+            (int outer, int inner) = Math.DivRem(cell, matrix.ByPeriod ? units.Count : periods.Count);
+            (unitOf[cell], periodOf[cell]) = matrix.ByPeriod ? (inner, outer) : (outer, inner);
+            if (double.IsInfinity(values[cell]))
+            {
+                throw new PanelException($"The residual of unit {units.Show(unitOf[cell])} in period {periods.Show(periodOf[cell])} is infinite.");
+            }
+        }
+
+        return new(Column.Of("unit", unitOf), Column.Of("time", periodOf), Column.Of("residual", matrix.Values), []);
+    }
+}

@@ -1,0 +1,38 @@
+using PanelNative.Panels;
+
+namespace PanelNative.Models;
+
+/// <summary>A panel, a model of it, and the residuals.</summary>
+/// <param name="Panel">The data.</param>
+/// <param name="Model">What was fitted.</param>
+/// <param name="Estimate">The coefficients.</param>
+/// <param name="Residuals">One for each of the panel's rows.</param>
+/// <param name="Excluded">The units, ascending, whose residuals are missing or constant.</param>
+/// <param name="TimeEffectsRemoved">The residuals sum to a constant in every period, whatever the model is called.</param>
+/// <param name="Omissions">What was left out.</param>
+internal sealed record Fit(
+    Panel Panel, Model Model, Estimate Estimate, Series Residuals, ReadOnlyMemory<int> Excluded, bool TimeEffectsRemoved, Omissions Omissions)
+{
+    public bool HasData => Model != Model.Residuals;
+
+    public PanelWarning[] Warnings => [.. Omissions.OfData(), .. Estimate.Warnings, .. Omissions.OfResiduals()];
+
+    public int[] UsableUnits()
+    {
+        int[] usable = new int[Panel.Layout.Units - Excluded.Length];
+        ReadOnlySpan<int> excluded = Excluded.Span;
+        for (int unit = 0, skipped = 0; unit < Panel.Layout.Units; unit++)
+        {
+            if (skipped < excluded.Length && excluded[skipped] == unit)
+            {
+                skipped++;
+            }
+            else
+            {
+                usable[unit - skipped] = unit;
+            }
+        }
+
+        return usable;
+    }
+}

@@ -1,0 +1,129 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Models;
+
+/// <summary>All that least squares needs to know of some rows.</summary>
+/// <param name="Factor">Of the swept regressors and response.</param>
+/// <param name="RawSquares">Each column's sum of squares before sweeping, which says how much of it is rounding.</param>
+internal sealed record Moments(Triangle Factor, double[] RawSquares)
+{
+    public static Moments Of(Panel panel, Sweep sweep)
+    {
+        int width = panel.Columns.Length;
+        return sweep.Reduce(() => new Moments(new Triangle(width), new double[width]), (sums, block, first, end) =>
+        {
+            Range rows = panel.Layout.Start(first)..panel.Layout.Start(end);
+            for (int column = 0; column < width; column++)
+            {
+                sums.RawSquares[column] += Vectors.SumOfSquares(panel.Columns[column].Span[rows]);
+            }
+
+            sums.Factor.Absorb(block, rows.End.Value - rows.Start.Value);
+        }, (a, b) => a.Absorb(b));
+    }
+
+    public Moments Absorb(Moments other) => new(Factor.Absorb(other.Factor), Vectors.Add(RawSquares, other.RawSquares));
+}
+
+/// <summary>Least squares with common slopes. Regressors are taken in order, and one that adds nothing new is dropped.</summary>
+internal sealed class LeastSquares
+{
+    /// <summary>What is left of a column is rounding if it is under this share of the column as given.</summary>
+    private const double Rounding = 2e-14;
+
+    /// <summary>It is also too little to estimate from under this share of the swept column.</summary>
+    private const double Collinearity = 1e-10;
+
+    private readonly List<int> absorbed = [], collinear = [];
+
+    public LeastSquares(Moments moments)
+    {
+        Moments = moments;
+        int response = moments.Factor.Size - 1;
+        List<int> columns = [.. Enumerable.Range(0, response + 1)];
+        Factor = moments.Factor;
+        for (int place = 0; columns[place] != response; place++)
+        {
+            int column = columns[place];
+            double swept = Vectors.SumOfSquares(moments.Factor.Column(column)), raw = moments.RawSquares[column];
+            if (IsNegligible(Math.Pow(Factor.Column(place)[place], 2), swept, raw))
+            {
+                (IsNegligible(swept, 0, raw) ? absorbed : collinear).Add(column);
+                columns.RemoveAt(place--);
+                Factor = moments.Factor.Restrict(columns);
+            }
+        }
+
+        Kept = [.. columns.SkipLast(1)];
+        double[] solution = [.. Factor.Column(Kept.Length)[..Kept.Length]];
+        Factor.Solve(solution);
+        Slopes = Expand(solution);
+        SumOfSquares = Math.Pow(Factor.Column(Kept.Length)[Kept.Length], 2);
+    }
+
+    public Moments Moments { get; }
+
+    /// <summary>Of the kept regressors and the response.</summary>
+    public Triangle Factor { get; }
+
+    public int[] Kept { get; }
+
+    /// <summary>One for every regressor; 0 for those dropped.</summary>
+    public double[] Slopes { get; }
+
+    public double SumOfSquares { get; }
+
+    public IReadOnlyList<int> Absorbed => absorbed;
+
+    public IReadOnlyList<int> Collinear => collinear;
+
+    public bool FitsPerfectly => IsNegligible(SumOfSquares, 0, Slopes.Select((slope, k) => slope * slope * Moments.RawSquares[k]).Sum() + Moments.RawSquares[^1]);
+
+    public static bool IsNegligible(double remainingSquares, double sweptSquares, double rawSquares) =>
+        remainingSquares <= (Collinearity * Collinearity * sweptSquares) + RoundingOf(rawSquares);
+
+    /// <summary>The sum of squares that rounding alone can leave of numbers with this sum of squares.</summary>
+    public static double RoundingOf(double rawSquares) => Rounding * Rounding * rawSquares;
+
+    /// <summary>Spreads one value for each kept regressor over all of them.</summary>
+    public double[] Expand(double[] values)
+    {
+        double[] all = new double[Moments.Factor.Size - 1];
+        for (int k = 0; k < Kept.Length; k++)
+        {
+            all[Kept[k]] = values[k];
+        }
+
+        return all;
+    }
+
+    /// <summary>Turns the last row of a swept block into residuals.</summary>
+    public static Span<double> Residuals(Matrix block, int count, double[] slopes)
+    {
+        Span<double> residuals = block.Row(slopes.Length)[..count];
+        for (int k = 0; k < slopes.Length; k++)
+        {
+            Vectors.AddScaled(residuals, block.Row(k), -slopes[k]);
+        }
+
+        return residuals;
+    }
+
+    public IEnumerable<PanelWarning> Warnings(string[] names, Effect effects) => Dropped(names, Absorbed, Collinear, effects);
+
+    public static IEnumerable<PanelWarning> Dropped(string[] names, IReadOnlyList<int> absorbed, IReadOnlyList<int> collinear, Effect effects)
+    {
+        string List(IReadOnlyList<int> columns) => Phrase.Some(columns.Select(k => Phrase.Quote(names[k])), columns.Count, shown: 20);
+        if (absorbed.Count > 0)
+        {
+            string by = effects switch { Effect.None => "intercept", Effect.Unit => "unit effects", Effect.Time => "time effects", _ => "unit and time effects" };
+            yield return new("absorbed_regressors", $"Left out {List(absorbed)}: absorbed by the {by}.", "Remove it from the model; the residuals are the same.");
+        }
+
+        if (collinear.Count > 0)
+        {
+            yield return new("collinear_regressors", $"Left out {List(collinear)}: collinear with earlier regressors.", "Remove it from the model; the residuals are the same.");
+        }
+    }
+}

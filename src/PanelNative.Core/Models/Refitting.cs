@@ -1,0 +1,49 @@
+using PanelNative.Panels;
+
+namespace PanelNative.Models;
+
+/// <summary>Fits the same model to the same regressors and gaps, with other errors.</summary>
+internal static class Refitting
+{
+    /// <summary><paramref name="errors"/>, one for each row, are overwritten.</summary>
+    public static Fit WithErrors(Fit fit, double[] errors)
+    {
+        Panel panel = fit.Panel;
+        if (!fit.HasData)
+        {
+            ReadOnlyMemory<double> residuals = fit.TimeEffectsRemoved ? CommonSlopes.WithoutEffects(panel.Layout, errors).Values : errors;
+            return Estimator.Fit(panel with { Columns = [residuals] }, Model.Residuals);
+        }
+
+        // A static model's residuals do not depend on its coefficients, so the errors can stand for the response.
+        ReadOnlyMemory<double>[] columns = [.. panel.Columns.SkipLast(1), errors];
+        if (panel.Dynamic)
+        {
+            columns[0] = Regenerate(fit, errors);
+        }
+
+        return Estimator.Fit(panel with { Columns = columns }, fit.Model);
+    }
+
+    /// <summary>Turns errors into a response that follows the fitted recursion, and returns its lag.</summary>
+    private static double[] Regenerate(Fit fit, double[] errors)
+    {
+        (Panel panel, Layout layout) = (fit.Panel, fit.Panel.Layout);
+        double[] lags = panel.Columns[0].ToArray();
+        ReadOnlySpan<double> response = panel.Columns[^1].Span, residuals = fit.Residuals.Values.Span;
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            double slope = fit.Estimate.Slope(panel, fit.Model, 0, unit), change = 0;
+            ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
+            for (int k = 0, row = layout.Start(unit); k < periods.Length; k++, row++)
+            {
+                change = k > 0 && layout.Positions.Span[periods[k]] - layout.Positions.Span[periods[k - 1]] == 1 ? change : 0;
+                lags[row] += change;
+                change = double.IsNaN(residuals[row]) ? 0 : (slope * change) + errors[row] - residuals[row];
+                errors[row] = response[row] + change;
+            }
+        }
+
+        return lags;
+    }
+}

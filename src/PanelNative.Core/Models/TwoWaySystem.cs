@@ -1,0 +1,160 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Models;
+
+/// <summary>
+/// Exact time effects beside unit effects on an unbalanced panel. The larger set of effects is
+/// eliminated, which leaves one dense system in the smaller set.
+/// </summary>
+internal sealed class TwoWaySystem
+{
+    private const int LargestSystem = 20_000;
+
+    private readonly Layout layout;
+
+    /// <summary>Rows grouped by the larger side; its "periods" are the smaller side.</summary>
+    private readonly Layout grouped;
+    private readonly Triangle factor;
+
+    public TwoWaySystem(Layout layout)
+    {
+        this.layout = layout;
+        grouped = layout.Periods <= layout.Units ? layout : Transpose(layout);
+        int size = grouped.Periods;
+        if (!CanSolve(layout))
+        {
+            throw new PanelException($"Two-way effects on an unbalanced panel need at most {Phrase.Whole(LargestSystem)} units or at most as many periods.");
+        }
+
+        Matrix normal = Work.Reduce(grouped.Units, GramSum.Parts(grouped.Units, size), Eliminate, (a, b) => a.Add(b)).Mirror();
+
+        // Each connected set of units and periods leaves one effect free; tying it down fixes it at 0.
+        int[] anchors = Components(normal);
+        foreach (int anchor in anchors)
+        {
+            normal[anchor, anchor] += Math.Max(1, normal[anchor, anchor]);
+        }
+
+        factor = Triangle.OfPositiveDefinite(normal);
+        Rank = layout.Units + layout.Periods - anchors.Length;
+    }
+
+    public int Rank { get; }
+
+    public static bool CanSolve(Layout layout) => layout.Balanced || Math.Min(layout.Units, layout.Periods) <= LargestSystem;
+
+    /// <summary>From the period totals of a column with its unit means removed.</summary>
+    public double[] TimeEffects(double[] totals)
+    {
+        if (grouped == layout)
+        {
+            return Solve([.. totals]);
+        }
+
+        double[] means = [.. totals.Select((total, t) => total / grouped.Length(t))], unitTotals = new double[layout.Units];
+        for (int unit = 0; unit < unitTotals.Length; unit++)
+        {
+            unitTotals[unit] = -SumAt(means, layout.PeriodsOf(unit));
+        }
+
+        double[] unitEffects = Solve(unitTotals);
+        return [.. means.Select((mean, t) => mean - (SumAt(unitEffects, grouped.PeriodsOf(t)) / grouped.Length(t)))];
+    }
+
+    private static double SumAt(double[] values, ReadOnlySpan<int> places)
+    {
+        double sum = 0;
+        foreach (int place in places)
+        {
+            sum += values[place];
+        }
+
+        return sum;
+    }
+
+    private static Layout Transpose(Layout layout)
+    {
+        int[] counts = layout.UnitsPerPeriod(), starts = new int[counts.Length + 1], units = new int[layout.Rows];
+        for (int t = 0; t < counts.Length; t++)
+        {
+            starts[t + 1] = starts[t] + counts[t];
+        }
+
+        int[] next = [.. starts];
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            foreach (int t in layout.PeriodsOf(unit))
+            {
+                units[next[t]++] = unit;
+            }
+        }
+
+        return new(layout.Periods, new long[layout.Units], starts, units);
+    }
+
+    private static int[] Components(Matrix links)
+    {
+        bool[] reached = new bool[links.Rows];
+        List<int> anchors = [];
+        Stack<int> open = [];
+        for (int anchor = 0; anchor < reached.Length; anchor++)
+        {
+            if (!reached[anchor])
+            {
+                anchors.Add(anchor);
+                open.Push(anchor);
+            }
+
+            while (open.TryPop(out int node))
+            {
+                for (int other = anchor + 1; other < reached.Length; other++)
+                {
+                    if (!reached[other] && links[node, other] != 0)
+                    {
+                        reached[other] = true;
+                        open.Push(other);
+                    }
+                }
+            }
+        }
+
+        return [.. anchors];
+    }
+
+    private double[] Solve(double[] right)
+    {
+        factor.SolveTransposed(right);
+        factor.Solve(right);
+        return right;
+    }
+
+    private Matrix Eliminate(int first, int end)
+    {
+        var lower = new Matrix(grouped.Periods, grouped.Periods);
+        for (int group = first, repeats = 1; group < end; group++, repeats++)
+        {
+            ReadOnlySpan<int> members = grouped.PeriodsOf(group);
+            if (group + 1 < end && members.SequenceEqual(grouped.PeriodsOf(group + 1)))
+            {
+                continue;
+            }
+
+            Watch.Poll(members.Length > 64 ? 0 : group);
+            double share = (double)repeats / members.Length;
+            for (int a = 0; a < members.Length; a++)
+            {
+                Span<double> row = lower.Row(members[a]);
+                row[members[a]] += repeats;
+                foreach (int other in members[..(a + 1)])
+                {
+                    row[other] -= share;
+                }
+            }
+
+            repeats = 0;
+        }
+
+        return lower;
+    }
+}

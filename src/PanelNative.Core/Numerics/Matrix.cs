@@ -1,0 +1,106 @@
+using System.Runtime.CompilerServices;
+
+namespace PanelNative.Numerics;
+
+/// <summary>A row-major matrix with zero padding, so that kernels work on whole vectors only.</summary>
+internal sealed class Matrix
+{
+    /// <summary>Doubles in a cache line, and in the widest vector.</summary>
+    public const int Line = 8;
+
+    private readonly double[] data;
+    private readonly int origin;
+
+    public unsafe Matrix(int rows, int columns)
+    {
+        Rows = rows;
+        Columns = columns;
+
+        // An odd number of lines keeps the rows from competing for the same cache sets.
+        Stride = Pad(columns) | Line;
+        long length = ((long)Pad(rows) * Stride) + Line;
+        if (length > Array.MaxLength)
+        {
+            throw new InsufficientMemoryException($"A working matrix of {Phrase.Whole(rows)} by {Phrase.Whole(columns)} is past the limit of 2 billion cells.");
+        }
+
+        Budget.Require(8.0 * length, "A working matrix");
+        data = new double[length];
+        origin = (int)((nuint)(-(nint)Unsafe.AsPointer(ref data[0])) % (8 * Line) / 8);
+    }
+
+    public int Rows { get; }
+
+    public int Columns { get; }
+
+    public int Stride { get; }
+
+    /// <summary>Every cell, padding included.</summary>
+    public Span<double> Cells => data.AsSpan(origin, data.Length - Line);
+
+    public ref double this[int row, int column] => ref data[origin + (row * Stride) + column];
+
+    public static int Pad(int count) => (count + Line - 1) & -Line;
+
+    public Span<double> Row(int row) => data.AsSpan(origin + (row * Stride), Columns);
+
+    public void SetColumn(int column, ReadOnlySpan<double> values)
+    {
+        Span<double> cells = Cells;
+        for (int row = 0, at = column; row < values.Length; row++, at += Stride)
+        {
+            cells[at] = values[row];
+        }
+    }
+
+    public double Trace() => Enumerable.Range(0, Rows).Sum(i => this[i, i]);
+
+    public double SumOfSquares()
+    {
+        double total = 0;
+        for (int row = 0; row < Rows; row++)
+        {
+            total += Vectors.SumOfSquares(Row(row));
+        }
+
+        return total;
+    }
+
+    public Matrix Add(Matrix other)
+    {
+        Vectors.AddScaled(Cells, other.Cells, 1);
+        return this;
+    }
+
+    /// <summary>Copies the lower triangle over the upper one.</summary>
+    public Matrix Mirror()
+    {
+        const int Block = 64;
+        Work.Ranges(Rows, (long)Rows * Rows / 4, (first, end) =>
+        {
+            for (int left = first; left < Rows; left += Block)
+            {
+                for (int row = first; row < end; row++)
+                {
+                    Span<double> target = Row(row);
+                    for (int column = Math.Max(left, row + 1), stop = Math.Min(Rows, left + Block); column < stop; column++)
+                    {
+                        target[column] = this[column, row];
+                    }
+                }
+            }
+        });
+        return this;
+    }
+
+    public double[] Times(ReadOnlySpan<double> vector)
+    {
+        double[] product = new double[Rows];
+        for (int row = 0; row < Rows; row++)
+        {
+            product[row] = Vectors.Dot(Row(row), vector);
+        }
+
+        return product;
+    }
+}

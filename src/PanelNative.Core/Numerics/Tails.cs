@@ -1,0 +1,142 @@
+using MathNet.Numerics;
+using MathNet.Numerics.Integration;
+
+namespace PanelNative.Numerics;
+
+/// <summary>Upper-tail probabilities, computed directly so that they stay accurate far into the tail.</summary>
+internal static class Tails
+{
+    private static readonly GaussLegendreRule Rule = new(0, 1, 32);
+
+    public static double Normal(double z) => z < 0 ? 1 - Normal(-z) : 0.5 * ChiSquared(z * z, 1);
+
+    public static double ChiSquared(double x, double df) => Math.Exp(LogUpperGamma(df / 2, x / 2));
+
+    public static double F(double x, double df1, double df2) =>
+        x <= 0 ? 1 : SpecialFunctions.BetaRegularized(df2 / 2, df1 / 2, df2 / (df2 + (df1 * x)));
+
+    /// <summary>P(|ρ| ≥ |r|) for a sample correlation of independent normals: ρ² ~ Beta(½, (T − 2)/2).</summary>
+    public static double Correlation(double r, int periods) =>
+        SpecialFunctions.BetaRegularized((periods - 2) / 2.0, 0.5, Math.Clamp((1 - r) * (1 + r), 0, 1));
+
+    /// <summary>1 − (1 − p)ᵐ.</summary>
+    public static double AnyOf(double p, double m)
+    {
+        double log = m * (p < 1e-4 ? -p * (1 + (p * (0.5 + (p * ((1.0 / 3) + (p / 4)))))) : Math.Log(1 - p));
+        return log > -1e-4 ? -log * (1 + (log * (0.5 + (log * ((1.0 / 6) + (log / 24)))))) : 1 - Math.Exp(log);
+    }
+
+    /// <summary>P(aχ²(dfA) + bχ²(dfB) &gt; x) for a, b ≥ 0, by convolution.</summary>
+    public static double Mixture(double x, double a, double dfA, double b, double dfB)
+    {
+        if (x <= 0 || a == 0 || b == 0)
+        {
+            return x <= 0 ? 1 : a == 0 ? ChiSquared(x / b, dfB) : ChiSquared(x / a, dfA);
+        }
+
+        // Integrating over the narrower term leaves the other's tail smooth on the scale of the peak.
+        if (b * b * dfB > a * a * dfA)
+        {
+            (a, dfA, b, dfB) = (b, dfB, a, dfA);
+        }
+
+        // With bχ² = x·sin²θ the integrand is smooth at both ends and has one peak.
+        double LogIntegrand(double angle)
+        {
+            (double sin, double cos) = Math.SinCos(angle);
+            return Math.Log(2 * cos / sin) + LogGammaKernel(dfB / 2, x * sin * sin / (2 * b)) + LogUpperGamma(dfA / 2, x * cos * cos / (2 * a));
+        }
+
+        return Math.Min(1, ChiSquared(x / b, dfB) + IntegratePeak(LogIntegrand, Math.PI / 2));
+    }
+
+    private static double IntegratePeak(Func<double, double> logIntegrand, double end)
+    {
+        const int Steps = 64, Panels = 4;
+        const double NegligibleDrop = 40;
+        double low = 0, high = end;
+        for (int step = 0; step < 2 * Steps; step++)
+        {
+            double left = low + ((high - low) / 3), right = high - ((high - low) / 3);
+            (low, high) = logIntegrand(left) < logIntegrand(right) ? (left, high) : (low, right);
+        }
+
+        double peak = (low + high) / 2, top = logIntegrand(peak), total = 0;
+        foreach (double limit in (double[])[0, end])
+        {
+            double inside = peak, outside = limit;
+            for (int step = 0; step < Steps; step++)
+            {
+                double middle = (inside + outside) / 2;
+                (inside, outside) = logIntegrand(middle) > top - NegligibleDrop ? (middle, outside) : (inside, middle);
+            }
+
+            double width = (inside - peak) / Panels;
+            for (int node = 0; node < Panels * Rule.Order; node++)
+            {
+                (int panel, int point) = Math.DivRem(node, Rule.Order);
+                total += Math.Abs(width) * Rule.GetWeight(point) * Math.Exp(logIntegrand(peak + (width * (panel + Rule.GetAbscissa(point)))) - top);
+            }
+        }
+
+        return Math.Exp(top + Math.Log(total));
+    }
+
+    /// <summary>ln(xᵃe⁻ˣ/Γ(a)). The textbook form loses every digit at the 10¹¹ degrees of freedom of a million units.</summary>
+    private static double LogGammaKernel(double a, double x)
+    {
+        if (a < 100)
+        {
+            return (a * Math.Log(x)) - x - SpecialFunctions.GammaLn(a);
+        }
+
+        double excess = (x - a) / a, deviance = 0;
+        if (Math.Abs(excess) < 0.1)
+        {
+            for (int power = 20; power >= 2; power--)
+            {
+                deviance = (1.0 / power) - (excess * deviance);
+            }
+
+            deviance *= excess * excess;
+        }
+        else
+        {
+            deviance = excess - Math.Log(x / a);
+        }
+
+        double stirling = ((1.0 / 12) - (((1.0 / 360) - (1 / (1260 * a * a))) / (a * a))) / a;
+        return (0.5 * Math.Log(a / (2 * Math.PI))) - (a * deviance) - stirling;
+    }
+
+    /// <summary>ln Q(a, x): the power series below the mean, Legendre's continued fraction above it.</summary>
+    private static double LogUpperGamma(double a, double x)
+    {
+        if (x <= 0 || !double.IsFinite(x))
+        {
+            return x <= 0 ? 0 : -x;
+        }
+
+        if (x < a + 1)
+        {
+            double term = 1 / a, sum = term;
+            for (double k = a + 1; term > 1e-18 * sum; k++)
+            {
+                sum += term *= x / k;
+            }
+
+            return Math.Log(1 - (sum * Math.Exp(LogGammaKernel(a, x))));
+        }
+
+        double shift = x + 1 - a, numerator = double.MaxValue, denominator = 1 / shift, fraction = denominator, change = 0;
+        for (double k = 1; Math.Abs(change - 1) > 1e-15; k++)
+        {
+            shift += 2;
+            denominator = 1 / (shift + (k * (a - k) * denominator));
+            numerator = shift + (k * (a - k) / numerator);
+            fraction *= change = numerator * denominator;
+        }
+
+        return LogGammaKernel(a, x) + Math.Log(fraction);
+    }
+}

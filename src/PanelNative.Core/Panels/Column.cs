@@ -1,0 +1,52 @@
+namespace PanelNative.Panels;
+
+/// <summary>The numbers are those of pn_type in panelnative.h.</summary>
+internal enum ColumnType
+{
+    Float64 = 0,
+    Int64 = 1,
+    Int32 = 2,
+    Date = 3,
+    Text = 4,
+    Category = 5,
+    Ordered = 6,
+}
+
+/// <summary>One column of the user's table. Only the member that <see cref="Type"/> calls for is set.</summary>
+internal sealed record Column(string Name, ColumnType Type)
+{
+    /// <summary>Numbers, or days since 1970 for dates; NaN is missing.</summary>
+    public ReadOnlyMemory<double> Doubles { get; init; }
+
+    /// <summary>The smallest value is missing.</summary>
+    public ReadOnlyMemory<long> Longs { get; init; }
+
+    /// <summary>Integers, of which the smallest is missing; or indices into <see cref="Labels"/>, with negative ones missing.</summary>
+    public ReadOnlyMemory<int> Ints { get; init; }
+
+    public string[] Labels { get; init; } = [];
+
+    public bool HasLabels => Type >= ColumnType.Text;
+
+    public int Length => Doubles.Length + Longs.Length + Ints.Length;
+
+    public static Column Of(string name, ReadOnlyMemory<double> values) => new(name, ColumnType.Float64) { Doubles = values };
+
+    public static Column Of(string name, ReadOnlyMemory<int> values) => new(name, ColumnType.Int32) { Ints = values };
+}
+
+/// <summary>A table in long form, with its rows in any order.</summary>
+internal sealed record PanelInput(Column Unit, Column Time, Column Response, Column[] Regressors)
+{
+    /// <summary>Each row's line in the file it came from, if it came from one.</summary>
+    public ReadOnlyMemory<int> Lines { get; init; }
+
+    public string RowNoun => Lines.IsEmpty ? "row" : "line";
+
+    public int RowNumber(int row) => Lines.IsEmpty ? row + 1 : Lines.Span[row];
+
+    public string Locate(int row) => $"{RowNoun} {RowNumber(row)}";
+}
+
+/// <summary>Columns on their way to the host.</summary>
+internal sealed record Table(Column[] Columns, PanelWarning[] Warnings);

@@ -1,0 +1,140 @@
+namespace PanelNative.Panels;
+
+/// <summary>Which periods each unit has, with rows sorted by unit and then period. A balanced layout stores no rows.</summary>
+internal sealed class Layout
+{
+    private const int BlockRows = 1024;
+
+    private readonly int[] everyPeriod;
+
+    /// <param name="units">The number of units.</param>
+    /// <param name="positions">Each period's place on the time line; neighbours differ by 1.</param>
+    /// <param name="starts">Each unit's first row, and the row count last. Empty if balanced.</param>
+    /// <param name="periodOfRow">Empty if balanced.</param>
+    public Layout(int units, ReadOnlyMemory<long> positions, ReadOnlyMemory<int> starts = default, ReadOnlyMemory<int> periodOfRow = default)
+    {
+        (Units, Periods, Positions, Starts, PeriodOfRow) = (units, positions.Length, positions, starts, periodOfRow);
+        Balanced = starts.IsEmpty;
+        Rows = Balanced ? checked(units * Periods) : periodOfRow.Length;
+        everyPeriod = Balanced ? [.. Enumerable.Range(0, Periods)] : [];
+        Longest = Balanced ? Periods : 0;
+        ReadOnlySpan<int> edges = starts.Span;
+        for (int unit = 1; unit < edges.Length; unit++)
+        {
+            Longest = Math.Max(Longest, edges[unit] - edges[unit - 1]);
+        }
+    }
+
+    public int Units { get; }
+
+    public int Periods { get; }
+
+    public int Rows { get; }
+
+    public bool Balanced { get; }
+
+    /// <summary>The most periods that any unit has.</summary>
+    public int Longest { get; }
+
+    public ReadOnlyMemory<long> Positions { get; }
+
+    public ReadOnlyMemory<int> Starts { get; }
+
+    public ReadOnlyMemory<int> PeriodOfRow { get; }
+
+    /// <summary>How many units to process together so that their rows stay in cache.</summary>
+    public int BlockUnits => Math.Clamp(BlockRows / Math.Max(1, Longest), 1, Math.Max(1, Units));
+
+    public static Layout Complete(int units, int periods) => new(units, Enumerable.Range(0, periods).Select(t => (long)t).ToArray());
+
+    public int Start(int unit) => Balanced ? unit * Periods : Starts.Span[unit];
+
+    public int Length(int unit) => Balanced ? Periods : Starts.Span[unit + 1] - Starts.Span[unit];
+
+    public ReadOnlySpan<int> PeriodsOf(int unit) => Balanced ? everyPeriod : PeriodOfRow.Span[Start(unit)..Start(unit + 1)];
+
+    public int[] UnitsPerPeriod()
+    {
+        int[] counts = new int[Periods];
+        Array.Fill(counts, Balanced ? Units : 0);
+        foreach (int period in PeriodOfRow.Span)
+        {
+            counts[period]++;
+        }
+
+        return counts;
+    }
+
+    /// <summary>Writes a unit's values at their periods in a full-length row, with zeros in the gaps.</summary>
+    public void Spread(int unit, ReadOnlySpan<double> values, Span<double> row)
+    {
+        if (Balanced)
+        {
+            values.CopyTo(row);
+            return;
+        }
+
+        row.Clear();
+        ReadOnlySpan<int> periods = PeriodsOf(unit);
+        for (int k = 0; k < periods.Length; k++)
+        {
+            row[periods[k]] = values[k];
+        }
+    }
+
+    /// <summary>totals[t] += factor · the unit's value at t.</summary>
+    public void AddByPeriod(int unit, ReadOnlySpan<double> values, Span<double> totals, double factor = 1)
+    {
+        if (Balanced)
+        {
+            Numerics.Vectors.AddScaled(totals, values, factor);
+            return;
+        }
+
+        ReadOnlySpan<int> periods = PeriodsOf(unit);
+        for (int k = 0; k < periods.Length; k++)
+        {
+            totals[periods[k]] += factor * values[k];
+        }
+    }
+
+    /// <summary>The layout of some units alone, without the periods that none of them has.</summary>
+    public Layout Select(int[] units)
+    {
+        if (Balanced)
+        {
+            return new(units.Length, Positions);
+        }
+
+        int[] starts = new int[units.Length + 1], periods = new int[units.Sum(Length)];
+        for (int k = 0; k < units.Length; k++)
+        {
+            PeriodsOf(units[k]).CopyTo(periods.AsSpan(starts[k]));
+            starts[k + 1] = starts[k] + Length(units[k]);
+        }
+
+        return Compact(starts, periods, Positions.Span).Layout;
+    }
+
+    /// <summary>Renumbers <paramref name="periodOfRow"/> in place to skip unused periods, and says which remain.</summary>
+    public static (Layout Layout, int[] Kept) Compact(int[] starts, int[] periodOfRow, ReadOnlySpan<long> positions)
+    {
+        bool[] used = new bool[positions.Length];
+        foreach (int period in periodOfRow)
+        {
+            used[period] = true;
+        }
+
+        int[] kept = [.. Enumerable.Range(0, used.Length).Where(t => used[t])], rank = new int[used.Length];
+        long[] keptPositions = new long[kept.Length];
+        for (int k = 0; k < kept.Length; k++)
+        {
+            (rank[kept[k]], keptPositions[k]) = (k, positions[kept[k]]);
+        }
+
+        int units = starts.Length - 1;
+        return (long)units * kept.Length == periodOfRow.Length
+            ? (new Layout(units, keptPositions), kept)
+            : (new Layout(units, keptPositions, starts, kept.Length == used.Length ? periodOfRow : Ranks.Recode(periodOfRow, rank)), kept);
+    }
+}

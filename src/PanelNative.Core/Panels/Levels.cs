@@ -1,0 +1,54 @@
+using System.Globalization;
+using System.Text;
+
+namespace PanelNative.Panels;
+
+/// <summary>The distinct units or periods of a panel, in order, in a form that can lie in the host's memory.</summary>
+/// <param name="Name">The column's name.</param>
+/// <param name="Type">Int64, Float64, Date or Text.</param>
+/// <param name="Count">How many there are.</param>
+/// <param name="Values">Integers, the bits of doubles, or where each text ends. Empty for a run of integers.</param>
+/// <param name="Text">The texts, end to end, in UTF-8.</param>
+/// <param name="First">Where a run of integers starts.</param>
+internal sealed record Levels(string Name, ColumnType Type, int Count, ReadOnlyMemory<long> Values, ReadOnlyMemory<byte> Text = default, long First = 0)
+{
+    public static Levels Run(string name, int count, long first) => new(name, ColumnType.Int64, count, default, First: first);
+
+    public static Levels Of(string name, IReadOnlyList<string> labels)
+    {
+        long[] ends = new long[labels.Count];
+        byte[] text = new byte[labels.Sum(label => Encoding.UTF8.GetByteCount(label))];
+        for (int k = 0, at = 0; k < ends.Length; k++)
+        {
+            ends[k] = at += Encoding.UTF8.GetBytes(labels[k], text.AsSpan(at));
+        }
+
+        return new(name, ColumnType.Text, ends.Length, ends, text);
+    }
+
+    public string Label(int index) => Type switch
+    {
+        ColumnType.Text => Encoding.UTF8.GetString(Text.Span[(index == 0 ? 0 : (int)Values.Span[index - 1])..(int)Values.Span[index]]),
+        ColumnType.Date => Calendar.Format(Number(index)),
+        ColumnType.Float64 => Number(index).ToString(CultureInfo.InvariantCulture),
+        _ => Integer(index).ToString(CultureInfo.InvariantCulture),
+    };
+
+    /// <summary>The label as a message shows it.</summary>
+    public string Show(int index) => Type == ColumnType.Text ? Phrase.Quote(Label(index)) : Label(index);
+
+    public double Number(int index) => Type == ColumnType.Int64 ? Integer(index) : BitConverter.Int64BitsToDouble(Values.Span[index]);
+
+    public Column ToColumn()
+    {
+        IEnumerable<int> all = Enumerable.Range(0, Count);
+        return Type switch
+        {
+            ColumnType.Text => new(Name, Type) { Ints = all.ToArray(), Labels = [.. all.Select(Label)] },
+            ColumnType.Int64 => new(Name, Type) { Longs = all.Select(Integer).ToArray() },
+            _ => new(Name, Type) { Doubles = all.Select(Number).ToArray() },
+        };
+    }
+
+    private long Integer(int index) => Values.IsEmpty ? First + index : Values.Span[index];
+}

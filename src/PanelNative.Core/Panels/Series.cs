@@ -1,0 +1,66 @@
+using PanelNative.Numerics;
+
+namespace PanelNative.Panels;
+
+/// <summary>One value for each row of a layout: the residuals, as a rule.</summary>
+/// <param name="Layout">Which periods each unit has.</param>
+/// <param name="Values">Unit after unit, unless <paramref name="ByPeriod"/>.</param>
+/// <param name="ByPeriod">A balanced matrix stored period after period, as R stores it.</param>
+internal sealed record Series(Layout Layout, ReadOnlyMemory<double> Values, bool ByPeriod = false)
+{
+    /// <summary>Reads units in any order; fastest when they ascend. For one thread.</summary>
+    public Reader Open() => new(this);
+
+    public Series Select(int[] units)
+    {
+        Layout layout = Layout.Select(units);
+        double[] values = GC.AllocateUninitializedArray<double>(layout.Rows);
+        Work.Ranges(units.Length, layout.Rows, (first, end) =>
+        {
+            Reader reader = Open();
+            for (int k = first; k < end; k++)
+            {
+                reader[units[k]].CopyTo(values.AsSpan(layout.Start(k)));
+            }
+        });
+        return new(layout, values);
+    }
+
+    internal ref struct Reader(Series series)
+    {
+        private const int RunCells = 1 << 14;
+
+        private readonly Layout layout = series.Layout;
+        private readonly ReadOnlySpan<double> values = series.Values.Span;
+        private readonly ReadOnlySpan<int> starts = series.Layout.Starts.Span;
+        private readonly double[]? run = series.ByPeriod ? new double[Math.Max(series.Layout.Periods, Math.Min(RunCells, series.Layout.Rows))] : null;
+        private int runStart = -1, runEnd = -1;
+
+        /// <summary>Valid until the next read.</summary>
+        public ReadOnlySpan<double> this[int unit] =>
+            run is not null ? Transposed(unit, run)
+            : starts.IsEmpty ? values.Slice(unit * layout.Periods, layout.Periods)
+            : values[starts[unit]..starts[unit + 1]];
+
+        private ReadOnlySpan<double> Transposed(int unit, double[] rows)
+        {
+            int periods = layout.Periods;
+            if (unit < runStart || unit >= runEnd)
+            {
+                // Reading ahead pays only when the units come in sequence.
+                int count = Math.Min(unit == runEnd ? rows.Length / periods : 1, layout.Units - unit);
+                (runStart, runEnd) = (unit, unit + count);
+                for (int t = 0; t < periods; t++)
+                {
+                    ReadOnlySpan<double> column = values.Slice((t * layout.Units) + unit, count);
+                    for (int k = 0, at = t; k < column.Length; k++, at += periods)
+                    {
+                        rows[at] = column[k];
+                    }
+                }
+            }
+
+            return rows.AsSpan((unit - runStart) * periods, periods);
+        }
+    }
+}

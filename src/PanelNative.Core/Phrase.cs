@@ -1,0 +1,46 @@
+using System.Globalization;
+
+namespace PanelNative;
+
+/// <summary>Wording shared by errors, warnings and reports.</summary>
+internal static class Phrase
+{
+    public const int NamesShown = 5;
+    private const int LongestName = 60;
+
+    /// <summary>A name from the user's data, short and on one line.</summary>
+    public static string Quote(string name) =>
+        $"'{OneLine(name.Length > LongestName ? name[..(char.IsHighSurrogate(name[LongestName - 1]) ? LongestName - 1 : LongestName)] + "..." : name)}'";
+
+    /// <summary>Control characters could move a terminal's cursor or break a table.</summary>
+    public static string OneLine(string text) =>
+        text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
+
+    public static string Count(long count, string noun) =>
+        $"{Whole(count)} {noun}{(count == 1 ? "" : "s")}";
+
+    public static string Whole(long value) => value.ToString("N0", CultureInfo.InvariantCulture);
+
+    /// <summary>The first few of <paramref name="total"/> items, and how many remain.</summary>
+    public static string Some(IEnumerable<string> items, long total, int shown = NamesShown)
+    {
+        string[] first = [.. items.Take(shown)];
+        return string.Join(", ", first) + (total > first.Length ? $" and {Whole(total - first.Length)} more" : "");
+    }
+
+    public static string Number(double value, int digits = 3) =>
+        value.ToString(Math.Abs(value) >= Math.Pow(10, digits) && Math.Abs(value) < 1e15 ? "F0" : $"G{digits}", CultureInfo.InvariantCulture)
+            .Replace('E', 'e');
+
+    public static string Fixed(double value, int decimals) => value.ToString($"F{decimals}", CultureInfo.InvariantCulture);
+
+    public static string Percent(double share) => Number(100 * share) + "%";
+
+    public static string PValue(double p) =>
+        p < 1e-300 ? "<1e-300" : p < 1e-4 ? p.ToString("0.0e-00", CultureInfo.InvariantCulture) : Fixed(p, 4);
+
+    public static string PEquals(double p) => p < 1e-300 ? "p < 1e-300" : $"p = {PValue(p)}";
+
+    public static PanelException Unknown(string kind, string name, IEnumerable<string> valid) =>
+        new($"Unknown {kind} {Quote(name)}. Choose from: {string.Join(", ", valid)}.");
+}

@@ -1,0 +1,97 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using PanelNative.Diagnostics;
+using PanelNative.Simulation;
+using PanelNative.Storage;
+
+namespace PanelNative.Reports;
+
+internal sealed record CatalogueEntry(
+    string Id, string Name, string Family, string NullHypothesis, string AlternativeHypothesis, string Distribution, string Assumptions, string Reference,
+    bool BalancedOnly, bool NeedsData, string[] Options, string[] Aliases);
+
+internal sealed record LibraryInfo(string Version, string Kernel, int Threads, int FormatVersion, string[] Models, string[] Designs);
+
+internal sealed record ColumnDescription(string Name, string Type, long Offset, string[] Labels);
+
+internal sealed record TableDescription(long Rows, ColumnDescription[] Columns, PanelWarning[] Warnings);
+
+/// <summary>The JSON that calls return, and that users keep: add fields, and rename none. Kind says which parts it has.</summary>
+internal sealed record Report(int FormatVersion, string Kind)
+{
+    public const int CurrentVersion = 1;
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public FitSummary? Fit { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Coefficient[]? Coefficients { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Verdict? Verdict { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public EffectsVerdict? Effects { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public TestResult[]? Tests { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SkippedTest[]? Skipped { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public MomentEstimates? Moments { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SimulationSummary? Simulation { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public CatalogueEntry[]? Catalogue { get; init; }
+
+    public static Report OfFit(OpenedFit fit) => new(CurrentVersion, "fit") { Fit = fit.Summary, Coefficients = fit.Coefficients };
+
+    public static Report OfTests(OpenedFit fit, Diagnosis diagnosis) => new(CurrentVersion, "tests")
+    {
+        Fit = fit.Summary,
+        Verdict = diagnosis.Verdict,
+        Effects = diagnosis.Effects,
+        Tests = diagnosis.Tests,
+        Skipped = diagnosis.Skipped,
+    };
+
+    public static Report OfMoments(OpenedFit fit) =>
+        new(CurrentVersion, "moments") { Fit = fit.Summary, Moments = TestRunner.Explain("Estimating the moments", () => MomentEstimator.Estimate(fit.Evidence)) };
+
+    public static Report OfSimulation(SimulationSummary summary) => new(CurrentVersion, "simulation") { Simulation = summary };
+
+    public static Report OfCatalogue() => new(CurrentVersion, "catalogue")
+    {
+        Catalogue = [.. Diagnostics.Catalogue.All.Select(test => new CatalogueEntry(
+            test.Id, test.Name, test.Family, test.Hypotheses.Null, test.Hypotheses.Alternative, test.Distribution, test.Assumptions, test.Reference,
+            test.Needs.HasFlag(Needs.Balance), test.IsEffects || test.Needs.HasFlag(Needs.UnitRegressions), test.Options, test.Aliases))],
+    };
+
+    public static Report Parse(string json)
+    {
+        try
+        {
+            Report report = JsonSerializer.Deserialize(json, ReportJson.Default.Report) ?? throw new JsonException();
+            return report.FormatVersion <= CurrentVersion
+                ? report
+                : throw new PanelException($"This result has format version {report.FormatVersion}, and this PanelNative reads up to {CurrentVersion}. Upgrade PanelNative.");
+        }
+        catch (JsonException)
+        {
+            throw new PanelException("This text is not a PanelNative result.");
+        }
+    }
+
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ReportJson.Default.Report);
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+[JsonSerializable(typeof(Report))]
+[JsonSerializable(typeof(LibraryInfo))]
+[JsonSerializable(typeof(TableDescription))]
+[JsonSerializable(typeof(PlotData))]
+internal sealed partial class ReportJson : JsonSerializerContext;
