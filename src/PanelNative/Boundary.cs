@@ -1,0 +1,81 @@
+using System.Text.Unicode;
+using PanelNative.Numerics;
+
+namespace PanelNative.Interop;
+
+/// <summary>A fault in the call itself, not in the data.</summary>
+internal sealed class CallException(Status status, string message) : Exception(message)
+{
+    public Status Status => status;
+}
+
+/// <summary>Runs one call, and turns every exception into a status and a message.</summary>
+internal static unsafe class Boundary
+{
+    private const long LargeCall = 64 << 20;
+
+    public static Status Guard(Context* context, Action body)
+    {
+        if (context is not null && context->Size < sizeof(Context))
+        {
+            return Status.Argument;
+        }
+
+        long before = GC.GetTotalAllocatedBytes();
+        Status status = Run(context, body);
+        Watch.Current = null;
+
+        // The host cannot see this heap, so a call that used much of it gives the memory back.
+        if (GC.GetTotalAllocatedBytes() - before > LargeCall && GC.GetTotalMemory(false) > LargeCall)
+        {
+            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+
+        return status;
+    }
+
+    private static Status Run(Context* context, Action body)
+    {
+        try
+        {
+            if (context is not null)
+            {
+                context->Message[0] = 0;
+                Watch.Current = context->Progress is null ? null : new((stage, done) =>
+                {
+                    Write(stage, context->Stage, Context.StageSize);
+                    context->Done = done;
+                    return context->Progress(context) == 0;
+                });
+            }
+
+            body();
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            (Status status, string message) = error switch
+            {
+                CallException call => (call.Status, error.Message),
+                NotApplicableException => (Status.NotApplicable, error.Message),
+                PanelException => (Status.Input, error.Message),
+                OperationCanceledException => (Status.Cancelled, "The call was cancelled."),
+                InsufficientMemoryException => (Status.Memory, error.Message),
+                OutOfMemoryException => (Status.Memory, "There is not enough memory for this call."),
+                _ => (Status.Internal, $"Internal error ({error.GetType().Name}: {error.Message}) If the fit was stored, it may be damaged; otherwise please report this."),
+            };
+            if (context is not null)
+            {
+                Write(message, context->Message, Context.MessageSize);
+            }
+
+            return status;
+        }
+    }
+
+    private static void Write(string text, byte* target, int size)
+    {
+        Utf8.FromUtf16(text, new Span<byte>(target, size - 1), out _, out int written);
+        target[written] = 0;
+    }
+}
