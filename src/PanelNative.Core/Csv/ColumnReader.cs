@@ -83,7 +83,8 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
     {
         if (numbers is not null)
         {
-            return Column.Of(name, numbers.Finish(options.Decimal, ofFile, Fail));
+            Memory<double> values = numbers.Finish(options.Decimal, ofFile, Fail);
+            return role != Role.Number && numbers.OnlyIntegers ? Integers(values) : Column.Of(name, values);
         }
 
         Watch.Poll();
@@ -99,7 +100,7 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
 
         if (role == Role.Unit && !hasText && WholeIds(read) && named.Length > 0)
         {
-            return Column.Of(name, Expand(Array.ConvertAll(read, cell => cell.Value)));
+            return Integers(Expand(Array.ConvertAll(read, cell => cell.Value)));
         }
 
         if (periods is not null && Dates(periods, named, texts, warnings) is { } dates)
@@ -127,6 +128,24 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
         NumberText[] ids = Array.FindAll(read, cell => cell.IsNumber);
         return ids.All(id => id.Form is Form.Integer or Form.Point or Form.Comma && double.IsInteger(id.Value) && Math.Abs(id.Value) < 1e15)
             && ids.DistinctBy(id => id.Value).Count() == ids.Length;
+    }
+
+    /// <summary>Python and R both hold 32-bit integers; Python has no missing one.</summary>
+    private Column Integers(Memory<double> values)
+    {
+        if (!(Vectors.Magnitude(values.Span) <= int.MaxValue))
+        {
+            return Column.Of(name, values);
+        }
+
+        int[] integers = GC.AllocateUninitializedArray<int>(values.Length);
+        ReadOnlySpan<double> source = values.Span;
+        for (int row = 0; row < integers.Length; row++)
+        {
+            integers[row] = (int)source[row];
+        }
+
+        return Column.Of(name, integers);
     }
 
     private string Locate(int row) => $"Line {lines.Items.Span[row]}, column {Phrase.Quote(name)}";

@@ -12,7 +12,7 @@ internal sealed class CsvOptions
         s.AllowOnly(["columns", "unit", "time", "numeric", "text", "optional", "wide", "value", "delimiter", "decimal", "encoding", "header", "na", "dates", "short_rows", "lines"]);
         (Columns, Numeric, Text, Optional, Missing) = (s.All("columns"), s.All("numeric"), s.All("text"), s.All("optional"), [.. s.All("na").Select(token => token.Trim())]);
         (Unit, Time, Value, Encoding) = (s.Text("unit"), s.Text("time"), s.Text("value"), s.Text("encoding"));
-        (Wide, Lines) = (s.Flag("wide"), s.Flag("lines"));
+        (Wide, Lines) = (s.Flag("wide"), s.Text("lines"));
         Delimiter = s.Text("delimiter") switch
         {
             null => null,
@@ -47,8 +47,8 @@ internal sealed class CsvOptions
 
     public bool Wide { get; }
 
-    /// <summary>Add a last column with each row's line number.</summary>
-    public bool Lines { get; }
+    /// <summary>The name of a last column with each row's line number, if one is wanted.</summary>
+    public string? Lines { get; }
 
     public char? Delimiter { get; }
 

@@ -80,7 +80,7 @@ internal static class CsvTable
             throw new PanelException($"Line {header.Line}: two columns are named {Phrase.Quote(twice)}. Rename one, or leave them out with the option columns.");
         }
 
-        return new(options.Lines ? [.. columns, Column.Of("line", rowLines)] : columns, [.. warnings]);
+        return new(options.Lines is null ? columns : [.. columns, Column.Of(options.Lines, rowLines)], [.. warnings]);
     }
 
     private static string NameOf(CsvHeader header, int field) => header.Names[field] is "" ? $"column{field + 1}" : header.Names[field];

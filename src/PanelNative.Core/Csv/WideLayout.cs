@@ -46,7 +46,7 @@ internal sealed record WideLayout(int[] Fields, PeriodReading Reading)
         bool plainNumbers = !Reading.AreDates && names.All(name => PeriodLabel.Of(name).Numbers.Distinct().Count() == 1);
         return (
             [
-                unit.HasLabels ? unit with { Ints = Each((i, _) => unit.Ints.Span[i]) } : unit with { Doubles = Each((i, _) => unit.Doubles.Span[i]) },
+                unit.Doubles.IsEmpty ? unit with { Ints = Each((i, _) => unit.Ints.Span[i]) } : unit with { Doubles = Each((i, _) => unit.Doubles.Span[i]) },
                 Reading.AreDates || plainNumbers
                     ? new(time, plainNumbers ? ColumnType.Float64 : ColumnType.Date) { Doubles = Each((_, t) => Reading.Values[t]) }
                     : new(time, ColumnType.Text) { Ints = Each((_, t) => t), Labels = names },

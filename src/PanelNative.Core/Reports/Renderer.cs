@@ -10,10 +10,10 @@ internal static class Renderer
 {
     private const int LineWidth = 88;
 
-    /// <summary>The settings are format, and test to show one test alone.</summary>
+    /// <summary>The settings are format, test to show one test alone, and those of <see cref="HtmlPage"/>.</summary>
     public static string Render(Report report, Settings settings)
     {
-        settings.AllowOnly(["format", "test"]);
+        settings.AllowOnly(["format", "test", "title", "image", "caption"]);
         string? id = settings.Text("test");
         if (id is not null)
         {
@@ -23,13 +23,14 @@ internal static class Renderer
         }
 
         string Join(Func<Block, string> write) => string.Join("\n\n", Composer.Compose(report, id is not null).Select(write)) + "\n";
-        return settings.Choice("format", "table", "table", "json", "csv", "markdown", "latex", "html") switch
+        return settings.Choice("format", "table", "table", "json", "csv", "markdown", "latex", "html", "page") switch
         {
             "json" => Indented(report),
             "csv" => CsvReport.Write(report),
             "markdown" => Join(Markdown),
             "latex" => Join(Latex),
             "html" => Join(Html),
+            "page" => HtmlPage.Write(Join(Html), settings),
             _ => Join(Terminal),
         };
     }

@@ -186,7 +186,8 @@ PN_API pn_status pn_moments(pn_context *context, const pn_fitted *fit, pn_buffer
 PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const pn_options *options, pn_buffer *json);
 
 /* Writes any report as text. Settings: format (table, json, csv, markdown, latex, html), and test
- * to show one test alone. */
+ * to show one test alone. The format page is a whole HTML file; it takes a title, and an image (a
+ * PNG in base64) and a caption for each picture. */
 PN_API pn_status pn_format(pn_context *context, const char *report, const pn_options *options, pn_buffer *text);
 
 /* ---- Shards ------------------------------------------------------------------------------ */

@@ -3,6 +3,9 @@ namespace PanelNative.Diagnostics;
 /// <summary>Tests on tr R² and tr R⁴ for a balanced panel, with c = n/T. docs/methods.md lists the misprints not followed.</summary>
 internal static class TraceTests
 {
+    private static readonly PanelWarning TooManyRegressors = new(
+        "too_many_regressors", "lm_rmt's variance assumes more periods than regressors.", "Use rlm, which does not depend on their number.");
+
     public static TestDefinition Schott { get; } = Define("schott", "Schott's test", "Schott (2005)", "Normal errors, independent over time.", (evidence, _) =>
     {
         double pairs = evidence.Outline.Pairs, m = evidence.Outline.Periods - 1;
@@ -19,8 +22,8 @@ internal static class TraceTests
             double c = Ratio(evidence), t = evidence.Outline.Periods, k = (options.Regressors ?? evidence.Outline.Regressors) + 1;
             double kappa = 3 * t * (t - k + 2) / ((t + 2) * (t - k));
             double variance = (4 * c * (1 + (2 * c)) * (c + 2)) - (4 * (kappa - 1) * c * Math.Pow(1 + c, 2)) + ((kappa - 3) * c * Math.Pow((c - 4) * (c + 1), 2));
-            return t > k && variance > 0
-                ? AboutLiYaoMean(evidence, Math.Sqrt(variance))
+            return t != k && variance > 0
+                ? AboutLiYaoMean(evidence, Math.Sqrt(variance)) with { Warnings = t > k ? [] : [TooManyRegressors] }
                 : throw new NotApplicableException($"needs more periods for {Phrase.Count((long)k - 1, "regressor")}: its variance is not positive here");
         }) with
     { OwnOptions = ["regressors"] };

@@ -1,0 +1,57 @@
+"""Puts the native library in the wheel, and tags the wheel for what it needs."""
+
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+NO_SDK = (
+    "Building panelnative from source needs the .NET SDK, version 10 or later, and none was found. "
+    "Get it from https://dotnet.microsoft.com/download, or install a built wheel, which needs no .NET."
+)
+
+
+def build_library(repository: Path, scratch: Path) -> Path:
+    dotnet = shutil.which("dotnet")
+    sdks = subprocess.run([dotnet, "--list-sdks"], capture_output=True, text=True).stdout if dotnet else ""
+    if not dotnet or not re.search(r"^\d{2,}\.", sdks, re.MULTILINE):
+        sys.exit(NO_SDK)
+    destination = scratch / "native"
+    subprocess.run(
+        [dotnet, "msbuild", str(repository / "src" / "native.proj"), "-nologo", "-verbosity:minimal",
+         f"-p:Destination={destination}", f"-p:ArtifactsPath={scratch / 'artifacts'}"],
+        check=True)
+    return destination
+
+
+def platform_tag(libraries: list[Path]) -> str:
+    """On Linux, the newest glibc version that any of the libraries asks for."""
+    if sys.platform == "darwin":
+        return f"macosx_{platform.mac_ver()[0].split('.')[0]}_0_{platform.machine()}"
+    minors = [int(minor) for path in libraries for minor in re.findall(rb"GLIBC_2\.(\d+)", path.read_bytes())]
+    return f"manylinux_2_{max(minors)}_{platform.machine()}" if minors else re.sub(r"[-.]", "_", sysconfig.get_platform())
+
+
+class NativeLibraryHook(BuildHookInterface):  # type: ignore[misc]
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        repository = Path(self.root).resolve().parents[1]
+        self.scratch = tempfile.TemporaryDirectory()
+        built = os.environ.get("PANELNATIVE_BUILT_LIBRARY")
+        libraries = sorted((Path(built) if built else build_library(repository, Path(self.scratch.name))).iterdir())
+        if version == "editable":
+            shutil.copytree(libraries[0].parent, Path(self.root) / "src" / "panelnative" / "_lib", dirs_exist_ok=True)
+        else:
+            for path in [*libraries, repository / "LICENSE", repository / "src" / "NOTICE"]:
+                build_data["force_include"][str(path)] = f"panelnative/_lib/{path.name}"
+        build_data.update(pure_python=False, tag=f"py3-none-{platform_tag(libraries)}")
+
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        self.scratch.cleanup()

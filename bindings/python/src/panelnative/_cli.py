@@ -1,0 +1,161 @@
+"""The panelnative command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from . import __version__
+from ._errors import PanelError
+from ._fitting import fit
+from ._library import catalogue, set_threads
+from ._results import Document
+from ._simulation import run
+
+BAD_INPUT = 2
+FILE_OPTIONS = ("wide", "delimiter", "decimal", "encoding", "header", "na", "dates", "short_rows")
+TEST_OPTIONS = ("alternative", "resamples", "scheme", "seed", "weight", "center", "factors", "level")
+
+TEST_EXAMPLES = """examples:
+  panelnative test firms.csv --unit firm --time year --y inv --x value capital
+  panelnative test firms.csv --unit firm --time year --y inv --tests cd pet --format json
+  panelnative test worldbank.csv --wide --unit "Country Code" --html report.html"""
+
+SIMULATE_EXAMPLES = """Any setting of a design can be given as --NAME VALUE: n, T, k, errors, dependence, h,
+ar, missing and more. An unknown one lists them all.
+
+examples:
+  panelnative simulate li_yao --n 100 --T 100 --h 3 --tests pet cd
+  panelnative simulate custom --ar 0.5 --missing 0.15 --tests verdict cd lm_bc"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise PanelError(f"{message} (see {self.prog} --help)")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        # As a command, Ctrl-C and a closed pipe should simply end it, even while it waits for input.
+        for name in ("SIGINT", "SIGPIPE"):
+            if hasattr(signal, name):
+                signal.signal(getattr(signal, name), signal.SIG_DFL)
+    try:
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always", UserWarning)
+            parsed, others = _parser().parse_known_args(arguments)
+            if others and parsed.command != "simulate":
+                raise PanelError(f"unrecognized arguments: {' '.join(others)} (see panelnative {parsed.command} --help)")
+            if parsed.threads is not None:
+                set_threads(parsed.threads)
+            result = _test(parsed) if parsed.command == "test" else _simulate(parsed, others) if parsed.command == "simulate" else catalogue()
+            text = result._render(parsed.format)
+    except (PanelError, OSError, ImportError, MemoryError) as error:
+        _say("error", error)
+        return BAD_INPUT
+    for note in notes:
+        _say("warning", note.message)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if parsed.format == "table" else "utf-8", errors="backslashreplace")
+    sys.stdout.write(text)
+    return 0
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"panelnative: {kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
+
+
+def _chosen(parsed: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
+    return {name: getattr(parsed, name) for name in names if getattr(parsed, name) is not None}
+
+
+def _test(parsed: argparse.Namespace) -> Document:
+    absent = [f"--{name}" for name in ("time", "y") if getattr(parsed, name) is None and not parsed.wide]
+    if absent:
+        raise PanelError(f"the following arguments are required without --wide: {', '.join(absent)}")
+    if parsed.html and os.path.exists(parsed.html) and os.path.exists(parsed.file) and os.path.samefile(parsed.html, parsed.file):
+        raise PanelError("--html names the input file, which would be overwritten.")
+    fitted = fit(
+        parsed.file, y=parsed.y, x=parsed.x, unit=parsed.unit, time=parsed.time, model=parsed.model,
+        dynamic=parsed.dynamic, **_chosen(parsed, FILE_OPTIONS))
+    report = fitted.diagnose(parsed.tests, verdict=bool(parsed.html) or None, **_chosen(parsed, TEST_OPTIONS))
+    if parsed.tests and len(report.skipped) == len(set(parsed.tests)):
+        raise PanelError(next(iter(report.skipped.values())))
+    if parsed.html:
+        name = "standard input" if parsed.file == "-" else os.path.basename(parsed.file)
+        fitted.save_html(parsed.html, report, title=f"Panel diagnostics: {name}")
+    return report
+
+
+def _simulate(parsed: argparse.Namespace, others: list[str]) -> Document:
+    settings = _chosen(parsed, ("design", "tests", "reps", "seed", "level", "moments"))
+    words = iter([part for word in others for part in (word.split("=", 1) if word.startswith("--") else [word])])
+    for name in words:
+        value = next(words, "--")
+        if not name.startswith("--") or value.startswith("--") or name == "--client":
+            raise PanelError(f"a setting is written --NAME VALUE, and {name!r} is not (see panelnative simulate --help)")
+        settings[name[2:].replace("-", "_")] = value
+    return run(settings, None)
+
+
+def _parser() -> _Parser:
+    parser = _Parser(prog="panelnative", description="Specification tests for panel-data regressions.",
+                     epilog="The exit code is 0 whatever the tests find, and 2 for bad input.")
+    parser.add_argument("--version", action="version", version=f"panelnative {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    test = commands.add_parser("test", help="test the panel in a CSV file", epilog=TEST_EXAMPLES,
+                               description="Fits a panel regression to a CSV file, tests it, and says which result to trust.")
+    _add_test_arguments(test)
+    simulate = commands.add_parser("simulate", help="measure the tests' size and power", epilog=SIMULATE_EXAMPLES,
+                                   description="Draws panels from a design and reports how often each test rejects.")
+    simulate.add_argument("design", metavar="DESIGN", help="li_yao, huang_li_yao, baltagi_feng_kao, baltagi_kao_peng, wu_li or custom")
+    simulate.add_argument("--tests", nargs="+", metavar="ID", help="test ids, or verdict (default: the paper's)")
+    simulate.add_argument("--reps", help="number of draws (default 2000)")
+    simulate.add_argument("--seed", help="default 1")
+    simulate.add_argument("--level", help="significance level (default 0.05)")
+    simulate.add_argument("--moments", action="store_true", default=None, help="study the moment estimators")
+    listing = commands.add_parser("list", help="list the tests", description="Lists each test's null hypothesis, assumptions and reference.")
+    for command in (test, simulate, listing):
+        command.add_argument("--format", default="table", choices=["table", "json", "csv", "markdown", "latex"], help="default table")
+        command.add_argument("--threads", type=int, metavar="N", help="default: every core")
+    return parser
+
+
+def _add_test_arguments(test: argparse.ArgumentParser) -> None:
+    test.add_argument("file", metavar="FILE", nargs="?", default="-", help="a CSV file; - or nothing reads standard input")
+    test.add_argument("--html", metavar="FILE", help="also write a page with the verdict, tables and pictures")
+    model = test.add_argument_group("model")
+    model.add_argument("--unit", required=True, metavar="COLUMN", help="the firm, country or person")
+    model.add_argument("--time", metavar="COLUMN", help="the period")
+    model.add_argument("--y", metavar="COLUMN", help="the response")
+    model.add_argument("--x", nargs="*", action="extend", metavar="COLUMN", help="the regressors; with none, y itself is tested")
+    model.add_argument("--model", default="within", help="within (default), twoways, pooled or heterogeneous")
+    model.add_argument("--dynamic", action="store_true", help="add the lagged response")
+    tests = test.add_argument_group("tests")
+    tests.add_argument("--tests", nargs="+", action="extend", metavar="ID", help="from 'panelnative list' (default: the verdict and the usual ones)")
+    tests.add_argument("--level", help="the verdict's significance level (default 0.05)")
+    tests.add_argument("--alternative", metavar="TAIL", help="greater, less or two-sided")
+    tests.add_argument("--resamples", metavar="N", help="take the dependence tests' p-values from N resamples")
+    tests.add_argument("--scheme", help="how to resample: permutation (default), wild or shift")
+    tests.add_argument("--seed", help="for random signs, resamples and samples (default 1)")
+    tests.add_argument("--weight", help="for wu_li_weighted (default 0.5)")
+    tests.add_argument("--center", action="store_true", default=None, help="for the Wu-Li tests: remove the regressors' period means")
+    tests.add_argument("--factors", metavar="N", help="for cd_star (default 1)")
+    file = test.add_argument_group("file (all but --wide are needed only when a message asks for them)")
+    file.add_argument("--wide", action="store_true", default=None, help="one row a unit and one column a period")
+    file.add_argument("--delimiter", metavar="CHAR", help="between fields; tab for a tab")
+    file.add_argument("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
+    file.add_argument("--dates", metavar="ORDER", help="dmy, mdy or ymd")
+    file.add_argument("--encoding", metavar="NAME", help="such as windows-1251")
+    file.add_argument("--header", metavar="LINE", help="the line with the column names")
+    file.add_argument("--na", nargs="+", action="extend", metavar="TEXT", help="more ways of writing a missing value")
+    file.add_argument("--short-rows", metavar="RULE", help="missing: read the end of a short row as missing values")

@@ -1,0 +1,175 @@
+"""Users' columns as flat arrays. Nothing is copied that is flat already, and nothing is changed."""
+
+from __future__ import annotations
+
+import ctypes
+import datetime
+import numbers
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _abi, _native
+from ._errors import PanelError
+
+MISSING_INT64 = np.iinfo(np.int64).min
+MOST_ROWS = 2_000_000_000
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: int
+    values: NDArray[Any]
+    labels: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class LongTable:
+    unit: Column
+    time: Column
+    response: Column
+    regressors: Sequence[Column] = ()
+    lines: NDArray[np.int32] | None = None
+    _alive: list[Any] = field(default_factory=list)
+
+    def pack(self) -> _abi.Data:
+        """Valid while this table lives."""
+        rows = len(self.unit.values)
+        packed = []
+        for column in [self.unit, self.time, self.response, *self.regressors]:
+            if len(column.values) != rows:
+                raise PanelError(
+                    f"Column {column.name!r} has {len(column.values):,} rows, but {self.unit.name!r} has {rows:,}.")
+            labels = label_pointers(column.labels, self._alive) if column.labels else None
+            packed.append(_abi.Column(
+                _native.encode(column.name), column.values.ctypes.data, column.type, labels, len(column.labels)))
+        return _abi.Data(
+            ctypes.sizeof(_abi.Data), rows, *packed[:3], (_abi.Column * len(self.regressors))(*packed[3:]),
+            len(self.regressors), None if self.lines is None else self.lines.ctypes.data)
+
+
+def label_pointers(labels: Sequence[str], alive: list[Any]) -> int:
+    """The address of an array of C strings, which lives as long as `alive`. One join is far faster than many."""
+    text = np.frombuffer(("\0".join(labels) + "\0").encode(errors="backslashreplace"), np.uint8)
+    ends = np.flatnonzero(text == 0)
+    if len(ends) > max(1, len(labels)):
+        raise PanelError("A unit, period or other label has a zero character in it.")
+    pointers = np.concatenate([[0], ends[:-1] + 1]).astype(np.uintp) + np.uintp(text.ctypes.data)
+    alive += [text, pointers]
+    return int(pointers.ctypes.data)
+
+
+def is_pandas(value: Any, *kinds: str) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, tuple(getattr(pandas, kind) for kind in kinds))
+
+
+def to_column(name: object, values: Any) -> Column:
+    name = str(name)
+    if hasattr(values, "__len__") and getattr(values, "ndim", 1) and len(values) > MOST_ROWS:
+        raise PanelError(f"Column {name!r} has {len(values):,} rows; the limit is {MOST_ROWS:,}.")
+    if is_pandas(values, "Series", "Index") and not isinstance(values.dtype, np.dtype):
+        values = values.array
+    if hasattr(values, "isna") and not is_pandas(values, "Series", "Index", "DataFrame"):
+        return _from_extension(name, values)
+    if type(getattr(values, "dtype", None)).__name__ == "Enum":
+        # A polars Enum, whose categories are ordered.
+        codes = np.nan_to_num(values.to_physical().to_numpy().astype(float), nan=-1)
+        return Column(name, _abi.ORDERED, _flat(codes, np.int32), list(values.dtype.categories))
+    return _from_array(name, values.to_numpy() if hasattr(values, "to_numpy") else values)
+
+
+def to_floats(column: Column) -> NDArray[np.float64]:
+    """A numeric column, with NaN for missing."""
+    if column.type == _abi.FLOAT64:
+        return column.values
+    return np.where(column.values == np.iinfo(column.values.dtype).min, np.nan, column.values)
+
+
+def _flat(values: Any, dtype: Any) -> NDArray[Any]:
+    array = np.ascontiguousarray(values, dtype)
+    return array if array.flags.aligned else array.copy()
+
+
+def _from_extension(name: str, array: Any) -> Column:
+    if hasattr(array, "categories"):
+        levels = to_column(name, array.categories)
+        if levels.type < _abi.TEXT and not (array.ordered and not array.categories.is_monotonic_increasing):
+            return _take(levels, array.codes)
+        kind = _abi.ORDERED if array.ordered else _abi.CATEGORY
+        return Column(name, kind, _flat(array.codes, np.int32), [str(label) for label in array.categories])
+    if hasattr(array, "to_timestamp"):
+        return _from_array(name, np.asarray(array.to_timestamp()))
+    if getattr(array, "tz", None) is not None:
+        # Local midnights are dates; other times are instants, and local clocks repeat an hour each year.
+        local = array.tz_localize(None)
+        return _from_array(name, np.asarray(local if local.is_normalized else array.tz_convert(None)))
+    if array.dtype.kind == "i":
+        return Column(name, _abi.INT64, _flat(array.to_numpy(dtype="int64", na_value=MISSING_INT64), np.int64))
+    if array.dtype.kind in "fb":
+        return Column(name, _abi.FLOAT64, _flat(array.to_numpy(dtype="float64", na_value=np.nan), np.float64))
+    codes, distinct = array.factorize()
+    return _from_distinct(name, codes, list(distinct))
+
+
+def _from_array(name: str, values: Any) -> Column:
+    # NumPy would turn a list's numbers and NaNs into text if one item were text.
+    mixed = isinstance(values, (list, tuple)) and any(isinstance(value, str) for value in values)
+    try:
+        array = np.asarray(values, dtype=object if mixed else None)
+    except ValueError as error:
+        raise PanelError(f"Column {name!r} must hold one value for each row.") from error
+    if array.ndim != 1:
+        raise PanelError(f"Column {name!r} must hold one value for each row, but has shape {array.shape}.")
+    if np.ma.is_masked(values):
+        return _take(_from_array(name, array), np.where(values.mask, -1, np.arange(len(array))))
+    kind = array.dtype.kind
+    if kind in "fb":
+        return Column(name, _abi.FLOAT64, _flat(array, np.float64))
+    if array.dtype == np.int32:
+        return Column(name, _abi.INT32, _flat(array, np.int32))
+    if kind in "im" or (kind == "u" and array.max(initial=0) <= np.iinfo(np.int64).max):
+        return Column(name, _abi.INT64, _flat(array, np.int64))
+    if kind == "M":
+        elapsed = array.astype("datetime64[us]") - np.datetime64(0, "us")
+        return Column(name, _abi.DATE, elapsed / np.timedelta64(1, "D"))
+    if kind in "cV":
+        raise PanelError(f"Column {name!r} has the type {array.dtype}, which cannot be used.")
+    try:
+        return _from_distinct(name, *_factorise(array))
+    except TypeError as error:
+        raise PanelError(f"Column {name!r} must hold numbers, text or dates ({error}).") from error
+
+
+def _factorise(array: NDArray[Any]) -> tuple[NDArray[Any], list[Any]]:
+    if "pandas" in sys.modules:
+        codes, distinct = sys.modules["pandas"].factorize(array.astype(object, copy=False))
+        return codes, list(distinct)
+    seen: dict[Any, int] = {}
+    places = (-1 if item is None or item != item else seen.setdefault(item, len(seen)) for item in array.tolist())
+    return np.fromiter(places, np.int32, len(array)), list(seen)
+
+
+def _from_distinct(name: str, codes: NDArray[Any], distinct: list[Any]) -> Column:
+    if all(isinstance(value, numbers.Integral) for value in distinct):
+        if all(abs(int(value)) < 2**63 for value in distinct):
+            return _take(Column(name, _abi.INT64, np.array(distinct, np.int64)), codes)
+    elif all(isinstance(value, numbers.Number) and not isinstance(value, complex) for value in distinct):
+        return _take(Column(name, _abi.FLOAT64, np.array(distinct, np.float64)), codes)
+    elif all(isinstance(value, (datetime.date, np.datetime64)) for value in distinct):
+        naive = [value.replace(tzinfo=None) if isinstance(value, datetime.datetime) else value for value in distinct]
+        return _take(_from_array(name, np.array(naive, "datetime64[us]")), codes)
+    labels = [value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value) for value in distinct]
+    return Column(name, _abi.TEXT, _flat(codes, np.int32), labels)
+
+
+def _take(levels: Column, codes: NDArray[Any]) -> Column:
+    """The levels at `codes`, where -1 is missing."""
+    dtype = levels.values.dtype
+    missing = np.nan if dtype.kind == "f" else np.iinfo(dtype).min
+    return Column(levels.name, levels.type, np.append(levels.values, np.array(missing, dtype))[codes], levels.labels)

@@ -1,0 +1,90 @@
+"""Fits and simulations across a Dask cluster. Only summaries and draws travel to the caller."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+from . import _formula, _native
+from ._columns import LongTable
+from ._errors import PanelError
+from ._native import Bytes
+from ._source import Source
+
+MERGED_AT_ONCE = 8
+TASKS_PER_THREAD = 4
+
+
+def is_frame(data: Any) -> bool:
+    module = sys.modules.get("dask.dataframe")
+    return module is not None and isinstance(data, module.DataFrame)
+
+
+def summarise(
+    frame: Any, formula: str | None, y: Hashable, x: Sequence[Hashable], unit: Hashable, time: Hashable,
+    settings: Mapping[str, Any],
+) -> Bytes:
+    import dask
+
+    source = Source(frame._meta)
+    if formula is not None:
+        plain = _formula.plain_terms(formula, source.names)
+        if plain is None:
+            raise PanelError("With a Dask frame the formula must be a sum of columns. Add any transformed ones with assign.")
+        y, x = plain
+    if unit is None or time is None:
+        raise PanelError("Name the unit and time columns with unit= and time=.")
+    names = [unit, time, y, *x]
+
+    # The empty frame shows a wrong column or model before any work is sent out.
+    _summarise(frame._meta, _Job(names, settings), None)
+    together = frame.index.name == unit and unit not in frame.columns and frame.known_divisions
+    if any(name not in frame.columns for name in names):
+        frame = frame.reset_index()
+    frame = frame[list(dict.fromkeys(names))]
+    shards = (frame if together else frame.shuffle(on=unit, ignore_index=True)).to_delayed()
+
+    job, slopes = _Job(names, settings), None
+    for _ in range(2):
+        level = [dask.delayed(_summarise)(shard, job, slopes) for shard in shards]
+        while len(level) > 1:
+            level = [dask.delayed(_merge)(*level[k:k + MERGED_AT_ONCE]) for k in range(0, len(level), MERGED_AT_ONCE)]
+        slopes = level[0]
+    block: Bytes = level[0].compute()
+    _native.call("pn_describe", _native.fitted(block))
+    return block
+
+
+def draw_ranges(client: Any, function: Any, job: Any, draws: int) -> list[Any]:
+    """function(job, first, count) for ranges that cover the draws, in order."""
+    parts = max(1, min(draws, TASKS_PER_THREAD * sum(client.nthreads().values())))
+    edges = [draws * k // parts for k in range(parts + 1)]
+    shared = sys.modules["dask"].delayed(job, traverse=False)
+    tasks = [sys.modules["dask"].delayed(function)(shared, first, end - first) for first, end in zip(edges, edges[1:])]
+    futures = client.compute(tasks)
+    try:
+        return list(client.gather(futures))
+    finally:
+        client.cancel(futures)
+
+
+class _Job:
+    """An opaque holder, so that Dask does not take the names for keys of its graph."""
+
+    def __init__(self, names: Sequence[Hashable], settings: Mapping[str, Any]) -> None:
+        self.names, self.settings = names, settings
+
+
+def _summarise(shard: Any, job: _Job, slopes: Bytes | None) -> Bytes:
+    source = Source(shard)
+    unit, time, response, *regressors = (source.column(name) for name in job.names)
+    table = LongTable(unit, time, response, regressors)
+    merged = None if slopes is None else _native.fitted(slopes)
+    return _native.call("pn_shard_summarise", table.pack(), _native.options(job.settings), merged)[0]
+
+
+def _merge(total: Bytes, *others: Bytes) -> Bytes:
+    for other in others:
+        total = _native.call("pn_shard_merge", _native.fitted(total), _native.fitted(other))[0]
+    return total

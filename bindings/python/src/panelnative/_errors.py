@@ -1,0 +1,46 @@
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+FORMAT_VERSION = 1
+
+
+class PanelError(ValueError):
+    """Input that cannot be used. The message names the cause."""
+
+
+class PanelWarning(str):
+    """A result's warning. It reads as its message, and has a stable `code` and a `remedy`."""
+
+    code: str
+    message: str
+    remedy: str
+
+    def __new__(cls, code: str, message: str, remedy: str) -> PanelWarning:
+        warning = super().__new__(cls, f"{code}: {message} {remedy}")
+        warning.code, warning.message, warning.remedy = code, message, remedy
+        return warning
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PanelWarning, (self.code, self.message, self.remedy)
+
+
+def warnings_of(items: Iterable[Mapping[str, str]]) -> tuple[PanelWarning, ...]:
+    return tuple(PanelWarning(item["code"], item["message"], item["remedy"]) for item in items)
+
+
+def require_readable(state: Mapping[str, Any]) -> None:
+    if state["format_version"] > FORMAT_VERSION:
+        raise PanelError(
+            f"This was saved in format version {state['format_version']}, and this PanelNative reads up to "
+            f"{FORMAT_VERSION}. Upgrade PanelNative.")
+
+
+def optional_module(name: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        package = name.split(".")[0]
+        raise ImportError(f"{purpose} needs {package}. Install it with: pip install {package}") from error

@@ -1,0 +1,170 @@
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _abi, _native, _neighbours, _plots
+from ._errors import FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
+from ._results import Document, Moments, Report, TestResult, number
+
+if TYPE_CHECKING:
+    from ._simulation import PowerCurve, Simulation
+
+
+class Fit:
+    """A fitted panel, made by `fit` or `from_residuals`. It can be pickled, and shared between threads."""
+
+    def __init__(self, block: _native.Bytes, matrix: NDArray[np.float64] | None = None, index: Any = None) -> None:
+        self._block, self._matrix, self._index = block, matrix, index
+
+    def test(self, test: str, /, *, neighbours: Any = None, **options: Any) -> TestResult:
+        """Runs one test from the `catalogue`, which lists its options.
+
+        `neighbours` makes it local: a matrix in the order of `units`, a labelled frame, pairs of units, or a
+        mapping from each unit to its neighbours.
+        """
+        if not isinstance(test, str):
+            raise PanelError("test takes one test's id, such as 'cd'. For several, use diagnose.")
+        report = Report(self._run("pn_test", [test], neighbours, options, None))
+        return TestResult(report._text, next(iter(report)))
+
+    def diagnose(self, tests: Iterable[str] | None = None, *, neighbours: Any = None, **options: Any) -> Report:
+        """Runs several tests, sharing the work. One that does not apply is listed with the reason.
+
+        With no `tests`, it gives the verdict and the usual ones; `verdict=True` adds the verdict to a list of
+        your own. `level` is the verdict's significance level. Other options go to the tests that take them.
+        """
+        ids = [] if tests is None else [tests] if isinstance(tests, str) else list(tests)
+        return Report(self._run("pn_diagnose", ids, neighbours, options))
+
+    def moments(self) -> Moments:
+        """The second to fourth moments of the error and of the individual effect, with standard errors."""
+        return Moments(_native.call_for_text("pn_moments", self._packed()))
+
+    def power(self, tests: Iterable[str] | None = None, **settings: Any) -> Simulation:
+        """Simulates with this panel's regressors, gaps and error variances. It takes the settings of `simulate`.
+
+        The default dependence is dense loadings of strength h=3; `dependence="none"` gives the tests' sizes.
+        """
+        from ._simulation import run
+
+        return run({"tests": tests, **settings}, self)
+
+    def power_curve(self, setting: str, values: Iterable[float], **settings: Any) -> PowerCurve:
+        """`power` at each of a setting's values."""
+        from ._simulation import sweep
+
+        return sweep(setting, values, settings, self)
+
+    def plot(self, kind: str | None = None, *, ax: Any = None, seed: int | None = None) -> Any:
+        """Draws "correlations", "heatmap" or "eigenvalues", or all three, and returns the matplotlib figure."""
+        return _plots.show([(name, self._plot_data(name, seed)) for name in ([kind] if kind else _plots.KINDS)], ax)
+
+    def save_html(self, path: str | os.PathLike[str], report: Report | None = None, *, title: str | None = None) -> None:
+        """Writes one self-contained page with the pictures and `report`, which is `diagnose()` by default."""
+        optional_module("matplotlib", "A page with pictures")
+        report = self.diagnose() if report is None else report
+        images, captions = [], []
+        for kind in _plots.KINDS:
+            try:
+                data = self._plot_data(kind, None)
+            except PanelError:
+                # The panel is too short for this picture, or its rows are on other machines.
+                continue
+            images.append(_plots.png_in_base64(kind, data))
+            captions.append(f"{data['title']}. {data['caption']}")
+        page = report._render("page", title=title, image=images, caption=captions)
+        with open(path, "w", encoding="utf-8") as file:
+            file.write(page)
+
+    @property
+    def coefficients(self) -> dict[str, Any]:
+        """By name; NaN where left out. In the heterogeneous model each is an array in the order of `units`."""
+        if self.model == "heterogeneous":
+            return self._table("coefficients")
+        return {term["name"]: number(term["estimate"]) for term in self._description._document["coefficients"]}
+
+    @property
+    def residuals(self) -> Any:
+        """One for each of the user's rows, NaN where left out: a Series for a pandas frame, and otherwise an array."""
+        if self._matrix is not None:
+            return self._matrix.copy()
+        values = self._table("residuals")["residual"]
+        if self._index is None:
+            return values
+        return optional_module("pandas", "A Series").Series(values, index=self._index, name="residual")
+
+    @property
+    def units(self) -> NDArray[Any]:
+        """Every unit in the data, sorted."""
+        return next(iter(self._table("units").values()))
+
+    @property
+    def periods(self) -> NDArray[Any]:
+        """Every period in the data, in time order."""
+        return next(iter(self._table("periods").values()))
+
+    @property
+    def model(self) -> str:
+        return str(self._summary["model"])
+
+    @property
+    def n_units(self) -> int:
+        return int(self._summary["units"])
+
+    @property
+    def n_periods(self) -> int:
+        return int(self._summary["periods"])
+
+    @property
+    def n_rows(self) -> int:
+        return int(self._summary["rows"])
+
+    @property
+    def balanced(self) -> bool:
+        return bool(self._summary["balanced"])
+
+    @property
+    def warnings(self) -> list[PanelWarning]:
+        """What was left out."""
+        return list(warnings_of(self._summary["warnings"]))
+
+    def __repr__(self) -> str:
+        return repr(self._description)
+
+    def _repr_html_(self) -> str:
+        return self._description._repr_html_()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, "block": self._block, "matrix": self._matrix, "index": self._index}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_readable(state)
+        self._block, self._matrix, self._index = np.require(state["block"], np.uint8, "CA"), state["matrix"], state["index"]
+
+    @cached_property
+    def _description(self) -> Document:
+        return Document(_native.call_for_text("pn_describe", self._packed()))
+
+    @property
+    def _summary(self) -> Any:
+        return self._description._document["fit"]
+
+    def _packed(self) -> _abi.Fitted:
+        return _native.fitted(self._block, self._matrix)
+
+    def _table(self, name: str) -> _native.Columns:
+        return _native.call_for_table("pn_fit_table", self._packed(), name.encode())[0]
+
+    def _plot_data(self, kind: str, seed: int | None) -> Any:
+        return Document(_native.call_for_text("pn_plot_data", self._packed(), _native.options({"kind": kind, "seed": seed})))._document
+
+    def _run(self, function: str, ids: Sequence[str], neighbours: Any, options: dict[str, Any], *more: Any) -> str:
+        pairs = None if neighbours is None else _neighbours.to_pairs(neighbours, self.units)
+        return _native.call_for_text(
+            function, self._packed(), _native.strings(ids), len(ids), _native.options(options, pairs), *more)

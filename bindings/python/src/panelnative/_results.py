@@ -1,0 +1,234 @@
+"""Results are read-only views of the JSON that the library returns, and are pickled as that JSON."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from . import _native
+from ._errors import FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
+
+
+def data_frame(rows: Any, index: str | list[str] | None = None) -> Any:
+    frame = optional_module("pandas", "A data frame").DataFrame(rows)
+    return frame.set_index(index) if index and len(frame) else frame
+
+
+def number(value: float | None) -> float:
+    return math.nan if value is None else float(value)
+
+
+class Document:
+    """What every result can do: print itself, and write itself in other formats."""
+
+    def __init__(self, text: str, test: str | None = None) -> None:
+        self._text, self._test = text, test
+        self._document: dict[str, Any] = json.loads(text)
+
+    def to_markdown(self) -> str:
+        return self._render("markdown")
+
+    def to_latex(self) -> str:
+        """Needs the booktabs package."""
+        return self._render("latex")
+
+    def to_csv(self) -> str:
+        return self._render("csv")
+
+    def to_json(self) -> str:
+        return self._render("json")
+
+    def _render(self, format: str, **settings: Any) -> str:
+        return _native.call_for_text(
+            "pn_format", self._text.encode(), _native.options({"format": format, "test": self._test, **settings}))
+
+    def __repr__(self) -> str:
+        return self._render("table").rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        # Jupyter would read text between dollar signs as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{self._render("html")}</div>'
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.to_json() == other.to_json()
+
+    def __hash__(self) -> int:
+        return hash(self.to_json())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, "report": self._text, "test": self._test}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_readable(state)
+        Document.__init__(self, state["report"], state["test"])
+
+
+class TestResult(Document):
+    """One test's statistic, p-value and warnings."""
+
+    __test__ = False
+
+    @property
+    def _fields(self) -> Any:
+        return next(test for test in self._document["tests"] if test["id"] == self._test)
+
+    @property
+    def id(self) -> str:
+        return str(self._test)
+
+    @property
+    def name(self) -> str:
+        return str(self._fields["name"])
+
+    @property
+    def statistic(self) -> float:
+        return float(self._fields["statistic"])
+
+    @property
+    def pvalue(self) -> float | None:
+        """None for the descriptive rho and abs_rho."""
+        pvalue = self._fields["pvalue"]
+        return None if pvalue is None else float(pvalue)
+
+    @property
+    def df(self) -> int | tuple[int, ...] | None:
+        """One number for a chi-squared test, two for an F test, and otherwise None."""
+        values = tuple(int(value) for value in self._fields["df"])
+        return values[0] if len(values) == 1 else values or None
+
+    @property
+    def alternative(self) -> str | None:
+        """The tail: "greater", "less" or "two-sided"."""
+        tail: str | None = self._fields["alternative"]
+        return tail
+
+    @property
+    def note(self) -> str | None:
+        """What every user of this test should know."""
+        note: str | None = self._fields["note"]
+        return note
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """The units and periods used, and figures particular to the test."""
+        fields = self._fields
+        pair = {"pair": tuple(fields["pair"])} if fields["pair"] else {}
+        return {"units": fields["units"], "periods": fields["periods"], **fields["details"], **pair}
+
+    @property
+    def warnings(self) -> list[PanelWarning]:
+        return list(warnings_of(self._fields["warnings"]))
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What to conclude about cross-sectional dependence. `test` is None where no test is reliable."""
+
+    test: str | None
+    reliable: bool
+    dependence: bool | None
+    pvalue: float | None
+    reason: str
+    text: str
+    mean_correlation: float | None = None
+    chance_mean_correlation: float | None = None
+    mean_abs_correlation: float | None = None
+    chance_mean_abs_correlation: float | None = None
+    sampled_units: int | None = None
+    top_pairs: tuple[tuple[str, str, float], ...] = ()
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Report(Document, Mapping[str, TestResult]):
+    """Several tests, by id, with the verdict if it was asked for."""
+
+    def __iter__(self) -> Iterator[str]:
+        return (test["id"] for test in self._document["tests"])
+
+    def __len__(self) -> int:
+        return len(self._document["tests"])
+
+    def __getitem__(self, id: str) -> TestResult:
+        from ._library import catalogue
+
+        known = list(self)
+        wanted = id if id in known else next((entry.id for entry in catalogue().values() if id in entry.aliases), id)
+        if wanted not in known:
+            raise _NotInReport(self.skipped.get(wanted, f"The report has no test {id!r}. It has: {', '.join(known)}."))
+        return TestResult(self._text, wanted)
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """The reason for each test that was not run."""
+        return {test["id"]: test["reason"] for test in self._document["skipped"]}
+
+    @property
+    def verdict(self) -> Verdict | None:
+        verdict = self._document.get("verdict")
+        if verdict is None:
+            return None
+        size = dict(verdict["size"] or {})
+        size["top_pairs"] = tuple((p["first"], p["second"], p["correlation"]) for p in size.get("top_pairs", []))
+        return Verdict(**{name: value for name, value in {**verdict, **size}.items() if name in Verdict.__annotations__})
+
+    @property
+    def effects(self) -> str | None:
+        """Which effects to model: "pooled", "individual", "time" or "twoways"."""
+        choice: str | None = self._document.get("effects", {}).get("choice")
+        return choice
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each test, run or not."""
+        rows = [
+            {"id": r.id, "statistic": r.statistic, "pvalue": number(r.pvalue), "df": r.df, "alternative": r.alternative,
+             "warnings": " ".join(warning.code for warning in r.warnings), "note": r.note or ""}
+            for r in self.values()]
+        rows += [
+            {"id": id, "statistic": math.nan, "pvalue": math.nan, "df": None, "alternative": None, "warnings": "", "note": why}
+            for id, why in self.skipped.items()]
+        return data_frame(rows, "id")
+
+
+class _NotInReport(KeyError, PanelError):
+    __str__ = PanelError.__str__
+
+
+class Moments(Document):
+    """Moments by order 2, 3 and 4, and by "skewness" and "kurtosis" (3 for a normal).
+
+    The last two are NaN, with a warning, where the variance is estimated as negative.
+    """
+
+    def _column(self, component: str, field: str) -> dict[int | str, float]:
+        return {
+            int(row["quantity"]) if row["quantity"].isdigit() else row["quantity"]: number(row[field])
+            for row in self._document["moments"]["estimates"] if row["component"] == component}
+
+    @property
+    def error(self) -> dict[int | str, float]:
+        return self._column("error", "estimate")
+
+    @property
+    def individual(self) -> dict[int | str, float]:
+        return self._column("individual", "estimate")
+
+    @property
+    def error_se(self) -> dict[int | str, float]:
+        return self._column("error", "standard_error")
+
+    @property
+    def individual_se(self) -> dict[int | str, float]:
+        return self._column("individual", "standard_error")
+
+    @property
+    def warnings(self) -> list[PanelWarning]:
+        return list(warnings_of(self._document["moments"]["warnings"]))
+
+    def to_frame(self) -> Any:
+        """A pandas frame of the estimates, standard errors and 95% intervals."""
+        return data_frame(self._document["moments"]["estimates"], ["component", "quantity"])
