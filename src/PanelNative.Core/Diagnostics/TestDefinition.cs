@@ -119,6 +119,9 @@ internal sealed record Outcome(double Statistic)
 
     public PanelWarning[] Warnings { get; init; } = [];
 
+    /// <summary>The assumption checks, if they are not those of the fit's own residuals.</summary>
+    public Func<AssumptionChecks>? Checks { get; init; }
+
     public static Outcome ChiSquared(double statistic, double df) => new(statistic) { DegreesOfFreedom = [df], UpperTail = () => Tails.ChiSquared(statistic, df) };
 
     public Outcome Over(PairSums sums) => this with { Pairs = (sums.Count, sums.Candidates) };

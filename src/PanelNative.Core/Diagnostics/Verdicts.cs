@@ -39,7 +39,7 @@ internal static class Verdicts
             ];
         if (result?.Id == SerialCd.Definition.Id && found == false)
         {
-            sentences.Add(MeanCorrelation.BlindSpot);
+            sentences.Add("Correlations of opposite sign cancel in this statistic, so it can miss strong dependence.");
         }
 
         if (contradicted)

@@ -28,7 +28,7 @@ internal static class ResidualWarnings
         }
 
         Outline outline = evidence.Outline;
-        AssumptionChecks checks = evidence.Checks;
+        AssumptionChecks checks = outcome.Checks?.Invoke() ?? evidence.Checks;
         double pairs = outcome.Pairs?.Used ?? outline.Pairs;
         bool resampled = options.Resamples > 0;
         bool Harms(double excess) =>
@@ -57,7 +57,7 @@ internal static class ResidualWarnings
         bool fewUnits = outline.Periods / (2 * outline.Units) > HarmfulShift;
         if (outline.TimeEffectsRemoved && (test.Weakness.HasFlag(Weakness.TimeEffects) || (test.Subject == Subject.Sphericity && fewUnits)))
         {
-            yield return new("time_effects", "Time effects were removed, which itself correlates the residuals, so a true null is rejected too often.", "Use lm_split or cd_w.");
+            yield return new("time_effects", "Time effects were removed, which itself correlates the residuals, so the p-value is not valid.", "Use lm_split or cd_w.");
         }
 
         bool ownRegressions = !test.Needs.HasFlag(Needs.UnitRegressions) && Harms(checks.OwnRegressions);
@@ -69,6 +69,14 @@ internal static class ResidualWarnings
                 $"{Phrase.Whole((long)outline.Units)} units are too many for {Phrase.Number(outline.MeanLength)} periods a unit"
                     + $"{(ownRegressions ? " when each has its own regression" : "")}, so a true null is rejected too {(ownRegressions || size > 0.05 ? "often" : "seldom")}.",
                 test.Subject == Subject.Dependence ? "Use lm_split, or resample the p-value with the option resamples." : "Use the within model.");
+        }
+
+        if (test.Weakness.HasFlag(Weakness.Extremes) && VarianceChecks.HasHeavyTails(evidence))
+        {
+            yield return new(
+                "heavy_tails",
+                "The residuals have heavy tails, so outliers that coincide by chance give large correlations and a true null is rejected too often.",
+                "Resample the p-value with the option resamples.");
         }
 
         if (test.Subject == Subject.Sphericity && outline.Periods >= VarianceChecks.FewestPeriods)

@@ -1,3 +1,6 @@
+using PanelNative.Models;
+using PanelNative.Panels;
+
 namespace PanelNative.Diagnostics;
 
 /// <summary>
@@ -9,6 +12,15 @@ namespace PanelNative.Diagnostics;
 internal readonly record struct VarianceChecks(double Dispersion, double ExcessKurtosis)
 {
     public const int FewestPeriods = 4;
+
+    /// <summary>For any panel, from the standardised rows: with m degrees of freedom, normal errors give Σₜu⁴ a mean of 3m/(T(m + 2)).</summary>
+    public static bool HasHeavyTails(Evidence evidence)
+    {
+        Layout layout = evidence.Residuals.Layout;
+        int fitted = 1 + (evidence.Outline.Model == Model.Heterogeneous ? evidence.Outline.Regressors : 0);
+        double expected = Enumerable.Range(0, layout.Units).Select(layout.Length).Sum(t => 3.0 * Math.Max(1, t - fitted) / (t * (Math.Max(1, t - fitted) + 2.0)));
+        return 3 * ((evidence.Correlations.Sums.FourthPowers / expected) - 1) > Math.Max(0.1, 2.5 * Math.Sqrt(24.0 / layout.Rows));
+    }
 
     public static VarianceChecks Of(Outline outline, UnitSums centred)
     {

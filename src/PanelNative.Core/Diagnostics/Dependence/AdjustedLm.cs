@@ -33,7 +33,12 @@ internal static class AdjustedLm
         Bases[] bases = tiles.Pack((first, end) => Bases.Of(evidence, first, end, tiles.Width));
         double sum = tiles.Reduce(
             () => 0.0, (total, tile) => total + Sum(tile, bases[tile.Top / tiles.Width], bases[tile.Left / tiles.Width], periods), (a, b) => a + b, scratch: (p * p) + 3);
-        return new(sum / Math.Sqrt(evidence.Outline.Pairs)) { Warnings = evidence.Data.Dynamic && options.Resamples == 0 ? [EffectWarnings.Dynamic] : [] };
+        return new(sum / Math.Sqrt(evidence.Outline.Pairs))
+        {
+            // Each pair is standardised exactly, but regressors that look alike correlate the pairs that share a unit.
+            Drift = (0, Math.Sqrt(1 + (2 * evidence.Outline.Units * evidence.Checks.OwnRegressions / (periods - 1)))),
+            Warnings = evidence.Data.Dynamic && options.Resamples == 0 ? [EffectWarnings.Dynamic] : [],
+        };
     }
 
     private static double Sum(PairTile tile, Bases rows, Bases columns, int periods)

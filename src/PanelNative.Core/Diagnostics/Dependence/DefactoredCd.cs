@@ -27,7 +27,7 @@ internal static class DefactoredCd
         }
 
         (double Value, double[] Vector)[] factors = Factors(residuals, count);
-        double[] deviations = new double[n];
+        double[] deviations = new double[n], remainder = GC.AllocateUninitializedArray<double>(residuals.Layout.Rows);
         double[][] loadings = [.. factors.Select(_ => new double[n])];
         double[] total = Work.Reduce(n, Work.Parts(n, residuals.Layout.Rows), (first, end) =>
         {
@@ -49,6 +49,7 @@ internal static class DefactoredCd
                     ? Math.Sqrt(after / periods)
                     : throw new NotApplicableException($"needs variation beyond the factors, and they explain unit {Phrase.Quote(evidence.Label(unit))} completely");
                 Vectors.Add(sum, row);
+                row.CopyTo(remainder, unit * periods);
             }
 
             return sum;
@@ -62,7 +63,26 @@ internal static class DefactoredCd
 
         double theta = 1 - exposure.Zip(deviations, (x, sigma) => Math.Pow(1 - (sigma * x), 2)).Average();
         double cd = Math.Sqrt(periods / evidence.Outline.Pairs) * (Vectors.SumOfSquares(total) - n) / 2;
-        return new((cd + (theta * Math.Sqrt(periods / 2.0))) / (1 - theta)) { Details = new() { ["factors"] = count, ["theta"] = theta } };
+        return new((cd + (theta * Math.Sqrt(periods / 2.0))) / (1 - theta))
+        {
+            Details = new() { ["factors"] = count, ["theta"] = theta },
+            Warnings = options.Resamples > 0 ? [] : [.. ShapeWarnings(n, periods)],
+
+            // A factor's own path looks like serial correlation, and it has been removed.
+            Checks = () => new Evidence(Estimator.Fit(new Panel(residuals.Layout, ["remainder"], [remainder]), Model.Residuals)).Checks,
+        };
+    }
+
+    /// <summary>The limit needs n and T of like size. Beyond these bounds simulated sizes pass 10%.</summary>
+    private static IEnumerable<PanelWarning> ShapeWarnings(int n, int periods)
+    {
+        if (n > 2.0 * periods * periods || periods >= 2 * n)
+        {
+            yield return new(
+                periods > n ? "n_too_small" : "n_too_large",
+                $"{Phrase.Whole(n)} units are too {(periods > n ? "few" : "many")} for {Phrase.Whole(periods)} periods, so cd_star can reject a true null too often.",
+                "Use a part of the sample with units and periods closer in number.");
+        }
     }
 
     /// <summary>The leading eigenpairs of E'E.</summary>

@@ -9,7 +9,7 @@ internal static class LargestCorrelation
     {
         Assumptions = "Normal errors, independent over time. Made for dependence among a few units.",
         Distribution = "largest of M correlations",
-        Weakness = Weakness.Extremes | Weakness.TimeEffects | Weakness.HeavyTails,
+        Weakness = Weakness.Extremes | Weakness.TimeEffects,
         FewestPeriods = 3,
     };
 

@@ -3,8 +3,6 @@ namespace PanelNative.Diagnostics;
 /// <summary>Pesaran's CD = Σ √Tᵢⱼ·ρᵢⱼ/√M, and the two descriptive means.</summary>
 internal static class MeanCorrelation
 {
-    public const string BlindSpot = "Correlations of opposite sign cancel in this statistic, so it can miss strong dependence.";
-
     public static TestDefinition Cd { get; } = new("cd", "Pesaran CD test", "Pesaran (2004)", (evidence, options) =>
     {
         PairSums sums = evidence.Pairs(options.Neighbours);

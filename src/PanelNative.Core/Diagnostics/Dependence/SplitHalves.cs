@@ -57,6 +57,8 @@ internal sealed class SplitHalves
 
     public int Width => Segments[^1].End.Value;
 
+    public int FewestDirections => directions.Min(side => side.Rank) - 1;
+
     /// <summary>Whether the unit has two differenced rows in each half.</summary>
     public bool Spans(Layout layout, int unit) =>
         layout.PeriodsOf(unit) is { Length: >= 5 } periods && layout.Positions.Span[periods[2]] < firstEnd && layout.Positions.Span[periods[^2]] >= secondStart;

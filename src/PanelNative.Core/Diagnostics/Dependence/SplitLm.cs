@@ -17,9 +17,6 @@ internal static class SplitLm
 
     private const int FewestUnits = 4;
 
-    /// <summary>A cautious bound on the share of serial correlation's effect that the projection misses.</summary>
-    private const double Leak = 0.03;
-
     public static TestDefinition Definition { get; } = new("lm_split", "Split-sample LM test", "PanelNative's own; simulation supports it, and there is no published proof", Run)
     {
         Assumptions = "Serial correlation that fades with the lag; dependence that lasts through the sample. Allows shared volatility, time effects, gaps and any n.",
@@ -38,9 +35,9 @@ internal static class SplitLm
         // Estimated time effects correlate the units that share them, so two groups estimate their own and only pairs across groups count.
         int groups = evidence.Outline.TimeEffectsRemoved ? 2 : 1;
         bool sampled = spanning.Length > SampledUnits;
-        Group[] sides = [.. Enumerable.Range(0, groups).Select(group =>
-            Group.Of(evidence, halves, [.. spanning.Where((_, k) => k % groups == group)], groups == 2, sampled ? SampledUnits / groups : int.MaxValue))];
-        Group left = sides[0], right = sides[^1];
+        SplitGroup[] sides = [.. Enumerable.Range(0, groups).Select(group =>
+            SplitGroup.Of(evidence, halves, [.. spanning.Where((_, k) => k % groups == group)], groups == 2, sampled ? SampledUnits / groups : int.MaxValue))];
+        SplitGroup left = sides[0], right = sides[^1];
         RequireUnits(sides.Sum(side => side.Units));
 
         (double products, double serial, double squares) = SumOverSample(left, right);
@@ -57,14 +54,25 @@ internal static class SplitLm
         }
 
         // A quadratic form in d dimensions is skewed like χ²(d), and mean w² is 1/d. Products across two groups are symmetric.
-        double ratio = (products - serial) / Math.Sqrt(squares), n = left.Units;
-        double skewness = groups == 2 ? 0 : Math.Sqrt(8 * squares / pairs) * (n - 2) / n, leak = Leak * serial / Math.Sqrt(squares);
+        double deviation = Math.Sqrt(squares * left.Inflation * right.Inflation), ratio = (products - serial) / deviation, n = left.Units;
+        double skewness = groups == 2 ? 0 : Math.Sqrt(8 * squares / pairs) * (n - 2) / n, leak = Leak(evidence, halves, serial / deviation);
         int used = sides.Sum(side => side.Units);
         return new(Normalise(ratio, skewness))
         {
             Details = new() { ["autoregression"] = autoregression, ["ratio"] = ratio, ["units_used"] = used },
-            Warnings = [.. Warnings(residuals.Layout.Units - used, leak > 2 * ResidualWarnings.HarmfulShift && ratio > 1 && leak > ratio / 4)],
+            Warnings = [.. Warnings(residuals.Layout.Units - used, leak > 2 * ResidualWarnings.HarmfulShift && ratio > 1 && leak > ratio / 3)],
         };
+    }
+
+    /// <summary>
+    /// A bound, from simulations with 100,000 units, on what serial correlation can still add to the statistic. It is a
+    /// share of what the projection removed, and more if shared volatility bends the correlation out of the projection's reach.
+    /// </summary>
+    private static double Leak(Evidence evidence, SplitHalves halves, double removed)
+    {
+        AssumptionChecks checks = evidence.Checks;
+        double bending = checks.Volatility.PValue < ResidualWarnings.Significant ? checks.Volatility.Excess * Math.Pow(checks.Autocorrelation, 2) : 0;
+        return ((halves.FewestDirections < 2 ? 0.25 : 0.03) * removed) + (bending * evidence.Outline.Units * (2e-5 + (25 / Math.Pow(evidence.Outline.Periods, 4))));
     }
 
     private static IEnumerable<PanelWarning> Warnings(int leftOut, bool leaks)
@@ -98,7 +106,7 @@ internal static class SplitLm
     private static double Normalise(double z, double skewness) =>
         skewness == 0 ? z : (6 / skewness * (Math.Cbrt(1 + (z * skewness / 2)) - 1)) + (skewness / 6);
 
-    private static (double Products, double Serial, double Squares) SumOverSample(Group left, Group right)
+    private static (double Products, double Serial, double Squares) SumOverSample(SplitGroup left, SplitGroup right)
     {
         int width = left.Tiles[0][0].Columns;
         return Work.Reduce(left.Tiles.Length, left.Tiles.Length, (row, _) =>
@@ -126,63 +134,5 @@ internal static class SplitLm
 
             return (Vector.Sum(products), Vector.Sum(serial), Vector.Sum(squares));
         }, (x, y) => (x.Item1 + y.Item1, x.Item2 + y.Item2, x.Item3 + y.Item3));
-    }
-
-    /// <summary>A sample of a group's rows, in tiles for each segment; and, if that is not all of them, the Gram matrix of all.</summary>
-    private sealed record Group(int Units, int SampleUnits, Matrix[][] Tiles, Matrix? Gram = null, double OwnSerial = 0)
-    {
-        public static Group Of(Evidence evidence, SplitHalves halves, int[] units, bool refitTimeEffects, int sampleSize)
-        {
-            Series series = evidence.Residuals;
-            if (refitTimeEffects)
-            {
-                series = series.Select(units);
-                series = CommonSlopes.WithoutEffects(series.Layout, series.Values);
-            }
-
-            bool Write(ref SplitHalves.Writer writer, int k, Span<double> row) => writer.Write(refitTimeEffects ? k : units[k], evidence.PanelUnit(units[k]), row);
-
-            int[] sample = RandomSource.Sample(units.Length, sampleSize);
-            int width = Math.Min(Products.Tile, Matrix.Pad(sample.Length)), sampleUnits = 0;
-            Matrix[][] tiles = [.. sample.Chunk(width).Select(_ => halves.Segments.Select(s => new Matrix(Math.Max(1, s.End.Value - s.Start.Value), width)).ToArray())];
-            var sampler = new SplitHalves.Writer(halves, series);
-            double[] scratch = new double[halves.Width];
-            for (int k = 0; k < sample.Length; k++)
-            {
-                sampleUnits += Write(ref sampler, sample[k], scratch) ? 1 : 0;
-                for (int segment = 0; segment < halves.Segments.Length; segment++)
-                {
-                    tiles[k / width][segment].SetColumn(k % width, scratch.AsSpan(halves.Segments[segment]));
-                }
-            }
-
-            return sampleSize == int.MaxValue ? new(sampleUnits, sampleUnits, tiles) : Work.Reduce(units.Length, GramSum.Parts(units.Length, halves.Width), (first, end) =>
-            {
-                var writer = new SplitHalves.Writer(halves, series);
-                var gram = new GramSum(halves.Width, end - first);
-                (int count, double ownSerial) = (0, 0);
-                for (int k = first; k < end; k++)
-                {
-                    Watch.Poll(k * 16);
-                    Span<double> row = gram.Next();
-                    count += Write(ref writer, k, row) ? 1 : 0;
-                    ownSerial += Vectors.SumOfSquares(row[halves.Segments[2]]) * Vectors.SumOfSquares(row[halves.Segments[3]]);
-                }
-
-                return new Group(count, sampleUnits, tiles, gram.Finish(), ownSerial);
-            }, (a, b) => new(a.Units + b.Units, sampleUnits, tiles, a.Gram!.Add(b.Gram!), a.OwnSerial + b.OwnSerial));
-        }
-
-        /// <summary>Σ (xᵢ·xⱼ)(yᵢ·yⱼ) over pairs, through Σ xy'. Within one group, <paramref name="own"/> is the i = j part.</summary>
-        public double SumWith(Group other, Range x, Range y, double own)
-        {
-            double sum = 0;
-            for (int row = x.Start.Value; row < x.End.Value; row++)
-            {
-                sum += Vectors.Dot(Gram!.Row(row)[y], other.Gram!.Row(row)[y]);
-            }
-
-            return ReferenceEquals(this, other) ? (sum - own) / 2 : sum;
-        }
     }
 }

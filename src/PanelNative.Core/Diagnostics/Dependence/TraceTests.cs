@@ -43,7 +43,7 @@ internal static class TraceTests
             double variance = (8 * Math.Pow(c, 4)) + (96 * Math.Pow(c, 3) * Math.Pow(1 + c, 2)) + (16 * Math.Pow(c * ((3 * c * c) + (8 * c) + 3), 2));
 
             // The variance is in c, but the trace moves with d³; a short panel shows the difference.
-            return new((evidence.Correlations.TraceOfFourthPower - mean) / Math.Sqrt(variance)) { Drift = (0, Math.Pow(d / c, 2)) };
+            return new((evidence.Correlations.TraceOfFourthPower - mean) / Math.Sqrt(variance)) { Drift = (0, d / c) };
         }) with
     { Aliases = ["rlm_pe"] };
 
