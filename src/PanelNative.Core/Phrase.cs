@@ -8,9 +8,11 @@ internal static class Phrase
     public const int NamesShown = 5;
     private const int LongestName = 60;
 
+    public static string Quote(string name) => $"'{Clip(name)}'";
+
     /// <summary>A name from the user's data, short and on one line.</summary>
-    public static string Quote(string name) =>
-        $"'{OneLine(name.Length > LongestName ? name[..(char.IsHighSurrogate(name[LongestName - 1]) ? LongestName - 1 : LongestName)] + "..." : name)}'";
+    public static string Clip(string name) =>
+        OneLine(name.Length > LongestName ? name[..(char.IsHighSurrogate(name[LongestName - 1]) ? LongestName - 1 : LongestName)] + "..." : name);
 
     /// <summary>Control characters could move a terminal's cursor or break a table.</summary>
     public static string OneLine(string text) =>

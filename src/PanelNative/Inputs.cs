@@ -46,7 +46,8 @@ internal static unsafe class Inputs
         HostColumn[] regressors = View(data->Regressors, Count(data->RegressorCount, "regressors", Budget.MostRegressors), "the regressors").ToArray();
         return new(Column(data->Unit, rows), Column(data->Time, rows), Column(data->Response, rows), [.. regressors.Select(column => Column(column, rows))])
         {
-            Lines = View(data->Lines, data->Lines is null ? 0 : rows, "the lines"),
+            RowNumbers = View(data->RowNumbers, data->RowNumbers is null ? 0 : rows, "the row numbers"),
+            RowNoun = data->RowNoun is null ? "row" : Phrase.Clip(Text(data->RowNoun, "the row noun")),
         };
     }
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Reports;
 
@@ -23,9 +24,13 @@ internal sealed unsafe class Output
             throw new InsufficientMemoryException($"The caller could not provide {Phrase.Whole(bytes)} bytes of memory for the result.");
         }
 
-        return buffer->Capacity >= bytes && (buffer->Data is not null || bytes == 0)
-            ? (nint)buffer->Data
-            : throw new CallException(Status.Buffer, $"An output buffer holds {Phrase.Whole(buffer->Capacity)} bytes and needs {Phrase.Whole(bytes)}.");
+        if (buffer->Capacity < bytes || (buffer->Data is null && bytes > 0))
+        {
+            throw new CallException(Status.Buffer, $"An output buffer holds {Phrase.Whole(buffer->Capacity)} bytes and needs {Phrase.Whole(bytes)}.");
+        }
+
+        LargePages.Request((nint)buffer->Data, bytes);
+        return (nint)buffer->Data;
     }
 
     public void WriteText(ReadOnlySpan<byte> utf8)

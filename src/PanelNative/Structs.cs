@@ -66,7 +66,8 @@ internal unsafe struct Data
     public HostColumn Unit, Time, Response;
     public HostColumn* Regressors;
     public long RegressorCount;
-    public int* Lines;
+    public int* RowNumbers;
+    public byte* RowNoun;
 }
 
 internal unsafe struct HostMatrix

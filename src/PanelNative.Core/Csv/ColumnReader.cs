@@ -138,7 +138,7 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
             return Column.Of(name, values);
         }
 
-        int[] integers = GC.AllocateUninitializedArray<int>(values.Length);
+        int[] integers = LargePages.Uninitialised<int>(values.Length);
         ReadOnlySpan<double> source = values.Span;
         for (int row = 0; row < integers.Length; row++)
         {

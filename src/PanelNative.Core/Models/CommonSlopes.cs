@@ -58,7 +58,7 @@ internal static class CommonSlopes
     public static Series WithoutEffects(Layout layout, ReadOnlyMemory<double> values)
     {
         var panel = new Panel(layout, ["residual"], [values]);
-        double[] swept = GC.AllocateUninitializedArray<double>(layout.Rows);
+        double[] swept = LargePages.Uninitialised<double>(layout.Rows);
         WriteResiduals(panel, new Sweep(panel, Effect.Both), [], swept);
         return new(layout, swept);
     }

@@ -36,6 +36,7 @@ internal sealed class ResidualScan(int periods)
             for (int unit = first; unit < end; unit++)
             {
                 ReadOnlySpan<double> values = reader[unit];
+                Vectors.PrefetchAfter(values);
                 (double offset, double squares) = Vectors.Spread(values);
                 double mean = values[0] + offset, raw = squares + (mean * mean * values.Length);
                 if (!double.IsFinite(raw))

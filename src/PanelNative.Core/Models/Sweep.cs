@@ -12,6 +12,9 @@ internal sealed class Sweep
     /// <summary>For each column, what to subtract in each period.</summary>
     private readonly double[][] offsets = [];
 
+    /// <summary>The same for every row of a balanced block.</summary>
+    private readonly double[][] repeatedOffsets = [];
+
     public Sweep(Panel panel, Effect effects)
     {
         (this.panel, this.effects) = (panel, effects);
@@ -22,7 +25,7 @@ internal sealed class Sweep
             return;
         }
 
-        offsets = PeriodTotals();
+        offsets = [.. Enumerable.Range(0, panel.Columns.Length).Select(PeriodTotals)];
         if (effects == Effect.Both && !layout.Balanced)
         {
             var system = new TwoWaySystem(layout);
@@ -35,6 +38,7 @@ internal sealed class Sweep
         offsets = [.. offsets.Select(totals => effects == Effect.None
             ? [.. Enumerable.Repeat(totals.Sum() / layout.Rows, totals.Length)]
             : totals.Select((total, t) => total / counts[t]).ToArray())];
+        repeatedOffsets = layout.Balanced ? [.. offsets.Select(offset => Enumerable.Repeat(offset, layout.BlockUnits).SelectMany(same => same).ToArray())] : [];
         Parameters = effects switch { Effect.None => 1, Effect.Time => layout.Periods, _ => layout.Units + layout.Periods - 1 };
     }
 
@@ -75,68 +79,84 @@ internal sealed class Sweep
         }, merge);
     }
 
-    private void Load(int column, int first, int end, Span<double> target)
+    private void Load(int column, int first, int end, Span<double> row)
     {
         Layout layout = panel.Layout;
-        ReadOnlySpan<double> values = panel.Columns[column].Span;
-        for (int unit = first, at = 0, row = layout.Start(first); unit < end; unit++)
+        Span<double> block = Level(column, first, end, row);
+        if (effects == Effect.Unit)
         {
-            Span<double> own = target.Slice(at, layout.Length(unit));
-            Level(values.Slice(row + at, own.Length), values[0], own);
-            at += own.Length;
-            if (effects == Effect.Unit)
-            {
-                continue;
-            }
+            return;
+        }
 
-            if (layout.Balanced)
-            {
-                Vectors.AddScaled(own, offsets[column], -1);
-                continue;
-            }
+        if (layout.Balanced)
+        {
+            Vectors.AddScaled(block, repeatedOffsets[column], -1);
+            return;
+        }
 
-            ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
-            double[] offset = offsets[column];
-            for (int k = 0; k < own.Length; k++)
-            {
-                own[k] -= offset[periods[k]];
-            }
+        ReadOnlySpan<int> periods = layout.PeriodOfRow.Span.Slice(layout.Start(first), block.Length);
+        double[] offset = offsets[column];
+        for (int k = 0; k < block.Length; k++)
+        {
+            block[k] -= offset[periods[k]];
+        }
 
-            if (effects == Effect.Both)
-            {
-                Vectors.Centre(own, own);
-            }
+        if (effects == Effect.Both)
+        {
+            CentreUnits(block, block, first, end);
         }
     }
 
-    /// <summary>Takes out the unit's mean, or else the column's first value, so that a large level costs no digits later.</summary>
-    private void Level(ReadOnlySpan<double> values, double origin, Span<double> target)
+    /// <summary>Takes out the units' means, or else the column's first value, so that a large level costs no digits later.</summary>
+    private Span<double> Level(int column, int first, int end, Span<double> row)
     {
+        ReadOnlySpan<double> all = panel.Columns[column].Span, values = all[panel.Layout.Start(first)..panel.Layout.Start(end)];
         if (effects.HasFlag(Effect.Unit))
         {
-            Vectors.Centre(values, target);
+            CentreUnits(values, row, first, end);
         }
         else
         {
-            Vectors.Affine(values, target, origin, 0, 1);
+            Vectors.Affine(values, row, all[0], 0, 1);
+        }
+
+        return row[..values.Length];
+    }
+
+    private void CentreUnits(ReadOnlySpan<double> values, Span<double> target, int first, int end)
+    {
+        ReadOnlySpan<int> starts = panel.Layout.Starts.Span;
+        for (int unit = first, at = 0, length = panel.Layout.Periods; unit < end; unit++, at += length)
+        {
+            length = starts.IsEmpty ? length : starts[unit + 1] - starts[unit];
+            Vectors.Centre(values.Slice(at, length), target.Slice(at, length));
         }
     }
 
-    private double[][] PeriodTotals()
+    private double[] PeriodTotals(int column)
     {
         Layout layout = panel.Layout;
-        return [.. panel.Columns.Select(column => Work.Reduce(layout.Units, Work.Parts(layout.Units, layout.Rows), (first, end) =>
+        return Work.Reduce(layout.Units, Work.Parts(layout.Units, layout.Rows / 4), (first, end) =>
         {
-            ReadOnlySpan<double> values = column.Span;
-            double[] totals = new double[layout.Periods], scratch = new double[layout.Longest];
-            for (int unit = first; unit < end; unit++)
+            double[] totals = new double[layout.Periods], row = new double[layout.BlockUnits * layout.Longest], stacked = new double[row.Length];
+            for (int from = first; from < end; from += layout.BlockUnits)
             {
-                Span<double> own = scratch.AsSpan(0, layout.Length(unit));
-                Level(values.Slice(layout.Start(unit), own.Length), values[0], own);
-                layout.AddByPeriod(unit, own, totals);
+                Span<double> block = Level(column, from, Math.Min(end, from + layout.BlockUnits), row);
+                ReadOnlySpan<int> periods = layout.Balanced ? [] : layout.PeriodOfRow.Span.Slice(layout.Start(from), block.Length);
+                Vectors.AddScaled(stacked.AsSpan(0, block.Length - periods.Length), block, 1);
+                for (int k = 0; k < periods.Length; k++)
+                {
+                    totals[periods[k]] += block[k];
+                }
+            }
+
+            // A balanced panel's blocks were stacked whole; their units are folded together only now.
+            for (int at = 0; layout.Balanced && at < stacked.Length; at += totals.Length)
+            {
+                Vectors.AddScaled(totals, stacked.AsSpan(at), 1);
             }
 
             return totals;
-        }, Vectors.Add))];
+        }, Vectors.Add);
     }
 }

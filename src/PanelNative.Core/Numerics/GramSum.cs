@@ -1,45 +1,82 @@
 namespace PanelNative.Numerics;
 
-/// <summary>Σ vv' over a stream of rows v, multiplied a cache-sized block at a time.</summary>
-internal sealed class GramSum(int width, int expectedRows)
+/// <summary>Σ vv' over blocks of rows v.</summary>
+internal sealed class GramSum(int width)
 {
-    private const int BlockCells = 3584;
-    private const int WideBlockRows = 2048;
+    /// <summary>Columns in a packed panel: a multiple of every kernel's block.</summary>
+    private const int PanelWidth = 24;
+
+    /// <summary>This many panels stay in the second-level cache while the others pass by.</summary>
+    private const int PanelsPerTask = 8;
     private const long CellsInAllParts = 1 << 21;
 
-    private readonly Matrix lower = new(width, width);
-    private readonly Matrix block = new(
-        Math.Clamp(expectedRows, 1, width <= Products.Narrow ? Math.Max(64, BlockCells / Matrix.Pad(width)) : WideBlockRows), width);
+    private readonly Matrix[] panels = new Matrix[width <= Products.Narrow ? 0 : (width + PanelWidth - 1) / PanelWidth];
 
-    private int filled;
+    /// <summary>Only its lower triangle is complete.</summary>
+    public Matrix Lower { get; } = new(width, width);
 
     /// <summary>How many partial sums to keep side by side. Wide ones are few, and thread inside instead.</summary>
     public static int Parts(int rows, int width)
     {
         long affordable = CellsInAllParts / ((long)width * width);
-        return Work.Parts(rows / Math.Max(64, width), (long)rows * width, affordable < 8 ? 1 : (int)Math.Min(affordable, 32));
+        return Work.Parts(rows / Math.Max(256, width), (long)rows * width, affordable < 8 ? 1 : (int)Math.Min(affordable, 32));
     }
 
-    /// <summary>The row to fill next. It holds old values.</summary>
-    public Span<double> Next()
+    /// <summary>A'A.</summary>
+    public static Matrix Of(Matrix a) => Whole(a).Finish();
+
+    /// <summary>‖A'A‖².</summary>
+    public static double SquaresOf(Matrix a)
     {
-        if (filled == block.Rows)
+        Matrix lower = Whole(a).Lower;
+        return Enumerable.Range(0, lower.Rows).Sum(i => (2 * Vectors.SumOfSquares(lower.Row(i)[..i])) + (lower[i, i] * lower[i, i]));
+    }
+
+    /// <summary>Takes in the first rows of a block.</summary>
+    public void Add(Matrix block, int rows)
+    {
+        if (panels.Length == 0)
         {
-            Flush();
+            Products.Multiply(block, block, rows, Lower, 0, 0, add: true, lower: true);
+            return;
         }
 
-        return block.Row(filled++);
+        int tasks = (panels.Length + PanelsPerTask - 1) / PanelsPerTask;
+        for (int first = 0; first < rows; first += Products.Depth)
+        {
+            int depth = Math.Min(Products.Depth, rows - first);
+            Work.For(tasks, task => Pack(block, first, depth, task * PanelsPerTask));
+            Work.For(tasks, task =>
+            {
+                for (int left = task * PanelsPerTask, i = left; i < panels.Length; i++)
+                {
+                    for (int j = left; j <= i && j < left + PanelsPerTask; j++)
+                    {
+                        Products.Multiply(panels[i], panels[j], depth, Lower, i * PanelWidth, j * PanelWidth, add: true, lower: i == j);
+                    }
+                }
+            });
+        }
     }
 
-    public Matrix Finish()
+    public Matrix Finish() => Lower.Mirror();
+
+    private static GramSum Whole(Matrix a)
     {
-        Flush();
-        return lower.Mirror();
+        var sum = new GramSum(a.Columns);
+        sum.Add(a, a.Rows);
+        return sum;
     }
 
-    private void Flush()
+    private void Pack(Matrix block, int first, int depth, int firstPanel)
     {
-        Products.AddLowerGram(block, filled, lower);
-        filled = 0;
+        for (int panel = firstPanel; panel < Math.Min(panels.Length, firstPanel + PanelsPerTask); panel++)
+        {
+            Matrix packed = panels[panel] ??= new Matrix(Math.Min(Products.Depth, block.Rows), Math.Min(PanelWidth, width - (panel * PanelWidth)));
+            for (int row = 0; row < depth; row++)
+            {
+                block.Row(first + row).Slice(panel * PanelWidth, packed.Columns).CopyTo(packed.Row(row));
+            }
+        }
     }
 }

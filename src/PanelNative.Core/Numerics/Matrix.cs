@@ -25,7 +25,12 @@ internal sealed class Matrix
         }
 
         Budget.Require(8.0 * length, "A working matrix");
-        data = new double[length];
+        data = 8 * length < LargePages.SmallestBytes ? new double[length] : LargePages.Uninitialised<double>((int)length);
+        if (8 * length >= LargePages.SmallestBytes)
+        {
+            Work.Ranges(data.Length, data.Length / 16, (first, end) => data.AsSpan(first..end).Clear());
+        }
+
         origin = (int)((nuint)(-(nint)Unsafe.AsPointer(ref data[0])) % (8 * Line) / 8);
     }
 

@@ -9,5 +9,5 @@ internal class ArraySource
     public virtual void Reserve(Panel shape, int columns) => Budget.Require(8.0 * columns * shape.Layout.Rows, "The fit");
 
     /// <summary>An uninitialised column.</summary>
-    public virtual Memory<double> Take(string name, int length) => GC.AllocateUninitializedArray<double>(length);
+    public virtual Memory<double> Take(string name, int length) => LargePages.Uninitialised<double>(length);
 }

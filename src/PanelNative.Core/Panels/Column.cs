@@ -38,12 +38,12 @@ internal sealed record Column(string Name, ColumnType Type)
 /// <summary>A table in long form, with its rows in any order.</summary>
 internal sealed record PanelInput(Column Unit, Column Time, Column Response, Column[] Regressors)
 {
-    /// <summary>Each row's line in the file it came from, if it came from one.</summary>
-    public ReadOnlyMemory<int> Lines { get; init; }
+    /// <summary>What messages call each row, if not its place in the table.</summary>
+    public ReadOnlyMemory<int> RowNumbers { get; init; }
 
-    public string RowNoun => Lines.IsEmpty ? "row" : "line";
+    public string RowNoun { get; init; } = "row";
 
-    public int RowNumber(int row) => Lines.IsEmpty ? row + 1 : Lines.Span[row];
+    public int RowNumber(int row) => RowNumbers.IsEmpty ? row + 1 : RowNumbers.Span[row];
 
     public string Locate(int row) => $"{RowNoun} {RowNumber(row)}";
 }

@@ -152,7 +152,7 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
 
         // Flipping a negative double's lower bits makes the bits order as the numbers do.
         static long Ordered(long bits) => bits < 0 ? bits ^ long.MaxValue : bits;
-        long[] keys = GC.AllocateUninitializedArray<long>(numbers.Length);
+        long[] keys = LargePages.Uninitialised<long>(numbers.Length);
         for (int row = 0; row < keys.Length; row++)
         {
             keys[row] = double.IsNaN(numbers[row]) ? long.MinValue : whole ? (long)numbers[row] : Ordered(BitConverter.DoubleToInt64Bits(numbers[row] + 0.0));

@@ -152,7 +152,7 @@ internal static class PanelBuilder
 
     private static int[] Gather(int[] values, int[] rows)
     {
-        int[] gathered = GC.AllocateUninitializedArray<int>(rows.Length);
+        int[] gathered = LargePages.Uninitialised<int>(rows.Length);
         Work.Ranges(rows.Length, rows.Length, (first, end) =>
         {
             for (int k = first; k < end; k++)

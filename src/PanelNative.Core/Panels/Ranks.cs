@@ -33,7 +33,7 @@ internal static class Ranks
     private static (int[] Codes, long[] Distinct) RankByTable<T>(ReadOnlyMemory<T> keys, T missing, long low, int range)
         where T : struct, IBinaryInteger<T>
     {
-        int[] table = new int[range], codes = GC.AllocateUninitializedArray<int>(keys.Length);
+        int[] table = new int[range], codes = LargePages.Uninitialised<int>(keys.Length);
         Work.Ranges(keys.Length, keys.Length, (first, end) =>
         {
             ReadOnlySpan<T> source = keys.Span[first..end];
@@ -64,7 +64,7 @@ internal static class Ranks
         where T : struct, IBinaryInteger<T>
     {
         Dictionary<long, int> seen = [];
-        int[] codes = GC.AllocateUninitializedArray<int>(keys.Length);
+        int[] codes = LargePages.Uninitialised<int>(keys.Length);
         for (int row = 0; row < keys.Length; row++)
         {
             Watch.Poll(row);

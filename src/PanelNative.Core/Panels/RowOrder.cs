@@ -52,7 +52,7 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
             starts[unit] += starts[unit - 1];
         }
 
-        int[] next = [.. starts], rows = GC.AllocateUninitializedArray<int>(starts[^1]);
+        int[] next = [.. starts], rows = LargePages.Uninitialised<int>(starts[^1]);
         for (int row = 0; row < units.Length; row++)
         {
             Watch.Poll(row);

@@ -14,7 +14,7 @@ internal sealed record Series(Layout Layout, ReadOnlyMemory<double> Values, bool
     public Series Select(int[] units)
     {
         Layout layout = Layout.Select(units);
-        double[] values = GC.AllocateUninitializedArray<double>(layout.Rows);
+        double[] values = LargePages.Uninitialised<double>(layout.Rows);
         Work.Ranges(units.Length, layout.Rows, (first, end) =>
         {
             Reader reader = Open();

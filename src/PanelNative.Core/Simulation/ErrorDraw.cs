@@ -22,7 +22,7 @@ internal sealed class ErrorDraw(Design design, long seed, long draw)
     public double[] Errors(Func<RandomSource, int, double> deviation)
     {
         var random = new RandomSource(seed, draw, RandomSource.Purpose.Errors);
-        double[] errors = GC.AllocateUninitializedArray<double>(units * length);
+        double[] errors = LargePages.Uninitialised<double>(units * length);
         for (int unit = 0; unit < units; unit++)
         {
             Watch.Poll(unit * 64);

@@ -99,7 +99,7 @@ internal sealed class PanelDraw
 
     private double[] Regressor(int column, double[] individual)
     {
-        double[] grid = GC.AllocateUninitializedArray<double>(design.Units * design.Length);
+        double[] grid = LargePages.Uninitialised<double>(design.Units * design.Length);
         for (int unit = 0; unit < design.Units; unit++)
         {
             Watch.Poll(unit * 64);

@@ -148,7 +148,7 @@ internal sealed record Shard(
             return ShardSums.Empty;
         }
 
-        double[] residuals = GC.AllocateUninitializedArray<double>(panel.Layout.Rows), uses = [];
+        double[] residuals = LargePages.Uninitialised<double>(panel.Layout.Rows), uses = [];
         Estimate estimate;
         if (model == Models.Model.Heterogeneous)
         {

@@ -119,7 +119,9 @@ typedef struct pn_data {
     pn_column unit, time, response;
     const pn_column *regressors;
     int64_t regressor_count;
-    const int32_t *lines; /* optional: each row's line in its file, for messages */
+    /* Optional, for messages: what to call each row, such as its line in a file. */
+    const int32_t *row_numbers;
+    const char *row_noun;
 } pn_data;
 
 /* Residuals, a unit to a row and a period to a column, with NaN for gaps. */

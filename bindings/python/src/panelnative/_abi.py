@@ -34,7 +34,8 @@ class Column(Structure):
 
 class Data(Structure):
     _fields_ = [("size", c_int64), ("rows", c_int64), ("unit", Column), ("time", Column), ("response", Column),
-                ("regressors", POINTER(Column)), ("regressor_count", c_int64), ("lines", c_void_p)]
+                ("regressors", POINTER(Column)), ("regressor_count", c_int64), ("row_numbers", c_void_p),
+                ("row_noun", c_char_p)]
 
 
 class Matrix(Structure):

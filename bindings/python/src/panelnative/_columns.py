@@ -50,7 +50,7 @@ class LongTable:
                 _native.encode(column.name), column.values.ctypes.data, column.type, labels, len(column.labels)))
         return _abi.Data(
             ctypes.sizeof(_abi.Data), rows, *packed[:3], (_abi.Column * len(self.regressors))(*packed[3:]),
-            len(self.regressors), None if self.lines is None else self.lines.ctypes.data)
+            len(self.regressors), *(() if self.lines is None else (self.lines.ctypes.data, b"line")))
 
 
 def label_pointers(labels: Sequence[str], alive: list[Any]) -> int:

@@ -27,7 +27,7 @@ internal static class DefactoredCd
         }
 
         (double Value, double[] Vector)[] factors = Factors(residuals, count);
-        double[] deviations = new double[n], remainder = GC.AllocateUninitializedArray<double>(residuals.Layout.Rows);
+        double[] deviations = new double[n], remainder = LargePages.Uninitialised<double>(residuals.Layout.Rows);
         double[][] loadings = [.. factors.Select(_ => new double[n])];
         double[] total = Work.Reduce(n, Work.Parts(n, residuals.Layout.Rows), (first, end) =>
         {

@@ -36,16 +36,17 @@ internal sealed record SplitGroup(int Units, int SampleUnits, Matrix[][] Tiles, 
         return sampleSize == int.MaxValue ? new(sampleUnits, sampleUnits, tiles, inflation) : Work.Reduce(units.Length, GramSum.Parts(units.Length, halves.Width), (first, end) =>
         {
             var writer = new SplitHalves.Writer(halves, series);
-            var gram = new GramSum(halves.Width, end - first);
+            var gram = new GramSum(halves.Width);
+            var blocks = new RowBlocks(halves.Width, RowBlocks.RowsFor(halves.Width, end - first), gram.Add);
             (int count, double ownSerial) = (0, 0);
             for (int k = first; k < end; k++)
             {
-                Watch.Poll(k * 16);
-                Span<double> row = gram.Next();
+                Span<double> row = blocks.Next();
                 count += Write(ref writer, k, row) ? 1 : 0;
                 ownSerial += Vectors.SumOfSquares(row[halves.Segments[2]]) * Vectors.SumOfSquares(row[halves.Segments[3]]);
             }
 
+            blocks.Flush();
             return new SplitGroup(count, sampleUnits, tiles, inflation, gram.Finish(), ownSerial);
         }, (a, b) => new(a.Units + b.Units, sampleUnits, tiles, inflation, a.Gram!.Add(b.Gram!), a.OwnSerial + b.OwnSerial));
     }

@@ -29,7 +29,6 @@ internal sealed record NullShape(double[] Weights, RowProducts Means, RowProduct
             RowProducts.Builder? slopes = buildBasis is null ? null : new(periods, (end - first) * regressors, keepGram);
             for (int unit = first; unit < end; unit++)
             {
-                Watch.Poll(periods > Products.Narrow ? 0 : unit);
                 buildBasis?.Invoke(basis, unit);
                 Span<double> own = scratch.AsSpan(0, layout.Length(unit));
                 double weight = (double)units / distinct / (own.Length - 1 - basis.Rank);

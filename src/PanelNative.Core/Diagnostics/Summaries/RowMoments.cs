@@ -21,7 +21,7 @@ internal sealed class RowMoments(UnitSums sums, double units, Func<Matrix> small
 
     public double TraceOfSquare => traceOfSquare ??= Gram.SumOfSquares();
 
-    public double TraceOfFourthPower => traceOfFourthPower ??= Products.SquaresOfGram(Gram);
+    public double TraceOfFourthPower => traceOfFourthPower ??= GramSum.SquaresOf(Gram);
 
     private Matrix Gram => gram ??= smallerGram();
 

@@ -29,39 +29,44 @@ internal sealed record RowProducts(double[] Diagonal, double[] Lags, Matrix? Gra
     /// <summary>Centred rows tie the last lag to the others, so it is left out.</summary>
     private static int LagCount(int periods) => Math.Clamp(periods - 2, 1, MostLags);
 
-    internal sealed class Builder(int periods, int expectedRows, bool keepGram)
+    internal sealed class Builder
     {
-        private readonly GramSum? gram = keepGram ? new(periods, expectedRows) : null;
-        private readonly double[] row = new double[periods], diagonal = new double[periods], lags = new double[LagCount(periods)];
+        private const int WideRows = 8;
+
+        private readonly GramSum? gram;
+        private readonly RowBlocks blocks;
+        private readonly double[] diagonal, lags;
+
+        /// <summary><paramref name="inspect"/> sees each block too, while it is in cache.</summary>
+        public Builder(int periods, int expectedRows, bool keepGram, Action<Matrix, int>? inspect = null)
+        {
+            (gram, diagonal, lags) = (keepGram ? new(periods) : null, new double[periods], new double[LagCount(periods)]);
+            blocks = new(periods, RowBlocks.RowsFor(periods, keepGram ? expectedRows : Math.Min(expectedRows, WideRows)), inspect + (gram is null ? AddBands : gram.Add));
+        }
 
         /// <summary>The row to fill next. It holds old values.</summary>
-        public Span<double> Next()
-        {
-            if (gram is not null)
-            {
-                return gram.Next();
-            }
-
-            TakeRow();
-            return row;
-        }
+        public Span<double> Next() => blocks.Next();
 
         public RowProducts Finish()
         {
-            TakeRow();
+            blocks.Flush();
             return gram is null ? new(diagonal, lags, null) : Of(gram.Finish());
         }
 
-        private void TakeRow()
+        private void AddBands(Matrix block, int rows)
         {
-            for (int t = 0; t < periods; t++)
+            for (int k = 0; k < rows; k++)
             {
-                diagonal[t] += row[t] * row[t];
-            }
+                Span<double> row = block.Row(k);
+                for (int t = 0; t < row.Length; t++)
+                {
+                    diagonal[t] += row[t] * row[t];
+                }
 
-            for (int lag = 1; lag <= lags.Length; lag++)
-            {
-                lags[lag - 1] += Vectors.Dot(row.AsSpan(lag), row);
+                for (int lag = 1; lag <= lags.Length; lag++)
+                {
+                    lags[lag - 1] += Vectors.Dot(row[lag..], row);
+                }
             }
         }
     }

@@ -26,7 +26,7 @@ internal ref struct UnitRows(Series series, RowForm form)
     public static Matrix SmallerGram(Series series, RowForm form) =>
         series.Layout.Units >= series.Layout.Periods
             ? UnitSums.Of(series, form, keepGram: true).Products.Gram!
-            : Products.Gram(Columns(series, form, 0, series.Layout.Units, series.Layout.Units));
+            : GramSum.Of(Columns(series, form, 0, series.Layout.Units, series.Layout.Units));
 
     /// <summary>Units [first, end) as the columns of a T × width matrix.</summary>
     public static Matrix Columns(Series series, RowForm form, int first, int end, int width)
@@ -49,6 +49,7 @@ internal ref struct UnitRows(Series series, RowForm form)
     public void Write(int unit, Span<double> row)
     {
         ReadOnlySpan<double> values = reader[unit];
+        Vectors.PrefetchAfter(values);
         Span<double> target = layout.Balanced ? row : scratch.AsSpan(0, values.Length);
         if (form == RowForm.Centred)
         {

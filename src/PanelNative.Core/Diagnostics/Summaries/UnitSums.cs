@@ -1,3 +1,4 @@
+using System.Numerics;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 
@@ -17,26 +18,49 @@ internal sealed record UnitSums(double[] Total, double FourthPowers, double Squa
         return Work.Reduce(units, RowProducts.Parts(units, periods, keepGram), (first, end) =>
         {
             var rows = new UnitRows(series, form);
-            var products = new RowProducts.Builder(periods, end - first, keepGram);
-            double[] total = new double[periods], fourthPowers = new double[periods];
-            double squaredLengths = 0;
-            for (int unit = first; unit < end; unit++)
+            double[] total = new double[Matrix.Pad(periods)];
+            double fourthPowers = 0, squaredLengths = 0;
+            var products = new RowProducts.Builder(periods, end - first, keepGram, (block, count) =>
             {
-                Watch.Poll(periods > Numerics.Products.Narrow ? 0 : unit);
-                Span<double> row = products.Next();
-                rows.Write(unit, row);
-                Vectors.AddWithFourthPowers(row, total, fourthPowers);
-                if (form == RowForm.Centred)
+                fourthPowers += AddColumns(block, count, total);
+                for (int k = 0; k < count && form == RowForm.Centred; k++)
                 {
-                    double length = Vectors.SumOfSquares(row);
+                    double length = Vectors.SumOfSquares(block.Row(k));
                     squaredLengths += length * length;
                 }
+            });
+            for (int unit = first; unit < end; unit++)
+            {
+                rows.Write(unit, products.Next());
             }
 
-            return new UnitSums(total, Vectors.Sum(fourthPowers), squaredLengths, products.Finish());
+            RowProducts finished = products.Finish();
+            return new UnitSums(total[..periods], fourthPowers, squaredLengths, finished);
         }, (a, b) => a.Add(b));
     }
 
     public UnitSums Add(UnitSums other) =>
         new(Vectors.Add(Total, other.Total), FourthPowers + other.FourthPowers, SquaredLengths + other.SquaredLengths, Products.Add(other.Products));
+
+    /// <summary>Adds the block's rows into the total, and returns the sum of their fourth powers.</summary>
+    private static double AddColumns(Matrix block, int rows, double[] total)
+    {
+        Span<Vector<double>> cells = Vectors.Lanes(block.Cells), totals = Vectors.Lanes(total);
+        int stride = block.Stride / Vectors.Width;
+        Vector<double> all = default;
+        for (int lane = 0; lane < totals.Length; lane++)
+        {
+            Vector<double> sum = default, fourths = default;
+            for (int at = lane; at < rows * stride; at += stride)
+            {
+                Vector<double> value = cells[at], square = value * value;
+                (sum, fourths) = (sum + value, fourths + (square * square));
+            }
+
+            totals[lane] += sum;
+            all += fourths;
+        }
+
+        return Vector.Sum(all);
+    }
 }

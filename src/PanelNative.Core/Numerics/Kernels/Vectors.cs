@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace PanelNative.Numerics;
 
@@ -57,24 +58,15 @@ internal static class Vectors
 
     public static double Sum(ReadOnlySpan<double> x) => SumAbout(x, 0);
 
-    /// <summary>total += x and fourths += x⁴.</summary>
+    /// <summary>Starts loading the memory a few rows after x, so that it arrives during the arithmetic on x. A prefetch cannot fault.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddWithFourthPowers(ReadOnlySpan<double> x, Span<double> total, Span<double> fourths)
+    public static unsafe void PrefetchAfter(ReadOnlySpan<double> x)
     {
-        total = total[..x.Length];
-        fourths = fourths[..x.Length];
-        int i = 0;
-        for (; i + Width <= x.Length; i += Width)
+        const int Ahead = 512;
+        double* start = (double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(x)) + Ahead;
+        for (int i = 0; Sse.IsSupported && i < Math.Min(x.Length, Ahead); i += Matrix.Line)
         {
-            Vector<double> value = Load(x, i), square = value * value;
-            Store(Load(total, i) + value, total, i);
-            Store(MultiplyAdd(square, square, Load(fourths, i)), fourths, i);
-        }
-
-        for (; i < x.Length; i++)
-        {
-            total[i] += x[i];
-            fourths[i] += x[i] * x[i] * (x[i] * x[i]);
+            Sse.Prefetch1(start + i);
         }
     }
 

@@ -1,0 +1,47 @@
+# R's vectors as the library's columns.
+
+new_column <- function(name, type, values, labels = NULL) list(name, column_types[[type]], values, labels)
+
+as_column <- function(name, x) {
+  if (is.factor(x)) {
+    return(new_column(name, if (is.ordered(x)) "ordered" else "category", as.integer(x) - 1L, as.character(levels(x))))
+  }
+  if (inherits(x, "POSIXt")) {
+    return(new_column(name, "date", as_days(x)))
+  }
+  if (!is.atomic(x) || is.complex(x) || is.raw(x) || NCOL(x) != 1) {
+    abort("Column '", name, "' must hold one number, text or date for each row.")
+  }
+  if (is.character(x)) {
+    labels <- unique(as.vector(x))
+    labels <- labels[!is.na(labels)]
+    return(new_column(name, "text", match(x, labels) - 1L, labels))
+  }
+  number_column(name, x)
+}
+
+number_column <- function(name, x) {
+  if (inherits(x, "Date")) {
+    new_column(name, "date", as.double(unclass(x)))
+  } else if (is.double(x)) {
+    new_column(name, if (inherits(x, "integer64")) "int64" else "float64", x)
+  } else {
+    new_column(name, "int32", as.integer(unclass(x)))
+  }
+}
+
+# Local midnights are dates; other times are instants, and local clocks repeat an hour each year.
+as_days <- function(x) {
+  local <- as.POSIXlt(x)
+  if (all(local$hour + local$min + local$sec == 0, na.rm = TRUE)) as.double(as.Date(local)) else as.double(as.POSIXct(x)) / 86400
+}
+
+# Text that is partly numbers is a numeric column with a fault, which the library reports.
+is_faulty_number <- function(x) {
+  is.character(x) && any(grepl("^\\s*[-+]?[0-9.,]*[0-9][0-9.,]*(e[-+]?[0-9]+)?\\s*$", unique(x), ignore.case = TRUE))
+}
+
+unknown_column <- function(name, data) {
+  shown <- names(data)[seq_len(min(40, length(data)))]
+  abort("Unknown column '", name, "'. The data have: ", paste0("'", shown, "'", collapse = ", "), ".")
+}

@@ -1,0 +1,75 @@
+#' Run several tests, and say which to trust
+#'
+#' With no `tests`, it opens with a verdict: the dependence test that suits this panel and why, what it finds, and
+#' how large the dependence is. It also answers "pooled, one-way or two-way?". A test that does not apply is
+#' listed with the reason, and the others run.
+#'
+#' @inheritParams panel_test
+#' @param tests Ids from [panel_catalogue()]; by default the usual ones.
+#' @param ... `verdict = TRUE` adds the verdict to `tests` of your own, and `level` is its significance level.
+#'   Other options go to the tests that take them.
+#' @return A `panel_report`: a list of `verdict`, `effects` (`"pooled"`, `"individual"`, `"time"` or `"twoways"`),
+#'   `tests` (a list of `htest` objects by id) and `skipped` (the reasons, by id). `report[["cd"]]` is one test.
+#'   `tidy()`, `summary()` and `as.data.frame()` give a row for each test, and `glance()` the verdict.
+#' @examples
+#' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
+#' report <- panel_diagnose(fit)
+#' report
+#' report$verdict$test
+#' tidy(panel_diagnose(fit, c("cd", "pet")))
+#' @export
+panel_diagnose <- function(x, tests = NULL, data = NULL, index = NULL, ..., model = NULL, dynamic = FALSE,
+                           subset = NULL, dates = NULL, neighbours = NULL) {
+  if (!is.null(tests) && !is.character(tests)) abort("The tests are given by id, as in tests = c(\"cd\", \"pet\").")
+  fit <- as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame())
+  json <- native_text(c_diagnose, stored(fit), tests, as_settings(list(...)), as_neighbours(neighbours, fit))
+  report <- parse_json(json)
+  results <- lapply(report$tests, as_htest, report$fit, json)
+  skipped <- as_frame(report$skipped, list(id = "", reason = ""))
+  fields <- list(
+    verdict = as_verdict(report$verdict),
+    effects = report$effects$choice,
+    tests = stats::setNames(results, vapply(results, `[[`, "", "id")),
+    skipped = stats::setNames(skipped$reason, skipped$id)
+  )
+  new_result(fields, "panel_report", json)
+}
+
+as_verdict <- function(verdict) {
+  size <- verdict$size
+  if (!is.null(size)) size$top_pairs <- as_frame(size$top_pairs, list(first = "", second = "", correlation = 0, periods = 0))
+  c(verdict[names(verdict) != "size"], size)
+}
+
+#' @export
+`[[.panel_report` <- function(x, i, ...) {
+  if (!is.character(i) || i %in% names(x)) {
+    return(NextMethod())
+  }
+  reason <- if (i %in% names(x$skipped)) x$skipped[[i]] else paste0("The report has no test '", i, "'.")
+  x$tests[[i]] %||% abort(reason)
+}
+
+#' @export
+tidy.panel_report <- function(x, ...) {
+  blank <- rep(NA_real_, length(x$skipped))
+  skipped <- data.frame(
+    id = as.character(names(x$skipped)), statistic = blank, p.value = blank, df = blank, df2 = blank,
+    method = as.character(blank), alternative = as.character(blank), warnings = character(length(blank)), note = unname(x$skipped)
+  )
+  do.call(rbind, c(lapply(unname(x$tests), tidy), list(skipped)))
+}
+
+#' @export
+as.data.frame.panel_report <- function(x, ...) tidy(x)
+
+#' @export
+summary.panel_report <- function(object, ...) tidy(object)
+
+#' @export
+glance.panel_report <- function(x, ...) {
+  as_frame(list(c(x$verdict, list(p.value = x$verdict$pvalue, effects = x$effects))), list(
+    test = NA_character_, reliable = NA, dependence = NA, p.value = NA_real_, mean_correlation = NA_real_,
+    mean_abs_correlation = NA_real_, effects = NA_character_
+  ))
+}

@@ -1,0 +1,68 @@
+#' What a fit holds
+#'
+#' `coef()` gives the coefficients, with `NA` for a regressor that was left out; in the heterogeneous model it is
+#' a matrix with a row for each unit. `residuals()` gives one for each row of the data, in their order, with `NA`
+#' where a row was left out. `summary()` is [panel_diagnose()]. `tidy()` and `as.data.frame()` give the
+#' coefficients as a data frame, and `glance()` the panel's shape. `panel_units()` and `panel_periods()` list the
+#' units and periods in the fit's order.
+#'
+#' @param x,object A `panel_fit`.
+#' @param ... For `summary()`, passed to [panel_diagnose()]; otherwise unused.
+#' @return As described above.
+#' @examples
+#' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
+#' coef(fit)
+#' head(residuals(fit))
+#' glance(fit)
+#' panel_units(fit)
+#' @name panel_fit_methods
+NULL
+
+#' @rdname panel_fit_methods
+#' @export
+coef.panel_fit <- function(object, ...) {
+  table <- fit_table(object, "coefficients")
+  if (object$model == "residuals") {
+    return(numeric())
+  }
+  if (object$model %in% c("pooled", "heterogeneous")) names(table)[1] <- "(Intercept)"
+  if (object$model != "heterogeneous") {
+    return(vapply(table, identity, 0))
+  }
+  matrix(unlist(table), nrow(table), dimnames = list(unit_text(panel_units(object)), names(table)))
+}
+
+#' @rdname panel_fit_methods
+#' @export
+residuals.panel_fit <- function(object, ...) stored(object)[[2]] %||% fit_table(object, "residuals")[[1]]
+
+#' @rdname panel_fit_methods
+#' @export
+summary.panel_fit <- function(object, ...) panel_diagnose(object, ...)
+
+#' @rdname panel_fit_methods
+#' @export
+tidy.panel_fit <- function(x, ...) {
+  estimates <- stats::coef(x)
+  if (is.matrix(estimates)) {
+    data.frame(unit = panel_units(x), term = rep(colnames(estimates), each = nrow(estimates)), estimate = c(estimates))
+  } else {
+    data.frame(term = as.character(names(estimates)), estimate = unname(estimates))
+  }
+}
+
+#' @rdname panel_fit_methods
+#' @export
+as.data.frame.panel_fit <- function(x, ...) tidy(x)
+
+#' @rdname panel_fit_methods
+#' @export
+glance.panel_fit <- function(x, ...) list2DF(unclass(x)[c("model", "dynamic", "n_units", "n_periods", "n_rows", "balanced")])
+
+#' @rdname panel_fit_methods
+#' @export
+panel_units <- function(x) fit_table(x, "units")[[1]]
+
+#' @rdname panel_fit_methods
+#' @export
+panel_periods <- function(x) fit_table(x, "periods")[[1]]

@@ -1,0 +1,127 @@
+#' Fit a panel, or take residuals made elsewhere
+#'
+#' Rows may be in any order, and the panel may be unbalanced. Rows with missing values, collinear or absorbed
+#' regressors and units that cannot be used are left out, and named in the fit's `warnings`.
+#'
+#' @param x A formula, which may have factors, transformations and interactions, or be `y ~ 1`. Or a fitted plm
+#'   model, a pseries of residuals, or a matrix of residuals with a row for each unit and `NA` for gaps. A plm
+#'   within or pooling model is refitted from its data, so every test applies; any other gives its residuals.
+#' @param data A data frame, tibble or pdata.frame, or the path of a CSV file.
+#' @param index The names of the unit and time columns. A pdata.frame has its own.
+#' @param model `"within"` (the default), `"twoways"`, `"pooled"` or `"heterogeneous"`.
+#' @param dynamic Add the lagged response?
+#' @param subset A condition that picks rows of `data`.
+#' @param dates `"dmy"` or `"mdy"`, for periods written like 01/02/2024.
+#' @return A `panel_fit`; see [panel_fit_methods].
+#' @examples
+#' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
+#' fit
+#' panel_fit(log(inv) ~ log(value), panel_grunfeld(), c("firm", "year"), "twoways", subset = year > 1940)
+#' panel_fit(matrix(rnorm(600), 30, 20))
+#' @export
+panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL) {
+  as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame())
+}
+
+as_fit <- function(x, data, index, model, dynamic, subset, dates, caller) {
+  if (inherits(x, "formula")) {
+    return(fit_formula(x, data, index, list(model = model, dynamic = dynamic, dates = dates), subset, caller))
+  }
+  if (length(c(data, index, model, subset, dates)) || !isFALSE(dynamic)) {
+    abort("The arguments data, index, model, dynamic, subset and dates go with a formula.")
+  }
+  if (inherits(x, "panel_fit")) {
+    x
+  } else if (inherits(x, "panelmodel")) {
+    fit_plm(x)
+  } else if (inherits(x, "pseries")) {
+    fit_columns(c(attr(x, "index")[1:2], list(residual = x)), list(model = "residuals"))
+  } else {
+    fit_matrix(x)
+  }
+}
+
+fit_formula <- function(formula, data, index, settings, subset, caller) {
+  lines <- NULL
+  if (is.character(data) && length(data) == 1) {
+    data <- read_for_formula(data, c(all.vars(formula), all.vars(subset)), index, settings$dates)
+    lines <- attr(data, "lines")
+  }
+  if (!is.list(data)) abort("A formula needs data: a data frame, or the path of a CSV file.")
+  keys <- key_columns(data, index)
+  frame <- model_frame(formula, data, keys)
+  terms <- attr(frame, "terms")
+  rows <- subset_rows(subset, data, caller, nrow(frame))
+  if (!is.null(rows)) {
+    frame <- frame[rows, , drop = FALSE]
+    keys <- lapply(keys, `[`, rows)
+    lines <- lines[rows]
+  }
+  fit_columns(c(keys, formula_columns(frame, terms, settings$model)), settings, lines %||% rows, if (is.null(lines)) "row" else "line")
+}
+
+fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row") {
+  packed <- Map(as_column, names(columns), columns)
+  rows <- vapply(packed, function(column) length(column[[3]]), 0)
+  for (odd in which(rows != rows[1])) {
+    abort("Column '", names(columns)[odd], "' has ", rows[odd], " rows, but '", names(columns)[1], "' has ", rows[1], ".")
+  }
+  new_fit(native(c_fit_data, packed, row_numbers, row_noun, as_settings(settings))[[1]])
+}
+
+fit_plm <- function(x) {
+  if (!requireNamespace("plm", quietly = TRUE)) abort("Reading a plm model needs the plm package.")
+  model <- plm_twin(x)
+  if (!is.null(model)) {
+    response <- stats::setNames(list(as.vector(x$model[[1]])), names(x$model)[1])
+    regressors <- design_columns(stats::model.matrix(x, model = "pooling"))
+    return(fit_columns(c(attr(x$model, "index")[1:2], response, regressors), list(model = model)))
+  }
+  residuals <- stats::residuals(x)
+  if (!inherits(residuals, "pseries")) {
+    abort("This model's residuals have no unit and time index. Pass them as a pseries or a matrix.")
+  }
+  panel_fit(residuals)
+}
+
+# The model of ours that has the same residuals, if there is one.
+plm_twin <- function(x) {
+  plain <- identical(class(x)[1], "plm") && is.null(x$weights) && !"|" %in% all.names(x$formula) && is.null(x$args$restrict.matrix)
+  if (plain && x$args$model == "within") {
+    switch(x$args$effect, individual = "within", twoways = "twoways")
+  } else if (plain && x$args$model == "pooling" && "(Intercept)" %in% names(x$coefficients)) {
+    "pooled"
+  }
+}
+
+fit_matrix <- function(x) {
+  if (!is.matrix(x) || !is.numeric(x)) {
+    abort("Give a formula, a plm model, a pseries, or a numeric matrix of residuals with a row for each unit.")
+  }
+  if (anyDuplicated(rownames(x)) || anyDuplicated(colnames(x))) {
+    abort("The matrix of residuals has duplicate names: each unit needs one row, and each period one column.")
+  }
+  if (!is.double(x)) storage.mode(x) <- "double"
+  new_fit(native(c_fit_matrix, x)[[1]], x)
+}
+
+new_fit <- function(bytes, matrix = NULL) {
+  stored <- list(bytes, matrix)
+  json <- native_text(c_describe, stored)
+  about <- parse_json(json)$fit
+  fields <- list(
+    model = about$model, dynamic = about$dynamic, n_units = about$units, n_periods = about$periods, n_rows = about$rows,
+    balanced = about$balanced, warnings = warnings_frame(about$warnings), stored = stored
+  )
+  new_result(fields, "panel_fit", json)
+}
+
+stored <- function(fit) {
+  require_readable(fit)
+  if (!inherits(fit, "panel_fit") || !is.list(fit$stored) || length(fit$stored) != 2 || !is.raw(fit$stored[[1]])) {
+    abort("This is not a whole fit. Make one with panel_fit().")
+  }
+  fit$stored
+}
+
+fit_table <- function(fit, name) native_table(c_fit_table, stored(fit), name)

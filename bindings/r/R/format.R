@@ -1,0 +1,66 @@
+#' Write a result as a table or a page
+#'
+#' `panel_format()` gives a result as text. `panel_save_html()` writes one self-contained page with the verdict,
+#' the tables and the pictures. Names from your data are escaped in every format.
+#'
+#' @param x A fit, test, report, moments or simulation.
+#' @param format `"markdown"`, `"latex"` (which needs booktabs), `"table"`, `"csv"`, `"json"` or `"html"`.
+#' @return One string; `panel_save_html()` returns its path, invisibly.
+#' @examples
+#' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
+#' cat(panel_format(panel_diagnose(fit, c("cd", "lm_split")), "latex"))
+#' if (capabilities("png")) panel_save_html(fit, tempfile(fileext = ".html"))
+#' @export
+panel_format <- function(x, format = "markdown") render(x, list(format = format))
+
+#' @rdname panel_format
+#' @param fit A `panel_fit`.
+#' @param path The file to write.
+#' @param report What [panel_diagnose()] gave for the fit.
+#' @param title The page's heading.
+#' @export
+panel_save_html <- function(fit, path, report = panel_diagnose(fit), title = NULL) {
+  pictures <- lapply(plot_kinds, function(kind) tryCatch(plot_data(fit, kind, NULL), panel_not_applicable = function(e) NULL))
+  pictures <- Filter(length, pictures)
+  page <- render(report, list(
+    format = "page", title = title, image = vapply(pictures, png_in_base64, ""),
+    caption = vapply(pictures, function(data) paste0(data$title, ". ", data$caption), "")
+  ))
+  writeBin(charToRaw(page), path)
+  invisible(path)
+}
+
+render <- function(x, settings) {
+  require_readable(x)
+  if (!is.character(attr(x, "json"))) abort("This result has no formatted form; it is a plain data frame.")
+  native_text(c_format_report, attr(x, "json"), as_settings(c(settings, test = attr(x, "test"))))
+}
+
+print_result <- function(x, ...) {
+  cat(panel_format(x, "table"))
+  invisible(x)
+}
+
+#' @export
+print.panel_fit <- print_result
+
+#' @export
+print.panel_report <- print_result
+
+#' @export
+print.panel_moments <- print_result
+
+#' @export
+print.panel_simulation <- print_result
+
+png_in_base64 <- function(data) {
+  path <- tempfile(fileext = ".png")
+  on.exit(unlink(path))
+  grDevices::png(path, 7, if (data$kind == "heatmap") 7 else 4.8, "in", res = 130)
+  tryCatch(draw_picture(data), finally = grDevices::dev.off())
+  bytes <- as.integer(readBin(path, "raw", file.size(path)))
+  padding <- -length(bytes) %% 3
+  words <- colSums(matrix(c(bytes, integer(padding)), 3) * 256^(2:0))
+  digits <- c(LETTERS, letters, 0:9, "+", "/")[outer(64^(3:0), words, function(place, word) word %/% place %% 64) + 1]
+  paste(c(digits[seq_len(length(digits) - padding)], rep("=", padding)), collapse = "")
+}

@@ -1,0 +1,45 @@
+#' Moments of the error and of the individual effect
+#'
+#' The estimators of Wu and Li (2014), for a balanced panel. A variance that is estimated as negative is reported
+#' as such, with a warning.
+#'
+#' @inheritParams panel_test
+#' @param x A `panel_fit`, a plm model, or a formula.
+#' @return A `panel_moments`: a list of the vectors `error`, `individual`, `error_se` and `individual_se`, and
+#'   `warnings`. Each vector has the moments of order 1 (which is 0) to 4, then the `skewness` and the `kurtosis`
+#'   (3 for a normal). `tidy()` and `as.data.frame()` add 95% intervals.
+#' @examples
+#' moments <- panel_moments(inv ~ value + capital, panel_grunfeld(), c("firm", "year"))
+#' moments
+#' moments$error[3]
+#' @export
+panel_moments <- function(x, data = NULL, index = NULL, dynamic = FALSE, subset = NULL, dates = NULL) {
+  fit <- as_fit(x, data, index, NULL, dynamic, substitute(subset), dates, parent.frame())
+  json <- native_text(c_moments, stored(fit))
+  moments <- parse_json(json)$moments
+  table <- as_frame(moments$estimates, list(
+    component = "", quantity = "", estimate = NA_real_, standard_error = NA_real_, lower = NA_real_, upper = NA_real_
+  ))
+  pick <- function(component, column) {
+    c("1" = 0, stats::setNames(table[[column]], table$quantity)[table$component == component])
+  }
+  fields <- list(
+    error = pick("error", "estimate"), individual = pick("individual", "estimate"),
+    error_se = pick("error", "standard_error"), individual_se = pick("individual", "standard_error"),
+    warnings = warnings_frame(moments$warnings),
+    table = stats::setNames(table, c("component", "quantity", "estimate", "std.error", "conf.low", "conf.high"))
+  )
+  new_result(fields, "panel_moments", json)
+}
+
+#' @export
+tidy.panel_moments <- function(x, ...) x$table
+
+#' @export
+as.data.frame.panel_moments <- function(x, ...) tidy(x)
+
+#' @export
+summary.panel_moments <- function(object, ...) tidy(object)
+
+#' @export
+glance.panel_moments <- function(x, ...) data.frame(error_variance = x$error[[2]], individual_variance = x$individual[[2]])

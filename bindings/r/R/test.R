@@ -1,0 +1,74 @@
+#' Run one test
+#'
+#' @inheritParams panel_fit
+#' @param x A `panel_fit`, or anything that [panel_fit()] takes.
+#' @param test An id from [panel_catalogue()].
+#' @param ... The test's options, such as `alternative`, `resamples`, `seed`, `weight`, `center` or `factors`.
+#' @param neighbours For a local test: a square matrix, named by unit or in the order of [panel_units()]; two
+#'   columns of units; or a named list of each unit's neighbours.
+#' @return An `htest`. It also has the test's `id`, the `tail` of its p-value, its `details`, and `warnings`: a data
+#'   frame of `code`, `message` and `remedy`. `tidy()`, `glance()` and `as.data.frame()` give it as one row.
+#' @examples
+#' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
+#' panel_test(fit, "cd")
+#' tidy(panel_test(fit, "lm_bc", alternative = "two.sided"))
+#' panel_test(inv ~ value, "f_time", data = panel_grunfeld(), index = c("firm", "year"))
+#' @export
+panel_test <- function(x, test, data = NULL, index = NULL, ..., model = NULL, dynamic = FALSE, subset = NULL,
+                       dates = NULL, neighbours = NULL) {
+  if (missing(test) || !is.character(test) || length(test) != 1) {
+    abort("Give one test's id, such as test = \"cd\". For several, use panel_diagnose().")
+  }
+  fit <- as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame())
+  json <- native_text(c_test, stored(fit), test, as_settings(list(...)), as_neighbours(neighbours, fit))
+  report <- parse_json(json)
+  as_htest(report$tests[[1]], report$fit, json)
+}
+
+as_htest <- function(test, fit, json) {
+  df <- unlist(test$df)
+  symbol <- switch(test$distribution, normal = "z", "chi-squared" = "chisq", F = "F", test$id)
+  regressors <- if (length(fit$regressors)) paste(unlist(fit$regressors), collapse = " + ") else "1"
+  fields <- list(
+    statistic = stats::setNames(test$statistic, symbol),
+    parameter = if (length(df)) stats::setNames(df, if (length(df) == 1) "df" else c("df1", "df2")),
+    p.value = test$pvalue,
+    method = test$name,
+    alternative = if (!is.null(test$pvalue)) test$alternative_hypothesis,
+    data.name = if (fit$model == "residuals") "residuals" else paste0(fit$response, " ~ ", regressors, " (", fit$model, ")"),
+    id = test$id,
+    tail = test$alternative,
+    note = test$note,
+    details = c(test[c("units", "periods")], test$details, if (length(test$pair)) list(pair = unlist(test$pair))),
+    warnings = warnings_frame(test$warnings)
+  )
+  new_result(fields, c("panel_test", "htest"), json, test$id)
+}
+
+#' @export
+print.panel_test <- function(x, ...) {
+  NextMethod()
+  pair <- if (!is.null(x$details$pair)) paste("The most correlated pair is", paste(encodeString(x$details$pair, quote = "'"), collapse = " and "))
+  doubts <- sprintf("Warning (%s): %s %s", x$warnings$code, x$warnings$message, x$warnings$remedy)
+  writeLines(strwrap(c(x$note, pair, doubts), exdent = 2))
+  invisible(x)
+}
+
+#' @export
+summary.panel_test <- function(object, ...) object
+
+#' @export
+tidy.panel_test <- function(x, ...) {
+  df <- c(unname(x$parameter), NA_real_, NA_real_)
+  data.frame(
+    id = x$id, statistic = unname(x$statistic), p.value = x$p.value %||% NA_real_, df = df[1], df2 = df[2],
+    method = x$method, alternative = x$tail %||% NA_character_, warnings = paste(x$warnings$code, collapse = " "),
+    note = x$note %||% ""
+  )
+}
+
+#' @export
+glance.panel_test <- function(x, ...) tidy(x)
+
+#' @export
+as.data.frame.panel_test <- function(x, ...) tidy(x)

@@ -1,0 +1,97 @@
+/* R's vectors as the library's structs, and its bytes as R's vectors. R's accessors raise an error
+ * on a wrong type, and all of this runs before the library is entered. */
+#include <string.h>
+
+#include "glue.h"
+
+#define NEW(type, count) ((type *)memset(R_alloc((size_t)(count) + 1, sizeof(type)), 0, ((size_t)(count) + 1) * sizeof(type)))
+
+static const char *string_at(SEXP strings, R_xlen_t k) { return Rf_translateCharUTF8(STRING_ELT(strings, k)); }
+
+const char *const *as_strings(SEXP strings) {
+    if (Rf_isNull(strings)) {
+        return NULL;
+    }
+    const char **texts = NEW(const char *, XLENGTH(strings));
+    for (R_xlen_t k = 0; k < XLENGTH(strings); k++) {
+        texts[k] = string_at(strings, k);
+    }
+    return texts;
+}
+
+/* Settings are name, value, name, value; neighbours are two indices from 0 for each pair. */
+const pn_options *as_options(SEXP settings, SEXP neighbours) {
+    R_xlen_t count = Rf_xlength(settings) / 2, ends = Rf_xlength(neighbours);
+    pn_setting *pairs = NEW(pn_setting, count);
+    int64_t *places = NEW(int64_t, ends);
+    for (R_xlen_t k = 0; k < count; k++) {
+        pairs[k] = (pn_setting){string_at(settings, 2 * k), string_at(settings, 2 * k + 1)};
+    }
+    for (R_xlen_t k = 0; k < ends; k++) {
+        places[k] = INTEGER(neighbours)[k];
+    }
+    pn_options *options = NEW(pn_options, 1);
+    *options = (pn_options){sizeof *options, pairs, count, Rf_isNull(neighbours) ? NULL : places, ends / 2};
+    return options;
+}
+
+/* Each column is list(name, type, values, labels): the unit, the time, the response, then the regressors. */
+const pn_data *as_data(SEXP columns, SEXP row_numbers, SEXP row_noun) {
+    R_xlen_t count = XLENGTH(columns), rows = Rf_xlength(VECTOR_ELT(VECTOR_ELT(columns, 0), 2));
+    pn_column *all = NEW(pn_column, count + 3);
+    for (R_xlen_t k = 0; k < count; k++) {
+        SEXP column = VECTOR_ELT(columns, k), values = VECTOR_ELT(column, 2), labels = VECTOR_ELT(column, 3);
+        pn_type type = Rf_asInteger(VECTOR_ELT(column, 1));
+        if (Rf_xlength(values) != rows || (!Rf_isNull(row_numbers) && XLENGTH(row_numbers) != rows)) {
+            Rf_error("the columns differ in length");
+        }
+        const void *cells = type == PN_INT32 || type >= PN_TEXT ? (const void *)INTEGER_RO(values) : (const void *)REAL_RO(values);
+        all[k] = (pn_column){string_at(VECTOR_ELT(column, 0), 0), cells, type, as_strings(labels), Rf_xlength(labels)};
+    }
+    pn_data *data = NEW(pn_data, 1);
+    *data = (pn_data){sizeof *data, rows, all[0], all[1], all[2], all + 3, count - 3, Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers), string_at(row_noun, 0)};
+    return data;
+}
+
+const pn_matrix *as_matrix(SEXP values) {
+    if (Rf_isNull(values)) {
+        return NULL;
+    }
+    pn_matrix *matrix = NEW(pn_matrix, 1);
+    *matrix = (pn_matrix){sizeof *matrix, REAL_RO(values), Rf_nrows(values), Rf_ncols(values), 1, 1, NULL, NULL};
+    return matrix;
+}
+
+/* A fit is list(bytes, matrix). */
+const pn_fitted *as_fitted(SEXP fit) {
+    if (Rf_isNull(fit)) {
+        return NULL;
+    }
+    pn_fitted *fitted = NEW(pn_fitted, 1);
+    *fitted = (pn_fitted){sizeof *fitted, RAW(VECTOR_ELT(fit, 0)), XLENGTH(VECTOR_ELT(fit, 0)), as_matrix(VECTOR_ELT(fit, 1))};
+    return fitted;
+}
+
+SEXP raw_to_text(SEXP bytes) { return Rf_ScalarString(Rf_mkCharLenCE((const char *)RAW(bytes), LENGTH(bytes) - 1, CE_UTF8)); }
+
+/* R has no 64-bit integers, so those become doubles; and NaN becomes NA. */
+SEXP raw_to_column(SEXP bytes, SEXP offset, SEXP rows, SEXP type) {
+    R_xlen_t start = (R_xlen_t)Rf_asReal(offset), count = (R_xlen_t)Rf_asReal(rows);
+    pn_type kind = Rf_asInteger(type);
+    size_t size = (size_t)count * (kind == PN_INT32 ? sizeof(int) : sizeof(double));
+    if (start < 0 || count < 0 || (size_t)start + size > (size_t)XLENGTH(bytes)) {
+        Rf_error("a column lies outside its table");
+    }
+    SEXP column = Rf_allocVector(kind == PN_INT32 ? INTSXP : REALSXP, count);
+    const void *source = RAW(bytes) + start;
+    if (kind == PN_INT32) {
+        memcpy(INTEGER(column), source, size);
+        return column;
+    }
+    double *target = REAL(column);
+    for (R_xlen_t k = 0; k < count; k++) {
+        double value = kind == PN_INT64 ? (double)((const int64_t *)source)[k] : ((const double *)source)[k];
+        target[k] = ISNAN(value) ? NA_REAL : value;
+    }
+    return column;
+}
