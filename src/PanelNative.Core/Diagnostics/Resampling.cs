@@ -17,13 +17,13 @@ internal static class Resampling
     public static double PValue(TestDefinition test, Outcome observed, Evidence evidence, TestOptions options, Tail tail)
     {
         Fit fit = evidence.Fit;
-        double[] scores = new double[options.Resamples];
+        double[] scores = new double[options.Resamples], precisions = options.Scheme == "wild" ? Precisions(fit) : [];
         Work.For(scores.Length, draw =>
         {
             try
             {
                 var random = new RandomSource(options.Seed, draw, RandomSource.Purpose.Resample);
-                scores[draw] = test.Run(new(Refitting.WithErrors(fit, Scramble(fit.Residuals, options.Scheme, random))), options).Score;
+                scores[draw] = test.Run(new(Refitting.WithErrors(fit, Scramble(fit.Residuals, options.Scheme, precisions, random))), options).Score;
             }
             catch (PanelException)
             {
@@ -38,7 +38,22 @@ internal static class Resampling
         return tail switch { Tail.Greater => upper, Tail.Less => lower, _ => Math.Min(1, 2 * Math.Min(upper, lower)) };
     }
 
-    private static double[] Scramble(Series residuals, string scheme, RandomSource random)
+    /// <summary>The inverse of each period's share of the variance.</summary>
+    private static double[] Precisions(Fit fit)
+    {
+        Layout layout = fit.Residuals.Layout;
+        var rows = new UnitRows(fit.Residuals, RowForm.Standardised);
+        double[] row = new double[layout.Periods], squares = new double[layout.Periods];
+        foreach (int unit in fit.UsableUnits())
+        {
+            rows.Write(unit, row);
+            Vectors.Add(squares, Array.ConvertAll(row, value => value * value));
+        }
+
+        return [.. squares.Zip(layout.UnitsPerPeriod(), (sum, count) => sum > 1e-12 ? count / sum : 1)];
+    }
+
+    private static double[] Scramble(Series residuals, string scheme, double[] precisions, RandomSource random)
     {
         Layout layout = residuals.Layout;
         double[] drawn = new double[layout.Rows];
@@ -62,10 +77,12 @@ internal static class Resampling
             }
             else if (scheme == "wild")
             {
-                double mean = Vectors.Centre(own, own);
+                // A plain mean would carry the wild periods' noise into the calm ones.
+                double[] weights = [.. layout.PeriodsOf(unit).ToArray().Select(period => precisions[period])];
+                double centre = Vectors.Dot(own, weights) / weights.Sum();
                 foreach (ref double value in own)
                 {
-                    value = mean + (random.Below(2) == 0 ? value : -value);
+                    value = random.Below(2) == 0 ? value : (2 * centre) - value;
                 }
             }
         }

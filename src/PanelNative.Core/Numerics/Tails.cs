@@ -13,11 +13,11 @@ internal static class Tails
     public static double ChiSquared(double x, double df) => Math.Exp(LogUpperGamma(df / 2, x / 2));
 
     public static double F(double x, double df1, double df2) =>
-        x <= 0 ? 1 : SpecialFunctions.BetaRegularized(df2 / 2, df1 / 2, df2 / (df2 + (df1 * x)));
+        x <= 0 ? 1 : Beta(df2 / 2, df1 / 2, df2 / (df2 + (df1 * x)), df1 * x / (df2 + (df1 * x)));
 
     /// <summary>P(|ρ| ≥ |r|) for a sample correlation of independent normals: ρ² ~ Beta(½, (T − 2)/2).</summary>
     public static double Correlation(double r, int periods) =>
-        SpecialFunctions.BetaRegularized((periods - 2) / 2.0, 0.5, Math.Clamp((1 - r) * (1 + r), 0, 1));
+        Beta((periods - 2) / 2.0, 0.5, (1 - r) * (1 + r), r * r);
 
     /// <summary>1 − (1 − p)ᵐ.</summary>
     public static double AnyOf(double p, double m)
@@ -80,6 +80,32 @@ internal static class Tails
         }
 
         return Math.Exp(top + Math.Log(total));
+    }
+
+    /// <summary>The incomplete beta function at x = 1 − y, by its continued fraction. MathNet's is off by 1e-8 at 20 million rows.</summary>
+    private static double Beta(double a, double b, double x, double y)
+    {
+        if (x <= 0 || y <= 0)
+        {
+            return x <= 0 ? 0 : 1;
+        }
+
+        bool mirrored = x > (a + 1) / (a + b + 2);
+        (a, b, x, y) = mirrored ? (b, a, y, x) : (a, b, x, y);
+        double sum = a + b, numerator = 1, denominator = (a + 1) / ((a * y) + 1 - (b * x)), fraction = denominator, change = 0;
+        for (double m = 1; Math.Abs(change - 1) > 1e-15 && m < 1e6; m++)
+        {
+            double even = m * (b - m) * x / ((a + (2 * m) - 1) * (a + (2 * m)));
+            double odd = -(a + m) * (sum + m) * x / ((a + (2 * m)) * (a + (2 * m) + 1));
+            foreach (double term in (ReadOnlySpan<double>)[even, odd])
+            {
+                (numerator, denominator) = (1 + (term / numerator), 1 / (1 + (term * denominator)));
+                fraction *= change = numerator * denominator;
+            }
+        }
+
+        double tail = Math.Exp(LogGammaKernel(a, sum * x) + LogGammaKernel(b, sum * y) - LogGammaKernel(sum, sum)) * fraction / a;
+        return mirrored ? 1 - tail : tail;
     }
 
     /// <summary>ln(xᵃe⁻ˣ/Γ(a)). The textbook form loses every digit at the 10¹¹ degrees of freedom of a million units.</summary>

@@ -147,7 +147,7 @@ def _from_array(name: str, values: Any) -> Column:
 
 
 def _factorise(array: NDArray[Any]) -> tuple[NDArray[Any], list[Any]]:
-    if "pandas" in sys.modules:
+    if sys.modules.get("pandas"):
         codes, distinct = sys.modules["pandas"].factorize(array.astype(object, copy=False))
         return codes, list(distinct)
     seen: dict[Any, int] = {}

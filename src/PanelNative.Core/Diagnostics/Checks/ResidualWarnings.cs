@@ -49,15 +49,16 @@ internal static class ResidualWarnings
             yield return new("shared_volatility", "The residuals of all units are wider in some periods than in others, so a true null is rejected too often.", UseSplit);
         }
 
-        if (resampled)
-        {
-            yield break;
-        }
-
         bool fewUnits = outline.Periods / (2 * outline.Units) > HarmfulShift;
         if (outline.TimeEffectsRemoved && (test.Weakness.HasFlag(Weakness.TimeEffects) || (test.Subject == Subject.Sphericity && fewUnits)))
         {
             yield return new("time_effects", "Time effects were removed, which itself correlates the residuals, so the p-value is not valid.", "Use lm_split or cd_w.");
+        }
+
+        // Resampling takes care of the panel's shape and the errors' law.
+        if (resampled)
+        {
+            yield break;
         }
 
         bool ownRegressions = !test.Needs.HasFlag(Needs.UnitRegressions) && Harms(checks.OwnRegressions);

@@ -1,0 +1,4 @@
+library(testthat)
+library(panelnative)
+
+test_check("panelnative")

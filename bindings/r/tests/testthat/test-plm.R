@@ -1,0 +1,64 @@
+set.seed(1)
+cases <- list(
+  list(investment, grunfeld),
+  list(log(gsp) ~ log(pcap) + log(emp) * unemp, panels$Produc[1:340, ]),
+  list(log(emp) ~ log(wage) + log(capital), panels$EmplUK[panels$EmplUK$firm <= 40, ]),
+  list(investment, grunfeld[-sample(200, 30), ])
+)
+
+test_that("dependence tests equal pcdtest, locally too", {
+  twins <- c(cd = "cd", lm = "lm", lm_scaled = "sclm", lm_bc = "bcsclm", rho = "rho", abs_rho = "absrho")
+  for (case in cases) {
+    for (effect in c("individual", "twoways")) {
+      peer <- plm::plm(case[[1]], case[[2]], effect = effect)
+      fit <- panel_fit(case[[1]], case[[2]], names(case[[2]])[1:2], if (effect == "twoways") "twoways")
+      expect_equal(coef(fit), coef(peer), tolerance = 1e-8)
+      chain <- 1 * (abs(outer(seq_len(fit$n_units), seq_len(fit$n_units), "-")) == 1)
+      for (id in names(twins)) {
+        expect_equal(statistic(panel_test(fit, id)), statistic(plm::pcdtest(peer, twins[[id]])), tolerance = 1e-8)
+        expect_equal(
+          statistic(panel_test(fit, id, neighbours = chain)), statistic(plm::pcdtest(peer, twins[[id]], w = chain)),
+          tolerance = 1e-8
+        )
+      }
+      expect_equal(panel_test(fit, "lm_bc", alternative = "two.sided")$p.value, unname(plm::pcdtest(peer, "bcsclm")$p.value))
+    }
+    own <- panel_fit(case[[1]], case[[2]], names(case[[2]])[1:2], "heterogeneous")
+    expect_equal(cd(own), statistic(plm::pcdtest(case[[1]], case[[2]])), tolerance = 1e-8)
+  }
+})
+
+test_that("effects tests equal plmtest, pFtest and pbsytest", {
+  for (case in cases) {
+    model <- function(...) plm::plm(case[[1]], case[[2]], ...)
+    pooled <- model(model = "pooling")
+    peers <- list(
+      honda_individual = plm::plmtest(pooled), honda_time = plm::plmtest(pooled, "time"),
+      honda_joint = plm::plmtest(pooled, "twoways"), bp_joint = plm::plmtest(pooled, "twoways", "bp"),
+      king_wu = plm::plmtest(pooled, "twoways", "kw"), ghm = plm::plmtest(pooled, "twoways", "ghm"),
+      bsy = plm::pbsytest(pooled, test = "re", re.normal = FALSE), bsy_one_sided = plm::pbsytest(pooled, test = "re"),
+      f_individual_oneway = plm::pFtest(model(), pooled), f_time = plm::pFtest(model(effect = "twoways"), model()),
+      f_joint = plm::pFtest(model(effect = "twoways"), pooled)
+    )
+    report <- panel_diagnose(pooled, names(peers))
+    for (id in names(peers)) {
+      expect_equal(statistic(report[[id]]), statistic(peers[[id]]), tolerance = 1e-8, label = id)
+      expect_equal(log(report[[id]]$p.value), log(unname(peers[[id]]$p.value[1])), tolerance = 1e-8, label = id)
+    }
+  }
+})
+
+test_that("plm's objects are taken as they are", {
+  indexed <- plm::pdata.frame(grunfeld, keys, drop.index = TRUE)
+  for (peer in list(
+    plm::plm(investment, indexed), plm::plm(investment, indexed, model = "random"),
+    plm::plm(investment, indexed, effect = "time"), plm::plm(inv ~ value | capital, indexed),
+    plm::plm(inv ~ value - 1, indexed, model = "pooling"), plm::plm(inv ~ plm::lag(value) + log(capital), indexed)
+  )) {
+    expect_equal(cd(peer), statistic(plm::pcdtest(peer)))
+    expect_equal(cd(residuals(peer)), cd(peer))
+  }
+  expect_equal(cd(inv ~ plm::lag(value) + log(capital), data = indexed), cd(peer))
+  expect_equal(cd(indexed$inv), statistic(plm::pcdtest(indexed$inv)))
+  expect_error(panel_fit(plm::plm(investment, indexed, model = "between")), "no unit and time index")
+})
