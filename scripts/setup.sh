@@ -1,0 +1,41 @@
+#!/usr/bin/env bash
+# Installs what a make target needs. "run" is enough to build and use the Python package; "develop" adds the rest.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+if ! dotnet --list-sdks 2>/dev/null | grep -E '^[0-9]{2,}\.' >/dev/null; then
+  echo "Building PanelNative needs the .NET SDK, version 10 or later: https://dotnet.microsoft.com/download" >&2
+  exit 1
+fi
+
+debian=(gcc libc6-dev zlib1g-dev python3-venv python3-pip python3-hatchling python3-numpy python3-patsy)
+pypi=(hatchling numpy patsy)
+if [ "$1" = develop ]; then
+  debian+=(g++ cmake pkg-config git libopenblas0-pthread flake8 python3-mypy python3-pytest python3-pandas python3-scipy
+    python3-statsmodels python3-matplotlib python3-dask python3-distributed python3-mpmath python3-psutil
+    r-base-core r-base-dev r-cran-plm r-cran-testthat r-cran-lintr r-cran-roxygen2 r-cran-generics r-cran-tibble r-cran-remotes)
+  pypi+=(flake8 mypy pytest pandas scipy statsmodels matplotlib 'dask[dataframe,distributed]' mpmath psutil)
+fi
+
+if command -v apt-get >/dev/null; then
+  missing=()
+  for package in "${debian[@]}"; do
+    [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+  done
+  if [ ${#missing[@]} -gt 0 ]; then
+    as_root=(env DEBIAN_FRONTEND=noninteractive)
+    [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
+    echo "Installing ${missing[*]}"
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  fi
+  # Debian's Python packages serve this interpreter, which may not be the first on the path.
+  [ -x .venv/bin/pip ] || /usr/bin/python3 -m venv --system-site-packages .venv
+else
+  [ -x .venv/bin/pip ] || python3 -m venv .venv
+  .venv/bin/pip install --quiet "${pypi[@]}"
+  if [ "$1" = develop ]; then
+    Rscript -e 'wanted <- c("plm", "testthat", "lintr", "roxygen2", "generics", "tibble", "remotes")' \
+      -e 'absent <- setdiff(wanted, rownames(installed.packages())); if (length(absent)) install.packages(absent)'
+  fi
+fi
