@@ -1,0 +1,56 @@
+# The twin of measure.py. Arguments: the contender, the data's folder, the task, the repeats, and the tests.
+arguments <- commandArgs(trailingOnly = TRUE)
+folder <- arguments[2]
+task <- arguments[3]
+tests <- arguments[-(1:4)]
+
+kilobytes <- function(field) as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+
+load_data <- function() {
+  shape <- scan(file.path(folder, "shape"), "", quiet = TRUE)
+  values <- file(file.path(folder, "values"), "rb")
+  on.exit(close(values))
+  columns <- lapply(seq_len(as.integer(shape[3])), function(k) readBin(values, "double", as.integer(shape[2])))
+  if (shape[1] == "matrix") {
+    return(do.call(cbind, columns))
+  }
+  columns[1:2] <- lapply(columns[1:2], as.integer)
+  list2DF(setNames(columns, c("unit", "time", "y", "x1", "x2", "x3")))
+}
+
+ours <- function(data) {
+  if (task == "read") {
+    return(sum(panelnative::read_panel(data)$y))
+  }
+  if (task == "simulate") {
+    return(panelnative::panel_simulate("li_yao", n = 100, "T" = 100, tests = tests)$rejection_rate)
+  }
+  fit <- if (is.matrix(data)) panelnative::panel_fit(data) else panelnative::panel_fit(y ~ x1 + x2 + x3, data, c("unit", "time"))
+  vapply(panelnative::panel_diagnose(fit, tests)$tests, `[[`, 0, "statistic")
+}
+
+# For dependence plm is timed on one test only, although we run two.
+with_plm <- function(data) {
+  indexed <- plm::pdata.frame(data, c("unit", "time"))
+  within <- plm::plm(y ~ x1 + x2 + x3, indexed)
+  if (tests[1] == "cd") {
+    return(plm::pcdtest(within)$statistic)
+  }
+  pooled <- plm::plm(y ~ x1 + x2 + x3, indexed, model = "pooling")
+  c(plm::pFtest(within, pooled)$statistic, plm::plmtest(pooled)$statistic)
+}
+
+work <- if (arguments[1] == "plm") with_plm else ours
+data <- if (task == "read") file.path(folder, "data.csv") else load_data()
+if (arguments[1] == "plm") invisible(loadNamespace("plm")) else panelnative::panel_set_threads(2)
+invisible(gc())
+writeLines("5", "/proc/self/clear_refs")
+before <- kilobytes("VmRSS")
+numbers <- work(data)
+extra <- kilobytes("VmHWM") - before
+seconds <- replicate(as.integer(arguments[4]), {
+  start <- Sys.time()
+  work(data)
+  as.numeric(Sys.time() - start, units = "secs")
+})
+cat(sprintf("%.17g", c(median(seconds), extra * 1024, numbers)), "\n")
