@@ -93,7 +93,7 @@ test-install: dist
 	$(PYTEST) tests/install
 
 bench: setup-develop python r
-	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OPENBLAS_NUM_THREADS=2 $(PYTHON) -m benchmarks.run $(CASES)
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) -m benchmarks.run $(CASES)
 
 sizes: setup-develop python
 	$(PYTHON) -m studies.sizes

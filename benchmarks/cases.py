@@ -77,18 +77,87 @@ NUMPY: dict[str, Contender] = {
 }
 
 CASES = {
-    "balanced": Case("`fit`, `cd`, `lm_bc`; 5,000 × 50", "1,000 times", partial(frame, 5000, 50), PAIRS, plm=True, repeats=31),
+    "balanced": Case(
+        "`fit`, `cd`, `lm_bc`; 5,000 × 50", "1,000 times", partial(frame, 5000, 50), PAIRS, plm=True, repeats=31
+    ),
     "gaps": Case("The same, 20% of rows missing", "100 times", partial(frame, 5000, 50, 0.2), PAIRS, plm=True),
-    "tall": Case("`cd`, `rlm`, `pet`; 1,000,000 × 50 residuals", "3 times, under 50 MB", partial(matrix, 10**6, 50), TRACES, NUMPY),
-    "five": Case("The same with `john` and `ju`; the peer does the first three", "level", partial(matrix, 10**6, 50), [*TRACES, "john", "ju"], NUMPY),
-    "square": Case("`cd`, `rlm`, `pet`; 2,000 × 2,000 residuals", "level", partial(matrix, 2000, 2000), TRACES, {"NumPy": peers.whole}, repeats=15),
-    "lm_adj": Case("`fit`, `lm_adj`; 2,000 × 50", "2 times", partial(frame, 2000, 50), ["lm_adj"], {"NumPy": partial(peers.lm_adj, n=2000, T=50)}, repeats=15),
-    "diagnose": Case("`fit`, `diagnose()`; 1,000,000 × 20 (960 MB)", "0.5 times, under twice the data", partial(frame, 10**6, 20), (), {"pandas, demeaning only": demean}, repeats=5),
-    "entry": Case("`fit`, `cd`, `lm_bc`; entry and exit, 100,000 × 17", "", partial(frame, 10**5, 17, staggered=True), PAIRS, repeats=15),
-    "entry10": Case("The same, 1,000,000 × 17", "12 times the row above at most", partial(frame, 10**6, 17, staggered=True), PAIRS),
-    "memory": Case("`fit`, `cd`, `lm_bc`; 20% missing, 20,000 × 17", "under 200 MB", partial(frame, 20000, 17, 0.2), PAIRS),
-    "effects": Case("`fit`, `f_individual_oneway`, `honda_individual`; 100,000 × 10", "30 times", partial(frame, 10**5, 10), ["f_individual_oneway", "honda_individual"], plm=True, repeats=15),
+    "tall": Case(
+        "`cd`, `rlm`, `pet`; 1,000,000 × 50 residuals",
+        "3 times, under 50 MB",
+        partial(matrix, 10**6, 50),
+        TRACES,
+        NUMPY,
+    ),
+    "five": Case(
+        "The same with `john` and `ju`; the peer does the first three",
+        "level",
+        partial(matrix, 10**6, 50),
+        [*TRACES, "john", "ju"],
+        NUMPY,
+    ),
+    "square": Case(
+        "`cd`, `rlm`, `pet`; 2,000 × 2,000 residuals",
+        "level",
+        partial(matrix, 2000, 2000),
+        TRACES,
+        {"NumPy": peers.whole},
+        repeats=15,
+    ),
+    "lm_adj": Case(
+        "`fit`, `lm_adj`; 2,000 × 50",
+        "2 times",
+        partial(frame, 2000, 50),
+        ["lm_adj"],
+        {"NumPy": partial(peers.lm_adj, n=2000, T=50)},
+        repeats=15,
+    ),
+    "diagnose": Case(
+        "`fit`, `diagnose()`; 1,000,000 × 20 (960 MB)",
+        "0.5 times, under twice the data",
+        partial(frame, 10**6, 20),
+        (),
+        {"pandas, demeaning only": demean},
+        repeats=5,
+    ),
+    "entry": Case(
+        "`fit`, `cd`, `lm_bc`; entry and exit, 100,000 × 17",
+        "",
+        partial(frame, 10**5, 17, staggered=True),
+        PAIRS,
+        repeats=15,
+    ),
+    "entry10": Case(
+        "The same, 1,000,000 × 17", "12 times the row above at most", partial(frame, 10**6, 17, staggered=True), PAIRS
+    ),
+    "memory": Case(
+        "`fit`, `cd`, `lm_bc`; 20% missing, 20,000 × 17", "under 200 MB", partial(frame, 20000, 17, 0.2), PAIRS
+    ),
+    "effects": Case(
+        "`fit`, `f_individual_oneway`, `honda_individual`; 100,000 × 10",
+        "30 times",
+        partial(frame, 10**5, 10),
+        ["f_individual_oneway", "honda_individual"],
+        plm=True,
+        repeats=15,
+    ),
     "grunfeld": Case("`fit`, `cd`; Grunfeld, 11 × 20", "", grunfeld, ["cd"], plm=True, repeats=501),
-    "read": Case("Reading 5,000,000 rows of 6 columns", "0.5 times", partial(frame, 250_000, 20), (), {"pandas": read_with_pandas}, task="read", repeats=3),
-    "simulate": Case("2,000 draws of `li_yao`; 100 × 100", "4 times", partial(matrix, 1, 1), ["lm_e", "pet", "cd"], {"NumPy": lambda _: peers.li_yao(100, 100, 2000)}, task="simulate", repeats=5, agreement=0.02),
+    "read": Case(
+        "Reading 5,000,000 rows of 6 columns",
+        "0.5 times",
+        partial(frame, 250_000, 20),
+        (),
+        {"pandas": read_with_pandas},
+        task="read",
+        repeats=3,
+    ),
+    "simulate": Case(
+        "2,000 draws of `li_yao`; 100 × 100",
+        "4 times",
+        partial(matrix, 1, 1),
+        ["lm_e", "pet", "cd"],
+        {"NumPy": lambda _: peers.li_yao(100, 100, 2000)},
+        task="simulate",
+        repeats=5,
+        agreement=0.02,
+    ),
 }

@@ -72,6 +72,7 @@ int main(void) {
         return 1;
     }
     memset(memory, 63, 2 * (size_t)HALF_BYTES);
-    printf("%f %f\n", 4e-9 * WIDTH * CHAINS * STEPS / fastest(multiply, memory), 2e-9 * HALF_BYTES / fastest(stream, memory));
+    printf("%f %f\n", 4e-9 * WIDTH * CHAINS * STEPS / fastest(multiply, memory),
+        2e-9 * HALF_BYTES / fastest(stream, memory));
     return 0;
 }

@@ -58,7 +58,8 @@ def run() -> list[Cell]:
         rates = found.size_adjusted_power if row["kind"] == "adjusted" else found.rejection_rate
         cells += [
             Cell(row["design"], row["table"], row["kind"], row["settings"], test, float(percent) / 100, rates[test])
-            for test, percent in published.items()]
+            for test, percent in published.items()
+        ]
         print(f"{seed} of {len(rows)} designs", end="\r", file=sys.stderr, flush=True)
     return cells
 
@@ -68,14 +69,20 @@ def grouped(cells: Iterable[Cell], key: Callable[[Cell], tuple[str, ...]]) -> li
 
 
 def means(cells: list[Cell]) -> str:
-    return f"{100 * statistics.fmean(c.ours for c in cells):.1f} / {100 * statistics.fmean(c.theirs for c in cells):.1f}"
+    return (
+        f"{100 * statistics.fmean(c.ours for c in cells):.1f} / {100 * statistics.fmean(c.theirs for c in cells):.1f}"
+    )
 
 
 def summary(cells: list[Cell]) -> str:
     rows = [
-        [source, f"{sum(cell.agrees for cell in group)} of {len(group)}",
-         "; ".join(f"`{test}` {means(same)}" for (test,), same in grouped(group, lambda cell: (cell.test,)))]
-        for (source,), group in grouped(cells, lambda cell: (cell.source,))]
+        [
+            source,
+            f"{sum(cell.agrees for cell in group)} of {len(group)}",
+            "; ".join(f"`{test}` {means(same)}" for (test,), same in grouped(group, lambda cell: (cell.test,))),
+        ]
+        for (source,), group in grouped(cells, lambda cell: (cell.source,))
+    ]
     return pages.table(["Paper, table", "Cells that agree", "Mean rejection in %: ours / theirs"], rows)
 
 
@@ -92,7 +99,10 @@ def likely_reason(cell: Cell) -> str:
 def misses(cells: list[Cell]) -> str:
     rows = [
         [source, f"`{test}`", reason, "<br>".join(f"{cell.settings}: {means([cell])}" for cell in group)]
-        for (source, test, reason), group in grouped((c for c in cells if not c.agrees), lambda c: (c.source, c.test, likely_reason(c)))]
+        for (source, test, reason), group in grouped(
+            (c for c in cells if not c.agrees), lambda c: (c.source, c.test, likely_reason(c))
+        )
+    ]
     return pages.table(["Paper, table", "Test", "Likely reason", "Cells, in %: ours / theirs"], rows)
 
 
@@ -100,20 +110,31 @@ def patterns(cells: list[Cell]) -> list[tuple[str, int, int, int]]:
     """Each claim, the cells where it holds for us and for them, and the cells in all."""
     by_design = [{cell.test: cell for cell in group} for _, group in grouped(cells, lambda c: (c.source, c.settings))]
 
-    def count(claim: str, chosen: Callable[[Cell], bool], holds: Callable[[dict[str, float]], bool]) -> tuple[str, int, int, int]:
+    def count(
+        claim: str, chosen: Callable[[Cell], bool], holds: Callable[[dict[str, float]], bool]
+    ) -> tuple[str, int, int, int]:
         designs = [tests for tests in by_design if chosen(next(iter(tests.values())))]
-        ours, theirs = (sum(holds({id: getattr(c, side) for id, c in tests.items()}) for tests in designs) for side in ("ours", "theirs"))
+        ours, theirs = (
+            sum(holds({id: getattr(c, side) for id, c in tests.items()}) for tests in designs)
+            for side in ("ours", "theirs")
+        )
         return claim, ours, theirs, len(designs)
 
     def dense(cell: Cell) -> bool:
         return "h" in pairs(cell.settings)
 
     return [
-        count("`pet` is at or above `lm_e` or `rlm` under dense loadings", dense, lambda r: r["pet"] >= r.get("lm_e", r.get("rlm", 1))),
+        count(
+            "`pet` is at or above `lm_e` or `rlm` under dense loadings",
+            dense,
+            lambda r: r["pet"] >= r.get("lm_e", r.get("rlm", 1)),
+        ),
         count("`cd` rejects under 12% when the loadings average zero", dense, lambda r: r["cd"] < 0.12),
-        count("under skewed errors `john` rejects over 12% and `ju` does not",
-              lambda c: c.design == "baltagi_kao_peng" and c.kind == "size" and pairs(c.settings)["errors"] != "normal",
-              lambda r: r["john"] > 0.12 > r["ju"]),
+        count(
+            "under skewed errors `john` rejects over 12% and `ju` does not",
+            lambda c: c.design == "baltagi_kao_peng" and c.kind == "size" and pairs(c.settings)["errors"] != "normal",
+            lambda r: r["john"] > 0.12 > r["ju"],
+        ),
     ]
 
 
@@ -121,11 +142,24 @@ def main() -> int:
     cells = run()
     sizes, claims = [cell for cell in cells if cell.kind == "size"], patterns(cells)
     agreeing = sum(cell.agrees for cell in sizes)
-    pages.replace("reproduction.md", "sizes", (
-        f"{agreeing:,} of {len(sizes):,} size cells ({agreeing / len(sizes):.1%}) lie within three standard errors of the "
-        f"difference.\n\n{summary(sizes)}"))
-    pages.replace("reproduction.md", "powers", summary([cell for cell in cells if cell.kind != "size"]) + "\n\n" + pages.table(
-        ["Pattern", "Ours", "Theirs"], [[claim, f"{ours} of {total}", f"{theirs} of {total}"] for claim, ours, theirs, total in claims]))
+    pages.replace(
+        "reproduction.md",
+        "sizes",
+        (
+            f"{agreeing:,} of {len(sizes):,} size cells ({agreeing / len(sizes):.1%}) lie within three standard errors of the "
+            f"difference.\n\n{summary(sizes)}"
+        ),
+    )
+    pages.replace(
+        "reproduction.md",
+        "powers",
+        summary([cell for cell in cells if cell.kind != "size"])
+        + "\n\n"
+        + pages.table(
+            ["Pattern", "Ours", "Theirs"],
+            [[claim, f"{ours} of {total}", f"{theirs} of {total}"] for claim, ours, theirs, total in claims],
+        ),
+    )
     pages.replace("reproduction.md", "misses", misses(sizes))
     return int(agreeing < 0.9 * len(sizes) or any(ours < 0.9 * total for _, ours, _, total in claims))
 

@@ -33,7 +33,11 @@ ALTERNATIVES: dict[str, dict[str, Any]] = {
     "spatial autoregression, δ = 0.1": dict(dependence="sar", delta=0.1),
 }
 OURS, SHOWN = ["lm_split", "verdict"], ["rlm", "pet", "cd", "cd_serial", "cd_w"]
-PUBLISHED = [id for id, test in pn.catalogue().items() if test.family != "effects" and test.distribution != "none" and id != "lm_split"]
+PUBLISHED = [
+    id
+    for id, test in pn.catalogue().items()
+    if test.family != "effects" and test.distribution != "none" and id != "lm_split"
+]
 WITH_GAPS = [id for id in PUBLISHED if not pn.catalogue()[id].balanced_only]
 
 
@@ -46,22 +50,47 @@ def sizes(broken: list[str]) -> None:
     for name, settings in DESIGNS.items():
         full, gappy = (
             pn.simulate("custom", tests=OURS + tests, **{"variances": "chi2", "missing": missing, **settings})
-            for missing, tests in ((0, PUBLISHED), (0.15, WITH_GAPS)))
+            for missing, tests in ((0, PUBLISHED), (0.15, WITH_GAPS))
+        )
         own = [run.rejection_rate[id] for run in (full, gappy) for id in OURS]
-        rows.append([f"{name} ({settings['n']}, {settings['T']})", *map(percent, [*map(full.rejection_rate.__getitem__, SHOWN), *own])])
+        rows.append(
+            [
+                f"{name} ({settings['n']}, {settings['T']})",
+                *map(percent, [*map(full.rejection_rate.__getitem__, SHOWN), *own]),
+            ]
+        )
         ours += own
         oversized += [
-            (run.warning_rate[id], f"`{id}` on {name}") for run in (full, gappy) for id, rate in run.rejection_rate.items() if rate > 0.2]
+            (run.warning_rate[id], f"`{id}` on {name}")
+            for run in (full, gappy)
+            for id, rate in run.rejection_rate.items()
+            if rate > 0.2
+        ]
         clean = full.warning_rate["rlm"] if name == "independent errors" else clean
-    header = ["Design (n, T)", *(f"`{id}`" for id in SHOWN), "`lm_split`", "Verdict", "`lm_split`, 15% missing", "Verdict, 15% missing"]
-    pages.replace("choosing.md", "sizes", pages.table(header, rows) + (
-        f"\n\n`lm_split` and the verdict lie between {percent(min(ours))}% and {percent(max(ours))}%; "
-        f"{sum(0.04 <= rate <= 0.06 for rate in ours)} of their {len(ours)} cells are within 4–6%.\n"
-        f"Over all {len(PUBLISHED)} published dependence and sphericity tests, {len(oversized)} cells have a size above 20%. "
-        f"In each, at least {min(oversized)[0]:.1%} of the results carried a warning (the lowest is {min(oversized)[1]}).\n"
-        f"With independent errors, {clean:.1%} of `rlm` results carried one."))
+    header = [
+        "Design (n, T)",
+        *(f"`{id}`" for id in SHOWN),
+        "`lm_split`",
+        "Verdict",
+        "`lm_split`, 15% missing",
+        "Verdict, 15% missing",
+    ]
+    pages.replace(
+        "choosing.md",
+        "sizes",
+        pages.table(header, rows)
+        + (
+            f"\n\n`lm_split` and the verdict lie between {percent(min(ours))}% and {percent(max(ours))}%; "
+            f"{sum(0.04 <= rate <= 0.06 for rate in ours)} of their {len(ours)} cells are within 4–6%.\n"
+            f"Over all {len(PUBLISHED)} published dependence and sphericity tests, {len(oversized)} cells have a size above 20%. "
+            f"In each, at least {min(oversized)[0]:.1%} of the results carried a warning (the lowest is {min(oversized)[1]}).\n"
+            f"With independent errors, {clean:.1%} of `rlm` results carried one."
+        ),
+    )
     broken += ["sizes within 3–8%"] * (min(ours) < 0.03 or max(ours) > 0.08)
-    broken += [f"warnings for {where}" for rate, where in oversized if rate < 0.9] + ["few false warnings"] * (clean > 0.1)
+    broken += [f"warnings for {where}" for rate, where in oversized if rate < 0.9] + ["few false warnings"] * (
+        clean > 0.1
+    )
 
 
 def powers(broken: list[str]) -> None:
@@ -70,9 +99,15 @@ def powers(broken: list[str]) -> None:
         valid = OURS if {"ar", "missing", "model"} & set(settings) else tests
         rates = pn.simulate("li_yao", n=100, T=100, tests=valid, **settings).rejection_rate
         rows.append([name, *(percent(rates[id]) if id in rates else "" for id in tests)])
-        if set(settings) in ({"h"}, {"h", "ar"}) and (rates["lm_split"] < 0.65 or rates["verdict"] < (0.65 if "ar" in settings else 0.85)):
+        if set(settings) in ({"h"}, {"h", "ar"}) and (
+            rates["lm_split"] < 0.65 or rates["verdict"] < (0.65 if "ar" in settings else 0.85)
+        ):
             broken.append(f"power for {name}")
-    pages.replace("choosing.md", "powers", pages.table(["Dependence", "`lm_split`", "Verdict", *(f"`{id}`" for id in tests[2:])], rows))
+    pages.replace(
+        "choosing.md",
+        "powers",
+        pages.table(["Dependence", "`lm_split`", "Verdict", *(f"`{id}`" for id in tests[2:])], rows),
+    )
 
 
 def moments(broken: list[str]) -> None:

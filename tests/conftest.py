@@ -14,7 +14,9 @@ def root():
 @pytest.fixture(scope="session")
 def run():
     def checked(*command, env=None, **options):
-        done = subprocess.run(list(map(str, command)), capture_output=True, text=True, env={**os.environ, **(env or {})}, **options)
+        done = subprocess.run(
+            list(map(str, command)), capture_output=True, text=True, env={**os.environ, **(env or {})}, **options
+        )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
@@ -32,7 +34,9 @@ def prefix(root, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def compile_c(run, prefix, tmp_path_factory):
-    flags = run("pkg-config", "--cflags", "--libs", "panelnative", env={"PKG_CONFIG_PATH": str(prefix / "lib/pkgconfig")}).split()
+    flags = run(
+        "pkg-config", "--cflags", "--libs", "panelnative", env={"PKG_CONFIG_PATH": str(prefix / "lib/pkgconfig")}
+    ).split()
 
     def build(source):
         program = tmp_path_factory.mktemp("c") / source.stem

@@ -19,8 +19,15 @@ def test_the_c_example(run, prefix, compile_c):
 
 
 def test_the_cpp_example(run, prefix, tmp_path):
-    run("cmake", "-S", prefix / "examples/cpp", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}",
-        "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror -pedantic")
+    run(
+        "cmake",
+        "-S",
+        prefix / "examples/cpp",
+        "-B",
+        tmp_path,
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror -pedantic",
+    )
     run("cmake", "--build", tmp_path)
     assert "60 units" in run(tmp_path / "example", env=NO_DOTNET)
 
@@ -30,8 +37,16 @@ def test_the_contract(run, root, compile_c):
 
 
 def test_the_header_and_the_exports_are_in_step(run, root, prefix):
-    header = dict(re.findall(r"^PN_API \w+ (pn_\w+)\((.*?)\);", (prefix / "include/panelnative.h").read_text(), re.M | re.S))
-    managed = dict(re.findall(r'"engine_(pn_\w+)"\)\]\s+private static Status \w+\((.*?)\)', (root / "src/PanelNative/Exports.cs").read_text(), re.S))
+    header = dict(
+        re.findall(r"^PN_API \w+ (pn_\w+)\((.*?)\);", (prefix / "include/panelnative.h").read_text(), re.M | re.S)
+    )
+    managed = dict(
+        re.findall(
+            r'"engine_(pn_\w+)"\)\]\s+private static Status \w+\((.*?)\)',
+            (root / "src/PanelNative/Exports.cs").read_text(),
+            re.S,
+        )
+    )
 
     def exported(library):
         return set(re.findall(r" T (?:engine_)?(pn_\w+)", run("nm", "-D", "--defined-only", library)))
@@ -46,9 +61,17 @@ def test_the_header_and_the_exports_are_in_step(run, root, prefix):
 def test_pythons_structs_match_the_header(run, compile_c, tmp_path):
     structs = [_abi.Context, _abi.Buffer, _abi.Options, _abi.Column, _abi.Data, _abi.Matrix, _abi.Fitted]
     claims = {f"sizeof(pn_{s.__name__.lower()})": ctypes.sizeof(s) for s in structs}
-    claims.update({f"offsetof(pn_{s.__name__.lower()}, {name})": getattr(s, name).offset for s in structs for name, _ in s._fields_})
+    claims.update(
+        {
+            f"offsetof(pn_{s.__name__.lower()}, {name})": getattr(s, name).offset
+            for s in structs
+            for name, _ in s._fields_
+        }
+    )
     prints = "".join(f'printf("%zu ", {claim});\n' for claim in claims)
-    (tmp_path / "layout.c").write_text(f"#include <stddef.h>\n#include <stdio.h>\n#include <panelnative.h>\nint main(void) {{{prints}}}\n")
+    (tmp_path / "layout.c").write_text(
+        f"#include <stddef.h>\n#include <stdio.h>\n#include <panelnative.h>\nint main(void) {{{prints}}}\n"
+    )
     assert list(map(int, run(compile_c(tmp_path / "layout.c")).split())) == list(claims.values())
 
 
@@ -56,7 +79,9 @@ def test_the_libraries_need_only_what_the_wheels_tag_says(run, root, prefix):
     dynamic = "".join(run("readelf", "--dynamic", "--version-info", library) for library in prefix.glob("lib/*.so"))
     assert set(re.findall(r"NEEDED.*\[(.*)\]", dynamic)) <= {"libc.so.6", "libm.so.6", "ld-linux-x86-64.so.2"}
     (wheel,) = root.glob("dist/*.whl")
-    assert wheel.name.endswith("-py3-none-manylinux_2_%d_x86_64.whl" % max(map(int, re.findall(r"GLIBC_2\.(\d+)", dynamic))))
+    assert wheel.name.endswith(
+        "-py3-none-manylinux_2_%d_x86_64.whl" % max(map(int, re.findall(r"GLIBC_2\.(\d+)", dynamic)))
+    )
 
 
 def test_every_package_has_the_same_version(root):
@@ -70,7 +95,11 @@ def test_r_python_and_c_give_identical_numbers(run, root, compile_c, tmp_path, m
     frame.to_csv(tmp_path / "panel.csv", index=False)
     ids, simulation = list(pn.catalogue()), pn.simulate("li_yao", tests=["cd_w"], reps=3, ar=0.1)
     report = pn.fit(frame, "inv ~ value + capital", unit="firm", time="year", model=model).diagnose(ids)
-    expected = [(report[id].statistic, report[id].pvalue) for id in ids] + [(simulation.statistics["cd_w"][2], simulation.pvalues["cd_w"][2])]
+    expected = [(report[id].statistic, report[id].pvalue) for id in ids] + [
+        (simulation.statistics["cd_w"][2], simulation.pvalues["cd_w"][2])
+    ]
     for program in [compile_c(root / "tests/c/numbers.c")], ["Rscript", root / "tests/numbers.R"]:
         lines = run(*program, tmp_path / "panel.csv", model, *ids).splitlines()
-        np.testing.assert_array_equal([list(map(float.fromhex, line.split())) for line in lines], np.array(expected, float))
+        np.testing.assert_array_equal(
+            [list(map(float.fromhex, line.split())) for line in lines], np.array(expected, float)
+        )

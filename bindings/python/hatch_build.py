@@ -26,9 +26,17 @@ def build_library(repository: Path, scratch: Path) -> Path:
         sys.exit(NO_SDK)
     destination = scratch / "native"
     subprocess.run(
-        [dotnet, "msbuild", str(repository / "src" / "native.proj"), "-nologo", "-verbosity:minimal",
-         f"-p:Destination={destination}", f"-p:ArtifactsPath={scratch / 'artifacts'}"],
-        check=True)
+        [
+            dotnet,
+            "msbuild",
+            str(repository / "src" / "native.proj"),
+            "-nologo",
+            "-verbosity:minimal",
+            f"-p:Destination={destination}",
+            f"-p:ArtifactsPath={scratch / 'artifacts'}",
+        ],
+        check=True,
+    )
     return destination
 
 
@@ -37,7 +45,9 @@ def platform_tag(libraries: list[Path]) -> str:
     if sys.platform == "darwin":
         return f"macosx_{platform.mac_ver()[0].split('.')[0]}_0_{platform.machine()}"
     minors = [int(minor) for path in libraries for minor in re.findall(rb"GLIBC_2\.(\d+)", path.read_bytes())]
-    return f"manylinux_2_{max(minors)}_{platform.machine()}" if minors else re.sub(r"[-.]", "_", sysconfig.get_platform())
+    return (
+        f"manylinux_2_{max(minors)}_{platform.machine()}" if minors else re.sub(r"[-.]", "_", sysconfig.get_platform())
+    )
 
 
 class NativeLibraryHook(BuildHookInterface):  # type: ignore[misc]

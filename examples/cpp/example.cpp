@@ -46,6 +46,9 @@ int main() {
     const pn_matrix matrix{sizeof matrix, residuals.data(), units, periods, 0, 0, nullptr, nullptr};
     const auto bytes = collect([&](auto context, auto out) { return pn_fit_matrix(context, &matrix, out); });
     const pn_fitted fit{sizeof fit, bytes.data(), static_cast<int64_t>(bytes.size()), &matrix};
-    const auto report = collect([&](auto context, auto out) { return pn_diagnose(context, &fit, nullptr, 0, nullptr, out); });
-    std::cout << collect([&](auto context, auto out) { return pn_format(context, report.data(), nullptr, out); }).data();
+    const auto report =
+        collect([&](auto context, auto out) { return pn_diagnose(context, &fit, nullptr, 0, nullptr, out); });
+    std::cout << collect([&](auto context, auto out) {
+        return pn_format(context, report.data(), nullptr, out);
+    }).data();
 }

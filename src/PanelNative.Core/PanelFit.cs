@@ -19,19 +19,34 @@ public sealed class PanelFit
     public IReadOnlyList<PanelWarning> Warnings => fit.Summary.Warnings;
 
     /// <summary>Fits a model (within, twoways, pooled or heterogeneous) to rows in any order. NaN is missing.</summary>
-    public static PanelFit Fit(long[] unit, long[] time, double[] y, IReadOnlyDictionary<string, double[]> x, string model = "within", bool dynamic = false)
+    public static PanelFit Fit(
+        long[] unit,
+        long[] time,
+        double[] y,
+        IReadOnlyDictionary<string, double[]> x,
+        string model = "within",
+        bool dynamic = false
+    )
     {
         var input = new PanelInput(
-            new("unit", ColumnType.Int64) { Longs = unit }, new("time", ColumnType.Int64) { Longs = time }, Column.Of("y", y), [.. x.Select(pair => Column.Of(pair.Key, pair.Value))]);
+            new("unit", ColumnType.Int64) { Longs = unit },
+            new("time", ColumnType.Int64) { Longs = time },
+            Column.Of("y", y),
+            [.. x.Select(pair => Column.Of(pair.Key, pair.Value))]
+        );
         return new(Estimator.Fit(input, Settings.Of(("model", model), ("dynamic", dynamic)), new()));
     }
 
-    /// <summary>Each coefficient: one value, or one for each unit in ascending order. NaN where it was left out.</summary>
-    public IReadOnlyDictionary<string, double[]> GetCoefficients() => fit.Table("coefficients").Columns.ToDictionary(column => column.Name, column => column.Doubles.ToArray());
+    /// <summary>
+    /// Each coefficient: one value, or one for each unit in ascending order. NaN where it was left out.
+    /// </summary>
+    public IReadOnlyDictionary<string, double[]> GetCoefficients() =>
+        fit.Table("coefficients").Columns.ToDictionary(column => column.Name, column => column.Doubles.ToArray());
 
     /// <summary>One for each row as given; NaN where the row was left out.</summary>
     public double[] GetResiduals() => fit.Table("residuals").Columns[0].Doubles.ToArray();
 
     /// <summary>Runs one test, with options by name, such as ("alternative", "two-sided").</summary>
-    public TestResult Test(string id, params (string Name, object Value)[] options) => Diagnosis.Test(fit.Evidence, [id], Settings.Of(options), null).Tests[0];
+    public TestResult Test(string id, params (string Name, object Value)[] options) =>
+        Diagnosis.Test(fit.Evidence, [id], Settings.Of(options), null).Tests[0];
 }

@@ -12,14 +12,17 @@ internal static class Phrase
 
     /// <summary>A name from the user's data, short and on one line.</summary>
     public static string Clip(string name) =>
-        OneLine(name.Length > LongestName ? name[..(char.IsHighSurrogate(name[LongestName - 1]) ? LongestName - 1 : LongestName)] + "..." : name);
+        OneLine(
+            name.Length > LongestName
+                ? name[..(char.IsHighSurrogate(name[LongestName - 1]) ? LongestName - 1 : LongestName)] + "..."
+                : name
+        );
 
     /// <summary>Control characters could move a terminal's cursor or break a table.</summary>
     public static string OneLine(string text) =>
         text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
 
-    public static string Count(long count, string noun) =>
-        $"{Whole(count)} {noun}{(count == 1 ? "" : "s")}";
+    public static string Count(long count, string noun) => $"{Whole(count)} {noun}{(count == 1 ? "" : "s")}";
 
     public static string Whole(long value) => value.ToString("N0", CultureInfo.InvariantCulture);
 
@@ -31,15 +34,22 @@ internal static class Phrase
     }
 
     public static string Number(double value, int digits = 3) =>
-        value.ToString(Math.Abs(value) >= Math.Pow(10, digits) && Math.Abs(value) < 1e15 ? "F0" : $"G{digits}", CultureInfo.InvariantCulture)
+        value
+            .ToString(
+                Math.Abs(value) >= Math.Pow(10, digits) && Math.Abs(value) < 1e15 ? "F0" : $"G{digits}",
+                CultureInfo.InvariantCulture
+            )
             .Replace('E', 'e');
 
-    public static string Fixed(double value, int decimals) => value.ToString($"F{decimals}", CultureInfo.InvariantCulture);
+    public static string Fixed(double value, int decimals) =>
+        value.ToString($"F{decimals}", CultureInfo.InvariantCulture);
 
     public static string Percent(double share) => Number(100 * share) + "%";
 
     public static string PValue(double p) =>
-        p < 1e-300 ? "<1e-300" : p < 1e-4 ? p.ToString("0.0e-00", CultureInfo.InvariantCulture) : Fixed(p, 4);
+        p < 1e-300 ? "<1e-300"
+        : p < 1e-4 ? p.ToString("0.0e-00", CultureInfo.InvariantCulture)
+        : Fixed(p, 4);
 
     public static string PEquals(double p) => p < 1e-300 ? "p < 1e-300" : $"p = {PValue(p)}";
 

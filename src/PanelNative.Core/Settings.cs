@@ -12,7 +12,11 @@ internal sealed class Settings(IReadOnlyList<KeyValuePair<string, string>> entri
     public IEnumerable<string> Names => entries.Select(entry => entry.Key).Distinct();
 
     public static Settings Of(params (string Name, object Value)[] values) =>
-        new([.. values.Select(v => KeyValuePair.Create(v.Name, Convert.ToString(v.Value, CultureInfo.InvariantCulture) ?? ""))]);
+        new([
+            .. values.Select(v =>
+                KeyValuePair.Create(v.Name, Convert.ToString(v.Value, CultureInfo.InvariantCulture) ?? "")
+            ),
+        ]);
 
     /// <summary>These settings, with <paramref name="defaults"/> where they are silent.</summary>
     public Settings Over(Settings defaults) => new([.. entries, .. defaults.Without([.. Names]).Entries]);
@@ -25,12 +29,13 @@ internal sealed class Settings(IReadOnlyList<KeyValuePair<string, string>> entri
 
     public string[] All(string name) => [.. entries.Where(entry => entry.Key == name).Select(entry => entry.Value)];
 
-    public string? Text(string name) => All(name) switch
-    {
-        [] => null,
-        [string only] => only,
-        _ => throw new PanelException($"Option '{name}' takes one value, not several."),
-    };
+    public string? Text(string name) =>
+        All(name) switch
+        {
+            [] => null,
+            [string only] => only,
+            _ => throw new PanelException($"Option '{name}' takes one value, not several."),
+        };
 
     public void AllowOnly(IReadOnlyCollection<string> known)
     {
@@ -46,13 +51,14 @@ internal sealed class Settings(IReadOnlyList<KeyValuePair<string, string>> entri
         return valid.Contains(value) || value == fallback ? value : throw Phrase.Unknown(name, value, valid);
     }
 
-    public bool Flag(string name, bool fallback = false) => Text(name)?.ToLowerInvariant() switch
-    {
-        null => fallback,
-        "true" or "1" => true,
-        "false" or "0" => false,
-        _ => throw Invalid(name, "true or false"),
-    };
+    public bool Flag(string name, bool fallback = false) =>
+        Text(name)?.ToLowerInvariant() switch
+        {
+            null => fallback,
+            "true" or "1" => true,
+            "false" or "0" => false,
+            _ => throw Invalid(name, "true or false"),
+        };
 
     public double Number(string name, double fallback, double least, double most)
     {
@@ -61,7 +67,10 @@ internal sealed class Settings(IReadOnlyList<KeyValuePair<string, string>> entri
             return fallback;
         }
 
-        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= least && value <= most
+        return
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && value >= least
+            && value <= most
             ? value
             : throw Invalid(name, $"a number from {Phrase.Number(least, 6)} to {Phrase.Number(most, 6)}");
     }
@@ -79,8 +88,11 @@ internal sealed class Settings(IReadOnlyList<KeyValuePair<string, string>> entri
             return fallback;
         }
 
-        return decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value)
-            && decimal.IsInteger(value) && value >= least && value <= most
+        return
+            decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value)
+            && decimal.IsInteger(value)
+            && value >= least
+            && value <= most
             ? (long)value
             : throw Invalid(name, $"a whole number from {Phrase.Whole(least)} to {Phrase.Whole(most)}");
     }

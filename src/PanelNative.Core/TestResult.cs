@@ -19,6 +19,21 @@ namespace PanelNative;
 /// <param name="Pair">For the max test, the two units.</param>
 /// <param name="Warnings">What was left out, and the assumptions that the data contradict.</param>
 public sealed record TestResult(
-    string Id, string Name, string Family, double Statistic, double? Pvalue, IReadOnlyList<double> Df, string Distribution, string? Alternative,
-    string NullHypothesis, string AlternativeHypothesis, string Reference, string? Note, long Units, int Periods,
-    IReadOnlyDictionary<string, double> Details, IReadOnlyList<string>? Pair, IReadOnlyList<PanelWarning> Warnings);
+    string Id,
+    string Name,
+    string Family,
+    double Statistic,
+    double? Pvalue,
+    IReadOnlyList<double> Df,
+    string Distribution,
+    string? Alternative,
+    string NullHypothesis,
+    string AlternativeHypothesis,
+    string Reference,
+    string? Note,
+    long Units,
+    int Periods,
+    IReadOnlyDictionary<string, double> Details,
+    IReadOnlyList<string>? Pair,
+    IReadOnlyList<PanelWarning> Warnings
+);

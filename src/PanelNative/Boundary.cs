@@ -12,7 +12,8 @@ internal sealed class CallException(Status status, string message) : Exception(m
 /// <summary>Runs one call, and turns every exception into a status and a message.</summary>
 internal static unsafe class Boundary
 {
-    private const long LargeCall = 64 << 20;
+    private const long LargeCall = 48 << 20,
+        MostKept = 160 << 20;
 
     public static Status Guard(Context* context, Action body)
     {
@@ -25,10 +26,15 @@ internal static unsafe class Boundary
         Status status = Run(context, body);
         Watch.Current = null;
 
-        // The host cannot see this heap, so a call that used much of it gives the memory back.
-        if (GC.GetTotalAllocatedBytes() - before > LargeCall && GC.GetTotalMemory(false) > LargeCall)
+        // The host cannot see this heap, so a call that used much of it cleans up. A little stays mapped for the next call.
+        if (GC.GetTotalAllocatedBytes() - before > LargeCall && GC.GetTotalMemory(false) is > LargeCall and var held)
         {
-            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            GC.Collect(
+                2,
+                held > MostKept ? GCCollectionMode.Aggressive : GCCollectionMode.Forced,
+                blocking: true,
+                compacting: held > MostKept
+            );
         }
 
         return status;
@@ -41,12 +47,16 @@ internal static unsafe class Boundary
             if (context is not null)
             {
                 context->Message[0] = 0;
-                Watch.Current = context->Progress is null ? null : new((stage, done) =>
-                {
-                    Write(stage, context->Stage, Context.StageSize);
-                    context->Done = done;
-                    return context->Progress(context) == 0;
-                });
+                Watch.Current = context->Progress is null
+                    ? null
+                    : new(
+                        (stage, done) =>
+                        {
+                            Write(stage, context->Stage, Context.StageSize);
+                            context->Done = done;
+                            return context->Progress(context) == 0;
+                        }
+                    );
             }
 
             body();
@@ -62,7 +72,10 @@ internal static unsafe class Boundary
                 OperationCanceledException => (Status.Cancelled, "The call was cancelled."),
                 InsufficientMemoryException => (Status.Memory, error.Message),
                 OutOfMemoryException => (Status.Memory, "There is not enough memory for this call."),
-                _ => (Status.Internal, $"Internal error ({error.GetType().Name}: {error.Message}) If the fit was stored, it may be damaged; otherwise please report this."),
+                _ => (
+                    Status.Internal,
+                    $"Internal error ({error.GetType().Name}: {error.Message}) If the fit was stored, it may be damaged; otherwise please report this."
+                ),
             };
             if (context is not null)
             {

@@ -10,23 +10,33 @@ internal sealed unsafe class Output
 {
     private readonly Buffer* buffer;
 
-    public Output(Buffer* buffer) => this.buffer = buffer is null || buffer->Capacity < 0 || (buffer->Data is null && buffer->Capacity > 0)
-        ? throw Inputs.Wrong("An output buffer is null, or has a negative capacity or no data.")
-        : buffer;
+    public Output(Buffer* buffer) =>
+        this.buffer =
+            buffer is null || buffer->Capacity < 0 || (buffer->Data is null && buffer->Capacity > 0)
+                ? throw Inputs.Wrong("An output buffer is null, or has a negative capacity or no data.")
+                : buffer;
 
-    public long Length { set => buffer->Length = value; }
+    public long Length
+    {
+        set => buffer->Length = value;
+    }
 
     public nint Allocate(long bytes)
     {
         Length = bytes;
         if (buffer->Capacity < bytes && buffer->Grow is not null && buffer->Grow(buffer) != 0)
         {
-            throw new InsufficientMemoryException($"The caller could not provide {Phrase.Whole(bytes)} bytes of memory for the result.");
+            throw new InsufficientMemoryException(
+                $"The caller could not provide {Phrase.Whole(bytes)} bytes of memory for the result."
+            );
         }
 
         if (buffer->Capacity < bytes || (buffer->Data is null && bytes > 0))
         {
-            throw new CallException(Status.Buffer, $"An output buffer holds {Phrase.Whole(buffer->Capacity)} bytes and needs {Phrase.Whole(bytes)}.");
+            throw new CallException(
+                Status.Buffer,
+                $"An output buffer holds {Phrase.Whole(buffer->Capacity)} bytes and needs {Phrase.Whole(bytes)}."
+            );
         }
 
         LargePages.Request((nint)buffer->Data, bytes);
@@ -43,7 +53,8 @@ internal sealed unsafe class Output
 
     public void Write(Report report) => WriteText(report.ToJson());
 
-    public void Write(double[] values) => values.CopyTo(new Span<double>((void*)Allocate(8L * values.Length), values.Length));
+    public void Write(double[] values) =>
+        values.CopyTo(new Span<double>((void*)Allocate(8L * values.Length), values.Length));
 
     /// <summary>This buffer takes the description.</summary>
     public void Write(Table table, Output values)
@@ -51,7 +62,8 @@ internal sealed unsafe class Output
         long[] offsets = new long[table.Columns.Length + 1];
         foreach ((int k, Column column) in table.Columns.Index())
         {
-            offsets[k + 1] = offsets[k] + (8L * (column.Doubles.Length + column.Longs.Length + ((column.Ints.Length + 1) / 2)));
+            offsets[k + 1] =
+                offsets[k] + (8L * (column.Doubles.Length + column.Longs.Length + ((column.Ints.Length + 1) / 2)));
         }
 
         byte* start = (byte*)values.Allocate(offsets[^1]);
@@ -63,7 +75,17 @@ internal sealed unsafe class Output
         }
 
         string[] types = ["float64", "int64", "int32", "date", "text"];
-        ColumnDescription[] columns = [.. table.Columns.Select((column, k) => new ColumnDescription(column.Name, types[(int)column.Type], offsets[k], column.Labels))];
-        WriteText(JsonSerializer.SerializeToUtf8Bytes(new(table.Columns.FirstOrDefault()?.Length ?? 0, columns, table.Warnings), ReportJson.Default.TableDescription));
+        ColumnDescription[] columns =
+        [
+            .. table.Columns.Select(
+                (column, k) => new ColumnDescription(column.Name, types[(int)column.Type], offsets[k], column.Labels)
+            ),
+        ];
+        WriteText(
+            JsonSerializer.SerializeToUtf8Bytes(
+                new(table.Columns.FirstOrDefault()?.Length ?? 0, columns, table.Warnings),
+                ReportJson.Default.TableDescription
+            )
+        );
     }
 }

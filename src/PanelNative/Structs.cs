@@ -19,7 +19,8 @@ internal enum Status
 
 internal unsafe struct Context
 {
-    public const int StageSize = 64, MessageSize = 4096;
+    public const int StageSize = 64,
+        MessageSize = 4096;
 
     public long Size;
     public delegate* unmanaged<Context*, int> Progress;
@@ -32,14 +33,16 @@ internal unsafe struct Context
 internal unsafe struct Buffer
 {
     public byte* Data;
-    public long Capacity, Length;
+    public long Capacity,
+        Length;
     public delegate* unmanaged<Buffer*, int> Grow;
     public void* User;
 }
 
 internal unsafe struct Setting
 {
-    public byte* Name, Value;
+    public byte* Name,
+        Value;
 }
 
 internal unsafe struct Options
@@ -62,8 +65,11 @@ internal unsafe struct HostColumn
 
 internal unsafe struct Data
 {
-    public long Size, Rows;
-    public HostColumn Unit, Time, Response;
+    public long Size,
+        Rows;
+    public HostColumn Unit,
+        Time,
+        Response;
     public HostColumn* Regressors;
     public long RegressorCount;
     public int* RowNumbers;
@@ -74,9 +80,12 @@ internal unsafe struct HostMatrix
 {
     public long Size;
     public double* Values;
-    public long Units, Periods;
-    public int ColumnMajor, FirstIndex;
-    public byte** UnitLabels, PeriodLabels;
+    public long Units,
+        Periods;
+    public int ColumnMajor,
+        FirstIndex;
+    public byte** UnitLabels,
+        PeriodLabels;
 }
 
 internal unsafe struct Fitted

@@ -10,11 +10,18 @@ namespace PanelNative.Tests;
 public class PairTests
 {
     [Fact]
-    public void TilesMatchPairByPair() => Gen.Select(Gen.Int[2, 230], Gen.Int[6, 30], Gen.Double[0, 0.5], Gen.Bool).ForAll(30, shape =>
-    {
-        Series series = Residuals(shape.Item4, ("n", shape.Item1 + 3), ("T", shape.Item2), ("missing", shape.Item3));
-        AssertSame(PairByPair(series), PairTiles.Sum(series));
-    });
+    public void TilesMatchPairByPair() =>
+        Gen.Select(Gen.Int[2, 230], Gen.Int[6, 30], Gen.Double[0, 0.5], Gen.Bool)
+            .ForAll(30, shape =>
+            {
+                Series series = Residuals(
+                    shape.Item4,
+                    ("n", shape.Item1 + 3),
+                    ("T", shape.Item2),
+                    ("missing", shape.Item3)
+                );
+                AssertSame(PairByPair(series), PairTiles.Sum(series));
+            });
 
     [Theory]
     [InlineData(false)]
@@ -26,18 +33,25 @@ public class PairTests
     }
 
     [Fact]
-    public void RandomGapsAreLeftToTiles() => Assert.Null(GapPatterns.IfCheaper(Residuals(false, ("n", 2000), ("T", 17), ("missing", 0.2)).Layout));
+    public void RandomGapsAreLeftToTiles() =>
+        Assert.Null(GapPatterns.IfCheaper(Residuals(false, ("n", 2000), ("T", 17), ("missing", 0.2)).Layout));
 
     /// <summary>Rounded residuals are often constant on an overlap, which every method must notice alike.</summary>
     private static Series Residuals(bool discrete, params (string, object)[] settings)
     {
         Fit fit = new PanelDraw(new Design(Settings.Of(settings)), 3, 0).Fit();
-        double[] values = [.. fit.Residuals.Values.ToArray().Select(value => discrete ? (0.1 * Math.Round(value)) + 7 : value)];
+        double[] values =
+        [
+            .. fit.Residuals.Values.ToArray().Select(value => discrete ? (0.1 * Math.Round(value)) + 7 : value),
+        ];
         return new Evidence(Estimator.Fit(new Panel(fit.Panel.Layout, ["e"], [values]), Model.Residuals)).Residuals;
     }
 
     private static PairSums PairByPair(Series series) =>
-        PairCorrelation.Sum(series, [.. Enumerable.Range(0, series.Layout.Units).SelectMany(i => Enumerable.Range(0, i), (i, j) => (i, j))]);
+        PairCorrelation.Sum(
+            series,
+            [.. Enumerable.Range(0, series.Layout.Units).SelectMany(i => Enumerable.Range(0, i), (i, j) => (i, j))]
+        );
 
     private static void AssertSame(PairSums expected, PairSums actual)
     {

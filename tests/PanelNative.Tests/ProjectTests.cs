@@ -12,27 +12,46 @@ public partial class ProjectTests
         foreach (string folder in layers.Append("Csv"))
         {
             string[] allowed = folder == "Csv" ? layers[..2] : layers[..Array.IndexOf(layers, folder)];
-            string[] files = Directory.GetFiles(Path.Combine(Here(), "../../src/PanelNative.Core", folder), "*.cs", SearchOption.AllDirectories);
+            string[] files = Directory.GetFiles(
+                Path.Combine(Here(), "../../src/PanelNative.Core", folder),
+                "*.cs",
+                SearchOption.AllDirectories
+            );
             Assert.NotEmpty(files);
-            Assert.All(files.SelectMany(file => Using().Matches(File.ReadAllText(file))), use => Assert.Contains(use.Groups[1].Value, allowed));
+            Assert.All(files.SelectMany(file => Using().Matches(File.ReadAllText(file))), use =>
+                Assert.Contains(use.Groups[1].Value, allowed)
+            );
         }
     }
 
     [Fact]
-    public void ThePublicSurfaceIsSmall() => Assert.Equal(
-        ["PanelException", "PanelFit", "PanelWarning", "TestResult"], typeof(PanelFit).Assembly.GetExportedTypes().Select(type => type.Name).Order());
+    public void ThePublicSurfaceIsSmall() =>
+        Assert.Equal(
+            ["PanelException", "PanelFit", "PanelWarning", "TestResult"],
+            typeof(PanelFit).Assembly.GetExportedTypes().Select(type => type.Name).Order()
+        );
 
     [Fact]
     public void DotnetProgramsCanFitAndTest()
     {
-        long[] unit = [1, 1, 1, 2, 2, 2], time = [1, 2, 3, 1, 2, 3];
-        PanelFit fit = PanelFit.Fit(unit, time, [1, 0, 5, 3, 1, 11], new Dictionary<string, double[]> { ["x"] = [1, 1, 1, 2, 2, 2] });
+        long[] unit = [1, 1, 1, 2, 2, 2],
+            time = [1, 2, 3, 1, 2, 3];
+        PanelFit fit = PanelFit.Fit(
+            unit,
+            time,
+            [1, 0, 5, 3, 1, 11],
+            new Dictionary<string, double[]> { ["x"] = [1, 1, 1, 2, 2, 2] }
+        );
         Assert.Equal("absorbed_regressors", Assert.Single(fit.Warnings).Code);
         Assert.Equal([double.NaN], fit.GetCoefficients()["x"]);
         Assert.Equal([-1, -2, 3, -2, -4, 6], fit.GetResiduals());
         Assert.Equal(Math.Sqrt(3), fit.Test("cd", ("alternative", "greater")).Statistic, 12);
         Assert.Contains("cd", PanelFit.TestIds);
-        Assert.Contains("Choose from", Assert.Throws<PanelException>(() => fit.Test("dc")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "Choose from",
+            Assert.Throws<PanelException>(() => fit.Test("dc")).Message,
+            StringComparison.Ordinal
+        );
     }
 
     private static string Here([CallerFilePath] string path = "") => Path.GetDirectoryName(path)!;

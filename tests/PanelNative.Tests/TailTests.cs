@@ -46,7 +46,8 @@ public class TailTests
     [InlineData(1.2, 0.0033, 16.0, 0.0074, 119.0, 0.015618726401172295)]
     [InlineData(9.0, 0.0033, 16.0, 0.0074, 119.0, 2.2109902232725055e-179)]
     [InlineData(4.0, 0.99, 1.0, 0.01, 4.0, 0.045507213854936036)]
-    public void MixtureTail(double x, double a, double dfA, double b, double dfB, double expected) => Close(expected, Tails.Mixture(x, a, dfA, b, dfB), 1e-10);
+    public void MixtureTail(double x, double a, double dfA, double b, double dfB, double expected) =>
+        Close(expected, Tails.Mixture(x, a, dfA, b, dfB), 1e-10);
 
     [Theory]
     [InlineData(1e-210, 500000000000.0, 5.0000000000000002e-199)]
@@ -55,5 +56,6 @@ public class TailTests
     [InlineData(0.01, 45.0, 0.36381451393612878)]
     public void ChanceOfAnyOfMany(double p, double m, double expected) => Close(expected, Tails.AnyOf(p, m), 1e-11);
 
-    private static void Close(double expected, double actual, double tolerance) => Assert.InRange(actual / expected, 1 - tolerance, 1 + tolerance);
+    private static void Close(double expected, double actual, double tolerance) =>
+        Assert.InRange(actual / expected, 1 - tolerance, 1 + tolerance);
 }

@@ -32,13 +32,18 @@ static void check(int holds, const char *claim, int line) {
 static pn_data rows(int first_unit, int units, pn_column *regressor) {
     int at = first_unit * PERIODS;
     *regressor = (pn_column){.name = "x", .values = x + at};
-    return (pn_data){.size = sizeof(pn_data), .rows = units * PERIODS, .regressors = regressor, .regressor_count = 1,
-                     .unit = {.name = "i", .values = unit + at, .type = PN_INT32},
-                     .time = {.name = "t", .values = period + at, .type = PN_INT32},
-                     .response = {.name = "y", .values = y + at}};
+    return (pn_data){.size = sizeof(pn_data),
+        .rows = units * PERIODS,
+        .regressors = regressor,
+        .regressor_count = 1,
+        .unit = {.name = "i", .values = unit + at, .type = PN_INT32},
+        .time = {.name = "t", .values = period + at, .type = PN_INT32},
+        .response = {.name = "y", .values = y + at}};
 }
 
-static pn_fitted fitted(const pn_buffer *bytes) { return (pn_fitted){sizeof(pn_fitted), bytes->data, bytes->length, NULL}; }
+static pn_fitted fitted(const pn_buffer *bytes) {
+    return (pn_fitted){sizeof(pn_fitted), bytes->data, bytes->length, NULL};
+}
 
 static double pet(const pn_buffer *bytes) {
     pn_fitted fit = fitted(bytes);
@@ -65,7 +70,8 @@ static void wrong_data(pn_data good, pn_buffer *out) {
     WITH(regressor_count = -1, PN_ERROR_ARGUMENT);
     WITH(regressor_count = 2001, PN_ERROR_LIMIT);
 
-    const int64_t shapes[][3] = {{-1, 5, PN_ERROR_ARGUMENT}, {INT64_MAX, INT64_MAX, PN_ERROR_LIMIT}, {1 << 30, 1 << 30, PN_ERROR_LIMIT}, {0, 1 << 30, PN_ERROR_INPUT}};
+    const int64_t shapes[][3] = {{-1, 5, PN_ERROR_ARGUMENT}, {INT64_MAX, INT64_MAX, PN_ERROR_LIMIT},
+        {1 << 30, 1 << 30, PN_ERROR_LIMIT}, {0, 1 << 30, PN_ERROR_INPUT}};
     for (int k = 0; k < 4; k++) {
         pn_matrix matrix = {.size = sizeof matrix, .values = y, .units = shapes[k][0], .periods = shapes[k][1]};
         FAILS(shapes[k][2], pn_fit_matrix(&context, &matrix, out));
@@ -76,7 +82,8 @@ static void wrong_calls(const pn_fitted *fit, const pn_data *data, pn_buffer *ou
     const char *no_id[] = {NULL}, *unknown[] = {"nope"};
     const int64_t outside[] = {0, UNITS};
     pn_setting nameless = {NULL, "1"};
-    pn_options bad_setting = {sizeof bad_setting, &nameless, 1, NULL, 0}, bad_pair = {sizeof bad_pair, NULL, 0, outside, 1};
+    pn_options bad_setting = {sizeof bad_setting, &nameless, 1, NULL, 0},
+               bad_pair = {sizeof bad_pair, NULL, 0, outside, 1};
     pn_fitted cut = *fit;
     cut.length = 100;
     FAILS(PN_ERROR_ARGUMENT, pn_fit(&context, NULL, NULL, out));
@@ -117,22 +124,27 @@ static void buffers_and_cancelling(const pn_data *data, const pn_fitted *fit, pn
     FAILS(PN_ERROR_BUFFER, pn_fit(&context, data, NULL, &fixed));
     CHECK(guarded[2] == 7 && fixed.length > 16);
     fixed.data = malloc((size_t)(fixed.capacity = fixed.length));
-    CHECK(pn_fit(&context, data, NULL, &fixed) == PN_OK && fixed.length == fit->length && !memcmp(fixed.data, fit->bytes, (size_t)fit->length));
+    CHECK(pn_fit(&context, data, NULL, &fixed) == PN_OK && fixed.length == fit->length &&
+          !memcmp(fixed.data, fit->bytes, (size_t)fit->length));
     free(fixed.data);
     FAILS(PN_ERROR_MEMORY, pn_fit(&context, data, NULL, &(pn_buffer){.grow = refuse}));
 
-    pn_setting huge[] = {{"design", "custom"}, {"n", "1000000"}, {"T", "1900"}, {"k", "100"}}, many = {"reps", "1000000"};
-    FAILS(PN_ERROR_MEMORY, pn_simulate(&context, &(pn_options){sizeof(pn_options), huge, 4, NULL, 0}, NULL, 0, -1, out));
+    pn_setting huge[] = {{"design", "custom"}, {"n", "1000000"}, {"T", "1900"}, {"k", "100"}},
+               many = {"reps", "1000000"};
+    FAILS(
+        PN_ERROR_MEMORY, pn_simulate(&context, &(pn_options){sizeof(pn_options), huge, 4, NULL, 0}, NULL, 0, -1, out));
     int reports = 0;
     context.progress = cancel;
     context.user = &reports;
-    FAILS(PN_ERROR_CANCELLED, pn_simulate(&context, &(pn_options){sizeof(pn_options), &many, 1, NULL, 0}, fit, 0, -1, out));
+    FAILS(PN_ERROR_CANCELLED,
+        pn_simulate(&context, &(pn_options){sizeof(pn_options), &many, 1, NULL, 0}, fit, 0, -1, out));
     context.progress = NULL;
     CHECK(reports == 2);
 }
 
 static void shards(double expected) {
-    pn_buffer parts[2] = {{.grow = pn_buffer_grow}, {.grow = pn_buffer_grow}}, merged[2] = {{.grow = pn_buffer_grow}, {.grow = pn_buffer_grow}};
+    pn_buffer parts[2] = {{.grow = pn_buffer_grow}, {.grow = pn_buffer_grow}},
+              merged[2] = {{.grow = pn_buffer_grow}, {.grow = pn_buffer_grow}};
     for (int pass = 0; pass < 2; pass++) {
         pn_fitted slopes = fitted(&merged[0]), halves[2];
         for (int k = 0; k < 2; k++) {

@@ -14,16 +14,21 @@ int main(int count, char **arguments) {
     if (!file || fscanf(file, "%*s") != 0) {
         return 2;
     }
-    while (rows < MOST_ROWS && fscanf(file, "%d,%d,%lf,%lf,%lf", firm + rows, year + rows, inv + rows, value + rows, capital + rows) == 5) {
+    while (rows < MOST_ROWS &&
+           fscanf(file, "%d,%d,%lf,%lf,%lf", firm + rows, year + rows, inv + rows, value + rows, capital + rows) == 5) {
         rows++;
     }
 
     pn_column regressors[] = {{.name = "value", .values = value}, {.name = "capital", .values = capital}};
-    pn_data data = {.size = sizeof data, .rows = rows, .regressors = regressors, .regressor_count = 2,
-                    .unit = {.name = "firm", .values = firm, .type = PN_INT32},
-                    .time = {.name = "year", .values = year, .type = PN_INT32},
-                    .response = {.name = "inv", .values = inv}};
-    pn_setting model = {"model", arguments[2]}, design[] = {{"design", "li_yao"}, {"tests", "cd_w"}, {"reps", "3"}, {"ar", "0.1"}};
+    pn_data data = {.size = sizeof data,
+        .rows = rows,
+        .regressors = regressors,
+        .regressor_count = 2,
+        .unit = {.name = "firm", .values = firm, .type = PN_INT32},
+        .time = {.name = "year", .values = year, .type = PN_INT32},
+        .response = {.name = "inv", .values = inv}};
+    pn_setting model = {"model", arguments[2]},
+               design[] = {{"design", "li_yao"}, {"tests", "cd_w"}, {"reps", "3"}, {"ar", "0.1"}};
     pn_context context = {.size = sizeof context};
     pn_buffer bytes = {.grow = pn_buffer_grow}, draws = {.grow = pn_buffer_grow};
     pn_status status = pn_fit(&context, &data, &(pn_options){sizeof(pn_options), &model, 1, NULL, 0}, &bytes);
@@ -33,7 +38,8 @@ int main(int count, char **arguments) {
         status = pn_test(&context, &fit, (const char *const *)arguments + k, 1, NULL, &result, NULL);
         printf("%a %a\n", result.statistic, result.pvalue);
     }
-    if (status != PN_OK || pn_simulate(&context, &(pn_options){sizeof(pn_options), design, 4, NULL, 0}, NULL, 2, 1, &draws) != PN_OK) {
+    if (status != PN_OK ||
+        pn_simulate(&context, &(pn_options){sizeof(pn_options), design, 4, NULL, 0}, NULL, 2, 1, &draws) != PN_OK) {
         fprintf(stderr, "%s\n", context.message);
         return 1;
     }

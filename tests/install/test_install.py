@@ -66,5 +66,7 @@ def test_r_from_a_git_url(run, root, tmp_path, r_library):
 
 def test_without_the_sdk_both_say_how_to_get_it(root, tmp_path, pip, r_library, without_dotnet):
     for command in [*pip, git_url(root)], ["R", "CMD", "INSTALL", *root.glob("dist/panelnative_*.tar.gz")]:
-        done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env={**os.environ, **r_library, **without_dotnet})
+        done = subprocess.run(
+            command, capture_output=True, text=True, cwd=tmp_path, env={**os.environ, **r_library, **without_dotnet}
+        )
         assert done.returncode != 0 and "dotnet.microsoft.com/download" in done.stdout + done.stderr

@@ -22,9 +22,13 @@ PANELS = {
 def panels():
     """Each has the unit, the time, the response and then the regressors."""
     script = 'data(Grunfeld, Produc, EmplUK, Crime, package = "plm");' + ";".join(
-        f'write.csv({table}, row.names = FALSE); cat("---")' for table in PANELS.values())
+        f'write.csv({table}, row.names = FALSE); cat("---")' for table in PANELS.values()
+    )
     tables = subprocess.run(["Rscript", "-"], input=script, capture_output=True, text=True, check=True).stdout
-    return {name: pd.read_csv(io.StringIO(text), float_precision="round_trip") for name, text in zip(PANELS, tables.split("---"))}
+    return {
+        name: pd.read_csv(io.StringIO(text), float_precision="round_trip")
+        for name, text in zip(PANELS, tables.split("---"))
+    }
 
 
 @pytest.fixture

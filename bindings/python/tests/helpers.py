@@ -19,7 +19,9 @@ def fit(frame, **options):
 def draw(seed, n, T, p=2, missing=0.0, factor=0.4):
     rng = np.random.default_rng(seed)
     x = rng.normal(size=(p, n, T)).cumsum(axis=2) * 0.5 + rng.normal(size=(p, n, 1))
-    errors = rng.normal(size=(n, T)) * rng.uniform(0.5, 2, (n, 1)) + factor * rng.normal(size=(n, 1)) * rng.normal(size=T)
+    errors = rng.normal(size=(n, T)) * rng.uniform(0.5, 2, (n, 1)) + factor * rng.normal(size=(n, 1)) * rng.normal(
+        size=T
+    )
     y = x.sum(axis=0) + rng.normal(size=(n, 1)) + 0.5 * rng.normal(size=T) + errors
     frame = pd.DataFrame({"i": np.repeat(np.arange(n), T), "t": np.tile(np.arange(T), n), "y": y.ravel()})
     for k in range(p):
@@ -37,6 +39,8 @@ def codes(result):
 
 
 def run_python(script, **options):
-    done = subprocess.run([sys.executable, "-c", textwrap.dedent(script)], capture_output=True, text=True, timeout=200, **options)
+    done = subprocess.run(
+        [sys.executable, "-c", textwrap.dedent(script)], capture_output=True, text=True, timeout=200, **options
+    )
     assert done.returncode == 0, done.stderr
     return done

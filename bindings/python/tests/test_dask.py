@@ -18,9 +18,15 @@ TESTS = ["cd", "lm", "lm_scaled", "lm_bc", "lm_e", "rlm", "pet", "john", "ju"]
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
-    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None,
-                      scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-                      local_directory=str(tmp_path_factory.mktemp("dask"))) as cluster, Client(cluster) as client:
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        local_directory=str(tmp_path_factory.mktemp("dask")),
+    ) as cluster, Client(cluster) as client:
         yield client
 
 
@@ -93,14 +99,18 @@ def test_power_spreads_too(client, frame):
     assert fit(frame).power(["cd"], reps=9, client=client) == fit(frame).power(["cd"], reps=9)
 
 
-@pytest.mark.parametrize("call, message", [
-    (lambda d: fit(d[(d.i != "u3") | (d.t != 4)]), "balanced panel.*'u3'"),
-    (lambda d: fit(dd.concat([d, d[d.i == "u3"]])), "two rows"),
-    (lambda d: fit(d, model="twoways"), "within, pooled and heterogeneous"),
-    (lambda d: pn.fit(d, "y ~ nope", unit="i", time="t"), "Unknown column"),
-    (lambda d: pn.fit(d, "y ~ center(x0)", unit="i", time="t"), "sum of columns"),
-    (lambda d: fit(d).test("lm_split"), "needs the panel's rows"),
-    (lambda d: fit(d).residuals, "needs the panel's rows")])
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda d: fit(d[(d.i != "u3") | (d.t != 4)]), "balanced panel.*'u3'"),
+        (lambda d: fit(dd.concat([d, d[d.i == "u3"]])), "two rows"),
+        (lambda d: fit(d, model="twoways"), "within, pooled and heterogeneous"),
+        (lambda d: pn.fit(d, "y ~ nope", unit="i", time="t"), "Unknown column"),
+        (lambda d: pn.fit(d, "y ~ center(x0)", unit="i", time="t"), "sum of columns"),
+        (lambda d: fit(d).test("lm_split"), "needs the panel's rows"),
+        (lambda d: fit(d).residuals, "needs the panel's rows"),
+    ],
+)
 def test_what_shards_cannot_do_is_explained(frame, call, message):
     with dask.config.set(scheduler="synchronous"), pytest.raises(pn.PanelError, match=message):
         call(dd.from_pandas(frame, npartitions=3))

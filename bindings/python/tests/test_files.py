@@ -40,13 +40,16 @@ FORMS = {
     "quoted decimal commas": lambda f: written(f, lambda v: european(repr(v))),
     "thousands commas": lambda f: written(f, "{:,}".format),
     "thousands points": lambda f: written(f, lambda v: european(f"{v:,}"), sep=";"),
-    "thousands spaces": lambda f: written(f, lambda v: european(f"{v:,}").replace(".", "\u00a0"), sep="\t").encode("cp1252"),
+    "thousands spaces": lambda f: written(f, lambda v: european(f"{v:,}").replace(".", "\u00a0"), sep="\t").encode(
+        "cp1252"
+    ),
     "windows lines": lambda f: written(f).replace("\n", "\r\n"),
     "mac lines": lambda f: written(f).replace("\n", "\r").rstrip(),
     "titles": lambda f: 'Table 1,,,\n"Last Updated Date","2024-01-01",\n\n' + written(f),
     "hint": lambda f: "sep=;\n" + written(f, sep=";"),
     "empty rows": lambda f: written(f).replace("\n", "\n,,,,\n \n", 3) + ",,,,\n\n",
-    "notes": lambda f: written(f) + "\nSource: Grunfeld, 1958\nNotes: in 1947 dollars, deflated, rounded, revised, final\n* estimated,,,,\n",
+    "notes": lambda f: written(f)
+    + "\nSource: Grunfeld, 1958\nNotes: in 1947 dollars, deflated, rounded, revised, final\n* estimated,,,,\n",
     "spaces and case": lambda f: written(f.rename(columns=lambda name: f" {name.upper()} ")).replace(",", ", "),
     "quotes": lambda f: written(f, quoting=1),
     "trailing commas": lambda f: written(f).replace("\n", ",\n"),
@@ -56,8 +59,10 @@ FORMS = {
     "day first": lambda f: written(dated(f, lambda y: f"31.12.{y}")),
     "month first": lambda f: written(dated(f, lambda y: f"6/30/{y % 100:02}")),
     "stata dates": lambda f: written(dated(f, lambda y: f"01jan{y}")),
-    **{f"missing {token}": lambda f, token=token: written(f).replace(",\n", f",{token}\n")
-       for token in ["NA", "NaN", ".", "..", "#N/A", "n/a"]},
+    **{
+        f"missing {token}": lambda f, token=token: written(f).replace(",\n", f",{token}\n")
+        for token in ["NA", "NaN", ".", "..", "#N/A", "n/a"]
+    },
 }
 
 
@@ -71,7 +76,9 @@ def test_an_ordinary_file_gives_the_clean_result(panels, tmp_path, name, form):
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     unit, time, y, *x = frame.columns
     expected = fit(frame, dynamic=True).residuals.to_numpy()
-    np.testing.assert_allclose(pn.fit(path, y=y, x=x, unit=unit, time=time, dynamic=True).residuals, expected, atol=1e-10)
+    np.testing.assert_allclose(
+        pn.fit(path, y=y, x=x, unit=unit, time=time, dynamic=True).residuals, expected, atol=1e-10
+    )
     table = pd.DataFrame(pn.read_csv(path)).rename(columns=str.lower)[frame.columns]
     np.testing.assert_allclose(fit(table, dynamic=True).residuals, expected, atol=1e-10)
 
@@ -83,9 +90,16 @@ def read(text, /, **options):
 @pytest.mark.parametrize("filler", [0, 3000])
 @pytest.mark.parametrize("options", [{}, dict(unit="id")])
 def test_ids_stay_as_written(filler, options):
-    for ids in ["NA", "DE", "US"], ["1", "001", "01"], ["7", "12345678901234567890", "12345678901234567891"], ["1", "A1", "NA"]:
+    for ids in (
+        ["NA", "DE", "US"],
+        ["1", "001", "01"],
+        ["7", "12345678901234567890", "12345678901234567891"],
+        ["1", "A1", "NA"],
+    ):
         column = [ids[0]] * filler + ids
-        with pytest.warns(UserWarning, match="read as text") if ids[1] == "A1" and filler and not options else io.StringIO():
+        with pytest.warns(UserWarning, match="read as text") if ids[
+            1
+        ] == "A1" and filler and not options else io.StringIO():
             assert read("id,v\n" + "".join(f"{id},1\n" for id in column), **options)["id"] == column
 
 
@@ -102,11 +116,15 @@ def test_the_decimal_mark_may_come_late_or_from_another_column():
 
 
 def test_the_wide_layout(grunfeld, tmp_path):
-    table = grunfeld.assign(inv=grunfeld.inv.mask(grunfeld.index == 3)).pivot(index="firm", columns="year", values="inv")
+    table = grunfeld.assign(inv=grunfeld.inv.mask(grunfeld.index == 3)).pivot(
+        index="firm", columns="year", values="inv"
+    )
     expected, path = pn.from_residuals(table).test("cd").statistic, tmp_path / "wide.csv"
     for spell in "{0}", "{0} [YR{0}]", "inv{0}", "31/12/{0}":
         named = table.rename(columns=spell.format).reset_index().assign(Indicator="Investment")
-        path.write_text('"Data Source","WDI",\n\n' + named.to_csv(index=False, na_rep="..") + "\n\nData from database: WDI\n")
+        path.write_text(
+            '"Data Source","WDI",\n\n' + named.to_csv(index=False, na_rep="..") + "\n\nData from database: WDI\n"
+        )
         assert pn.fit(path, unit="firm", wide=True).test("cd").statistic == pytest.approx(expected)
     assert read("id,a1,a2,b1,b2\nx,1,2,3,4\n", wide=True, value="b") == {"id": ["x", "x"], "time": [1, 2], "b": [3, 4]}
 
@@ -124,30 +142,39 @@ def test_formulas_and_messages_from_a_path(grunfeld, tmp_path):
 ROWS = "".join(f"1,{2000 + k},{k}.5\n" for k in range(8))
 
 
-@pytest.mark.parametrize("text, options, message, remedy", [
-    ("i;v\n1;1.234\n2;5.678\n", {}, "Line 2, column 'v'.*ambiguous.*decimal", dict(decimal=",")),
-    ("i,t\n1,01/02/2024\n1,02/01/2024\n", dict(time="t"), "Line 2, column 't'.*day first", dict(dates="dmy")),
-    ("i,t,v\n" + ROWS + "2,2000,#DIV/0!\n", {}, "Line 10, column 'v': '#DIV/0!' is not a number", dict(na="#DIV/0!")),
-    ("i,t,v\n" + ROWS * 400 + "2,2000,x\n", {}, "Line 3202, column 'v'", dict(text="v")),
-    ("i,t,v\n1,1999\n" + ROWS, {}, "Line 2, column 'v': the row ends after 2", dict(short_rows="missing")),
-    ("i,t,v\n" + ROWS + "2,20", {}, "Line 10, column 'v': the row ends", dict(short_rows="missing")),
-    ("i t v\n1 2 3\n", {}, "no commas, semicolons or tabs", dict(delimiter=" ")),
-    ("i,v,v\n1,2,3\n", {}, "two columns are named 'v'", dict(columns=["i"])),
-    ("i,Val,VAL\n1,2,3\n", dict(columns=["val"]), "fits columns 2 and 3", dict(columns=["i", "Val"])),
-    ("i,t,v\n" + ROWS + "2,2000,1,5\n", {}, "Line 10, column 4: the row has 4 fields", None),
-    ("i;v\n1;1.5\n2;2,5\n", {}, "Line 3, column 'v'.*'1.5'", None),
-    ("i,t,v\n" + ROWS + '2,"2000,1\n' + ROWS, {}, "Line 10, column 't': a quote opens", None),
-    ("i,t,v\n" + ROWS + "2,2000,inf\n", dict(numeric="v"), "Line 10, column 'v'.*infinite", None),
-    ("i,t,v\n" + ROWS, dict(columns=["w"]), "Unknown column 'w'.*'i', 't', 'v'", None),
-    (ROWS, {}, "Line 1 looks like data", None),
-    ("i,t,v\n", {}, "no data rows", None),
-    ("\n\n", {}, "empty", None),
-    ("PK\x03\x04abc", {}, "workbook", None),
-    ("i,v\n1,2\n1," + "x" * 70_000 + "\n", {}, "Line 3, column 'v'.*65,536", None),
-    ("i,v\n1,2\n1," + "x" * 9_000_000, {}, "Line 3.*2,097,152", None),
-    ("c," * 20_000 + "\n", {}, "Line 1 has 20,001 columns", None),
-    ("i,1990,1991x,1992\na,1,2,3\n", dict(wide=True), "column 3: '1991x'", None),
-], ids=lambda value: value[:25] if isinstance(value, str) else "")
+@pytest.mark.parametrize(
+    "text, options, message, remedy",
+    [
+        ("i;v\n1;1.234\n2;5.678\n", {}, "Line 2, column 'v'.*ambiguous.*decimal", dict(decimal=",")),
+        ("i,t\n1,01/02/2024\n1,02/01/2024\n", dict(time="t"), "Line 2, column 't'.*day first", dict(dates="dmy")),
+        (
+            "i,t,v\n" + ROWS + "2,2000,#DIV/0!\n",
+            {},
+            "Line 10, column 'v': '#DIV/0!' is not a number",
+            dict(na="#DIV/0!"),
+        ),
+        ("i,t,v\n" + ROWS * 400 + "2,2000,x\n", {}, "Line 3202, column 'v'", dict(text="v")),
+        ("i,t,v\n1,1999\n" + ROWS, {}, "Line 2, column 'v': the row ends after 2", dict(short_rows="missing")),
+        ("i,t,v\n" + ROWS + "2,20", {}, "Line 10, column 'v': the row ends", dict(short_rows="missing")),
+        ("i t v\n1 2 3\n", {}, "no commas, semicolons or tabs", dict(delimiter=" ")),
+        ("i,v,v\n1,2,3\n", {}, "two columns are named 'v'", dict(columns=["i"])),
+        ("i,Val,VAL\n1,2,3\n", dict(columns=["val"]), "fits columns 2 and 3", dict(columns=["i", "Val"])),
+        ("i,t,v\n" + ROWS + "2,2000,1,5\n", {}, "Line 10, column 4: the row has 4 fields", None),
+        ("i;v\n1;1.5\n2;2,5\n", {}, "Line 3, column 'v'.*'1.5'", None),
+        ("i,t,v\n" + ROWS + '2,"2000,1\n' + ROWS, {}, "Line 10, column 't': a quote opens", None),
+        ("i,t,v\n" + ROWS + "2,2000,inf\n", dict(numeric="v"), "Line 10, column 'v'.*infinite", None),
+        ("i,t,v\n" + ROWS, dict(columns=["w"]), "Unknown column 'w'.*'i', 't', 'v'", None),
+        (ROWS, {}, "Line 1 looks like data", None),
+        ("i,t,v\n", {}, "no data rows", None),
+        ("\n\n", {}, "empty", None),
+        ("PK\x03\x04abc", {}, "workbook", None),
+        ("i,v\n1,2\n1," + "x" * 70_000 + "\n", {}, "Line 3, column 'v'.*65,536", None),
+        ("i,v\n1,2\n1," + "x" * 9_000_000, {}, "Line 3.*2,097,152", None),
+        ("c," * 20_000 + "\n", {}, "Line 1 has 20,001 columns", None),
+        ("i,1990,1991x,1992\na,1,2,3\n", dict(wide=True), "column 3: '1991x'", None),
+    ],
+    ids=lambda value: value[:25] if isinstance(value, str) else "",
+)
 def test_a_broken_file_is_explained_and_an_option_settles_an_ambiguous_one(text, options, message, remedy):
     with pytest.raises(pn.PanelError, match=message):
         read(text, **options)
@@ -170,11 +197,13 @@ def test_other_encodings_and_absent_files(tmp_path):
 def test_memory_follows_the_columns_used(tmp_path):
     path = tmp_path / "broad.csv"
     path.write_text(",".join(f"c{k}" for k in range(200)) + "\n" + ("1234.5," * 199 + "7\n") * 150_000)
-    grown = run_python(f"""
+    grown = run_python(
+        f"""
         import resource, panelnative as pn
         pn.datasets.grunfeld()
         before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         assert len(pn.read_csv({str(path)!r}, columns=["c3"])["c3"]) == 150_000
         print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
-    """).stdout
+    """
+    ).stdout
     assert int(grown) * 1024 < path.stat().st_size / 3

@@ -24,7 +24,9 @@ SETUP = """
 
 
 def test_200_forks_while_another_thread_is_in_the_library():
-    run_python(SETUP + """
+    run_python(
+        SETUP
+        + """
         expected, busy = work(), True
         def keep_busy():
             while busy:
@@ -45,17 +47,21 @@ def test_200_forks_while_another_thread_is_in_the_library():
                 assert os.waitpid(child, 0)[1] == 0
         finally:
             busy = False
-    """)
+    """
+    )
 
 
 def test_multiprocessing_pools():
-    run_python(SETUP + """
+    run_python(
+        SETUP
+        + """
         import multiprocessing
         expected, fit = work(), pn.from_residuals(matrix)
         with multiprocessing.get_context("fork").Pool(2) as pool:
             assert pool.map(work, range(8)) == [expected] * 8
             assert pool.map(fit.test, ["cd"])[0] == fit.test("cd")
-    """)
+    """
+    )
 
 
 def test_many_threads_at_once():
@@ -65,16 +71,27 @@ def test_many_threads_at_once():
         assert list(pool.map(lambda k: fit(frames[k % 4]).diagnose(), range(96))) == expected * 24
 
 
-@pytest.mark.parametrize("call", [
-    "pn.from_residuals(np.random.default_rng(1).normal(size=(400_000, 20))).test('abs_rho')",
-    "pn.from_residuals(matrix).test('pet', resamples=5_000_000)",
-    "pn.simulate('li_yao', n=6000, T=300, reps=100_000)"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "pn.from_residuals(np.random.default_rng(1).normal(size=(400_000, 20))).test('abs_rho')",
+        "pn.from_residuals(matrix).test('pet', resamples=5_000_000)",
+        "pn.simulate('li_yao', n=6000, T=300, reps=100_000)",
+    ],
+)
 def test_ctrl_c_stops_a_call_that_shows_progress(call):
     """The call would take minutes, and it is signalled once its progress line has appeared."""
-    script = SETUP.replace("\n        ", "\n") + f"before = work()\ntry:\n    {call}\nexcept KeyboardInterrupt:\n    print(work() == before)"
-    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-                          env={**os.environ, "PANELNATIVE_PROGRESS": "1"},
-                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    script = (
+        SETUP.replace("\n        ", "\n")
+        + f"before = work()\ntry:\n    {call}\nexcept KeyboardInterrupt:\n    print(work() == before)"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", script],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        env={**os.environ, "PANELNATIVE_PROGRESS": "1"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         try:
             assert b"%" in process.stderr.read1()
             process.send_signal(signal.SIGINT)
@@ -84,7 +101,8 @@ def test_ctrl_c_stops_a_call_that_shows_progress(call):
 
 
 def test_100000_calls_do_not_grow_memory():
-    growth = run_python("""
+    growth = run_python(
+        """
         import psutil, panelnative as pn
         data, sizes = pn.datasets.grunfeld(), []
         for round in range(6):
@@ -97,18 +115,23 @@ def test_100000_calls_do_not_grow_memory():
                     pass
             sizes.append(psutil.Process().memory_info().rss)
         print(sizes[-1] - sizes[0])
-    """).stdout
+    """
+    ).stdout
     assert int(growth) < 4 << 20
 
 
 def limited(gigabytes):
-    return dict(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (int(gigabytes * 2**30),) * 2),
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"})
+    return dict(
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (int(gigabytes * 2**30),) * 2),
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+    )
 
 
 @pytest.mark.parametrize("gigabytes", [1, 4])
 def test_exhausted_memory_is_an_error_and_the_session_goes_on(gigabytes):
-    run_python(SETUP + """
+    run_python(
+        SETUP
+        + """
         expected = work()
         try:
             pn.simulate("custom", n=2_000_000, T=100, reps=2)
@@ -119,24 +142,37 @@ def test_exhausted_memory_is_an_error_and_the_session_goes_on(gigabytes):
         if (child := os.fork()) == 0:
             os._exit(int(work() != expected))
         assert os.waitpid(child, 0)[1] == 0
-    """, **limited(gigabytes))
+    """,
+        **limited(gigabytes),
+    )
 
 
 def test_an_unknown_kernel_is_refused():
-    done = subprocess.run([sys.executable, "-m", "panelnative", "list"], capture_output=True, text=True,
-                          env={**os.environ, "PANELNATIVE_KERNEL": "sse9"})
+    done = subprocess.run(
+        [sys.executable, "-m", "panelnative", "list"],
+        capture_output=True,
+        text=True,
+        env={**os.environ, "PANELNATIVE_KERNEL": "sse9"},
+    )
     assert done.returncode == 2 and "avx512, avx2 or portable" in done.stderr
 
 
 def test_fits_and_results_survive_pickle(grunfeld, rng):
     fitted, bare = fit(grunfeld, model="heterogeneous"), pn.from_residuals(rng.normal(size=(9, 9)))
     for protocol in 2, pickle.HIGHEST_PROTOCOL:
+
         def again(value):
             return pickle.loads(pickle.dumps(value, protocol))
 
         assert again(fitted).diagnose() == fitted.diagnose() and again(fitted).residuals.equals(fitted.residuals)
         assert again(bare).test("cd") == bare.test("cd")
-        for result in fitted.test("cd"), fitted.diagnose(), fitted.moments(), fitted.test("cd").warnings, fitted.diagnose().verdict:
+        for result in (
+            fitted.test("cd"),
+            fitted.diagnose(),
+            fitted.moments(),
+            fitted.test("cd").warnings,
+            fitted.diagnose().verdict,
+        ):
             assert again(result) == result
     assert b"panelnative._" not in pickle.dumps([fitted, fitted.diagnose(), pn.power_curve("custom", "h", [1], reps=2)])
 
@@ -156,7 +192,11 @@ def test_a_newer_or_damaged_fit_is_refused(grunfeld, rng):
         pn.Fit.__new__(pn.Fit).__setstate__({**state, "format_version": 2})
     newer = state["block"].copy()
     newer[8] = 2
-    for block, message in (newer, "Upgrade"), (state["block"][:-9], "damaged"), (state["block"][8:], "not a PanelNative fit"):
+    for block, message in (
+        (newer, "Upgrade"),
+        (state["block"][:-9], "damaged"),
+        (state["block"][8:], "not a PanelNative fit"),
+    ):
         with pytest.raises(pn.PanelError, match=message):
             pn.Fit(block).test("cd")
     refused = 0

@@ -106,10 +106,18 @@ def test_extremes_and_weighted_cd(missing):
     assert fitted.test("cd_w") == fitted.test("cd_w") != fitted.test("cd_w", seed=4)
 
 
-@pytest.mark.parametrize("model, n, T, missing, tolerance", [
-    ("within", 30, 9, 0, 1e-9), ("within", 120, 55, 0.2, 1e-9), ("pooled", 20, 14, 0.2, 1e-9),
-    ("heterogeneous", 40, 26, 0.15, 1e-9), ("twoways", 41, 22, 0, 1e-9), ("within", 1500, 16, 0.1, 0.02),
-    ("twoways", 1400, 12, 0, 0.02)])
+@pytest.mark.parametrize(
+    "model, n, T, missing, tolerance",
+    [
+        ("within", 30, 9, 0, 1e-9),
+        ("within", 120, 55, 0.2, 1e-9),
+        ("pooled", 20, 14, 0.2, 1e-9),
+        ("heterogeneous", 40, 26, 0.15, 1e-9),
+        ("twoways", 41, 22, 0, 1e-9),
+        ("within", 1500, 16, 0.1, 0.02),
+        ("twoways", 1400, 12, 0, 0.02),
+    ],
+)
 def test_lm_split(model, n, T, missing, tolerance):
     """Beyond 768 units the variance comes from a sample."""
     frame = draw(n, n, T, missing=missing)
@@ -135,8 +143,15 @@ def test_local_tests_take_every_form_of_neighbours(rng, missing):
     names, places = fitted.units, np.argwhere(links)
     expected = literal.pair_tests(wide(frame, fitted.residuals), places)
     labelled = pd.DataFrame(links, names, names).iloc[::-1]
-    for form in (links, (links + links.T + np.eye(14)) / 3, labelled, [(names[j], names[i]) for i, j in places],
-                 names[places], {names[i]: names[links[i]] for i in range(14)}, links.tolist()):
+    for form in (
+        links,
+        (links + links.T + np.eye(14)) / 3,
+        labelled,
+        [(names[j], names[i]) for i, j in places],
+        names[places],
+        {names[i]: names[links[i]] for i in range(14)},
+        links.tolist(),
+    ):
         assert_statistics(fitted, expected, neighbours=form)
 
 
@@ -149,7 +164,9 @@ def test_effect_tests_whatever_the_model(n, T, missing, model):
 
 @pytest.mark.parametrize("n, T", [(20, 6), (4, 25)])
 def test_a_panel_in_two_unconnected_parts(n, T):
-    frame = pd.concat([draw(1, n, T, missing=0.1), draw(2, n, T).assign(i=lambda f: f.i + n, t=lambda f: f.t + T)], ignore_index=True)
+    frame = pd.concat(
+        [draw(1, n, T, missing=0.1), draw(2, n, T).assign(i=lambda f: f.i + n, t=lambda f: f.t + T)], ignore_index=True
+    )
     fitted = fit(frame, model="twoways")
     np.testing.assert_allclose(fitted.residuals, literal.residuals(frame, "twoways"), atol=1e-10)
     assert_statistics(fitted, literal.effect_tests(frame))
@@ -162,8 +179,12 @@ def test_wu_li_tests_and_the_mixture():
     assert_statistics(fit(frame), literal.wu_li_tests(centred, 0.5), center=True)
     for weight in 0.001, 0.3, 0.8:
         result = fit(frame).test("wu_li_weighted", weight=weight)
-        tail = integrate.quad(lambda z: 2 * stats.norm.pdf(z) * stats.chi2.sf((result.statistic - weight * z * z) / (1 - weight), 5),
-                              0, 10, epsabs=1e-11)[0]
+        tail = integrate.quad(
+            lambda z: 2 * stats.norm.pdf(z) * stats.chi2.sf((result.statistic - weight * z * z) / (1 - weight), 5),
+            0,
+            10,
+            epsabs=1e-11,
+        )[0]
         assert result.pvalue == pytest.approx(tail, rel=1e-7)
     assert fit(frame).test("wu_li_weighted", weight=0).pvalue == fit(frame).test("wu_li_time").pvalue
 
@@ -182,8 +203,8 @@ def test_moments():
     assert [found.error[k] for k in (2, 3, 4)] == pytest.approx(error, rel=1e-9)
     assert [found.individual[k] for k in (2, 3, 4)] == pytest.approx(individual, rel=1e-9)
     assert [found.error_se[2], found.individual_se[2]] == pytest.approx(errors, rel=1e-8)
-    assert found.error["skewness"] == pytest.approx(error[1] / error[0]**1.5)
-    assert found.individual["kurtosis"] == pytest.approx(individual[2] / individual[0]**2)
+    assert found.error["skewness"] == pytest.approx(error[1] / error[0] ** 1.5)
+    assert found.individual["kurtosis"] == pytest.approx(individual[2] / individual[0] ** 2)
 
 
 def test_a_negative_variance_is_reported_as_such():
@@ -197,19 +218,28 @@ def test_pvalues_follow_their_laws_far_into_the_tail(panels):
     produc = fit(panels["produc"])
     cd, lm, f = produc.test("cd"), fit(panels["grunfeld"]).test("lm"), produc.test("f_individual")
     assert 0 < cd.pvalue < 1e-200 and 0 < f.pvalue < 1e-250 and (lm.df, f.df, cd.df) == (45, (47, 748), None)
-    exact = [mpmath.erfc(cd.statistic / mpmath.sqrt(2)), mpmath.gammainc(22.5, lm.statistic / 2, regularized=True),
-             mpmath.betainc(374, 23.5, 0, 748 / (748 + 47 * f.statistic), regularized=True)]
+    exact = [
+        mpmath.erfc(cd.statistic / mpmath.sqrt(2)),
+        mpmath.gammainc(22.5, lm.statistic / 2, regularized=True),
+        mpmath.betainc(374, 23.5, 0, 748 / (748 + 47 * f.statistic), regularized=True),
+    ]
     assert [cd.pvalue, lm.pvalue, f.pvalue] == pytest.approx([float(p) for p in exact], rel=1e-10, abs=0)
 
 
 def test_tails_and_special_laws(panels):
     fitted = fit(panels["crime_west"])
     z = fitted.test("lm_bc").statistic
-    for alternative, pvalue in ("greater", stats.norm.sf(z)), ("less", stats.norm.cdf(z)), ("two-sided", 2 * stats.norm.sf(z)):
+    for alternative, pvalue in (
+        ("greater", stats.norm.sf(z)),
+        ("less", stats.norm.cdf(z)),
+        ("two-sided", 2 * stats.norm.sf(z)),
+    ):
         result = fitted.test("lm_bc", alternative=alternative)
         assert (result.alternative, result.pvalue) == (alternative, pytest.approx(pvalue))
     ghm, frees = fitted.test("ghm"), fitted.test("frees")
-    assert ghm.pvalue == pytest.approx(stats.chi2.sf(ghm.statistic, 1) / 2 + stats.chi2.sf(ghm.statistic, 2) / 4, abs=0, rel=1e-9)
+    assert ghm.pvalue == pytest.approx(
+        stats.chi2.sf(ghm.statistic, 1) / 2 + stats.chi2.sf(ghm.statistic, 2) / 4, abs=0, rel=1e-9
+    )
     a, b = 4 * 9 / (5 * 36 * 8), 2 * 41 / (5 * 7 * 6 * 8)
     tail = stats.chi2(6).expect(lambda x: stats.chi2.sf((frees.statistic - a * (x - 6)) / b + 14, 14))
     assert frees.pvalue == pytest.approx(tail, rel=1e-6) and fitted.test("rho").pvalue is None
@@ -222,10 +252,17 @@ def test_no_result_depends_on_row_order_units_of_measure_or_threads(seed):
     ids, model = list(pn.catalogue()), MODELS[seed % 4]
     before = pn.info()["threads"]
     try:
-        reports = [pn.set_threads(threads) or fit(frame, model=model).diagnose(ids, verdict=True) for threads in (1, 2, 5)]
+        reports = [
+            pn.set_threads(threads) or fit(frame, model=model).diagnose(ids, verdict=True) for threads in (1, 2, 5)
+        ]
     finally:
         pn.set_threads(before)
-    assert reports[0] == reports[1] == reports[2] == fit(frame.sample(frac=1, random_state=seed), model=model).diagnose(ids, verdict=True)
+    assert (
+        reports[0]
+        == reports[1]
+        == reports[2]
+        == fit(frame.sample(frac=1, random_state=seed), model=model).diagnose(ids, verdict=True)
+    )
     scale = [1e-200, 1e200, 3.7][seed % 3]
     rescaled = fit(frame.assign(y=(frame.y + 5) * scale, x0=frame.x0 * 1e12, x1=frame.x1 * 1e-6), model=model)
     assert_statistics(rescaled, {id: result.statistic for id, result in reports[0].items()}, 1e-7)

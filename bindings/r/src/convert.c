@@ -4,7 +4,8 @@
 
 #include "glue.h"
 
-#define NEW(type, count) ((type *)memset(R_alloc((size_t)(count) + 1, sizeof(type)), 0, ((size_t)(count) + 1) * sizeof(type)))
+#define NEW(type, count) \
+    ((type *)memset(R_alloc((size_t)(count) + 1, sizeof(type)), 0, ((size_t)(count) + 1) * sizeof(type)))
 
 static const char *string_at(SEXP strings, R_xlen_t k) { return Rf_translateCharUTF8(STRING_ELT(strings, k)); }
 
@@ -45,11 +46,13 @@ const pn_data *as_data(SEXP columns, SEXP row_numbers, SEXP row_noun) {
         if (Rf_xlength(values) != rows || (!Rf_isNull(row_numbers) && XLENGTH(row_numbers) != rows)) {
             Rf_error("the columns differ in length");
         }
-        const void *cells = type == PN_INT32 || type >= PN_TEXT ? (const void *)INTEGER_RO(values) : (const void *)REAL_RO(values);
+        const void *cells =
+            type == PN_INT32 || type >= PN_TEXT ? (const void *)INTEGER_RO(values) : (const void *)REAL_RO(values);
         all[k] = (pn_column){string_at(VECTOR_ELT(column, 0), 0), cells, type, as_strings(labels), Rf_xlength(labels)};
     }
     pn_data *data = NEW(pn_data, 1);
-    *data = (pn_data){sizeof *data, rows, all[0], all[1], all[2], all + 3, count - 3, Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers), string_at(row_noun, 0)};
+    *data = (pn_data){sizeof *data, rows, all[0], all[1], all[2], all + 3, count - 3,
+        Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers), string_at(row_noun, 0)};
     return data;
 }
 
@@ -68,11 +71,14 @@ const pn_fitted *as_fitted(SEXP fit) {
         return NULL;
     }
     pn_fitted *fitted = NEW(pn_fitted, 1);
-    *fitted = (pn_fitted){sizeof *fitted, RAW(VECTOR_ELT(fit, 0)), XLENGTH(VECTOR_ELT(fit, 0)), as_matrix(VECTOR_ELT(fit, 1))};
+    *fitted = (pn_fitted){
+        sizeof *fitted, RAW(VECTOR_ELT(fit, 0)), XLENGTH(VECTOR_ELT(fit, 0)), as_matrix(VECTOR_ELT(fit, 1))};
     return fitted;
 }
 
-SEXP raw_to_text(SEXP bytes) { return Rf_ScalarString(Rf_mkCharLenCE((const char *)RAW(bytes), LENGTH(bytes) - 1, CE_UTF8)); }
+SEXP raw_to_text(SEXP bytes) {
+    return Rf_ScalarString(Rf_mkCharLenCE((const char *)RAW(bytes), LENGTH(bytes) - 1, CE_UTF8));
+}
 
 /* R has no 64-bit integers, so those become doubles; and NaN becomes NA. */
 SEXP raw_to_column(SEXP bytes, SEXP offset, SEXP rows, SEXP type) {

@@ -3,8 +3,8 @@
 
 #include "glue.h"
 
-#define FORWARD(invocation) \
-    native_call call; \
+#define FORWARD(invocation)      \
+    native_call call;            \
     begin_call(&call, progress); \
     return end_call(&call, invocation)
 #define CONTEXT (&call.context)
@@ -28,36 +28,48 @@ static SEXP fit_matrix(SEXP progress, SEXP values) {
 
 static SEXP describe(SEXP progress, SEXP fit) { FORWARD(pn_describe(CONTEXT, as_fitted(fit), FIRST)); }
 
-static SEXP fit_table(SEXP progress, SEXP fit, SEXP name) { FORWARD(pn_fit_table(CONTEXT, as_fitted(fit), as_strings(name)[0], FIRST, SECOND)); }
+static SEXP fit_table(SEXP progress, SEXP fit, SEXP name) {
+    FORWARD(pn_fit_table(CONTEXT, as_fitted(fit), as_strings(name)[0], FIRST, SECOND));
+}
 
 static SEXP test(SEXP progress, SEXP fit, SEXP ids, SEXP settings, SEXP neighbours) {
-    FORWARD(pn_test(CONTEXT, as_fitted(fit), as_strings(ids), Rf_xlength(ids), as_options(settings, neighbours), NULL, FIRST));
+    FORWARD(pn_test(
+        CONTEXT, as_fitted(fit), as_strings(ids), Rf_xlength(ids), as_options(settings, neighbours), NULL, FIRST));
 }
 
 static SEXP diagnose(SEXP progress, SEXP fit, SEXP ids, SEXP settings, SEXP neighbours) {
-    FORWARD(pn_diagnose(CONTEXT, as_fitted(fit), as_strings(ids), Rf_xlength(ids), as_options(settings, neighbours), FIRST));
+    FORWARD(pn_diagnose(
+        CONTEXT, as_fitted(fit), as_strings(ids), Rf_xlength(ids), as_options(settings, neighbours), FIRST));
 }
 
 static SEXP moments(SEXP progress, SEXP fit) { FORWARD(pn_moments(CONTEXT, as_fitted(fit), FIRST)); }
 
-static SEXP plot_data(SEXP progress, SEXP fit, SEXP settings) { FORWARD(pn_plot_data(CONTEXT, as_fitted(fit), SETTINGS, FIRST)); }
+static SEXP plot_data(SEXP progress, SEXP fit, SEXP settings) {
+    FORWARD(pn_plot_data(CONTEXT, as_fitted(fit), SETTINGS, FIRST));
+}
 
-static SEXP format_report(SEXP progress, SEXP report, SEXP settings) { FORWARD(pn_format(CONTEXT, as_strings(report)[0], SETTINGS, FIRST)); }
+static SEXP format_report(SEXP progress, SEXP report, SEXP settings) {
+    FORWARD(pn_format(CONTEXT, as_strings(report)[0], SETTINGS, FIRST));
+}
 
 static SEXP simulate(SEXP progress, SEXP settings, SEXP fit, SEXP first, SEXP count) {
     FORWARD(pn_simulate(CONTEXT, SETTINGS, as_fitted(fit), Rf_asInteger(first), Rf_asInteger(count), FIRST));
 }
 
 static SEXP simulate_summary(SEXP progress, SEXP settings, SEXP fit, SEXP draws) {
-    FORWARD(pn_simulate_summary(CONTEXT, SETTINGS, as_fitted(fit), (const double *)(const void *)RAW(draws), XLENGTH(draws), FIRST));
+    FORWARD(pn_simulate_summary(
+        CONTEXT, SETTINGS, as_fitted(fit), (const double *)(const void *)RAW(draws), XLENGTH(draws), FIRST));
 }
 
-static SEXP simulate_panel(SEXP progress, SEXP settings, SEXP draw) { FORWARD(pn_simulate_panel(CONTEXT, SETTINGS, Rf_asInteger(draw), FIRST, SECOND)); }
+static SEXP simulate_panel(SEXP progress, SEXP settings, SEXP draw) {
+    FORWARD(pn_simulate_panel(CONTEXT, SETTINGS, Rf_asInteger(draw), FIRST, SECOND));
+}
 
 /* The source is a path, or the file's bytes. */
 static SEXP read_csv(SEXP progress, SEXP source, SEXP settings) {
     int is_path = Rf_isString(source);
-    FORWARD(pn_read_csv(CONTEXT, is_path ? as_strings(source)[0] : NULL, is_path ? NULL : RAW(source), XLENGTH(source), SETTINGS, FIRST, SECOND));
+    FORWARD(pn_read_csv(CONTEXT, is_path ? as_strings(source)[0] : NULL, is_path ? NULL : RAW(source), XLENGTH(source),
+        SETTINGS, FIRST, SECOND));
 }
 
 static SEXP catalogue(SEXP progress) { FORWARD(pn_catalogue(CONTEXT, FIRST)); }
@@ -66,14 +78,13 @@ static SEXP info(SEXP progress) { FORWARD(pn_info(CONTEXT, FIRST)); }
 
 static SEXP set_threads(SEXP progress, SEXP threads) { FORWARD(pn_set_threads(CONTEXT, Rf_asInteger(threads))); }
 
-#define ROUTINE(name, arguments) {#name, (DL_FUNC)(void (*)(void))name, arguments}
-static const R_CallMethodDef routines[] = {
-    ROUTINE(fit_data, 5), ROUTINE(fit_matrix, 2), ROUTINE(describe, 2), ROUTINE(fit_table, 3),
-    ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3), ROUTINE(format_report, 3),
-    ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
-    ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2),
-    ROUTINE(raw_to_text, 1), ROUTINE(raw_to_column, 4), ROUTINE(parse_json, 1),
-    {NULL, NULL, 0}};
+#define ROUTINE(name, arguments) \
+    { #name, (DL_FUNC)(void (*)(void))name, arguments }
+static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_matrix, 2), ROUTINE(describe, 2),
+    ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
+    ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
+    ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),
+    ROUTINE(raw_to_column, 4), ROUTINE(parse_json, 1), {NULL, NULL, 0}};
 
 void R_init_panelnative(DllInfo *library) {
     R_registerRoutines(library, NULL, routines, NULL, NULL);

@@ -44,7 +44,8 @@ static SEXP read_string(reader *json) {
             *out++ = *json->at++;
         } else if (json->at[1] == 'u') {
             unsigned long code = read_unit(json);
-            code = code >= 0xD800 && code < 0xDC00 ? 0x10000 + ((code - 0xD800) << 10) + (read_unit(json) - 0xDC00) : code;
+            code =
+                code >= 0xD800 && code < 0xDC00 ? 0x10000 + ((code - 0xD800) << 10) + (read_unit(json) - 0xDC00) : code;
             out = write_utf8(out, code == 0 ? 0xFFFD : code);
         } else {
             const char *letter = strchr(letters, json->at[1]);

@@ -14,8 +14,17 @@ internal enum Role
     Time,
 }
 
-/// <summary>Decides whether a column holds numbers or labels, in one pass and without losing how an id was written.</summary>
-internal sealed class ColumnReader(string name, int position, Role role, CsvOptions options, Growing<int> lines, int expectedRows)
+/// <summary>
+/// Decides whether a column holds numbers or labels, in one pass and without losing how an id was written.
+/// </summary>
+internal sealed class ColumnReader(
+    string name,
+    int position,
+    Role role,
+    CsvOptions options,
+    Growing<int> lines,
+    int expectedRows
+)
 {
     /// <summary>A column of unknown kind is kept as text for this many rows before it is taken for numbers.</summary>
     private const int Probation = 2000;
@@ -40,10 +49,19 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
         if (numbers is not null)
         {
             NumberText number = NumberText.Of(cell);
-            bool isLabel = number.Form == Form.Text || (number.Form == Form.Code && role != Role.Number && numbers.OnlyIntegers);
+            bool isLabel =
+                number.Form == Form.Text || (number.Form == Form.Code && role != Role.Number && numbers.OnlyIntegers);
             if (!isLabel)
             {
-                numbers.Add(role != Role.Any && double.IsInfinity(number.Value) ? throw Fail(numbers.Count, $"{Show(cell)} is infinite. Correct it, or name it in the option na.") : number, cell);
+                numbers.Add(
+                    role != Role.Any && double.IsInfinity(number.Value)
+                        ? throw Fail(
+                            numbers.Count,
+                            $"{Show(cell)} is infinite. Correct it, or name it in the option na."
+                        )
+                        : number,
+                    cell
+                );
                 return;
             }
 
@@ -89,13 +107,25 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
 
         Watch.Poll();
         NumberText[] read = [.. labels.Cells.Select(cell => NumberText.Of(cell))];
-        string?[] texts = [.. labels.Cells.Select((cell, k) => read[k].Form == Form.Missing ? null : CsvSource.Decode(cell))];
-        string[] named = [.. texts.Where((_, k) => read[k].Form is not (Form.Missing or Form.MissingOrName)).OfType<string>()];
+        string?[] texts =
+        [
+            .. labels.Cells.Select((cell, k) => read[k].Form == Form.Missing ? null : CsvSource.Decode(cell)),
+        ];
+        string[] named =
+        [
+            .. texts.Where((_, k) => read[k].Form is not (Form.Missing or Form.MissingOrName)).OfType<string>(),
+        ];
         PeriodReading? periods = role is Role.Time or Role.Any ? PeriodReading.Of(named, options.DateOrder) : null;
         bool hasText = read.Any(cell => cell.Form == Form.Text);
-        if (role != Role.Text && (role == Role.Time || !hasText || (periods is not null && PeriodLabel.Of(named[0]).Shape.Contains('Y'))))
+        if (
+            role != Role.Text
+            && (role == Role.Time || !hasText || (periods is not null && PeriodLabel.Of(named[0]).Shape.Contains('Y')))
+        )
         {
-            texts = [.. texts.Select((text, k) => read[k].Form == Form.MissingOrName && named.Length > 0 ? null : text)];
+            texts =
+            [
+                .. texts.Select((text, k) => read[k].Form == Form.MissingOrName && named.Length > 0 ? null : text),
+            ];
         }
 
         if (role == Role.Unit && !hasText && WholeIds(read) && named.Length > 0)
@@ -115,7 +145,11 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
 
         string[] distinct = [.. texts.OfType<string>().Distinct()];
         Dictionary<string, int> place = distinct.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
-        return new(name, ColumnType.Text) { Labels = distinct, Ints = Expand([.. texts.Select(text => text is null ? -1 : place[text])]) };
+        return new(name, ColumnType.Text)
+        {
+            Labels = distinct,
+            Ints = Expand([.. texts.Select(text => text is null ? -1 : place[text])]),
+        };
     }
 
     public PanelException Fail(int row, string cause) => new($"{Locate(row)}: {cause}");
@@ -126,7 +160,11 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
     private static bool WholeIds(NumberText[] read)
     {
         NumberText[] ids = Array.FindAll(read, cell => cell.IsNumber);
-        return ids.All(id => id.Form is Form.Integer or Form.Point or Form.Comma && double.IsInteger(id.Value) && Math.Abs(id.Value) < 1e15)
+        return ids.All(id =>
+                id.Form is Form.Integer or Form.Point or Form.Comma
+                && double.IsInteger(id.Value)
+                && Math.Abs(id.Value) < 1e15
+            )
             && ids.DistinctBy(id => id.Value).Count() == ids.Length;
     }
 
@@ -150,8 +188,11 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
 
     private string Locate(int row) => $"Line {lines.Items.Span[row]}, column {Phrase.Quote(name)}";
 
-    private PanelException NotANumber(int row, ReadOnlySpan<byte> cell) => Fail(
-        row, $"{Show(cell)} is not a number. If it means missing, name it in the option na{(role == Role.Number ? "" : "; if the column is text, name the column in the option text")}.");
+    private PanelException NotANumber(int row, ReadOnlySpan<byte> cell) =>
+        Fail(
+            row,
+            $"{Show(cell)} is not a number. If it means missing, name it in the option na{(role == Role.Number ? "" : "; if the column is text, name the column in the option text")}."
+        );
 
     private T[] Expand<T>(T[] byCode)
     {
@@ -165,35 +206,56 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
         return rows;
     }
 
-    /// <summary>Other columns become dates only if they are spelled out in full, or the option dates was given.</summary>
+    /// <summary>
+    /// Other columns become dates only if they are spelled out in full, or the option dates was given.
+    /// </summary>
     private Column? Dates(PeriodReading periods, string[] named, string?[] texts, List<PanelWarning> warnings)
     {
         if (periods.Ambiguous is { } label)
         {
             PanelException error = Fail(labels.FirstRow(Array.IndexOf(texts, label)), periods.AmbiguityMessage());
-            warnings.Add(role == Role.Time ? throw error : new("ambiguous_dates", error.Message, "It was kept as text."));
+            warnings.Add(
+                role == Role.Time ? throw error : new("ambiguous_dates", error.Message, "It was kept as text.")
+            );
             return null;
         }
 
-        if (!periods.AreDates || !(role == Role.Time || options.DateOrder != "" || PeriodLabel.Of(named[0]) is { Numbers.Length: 3 } first && first.Shape.Contains('Y')))
+        if (
+            !periods.AreDates
+            || !(
+                role == Role.Time
+                || options.DateOrder != ""
+                || PeriodLabel.Of(named[0]) is { Numbers.Length: 3 } first && first.Shape.Contains('Y')
+            )
+        )
         {
             return null;
         }
 
         Dictionary<string, double> days = named.Zip(periods.Values).DistinctBy(pair => pair.First).ToDictionary();
-        return new(name, ColumnType.Date) { Doubles = Expand([.. texts.Select(text => days.GetValueOrDefault(text ?? "", double.NaN))]) };
+        return new(name, ColumnType.Date)
+        {
+            Doubles = Expand([.. texts.Select(text => days.GetValueOrDefault(text ?? "", double.NaN))]),
+        };
     }
 
     /// <summary>A few words among many numbers are a fault in the file, not a column of text.</summary>
     private void CheckStrayText(NumberText[] read, List<PanelWarning> warnings)
     {
         Form[] rows = Expand(Array.ConvertAll(read, cell => cell.Form));
-        int code = Array.FindIndex(read, cell => cell.Form == Form.Text), row = labels.FirstRow(code);
+        int code = Array.FindIndex(read, cell => cell.Form == Form.Text),
+            row = labels.FirstRow(code);
         if (rows.Count(form => form < Form.Missing) > 4 * rows.Count(form => form == Form.Text))
         {
-            warnings.Add(role == Role.Time || read.Any(cell => cell.Form is > Form.Unmarked and < Form.Missing)
-                ? throw NotANumber(row, labels.Cells[code])
-                : new("text_among_numbers", $"{Locate(row)}: {Show(labels.Cells[code])} is not a number, so the column was read as text.", "If it means missing, name it in the option na."));
+            warnings.Add(
+                role == Role.Time || read.Any(cell => cell.Form is > Form.Unmarked and < Form.Missing)
+                    ? throw NotANumber(row, labels.Cells[code])
+                    : new(
+                        "text_among_numbers",
+                        $"{Locate(row)}: {Show(labels.Cells[code])} is not a number, so the column was read as text.",
+                        "If it means missing, name it in the option na."
+                    )
+            );
         }
     }
 
@@ -202,12 +264,14 @@ internal sealed class ColumnReader(string name, int position, Role role, CsvOpti
         for (int row = 0; row < integers.Count; row++)
         {
             Watch.Poll(row);
-            labels.Add(integers[row].Form switch
-            {
-                Form.Integer => ((long)integers[row].Value).ToString(CultureInfo.InvariantCulture),
-                Form.MissingOrName => integers.First(Form.MissingOrName)?.Text ?? "",
-                _ => "",
-            });
+            labels.Add(
+                integers[row].Form switch
+                {
+                    Form.Integer => ((long)integers[row].Value).ToString(CultureInfo.InvariantCulture),
+                    Form.MissingOrName => integers.First(Form.MissingOrName)?.Text ?? "",
+                    _ => "",
+                }
+            );
         }
 
         numbers = null;

@@ -3,7 +3,9 @@ using CsvHelper;
 
 namespace PanelNative.Csv;
 
-/// <summary>Feeds the rows below the header to the columns. A row that may be a note waits: it is one only if no data follow it.</summary>
+/// <summary>
+/// Feeds the rows below the header to the columns. A row that may be a note waits: it is one only if no data follow it.
+/// </summary>
 internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, ColumnReader[] columns, Growing<int> lines)
 {
     private const int MostNotes = 10_000;
@@ -31,7 +33,13 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
 
             if (extent > 0 && MayBeNote(reader, extent) && waiting.Count < MostNotes)
             {
-                waiting.Add(new(reader.LineNumber, [.. Enumerable.Range(0, reader.FieldCount).Select(k => reader.GetSpan(k).ToArray())], extent));
+                waiting.Add(
+                    new(
+                        reader.LineNumber,
+                        [.. Enumerable.Range(0, reader.FieldCount).Select(k => reader.GetSpan(k).ToArray())],
+                        extent
+                    )
+                );
             }
             else if (extent > 0)
             {
@@ -58,7 +66,10 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
         Conclude(warnings);
     }
 
-    [GeneratedRegex(@"^(#|\*|```|(sources?|notes?|footnotes?|data from|last updated|quelle|fuente)\b(.*:|\s+\S+\s))", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^(#|\*|```|(sources?|notes?|footnotes?|data from|last updated|quelle|fuente)\b(.*:|\s+\S+\s))",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex NoteOpening();
 
     private bool Next(CsvReader reader)
@@ -77,7 +88,10 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
 
         lastLine = reader.LineNumber;
         CsvTable.RequireWidth(reader);
-        if (lastLine >= header.Line && (reader.RawRecord.Length > CsvOptions.LongestField || reader.RawRecord.Contains((byte)'"')))
+        if (
+            lastLine >= header.Line
+            && (reader.RawRecord.Length > CsvOptions.LongestField || reader.RawRecord.Contains((byte)'"'))
+        )
         {
             for (int field = 0; field < reader.FieldCount; field++)
             {
@@ -92,31 +106,46 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
     private void CheckField(ReadOnlySpan<byte> raw, int field)
     {
         string? fault =
-            raw is [(byte)'"', ..] && (raw.Length < 2 || raw[^1] != '"' || raw.Count((byte)'"') % 2 != 0) ? "a quote opens the field but does not close it."
-            : raw.Length > CsvOptions.LongestField ? $"the field is longer than the limit of {Phrase.Whole(CsvOptions.LongestField)} bytes."
-            : raw.ContainsAny("\r\n"u8) && raw.Count((byte)header.Delimiter) >= Math.Max(2, width - 1) && columns.Any(column => column.Field == field) && raw.ContainsAnyInRange((byte)'0', (byte)'9')
+            raw is [(byte)'"', ..] && (raw.Length < 2 || raw[^1] != '"' || raw.Count((byte)'"') % 2 != 0)
+                ? "a quote opens the field but does not close it."
+            : raw.Length > CsvOptions.LongestField
+                ? $"the field is longer than the limit of {Phrase.Whole(CsvOptions.LongestField)} bytes."
+            : raw.ContainsAny("\r\n"u8)
+            && raw.Count((byte)header.Delimiter) >= Math.Max(2, width - 1)
+            && columns.Any(column => column.Field == field)
+            && raw.ContainsAnyInRange((byte)'0', (byte)'9')
                 ? "a quoted field runs over several lines and holds what look like other rows. Check for a stray quote."
             : null;
         if (fault is not null)
         {
-            throw new PanelException($"Line {lastLine}, column {(field < width ? Phrase.Quote(header.Names[field]) : field + 1)}: {fault}");
+            throw new PanelException(
+                $"Line {lastLine}, column {(field < width ? Phrase.Quote(header.Names[field]) : field + 1)}: {fault}"
+            );
         }
     }
 
     private bool MayBeNote(CsvReader reader, int extent)
     {
-        if (reader.FieldCount < width || extent == 1 || extent > width || (waiting.Count > 0 && !HasNumber(reader, extent)))
+        if (
+            reader.FieldCount < width
+            || extent == 1
+            || extent > width
+            || (waiting.Count > 0 && !HasNumber(reader, extent))
+        )
         {
             return true;
         }
 
         // A note with commas in it can be just as wide as the table.
         ReadOnlySpan<byte> first = reader.GetSpan(0);
-        return !first.SequenceEqual(lastKey) && first.ContainsAny(" :#*"u8) && NoteOpening().IsMatch(CsvSource.Decode(first))
+        return !first.SequenceEqual(lastKey)
+            && first.ContainsAny(" :#*"u8)
+            && NoteOpening().IsMatch(CsvSource.Decode(first))
             && (first.Contains((byte)':') || !HasNumber(reader, extent));
     }
 
-    private static bool HasNumber(CsvReader reader, int extent) => Enumerable.Range(0, extent).Any(field => NumberText.Of(reader.GetSpan(field)).IsNumber);
+    private static bool HasNumber(CsvReader reader, int extent) =>
+        Enumerable.Range(0, extent).Any(field => NumberText.Of(reader.GetSpan(field)).IsNumber);
 
     private void Add(OddRow row)
     {
@@ -133,37 +162,60 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
         {
             throw new PanelException(
                 $"Line {line}, column {width + 1}: the row has {extent} fields, but the header in line {header.Line} has {width}. "
-                + $"A {(header.Delimiter == '\t' ? "tab" : Phrase.Quote(header.Delimiter.ToString()))} inside a name or number needs quotes around it.");
+                    + $"A {(header.Delimiter == '\t' ? "tab" : Phrase.Quote(header.Delimiter.ToString()))} inside a name or number needs quotes around it."
+            );
         }
 
         if (fields < width && !options.PadShortRows)
         {
             throw new PanelException(
                 $"Line {line}, column {Phrase.Quote(header.Names[fields])}: the row ends after {fields} of the header's {width} fields. "
-                + "If the rest are missing values, set the option short_rows to missing.");
+                    + "If the rest are missing values, set the option short_rows to missing."
+            );
         }
 
         lines.Add((int)Math.Min(line, int.MaxValue));
     }
 
-    /// <summary>What still waits is below the data, unless it is a data row that was cut short or has a field too many.</summary>
+    /// <summary>
+    /// What still waits is below the data, unless it is a data row that was cut short or has a field too many.
+    /// </summary>
     private void Conclude(List<PanelWarning> warnings)
     {
-        bool IsData(OddRow row) => row.Extent > 1 && (numberedRows
-            ? NumberText.Of(row.Cells[0]).IsNumber
-            : row.Cells[0].AsSpan().SequenceEqual(lastKey) || (!NoteOpening().IsMatch(row.Text) && 2 * row.Cells.Count(cell => NumberText.Of(cell).IsNumber) >= row.Extent));
+        bool IsData(OddRow row) =>
+            row.Extent > 1
+            && (
+                numberedRows
+                    ? NumberText.Of(row.Cells[0]).IsNumber
+                    : row.Cells[0].AsSpan().SequenceEqual(lastKey)
+                        || (
+                            !NoteOpening().IsMatch(row.Text)
+                            && 2 * row.Cells.Count(cell => NumberText.Of(cell).IsNumber) >= row.Extent
+                        )
+            );
 
         int data = waiting.FindLastIndex(IsData) + 1;
         waiting[..data].ForEach(Add);
         if (waiting.Skip(data).TakeWhile(row => !NoteOpening().IsMatch(row.Text)).ToArray() is [var first, ..] doubtful)
         {
-            warnings.Add(new(
-                "skipped_lines", $"Read {Phrase.Count(doubtful.Length, "line")} below the table as notes, from line {first.Line}: {Phrase.Quote(first.Text)}.", "Check that they hold no data."));
+            warnings.Add(
+                new(
+                    "skipped_lines",
+                    $"Read {Phrase.Count(doubtful.Length, "line")} below the table as notes, from line {first.Line}: {Phrase.Quote(first.Text)}.",
+                    "Check that they hold no data."
+                )
+            );
         }
 
         if (header.UnitsLine > 0)
         {
-            warnings.Add(new("skipped_lines", $"Read line {header.UnitsLine}, which has no numbers, as units of measurement.", "Check that it holds no data."));
+            warnings.Add(
+                new(
+                    "skipped_lines",
+                    $"Read line {header.UnitsLine}, which has no numbers, as units of measurement.",
+                    "Check that it holds no data."
+                )
+            );
         }
     }
 

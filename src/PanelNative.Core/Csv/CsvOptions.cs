@@ -5,12 +5,37 @@ namespace PanelNative.Csv;
 /// <summary>What to read, and what settles a file's ambiguities. docs/files.md describes each.</summary>
 internal sealed class CsvOptions
 {
-    public const int LongestField = 1 << 16, LongestLine = 1 << 21, MostColumns = 1 << 14;
+    public const int LongestField = 1 << 16,
+        LongestLine = 1 << 21,
+        MostColumns = 1 << 14;
 
     public CsvOptions(Settings s)
     {
-        s.AllowOnly(["columns", "unit", "time", "numeric", "text", "optional", "wide", "value", "delimiter", "decimal", "encoding", "header", "na", "dates", "short_rows", "lines"]);
-        (Columns, Numeric, Text, Optional, Missing) = (s.All("columns"), s.All("numeric"), s.All("text"), s.All("optional"), [.. s.All("na").Select(token => token.Trim())]);
+        s.AllowOnly([
+            "columns",
+            "unit",
+            "time",
+            "numeric",
+            "text",
+            "optional",
+            "wide",
+            "value",
+            "delimiter",
+            "decimal",
+            "encoding",
+            "header",
+            "na",
+            "dates",
+            "short_rows",
+            "lines",
+        ]);
+        (Columns, Numeric, Text, Optional, Missing) = (
+            s.All("columns"),
+            s.All("numeric"),
+            s.All("text"),
+            s.All("optional"),
+            [.. s.All("na").Select(token => token.Trim())]
+        );
         (Unit, Time, Value, Encoding) = (s.Text("unit"), s.Text("time"), s.Text("value"), s.Text("encoding"));
         (Wide, Lines) = (s.Flag("wide"), s.Text("lines"));
         Delimiter = s.Text("delimiter") switch
@@ -18,9 +43,16 @@ internal sealed class CsvOptions
             null => null,
             "tab" or @"\t" => '\t',
             [(> '\0' and < '\x7F' and not ('"' or '\r' or '\n')) and var mark] => mark,
-            string other => throw new PanelException($"Option 'delimiter' must be one plain character or the word tab, not {Phrase.Quote(other)}."),
+            string other => throw new PanelException(
+                $"Option 'delimiter' must be one plain character or the word tab, not {Phrase.Quote(other)}."
+            ),
         };
-        Decimal = s.Choice("decimal", "", ".", ",") switch { "." => Mark.Point, "," => Mark.Comma, _ => Mark.Unknown };
+        Decimal = s.Choice("decimal", "", ".", ",") switch
+        {
+            "." => Mark.Point,
+            "," => Mark.Comma,
+            _ => Mark.Unknown,
+        };
         HeaderLine = s.Integer("header", 0, 1, int.MaxValue);
         DateOrder = PeriodReading.DateOrder(s);
         PadShortRows = s.Choice("short_rows", "error", "error", "missing") == "missing";
@@ -62,5 +94,13 @@ internal sealed class CsvOptions
     public bool PadShortRows { get; }
 
     /// <summary>The names that the header must have.</summary>
-    public string[] Required => [.. new[] { Unit, Wide ? null : Time }.OfType<string>().Concat(Columns).Concat(Numeric).Concat(Text).Distinct()];
+    public string[] Required =>
+        [
+            .. new[] { Unit, Wide ? null : Time }
+                .OfType<string>()
+                .Concat(Columns)
+                .Concat(Numeric)
+                .Concat(Text)
+                .Distinct(),
+        ];
 }

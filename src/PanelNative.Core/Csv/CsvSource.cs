@@ -4,10 +4,14 @@ using PanelNative.Numerics;
 
 namespace PanelNative.Csv;
 
-/// <summary>A file's bytes, once through, with its start kept to look at first. UTF-16 and named encodings are turned into UTF-8.</summary>
+/// <summary>
+/// A file's bytes, once through, with its start kept to look at first. UTF-16 and named encodings are turned into
+/// UTF-8.
+/// </summary>
 internal sealed class CsvSource : Stream
 {
-    private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
+    private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)
+        ?? Encoding.Latin1;
 
     private readonly Stream rest;
     private long served;
@@ -15,7 +19,9 @@ internal sealed class CsvSource : Stream
     private CsvSource(Stream stream, long size)
     {
         (rest, Size) = (stream, size);
-        byte[] head = GC.AllocateUninitializedArray<byte>((int)Math.Clamp(size > 0 ? (3 * size) + 1 : long.MaxValue, 1 << 16, 2 * CsvOptions.LongestLine));
+        byte[] head = GC.AllocateUninitializedArray<byte>(
+            (int)Math.Clamp(size > 0 ? (3 * size) + 1 : long.MaxValue, 1 << 16, 2 * CsvOptions.LongestLine)
+        );
         Head = head.AsMemory(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false));
         HeadIsAll = Head.Length < head.Length;
     }
@@ -35,27 +41,43 @@ internal sealed class CsvSource : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => served; set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => served;
+        set => throw new NotSupportedException();
+    }
 
     public static CsvSource Open(Stream stream, string? encodingName)
     {
         var raw = new CsvSource(stream, stream.CanSeek ? stream.Length : 0);
         ReadOnlySpan<byte> start = raw.Head.Span[..Math.Min(raw.Head.Length, 4096)];
-        if (start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..] || start.StartsWith("<stata_dta>"u8))
+        if (
+            start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..]
+            || start.StartsWith("<stata_dta>"u8)
+        )
         {
-            throw new PanelException("This is a workbook, a Stata file or a compressed archive, not text. Save or unpack it as CSV.");
+            throw new PanelException(
+                "This is a workbook, a Stata file or a compressed archive, not text. Save or unpack it as CSV."
+            );
         }
 
         Encoding? encoding = Marked(start) ?? (encodingName is null ? Unmarked16(start) : Named(encodingName));
-        CsvSource source = encoding is null or UTF8Encoding ? raw : new(Encoding.CreateTranscodingStream(raw, encoding, Encoding.UTF8), raw.Size);
+        CsvSource source = encoding is null or UTF8Encoding
+            ? raw
+            : new(Encoding.CreateTranscodingStream(raw, encoding, Encoding.UTF8), raw.Size);
         source.Head = source.Head[(source.Head.Span.StartsWith(Encoding.UTF8.Preamble) ? 3 : 0)..];
         return source.Head.Span[..Math.Min(source.Head.Length, 4096)].Contains((byte)0)
-            ? throw new PanelException("This is not a text file: it has zero bytes near its start. If it is text, set the option encoding.")
+            ? throw new PanelException(
+                "This is not a text file: it has zero bytes near its start. If it is text, set the option encoding."
+            )
             : source;
     }
 
-    /// <summary>Text that is not valid UTF-8 is Windows-1252; real text in that code page is all but never valid UTF-8.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes).Trim();
+    /// <summary>
+    /// Text that is not valid UTF-8 is Windows-1252; real text in that code page is all but never valid UTF-8.
+    /// </summary>
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
+        (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes).Trim();
 
     public override int Read(Span<byte> buffer)
     {
@@ -81,9 +103,7 @@ internal sealed class CsvSource : Stream
 
     public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 
@@ -91,14 +111,15 @@ internal sealed class CsvSource : Stream
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
-    private static Encoding? Marked(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(false, false, true),
-        [0xFF, 0xFE, ..] => new UnicodeEncoding(false, false, true),
-        [0xFE, 0xFF, ..] => new UnicodeEncoding(true, false, true),
-        _ => null,
-    };
+    private static Encoding? Marked(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
+            [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(false, false, true),
+            [0xFF, 0xFE, ..] => new UnicodeEncoding(false, false, true),
+            [0xFE, 0xFF, ..] => new UnicodeEncoding(true, false, true),
+            _ => null,
+        };
 
     /// <summary>Digits and separators in UTF-16 have a zero in every other byte.</summary>
     private static UnicodeEncoding? Unmarked16(ReadOnlySpan<byte> start)
@@ -109,19 +130,29 @@ internal sealed class CsvSource : Stream
             zeros[k % 2] += start[k] == 0 ? 1 : 0;
         }
 
-        return zeros.Max() > start.Length / 4 && zeros.Min() < zeros.Max() / 8.0 ? new(bigEndian: zeros[0] > zeros[1], false, true) : null;
+        return zeros.Max() > start.Length / 4 && zeros.Min() < zeros.Max() / 8.0
+            ? new(bigEndian: zeros[0] > zeros[1], false, true)
+            : null;
     }
 
     private static Encoding Named(string name)
     {
-        string known = name.ToLowerInvariant() switch { "utf8" or "utf-8-sig" => "utf-8", "latin-1" => "latin1", ['c', 'p', '1', '2', '5', var last] => $"windows-125{last}", var other => other };
+        string known = name.ToLowerInvariant() switch
+        {
+            "utf8" or "utf-8-sig" => "utf-8",
+            "latin-1" => "latin1",
+            ['c', 'p', '1', '2', '5', var last] => $"windows-125{last}",
+            var other => other,
+        };
         try
         {
             return CodePagesEncodingProvider.Instance.GetEncoding(known) ?? Encoding.GetEncoding(known);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new PanelException($"Unknown encoding {Phrase.Quote(name)}. Use a name such as utf-8, utf-16, windows-1252 or windows-1251.");
+            throw new PanelException(
+                $"Unknown encoding {Phrase.Quote(name)}. Use a name such as utf-8, utf-16, windows-1252 or windows-1251."
+            );
         }
     }
 }

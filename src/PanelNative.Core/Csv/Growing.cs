@@ -26,7 +26,9 @@ internal sealed class Growing<T>(int expected)
     {
         // The guess from the file's size is trusted only once the file has shown that it has many rows.
         long wanted = Math.Max(Count + 16L + (Count / 2), Count >= 4096 ? Math.Min(expected, 256L * Count) : 0);
-        T[] larger = LargePages.Uninitialised<T>((int)Math.Min(wanted, Math.Max(Budget.MostRows, Budget.Rows(Count + 1.0, "The file"))));
+        T[] larger = LargePages.Uninitialised<T>(
+            (int)Math.Min(wanted, Math.Max(Budget.MostRows, Budget.Rows(Count + 1.0, "The file")))
+        );
         items.CopyTo(larger, 0);
         items = larger;
     }

@@ -5,7 +5,9 @@ namespace PanelNative.Csv;
 /// <summary>A column's cells as codes into its distinct texts, which are kept as bytes until the end.</summary>
 internal sealed class LabelColumn(int expectedRows)
 {
-    private readonly Dictionary<byte[], int>.AlternateLookup<ReadOnlySpan<byte>> known = new Dictionary<byte[], int>(new Bytes()).GetAlternateLookup<ReadOnlySpan<byte>>();
+    private readonly Dictionary<byte[], int>.AlternateLookup<ReadOnlySpan<byte>> known = new Dictionary<byte[], int>(
+        new Bytes()
+    ).GetAlternateLookup<ReadOnlySpan<byte>>();
     private int previous = -1;
 
     public List<byte[]> Cells { get; } = [];

@@ -1,6 +1,8 @@
 namespace PanelNative.Csv;
 
-/// <summary>A column's numbers as they arrive. Those like 1.234 wait until the column, or the file, has shown its decimal mark.</summary>
+/// <summary>
+/// A column's numbers as they arrive. Those like 1.234 wait until the column, or the file, has shown its decimal mark.
+/// </summary>
 internal sealed class NumberColumn(int expectedRows)
 {
     private readonly Growing<double> values = new(expectedRows);
@@ -14,7 +16,13 @@ internal sealed class NumberColumn(int expectedRows)
     /// <summary>Whether every cell could be written out again as it was.</summary>
     public bool OnlyIntegers => firsts[(int)Form.Code..(int)Form.Missing].All(first => first is null);
 
-    public Mark Shown => (First(Form.Point), First(Form.Comma)) switch { (not null, null) => Mark.Point, (null, not null) => Mark.Comma, _ => Mark.Unknown };
+    public Mark Shown =>
+        (First(Form.Point), First(Form.Comma)) switch
+        {
+            (not null, null) => Mark.Point,
+            (null, not null) => Mark.Comma,
+            _ => Mark.Unknown,
+        };
 
     public NumberText this[int row] => new(values.Items.Span[row], forms.Items.Span[row]);
 
@@ -30,13 +38,23 @@ internal sealed class NumberColumn(int expectedRows)
     /// <summary><paramref name="fail"/> makes the error for a row.</summary>
     public Memory<double> Finish(Mark given, Mark ofFile, Func<int, string, PanelException> fail)
     {
-        Mark mark = given != Mark.Unknown ? given
-            : First(Form.Point) is { } point && First(Form.Comma) is { } comma ? point.Row < comma.Row ? Mark.Point : Mark.Comma
-            : Shown != Mark.Unknown ? Shown : ofFile;
+        Mark mark =
+            given != Mark.Unknown ? given
+            : First(Form.Point) is { } point && First(Form.Comma) is { } comma
+                ? point.Row < comma.Row ? Mark.Point
+                    : Mark.Comma
+            : Shown != Mark.Unknown ? Shown
+            : ofFile;
         if (mark != Mark.Unknown && First(mark == Mark.Point ? Form.Comma : Form.Point) is var (row, text))
         {
-            string against = given != Mark.Unknown ? "the option decimal" : $"the earlier {Phrase.Quote(First(mark == Mark.Point ? Form.Point : Form.Comma)?.Text ?? "")}";
-            throw fail(row, $"{Phrase.Quote(text)} does not fit the decimal {(mark == Mark.Point ? "point" : "comma")} of {against}. Write the column's numbers one way.");
+            string against =
+                given != Mark.Unknown
+                    ? "the option decimal"
+                    : $"the earlier {Phrase.Quote(First(mark == Mark.Point ? Form.Point : Form.Comma)?.Text ?? "")}";
+            throw fail(
+                row,
+                $"{Phrase.Quote(text)} does not fit the decimal {(mark == Mark.Point ? "point" : "comma")} of {against}. Write the column's numbers one way."
+            );
         }
 
         if ((First(Form.PointOrThousands) ?? First(Form.CommaOrThousands)) is not var (waiting, example))
@@ -46,7 +64,10 @@ internal sealed class NumberColumn(int expectedRows)
 
         if (mark == Mark.Unknown)
         {
-            throw fail(waiting, $"{Phrase.Quote(example)} is ambiguous: its mark may be a decimal or a thousands separator. Set the option decimal to '.' or ','.");
+            throw fail(
+                waiting,
+                $"{Phrase.Quote(example)} is ambiguous: its mark may be a decimal or a thousands separator. Set the option decimal to '.' or ','."
+            );
         }
 
         Span<double> numbers = values.Items.Span;

@@ -42,14 +42,19 @@ internal readonly partial record struct NumberText(double Value, Form Form)
 {
     private const ulong LargestExact = 1UL << 53;
 
-    private static readonly double[] PowersOfTen = [.. Enumerable.Range(0, 20).Select(k => double.Parse($"1e{k}", CultureInfo.InvariantCulture))];
+    private static readonly double[] PowersOfTen =
+    [
+        .. Enumerable.Range(0, 20).Select(k => double.Parse($"1e{k}", CultureInfo.InvariantCulture)),
+    ];
 
     public bool IsNumber => Form < Form.Missing;
 
     /// <summary>Digits with a sign and one mark are nearly every cell, and take the short way.</summary>
     public static NumberText Of(ReadOnlySpan<byte> cell)
     {
-        int start = cell is [(byte)'-', ..] ? 1 : 0, mark = -1, at = start;
+        int start = cell is [(byte)'-', ..] ? 1 : 0,
+            mark = -1,
+            at = start;
         ulong digits = 0;
         for (; at < cell.Length; at++)
         {
@@ -74,29 +79,59 @@ internal readonly partial record struct NumberText(double Value, Form Form)
             return cell.IsEmpty ? new(double.NaN, Form.Missing) : Of(CsvSource.Decode(cell));
         }
 
-        bool exact = at == cell.Length && count < PowersOfTen.Length && digits <= LargestExact, point = mark < 0 || cell[mark] == '.';
+        bool exact = at == cell.Length && count < PowersOfTen.Length && digits <= LargestExact,
+            point = mark < 0 || cell[mark] == '.';
         double signed = start == 1 ? -(double)(long)digits : (long)digits;
-        Form form = mark >= 0 ? point ? Form.Point : Form.Comma
-            : at < cell.Length ? Form.Unmarked
-            : !exact || (cell[start] == '0' && cell.Length > 1) ? Form.Code : Form.Integer;
+        Form form =
+            mark >= 0
+                ? point
+                    ? Form.Point
+                    : Form.Comma
+                : at < cell.Length
+                    ? Form.Unmarked
+                    : !exact || (cell[start] == '0' && cell.Length > 1)
+                        ? Form.Code
+                        : Form.Integer;
         if (exact)
         {
             return mark < 0 ? new(signed, form)
-                : at - mark == 4 && mark - start is >= 1 and <= 3 && cell[start] != '0' ? new(signed, point ? Form.PointOrThousands : Form.CommaOrThousands)
+                : at - mark == 4 && mark - start is >= 1 and <= 3 && cell[start] != '0'
+                    ? new(signed, point ? Form.PointOrThousands : Form.CommaOrThousands)
                 : new(signed / PowersOfTen[at - mark - 1], form);
         }
 
         Span<byte> plain = stackalloc byte[64];
         cell.Replace(plain, (byte)',', (byte)'.');
-        return double.TryParse(plain[..cell.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? new(value, form) : new(double.NaN, Form.Text);
+        return double.TryParse(plain[..cell.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? new(value, form)
+            : new(double.NaN, Form.Text);
     }
 
     private static NumberText Of(string cell)
     {
         string lower = cell.ToLowerInvariant();
-        if (cell == "NaN" || lower is "" or "." or ".." or "..." or "#n/a" or "n/a" or "<na>" or ['.', >= 'a' and <= 'z'] or "na" or "nan" or "null")
+        if (
+            cell == "NaN"
+            || lower
+                is ""
+                    or "."
+                    or ".."
+                    or "..."
+                    or "#n/a"
+                    or "n/a"
+                    or "<na>"
+                    or ['.', >= 'a' and <= 'z']
+                    or "na"
+                    or "nan"
+                    or "null"
+        )
         {
-            return new(double.NaN, cell != "NaN" && lower is "na" or "nan" or "null" or ['.', >= 'a' and <= 'z'] ? Form.MissingOrName : Form.Missing);
+            return new(
+                double.NaN,
+                cell != "NaN" && lower is "na" or "nan" or "null" or ['.', >= 'a' and <= 'z']
+                    ? Form.MissingOrName
+                    : Form.Missing
+            );
         }
 
         if (lower.TrimStart('+', '-') is "inf" or "infinity" or "\u221E")
@@ -104,22 +139,30 @@ internal readonly partial record struct NumberText(double Value, Form Form)
             return new(cell[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity, Form.Unmarked);
         }
 
-        string text = string.Concat(lower.Select(c => c switch
-        {
-            >= '\uFF01' and <= '\uFF5E' => (char)(c - 0xFEE0),
-            '\u2212' or '\u2013' => '-',
-            '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019' => ' ',
-            _ => c,
-        }));
+        string text = string.Concat(
+            lower.Select(c =>
+                c switch
+                {
+                    >= '\uFF01' and <= '\uFF5E' => (char)(c - 0xFEE0),
+                    '\u2212' or '\u2013' => '-',
+                    '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019' => ' ',
+                    _ => c,
+                }
+            )
+        );
         bool bracketed = text is ['(', not '-', .., ')'];
         Match number = text.Length <= 400 ? Written().Match(bracketed ? text[1..^1] : text) : Match.Empty;
-        if (!number.Success || (number.Groups["group"].Value == number.Groups["mark"].Value && number.Groups["mark"].Success))
+        if (
+            !number.Success
+            || (number.Groups["group"].Value == number.Groups["mark"].Value && number.Groups["mark"].Success)
+        )
         {
             return new(double.NaN, Form.Text);
         }
 
         string Part(string name) => number.Groups[name].Value;
-        string sign = bracketed || Part("sign") == "-" ? "-" : "", whole = string.Concat(Part("whole").Where(char.IsAsciiDigit));
+        string sign = bracketed || Part("sign") == "-" ? "-" : "",
+            whole = string.Concat(Part("whole").Where(char.IsAsciiDigit));
         if (!number.Groups["group"].Success && Part("exponent") == "" && whole.Length + Part("fraction").Length < 60)
         {
             NumberText bare = Of(Encoding.ASCII.GetBytes($"{sign}{whole}{Part("mark")}{Part("fraction")}"));
@@ -127,14 +170,24 @@ internal readonly partial record struct NumberText(double Value, Form Form)
         }
 
         return new(
-            double.Parse($"{sign}0{whole}.{Part("fraction")}0{Part("exponent")}", NumberStyles.Float, CultureInfo.InvariantCulture),
-            Part("mark") == "." || Part("group") == "," ? Form.Point : Part("mark") == "," || Part("group") == "." ? Form.Comma : Form.Unmarked);
+            double.Parse(
+                $"{sign}0{whole}.{Part("fraction")}0{Part("exponent")}",
+                NumberStyles.Float,
+                CultureInfo.InvariantCulture
+            ),
+            Part("mark") == "." || Part("group") == "," ? Form.Point
+                : Part("mark") == "," || Part("group") == "." ? Form.Comma
+                : Form.Unmarked
+        );
     }
 
-    /// <summary>A sign and currency symbol, digits in groups of three (or the Indian two), a fraction and an exponent.</summary>
+    /// <summary>
+    /// A sign and currency symbol, digits in groups of three (or the Indian two), a fraction and an exponent.
+    /// </summary>
     [GeneratedRegex(
         @"^(\p{Sc} ?(?<sign>[-+])?|(?<sign>[-+])?(\p{Sc} ?)?)(?=[.,]?[0-9])(?<whole>[0-9]*|[1-9][0-9]{0,2}(?<group>[., ])([0-9]{2,3}\k<group>)*(?<!\.[0-9]{2}\.)[0-9]{3})"
-        + @"((?<mark>[.,])(?<fraction>[0-9]*))?(?<exponent>e[-+]?[0-9]{1,4})?( ?\p{Sc})?\z",
-        RegexOptions.ExplicitCapture)]
+            + @"((?<mark>[.,])(?<fraction>[0-9]*))?(?<exponent>e[-+]?[0-9]{1,4})?( ?\p{Sc})?\z",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Written();
 }

@@ -24,9 +24,18 @@ internal static class DependenceMeasure
             outline.Balanced ? evidence.Correlations.SumOfCorrelations / outline.Pairs : sums.Correlations / sums.Count,
             outline.TimeEffectsRemoved ? -1 / (outline.Units - 1) : 0,
             sums.Magnitudes / sums.Count,
-            extremes.Counts.Select((count, overlap) => count == 0 ? 0 : count * ChanceMagnitude(overlap)).Sum() / sums.Count,
+            extremes.Counts.Select((count, overlap) => count == 0 ? 0 : count * ChanceMagnitude(overlap)).Sum()
+                / sums.Count,
             units.Length < outline.Units ? units.Length : null,
-            [.. extremes.Strongest.Select(pair => new NamedPair(evidence.Label(units[pair.First]), evidence.Label(units[pair.Second]), pair.Rho, pair.Overlap))]);
+            [
+                .. extremes.Strongest.Select(pair => new NamedPair(
+                    evidence.Label(units[pair.First]),
+                    evidence.Label(units[pair.Second]),
+                    pair.Rho,
+                    pair.Overlap
+                )),
+            ]
+        );
     }
 
     public static (Series Series, int[] Units) Sample(Evidence evidence, int most, long seed)

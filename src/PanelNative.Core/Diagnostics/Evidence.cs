@@ -10,7 +10,14 @@ namespace PanelNative.Diagnostics;
 /// <param name="Rows">In all.</param>
 /// <param name="Regressors">Kept by the fit, without the intercept.</param>
 /// <param name="TimeEffectsRemoved">By the model, or evidently by whoever made the residuals.</param>
-internal sealed record Outline(Model Model, double Units, int Periods, double Rows, int Regressors, bool TimeEffectsRemoved)
+internal sealed record Outline(
+    Model Model,
+    double Units,
+    int Periods,
+    double Rows,
+    int Regressors,
+    bool TimeEffectsRemoved
+)
 {
     public bool Balanced => Rows == Units * Periods;
 
@@ -19,16 +26,21 @@ internal sealed record Outline(Model Model, double Units, int Periods, double Ro
     public double MeanLength => Rows / Units;
 }
 
-/// <summary>What the tests of one call know about a fit. Each summary is computed when first needed, and shared.</summary>
+/// <summary>
+/// What the tests of one call know about a fit. Each summary is computed when first needed, and shared.
+/// </summary>
 internal sealed class Evidence
 {
     private readonly Fit? fit;
     private readonly int[]? usable;
     private readonly Series? residuals;
     private readonly Lazy<GapPatterns?> patterns;
-    private RowMoments? correlations, covariances, ranks;
+    private RowMoments? correlations,
+        covariances,
+        ranks;
     private NullShape? nullShape;
-    private PairSums? tileSums, patternSums;
+    private PairSums? tileSums,
+        patternSums;
     private (Neighbours Of, PairSums Sums)? localSums;
     private PairExtremes? extremes;
     private AssumptionChecks? checks;
@@ -83,9 +95,12 @@ internal sealed class Evidence
 
     public EffectFits Effects => effects ??= new(Data);
 
-    public Panel Data => Fit.HasData
-        ? Fit.Panel
-        : throw new NotApplicableException("needs the data, not just residuals, because it fits models of its own. Fit the panel from its response and regressors");
+    public Panel Data =>
+        Fit.HasData
+            ? Fit.Panel
+            : throw new NotApplicableException(
+                "needs the data, not just residuals, because it fits models of its own. Fit the panel from its response and regressors"
+            );
 
     /// <summary>The same data with a regression for each unit.</summary>
     public Evidence UnitRegressions => Outline.Model == Model.Heterogeneous ? this : unitRegressions ??= Refit();
@@ -98,11 +113,15 @@ internal sealed class Evidence
 
     public string Label(int unit) => Fit.Panel.Units.Label(Fit.Panel.UnitLevel(PanelUnit(unit)));
 
-    public NullShape BuildNullShape(bool keepGram) => NullShape.Of(
-        Residuals.Layout,
-        Fit.Panel.Regressors,
-        Outline is { Model: Model.Heterogeneous, Regressors: > 0 } ? (basis, unit) => basis.Build(Fit.Panel, PanelUnit(unit)) : null,
-        keepGram);
+    public NullShape BuildNullShape(bool keepGram) =>
+        NullShape.Of(
+            Residuals.Layout,
+            Fit.Panel.Regressors,
+            Outline is { Model: Model.Heterogeneous, Regressors: > 0 }
+                ? (basis, unit) => basis.Build(Fit.Panel, PanelUnit(unit))
+                : null,
+            keepGram
+        );
 
     /// <summary>By the cheapest method that gives the sums asked for; the others may be 0.</summary>
     public PairSums Pairs(Neighbours? neighbours, bool squares = false, bool magnitudes = false)
@@ -110,24 +129,41 @@ internal sealed class Evidence
         PairSums sums;
         if (neighbours is not null)
         {
-            sums = (localSums = localSums?.Of == neighbours ? localSums : (neighbours, neighbours.Sum(this))).Value.Sums;
+            sums = (localSums = localSums?.Of == neighbours ? localSums : (neighbours, neighbours.Sum(this)))
+                .Value
+                .Sums;
         }
         else if (Outline.Balanced && !magnitudes)
         {
-            sums = PairSums.OfBlock(Outline.Pairs, Outline.Periods, Correlations.SumOfCorrelations, squares ? Correlations.SumOfSquaredCorrelations : 0);
+            sums = PairSums.OfBlock(
+                Outline.Pairs,
+                Outline.Periods,
+                Correlations.SumOfCorrelations,
+                squares ? Correlations.SumOfSquaredCorrelations : 0
+            );
         }
         else
         {
-            sums = !magnitudes && patterns.Value is { } plan ? patternSums ??= plan.Sum(Residuals) : tileSums ??= PairTiles.Sum(Residuals);
+            sums =
+                !magnitudes && patterns.Value is { } plan
+                    ? patternSums ??= plan.Sum(Residuals)
+                    : tileSums ??= PairTiles.Sum(Residuals);
         }
 
         return sums.Count > 0
-            ? sums with { Candidates = neighbours?.Count ?? Outline.Pairs }
-            : throw new NotApplicableException($"needs a pair of {(neighbours is null ? "units" : "neighbours")} with at least 2 periods in common and variation in them, and there is none");
+            ? sums with
+            {
+                Candidates = neighbours?.Count ?? Outline.Pairs,
+            }
+            : throw new NotApplicableException(
+                $"needs a pair of {(neighbours is null ? "units" : "neighbours")} with at least 2 periods in common and variation in them, and there is none"
+            );
     }
 
     private static NotApplicableException NoRows() =>
-        new("needs the panel's rows, and a fit from shards holds only their sums. Gather the data, or a sample of its units, and fit that");
+        new(
+            "needs the panel's rows, and a fit from shards holds only their sums. Gather the data, or a sample of its units, and fit that"
+        );
 
     private Evidence Refit()
     {

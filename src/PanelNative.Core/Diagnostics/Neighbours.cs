@@ -1,6 +1,8 @@
 namespace PanelNative.Diagnostics;
 
-/// <summary>The pairs that a local test uses. Direction and repeats do not count, and no unit is its own neighbour.</summary>
+/// <summary>
+/// The pairs that a local test uses. Direction and repeats do not count, and no unit is its own neighbour.
+/// </summary>
 internal sealed class Neighbours
 {
     private readonly (int First, int Second)[] pairs;
@@ -15,7 +17,9 @@ internal sealed class Neighbours
             (long low, long high) = (Math.Min(ends[k], ends[k + 1]), Math.Max(ends[k], ends[k + 1]));
             if (low < 0 || high >= units)
             {
-                throw new PanelException($"The neighbours include unit number {(low < 0 ? low : high)}, but the panel's {Phrase.Whole(units)} units are numbered from 0.");
+                throw new PanelException(
+                    $"The neighbours include unit number {(low < 0 ? low : high)}, but the panel's {Phrase.Whole(units)} units are numbered from 0."
+                );
             }
 
             if (low != high)
@@ -44,6 +48,12 @@ internal sealed class Neighbours
         }
 
         return PairCorrelation.Sum(
-            evidence.Residuals, [.. pairs.Select(pair => (unitAtLevel[pair.First], unitAtLevel[pair.Second])).Where(pair => (pair.Item1 | pair.Item2) >= 0)]);
+            evidence.Residuals,
+            [
+                .. pairs
+                    .Select(pair => (unitAtLevel[pair.First], unitAtLevel[pair.Second]))
+                    .Where(pair => (pair.Item1 | pair.Item2) >= 0),
+            ]
+        );
     }
 }

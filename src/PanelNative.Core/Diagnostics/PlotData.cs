@@ -8,12 +8,17 @@ namespace PanelNative.Diagnostics;
 /// <param name="Caption">What to look for, and whether the units were sampled.</param>
 internal sealed record PlotData(string Title, string Caption)
 {
-    private const int MostForHistogram = 1000, MostForHeatMap = 120, MostEigenvalues = 300, CurvePoints = 200;
+    private const int MostForHistogram = 1000,
+        MostForHeatMap = 120,
+        MostEigenvalues = 300,
+        CurvePoints = 200;
 
     /// <summary>Bin edges, for the histogram.</summary>
     public double[] Edges { get; init; } = [];
 
-    /// <summary>The bins' densities, the heat map's cells row by row (null where a pair has none), or the eigenvalues.</summary>
+    /// <summary>
+    /// The bins' densities, the heat map's cells row by row (null where a pair has none), or the eigenvalues.
+    /// </summary>
     public double?[] Values { get; init; } = [];
 
     public double[] NullX { get; init; } = [];
@@ -30,15 +35,17 @@ internal sealed record PlotData(string Title, string Caption)
         settings.AllowOnly(["kind", "seed"]);
         string kind = settings.Choice("kind", "correlations", "correlations", "heatmap", "eigenvalues");
         return TestRunner.Explain("A picture", () => kind switch
-        {
-            "correlations" => Histogram(evidence, settings.Seed),
-            "heatmap" => HeatMap(evidence, settings.Seed),
-            _ => Eigenvalues(evidence, settings.Seed),
-        });
+            {
+                "correlations" => Histogram(evidence, settings.Seed),
+                "heatmap" => HeatMap(evidence, settings.Seed),
+                _ => Eigenvalues(evidence, settings.Seed),
+            });
     }
 
     private static string Sampling(Evidence evidence, int used) =>
-        used < evidence.Outline.Units ? $" From a sample of {Phrase.Whole(used)} of the {Phrase.Whole((long)evidence.Outline.Units)} units." : "";
+        used < evidence.Outline.Units
+            ? $" From a sample of {Phrase.Whole(used)} of the {Phrase.Whole((long)evidence.Outline.Units)} units."
+            : "";
 
     private static PlotData Histogram(Evidence evidence, long seed)
     {
@@ -46,31 +53,46 @@ internal sealed record PlotData(string Title, string Caption)
         List<Pair> pairs = AllPairs(series).FindAll(pair => pair.Overlap >= 4);
         if (pairs.Count == 0)
         {
-            throw new NotApplicableException("of the correlations needs a pair of units with at least 4 periods in common");
+            throw new NotApplicableException(
+                "of the correlations needs a pair of units with at least 4 periods in common"
+            );
         }
 
         var overlaps = pairs.CountBy(pair => pair.Overlap).ToArray();
-        double reach = Math.Min(1, Math.Max(pairs.Max(pair => Math.Abs(pair.Rho)), 4 / Math.Sqrt(overlaps.Min(overlap => overlap.Key))));
+        double reach = Math.Min(
+            1,
+            Math.Max(pairs.Max(pair => Math.Abs(pair.Rho)), 4 / Math.Sqrt(overlaps.Min(overlap => overlap.Key)))
+        );
         int bins = 2 * Math.Clamp((int)Math.Cbrt(pairs.Count) + 2, 5, 40);
-        double[] heights = new double[bins], grid = Grid(reach, CurvePoints);
+        double[] heights = new double[bins],
+            grid = Grid(reach, CurvePoints);
         foreach (Pair pair in pairs)
         {
-            heights[Math.Clamp((int)((pair.Rho + reach) / (2 * reach) * bins), 0, bins - 1)] += bins / (2 * reach * pairs.Count);
+            heights[Math.Clamp((int)((pair.Rho + reach) / (2 * reach) * bins), 0, bins - 1)] +=
+                bins / (2 * reach * pairs.Count);
         }
 
         static double Density(double rho, int periods) =>
-            Math.Pow(Math.Max(0, 1 - (rho * rho)), (periods - 4) / 2.0) / MathNet.Numerics.SpecialFunctions.Beta(0.5, (periods - 2) / 2.0);
+            Math.Pow(Math.Max(0, 1 - (rho * rho)), (periods - 4) / 2.0)
+            / MathNet.Numerics.SpecialFunctions.Beta(0.5, (periods - 2) / 2.0);
 
-        return new("Pairwise correlations", $"The curve is what independent errors would give; serial correlation also widens the bars.{Sampling(evidence, units.Length)}")
+        return new(
+            "Pairwise correlations",
+            $"The curve is what independent errors would give; serial correlation also widens the bars.{Sampling(evidence, units.Length)}"
+        )
         {
             Edges = Grid(reach, bins),
             Values = [.. heights.Cast<double?>()],
             NullX = grid,
-            NullDensity = [.. grid.Select(rho => overlaps.Sum(overlap => overlap.Value * Density(rho, overlap.Key)) / pairs.Count)],
+            NullDensity =
+            [
+                .. grid.Select(rho => overlaps.Sum(overlap => overlap.Value * Density(rho, overlap.Key)) / pairs.Count),
+            ],
         };
     }
 
-    private static double[] Grid(double reach, int steps) => [.. Enumerable.Range(0, steps + 1).Select(k => reach * ((2.0 * k / steps) - 1))];
+    private static double[] Grid(double reach, int steps) =>
+        [.. Enumerable.Range(0, steps + 1).Select(k => reach * ((2.0 * k / steps) - 1))];
 
     private static PlotData HeatMap(Evidence evidence, long seed)
     {
@@ -82,7 +104,10 @@ internal sealed record PlotData(string Title, string Caption)
         }
 
         int[] order = Clustering.Order(units.Length, (i, j) => rho[i, j] ?? 0);
-        return new("Correlations between units", $"Similar units are placed together, so clusters show as blocks.{Sampling(evidence, units.Length)}")
+        return new(
+            "Correlations between units",
+            $"Similar units are placed together, so clusters show as blocks.{Sampling(evidence, units.Length)}"
+        )
         {
             Values = [.. order.SelectMany(i => order.Select(j => i == j ? 1 : rho[i, j]))],
             Labels = [.. order.Select(k => Phrase.OneLine(evidence.Label(units[k])))],
@@ -91,29 +116,54 @@ internal sealed record PlotData(string Title, string Caption)
 
     private static PlotData Eigenvalues(Evidence evidence, long seed)
     {
-        (Series series, int[] units) = DependenceMeasure.Sample(evidence, evidence.Outline.Periods > MostEigenvalues ? MostEigenvalues : int.MaxValue, seed);
+        (Series series, int[] units) = DependenceMeasure.Sample(
+            evidence,
+            evidence.Outline.Periods > MostEigenvalues ? MostEigenvalues : int.MaxValue,
+            seed
+        );
         int freedom = series.Layout.Periods - 1;
         string gaps = series.Layout.Balanced ? "" : " Gaps count as zeros, so the line is approximate.";
-        return new("Eigenvalues of the correlation matrix", $"Values well above the Marchenko-Pastur edge point to common factors, or to serial correlation.{gaps}{Sampling(evidence, units.Length)}")
+        return new(
+            "Eigenvalues of the correlation matrix",
+            $"Values well above the Marchenko-Pastur edge point to common factors, or to serial correlation.{gaps}{Sampling(evidence, units.Length)}"
+        )
         {
-            Values = [.. Eigen.Values(UnitRows.SmallerGram(series, RowForm.Standardised)).Take(Math.Min(units.Length, freedom)).Select(value => (double?)Math.Max(0, value))],
+            Values =
+            [
+                .. Eigen
+                    .Values(UnitRows.SmallerGram(series, RowForm.Standardised))
+                    .Take(Math.Min(units.Length, freedom))
+                    .Select(value => (double?)Math.Max(0, value)),
+            ],
             Edge = Math.Pow(1 + Math.Sqrt((double)units.Length / freedom), 2),
         };
     }
 
-    private static List<Pair> AllPairs(Series series) => new PairTiles(series).Reduce(() => new List<Pair>(), (pairs, tile) =>
-    {
-        for (int i = 0; i < tile.Overlaps.Rows; i++)
-        {
-            for (int j = 0; j < tile.Overlaps.Columns; j++)
+    private static List<Pair> AllPairs(Series series) =>
+        new PairTiles(series).Reduce(
+            () => new List<Pair>(),
+            (pairs, tile) =>
             {
-                if (tile.Overlaps[i, j] > 0)
+                for (int i = 0; i < tile.Overlaps.Rows; i++)
                 {
-                    pairs.Add(new(tile.Left + j, tile.Top + i, Math.Clamp(tile.Correlations[i, j], -1, 1), (int)tile.Overlaps[i, j]));
+                    for (int j = 0; j < tile.Overlaps.Columns; j++)
+                    {
+                        if (tile.Overlaps[i, j] > 0)
+                        {
+                            pairs.Add(
+                                new(
+                                    tile.Left + j,
+                                    tile.Top + i,
+                                    Math.Clamp(tile.Correlations[i, j], -1, 1),
+                                    (int)tile.Overlaps[i, j]
+                                )
+                            );
+                        }
+                    }
                 }
-            }
-        }
 
-        return pairs;
-    }, (a, b) => [.. a, .. b]);
+                return pairs;
+            },
+            (a, b) => [.. a, .. b]
+        );
 }

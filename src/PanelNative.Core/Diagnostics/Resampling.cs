@@ -4,38 +4,63 @@ using PanelNative.Panels;
 
 namespace PanelNative.Diagnostics;
 
-/// <summary>P-values from panels rebuilt with each unit's residuals scrambled on their own, and fitted afresh.</summary>
+/// <summary>
+/// P-values from panels rebuilt with each unit's residuals scrambled on their own, and fitted afresh.
+/// </summary>
 internal static class Resampling
 {
-    public static string Assumes(string scheme) => scheme switch
-    {
-        "wild" => "The p-value comes from flipping the residuals' signs at random, which assumes symmetric errors, independent over time.",
-        "shift" => "The p-value comes from rotating each unit's residuals in time, which assumes stationary errors with memory much shorter than T.",
-        _ => "The p-value comes from shuffling each unit's residuals, which assumes errors independent and identically distributed over time.",
-    };
+    public static string Assumes(string scheme) =>
+        scheme switch
+        {
+            "wild" =>
+                "The p-value comes from flipping the residuals' signs at random, which assumes symmetric errors, independent over time.",
+            "shift" =>
+                "The p-value comes from rotating each unit's residuals in time, which assumes stationary errors with memory much shorter than T.",
+            _ =>
+                "The p-value comes from shuffling each unit's residuals, which assumes errors independent and identically distributed over time.",
+        };
 
-    public static double PValue(TestDefinition test, Outcome observed, Evidence evidence, TestOptions options, Tail tail)
+    public static double PValue(
+        TestDefinition test,
+        Outcome observed,
+        Evidence evidence,
+        TestOptions options,
+        Tail tail
+    )
     {
         Fit fit = evidence.Fit;
-        double[] scores = new double[options.Resamples], precisions = options.Scheme == "wild" ? Precisions(fit) : [];
-        Work.For(scores.Length, draw =>
-        {
-            try
+        double[] scores = new double[options.Resamples],
+            precisions = options.Scheme == "wild" ? Precisions(fit) : [];
+        Work.For(
+            scores.Length,
+            draw =>
             {
-                var random = new RandomSource(options.Seed, draw, RandomSource.Purpose.Resample);
-                scores[draw] = test.Run(new(Refitting.WithErrors(fit, Scramble(fit.Residuals, options.Scheme, precisions, random))), options).Score;
-            }
-            catch (PanelException)
-            {
-                scores[draw] = double.NaN;
-            }
-        }, "resamples");
+                try
+                {
+                    var random = new RandomSource(options.Seed, draw, RandomSource.Purpose.Resample);
+                    scores[draw] = test.Run(
+                        new(Refitting.WithErrors(fit, Scramble(fit.Residuals, options.Scheme, precisions, random))),
+                        options
+                    ).Score;
+                }
+                catch (PanelException)
+                {
+                    scores[draw] = double.NaN;
+                }
+            },
+            "resamples"
+        );
 
         // Ties, and draws that cannot be tested, count against rejection.
         double slack = 1e-10 * (1 + Math.Abs(observed.Score));
         double upper = (1.0 + scores.Count(score => !(score < observed.Score - slack))) / (scores.Length + 1);
         double lower = (1.0 + scores.Count(score => !(score > observed.Score + slack))) / (scores.Length + 1);
-        return tail switch { Tail.Greater => upper, Tail.Less => lower, _ => Math.Min(1, 2 * Math.Min(upper, lower)) };
+        return tail switch
+        {
+            Tail.Greater => upper,
+            Tail.Less => lower,
+            _ => Math.Min(1, 2 * Math.Min(upper, lower)),
+        };
     }
 
     /// <summary>The inverse of each period's share of the variance.</summary>
@@ -43,7 +68,8 @@ internal static class Resampling
     {
         Layout layout = fit.Residuals.Layout;
         var rows = new UnitRows(fit.Residuals, RowForm.Standardised);
-        double[] row = new double[layout.Periods], squares = new double[layout.Periods];
+        double[] row = new double[layout.Periods],
+            squares = new double[layout.Periods];
         foreach (int unit in fit.UsableUnits())
         {
             rows.Write(unit, row);

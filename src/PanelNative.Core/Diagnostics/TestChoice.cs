@@ -8,10 +8,14 @@ namespace PanelNative.Diagnostics;
 /// <param name="Reason">Why, as a clause.</param>
 internal sealed record TestChoice(TestDefinition? Test, string Reason)
 {
-    private const int FewestUnitsToSplit = 8, FewestForTraces = 20, FewestPeriods = 5, FewestUnitsForMeans = 20;
+    private const int FewestUnitsToSplit = 8,
+        FewestForTraces = 20,
+        FewestPeriods = 5,
+        FewestUnitsForMeans = 20;
 
     /// <summary>Switching to lm_split costs only power, so it takes less evidence than a warning does.</summary>
-    private const double Suspicious = 0.04, NoticeableShift = 0.15;
+    private const double Suspicious = 0.04,
+        NoticeableShift = 0.15;
 
     /// <summary>The choices, best first. A test can still turn out not to apply; then the next one stands.</summary>
     public static IEnumerable<TestChoice> Ranked(Evidence evidence)
@@ -21,9 +25,16 @@ internal sealed record TestChoice(TestDefinition? Test, string Reason)
         string[] faults = [.. Obstacles(evidence, ResidualWarnings.Significant, ResidualWarnings.HarmfulShift)];
         const string Clean = "the residuals show no serial correlation or shared volatility";
         bool tracesApply = outline.Balanced && outline.Periods >= FewestPeriods;
-        TestChoice trace = Math.Min(outline.Units, outline.Periods) >= FewestForTraces
-            ? new(TraceTests.PowerEnhanced, $"the panel is balanced and {Clean}, and there this test has the most power")
-            : new(TraceTests.Schott, $"{Clean}, and this test's mean and variance are exact in a balanced panel with few units or periods");
+        TestChoice trace =
+            Math.Min(outline.Units, outline.Periods) >= FewestForTraces
+                ? new(
+                    TraceTests.PowerEnhanced,
+                    $"the panel is balanced and {Clean}, and there this test has the most power"
+                )
+                : new(
+                    TraceTests.Schott,
+                    $"{Clean}, and this test's mean and variance are exact in a balanced panel with few units or periods"
+                );
 
         if (tracesApply && doubts.Length == 0)
         {
@@ -32,7 +43,10 @@ internal sealed record TestChoice(TestDefinition? Test, string Reason)
 
         if (outline.Units >= FewestUnitsToSplit && (doubts.Length > 0 || !outline.Balanced))
         {
-            yield return new(SplitLm.Definition, $"{List(doubts.Length > 0 ? doubts : ["the panel is unbalanced"])}, which this test allows for and the published LM tests do not");
+            yield return new(
+                SplitLm.Definition,
+                $"{List(doubts.Length > 0 ? doubts : ["the panel is unbalanced"])}, which this test allows for and the published LM tests do not"
+            );
         }
 
         if (tracesApply && faults.Length == 0)
@@ -47,16 +61,29 @@ internal sealed record TestChoice(TestDefinition? Test, string Reason)
 
         if (outline.Balanced && !outline.TimeEffectsRemoved && outline.Units >= FewestUnitsForMeans)
         {
-            yield return new(SerialCd.Definition, $"lm_split cannot be used here, and this test keeps its size although {List(faults.Length > 0 ? faults : ["the panel is very short"])}");
+            yield return new(
+                SerialCd.Definition,
+                $"lm_split cannot be used here, and this test keeps its size although {List(faults.Length > 0 ? faults : ["the panel is very short"])}"
+            );
         }
 
-        string obstacle = List(faults.Length > 0 ? faults : [outline.Balanced ? "the panel is very short" : "the panel is unbalanced"]);
-        yield return new(null, obstacle + ", and lm_split, which allows for that, needs " + (evidence.HasRows
-            ? $"at least {FewestUnitsToSplit} units and {SplitHalves.FewestPeriods} periods, with enough in each half of the sample to fit the model"
-            : "the rows in one place"));
+        string obstacle = List(
+            faults.Length > 0 ? faults : [outline.Balanced ? "the panel is very short" : "the panel is unbalanced"]
+        );
+        yield return new(
+            null,
+            obstacle
+                + ", and lm_split, which allows for that, needs "
+                + (
+                    evidence.HasRows
+                        ? $"at least {FewestUnitsToSplit} units and {SplitHalves.FewestPeriods} periods, with enough in each half of the sample to fit the model"
+                        : "the rows in one place"
+                )
+        );
     }
 
-    private static string List(string[] clauses) => clauses.Length == 1 ? clauses[0] : $"{string.Join(", ", clauses[..^1])} and {clauses[^1]}";
+    private static string List(string[] clauses) =>
+        clauses.Length == 1 ? clauses[0] : $"{string.Join(", ", clauses[..^1])} and {clauses[^1]}";
 
     private static IEnumerable<string> Obstacles(Evidence evidence, double significance, double shift)
     {

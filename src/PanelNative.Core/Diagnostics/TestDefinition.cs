@@ -51,9 +51,16 @@ internal enum Weakness
 }
 
 /// <summary>A test's entry in the catalogue.</summary>
-internal sealed record TestDefinition(string Id, string Name, string Reference, Func<Evidence, TestOptions, Outcome> Run)
+internal sealed record TestDefinition(
+    string Id,
+    string Name,
+    string Reference,
+    Func<Evidence, TestOptions, Outcome> Run
+)
 {
-    public const string Normal = "normal", ChiSquared = "chi-squared", None = "none";
+    public const string Normal = "normal",
+        ChiSquared = "chi-squared",
+        None = "none";
 
     public Subject Subject { get; init; }
 
@@ -80,20 +87,31 @@ internal sealed record TestDefinition(string Id, string Name, string Reference, 
 
     public bool IsEffects => Subject >= Subject.IndividualEffects;
 
-    public string Family => IsEffects ? "effects" : Subject == Subject.Sphericity ? "sphericity" : "dependence";
+    public string Family =>
+        IsEffects ? "effects"
+        : Subject == Subject.Sphericity ? "sphericity"
+        : "dependence";
 
-    public string[] Options => [.. OwnOptions
-        .Concat(Distribution == Normal ? ["alternative"] : [])
-        .Concat(Subject == Subject.Dependence && Distribution != None ? ["resamples", "scheme", "seed"] : []).Distinct()];
+    public string[] Options =>
+        [
+            .. OwnOptions
+                .Concat(Distribution == Normal ? ["alternative"] : [])
+                .Concat(Subject == Subject.Dependence && Distribution != None ? ["resamples", "scheme", "seed"] : [])
+                .Distinct(),
+        ];
 
-    public (string Null, string Alternative) Hypotheses => Subject switch
-    {
-        Subject.Dependence => ("no cross-sectional dependence", "cross-sectional dependence"),
-        Subject.Sphericity => ("uncorrelated units with equal variances", "cross-sectional dependence or heteroskedasticity"),
-        Subject.IndividualEffects => ("no individual effects", "individual effects"),
-        Subject.TimeEffects => ("no time effects", "time effects"),
-        _ => ("no individual or time effects", "individual or time effects"),
-    };
+    public (string Null, string Alternative) Hypotheses =>
+        Subject switch
+        {
+            Subject.Dependence => ("no cross-sectional dependence", "cross-sectional dependence"),
+            Subject.Sphericity => (
+                "uncorrelated units with equal variances",
+                "cross-sectional dependence or heteroskedasticity"
+            ),
+            Subject.IndividualEffects => ("no individual effects", "individual effects"),
+            Subject.TimeEffects => ("no time effects", "time effects"),
+            _ => ("no individual or time effects", "individual or time effects"),
+        };
 }
 
 /// <summary>A statistic, and what is needed to judge it.</summary>
@@ -101,13 +119,17 @@ internal sealed record Outcome(double Statistic)
 {
     public double[] DegreesOfFreedom { get; init; } = [];
 
-    /// <summary>The p-value, unless the statistic is normal or descriptive. It is computed only when asked for.</summary>
+    /// <summary>
+    /// The p-value, unless the statistic is normal or descriptive. It is computed only when asked for.
+    /// </summary>
     public Func<double>? UpperTail { get; init; }
 
     /// <summary>Larger is further from the null.</summary>
     public double Score { get; init; } = Statistic;
 
-    /// <summary>Where the panel's shape alone puts the null, in standard deviations of the law it is compared with.</summary>
+    /// <summary>
+    /// Where the panel's shape alone puts the null, in standard deviations of the law it is compared with.
+    /// </summary>
     public (double Mean, double Spread) Drift { get; init; } = (0, 1);
 
     /// <summary>The pairs used, and how many more there were.</summary>
@@ -122,7 +144,8 @@ internal sealed record Outcome(double Statistic)
     /// <summary>The assumption checks, if they are not those of the fit's own residuals.</summary>
     public Func<AssumptionChecks>? Checks { get; init; }
 
-    public static Outcome ChiSquared(double statistic, double df) => new(statistic) { DegreesOfFreedom = [df], UpperTail = () => Tails.ChiSquared(statistic, df) };
+    public static Outcome ChiSquared(double statistic, double df) =>
+        new(statistic) { DegreesOfFreedom = [df], UpperTail = () => Tails.ChiSquared(statistic, df) };
 
     public Outcome Over(PairSums sums) => this with { Pairs = (sums.Count, sums.Candidates) };
 }

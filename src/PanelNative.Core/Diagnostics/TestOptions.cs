@@ -26,13 +26,17 @@ internal sealed record TestOptions
         Weight = settings.Number("weight", 0.5, 0, 1);
         Center = settings.Flag("center");
         Factors = settings.Integer("factors", 1, 1, 100);
-        Regressors = settings.Has("regressors") ? settings.Integer("regressors", 0, 0, Numerics.Budget.MostRegressors) : null;
+        Regressors = settings.Has("regressors")
+            ? settings.Integer("regressors", 0, 0, Numerics.Budget.MostRegressors)
+            : null;
         Seed = settings.Seed;
         Resamples = settings.Integer("resamples", 0, 0, MostResamples);
         Scheme = settings.Choice("scheme", "permutation", "permutation", "wild", "shift");
         if (settings.Has("scheme") && Resamples == 0)
         {
-            throw new PanelException("Option 'scheme' says how to resample, so it needs 'resamples' too; 999 is usual.");
+            throw new PanelException(
+                "Option 'scheme' says how to resample, so it needs 'resamples' too; 999 is usual."
+            );
         }
     }
 
@@ -56,12 +60,19 @@ internal sealed record TestOptions
 
     public string Scheme { get; }
 
-    public static string Name(Tail tail) => tail switch { Diagnostics.Tail.Greater => "greater", Diagnostics.Tail.Less => "less", _ => "two-sided" };
+    public static string Name(Tail tail) =>
+        tail switch
+        {
+            Diagnostics.Tail.Greater => "greater",
+            Diagnostics.Tail.Less => "less",
+            _ => "two-sided",
+        };
 
-    public TestOptions For(TestDefinition test) => this with
-    {
-        Neighbours = test.OwnOptions.Contains("neighbours") ? Neighbours : null,
-        Tail = test.Distribution == TestDefinition.Normal ? Tail : null,
-        Resamples = Resamples > 0 && test.Options.Contains("resamples") ? Resamples : 0,
-    };
+    public TestOptions For(TestDefinition test) =>
+        this with
+        {
+            Neighbours = test.OwnOptions.Contains("neighbours") ? Neighbours : null,
+            Tail = test.Distribution == TestDefinition.Normal ? Tail : null,
+            Resamples = Resamples > 0 && test.Options.Contains("resamples") ? Resamples : 0,
+        };
 }

@@ -5,9 +5,22 @@ namespace PanelNative.Diagnostics;
 /// <summary>Checks that a test applies, runs it, and attaches its p-value and warnings.</summary>
 internal static class TestRunner
 {
-    /// <summary>Throws <see cref="NotApplicableException"/>, with a whole sentence, if the test does not apply. Contradicted: a warning doubts an assumption.</summary>
-    public static (TestResult Result, bool Contradicted) Run(TestDefinition test, Evidence evidence, TestOptions options) =>
-        Explain($"Test {test.Id}", () => Evaluate(test, test.Needs.HasFlag(Needs.UnitRegressions) ? evidence.UnitRegressions : evidence, options.For(test)));
+    /// <summary>
+    /// Throws <see cref="NotApplicableException"/>, with a whole sentence, if the test does not apply. Contradicted: a
+    /// warning doubts an assumption.
+    /// </summary>
+    public static (TestResult Result, bool Contradicted) Run(
+        TestDefinition test,
+        Evidence evidence,
+        TestOptions options
+    ) =>
+        Explain($"Test {test.Id}", () =>
+            Evaluate(
+                test,
+                test.Needs.HasFlag(Needs.UnitRegressions) ? evidence.UnitRegressions : evidence,
+                options.For(test)
+            )
+        );
 
     /// <summary>Reasons are written as what the subject "needs"; this puts the subject in front.</summary>
     public static T Explain<T>(string subject, Func<T> compute)
@@ -31,19 +44,31 @@ internal static class TestRunner
         Outcome outcome = test.Run(evidence, options);
         if (!double.IsFinite(outcome.Statistic))
         {
-            throw new NotApplicableException("has no finite value here: the residuals are degenerate, or a matrix changed after it was fitted");
+            throw new NotApplicableException(
+                "has no finite value here: the residuals are degenerate, or a matrix changed after it was fitted"
+            );
         }
 
         Tail tail = options.Tail ?? test.Tail;
         bool tests = test.Distribution != TestDefinition.None;
-        double? pvalue = !tests ? null : options.Resamples > 0 ? Resampling.PValue(test, outcome, evidence, options, tail) : outcome.UpperTail?.Invoke() ?? tail switch
-        {
-            Tail.Greater => Tails.Normal(outcome.Statistic),
-            Tail.Less => Tails.Normal(-outcome.Statistic),
-            _ => 2 * Tails.Normal(Math.Abs(outcome.Statistic)),
-        };
+        double? pvalue =
+            !tests ? null
+            : options.Resamples > 0 ? Resampling.PValue(test, outcome, evidence, options, tail)
+            : outcome.UpperTail?.Invoke()
+                ?? tail switch
+                {
+                    Tail.Greater => Tails.Normal(outcome.Statistic),
+                    Tail.Less => Tails.Normal(-outcome.Statistic),
+                    _ => 2 * Tails.Normal(Math.Abs(outcome.Statistic)),
+                };
 
-        PanelWarning[] own = [.. outcome.Warnings, .. test.IsEffects ? EffectWarnings.For(test, evidence.Effects) : ResidualWarnings.For(test, outcome, evidence, options)];
+        PanelWarning[] own =
+        [
+            .. outcome.Warnings,
+            .. test.IsEffects
+                ? EffectWarnings.For(test, evidence.Effects)
+                : ResidualWarnings.For(test, outcome, evidence, options),
+        ];
         Dictionary<string, double> details = new(outcome.Details);
         if (outcome.Pairs is { } pairs)
         {
@@ -57,25 +82,51 @@ internal static class TestRunner
 
         string?[] notes = [test.Note, options.Resamples > 0 ? Resampling.Assumes(options.Scheme) : null];
         var result = new TestResult(
-            test.Id, options.Neighbours is null ? test.Name : $"{test.Name}, among neighbours", test.Family, outcome.Statistic, pvalue, outcome.DegreesOfFreedom,
-            options.Resamples > 0 ? "resampled" : test.Distribution, tests ? TestOptions.Name(tail) : null, test.Hypotheses.Null, test.Hypotheses.Alternative,
-            test.Reference, notes.Any(note => note is not null) ? string.Join(' ', notes.OfType<string>()) : null, (long)units, periods, details, outcome.Pair,
-            [.. (test.IsEffects ? evidence.Fit.Omissions.OfData() : evidence.Warnings).Concat(own).Distinct()]);
-        return (result, own.Any(warning => warning.Code is not ("pairs_left_out" or "units_not_split" or "absorbed_regressors" or "collinear_regressors")));
+            test.Id,
+            options.Neighbours is null ? test.Name : $"{test.Name}, among neighbours",
+            test.Family,
+            outcome.Statistic,
+            pvalue,
+            outcome.DegreesOfFreedom,
+            options.Resamples > 0 ? "resampled" : test.Distribution,
+            tests ? TestOptions.Name(tail) : null,
+            test.Hypotheses.Null,
+            test.Hypotheses.Alternative,
+            test.Reference,
+            notes.Any(note => note is not null) ? string.Join(' ', notes.OfType<string>()) : null,
+            (long)units,
+            periods,
+            details,
+            outcome.Pair,
+            [.. (test.IsEffects ? evidence.Fit.Omissions.OfData() : evidence.Warnings).Concat(own).Distinct()]
+        );
+        return (
+            result,
+            own.Any(warning =>
+                warning.Code
+                    is not ("pairs_left_out" or "units_not_split" or "absorbed_regressors" or "collinear_regressors")
+            )
+        );
     }
 
     private static void RequireShape(TestDefinition test, double units, int periods, double rows)
     {
         if (test.Needs.HasFlag(Needs.Balance) && rows != units * periods)
         {
-            IEnumerable<string> others = Catalogue.All.Where(other => other.IsEffects == test.IsEffects && !other.Needs.HasFlag(Needs.Balance)).Select(other => other.Id);
+            IEnumerable<string> others = Catalogue
+                .All.Where(other => other.IsEffects == test.IsEffects && !other.Needs.HasFlag(Needs.Balance))
+                .Select(other => other.Id);
             throw new NotApplicableException(
-                $"needs a balanced panel, and this one is unbalanced ({Phrase.Whole((long)rows)} of {Phrase.Whole((long)units * periods)} rows). These do apply: {string.Join(", ", others)}");
+                $"needs a balanced panel, and this one is unbalanced ({Phrase.Whole((long)rows)} of {Phrase.Whole((long)units * periods)} rows). These do apply: {string.Join(", ", others)}"
+            );
         }
 
         if (units < test.FewestUnits || periods < test.FewestPeriods)
         {
-            (int needed, double found, string noun) = units < test.FewestUnits ? (test.FewestUnits, units, "units") : (test.FewestPeriods, periods, "periods");
+            (int needed, double found, string noun) =
+                units < test.FewestUnits
+                    ? (test.FewestUnits, units, "units")
+                    : (test.FewestPeriods, periods, "periods");
             throw new NotApplicableException($"needs at least {needed} {noun}, and the panel has {found}");
         }
     }

@@ -25,7 +25,14 @@ internal static class Verdicts
         throw new InvalidOperationException("The ranking of tests has no last resort.");
     }
 
-    public static Verdict OfDependence(Evidence evidence, TestChoice choice, TestResult? result, bool contradicted, double level, long seed)
+    public static Verdict OfDependence(
+        Evidence evidence,
+        TestChoice choice,
+        TestResult? result,
+        bool contradicted,
+        double level,
+        long seed
+    )
     {
         DependenceSize? size = evidence.HasRows ? DependenceMeasure.Of(evidence, seed) : null;
         bool? found = result?.Pvalue is { } p ? p < level : null;
@@ -33,7 +40,9 @@ internal static class Verdicts
             ? [$"No test of cross-sectional dependence is reliable for this panel, because {choice.Reason}."]
             :
             [
-                found == true ? "The residuals are cross-sectionally dependent." : "There is no evidence of cross-sectional dependence.",
+                found == true
+                    ? "The residuals are cross-sectionally dependent."
+                    : "There is no evidence of cross-sectional dependence.",
                 $"This rests on {result.Id} (statistic {Phrase.Fixed(result.Statistic, 2)}, {Phrase.PEquals(result.Pvalue ?? 1)}, judged at the {Phrase.Percent(level)} level), "
                     + $"chosen because {choice.Reason}.",
             ];
@@ -52,14 +61,25 @@ internal static class Verdicts
             sentences.AddRange(Describe(size, evidence));
         }
 
-        return new(result?.Id, result is not null && !contradicted, found, result?.Pvalue, level, choice.Reason, size, string.Join(' ', sentences));
+        return new(
+            result?.Id,
+            result is not null && !contradicted,
+            found,
+            result?.Pvalue,
+            level,
+            choice.Reason,
+            size,
+            string.Join(' ', sentences)
+        );
     }
 
     /// <summary>Null unless both tests ran.</summary>
     public static EffectsVerdict? OfEffects(IReadOnlyList<TestResult> results, double level)
     {
-        if (results.FirstOrDefault(r => r.Id == FTests.Individual.Id) is not { Pvalue: { } individual } first
-            || results.FirstOrDefault(r => r.Id == FTests.Time.Id) is not { Pvalue: { } time })
+        if (
+            results.FirstOrDefault(r => r.Id == FTests.Individual.Id) is not { Pvalue: { } individual } first
+            || results.FirstOrDefault(r => r.Id == FTests.Time.Id) is not { Pvalue: { } time }
+        )
         {
             return null;
         }
@@ -74,7 +94,10 @@ internal static class Verdicts
         string caution = first.Warnings.Any(warning => warning.Code is "serial_correlation" or "dynamic_model")
             ? " The errors are not independent over time, so these p-values are rough: persistence can pass for individual effects."
             : "";
-        return new(choice, $"{answer} (f_individual, {Phrase.PEquals(individual)}; f_time, {Phrase.PEquals(time)}). Each test allows for the other effect.{caution}");
+        return new(
+            choice,
+            $"{answer} (f_individual, {Phrase.PEquals(individual)}; f_time, {Phrase.PEquals(time)}). Each test allows for the other effect.{caution}"
+        );
     }
 
     private static IEnumerable<string> Describe(DependenceSize size, Evidence evidence)
@@ -90,8 +113,15 @@ internal static class Verdicts
             + $"(chance gives {Phrase.Fixed(size.ChanceMeanAbsCorrelation, 3)}{(persistent ? ", and more with serial correlation" : "")}).";
         if (size.TopPairs.Length > 0)
         {
-            yield return "The most correlated pairs are " + string.Join(", ", size.TopPairs.Take(PairsNamed).Select(
-                pair => $"{Phrase.Quote(pair.First)} and {Phrase.Quote(pair.Second)} ({Phrase.Fixed(pair.Correlation, 2)})")) + ".";
+            yield return "The most correlated pairs are "
+                + string.Join(
+                    ", ",
+                    size.TopPairs.Take(PairsNamed)
+                        .Select(pair =>
+                            $"{Phrase.Quote(pair.First)} and {Phrase.Quote(pair.Second)} ({Phrase.Fixed(pair.Correlation, 2)})"
+                        )
+                )
+                + ".";
         }
     }
 }

@@ -4,7 +4,8 @@ namespace PanelNative.Models;
 
 /// <summary>A model's coefficients, in the units of the stored columns, and what it found on the way.</summary>
 /// <param name="Names">The coefficients' names.</param>
-/// <param name="Coefficients">NaN where dropped. With a regression for each unit: all units' first coefficient, then all units' second.</param>
+/// <param name="Coefficients">NaN where dropped. With a regression for each unit: all units' first coefficient, then
+/// all units' second.</param>
 /// <param name="Rank">How many regressors were kept.</param>
 internal sealed record Estimate(string[] Names, ReadOnlyMemory<double> Coefficients, int Rank)
 {
@@ -14,7 +15,9 @@ internal sealed record Estimate(string[] Names, ReadOnlyMemory<double> Coefficie
 
     public PanelWarning[] Warnings { get; init; } = [];
 
-    /// <summary>The mean square of the terms that the residuals were computed from, beyond the unit's own response.</summary>
+    /// <summary>
+    /// The mean square of the terms that the residuals were computed from, beyond the unit's own response.
+    /// </summary>
     public double TermSquares { get; init; }
 
     /// <summary>A regressor's slope for one unit; 0 if it was dropped.</summary>

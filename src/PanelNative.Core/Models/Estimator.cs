@@ -18,7 +18,13 @@ internal static class Estimator
             throw new PanelException("Residuals are tested as they are: they take no regressors and no lag.");
         }
 
-        (Panel panel, Omissions omissions) = PanelBuilder.Build(input, dynamic, PeriodReading.DateOrder(settings), arrays, model == Model.Residuals ? 0 : 1);
+        (Panel panel, Omissions omissions) = PanelBuilder.Build(
+            input,
+            dynamic,
+            PeriodReading.DateOrder(settings),
+            arrays,
+            model == Model.Residuals ? 0 : 1
+        );
         return Fit(panel, model, omissions, arrays);
     }
 
@@ -28,11 +34,25 @@ internal static class Estimator
         RequireShape(panel.Layout.Units, panel.Layout.Longest, omissions);
         if (model == Model.Residuals)
         {
-            return RequireVariation(Inspect(panel with { Columns = [] }, model, Estimate.None, new(panel.Layout, panel.Columns[0]), omissions).Fit);
+            return RequireVariation(
+                Inspect(
+                    panel with
+                    {
+                        Columns = [],
+                    },
+                    model,
+                    Estimate.None,
+                    new(panel.Layout, panel.Columns[0]),
+                    omissions
+                ).Fit
+            );
         }
 
         Memory<double> residuals = (arrays ?? new()).Take("residuals", panel.Layout.Rows);
-        Estimate estimate = model == Model.Heterogeneous ? UnitSlopes.Fit(panel, residuals).Estimate : CommonSlopes.Fit(panel, model, residuals);
+        Estimate estimate =
+            model == Model.Heterogeneous
+                ? UnitSlopes.Fit(panel, residuals).Estimate
+                : CommonSlopes.Fit(panel, model, residuals);
         return RequireVariation(Inspect(panel, model, estimate, new(panel.Layout, residuals), omissions).Fit);
     }
 
@@ -42,7 +62,10 @@ internal static class Estimator
         RequireShape(units.Count, periods.Count, new());
         var shape = new Panel(matrix.Layout, ["residual"], []) { Units = units, Periods = periods };
         (Fit fit, ResidualScan scan) = Inspect(shape, Model.Residuals, Estimate.None, matrix, new());
-        if (scan.Unfitted.Count == 0 && Math.Sqrt(scan.LargestSquares) is >= Variable.SmallestPlain and <= Variable.LargestPlain)
+        if (
+            scan.Unfitted.Count == 0
+            && Math.Sqrt(scan.LargestSquares) is >= Variable.SmallestPlain and <= Variable.LargestPlain
+        )
         {
             arrays.Reserve(shape, 0);
             return RequireVariation(fit);
@@ -55,26 +78,49 @@ internal static class Estimator
         panel.Columns[0].CopyTo(stored);
 
         // In a matrix, NaN is how a gap is written, not a row that was lost.
-        int[] empty = omissions.EmptyUnits.Count == 0 ? [] : [.. Enumerable.Range(0, units.Count).Except(panel.UnitLevels.ToArray())];
+        int[] empty =
+            omissions.EmptyUnits.Count == 0
+                ? []
+                : [.. Enumerable.Range(0, units.Count).Except(panel.UnitLevels.ToArray())];
         return Fit(panel with { Columns = [stored] }, Model.Residuals, new() { EmptyUnits = shape.Name(empty) });
     }
 
-    public static (Fit Fit, ResidualScan Scan) Inspect(Panel panel, Model model, Estimate estimate, Series residuals, Omissions omissions)
+    public static (Fit Fit, ResidualScan Scan) Inspect(
+        Panel panel,
+        Model model,
+        Estimate estimate,
+        Series residuals,
+        Omissions omissions
+    )
     {
         ResidualScan scan = ResidualScan.Of(residuals, panel.Columns.LastOrDefault(), estimate.TermSquares);
         omissions = omissions with { ShortUnits = panel.Name(scan.Unfitted), FlatUnits = panel.Name(scan.Flat) };
         int[] excluded = [.. scan.Unfitted.Concat(scan.Flat).Order()];
-        return (new(panel, model, estimate, residuals, excluded, model == Model.Twoways || scan.TimeEffectsRemoved, omissions), scan);
+        return (
+            new(
+                panel,
+                model,
+                estimate,
+                residuals,
+                excluded,
+                model == Model.Twoways || scan.TimeEffectsRemoved,
+                omissions
+            ),
+            scan
+        );
     }
 
     public static void RequireShape(long units, int periods, Omissions omissions)
     {
         if (units < 2 || periods < 2)
         {
-            string cause = units == 0 ? "Too few units and periods: the data have no usable rows."
+            string cause =
+                units == 0 ? "Too few units and periods: the data have no usable rows."
                 : units < 2 ? "Too few units: a panel needs at least 2, and this one has 1."
                 : "Too few periods: a panel needs at least 2 for some unit, and no unit here has more than 1.";
-            throw new PanelException(string.Join(' ', omissions.OfData().Select(warning => warning.Message).Prepend(cause)));
+            throw new PanelException(
+                string.Join(' ', omissions.OfData().Select(warning => warning.Message).Prepend(cause))
+            );
         }
     }
 
@@ -82,8 +128,17 @@ internal static class Estimator
     {
         if (usableUnits < 2)
         {
-            throw new PanelException(string.Join(' ', omissions.OfResiduals().Select(warning => warning.Message)
-                .Prepend($"Too few units: at least 2 need residuals that vary over their periods, and {usableUnits} here do.")));
+            throw new PanelException(
+                string.Join(
+                    ' ',
+                    omissions
+                        .OfResiduals()
+                        .Select(warning => warning.Message)
+                        .Prepend(
+                            $"Too few units: at least 2 need residuals that vary over their periods, and {usableUnits} here do."
+                        )
+                )
+            );
         }
     }
 
@@ -97,7 +152,8 @@ internal static class Estimator
     {
         ReadOnlySpan<double> values = matrix.Values.Span;
         Budget.Require(32.0 * values.Length, "A residual matrix with gaps");
-        int[] unitOf = new int[values.Length], periodOf = new int[values.Length];
+        int[] unitOf = new int[values.Length],
+            periodOf = new int[values.Length];
         for (int cell = 0; cell < values.Length; cell++)
         {
             Watch.Poll(cell);
@@ -105,7 +161,9 @@ internal static class Estimator
             (unitOf[cell], periodOf[cell]) = matrix.ByPeriod ? (inner, outer) : (outer, inner);
             if (double.IsInfinity(values[cell]))
             {
-                throw new PanelException($"The residual of unit {units.Show(unitOf[cell])} in period {periods.Show(periodOf[cell])} is infinite.");
+                throw new PanelException(
+                    $"The residual of unit {units.Show(unitOf[cell])} in period {periods.Show(periodOf[cell])} is infinite."
+                );
             }
         }
 

@@ -11,7 +11,14 @@ namespace PanelNative.Models;
 /// <param name="TimeEffectsRemoved">The residuals sum to a constant in every period, whatever the model is called.</param>
 /// <param name="Omissions">What was left out.</param>
 internal sealed record Fit(
-    Panel Panel, Model Model, Estimate Estimate, Series Residuals, ReadOnlyMemory<int> Excluded, bool TimeEffectsRemoved, Omissions Omissions)
+    Panel Panel,
+    Model Model,
+    Estimate Estimate,
+    Series Residuals,
+    ReadOnlyMemory<int> Excluded,
+    bool TimeEffectsRemoved,
+    Omissions Omissions
+)
 {
     public bool HasData => Model != Model.Residuals;
 

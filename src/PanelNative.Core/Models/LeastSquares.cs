@@ -11,22 +11,28 @@ internal sealed record Moments(Triangle Factor, double[] RawSquares)
     public static Moments Of(Panel panel, Sweep sweep)
     {
         int width = panel.Columns.Length;
-        return sweep.Reduce(() => new Moments(new Triangle(width), new double[width]), (sums, block, first, end) =>
-        {
-            Range rows = panel.Layout.Start(first)..panel.Layout.Start(end);
-            for (int column = 0; column < width; column++)
+        return sweep.Reduce(
+            () => new Moments(new Triangle(width), new double[width]),
+            (sums, block, first, end) =>
             {
-                sums.RawSquares[column] += Vectors.SumOfSquares(panel.Columns[column].Span[rows]);
-            }
+                Range rows = panel.Layout.Start(first)..panel.Layout.Start(end);
+                for (int column = 0; column < width; column++)
+                {
+                    sums.RawSquares[column] += Vectors.SumOfSquares(panel.Columns[column].Span[rows]);
+                }
 
-            sums.Factor.Absorb(block, rows.End.Value - rows.Start.Value);
-        }, (a, b) => a.Absorb(b));
+                sums.Factor.Absorb(block, rows.End.Value - rows.Start.Value);
+            },
+            (a, b) => a.Absorb(b)
+        );
     }
 
     public Moments Absorb(Moments other) => new(Factor.Absorb(other.Factor), Vectors.Add(RawSquares, other.RawSquares));
 }
 
-/// <summary>Least squares with common slopes. Regressors are taken in order, and one that adds nothing new is dropped.</summary>
+/// <summary>
+/// Least squares with common slopes. Regressors are taken in order, and one that adds nothing new is dropped.
+/// </summary>
 internal sealed class LeastSquares
 {
     /// <summary>What is left of a column is rounding if it is under this share of the column as given.</summary>
@@ -35,7 +41,8 @@ internal sealed class LeastSquares
     /// <summary>It is also too little to estimate from under this share of the swept column.</summary>
     private const double Collinearity = 1e-10;
 
-    private readonly List<int> absorbed = [], collinear = [];
+    private readonly List<int> absorbed = [],
+        collinear = [];
 
     public LeastSquares(Moments moments)
     {
@@ -46,7 +53,8 @@ internal sealed class LeastSquares
         for (int place = 0; columns[place] != response; place++)
         {
             int column = columns[place];
-            double swept = Vectors.SumOfSquares(moments.Factor.Column(column)), raw = moments.RawSquares[column];
+            double swept = Vectors.SumOfSquares(moments.Factor.Column(column)),
+                raw = moments.RawSquares[column];
             if (IsNegligible(Math.Pow(Factor.Column(place)[place], 2), swept, raw))
             {
                 (IsNegligible(swept, 0, raw) ? absorbed : collinear).Add(column);
@@ -78,7 +86,12 @@ internal sealed class LeastSquares
 
     public IReadOnlyList<int> Collinear => collinear;
 
-    public bool FitsPerfectly => IsNegligible(SumOfSquares, 0, Slopes.Select((slope, k) => slope * slope * Moments.RawSquares[k]).Sum() + Moments.RawSquares[^1]);
+    public bool FitsPerfectly =>
+        IsNegligible(
+            SumOfSquares,
+            0,
+            Slopes.Select((slope, k) => slope * slope * Moments.RawSquares[k]).Sum() + Moments.RawSquares[^1]
+        );
 
     public static bool IsNegligible(double remainingSquares, double sweptSquares, double rawSquares) =>
         remainingSquares <= (Collinearity * Collinearity * sweptSquares) + RoundingOf(rawSquares);
@@ -110,20 +123,41 @@ internal sealed class LeastSquares
         return residuals;
     }
 
-    public IEnumerable<PanelWarning> Warnings(string[] names, Effect effects) => Dropped(names, Absorbed, Collinear, effects);
+    public IEnumerable<PanelWarning> Warnings(string[] names, Effect effects) =>
+        Dropped(names, Absorbed, Collinear, effects);
 
-    public static IEnumerable<PanelWarning> Dropped(string[] names, IReadOnlyList<int> absorbed, IReadOnlyList<int> collinear, Effect effects)
+    public static IEnumerable<PanelWarning> Dropped(
+        string[] names,
+        IReadOnlyList<int> absorbed,
+        IReadOnlyList<int> collinear,
+        Effect effects
+    )
     {
-        string List(IReadOnlyList<int> columns) => Phrase.Some(columns.Select(k => Phrase.Quote(names[k])), columns.Count, shown: 20);
+        string List(IReadOnlyList<int> columns) =>
+            Phrase.Some(columns.Select(k => Phrase.Quote(names[k])), columns.Count, shown: 20);
         if (absorbed.Count > 0)
         {
-            string by = effects switch { Effect.None => "intercept", Effect.Unit => "unit effects", Effect.Time => "time effects", _ => "unit and time effects" };
-            yield return new("absorbed_regressors", $"Left out {List(absorbed)}: absorbed by the {by}.", "Remove it from the model; the residuals are the same.");
+            string by = effects switch
+            {
+                Effect.None => "intercept",
+                Effect.Unit => "unit effects",
+                Effect.Time => "time effects",
+                _ => "unit and time effects",
+            };
+            yield return new(
+                "absorbed_regressors",
+                $"Left out {List(absorbed)}: absorbed by the {by}.",
+                "Remove it from the model; the residuals are the same."
+            );
         }
 
         if (collinear.Count > 0)
         {
-            yield return new("collinear_regressors", $"Left out {List(collinear)}: collinear with earlier regressors.", "Remove it from the model; the residuals are the same.");
+            yield return new(
+                "collinear_regressors",
+                $"Left out {List(collinear)}: collinear with earlier regressors.",
+                "Remove it from the model; the residuals are the same."
+            );
         }
     }
 }

@@ -31,10 +31,11 @@ internal static class ModelNames
         : Array.IndexOf(Fitted, name) is >= 0 and var index ? (Model)index
         : throw Phrase.Unknown("model", name, Fitted);
 
-    public static Effect Effects(this Model model) => model switch
-    {
-        Model.Twoways => Effect.Both,
-        Model.Pooled => Effect.None,
-        _ => Effect.Unit,
-    };
+    public static Effect Effects(this Model model) =>
+        model switch
+        {
+            Model.Twoways => Effect.Both,
+            Model.Pooled => Effect.None,
+            _ => Effect.Unit,
+        };
 }

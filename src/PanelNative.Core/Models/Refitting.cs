@@ -11,7 +11,9 @@ internal static class Refitting
         Panel panel = fit.Panel;
         if (!fit.HasData)
         {
-            ReadOnlyMemory<double> residuals = fit.TimeEffectsRemoved ? CommonSlopes.WithoutEffects(panel.Layout, errors).Values : errors;
+            ReadOnlyMemory<double> residuals = fit.TimeEffectsRemoved
+                ? CommonSlopes.WithoutEffects(panel.Layout, errors).Values
+                : errors;
             return Estimator.Fit(panel with { Columns = [residuals] }, Model.Residuals);
         }
 
@@ -30,14 +32,19 @@ internal static class Refitting
     {
         (Panel panel, Layout layout) = (fit.Panel, fit.Panel.Layout);
         double[] lags = panel.Columns[0].ToArray();
-        ReadOnlySpan<double> response = panel.Columns[^1].Span, residuals = fit.Residuals.Values.Span;
+        ReadOnlySpan<double> response = panel.Columns[^1].Span,
+            residuals = fit.Residuals.Values.Span;
         for (int unit = 0; unit < layout.Units; unit++)
         {
-            double slope = fit.Estimate.Slope(panel, fit.Model, 0, unit), change = 0;
+            double slope = fit.Estimate.Slope(panel, fit.Model, 0, unit),
+                change = 0;
             ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
             for (int k = 0, row = layout.Start(unit); k < periods.Length; k++, row++)
             {
-                change = k > 0 && layout.Positions.Span[periods[k]] - layout.Positions.Span[periods[k - 1]] == 1 ? change : 0;
+                change =
+                    k > 0 && layout.Positions.Span[periods[k]] - layout.Positions.Span[periods[k - 1]] == 1
+                        ? change
+                        : 0;
                 lags[row] += change;
                 change = double.IsNaN(residuals[row]) ? 0 : (slope * change) + errors[row] - residuals[row];
                 errors[row] = response[row] + change;

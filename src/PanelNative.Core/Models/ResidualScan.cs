@@ -3,10 +3,15 @@ using PanelNative.Panels;
 
 namespace PanelNative.Models;
 
-/// <summary>One pass over residuals that finds the units no test can use, and whether time effects were taken out.</summary>
+/// <summary>
+/// One pass over residuals that finds the units no test can use, and whether time effects were taken out.
+/// </summary>
 internal sealed class ResidualScan(int periods)
 {
-    /// <summary>Squared period totals match the squared residuals under independence; rounded input leaves far less than this share.</summary>
+    /// <summary>
+    /// Squared period totals match the squared residuals under independence; rounded input leaves far less than this
+    /// share.
+    /// </summary>
     private const double VanishedTotals = 1e-7;
 
     /// <summary>Units with a value that is not finite, or whose squares overflow.</summary>
@@ -22,42 +27,54 @@ internal sealed class ResidualScan(int periods)
 
     public bool TimeEffectsRemoved => TotalsVanish(PeriodTotals, Squares);
 
-    public static bool TotalsVanish(double[] totals, double squares) => Vectors.Spread(totals).Squares < VanishedTotals * squares;
+    public static bool TotalsVanish(double[] totals, double squares) =>
+        Vectors.Spread(totals).Squares < VanishedTotals * squares;
 
-    /// <summary><paramref name="response"/>, if known, and <paramref name="termSquares"/> say how large rounding errors can be.</summary>
+    /// <summary>
+    /// <paramref name="response"/>, if known, and <paramref name="termSquares"/> say how large rounding errors can be.
+    /// </summary>
     public static ResidualScan Of(Series residuals, ReadOnlyMemory<double> response = default, double termSquares = 0)
     {
         Layout layout = residuals.Layout;
-        return Work.Reduce(layout.Units, Work.Parts(layout.Units, layout.Rows), (first, end) =>
-        {
-            var scan = new ResidualScan(layout.Periods);
-            Series.Reader reader = residuals.Open();
-            ReadOnlySpan<double> y = response.Span;
-            for (int unit = first; unit < end; unit++)
+        return Work.Reduce(
+            layout.Units,
+            Work.Parts(layout.Units, layout.Rows),
+            (first, end) =>
             {
-                ReadOnlySpan<double> values = reader[unit];
-                Vectors.PrefetchAfter(values);
-                (double offset, double squares) = Vectors.Spread(values);
-                double mean = values[0] + offset, raw = squares + (mean * mean * values.Length);
-                if (!double.IsFinite(raw))
+                var scan = new ResidualScan(layout.Periods);
+                Series.Reader reader = residuals.Open();
+                ReadOnlySpan<double> y = response.Span;
+                for (int unit = first; unit < end; unit++)
                 {
-                    scan.Unfitted.Add(unit);
-                    continue;
+                    ReadOnlySpan<double> values = reader[unit];
+                    Prefetch.After(values);
+                    (double offset, double squares) = Vectors.Spread(values);
+                    double mean = values[0] + offset,
+                        raw = squares + (mean * mean * values.Length);
+                    if (!double.IsFinite(raw))
+                    {
+                        scan.Unfitted.Add(unit);
+                        continue;
+                    }
+
+                    double terms = y.IsEmpty
+                        ? 0
+                        : Vectors.SumOfSquares(y.Slice(layout.Start(unit), values.Length))
+                            + (termSquares * values.Length);
+                    if (LeastSquares.IsNegligible(squares, 0, raw + terms))
+                    {
+                        scan.Flat.Add(unit);
+                    }
+
+                    scan.Squares += squares;
+                    scan.LargestSquares = raw > scan.LargestSquares ? raw : scan.LargestSquares;
+                    layout.AddByPeriod(unit, values, scan.PeriodTotals);
                 }
 
-                double terms = y.IsEmpty ? 0 : Vectors.SumOfSquares(y.Slice(layout.Start(unit), values.Length)) + (termSquares * values.Length);
-                if (LeastSquares.IsNegligible(squares, 0, raw + terms))
-                {
-                    scan.Flat.Add(unit);
-                }
-
-                scan.Squares += squares;
-                scan.LargestSquares = raw > scan.LargestSquares ? raw : scan.LargestSquares;
-                layout.AddByPeriod(unit, values, scan.PeriodTotals);
-            }
-
-            return scan;
-        }, (a, b) => a.Add(b));
+                return scan;
+            },
+            (a, b) => a.Add(b)
+        );
     }
 
     private ResidualScan Add(ResidualScan other)

@@ -3,7 +3,9 @@ using PanelNative.Panels;
 
 namespace PanelNative.Models;
 
-/// <summary>Removes an intercept and fixed effects from a panel's columns, a block of units at a time and without a copy.</summary>
+/// <summary>
+/// Removes an intercept and fixed effects from a panel's columns, a block of units at a time and without a copy.
+/// </summary>
 internal sealed class Sweep
 {
     private readonly Panel panel;
@@ -35,11 +37,28 @@ internal sealed class Sweep
         }
 
         int[] counts = layout.UnitsPerPeriod();
-        offsets = [.. offsets.Select(totals => effects == Effect.None
-            ? [.. Enumerable.Repeat(totals.Sum() / layout.Rows, totals.Length)]
-            : totals.Select((total, t) => total / counts[t]).ToArray())];
-        repeatedOffsets = layout.Balanced ? [.. offsets.Select(offset => Enumerable.Repeat(offset, layout.BlockUnits).SelectMany(same => same).ToArray())] : [];
-        Parameters = effects switch { Effect.None => 1, Effect.Time => layout.Periods, _ => layout.Units + layout.Periods - 1 };
+        offsets =
+        [
+            .. offsets.Select(totals =>
+                effects == Effect.None
+                    ? [.. Enumerable.Repeat(totals.Sum() / layout.Rows, totals.Length)]
+                    : totals.Select((total, t) => total / counts[t]).ToArray()
+            ),
+        ];
+        repeatedOffsets = layout.Balanced
+            ?
+            [
+                .. offsets.Select(offset =>
+                    Enumerable.Repeat(offset, layout.BlockUnits).SelectMany(same => same).ToArray()
+                ),
+            ]
+            : [];
+        Parameters = effects switch
+        {
+            Effect.None => 1,
+            Effect.Time => layout.Periods,
+            _ => layout.Units + layout.Periods - 1,
+        };
     }
 
     /// <summary>The degrees of freedom that the intercept and effects use.</summary>
@@ -59,24 +78,29 @@ internal sealed class Sweep
     {
         Layout layout = panel.Layout;
         int width = panel.Columns.Length;
-        return Work.Reduce(layout.Units, Work.Parts(layout.Units, (long)layout.Rows * width, width > 256 ? 4 : 64), (first, end) =>
-        {
-            T state = create();
-            var block = new Matrix(width, layout.BlockUnits * layout.Longest);
-            for (int from = first, to; from < end; from = to)
+        return Work.Reduce(
+            layout.Units,
+            Work.Parts(layout.Units, (long)layout.Rows * width, width > 256 ? 4 : 64),
+            (first, end) =>
             {
-                Watch.Poll();
-                to = Math.Min(end, from + layout.BlockUnits);
-                for (int column = 0; column < width; column++)
+                T state = create();
+                var block = new Matrix(width, layout.BlockUnits * layout.Longest);
+                for (int from = first, to; from < end; from = to)
                 {
-                    Load(column, from, to, block.Row(column));
+                    Watch.Poll();
+                    to = Math.Min(end, from + layout.BlockUnits);
+                    for (int column = 0; column < width; column++)
+                    {
+                        Load(column, from, to, block.Row(column));
+                    }
+
+                    visit(state, block, from, to);
                 }
 
-                visit(state, block, from, to);
-            }
-
-            return state;
-        }, merge);
+                return state;
+            },
+            merge
+        );
     }
 
     private void Load(int column, int first, int end, Span<double> row)
@@ -107,10 +131,13 @@ internal sealed class Sweep
         }
     }
 
-    /// <summary>Takes out the units' means, or else the column's first value, so that a large level costs no digits later.</summary>
+    /// <summary>
+    /// Takes out the units' means, or else the column's first value, so that a large level costs no digits later.
+    /// </summary>
     private Span<double> Level(int column, int first, int end, Span<double> row)
     {
-        ReadOnlySpan<double> all = panel.Columns[column].Span, values = all[panel.Layout.Start(first)..panel.Layout.Start(end)];
+        ReadOnlySpan<double> all = panel.Columns[column].Span,
+            values = all[panel.Layout.Start(first)..panel.Layout.Start(end)];
         if (effects.HasFlag(Effect.Unit))
         {
             CentreUnits(values, row, first, end);
@@ -136,27 +163,36 @@ internal sealed class Sweep
     private double[] PeriodTotals(int column)
     {
         Layout layout = panel.Layout;
-        return Work.Reduce(layout.Units, Work.Parts(layout.Units, layout.Rows / 4), (first, end) =>
-        {
-            double[] totals = new double[layout.Periods], row = new double[layout.BlockUnits * layout.Longest], stacked = new double[row.Length];
-            for (int from = first; from < end; from += layout.BlockUnits)
+        return Work.Reduce(
+            layout.Units,
+            Work.Parts(layout.Units, layout.Rows / 4),
+            (first, end) =>
             {
-                Span<double> block = Level(column, from, Math.Min(end, from + layout.BlockUnits), row);
-                ReadOnlySpan<int> periods = layout.Balanced ? [] : layout.PeriodOfRow.Span.Slice(layout.Start(from), block.Length);
-                Vectors.AddScaled(stacked.AsSpan(0, block.Length - periods.Length), block, 1);
-                for (int k = 0; k < periods.Length; k++)
+                double[] totals = new double[layout.Periods],
+                    row = new double[layout.BlockUnits * layout.Longest],
+                    stacked = new double[row.Length];
+                for (int from = first; from < end; from += layout.BlockUnits)
                 {
-                    totals[periods[k]] += block[k];
+                    Span<double> block = Level(column, from, Math.Min(end, from + layout.BlockUnits), row);
+                    ReadOnlySpan<int> periods = layout.Balanced
+                        ? []
+                        : layout.PeriodOfRow.Span.Slice(layout.Start(from), block.Length);
+                    Vectors.AddScaled(stacked.AsSpan(0, block.Length - periods.Length), block, 1);
+                    for (int k = 0; k < periods.Length; k++)
+                    {
+                        totals[periods[k]] += block[k];
+                    }
                 }
-            }
 
-            // A balanced panel's blocks were stacked whole; their units are folded together only now.
-            for (int at = 0; layout.Balanced && at < stacked.Length; at += totals.Length)
-            {
-                Vectors.AddScaled(totals, stacked.AsSpan(at), 1);
-            }
+                // A balanced panel's blocks were stacked whole; their units are folded together only now.
+                for (int at = 0; layout.Balanced && at < stacked.Length; at += totals.Length)
+                {
+                    Vectors.AddScaled(totals, stacked.AsSpan(at), 1);
+                }
 
-            return totals;
-        }, Vectors.Add);
+                return totals;
+            },
+            Vectors.Add
+        );
     }
 }

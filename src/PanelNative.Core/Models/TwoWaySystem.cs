@@ -24,10 +24,13 @@ internal sealed class TwoWaySystem
         int size = grouped.Periods;
         if (!CanSolve(layout))
         {
-            throw new PanelException($"Two-way effects on an unbalanced panel need at most {Phrase.Whole(LargestSystem)} units or at most as many periods.");
+            throw new PanelException(
+                $"Two-way effects on an unbalanced panel need at most {Phrase.Whole(LargestSystem)} units or at most as many periods."
+            );
         }
 
-        Matrix normal = Work.Reduce(grouped.Units, GramSum.Parts(grouped.Units, size), Eliminate, (a, b) => a.Add(b)).Mirror();
+        Matrix normal = Work.Reduce(grouped.Units, GramSum.Parts(grouped.Units, size), Eliminate, (a, b) => a.Add(b))
+            .Mirror();
 
         // Each connected set of units and periods leaves one effect free; tying it down fixes it at 0.
         int[] anchors = Components(normal);
@@ -42,7 +45,8 @@ internal sealed class TwoWaySystem
 
     public int Rank { get; }
 
-    public static bool CanSolve(Layout layout) => layout.Balanced || Math.Min(layout.Units, layout.Periods) <= LargestSystem;
+    public static bool CanSolve(Layout layout) =>
+        layout.Balanced || Math.Min(layout.Units, layout.Periods) <= LargestSystem;
 
     /// <summary>From the period totals of a column with its unit means removed.</summary>
     public double[] TimeEffects(double[] totals)
@@ -52,7 +56,8 @@ internal sealed class TwoWaySystem
             return Solve([.. totals]);
         }
 
-        double[] means = [.. totals.Select((total, t) => total / grouped.Length(t))], unitTotals = new double[layout.Units];
+        double[] means = [.. totals.Select((total, t) => total / grouped.Length(t))],
+            unitTotals = new double[layout.Units];
         for (int unit = 0; unit < unitTotals.Length; unit++)
         {
             unitTotals[unit] = -SumAt(means, layout.PeriodsOf(unit));
@@ -75,7 +80,9 @@ internal sealed class TwoWaySystem
 
     private static Layout Transpose(Layout layout)
     {
-        int[] counts = layout.UnitsPerPeriod(), starts = new int[counts.Length + 1], units = new int[layout.Rows];
+        int[] counts = layout.UnitsPerPeriod(),
+            starts = new int[counts.Length + 1],
+            units = new int[layout.Rows];
         for (int t = 0; t < counts.Length; t++)
         {
             starts[t + 1] = starts[t] + counts[t];

@@ -3,7 +3,9 @@ using PanelNative.Panels;
 
 namespace PanelNative.Models;
 
-/// <summary>An orthonormal basis of one unit's regressors, by modified Gram–Schmidt. Reused from unit to unit.</summary>
+/// <summary>
+/// An orthonormal basis of one unit's regressors, by modified Gram–Schmidt. Reused from unit to unit.
+/// </summary>
 internal sealed class UnitBasis(int regressors, int longest)
 {
     private readonly Matrix vectors = new(regressors + 1, longest);
@@ -34,10 +36,14 @@ internal sealed class UnitBasis(int regressors, int longest)
         }
     }
 
-    /// <summary>Adds the candidate unless the basis spans it. <paramref name="removedSquares"/> is what was taken out of it beforehand.</summary>
+    /// <summary>
+    /// Adds the candidate unless the basis spans it. <paramref name="removedSquares"/> is what was taken out of it
+    /// beforehand.
+    /// </summary>
     public void Accept(int source, double removedSquares)
     {
-        Span<double> candidate = Candidate, coordinates = factor.Cells.AsSpan(Rank * factor.Size, Rank + 1);
+        Span<double> candidate = Candidate,
+            coordinates = factor.Cells.AsSpan(Rank * factor.Size, Rank + 1);
         double before = Vectors.SumOfSquares(candidate);
         Project(candidate, coordinates);
         double after = Rank == 0 ? before : Vectors.SumOfSquares(candidate);
@@ -48,7 +54,10 @@ internal sealed class UnitBasis(int regressors, int longest)
         }
     }
 
-    /// <summary>Leaves the residual in <paramref name="values"/>, and the coordinates of the rest in <paramref name="coordinates"/>.</summary>
+    /// <summary>
+    /// Leaves the residual in <paramref name="values"/>, and the coordinates of the rest in
+    /// <paramref name="coordinates"/>.
+    /// </summary>
     public void Project(Span<double> values, Span<double> coordinates)
     {
         for (int k = 0; k < Rank; k++)

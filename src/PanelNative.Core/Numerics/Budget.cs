@@ -20,11 +20,15 @@ internal static class Budget
         if (bytes > available)
         {
             throw new InsufficientMemoryException(
-                $"{purpose} would take {Phrase.Number(bytes / 1e9)} GB of memory, and {Phrase.Number(available / 1e9)} GB can be had.");
+                $"{purpose} would take {Phrase.Number(bytes / 1e9)} GB of memory, and {Phrase.Number(available / 1e9)} GB can be had."
+            );
         }
     }
 
-    public static int Rows(double count, string what) => count <= MostRows
-        ? (int)count
-        : throw new PanelException($"{what} has {Phrase.Number(count)} rows; the limit is {Phrase.Whole(MostRows)}.");
+    public static int Rows(double count, string what) =>
+        count <= MostRows
+            ? (int)count
+            : throw new PanelException(
+                $"{what} has {Phrase.Number(count)} rows; the limit is {Phrase.Whole(MostRows)}."
+            );
 }

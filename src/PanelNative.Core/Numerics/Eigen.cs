@@ -13,7 +13,8 @@ internal static class Eigen
     // MathNet must not start threads of its own: they would ignore the thread setting.
     static Eigen() => MathNet.Numerics.Control.UseSingleThread();
 
-    public static double[] Values(Matrix matrix) => [.. Direct(matrix.Rows, (i, j) => matrix[i, j], matrix.Rows).Select(pair => pair.Value)];
+    public static double[] Values(Matrix matrix) =>
+        [.. Direct(matrix.Rows, (i, j) => matrix[i, j], matrix.Rows).Select(pair => pair.Value)];
 
     public static (double Value, double[] Vector)[] Leading(Matrix matrix, int count) =>
         matrix.Rows <= LargestDirect ? Direct(matrix.Rows, (i, j) => matrix[i, j], count) : Lanczos(matrix, count);
@@ -21,16 +22,25 @@ internal static class Eigen
     private static (double Value, double[] Vector)[] Direct(int size, Func<int, int, double> cell, int count)
     {
         Evd<double> evd = DenseMatrix.Create(size, size, cell).Evd(Symmetricity.Symmetric);
-        return [.. Enumerable.Range(0, size).OrderByDescending(k => evd.EigenValues[k].Real).Take(count)
-            .Select(k => (evd.EigenValues[k].Real, evd.EigenVectors.Column(k).ToArray()))];
+        return
+        [
+            .. Enumerable
+                .Range(0, size)
+                .OrderByDescending(k => evd.EigenValues[k].Real)
+                .Take(count)
+                .Select(k => (evd.EigenValues[k].Real, evd.EigenVectors.Column(k).ToArray())),
+        ];
     }
 
-    /// <summary>Lanczos with full reorthogonalisation: a few hundred products instead of a cubic, uninterruptible solve.</summary>
+    /// <summary>
+    /// Lanczos with full reorthogonalisation: a few hundred products instead of a cubic, uninterruptible solve.
+    /// </summary>
     private static (double Value, double[] Vector)[] Lanczos(Matrix matrix, int count)
     {
         var random = new RandomSource(Settings.DefaultSeed, 0, RandomSource.Purpose.Start);
         List<double[]> basis = [];
-        List<double> diagonal = [], coupling = [];
+        List<double> diagonal = [],
+            coupling = [];
         double scale = matrix.Trace() / matrix.Rows;
         double[] next = new double[matrix.Rows];
         while (true)
@@ -50,7 +60,14 @@ internal static class Eigen
             bool exhausted = basis.Count == matrix.Rows;
             if (exhausted || (basis.Count > 2 * count && basis.Count % StepsBetweenChecks == 0))
             {
-                var ritz = Direct(basis.Count, (i, j) => i == j ? diagonal[i] : Math.Abs(i - j) == 1 ? coupling[Math.Min(i, j)] : 0, count);
+                var ritz = Direct(
+                    basis.Count,
+                    (i, j) =>
+                        i == j ? diagonal[i]
+                        : Math.Abs(i - j) == 1 ? coupling[Math.Min(i, j)]
+                        : 0,
+                    count
+                );
                 if (exhausted || ritz.All(pair => Math.Abs(coupling[^1] * pair.Vector[^1]) <= 1e-14 * ritz[0].Value))
                 {
                     return [.. ritz.Select(pair => (pair.Value, Combine(basis, pair.Vector)))];

@@ -15,11 +15,18 @@ internal sealed class GramSum(int width)
     /// <summary>Only its lower triangle is complete.</summary>
     public Matrix Lower { get; } = new(width, width);
 
+    /// <summary>Says where the next block will be read from, so that memory and arithmetic overlap.</summary>
+    public Func<nint>? Upcoming { get; init; }
+
     /// <summary>How many partial sums to keep side by side. Wide ones are few, and thread inside instead.</summary>
     public static int Parts(int rows, int width)
     {
         long affordable = CellsInAllParts / ((long)width * width);
-        return Work.Parts(rows / Math.Max(256, width), (long)rows * width, affordable < 8 ? 1 : (int)Math.Min(affordable, 32));
+        return Work.Parts(
+            rows / Math.Max(256, width),
+            (long)rows * width,
+            affordable < 8 ? 1 : (int)Math.Min(affordable, 32)
+        );
     }
 
     /// <summary>A'A.</summary>
@@ -29,7 +36,9 @@ internal sealed class GramSum(int width)
     public static double SquaresOf(Matrix a)
     {
         Matrix lower = Whole(a).Lower;
-        return Enumerable.Range(0, lower.Rows).Sum(i => (2 * Vectors.SumOfSquares(lower.Row(i)[..i])) + (lower[i, i] * lower[i, i]));
+        return Enumerable
+            .Range(0, lower.Rows)
+            .Sum(i => (2 * Vectors.SumOfSquares(lower.Row(i)[..i])) + (lower[i, i] * lower[i, i]));
     }
 
     /// <summary>Takes in the first rows of a block.</summary>
@@ -37,7 +46,7 @@ internal sealed class GramSum(int width)
     {
         if (panels.Length == 0)
         {
-            Products.Multiply(block, block, rows, Lower, 0, 0, add: true, lower: true);
+            Products.Multiply(block, block, rows, Lower, 0, 0, add: true, lower: true, Upcoming?.Invoke() ?? 0);
             return;
         }
 
@@ -52,7 +61,17 @@ internal sealed class GramSum(int width)
                 {
                     for (int j = left; j <= i && j < left + PanelsPerTask; j++)
                     {
-                        Products.Multiply(panels[i], panels[j], depth, Lower, i * PanelWidth, j * PanelWidth, add: true, lower: i == j);
+                        Products.Multiply(
+                            panels[i],
+                            panels[j],
+                            depth,
+                            Lower,
+                            i * PanelWidth,
+                            j * PanelWidth,
+                            add: true,
+                            lower: i == j,
+                            j == left && i + 1 < panels.Length ? Prefetch.End(panels[i + 1].Cells[..0]) : 0
+                        );
                     }
                 }
             });
@@ -72,7 +91,10 @@ internal sealed class GramSum(int width)
     {
         for (int panel = firstPanel; panel < Math.Min(panels.Length, firstPanel + PanelsPerTask); panel++)
         {
-            Matrix packed = panels[panel] ??= new Matrix(Math.Min(Products.Depth, block.Rows), Math.Min(PanelWidth, width - (panel * PanelWidth)));
+            Matrix packed = panels[panel] ??= new Matrix(
+                Math.Min(Products.Depth, block.Rows),
+                Math.Min(PanelWidth, width - (panel * PanelWidth))
+            );
             for (int row = 0; row < depth; row++)
             {
                 block.Row(first + row).Slice(panel * PanelWidth, packed.Columns).CopyTo(packed.Row(row));

@@ -3,7 +3,10 @@ using System.Runtime.InteropServices;
 
 namespace PanelNative.Numerics;
 
-/// <summary>First touching memory in 4 KB pages can cost more than the arithmetic done on it, so long arrays ask for large pages.</summary>
+/// <summary>
+/// First touching memory in 4 KB pages can cost more than the arithmetic done on it, so long arrays ask for large
+/// pages.
+/// </summary>
 internal static unsafe partial class LargePages
 {
     public const long SmallestBytes = 4 << 20;

@@ -21,11 +21,14 @@ internal sealed class Matrix
         long length = ((long)Pad(rows) * Stride) + Line;
         if (length > Array.MaxLength)
         {
-            throw new InsufficientMemoryException($"A working matrix of {Phrase.Whole(rows)} by {Phrase.Whole(columns)} is past the limit of 2 billion cells.");
+            throw new InsufficientMemoryException(
+                $"A working matrix of {Phrase.Whole(rows)} by {Phrase.Whole(columns)} is past the limit of 2 billion cells."
+            );
         }
 
         Budget.Require(8.0 * length, "A working matrix");
-        data = 8 * length < LargePages.SmallestBytes ? new double[length] : LargePages.Uninitialised<double>((int)length);
+        data =
+            8 * length < LargePages.SmallestBytes ? new double[length] : LargePages.Uninitialised<double>((int)length);
         if (8 * length >= LargePages.SmallestBytes)
         {
             Work.Ranges(data.Length, data.Length / 16, (first, end) => data.AsSpan(first..end).Clear());
@@ -88,7 +91,11 @@ internal sealed class Matrix
                 for (int row = first; row < end; row++)
                 {
                     Span<double> target = Row(row);
-                    for (int column = Math.Max(left, row + 1), stop = Math.Min(Rows, left + Block); column < stop; column++)
+                    for (
+                        int column = Math.Max(left, row + 1), stop = Math.Min(Rows, left + Block);
+                        column < stop;
+                        column++
+                    )
                     {
                         target[column] = this[column, row];
                     }

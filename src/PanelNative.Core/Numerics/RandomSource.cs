@@ -21,7 +21,13 @@ internal sealed class RandomSource
     public RandomSource(long seed, long stream, Purpose purpose)
     {
         ulong key = Mix(Mix(Mix((ulong)seed) ^ (ulong)stream) ^ (ulong)purpose);
-        state = new State { A = Mix(key + 1), B = Mix(key + 2), C = Mix(key + 3), D = Mix(key + 4) };
+        state = new State
+        {
+            A = Mix(key + 1),
+            B = Mix(key + 2),
+            C = Mix(key + 3),
+            D = Mix(key + 4),
+        };
     }
 
     /// <summary>Keeps two uses of one seed independent.</summary>
@@ -38,7 +44,9 @@ internal sealed class RandomSource
         Gaps,
     }
 
-    /// <summary>A fixed choice of at most <paramref name="most"/> of 0 … count − 1, ascending and evenly spread.</summary>
+    /// <summary>
+    /// A fixed choice of at most <paramref name="most"/> of 0 … count − 1, ascending and evenly spread.
+    /// </summary>
     public static int[] Sample(int count, int most, long seed = Settings.DefaultSeed)
     {
         int size = Math.Min(count, most);
@@ -47,7 +55,8 @@ internal sealed class RandomSource
         return [.. Enumerable.Range(0, size).Select(k => Edge(k) + random.Below(Edge(k + 1) - Edge(k)))];
     }
 
-    public static double SignOf(long seed, int index) => (Mix(Mix((ulong)seed ^ ((ulong)Purpose.Signs << 56)) + (ulong)index) >> 63) == 0 ? 1 : -1;
+    public static double SignOf(long seed, int index) =>
+        (Mix(Mix((ulong)seed ^ ((ulong)Purpose.Signs << 56)) + (ulong)index) >> 63) == 0 ? 1 : -1;
 
     /// <summary>Uniform on (0, 1).</summary>
     public double Uniform() => ((long)(state.Next() >> 12) + 0.5) / (1L << 52);
@@ -99,11 +108,18 @@ internal sealed class RandomSource
             return shape == 0.5 ? Math.Pow(Normal(), 2) / 2 : Gamma(shape + 1) * Math.Pow(Uniform(), 1 / shape);
         }
 
-        double d = shape - (1.0 / 3), c = 1 / Math.Sqrt(9 * d);
+        double d = shape - (1.0 / 3),
+            c = 1 / Math.Sqrt(9 * d);
         while (true)
         {
-            double z = Normal(), root = 1 + (c * z), v = root * root * root, u = Uniform();
-            if (root > 0 && (u < 1 - (0.0331 * z * z * z * z) || Math.Log(u) < (z * z / 2) + (d * (1 - v + Math.Log(v)))))
+            double z = Normal(),
+                root = 1 + (c * z),
+                v = root * root * root,
+                u = Uniform();
+            if (
+                root > 0
+                && (u < 1 - (0.0331 * z * z * z * z) || Math.Log(u) < (z * z / 2) + (d * (1 - v + Math.Log(v))))
+            )
             {
                 return d * v;
             }
@@ -156,19 +172,22 @@ internal sealed class RandomSource
         do
         {
             beyond = -Math.Log(Uniform()) / TailStart;
-        }
-        while (-2 * Math.Log(Uniform()) < beyond * beyond);
+        } while (-2 * Math.Log(Uniform()) < beyond * beyond);
         return Math.CopySign(TailStart + beyond, x);
     }
 
     private struct State
     {
-        public ulong A, B, C, D;
+        public ulong A,
+            B,
+            C,
+            D;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public ulong Next()
         {
-            ulong result = BitOperations.RotateLeft(A + D, 23) + A, shifted = B << 17;
+            ulong result = BitOperations.RotateLeft(A + D, 23) + A,
+                shifted = B << 17;
             C ^= A;
             D ^= B;
             B ^= C;

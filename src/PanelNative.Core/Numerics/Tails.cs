@@ -16,8 +16,7 @@ internal static class Tails
         x <= 0 ? 1 : Beta(df2 / 2, df1 / 2, df2 / (df2 + (df1 * x)), df1 * x / (df2 + (df1 * x)));
 
     /// <summary>P(|ρ| ≥ |r|) for a sample correlation of independent normals: ρ² ~ Beta(½, (T − 2)/2).</summary>
-    public static double Correlation(double r, int periods) =>
-        Beta((periods - 2) / 2.0, 0.5, (1 - r) * (1 + r), r * r);
+    public static double Correlation(double r, int periods) => Beta((periods - 2) / 2.0, 0.5, (1 - r) * (1 + r), r * r);
 
     /// <summary>1 − (1 − p)ᵐ.</summary>
     public static double AnyOf(double p, double m)
@@ -31,7 +30,9 @@ internal static class Tails
     {
         if (x <= 0 || a == 0 || b == 0)
         {
-            return x <= 0 ? 1 : a == 0 ? ChiSquared(x / b, dfB) : ChiSquared(x / a, dfA);
+            return x <= 0 ? 1
+                : a == 0 ? ChiSquared(x / b, dfB)
+                : ChiSquared(x / a, dfA);
         }
 
         // Integrating over the narrower term leaves the other's tail smooth on the scale of the peak.
@@ -44,7 +45,9 @@ internal static class Tails
         double LogIntegrand(double angle)
         {
             (double sin, double cos) = Math.SinCos(angle);
-            return Math.Log(2 * cos / sin) + LogGammaKernel(dfB / 2, x * sin * sin / (2 * b)) + LogUpperGamma(dfA / 2, x * cos * cos / (2 * a));
+            return Math.Log(2 * cos / sin)
+                + LogGammaKernel(dfB / 2, x * sin * sin / (2 * b))
+                + LogUpperGamma(dfA / 2, x * cos * cos / (2 * a));
         }
 
         return Math.Min(1, ChiSquared(x / b, dfB) + IntegratePeak(LogIntegrand, Math.PI / 2));
@@ -52,19 +55,25 @@ internal static class Tails
 
     private static double IntegratePeak(Func<double, double> logIntegrand, double end)
     {
-        const int Steps = 64, Panels = 4;
+        const int Steps = 64,
+            Panels = 4;
         const double NegligibleDrop = 40;
-        double low = 0, high = end;
+        double low = 0,
+            high = end;
         for (int step = 0; step < 2 * Steps; step++)
         {
-            double left = low + ((high - low) / 3), right = high - ((high - low) / 3);
+            double left = low + ((high - low) / 3),
+                right = high - ((high - low) / 3);
             (low, high) = logIntegrand(left) < logIntegrand(right) ? (left, high) : (low, right);
         }
 
-        double peak = (low + high) / 2, top = logIntegrand(peak), total = 0;
+        double peak = (low + high) / 2,
+            top = logIntegrand(peak),
+            total = 0;
         foreach (double limit in (double[])[0, end])
         {
-            double inside = peak, outside = limit;
+            double inside = peak,
+                outside = limit;
             for (int step = 0; step < Steps; step++)
             {
                 double middle = (inside + outside) / 2;
@@ -75,14 +84,20 @@ internal static class Tails
             for (int node = 0; node < Panels * Rule.Order; node++)
             {
                 (int panel, int point) = Math.DivRem(node, Rule.Order);
-                total += Math.Abs(width) * Rule.GetWeight(point) * Math.Exp(logIntegrand(peak + (width * (panel + Rule.GetAbscissa(point)))) - top);
+                total +=
+                    Math.Abs(width)
+                    * Rule.GetWeight(point)
+                    * Math.Exp(logIntegrand(peak + (width * (panel + Rule.GetAbscissa(point)))) - top);
             }
         }
 
         return Math.Exp(top + Math.Log(total));
     }
 
-    /// <summary>The incomplete beta function at x = 1 − y, by its continued fraction. MathNet's is off by 1e-8 at 20 million rows.</summary>
+    /// <summary>
+    /// The incomplete beta function at x = 1 − y, by its continued fraction. MathNet's is off by 1e-8 at 20 million
+    /// rows.
+    /// </summary>
     private static double Beta(double a, double b, double x, double y)
     {
         if (x <= 0 || y <= 0)
@@ -92,7 +107,11 @@ internal static class Tails
 
         bool mirrored = x > (a + 1) / (a + b + 2);
         (a, b, x, y) = mirrored ? (b, a, y, x) : (a, b, x, y);
-        double sum = a + b, numerator = 1, denominator = (a + 1) / ((a * y) + 1 - (b * x)), fraction = denominator, change = 0;
+        double sum = a + b,
+            numerator = 1,
+            denominator = (a + 1) / ((a * y) + 1 - (b * x)),
+            fraction = denominator,
+            change = 0;
         for (double m = 1; Math.Abs(change - 1) > 1e-15 && m < 1e6; m++)
         {
             double even = m * (b - m) * x / ((a + (2 * m) - 1) * (a + (2 * m)));
@@ -104,11 +123,14 @@ internal static class Tails
             }
         }
 
-        double tail = Math.Exp(LogGammaKernel(a, sum * x) + LogGammaKernel(b, sum * y) - LogGammaKernel(sum, sum)) * fraction / a;
+        double tail =
+            Math.Exp(LogGammaKernel(a, sum * x) + LogGammaKernel(b, sum * y) - LogGammaKernel(sum, sum)) * fraction / a;
         return mirrored ? 1 - tail : tail;
     }
 
-    /// <summary>ln(xᵃe⁻ˣ/Γ(a)). The textbook form loses every digit at the 10¹¹ degrees of freedom of a million units.</summary>
+    /// <summary>
+    /// ln(xᵃe⁻ˣ/Γ(a)). The textbook form loses every digit at the 10¹¹ degrees of freedom of a million units.
+    /// </summary>
     private static double LogGammaKernel(double a, double x)
     {
         if (a < 100)
@@ -116,7 +138,8 @@ internal static class Tails
             return (a * Math.Log(x)) - x - SpecialFunctions.GammaLn(a);
         }
 
-        double excess = (x - a) / a, deviance = 0;
+        double excess = (x - a) / a,
+            deviance = 0;
         if (Math.Abs(excess) < 0.1)
         {
             for (int power = 20; power >= 2; power--)
@@ -145,7 +168,8 @@ internal static class Tails
 
         if (x < a + 1)
         {
-            double term = 1 / a, sum = term;
+            double term = 1 / a,
+                sum = term;
             for (double k = a + 1; term > 1e-18 * sum; k++)
             {
                 sum += term *= x / k;
@@ -154,7 +178,11 @@ internal static class Tails
             return Math.Log(1 - (sum * Math.Exp(LogGammaKernel(a, x))));
         }
 
-        double shift = x + 1 - a, numerator = double.MaxValue, denominator = 1 / shift, fraction = denominator, change = 0;
+        double shift = x + 1 - a,
+            numerator = double.MaxValue,
+            denominator = 1 / shift,
+            fraction = denominator,
+            change = 0;
         for (double k = 1; Math.Abs(change - 1) > 1e-15; k++)
         {
             shift += 2;

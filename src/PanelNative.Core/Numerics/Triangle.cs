@@ -7,9 +7,7 @@ namespace PanelNative.Numerics;
 internal sealed class Triangle(int size, double[] cells)
 {
     public Triangle(int size)
-        : this(size, new double[size * size])
-    {
-    }
+        : this(size, new double[size * size]) { }
 
     public int Size => size;
 
@@ -31,7 +29,8 @@ internal sealed class Triangle(int size, double[] cells)
             }
 
             ref double diagonal = ref cells[(j * size) + j];
-            double reflected = -Math.CopySign(Math.Sqrt((diagonal * diagonal) + below), diagonal), head = diagonal - reflected;
+            double reflected = -Math.CopySign(Math.Sqrt((diagonal * diagonal) + below), diagonal),
+                head = diagonal - reflected;
             for (int k = j + 1; k < size; k++)
             {
                 Span<double> other = block.Row(k)[..count];
@@ -51,12 +50,14 @@ internal sealed class Triangle(int size, double[] cells)
     }
 
     /// <summary>Takes in the rows behind <paramref name="other"/>, each times <paramref name="weight"/>.</summary>
-    public Triangle Absorb(Triangle other, double weight = 1) => Absorb(other.Select([.. Enumerable.Range(0, size)], weight), size);
+    public Triangle Absorb(Triangle other, double weight = 1) =>
+        Absorb(other.Select([.. Enumerable.Range(0, size)], weight), size);
 
     public Triangle Copy() => new(size, [.. cells]);
 
     /// <summary>The factor of the chosen variables alone.</summary>
-    public Triangle Restrict(IReadOnlyList<int> columns) => new Triangle(columns.Count).Absorb(Select(columns, 1), size);
+    public Triangle Restrict(IReadOnlyList<int> columns) =>
+        new Triangle(columns.Count).Absorb(Select(columns, 1), size);
 
     /// <summary>The sum of squares of y − Xβ, with y the last variable.</summary>
     public double SumOfSquares(ReadOnlySpan<double> slopes)

@@ -16,7 +16,11 @@ internal sealed class Watch(Func<string, double, bool> keepGoing)
     private long nextReport = Environment.TickCount64 + IntervalMilliseconds;
     private volatile bool cancelled;
 
-    public static Watch? Current { get => current; set => current = value; }
+    public static Watch? Current
+    {
+        get => current;
+        set => current = value;
+    }
 
     public string Stage { get; set; } = "";
 

@@ -39,7 +39,9 @@ internal static class Work
         }
     }
 
-    /// <summary>How many parts to cut <paramref name="items"/> into, when they cost <paramref name="cost"/> in all.</summary>
+    /// <summary>
+    /// How many parts to cut <paramref name="items"/> into, when they cost <paramref name="cost"/> in all.
+    /// </summary>
     public static int Parts(int items, long cost, int most = MostParts) =>
         (int)Math.Clamp(cost / SmallestPart, 1, Math.Max(1, Math.Min(items, most)));
 

@@ -6,7 +6,8 @@ namespace PanelNative.Panels;
 internal class ArraySource
 {
     /// <summary>Called once, when the panel's shape is known and before any column is taken.</summary>
-    public virtual void Reserve(Panel shape, int columns) => Budget.Require(8.0 * columns * shape.Layout.Rows, "The fit");
+    public virtual void Reserve(Panel shape, int columns) =>
+        Budget.Require(8.0 * columns * shape.Layout.Rows, "The fit");
 
     /// <summary>An uninitialised column.</summary>
     public virtual Memory<double> Take(string name, int length) => LargePages.Uninitialised<double>(length);

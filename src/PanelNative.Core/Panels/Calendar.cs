@@ -5,7 +5,8 @@ namespace PanelNative.Panels;
 /// <summary>Places periods on a time line, to tell neighbours from periods with a gap between them.</summary>
 internal static class Calendar
 {
-    private const double FirstDay = -719_162, LastDay = 2_932_896;
+    private const double FirstDay = -719_162,
+        LastDay = 2_932_896;
     private const int LongestGap = 1000;
 
     /// <summary>Steps that are a little uneven, as rounded fractions of a year are, still count as one.</summary>
@@ -21,7 +22,8 @@ internal static class Calendar
             : null;
 
     public static string Format(double days) =>
-        Date(days).ToString(double.IsInteger(days) ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture);
+        Date(days)
+            .ToString(double.IsInteger(days) ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture);
 
     /// <summary>Positions of ascending values, with the shortest distance between two of them as the step.</summary>
     public static long[] Positions(double[] values, bool areDates)
@@ -32,7 +34,8 @@ internal static class Calendar
         for (int t = 1; t < line.Length; t++)
         {
             double steps = (line[t] - line[t - 1]) / step;
-            positions[t] = positions[t - 1] + (steps >= LongestStep ? (long)Math.Clamp(Math.Round(steps), 2, LongestGap) : 1);
+            positions[t] =
+                positions[t - 1] + (steps >= LongestStep ? (long)Math.Clamp(Math.Round(steps), 2, LongestGap) : 1);
         }
 
         return positions;
@@ -40,15 +43,21 @@ internal static class Calendar
 
     private static DateTime Date(double days) => DateTime.UnixEpoch.AddMilliseconds(Math.Round(days * 86_400_000));
 
-    private static double ShortestStep(double[] line) => line.Skip(1).Zip(line, (later, earlier) => later - earlier).DefaultIfEmpty(1).Min();
+    private static double ShortestStep(double[] line) =>
+        line.Skip(1).Zip(line, (later, earlier) => later - earlier).DefaultIfEmpty(1).Min();
 
     /// <summary>Reads 200112 and 20011231 as the month and the day they are, so that a new year is no gap.</summary>
     private static double[] NumberLine(double[] values)
     {
         static double? AsDate(double v) =>
-            double.IsInteger(v) && v is > 1500_00_00 and < 2200_00_00 ? Days((int)v / 10000, (int)v / 100 % 100, (int)v % 100) : null;
+            double.IsInteger(v) && v is > 1500_00_00 and < 2200_00_00
+                ? Days((int)v / 10000, (int)v / 100 % 100, (int)v % 100)
+                : null;
 
-        foreach (Func<double, double?> reading in (Func<double, double?>[])[AsDate, v => double.IsInteger(v) ? AsDate((100 * v) + 1) : null])
+        foreach (
+            Func<double, double?> reading in (Func<double, double?>[])
+                [AsDate, v => double.IsInteger(v) ? AsDate((100 * v) + 1) : null]
+        )
         {
             if (values.All(v => reading(v) is not null))
             {
@@ -69,7 +78,9 @@ internal static class Calendar
         }
 
         // Day 4 was a Monday. Trading days have no weekends, and Friday to Monday is no gap.
-        bool weekdaysOnly = step is > 0.9 and < 1.1 && days.All(day => Date(day).DayOfWeek is not (DayOfWeek.Saturday or DayOfWeek.Sunday));
+        bool weekdaysOnly =
+            step is > 0.9 and < 1.1
+            && days.All(day => Date(day).DayOfWeek is not (DayOfWeek.Saturday or DayOfWeek.Sunday));
         return weekdaysOnly ? [.. days.Select(day => day - (2 * Math.Floor((day - 4) / 7)))] : days;
     }
 }

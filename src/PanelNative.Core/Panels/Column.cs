@@ -21,7 +21,9 @@ internal sealed record Column(string Name, ColumnType Type)
     /// <summary>The smallest value is missing.</summary>
     public ReadOnlyMemory<long> Longs { get; init; }
 
-    /// <summary>Integers, of which the smallest is missing; or indices into <see cref="Labels"/>, with negative ones missing.</summary>
+    /// <summary>
+    /// Integers, of which the smallest is missing; or indices into <see cref="Labels"/>, with negative ones missing.
+    /// </summary>
     public ReadOnlyMemory<int> Ints { get; init; }
 
     public string[] Labels { get; init; } = [];
@@ -30,7 +32,8 @@ internal sealed record Column(string Name, ColumnType Type)
 
     public int Length => Doubles.Length + Longs.Length + Ints.Length;
 
-    public static Column Of(string name, ReadOnlyMemory<double> values) => new(name, ColumnType.Float64) { Doubles = values };
+    public static Column Of(string name, ReadOnlyMemory<double> values) =>
+        new(name, ColumnType.Float64) { Doubles = values };
 
     public static Column Of(string name, ReadOnlyMemory<int> values) => new(name, ColumnType.Int32) { Ints = values };
 }

@@ -22,10 +22,18 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         }
 
         int[] used = UsedLabels(column, input);
-        double[] numbers = [.. used.Select(code => PeriodReading.AsNumber(column.Labels[code])).TakeWhile(n => n is not null).Select(n => n.GetValueOrDefault())];
+        double[] numbers =
+        [
+            .. used.Select(code => PeriodReading.AsNumber(column.Labels[code]))
+                .TakeWhile(n => n is not null)
+                .Select(n => n.GetValueOrDefault()),
+        ];
         bool numeric = numbers.Length == used.Length;
         return OfLabels(column, used, (a, b) =>
-            numeric && numbers[a] != numbers[b] ? numbers[a].CompareTo(numbers[b]) : string.CompareOrdinal(column.Labels[used[a]], column.Labels[used[b]]));
+            numeric && numbers[a] != numbers[b]
+                ? numbers[a].CompareTo(numbers[b])
+                : string.CompareOrdinal(column.Labels[used[a]], column.Labels[used[b]])
+        );
     }
 
     public static KeyCodes OfPeriods(Column column, PanelInput input, string dateOrder)
@@ -40,7 +48,9 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         int[] used = UsedLabels(column, input);
         string[] labels = [.. used.Select(code => column.Labels[code])];
         PeriodReading? reading = PeriodReading.Of(labels, dateOrder);
-        bool overruled = column.Type == ColumnType.Ordered && reading is not null
+        bool overruled =
+            column.Type == ColumnType.Ordered
+            && reading is not null
             && (reading.Ambiguous is not null || !reading.Values.SequenceEqual(reading.Values.Order()));
         if (reading is not null && !overruled)
         {
@@ -56,7 +66,8 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         {
             int row = column.Ints.Span.IndexOf(used[stray]);
             throw new PanelException(
-                $"Column {Phrase.Quote(column.Name)} holds {Phrase.Quote(labels[stray])} in {input.Locate(row)}, which is not a period like the others.");
+                $"Column {Phrase.Quote(column.Name)} holds {Phrase.Quote(labels[stray])} in {input.Locate(row)}, which is not a period like the others."
+            );
         }
 
         // A categorical's own order stands, and a category that no row has is a gap.
@@ -66,7 +77,10 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
                 Positions = [.. used.Select((_, k) => (long)k)],
                 OrderGuessed = true,
             }
-            : OfLabels(column, used, (a, b) => a.CompareTo(b)) with { Positions = [.. used.Select(code => (long)code)] };
+            : OfLabels(column, used, (a, b) => a.CompareTo(b)) with
+            {
+                Positions = [.. used.Select(code => (long)code)],
+            };
     }
 
     /// <summary>One mistyped label must not turn a column of years into text in alphabetical order.</summary>
@@ -80,7 +94,12 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         }
 
         string usual = readable.CountBy(k => shapes[k]).MaxBy(pair => pair.Value).Key;
-        return Enumerable.Range(0, labels.Length).Except(readable).Concat(readable.Where(k => shapes[k] != usual)).Select(k => (int?)k).FirstOrDefault();
+        return Enumerable
+            .Range(0, labels.Length)
+            .Except(readable)
+            .Concat(readable.Where(k => shapes[k] != usual))
+            .Select(k => (int?)k)
+            .FirstOrDefault();
     }
 
     private static int[] UsedLabels(Column column, PanelInput input)
@@ -91,7 +110,9 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         {
             if (codes[row] >= seen.Length)
             {
-                throw new PanelException($"Column {Phrase.Quote(column.Name)} has code {codes[row]} in {input.Locate(row)}, but only {seen.Length} labels.");
+                throw new PanelException(
+                    $"Column {Phrase.Quote(column.Name)} has code {codes[row]} in {input.Locate(row)}, but only {seen.Length} labels."
+                );
             }
 
             if (codes[row] >= 0)
@@ -103,7 +124,9 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         return [.. Enumerable.Range(0, seen.Length).Where(code => seen[code])];
     }
 
-    /// <summary><paramref name="compare"/> orders places in <paramref name="used"/>; equal ones become one level.</summary>
+    /// <summary>
+    /// <paramref name="compare"/> orders places in <paramref name="used"/>; equal ones become one level.
+    /// </summary>
     private static KeyCodes OfLabels(Column column, int[] used, Comparison<int> compare)
     {
         int[] order = [.. Enumerable.Range(0, used.Length)];
@@ -132,7 +155,10 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
     {
         if (column.Type is ColumnType.Int32 or ColumnType.Int64)
         {
-            (int[] ranks, long[] values) = column.Type == ColumnType.Int32 ? Ranks.Of(column.Ints, int.MinValue) : Ranks.Of(column.Longs, long.MinValue);
+            (int[] ranks, long[] values) =
+                column.Type == ColumnType.Int32
+                    ? Ranks.Of(column.Ints, int.MinValue)
+                    : Ranks.Of(column.Longs, long.MinValue);
             return new(ranks, new Levels(column.Name, ColumnType.Int64, values.Length, values));
         }
 
@@ -141,10 +167,14 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         for (int row = 0; row < numbers.Length; row++)
         {
             double value = numbers[row];
-            if (double.IsInfinity(value) || (column.Type == ColumnType.Date && !double.IsNaN(value) && !Calendar.IsDate(value)))
+            if (
+                double.IsInfinity(value)
+                || (column.Type == ColumnType.Date && !double.IsNaN(value) && !Calendar.IsDate(value))
+            )
             {
                 throw new PanelException(
-                    $"Column {Phrase.Quote(column.Name)} is {(double.IsInfinity(value) ? "infinite" : "outside the years 1 to 9999")} in {input.Locate(row)}.");
+                    $"Column {Phrase.Quote(column.Name)} is {(double.IsInfinity(value) ? "infinite" : "outside the years 1 to 9999")} in {input.Locate(row)}."
+                );
             }
 
             whole &= double.IsNaN(value) || (Math.Floor(value) == value && Math.Abs(value) < 1e18);
@@ -155,12 +185,18 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         long[] keys = LargePages.Uninitialised<long>(numbers.Length);
         for (int row = 0; row < keys.Length; row++)
         {
-            keys[row] = double.IsNaN(numbers[row]) ? long.MinValue : whole ? (long)numbers[row] : Ordered(BitConverter.DoubleToInt64Bits(numbers[row] + 0.0));
+            keys[row] =
+                double.IsNaN(numbers[row]) ? long.MinValue
+                : whole ? (long)numbers[row]
+                : Ordered(BitConverter.DoubleToInt64Bits(numbers[row] + 0.0));
         }
 
         (int[] codes, long[] distinct) = Ranks.Of<long>(keys, long.MinValue);
         ColumnType type = whole && column.Type == ColumnType.Float64 ? ColumnType.Int64 : column.Type;
-        long[] stored = type == ColumnType.Int64 ? distinct : [.. distinct.Select(key => whole ? BitConverter.DoubleToInt64Bits(key) : Ordered(key))];
+        long[] stored =
+            type == ColumnType.Int64
+                ? distinct
+                : [.. distinct.Select(key => whole ? BitConverter.DoubleToInt64Bits(key) : Ordered(key))];
         return new(codes, new Levels(column.Name, type, stored.Length, stored));
     }
 }

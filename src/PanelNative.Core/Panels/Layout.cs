@@ -1,6 +1,8 @@
 namespace PanelNative.Panels;
 
-/// <summary>Which periods each unit has, with rows sorted by unit and then period. A balanced layout stores no rows.</summary>
+/// <summary>
+/// Which periods each unit has, with rows sorted by unit and then period. A balanced layout stores no rows.
+/// </summary>
 internal sealed class Layout
 {
     private const int BlockRows = 1024;
@@ -11,7 +13,12 @@ internal sealed class Layout
     /// <param name="positions">Each period's place on the time line; neighbours differ by 1.</param>
     /// <param name="starts">Each unit's first row, and the row count last. Empty if balanced.</param>
     /// <param name="periodOfRow">Empty if balanced.</param>
-    public Layout(int units, ReadOnlyMemory<long> positions, ReadOnlyMemory<int> starts = default, ReadOnlyMemory<int> periodOfRow = default)
+    public Layout(
+        int units,
+        ReadOnlyMemory<long> positions,
+        ReadOnlyMemory<int> starts = default,
+        ReadOnlyMemory<int> periodOfRow = default
+    )
     {
         (Units, Periods, Positions, Starts, PeriodOfRow) = (units, positions.Length, positions, starts, periodOfRow);
         Balanced = starts.IsEmpty;
@@ -45,13 +52,15 @@ internal sealed class Layout
     /// <summary>How many units to process together so that their rows stay in cache.</summary>
     public int BlockUnits => Math.Clamp(BlockRows / Math.Max(1, Longest), 1, Math.Max(1, Units));
 
-    public static Layout Complete(int units, int periods) => new(units, Enumerable.Range(0, periods).Select(t => (long)t).ToArray());
+    public static Layout Complete(int units, int periods) =>
+        new(units, Enumerable.Range(0, periods).Select(t => (long)t).ToArray());
 
     public int Start(int unit) => Balanced ? unit * Periods : Starts.Span[unit];
 
     public int Length(int unit) => Balanced ? Periods : Starts.Span[unit + 1] - Starts.Span[unit];
 
-    public ReadOnlySpan<int> PeriodsOf(int unit) => Balanced ? everyPeriod : PeriodOfRow.Span[Start(unit)..Start(unit + 1)];
+    public ReadOnlySpan<int> PeriodsOf(int unit) =>
+        Balanced ? everyPeriod : PeriodOfRow.Span[Start(unit)..Start(unit + 1)];
 
     public int[] UnitsPerPeriod()
     {
@@ -106,7 +115,8 @@ internal sealed class Layout
             return new(units.Length, Positions);
         }
 
-        int[] starts = new int[units.Length + 1], periods = new int[units.Sum(Length)];
+        int[] starts = new int[units.Length + 1],
+            periods = new int[units.Sum(Length)];
         for (int k = 0; k < units.Length; k++)
         {
             PeriodsOf(units[k]).CopyTo(periods.AsSpan(starts[k]));
@@ -116,7 +126,9 @@ internal sealed class Layout
         return Compact(starts, periods, Positions.Span).Layout;
     }
 
-    /// <summary>Renumbers <paramref name="periodOfRow"/> in place to skip unused periods, and says which remain.</summary>
+    /// <summary>
+    /// Renumbers <paramref name="periodOfRow"/> in place to skip unused periods, and says which remain.
+    /// </summary>
     public static (Layout Layout, int[] Kept) Compact(int[] starts, int[] periodOfRow, ReadOnlySpan<long> positions)
     {
         bool[] used = new bool[positions.Length];
@@ -125,7 +137,8 @@ internal sealed class Layout
             used[period] = true;
         }
 
-        int[] kept = [.. Enumerable.Range(0, used.Length).Where(t => used[t])], rank = new int[used.Length];
+        int[] kept = [.. Enumerable.Range(0, used.Length).Where(t => used[t])],
+            rank = new int[used.Length];
         long[] keptPositions = new long[kept.Length];
         for (int k = 0; k < kept.Length; k++)
         {
@@ -135,6 +148,14 @@ internal sealed class Layout
         int units = starts.Length - 1;
         return (long)units * kept.Length == periodOfRow.Length
             ? (new Layout(units, keptPositions), kept)
-            : (new Layout(units, keptPositions, starts, kept.Length == used.Length ? periodOfRow : Ranks.Recode(periodOfRow, rank)), kept);
+            : (
+                new Layout(
+                    units,
+                    keptPositions,
+                    starts,
+                    kept.Length == used.Length ? periodOfRow : Ranks.Recode(periodOfRow, rank)
+                ),
+                kept
+            );
     }
 }

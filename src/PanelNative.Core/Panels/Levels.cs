@@ -10,9 +10,17 @@ namespace PanelNative.Panels;
 /// <param name="Values">Integers, the bits of doubles, or where each text ends. Empty for a run of integers.</param>
 /// <param name="Text">The texts, end to end, in UTF-8.</param>
 /// <param name="First">Where a run of integers starts.</param>
-internal sealed record Levels(string Name, ColumnType Type, int Count, ReadOnlyMemory<long> Values, ReadOnlyMemory<byte> Text = default, long First = 0)
+internal sealed record Levels(
+    string Name,
+    ColumnType Type,
+    int Count,
+    ReadOnlyMemory<long> Values,
+    ReadOnlyMemory<byte> Text = default,
+    long First = 0
+)
 {
-    public static Levels Run(string name, int count, long first) => new(name, ColumnType.Int64, count, default, First: first);
+    public static Levels Run(string name, int count, long first) =>
+        new(name, ColumnType.Int64, count, default, First: first);
 
     public static Levels Of(string name, IReadOnlyList<string> labels)
     {
@@ -26,18 +34,22 @@ internal sealed record Levels(string Name, ColumnType Type, int Count, ReadOnlyM
         return new(name, ColumnType.Text, ends.Length, ends, text);
     }
 
-    public string Label(int index) => Type switch
-    {
-        ColumnType.Text => Encoding.UTF8.GetString(Text.Span[(index == 0 ? 0 : (int)Values.Span[index - 1])..(int)Values.Span[index]]),
-        ColumnType.Date => Calendar.Format(Number(index)),
-        ColumnType.Float64 => Number(index).ToString(CultureInfo.InvariantCulture),
-        _ => Integer(index).ToString(CultureInfo.InvariantCulture),
-    };
+    public string Label(int index) =>
+        Type switch
+        {
+            ColumnType.Text => Encoding.UTF8.GetString(
+                Text.Span[(index == 0 ? 0 : (int)Values.Span[index - 1])..(int)Values.Span[index]]
+            ),
+            ColumnType.Date => Calendar.Format(Number(index)),
+            ColumnType.Float64 => Number(index).ToString(CultureInfo.InvariantCulture),
+            _ => Integer(index).ToString(CultureInfo.InvariantCulture),
+        };
 
     /// <summary>The label as a message shows it.</summary>
     public string Show(int index) => Type == ColumnType.Text ? Phrase.Quote(Label(index)) : Label(index);
 
-    public double Number(int index) => Type == ColumnType.Int64 ? Integer(index) : BitConverter.Int64BitsToDouble(Values.Span[index]);
+    public double Number(int index) =>
+        Type == ColumnType.Int64 ? Integer(index) : BitConverter.Int64BitsToDouble(Values.Span[index]);
 
     public Column ToColumn()
     {

@@ -10,7 +10,7 @@ internal sealed record Tally(long Count, string[] First)
     public override string ToString() => Phrase.Some(First, Count);
 }
 
-/// <summary>Everything that a fit left out. Shards add theirs up.</summary>
+/// <summary>Everything that a fit left out or had to guess. Shards add theirs up.</summary>
 internal sealed record Omissions
 {
     public Tally MissingRows { get; set; } = Tally.None;
@@ -23,20 +23,23 @@ internal sealed record Omissions
 
     public bool PeriodOrderGuessed { get; set; }
 
+    public Tally SimilarUnits { get; set; } = Tally.None;
+
     public Tally ShortUnits { get; set; } = Tally.None;
 
     public Tally FlatUnits { get; set; } = Tally.None;
 
-    public Omissions Plus(Omissions other) => new()
-    {
-        MissingRows = MissingRows.Plus(other.MissingRows),
-        MissingColumns = [.. MissingColumns.Union(other.MissingColumns)],
-        EmptyUnits = EmptyUnits.Plus(other.EmptyUnits),
-        RowsWithoutLag = RowsWithoutLag + other.RowsWithoutLag,
-        PeriodOrderGuessed = PeriodOrderGuessed || other.PeriodOrderGuessed,
-        ShortUnits = ShortUnits.Plus(other.ShortUnits),
-        FlatUnits = FlatUnits.Plus(other.FlatUnits),
-    };
+    public Omissions Plus(Omissions other) =>
+        new()
+        {
+            MissingRows = MissingRows.Plus(other.MissingRows),
+            MissingColumns = [.. MissingColumns.Union(other.MissingColumns)],
+            EmptyUnits = EmptyUnits.Plus(other.EmptyUnits),
+            RowsWithoutLag = RowsWithoutLag + other.RowsWithoutLag,
+            PeriodOrderGuessed = PeriodOrderGuessed || other.PeriodOrderGuessed,
+            ShortUnits = ShortUnits.Plus(other.ShortUnits),
+            FlatUnits = FlatUnits.Plus(other.FlatUnits),
+        };
 
     /// <summary>What was left out before any model was fitted.</summary>
     public IEnumerable<PanelWarning> OfData()
@@ -47,7 +50,8 @@ internal sealed record Omissions
                 "missing_rows",
                 $"Left out {Phrase.Count(MissingRows.Count, "row")} with missing values in {Phrase.Some(MissingColumns.Select(Phrase.Quote), MissingColumns.Length)}"
                     + (MissingRows.First.Length > 0 ? $": {MissingRows}." : "."),
-                "Fill them in if they should count.");
+                "Fill them in if they should count."
+            );
         }
 
         if (RowsWithoutLag > 0)
@@ -55,12 +59,26 @@ internal sealed record Omissions
             yield return new(
                 "no_lag",
                 $"Left out {Phrase.Count(RowsWithoutLag, "row")} with no lag: each unit's first, and any that follows a gap.",
-                "Nothing, unless the gaps are unexpected.");
+                "Nothing, unless the gaps are unexpected."
+            );
         }
 
         if (EmptyUnits.Count > 0)
         {
-            yield return new("empty_units", $"Left out {Phrase.Count(EmptyUnits.Count, "unit")} with no usable row: {EmptyUnits}.", "Check their data.");
+            yield return new(
+                "empty_units",
+                $"Left out {Phrase.Count(EmptyUnits.Count, "unit")} with no usable row: {EmptyUnits}.",
+                "Check their data."
+            );
+        }
+
+        if (SimilarUnits.Count > 0)
+        {
+            yield return new(
+                "similar_units",
+                $"Kept apart, although each pair may be one unit spelled two ways: {SimilarUnits}.",
+                "If so, spell it one way."
+            );
         }
 
         if (PeriodOrderGuessed)
@@ -68,7 +86,8 @@ internal sealed record Omissions
             yield return new(
                 "period_order",
                 "The periods are text of no known form, so they were put in alphabetical order.",
-                "Give them as numbers, dates or an ordered categorical; lags and the checks for serial correlation need their order.");
+                "Give them as numbers, dates or an ordered categorical; lags and the checks for serial correlation need their order."
+            );
         }
     }
 
@@ -79,7 +98,8 @@ internal sealed record Omissions
             yield return new(
                 "short_units",
                 $"Left out {Phrase.Count(ShortUnits.Count, "unit")} too short for a regression of their own: {ShortUnits}.",
-                "Use fewer regressors or the within model to keep them.");
+                "Use fewer regressors or the within model to keep them."
+            );
         }
 
         if (FlatUnits.Count > 0)
@@ -87,7 +107,8 @@ internal sealed record Omissions
             yield return new(
                 "constant_units",
                 $"Left out {Phrase.Count(FlatUnits.Count, "unit")} whose residuals have no variation: {FlatUnits}.",
-                "Check whether they have a single row, constant data or a perfect fit.");
+                "Check whether they have a single row, constant data or a perfect fit."
+            );
         }
     }
 }

@@ -23,7 +23,9 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
 
     public int SourceLength { get; init; } = Layout.Rows;
 
-    /// <summary>A column of extreme size is stored divided by this power of two, so that its fourth powers stay finite.</summary>
+    /// <summary>
+    /// A column of extreme size is stored divided by this power of two, so that its fourth powers stay finite.
+    /// </summary>
     public double[] Scales { get; init; } = [.. Names.Select(_ => 1.0)];
 
     /// <summary>The first regressor is the response's lag.</summary>
@@ -35,7 +37,9 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
 
     public int PeriodLevel(int period) => PeriodLevels.IsEmpty ? period : PeriodLevels.Span[period];
 
-    public ReadOnlySpan<double> Values(int column, int unit) => Columns[column].Span.Slice(Layout.Start(unit), Layout.Length(unit));
+    public ReadOnlySpan<double> Values(int column, int unit) =>
+        Columns[column].Span.Slice(Layout.Start(unit), Layout.Length(unit));
 
-    public Tally Name(IReadOnlyList<int> units) => new(units.Count, [.. units.Take(Phrase.NamesShown).Select(unit => Units.Show(UnitLevel(unit)))]);
+    public Tally Name(IReadOnlyList<int> units) =>
+        new(units.Count, [.. units.Take(Phrase.NamesShown).Select(unit => Units.Show(UnitLevel(unit)))]);
 }

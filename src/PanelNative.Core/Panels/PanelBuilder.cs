@@ -5,20 +5,37 @@ namespace PanelNative.Panels;
 /// <summary>Turns the user's table into a <see cref="Panel"/>, and accounts for every row it leaves out.</summary>
 internal static class PanelBuilder
 {
-    /// <summary>Room is reserved in <paramref name="arrays"/> for the panel's columns and <paramref name="extraColumns"/> more.</summary>
-    public static (Panel Panel, Omissions Omissions) Build(PanelInput input, bool dynamic, string dateOrder, ArraySource arrays, int extraColumns)
+    /// <summary>
+    /// Room is reserved in <paramref name="arrays"/> for the panel's columns and <paramref name="extraColumns"/> more.
+    /// </summary>
+    public static (Panel Panel, Omissions Omissions) Build(
+        PanelInput input,
+        bool dynamic,
+        string dateOrder,
+        ArraySource arrays,
+        int extraColumns
+    )
     {
         Validate(input);
-        Variable[] variables = [.. input.Regressors.Append(input.Response).Select(column => Variable.Of(column, input))];
-        KeyCodes units = KeyCodes.OfUnits(input.Unit, input), periods = KeyCodes.OfPeriods(input.Time, input, dateOrder);
+        Variable[] variables =
+        [
+            .. input.Regressors.Append(input.Response).Select(column => Variable.Of(column, input)),
+        ];
+        KeyCodes units = KeyCodes.OfUnits(input.Unit, input),
+            periods = KeyCodes.OfPeriods(input.Time, input, dateOrder);
         RowOrder order = RowOrder.Of(units, periods, input);
         var omissions = new Omissions { PeriodOrderGuessed = periods.OrderGuessed };
         bool[]? incomplete = FindIncomplete(input, variables, units, periods, order, omissions);
 
-        Selection kept = incomplete is null && !dynamic
-            ? new(order.Starts, order.Rows, null, null)
-            : Select(order, incomplete, dynamic ? variables[^1] : null, periods, units.Levels, omissions);
-        (Layout layout, int[] periodLevels) = Layout.Compact(kept.Starts, kept.Rows is null ? periods.Codes : Gather(periods.Codes, kept.Rows), periods.Positions);
+        Selection kept =
+            incomplete is null && !dynamic
+                ? new(order.Starts, order.Rows, null, null)
+                : Select(order, incomplete, dynamic ? variables[^1] : null, periods, units.Levels, omissions);
+        (Layout layout, int[] periodLevels) = Layout.Compact(
+            kept.Starts,
+            kept.Rows is null ? periods.Codes : Gather(periods.Codes, kept.Rows),
+            periods.Positions
+        );
 
         List<(Variable Variable, int[]? Rows)> sources = [.. variables.Select(variable => (variable, kept.Rows))];
         if (dynamic)
@@ -37,21 +54,42 @@ internal static class PanelBuilder
             Scales = [.. sources.Select(source => source.Variable.Scale)],
             Dynamic = dynamic,
         };
+        omissions.SimilarUnits = SimilarUnits.Find(shape);
         arrays.Reserve(shape, sources.Count + extraColumns);
-        return (shape with { Columns = [.. sources.Select((source, k) => Copy(source.Variable, source.Rows, arrays.Take($"column{k}", layout.Rows)))] }, omissions);
+        return (
+            shape with
+            {
+                Columns =
+                [
+                    .. sources.Select(
+                        (source, k) => Copy(source.Variable, source.Rows, arrays.Take($"column{k}", layout.Rows))
+                    ),
+                ],
+            },
+            omissions
+        );
     }
 
     private static void Validate(PanelInput input)
     {
         if (input.Regressors.Length > Budget.MostRegressors)
         {
-            throw new PanelException($"There are {Phrase.Whole(input.Regressors.Length)} regressors; the limit is {Phrase.Whole(Budget.MostRegressors)}.");
+            throw new PanelException(
+                $"There are {Phrase.Whole(input.Regressors.Length)} regressors; the limit is {Phrase.Whole(Budget.MostRegressors)}."
+            );
         }
 
-        if (input.Regressors.Prepend(input.Response).Prepend(input.Time).FirstOrDefault(column => column.Length != input.Unit.Length) is { } odd)
+        if (
+            input
+                .Regressors.Prepend(input.Response)
+                .Prepend(input.Time)
+                .FirstOrDefault(column => column.Length != input.Unit.Length) is
+            { } odd
+        )
         {
             throw new PanelException(
-                $"Column {Phrase.Quote(odd.Name)} has {Phrase.Count(odd.Length, "row")}, but {Phrase.Quote(input.Unit.Name)} has {Phrase.Whole(input.Unit.Length)}.");
+                $"Column {Phrase.Quote(odd.Name)} has {Phrase.Count(odd.Length, "row")}, but {Phrase.Quote(input.Unit.Name)} has {Phrase.Whole(input.Unit.Length)}."
+            );
         }
 
         if (input.Unit.Name == input.Time.Name)
@@ -61,7 +99,9 @@ internal static class PanelBuilder
 
         if (input.Regressors.Any(column => column.Name == input.Response.Name))
         {
-            throw new PanelException($"Column {Phrase.Quote(input.Response.Name)} cannot be both the response and a regressor.");
+            throw new PanelException(
+                $"Column {Phrase.Quote(input.Response.Name)} cannot be both the response and a regressor."
+            );
         }
 
         if (input.Regressors.CountBy(column => column.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
@@ -72,7 +112,14 @@ internal static class PanelBuilder
         Budget.Require(input.Unit.Length * (24.0 + (8 * input.Regressors.Length)), "The fit");
     }
 
-    private static bool[]? FindIncomplete(PanelInput input, Variable[] variables, KeyCodes units, KeyCodes periods, RowOrder order, Omissions omissions)
+    private static bool[]? FindIncomplete(
+        PanelInput input,
+        Variable[] variables,
+        KeyCodes units,
+        KeyCodes periods,
+        RowOrder order,
+        Omissions omissions
+    )
     {
         if (order.Starts[^1] == input.Unit.Length && !variables.Any(variable => variable.HasMissing))
         {
@@ -101,17 +148,38 @@ internal static class PanelBuilder
                 }
             }
         });
-        omissions.MissingColumns = [.. keys.Select(key => key.Levels.Name).Concat(gappy.Select(variable => variable.Name))];
+        omissions.MissingColumns =
+        [
+            .. keys.Select(key => key.Levels.Name).Concat(gappy.Select(variable => variable.Name)),
+        ];
         omissions.MissingRows = new(
             incomplete.AsSpan().Count(true),
-            [.. Enumerable.Range(0, incomplete.Length).Where(row => incomplete[row]).Take(Phrase.NamesShown).Select(input.Locate)]);
+            [
+                .. Enumerable
+                    .Range(0, incomplete.Length)
+                    .Where(row => incomplete[row])
+                    .Take(Phrase.NamesShown)
+                    .Select(input.Locate),
+            ]
+        );
         return incomplete;
     }
 
     /// <summary>A row's lag needs only the previous response, whatever else that row lacks.</summary>
-    private static Selection Select(RowOrder order, bool[]? incomplete, Variable? lagged, KeyCodes periods, Levels units, Omissions omissions)
+    private static Selection Select(
+        RowOrder order,
+        bool[]? incomplete,
+        Variable? lagged,
+        KeyCodes periods,
+        Levels units,
+        Omissions omissions
+    )
     {
-        List<int> starts = [0], rows = new(order.Starts[^1]), lagRows = new(lagged is null ? 0 : order.Starts[^1]), present = [], empty = [];
+        List<int> starts = [0],
+            rows = new(order.Starts[^1]),
+            lagRows = new(lagged is null ? 0 : order.Starts[^1]),
+            present = [],
+            empty = [];
         for (int unit = 0; unit < units.Count; unit++)
         {
             for (int place = order.Starts[unit]; place < order.Starts[unit + 1]; place++)
@@ -126,8 +194,11 @@ internal static class PanelBuilder
                 if (lagged is not null)
                 {
                     int previous = place > order.Starts[unit] ? order.Row(place - 1) : -1;
-                    if (previous < 0 || double.IsNaN(lagged.Values.Span[previous])
-                        || periods.Positions[periods.Codes[row]] - periods.Positions[periods.Codes[previous]] != 1)
+                    if (
+                        previous < 0
+                        || double.IsNaN(lagged.Values.Span[previous])
+                        || periods.Positions[periods.Codes[row]] - periods.Positions[periods.Codes[previous]] != 1
+                    )
                     {
                         omissions.RowsWithoutLag++;
                         continue;

@@ -42,11 +42,15 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
             return new(ordinals, false);
         }
 
-        return AsDates(labels, parts, dateOrder) ?? (ReadAll(parts, part => AsCounted(part, parts[0])) is { } counts ? new(counts, false) : null);
+        return AsDates(labels, parts, dateOrder)
+            ?? (ReadAll(parts, part => AsCounted(part, parts[0])) is { } counts ? new(counts, false) : null);
     }
 
     public static double? AsNumber(string label) =>
-        double.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+        double.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
+            ? value
+            : null;
 
     public string AmbiguityMessage() =>
         $"the date {Phrase.Quote(Ambiguous ?? "")} can be read day first or month first, and the two order the periods differently. Set the option dates to dmy or mdy.";
@@ -69,7 +73,10 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
 
     /// <summary>2001/02 and 2001-2002.</summary>
     private static double? AsFiscalYear(PeriodLabel label) =>
-        label is { Shape: "Yn" or "YY" or "?Yn", Numbers: [int year, int next] } && (next == year + 1 || next == (year + 1) % 100) ? year : null;
+        label is { Shape: "Yn" or "YY" or "?Yn", Numbers: [int year, int next] }
+        && (next == year + 1 || next == (year + 1) % 100)
+            ? year
+            : null;
 
     /// <summary>2001Q3, Q3 2001, 3Q2001 and 01Q3, and the same for months, halves and weeks.</summary>
     private static double? AsShareOfYear(PeriodLabel label, char letter, int perYear)
@@ -90,18 +97,29 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
 
     /// <summary>"wave 9", "y1990", "1990 [YR1990]", or a month's name alone.</summary>
     private static double? AsCounted(PeriodLabel label, PeriodLabel first) =>
-        (label.Words == first.Words || (label.Shape == "M" && first.Shape == "M")) && label.Numbers.Distinct().Count() == 1 ? label.Numbers[0] : null;
+        (label.Words == first.Words || (label.Shape == "M" && first.Shape == "M"))
+        && label.Numbers.Distinct().Count() == 1
+            ? label.Numbers[0]
+            : null;
 
     private static PeriodReading? AsDates(IReadOnlyList<string> labels, PeriodLabel[] parts, string dateOrder)
     {
-        double[][] readings = [.. (dateOrder == "" ? (string[])["dmy", "mdy"] : [dateOrder]).Select(order => ReadDates(parts, order)).OfType<double[]>()];
+        double[][] readings =
+        [
+            .. (dateOrder == "" ? (string[])["dmy", "mdy"] : [dateOrder])
+                .Select(order => ReadDates(parts, order))
+                .OfType<double[]>(),
+        ];
         if (readings.Length == 0)
         {
             return null;
         }
 
         bool agree = readings.Length == 1 || Placement(readings[0]).SequenceEqual(Placement(readings[1]));
-        return new(readings[0], true) { Ambiguous = agree ? null : labels.Where((_, k) => readings[0][k] != readings[1][k]).First() };
+        return new(readings[0], true)
+        {
+            Ambiguous = agree ? null : labels.Where((_, k) => readings[0][k] != readings[1][k]).First(),
+        };
     }
 
     private static IEnumerable<long> Placement(double[] days)
@@ -114,7 +132,9 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
     private static double[]? ReadDates(PeriodLabel[] labels, string order)
     {
         var dates = labels.Select(label => (Label: label, Date: YearMonthDay(label, order))).ToArray();
-        int firstYear = StartOfCentury([.. dates.Select(d => d.Date.Year).Where(year => year is >= 0 and < 100).Distinct().Order()]);
+        int firstYear = StartOfCentury([
+            .. dates.Select(d => d.Date.Year).Where(year => year is >= 0 and < 100).Distinct().Order(),
+        ]);
         int Expand(int year) => year is < 0 or >= 100 ? year : firstYear + ((year - (firstYear % 100) + 100) % 100);
         return ReadAll(dates, d => Calendar.Days(Expand(d.Date.Year), d.Date.Month, d.Date.Day) + d.Label.TimeOfDay);
     }
@@ -122,19 +142,27 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
     /// <summary>Two-digit years are taken to span as short a time as they can: 98, 99, 00 starts in 1998.</summary>
     private static int StartOfCentury(int[] years)
     {
-        int first = years.Length == 0 ? 0 : years[Enumerable.Range(0, years.Length).MaxBy(k => (years[k] - years[(k + years.Length - 1) % years.Length] + 100) % 100)];
+        int first =
+            years.Length == 0
+                ? 0
+                : years[
+                    Enumerable
+                        .Range(0, years.Length)
+                        .MaxBy(k => (years[k] - years[(k + years.Length - 1) % years.Length] + 100) % 100)
+                ];
         return first + (first < 30 ? 2000 : 1900);
     }
 
-    private static (int Year, int Month, int Day) YearMonthDay(PeriodLabel label, string order) => (label.Shape, label.Numbers) switch
-    {
-        ("Ynn" or "YMn", [int y, int m, int d]) => (y, m, d),
-        ("nnn" or "nMn", [int y, int m, int d]) when order == "ymd" => (y, m, d),
-        ("MnY" or "Mnn", [int m, int d, int y]) => (y, m, d),
-        ("nnY" or "nnn", [int m, int d, int y]) when order == "mdy" => (y, m, d),
-        ("nnY" or "nnn" or "nMY" or "nMn", [int d, int m, int y]) => (y, m, d),
-        ("Yn" or "YM", [int y, int m]) => (y, m, 1),
-        ("nY" or "MY" or "Mn", [int m, int y]) => (y, m, 1),
-        _ => (-1, 0, 0),
-    };
+    private static (int Year, int Month, int Day) YearMonthDay(PeriodLabel label, string order) =>
+        (label.Shape, label.Numbers) switch
+        {
+            ("Ynn" or "YMn", [int y, int m, int d]) => (y, m, d),
+            ("nnn" or "nMn", [int y, int m, int d]) when order == "ymd" => (y, m, d),
+            ("MnY" or "Mnn", [int m, int d, int y]) => (y, m, d),
+            ("nnY" or "nnn", [int m, int d, int y]) when order == "mdy" => (y, m, d),
+            ("nnY" or "nnn" or "nMY" or "nMn", [int d, int m, int y]) => (y, m, d),
+            ("Yn" or "YM", [int y, int m]) => (y, m, 1),
+            ("nY" or "MY" or "Mn", [int m, int y]) => (y, m, 1),
+            _ => (-1, 0, 0),
+        };
 }

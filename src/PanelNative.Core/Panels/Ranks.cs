@@ -12,19 +12,27 @@ internal static class Ranks
     public static (int[] Codes, long[] Distinct) Of<T>(ReadOnlyMemory<T> keys, T missing)
         where T : struct, IBinaryInteger<T>
     {
-        (long low, long high) = Work.Reduce(keys.Length, Work.Parts(keys.Length, keys.Length), (first, end) =>
-        {
-            (long least, long most) = (long.MaxValue, long.MinValue);
-            foreach (T key in keys.Span[first..end])
+        (long low, long high) = Work.Reduce(
+            keys.Length,
+            Work.Parts(keys.Length, keys.Length),
+            (first, end) =>
             {
-                if (key != missing)
+                (long least, long most) = (long.MaxValue, long.MinValue);
+                foreach (T key in keys.Span[first..end])
                 {
-                    (least, most) = (Math.Min(least, long.CreateTruncating(key)), Math.Max(most, long.CreateTruncating(key)));
+                    if (key != missing)
+                    {
+                        (least, most) = (
+                            Math.Min(least, long.CreateTruncating(key)),
+                            Math.Max(most, long.CreateTruncating(key))
+                        );
+                    }
                 }
-            }
 
-            return (least, most);
-        }, (a, b) => (Math.Min(a.least, b.least), Math.Max(a.most, b.most)));
+                return (least, most);
+            },
+            (a, b) => (Math.Min(a.least, b.least), Math.Max(a.most, b.most))
+        );
         return low <= high && (double)high - low < Math.Min(Budget.MostRows, 4096L + keys.Length) / 2
             ? RankByTable(keys, missing, low, (int)(high - low) + 1)
             : RankByHash(keys.Span, missing);
@@ -33,14 +41,17 @@ internal static class Ranks
     private static (int[] Codes, long[] Distinct) RankByTable<T>(ReadOnlyMemory<T> keys, T missing, long low, int range)
         where T : struct, IBinaryInteger<T>
     {
-        int[] table = new int[range], codes = LargePages.Uninitialised<int>(keys.Length);
+        int[] table = new int[range],
+            codes = LargePages.Uninitialised<int>(keys.Length);
         Work.Ranges(keys.Length, keys.Length, (first, end) =>
         {
             ReadOnlySpan<T> source = keys.Span[first..end];
-            Span<int> target = codes.AsSpan(first..end), seen = table;
+            Span<int> target = codes.AsSpan(first..end),
+                seen = table;
             for (int row = 0; row < source.Length; row++)
             {
-                int slot = target[row] = source[row] == missing ? Missing : (int)(long.CreateTruncating(source[row]) - low);
+                int slot = target[row] =
+                    source[row] == missing ? Missing : (int)(long.CreateTruncating(source[row]) - low);
                 if (slot >= 0 && seen[slot] == 0)
                 {
                     seen[slot] = 1;
@@ -74,12 +85,17 @@ internal static class Ranks
                 continue;
             }
 
-            ref int code = ref CollectionsMarshal.GetValueRefOrAddDefault(seen, long.CreateTruncating(keys[row]), out bool known);
+            ref int code = ref CollectionsMarshal.GetValueRefOrAddDefault(
+                seen,
+                long.CreateTruncating(keys[row]),
+                out bool known
+            );
             codes[row] = code = known ? code : seen.Count - 1;
         }
 
         long[] distinct = [.. seen.Keys];
-        int[] arrival = [.. seen.Values], rank = new int[distinct.Length];
+        int[] arrival = [.. seen.Values],
+            rank = new int[distinct.Length];
         Array.Sort(distinct, arrival);
         for (int k = 0; k < rank.Length; k++)
         {

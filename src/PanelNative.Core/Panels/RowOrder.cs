@@ -18,29 +18,36 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
     private static bool FindStartsIfSorted(int[] units, int[] periods, int[] starts)
     {
         starts[^1] = units.Length;
-        return Work.Reduce(units.Length, Work.Parts(units.Length, units.Length), (first, end) =>
-        {
-            (int unit, int period) = first == 0 ? (-1, int.MaxValue) : (units[first - 1], periods[first - 1]);
-            for (int row = first; row < end; period = periods[row++])
+        return Work.Reduce(
+            units.Length,
+            Work.Parts(units.Length, units.Length),
+            (first, end) =>
             {
-                if (units[row] != unit || periods[row] <= period)
+                (int unit, int period) = first == 0 ? (-1, int.MaxValue) : (units[first - 1], periods[first - 1]);
+                for (int row = first; row < end; period = periods[row++])
                 {
-                    if (units[row] <= unit || periods[row] < 0)
+                    if (units[row] != unit || periods[row] <= period)
                     {
-                        return false;
+                        if (units[row] <= unit || periods[row] < 0)
+                        {
+                            return false;
+                        }
+
+                        starts[unit = units[row]] = row;
                     }
-
-                    starts[unit = units[row]] = row;
                 }
-            }
 
-            return true;
-        }, (a, b) => a && b);
+                return true;
+            },
+            (a, b) => a && b
+        );
     }
 
     private static RowOrder Sort(KeyCodes unitKeys, KeyCodes periodKeys, PanelInput input)
     {
-        int[] units = unitKeys.Codes, periods = periodKeys.Codes, starts = new int[unitKeys.Levels.Count + 1];
+        int[] units = unitKeys.Codes,
+            periods = periodKeys.Codes,
+            starts = new int[unitKeys.Levels.Count + 1];
         for (int row = 0; row < units.Length; row++)
         {
             Watch.Poll(row);
@@ -52,7 +59,8 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
             starts[unit] += starts[unit - 1];
         }
 
-        int[] next = [.. starts], rows = LargePages.Uninitialised<int>(starts[^1]);
+        int[] next = [.. starts],
+            rows = LargePages.Uninitialised<int>(starts[^1]);
         for (int row = 0; row < units.Length; row++)
         {
             Watch.Poll(row);
@@ -82,8 +90,9 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
                     {
                         throw new PanelException(
                             $"Duplicate rows: {Phrase.OneLine(unitKeys.Levels.Name)} {unitKeys.Levels.Show(unit)} has two rows for "
-                            + $"{Phrase.OneLine(periodKeys.Levels.Name)} {periodKeys.Levels.Show(periods[own[k]])} "
-                            + $"({input.RowNoun}s {input.RowNumber(own[k - 1])} and {input.RowNumber(own[k])}). Each unit may have one row a period.");
+                                + $"{Phrase.OneLine(periodKeys.Levels.Name)} {periodKeys.Levels.Show(periods[own[k]])} "
+                                + $"({input.RowNoun}s {input.RowNumber(own[k - 1])} and {input.RowNumber(own[k])}). Each unit may have one row a period."
+                        );
                     }
                 }
             }

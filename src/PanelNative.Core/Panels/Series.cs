@@ -28,13 +28,16 @@ internal sealed record Series(Layout Layout, ReadOnlyMemory<double> Values, bool
 
     internal ref struct Reader(Series series)
     {
-        private const int RunCells = 1 << 14;
+        private const int RunCells = 1 << 13;
 
         private readonly Layout layout = series.Layout;
         private readonly ReadOnlySpan<double> values = series.Values.Span;
         private readonly ReadOnlySpan<int> starts = series.Layout.Starts.Span;
-        private readonly double[]? run = series.ByPeriod ? new double[Math.Max(series.Layout.Periods, Math.Min(RunCells, series.Layout.Rows))] : null;
-        private int runStart = -1, runEnd = -1;
+        private readonly double[]? run = series.ByPeriod
+            ? new double[Math.Max(series.Layout.Periods, Math.Min(RunCells, series.Layout.Rows))]
+            : null;
+        private int runStart = -1,
+            runEnd = -1;
 
         /// <summary>Valid until the next read.</summary>
         public ReadOnlySpan<double> this[int unit] =>
@@ -48,16 +51,12 @@ internal sealed record Series(Layout Layout, ReadOnlyMemory<double> Values, bool
             if (unit < runStart || unit >= runEnd)
             {
                 // Reading ahead pays only when the units come in sequence.
-                int count = Math.Min(unit == runEnd ? rows.Length / periods : 1, layout.Units - unit);
+                int count = Math.Min(
+                    unit == runEnd ? Math.Max(1, (rows.Length / periods) & -Matrix.Line) : 1,
+                    layout.Units - unit
+                );
                 (runStart, runEnd) = (unit, unit + count);
-                for (int t = 0; t < periods; t++)
-                {
-                    ReadOnlySpan<double> column = values.Slice((t * layout.Units) + unit, count);
-                    for (int k = 0, at = t; k < column.Length; k++, at += periods)
-                    {
-                        rows[at] = column[k];
-                    }
-                }
+                Transposer.Copy(values[unit..], layout.Units, count, periods, rows);
             }
 
             return rows.AsSpan((unit - runStart) * periods, periods);

@@ -6,51 +6,74 @@ namespace PanelNative.Panels;
 internal sealed record Variable(string Name, ReadOnlyMemory<double> Values, bool HasMissing, double Scale)
 {
     /// <summary>Between these sizes, eighth powers neither overflow nor vanish.</summary>
-    public const double SmallestPlain = 1e-30, LargestPlain = 1e30;
+    public const double SmallestPlain = 1e-30,
+        LargestPlain = 1e30;
 
     public static Variable Of(Column column, PanelInput input)
     {
         ReadOnlyMemory<double> values = Numbers(column, input);
-        (double magnitude, bool hasMissing) = Work.Reduce(values.Length, Work.Parts(values.Length, values.Length / 4), (first, end) =>
-        {
-            ReadOnlySpan<double> part = values.Span[first..end];
-            double top = Vectors.Magnitude(part);
-            if (double.IsFinite(top))
+        (double magnitude, bool hasMissing) = Work.Reduce(
+            values.Length,
+            Work.Parts(values.Length, values.Length / 4),
+            (first, end) =>
             {
-                return (Top: top, Missing: false);
-            }
+                ReadOnlySpan<double> part = values.Span[first..end];
+                double top = Vectors.Magnitude(part);
+                if (double.IsFinite(top))
+                {
+                    return (Top: top, Missing: false);
+                }
 
-            top = 0;
-            for (int k = 0; k < part.Length; k++)
-            {
-                top = double.IsInfinity(part[k])
-                    ? throw new PanelException(
-                        $"Column {Phrase.Quote(column.Name)} is infinite in {input.Locate(first + k)}. Correct the value or mark it as missing; the log of 0 is a common cause.")
-                    : Math.Abs(part[k]) > top ? Math.Abs(part[k]) : top;
-            }
+                top = 0;
+                for (int k = 0; k < part.Length; k++)
+                {
+                    top =
+                        double.IsInfinity(part[k])
+                            ? throw new PanelException(
+                                $"Column {Phrase.Quote(column.Name)} is infinite in {input.Locate(first + k)}. Correct the value or mark it as missing; the log of 0 is a common cause."
+                            )
+                        : Math.Abs(part[k]) > top ? Math.Abs(part[k])
+                        : top;
+                }
 
-            return (Top: top, Missing: true);
-        }, (a, b) => (Math.Max(a.Top, b.Top), a.Missing || b.Missing));
+                return (Top: top, Missing: true);
+            },
+            (a, b) => (Math.Max(a.Top, b.Top), a.Missing || b.Missing)
+        );
         bool plain = magnitude is 0 or (>= SmallestPlain and <= LargestPlain);
-        return new(column.Name, values, hasMissing, plain ? 1 : Math.ScaleB(1, Math.Clamp(Math.ILogB(magnitude), -1000, 1000)));
+        return new(
+            column.Name,
+            values,
+            hasMissing,
+            plain ? 1 : Math.ScaleB(1, Math.Clamp(Math.ILogB(magnitude), -1000, 1000))
+        );
     }
 
-    private static ReadOnlyMemory<double> Numbers(Column column, PanelInput input) => column.Type switch
-    {
-        ColumnType.Float64 => column.Doubles,
-        ColumnType.Int32 => Array.ConvertAll(column.Ints.ToArray(), value => value == int.MinValue ? double.NaN : value),
-        ColumnType.Int64 => Array.ConvertAll(column.Longs.ToArray(), value => value == long.MinValue ? double.NaN : value),
-        ColumnType.Date => throw new PanelException($"Column {Phrase.Quote(column.Name)} must be numeric, but holds dates."),
-        _ => throw TextIn(column, input),
-    };
+    private static ReadOnlyMemory<double> Numbers(Column column, PanelInput input) =>
+        column.Type switch
+        {
+            ColumnType.Float64 => column.Doubles,
+            ColumnType.Int32 => Array.ConvertAll(column.Ints.ToArray(), value =>
+                value == int.MinValue ? double.NaN : value
+            ),
+            ColumnType.Int64 => Array.ConvertAll(column.Longs.ToArray(), value =>
+                value == long.MinValue ? double.NaN : value
+            ),
+            ColumnType.Date => throw new PanelException(
+                $"Column {Phrase.Quote(column.Name)} must be numeric, but holds dates."
+            ),
+            _ => throw TextIn(column, input),
+        };
 
     private static PanelException TextIn(Column column, PanelInput input)
     {
         bool[] isText = Array.ConvertAll(column.Labels, label => PeriodReading.AsNumber(label) is null);
         int[] codes = column.Ints.ToArray();
         int row = Array.FindIndex(codes, code => (uint)code < isText.Length && isText[code]);
-        return new(row >= 0
-            ? $"Column {Phrase.Quote(column.Name)} must be numeric, but holds the text {Phrase.Quote(column.Labels[codes[row]])} in {input.Locate(row)}."
-            : $"Column {Phrase.Quote(column.Name)} must be numeric, but holds text or categories. Convert it to numbers first.");
+        return new(
+            row >= 0
+                ? $"Column {Phrase.Quote(column.Name)} must be numeric, but holds the text {Phrase.Quote(column.Labels[codes[row]])} in {input.Locate(row)}."
+                : $"Column {Phrase.Quote(column.Name)} must be numeric, but holds text or categories. Convert it to numbers first."
+        );
     }
 }

@@ -17,7 +17,8 @@ internal static class HtmlPage
 
         string title = WebUtility.HtmlEncode(Phrase.OneLine(settings.Text("title") ?? "Panel diagnostics"));
         IEnumerable<string> figures = images.Zip(captions.Select(WebUtility.HtmlEncode), (image, caption) =>
-            $"<figure><img src=\"data:image/png;base64,{image}\" alt=\"{caption}\"></figure>");
+            $"<figure><img src=\"data:image/png;base64,{image}\" alt=\"{caption}\"></figure>"
+        );
         return $$"""
             <!DOCTYPE html>
             <html lang="en">

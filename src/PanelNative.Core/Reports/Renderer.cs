@@ -4,7 +4,9 @@ using System.Text.Json;
 
 namespace PanelNative.Reports;
 
-/// <summary>Writes a report as text. Names come from users' files, so every format escapes every piece of text.</summary>
+/// <summary>
+/// Writes a report as text. Names come from users' files, so every format escapes every piece of text.
+/// </summary>
 internal static class Renderer
 {
     private const int LineWidth = 88;
@@ -17,11 +19,13 @@ internal static class Renderer
         if (id is not null)
         {
             TestResult[] tests = report.Tests ?? [];
-            TestResult only = Array.Find(tests, test => test.Id == id) ?? throw Phrase.Unknown("test", id, tests.Select(test => test.Id));
+            TestResult only = Array.Find(tests, test => test.Id == id)
+                ?? throw Phrase.Unknown("test", id, tests.Select(test => test.Id));
             report = report with { Tests = [only], Skipped = [], Verdict = null, Effects = null };
         }
 
-        string Join(Func<Block, string> write) => string.Join("\n\n", Composer.Compose(report, id is not null).Select(write)) + "\n";
+        string Join(Func<Block, string> write) =>
+            string.Join("\n\n", Composer.Compose(report, id is not null).Select(write)) + "\n";
         return settings.Choice("format", "table", "table", "json", "csv", "markdown", "latex", "html", "page") switch
         {
             "json" => Indented(report),
@@ -47,13 +51,14 @@ internal static class Renderer
 
     private static string Lines(IEnumerable<string> lines) => string.Join('\n', lines);
 
-    private static string Terminal(Block block) => block switch
-    {
-        Heading heading => $"{Phrase.OneLine(heading.Text)}\n{new string('=', heading.Text.Length)}",
-        Paragraph paragraph => Wrap(paragraph.Text, "", ""),
-        Bullets bullets => Lines(bullets.Items.Select(item => Wrap(item, "- ", "  "))),
-        _ => Lines(Pad((Grid)block, Phrase.OneLine).Select(row => string.Join("  ", row).TrimEnd())),
-    };
+    private static string Terminal(Block block) =>
+        block switch
+        {
+            Heading heading => $"{Phrase.OneLine(heading.Text)}\n{new string('=', heading.Text.Length)}",
+            Paragraph paragraph => Wrap(paragraph.Text, "", ""),
+            Bullets bullets => Lines(bullets.Items.Select(item => Wrap(item, "- ", "  "))),
+            _ => Lines(Pad((Grid)block, Phrase.OneLine).Select(row => string.Join("  ", row).TrimEnd())),
+        };
 
     private static string Wrap(string text, string first, string rest)
     {
@@ -74,28 +79,60 @@ internal static class Renderer
     /// <summary>The header row and the others, escaped, with each column at one width.</summary>
     private static string[][] Pad(Grid grid, Func<string, string> escape)
     {
-        string[][] rows = [.. grid.Rows.Prepend(grid.Headers).Select(row => Array.ConvertAll(row, cell => escape(cell)))];
+        string[][] rows =
+        [
+            .. grid.Rows.Prepend(grid.Headers).Select(row => Array.ConvertAll(row, cell => escape(cell))),
+        ];
         int[] widths = [.. grid.Headers.Select((_, column) => rows.Max(row => row[column].Length))];
-        return [.. rows.Select(row => row.Select((cell, column) => grid.Alignment[column] == 'r' ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column])).ToArray())];
+        return
+        [
+            .. rows.Select(row =>
+                row.Select(
+                        (cell, column) =>
+                            grid.Alignment[column] == 'r' ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column])
+                    )
+                    .ToArray()
+            ),
+        ];
     }
 
     private static string Markdown(Block block)
     {
         // An underscore inside a word is plain text in Markdown, so test ids stay readable.
-        static string Escape(string raw) => string.Concat(Phrase.OneLine(raw).Select((c, k) => c switch
-        {
-            '<' => "&lt;",
-            '>' => "&gt;",
-            '&' => "&amp;",
-            '_' when k > 0 && k + 1 < raw.Length && char.IsLetterOrDigit(raw[k - 1]) && char.IsLetterOrDigit(raw[k + 1]) => "_",
-            '\\' or '`' or '*' or '_' or '[' or ']' or '|' or '#' or '~' or '$' or '^' or '@' => $"\\{c}",
-            _ => c.ToString(),
-        }));
+        static string Escape(string raw) =>
+            string.Concat(
+                Phrase
+                    .OneLine(raw)
+                    .Select(
+                        (c, k) =>
+                            c switch
+                            {
+                                '<' => "&lt;",
+                                '>' => "&gt;",
+                                '&' => "&amp;",
+                                '_'
+                                    when k > 0
+                                        && k + 1 < raw.Length
+                                        && char.IsLetterOrDigit(raw[k - 1])
+                                        && char.IsLetterOrDigit(raw[k + 1]) => "_",
+                                '\\' or '`' or '*' or '_' or '[' or ']' or '|' or '#' or '~' or '$' or '^' or '@' =>
+                                    $"\\{c}",
+                                _ => c.ToString(),
+                            }
+                    )
+            );
 
         if (block is Grid grid)
         {
             string[][] rows = Pad(grid, Escape);
-            string[] rule = [.. rows[0].Select((cell, column) => new string('-', Math.Max(2, cell.Length - 1)) + (grid.Alignment[column] == 'r' ? ":" : "-"))];
+            string[] rule =
+            [
+                .. rows[0]
+                    .Select(
+                        (cell, column) =>
+                            new string('-', Math.Max(2, cell.Length - 1)) + (grid.Alignment[column] == 'r' ? ":" : "-")
+                    ),
+            ];
             return Lines(rows.Skip(1).Prepend(rule).Prepend(rows[0]).Select(row => $"| {string.Join(" | ", row)} |"));
         }
 
@@ -110,29 +147,48 @@ internal static class Renderer
     private static string Latex(Block block)
     {
         // A bracket or star right after \\ or \item would be read as that command's option.
-        static string Escape(string raw) => string.Concat(Phrase.OneLine(raw).Select(c => c switch
-        {
-            '\\' => @"\textbackslash{}",
-            '~' => @"\textasciitilde{}",
-            '^' => @"\textasciicircum{}",
-            '<' => @"\textless{}",
-            '>' => @"\textgreater{}",
-            '|' => @"\textbar{}",
-            '[' or ']' or '*' => $"{{{c}}}",
-            '&' or '%' or '$' or '#' or '_' or '{' or '}' => $"\\{c}",
-            _ => c.ToString(),
-        }));
+        static string Escape(string raw) =>
+            string.Concat(
+                Phrase
+                    .OneLine(raw)
+                    .Select(c =>
+                        c switch
+                        {
+                            '\\' => @"\textbackslash{}",
+                            '~' => @"\textasciitilde{}",
+                            '^' => @"\textasciicircum{}",
+                            '<' => @"\textless{}",
+                            '>' => @"\textgreater{}",
+                            '|' => @"\textbar{}",
+                            '[' or ']' or '*' => $"{{{c}}}",
+                            '&' or '%' or '$' or '#' or '_' or '{' or '}' => $"\\{c}",
+                            _ => c.ToString(),
+                        }
+                    )
+            );
 
         if (block is Grid grid)
         {
             string[] rows = [.. Pad(grid, Escape).Select(row => string.Join(" & ", row) + @" \\")];
-            return Lines([$@"\noindent\begin{{tabular}}{{{grid.Alignment}}}", @"\toprule", rows[0], @"\midrule", .. rows[1..], @"\bottomrule", @"\end{tabular}"]);
+            return Lines([
+                $@"\noindent\begin{{tabular}}{{{grid.Alignment}}}",
+                @"\toprule",
+                rows[0],
+                @"\midrule",
+                .. rows[1..],
+                @"\bottomrule",
+                @"\end{tabular}",
+            ]);
         }
 
         return block switch
         {
             Heading heading => $@"\subsubsection*{{{Escape(heading.Text)}}}",
-            Bullets bullets => Lines([@"\begin{itemize}", .. bullets.Items.Select(item => $@"\item {Escape(item)}"), @"\end{itemize}"]),
+            Bullets bullets => Lines([
+                @"\begin{itemize}",
+                .. bullets.Items.Select(item => $@"\item {Escape(item)}"),
+                @"\end{itemize}",
+            ]),
             _ => $@"\smallskip\noindent {Escape(((Paragraph)block).Text)}\par\smallskip",
         };
     }
@@ -147,7 +203,14 @@ internal static class Renderer
         {
             Heading heading => $"<h2>{Escape(heading.Text)}</h2>",
             Bullets bullets => Lines(["<ul>", .. bullets.Items.Select(item => $"<li>{Escape(item)}</li>"), "</ul>"]),
-            Grid grid => Lines(["<table>", $"<thead>{Row(grid, grid.Headers, "th")}</thead>", "<tbody>", .. grid.Rows.Select(row => Row(grid, row, "td")), "</tbody>", "</table>"]),
+            Grid grid => Lines([
+                "<table>",
+                $"<thead>{Row(grid, grid.Headers, "th")}</thead>",
+                "<tbody>",
+                .. grid.Rows.Select(row => Row(grid, row, "td")),
+                "</tbody>",
+                "</table>",
+            ]),
             _ => $"<p>{Escape(((Paragraph)block).Text)}</p>",
         };
     }

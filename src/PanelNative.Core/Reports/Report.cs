@@ -7,16 +7,36 @@ using PanelNative.Storage;
 namespace PanelNative.Reports;
 
 internal sealed record CatalogueEntry(
-    string Id, string Name, string Family, string NullHypothesis, string AlternativeHypothesis, string Distribution, string Assumptions, string Reference,
-    bool BalancedOnly, bool NeedsData, string[] Options, string[] Aliases);
+    string Id,
+    string Name,
+    string Family,
+    string NullHypothesis,
+    string AlternativeHypothesis,
+    string Distribution,
+    string Assumptions,
+    string Reference,
+    bool BalancedOnly,
+    bool NeedsData,
+    string[] Options,
+    string[] Aliases
+);
 
-internal sealed record LibraryInfo(string Version, string Kernel, int Threads, int FormatVersion, string[] Models, string[] Designs);
+internal sealed record LibraryInfo(
+    string Version,
+    string Kernel,
+    int Threads,
+    int FormatVersion,
+    string[] Models,
+    string[] Designs
+);
 
 internal sealed record ColumnDescription(string Name, string Type, long Offset, string[] Labels);
 
 internal sealed record TableDescription(long Rows, ColumnDescription[] Columns, PanelWarning[] Warnings);
 
-/// <summary>The JSON that calls return, and that users keep: add fields, and rename none. Kind says which parts it has.</summary>
+/// <summary>
+/// The JSON that calls return, and that users keep: add fields, and rename none. Kind says which parts it has.
+/// </summary>
 internal sealed record Report(int FormatVersion, string Kind)
 {
     public const int CurrentVersion = 1;
@@ -48,28 +68,50 @@ internal sealed record Report(int FormatVersion, string Kind)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public CatalogueEntry[]? Catalogue { get; init; }
 
-    public static Report OfFit(OpenedFit fit) => new(CurrentVersion, "fit") { Fit = fit.Summary, Coefficients = fit.Coefficients };
+    public static Report OfFit(OpenedFit fit) =>
+        new(CurrentVersion, "fit") { Fit = fit.Summary, Coefficients = fit.Coefficients };
 
-    public static Report OfTests(OpenedFit fit, Diagnosis diagnosis) => new(CurrentVersion, "tests")
-    {
-        Fit = fit.Summary,
-        Verdict = diagnosis.Verdict,
-        Effects = diagnosis.Effects,
-        Tests = diagnosis.Tests,
-        Skipped = diagnosis.Skipped,
-    };
+    public static Report OfTests(OpenedFit fit, Diagnosis diagnosis) =>
+        new(CurrentVersion, "tests")
+        {
+            Fit = fit.Summary,
+            Verdict = diagnosis.Verdict,
+            Effects = diagnosis.Effects,
+            Tests = diagnosis.Tests,
+            Skipped = diagnosis.Skipped,
+        };
 
     public static Report OfMoments(OpenedFit fit) =>
-        new(CurrentVersion, "moments") { Fit = fit.Summary, Moments = TestRunner.Explain("Estimating the moments", () => MomentEstimator.Estimate(fit.Evidence)) };
+        new(CurrentVersion, "moments")
+        {
+            Fit = fit.Summary,
+            Moments = TestRunner.Explain("Estimating the moments", () => MomentEstimator.Estimate(fit.Evidence)),
+        };
 
-    public static Report OfSimulation(SimulationSummary summary) => new(CurrentVersion, "simulation") { Simulation = summary };
+    public static Report OfSimulation(SimulationSummary summary) =>
+        new(CurrentVersion, "simulation") { Simulation = summary };
 
-    public static Report OfCatalogue() => new(CurrentVersion, "catalogue")
-    {
-        Catalogue = [.. Diagnostics.Catalogue.All.Select(test => new CatalogueEntry(
-            test.Id, test.Name, test.Family, test.Hypotheses.Null, test.Hypotheses.Alternative, test.Distribution, test.Assumptions, test.Reference,
-            test.Needs.HasFlag(Needs.Balance), test.IsEffects || test.Needs.HasFlag(Needs.UnitRegressions), test.Options, test.Aliases))],
-    };
+    public static Report OfCatalogue() =>
+        new(CurrentVersion, "catalogue")
+        {
+            Catalogue =
+            [
+                .. Diagnostics.Catalogue.All.Select(test => new CatalogueEntry(
+                    test.Id,
+                    test.Name,
+                    test.Family,
+                    test.Hypotheses.Null,
+                    test.Hypotheses.Alternative,
+                    test.Distribution,
+                    test.Assumptions,
+                    test.Reference,
+                    test.Needs.HasFlag(Needs.Balance),
+                    test.IsEffects || test.Needs.HasFlag(Needs.UnitRegressions),
+                    test.Options,
+                    test.Aliases
+                )),
+            ],
+        };
 
     public static Report Parse(string json)
     {
@@ -78,7 +120,9 @@ internal sealed record Report(int FormatVersion, string Kind)
             Report report = JsonSerializer.Deserialize(json, ReportJson.Default.Report) ?? throw new JsonException();
             return report.FormatVersion <= CurrentVersion
                 ? report
-                : throw new PanelException($"This result has format version {report.FormatVersion}, and this PanelNative reads up to {CurrentVersion}. Upgrade PanelNative.");
+                : throw new PanelException(
+                    $"This result has format version {report.FormatVersion}, and this PanelNative reads up to {CurrentVersion}. Upgrade PanelNative."
+                );
         }
         catch (JsonException)
         {
@@ -89,7 +133,11 @@ internal sealed record Report(int FormatVersion, string Kind)
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ReportJson.Default.Report);
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(Report))]
 [JsonSerializable(typeof(LibraryInfo))]
 [JsonSerializable(typeof(TableDescription))]

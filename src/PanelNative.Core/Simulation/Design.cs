@@ -4,18 +4,47 @@ using PanelNative.Numerics;
 
 namespace PanelNative.Simulation;
 
-/// <summary>How panels are drawn: the parts that every design is mixed from. docs/simulation.md describes each setting.</summary>
+/// <summary>
+/// How panels are drawn: the parts that every design is mixed from. docs/simulation.md describes each setting.
+/// </summary>
 internal sealed record Design
 {
     /// <summary>The settings that describe the errors and effects, and so also apply to a user's own panel.</summary>
     public static readonly string[] ErrorSettings =
     [
-        "errors", "df", "shape", "dependence", "h", "loading_min", "loading_max", "delta", "ar", "ar_max", "volatility", "sigma_mu", "sigma_eta", "effects", "effects_df",
+        "errors",
+        "df",
+        "shape",
+        "dependence",
+        "h",
+        "loading_min",
+        "loading_max",
+        "delta",
+        "ar",
+        "ar_max",
+        "volatility",
+        "sigma_mu",
+        "sigma_eta",
+        "effects",
+        "effects_df",
     ];
 
     public static readonly string[] PanelSettings =
     [
-        "n", "T", "k", "model", "covariates", "slopes", "rho", "xi", "roots", "variances", "variance", "theta", "missing", "staggered",
+        "n",
+        "T",
+        "k",
+        "model",
+        "covariates",
+        "slopes",
+        "rho",
+        "xi",
+        "roots",
+        "variances",
+        "variance",
+        "theta",
+        "missing",
+        "staggered",
     ];
 
     private const int BurnIn = 50;
@@ -25,20 +54,50 @@ internal sealed record Design
         Units = s.Integer("n", 0, 2, Budget.MostRows);
         Periods = s.Integer("T", 0, 2, Budget.MostRows);
         Regressors = s.Integer("k", 2, 1, 100) - 1;
-        Covariates = s.Choice("covariates", "autoregressive", "autoregressive", "correlated", "independent", "feedback");
+        Covariates = s.Choice(
+            "covariates",
+            "autoregressive",
+            "autoregressive",
+            "correlated",
+            "independent",
+            "feedback"
+        );
         OwnSlopes = s.Choice("slopes", "common", "common", "heterogeneous") == "heterogeneous";
         Rho = s.Number("rho", 0, -1, 1);
         Xi = s.Has("xi") ? s.Number("xi", 0, -1, 1) : null;
         Roots = s.Choice("roots", Covariates == "feedback" ? "stationary" : "", "stationary", "printed");
-        Model = ModelNames.Parse(s.Choice("model", OwnSlopes || Roots != "" ? "heterogeneous" : "within", ModelNames.Fitted));
+        Model = ModelNames.Parse(
+            s.Choice("model", OwnSlopes || Roots != "" ? "heterogeneous" : "within", ModelNames.Fitted)
+        );
 
         Errors = ReadLaw(s, "errors", "df", "shape");
-        Variances = s.Choice("variances", s.Has("theta") ? "regressor" : "equal", "equal", "chi2", "chi2_sd", "regressor");
+        Variances = s.Choice(
+            "variances",
+            s.Has("theta") ? "regressor" : "equal",
+            "equal",
+            "chi2",
+            "chi2_sd",
+            "regressor"
+        );
         Variance = s.Number("variance", 1, 1e-12, 1e12);
         Theta = s.Number("theta", 0.5, 0, 100);
-        Dependence = s.Choice("dependence", s.Has("h") ? "dense" : "none", "none", "dense", "sparse", "less_sparse", "factor", "sar", "sma", "mixed");
+        Dependence = s.Choice(
+            "dependence",
+            s.Has("h") ? "dense" : "none",
+            "none",
+            "dense",
+            "sparse",
+            "less_sparse",
+            "factor",
+            "sar",
+            "sma",
+            "mixed"
+        );
         Strength = s.Number("h", 3, 0, 1e9);
-        Loadings = (s.Number("loading_min", Dependence == "factor" ? -0.5 : 0.5, -1e6, 1e6), s.Number("loading_max", Dependence == "factor" ? 0.55 : 1.5, -1e6, 1e6));
+        Loadings = (
+            s.Number("loading_min", Dependence == "factor" ? -0.5 : 0.5, -1e6, 1e6),
+            s.Number("loading_max", Dependence == "factor" ? 0.55 : 1.5, -1e6, 1e6)
+        );
         Delta = s.Number("delta", 0.4, -0.999, 0.999);
         Ar = (s.Number("ar", 0, -1, 1), s.Number("ar_max", s.Number("ar", 0, -1, 1), -1, 1));
         Volatility = s.Number("volatility", 1, 1e-6, 1e6);
@@ -110,13 +169,14 @@ internal sealed record Design
     public int Length => Periods + (Dynamic ? 1 : 0) + (Dynamic || Feedback ? BurnIn : 0);
 
     /// <summary>The same design with a test's null hypothesis made true.</summary>
-    public Design UnderNull(Subject subject) => subject switch
-    {
-        Subject.IndividualEffects => this with { SigmaMu = 0 },
-        Subject.TimeEffects => this with { SigmaEta = 0 },
-        Subject.BothEffects => this with { SigmaMu = 0, SigmaEta = 0 },
-        _ => this with { Dependence = "none" },
-    };
+    public Design UnderNull(Subject subject) =>
+        subject switch
+        {
+            Subject.IndividualEffects => this with { SigmaMu = 0 },
+            Subject.TimeEffects => this with { SigmaEta = 0 },
+            Subject.BothEffects => this with { SigmaMu = 0, SigmaEta = 0 },
+            _ => this with { Dependence = "none" },
+        };
 
     private static Law ReadLaw(Settings s, string name, string df, string? shape)
     {
@@ -127,14 +187,17 @@ internal sealed record Design
             OnlyWhen(s, shape, kind is "gamma" or "lognormal", $"{name} gamma or lognormal");
         }
 
-        return new(kind, kind switch
-        {
-            "t" => s.Number(df, 8, 2.01, 1e6),
-            "chi2" => s.Number(df, 1, 0.1, 1e6),
-            "gamma" => s.Number(shape ?? df, 4, 0.05, 1e6),
-            "lognormal" => s.Number(shape ?? df, 0.5, 0.01, 3),
-            _ => 0,
-        });
+        return new(
+            kind,
+            kind switch
+            {
+                "t" => s.Number(df, 8, 2.01, 1e6),
+                "chi2" => s.Number(df, 1, 0.1, 1e6),
+                "gamma" => s.Number(shape ?? df, 4, 0.05, 1e6),
+                "lognormal" => s.Number(shape ?? df, 0.5, 0.01, 3),
+                _ => 0,
+            }
+        );
     }
 
     /// <summary>A setting with no effect would give a result that answers another question.</summary>
@@ -150,22 +213,37 @@ internal sealed record Design
     {
         OnlyWhen(s, "h", Dependence == "dense", "dependence dense");
         OnlyWhen(s, "delta", Dependence is "sar" or "sma" or "mixed", "dependence sar, sma or mixed");
-        OnlyWhen(s, "loading_min", Dependence is "factor" or "sparse" or "less_sparse", "dependence factor, sparse or less_sparse");
-        OnlyWhen(s, "loading_max", Dependence is "factor" or "sparse" or "less_sparse", "dependence factor, sparse or less_sparse");
+        OnlyWhen(
+            s,
+            "loading_min",
+            Dependence is "factor" or "sparse" or "less_sparse",
+            "dependence factor, sparse or less_sparse"
+        );
+        OnlyWhen(
+            s,
+            "loading_max",
+            Dependence is "factor" or "sparse" or "less_sparse",
+            "dependence factor, sparse or less_sparse"
+        );
         OnlyWhen(s, "theta", Variances == "regressor", "variances regressor");
         OnlyWhen(s, "rho", Covariates == "independent" && Regressors > 0, "covariates independent");
         OnlyWhen(s, "xi", Roots == "", "no roots or feedback");
         string? problem =
             Loadings.Low > Loadings.High ? "Setting 'loading_min' must not exceed 'loading_max'."
             : Ar.Low > Ar.High ? "Setting 'ar' must not exceed 'ar_max'."
-            : Regressors == 0 && (Feedback || Variances == "regressor") ? "This design needs a regressor, so k must be at least 2."
-            : Dependence == "mixed" && (Dynamic || Feedback) ? "Dependence mixed cannot be combined with a lagged response."
+            : Regressors == 0 && (Feedback || Variances == "regressor")
+                ? "This design needs a regressor, so k must be at least 2."
+            : Dependence == "mixed" && (Dynamic || Feedback)
+                ? "Dependence mixed cannot be combined with a lagged response."
             : null;
         if (problem is not null)
         {
             throw new PanelException(problem);
         }
 
-        Budget.Require(16.0 * (Regressors + 4) * Budget.Rows((double)Units * (Periods + BurnIn + 1.0), "One draw") * Work.Threads, "Drawing the panels");
+        Budget.Require(
+            16.0 * (Regressors + 4) * Budget.Rows((double)Units * (Periods + BurnIn + 1.0), "One draw") * Work.Threads,
+            "Drawing the panels"
+        );
     }
 }

@@ -5,20 +5,24 @@ namespace PanelNative.Simulation;
 /// <summary>One draw of a design's errors and effects, on a grid of units by periods.</summary>
 internal sealed class ErrorDraw(Design design, long seed, long draw)
 {
-    private readonly int units = design.Units, length = design.Length;
+    private readonly int units = design.Units,
+        length = design.Length;
 
     /// <summary>Standardised individual effects, and time effects at their scale.</summary>
     public (double[] Individual, double[] Time) Effects()
     {
         var random = new RandomSource(seed, draw, RandomSource.Purpose.Effects);
-        double[] individual = new double[units], time = new double[length];
+        double[] individual = new double[units],
+            time = new double[length];
         design.Effects.Fill(individual, random);
         random.FillNormal(time);
         Vectors.Scale(time, design.SigmaEta);
         return (individual, time);
     }
 
-    /// <summary>Unit after unit. <paramref name="deviation"/> gives each unit's scale before any dependence is added.</summary>
+    /// <summary>
+    /// Unit after unit. <paramref name="deviation"/> gives each unit's scale before any dependence is added.
+    /// </summary>
     public double[] Errors(Func<RandomSource, int, double> deviation)
     {
         var random = new RandomSource(seed, draw, RandomSource.Purpose.Errors);
@@ -49,13 +53,29 @@ internal sealed class ErrorDraw(Design design, long seed, long draw)
 
     public Span<double> Row(double[] grid, int unit) => grid.AsSpan(unit * length, length);
 
-    /// <summary>Turns innovations into an AR(1) that starts at its stationary variance, or into a random walk.</summary>
+    /// <summary>
+    /// Turns innovations into an AR(1) that starts at its stationary variance, or into a random walk.
+    /// </summary>
     public static void Autoregress(Span<double> series, double coefficient)
     {
         double value = series[0] /= Math.Abs(coefficient) < 1 ? Math.Sqrt(1 - (coefficient * coefficient)) : 1;
-        for (int t = 1; t < series.Length; t++)
+        int t = 1;
+
+        // Two periods a step halve the chain of dependent multiplications.
+        for (double square = coefficient * coefficient; t + 1 < series.Length; t += 2)
         {
-            series[t] = value = (coefficient * value) + series[t];
+            double first = series[t];
+            series[t] = double.MultiplyAddEstimate(coefficient, value, first);
+            series[t + 1] = value = double.MultiplyAddEstimate(
+                square,
+                value,
+                double.MultiplyAddEstimate(coefficient, first, series[t + 1])
+            );
+        }
+
+        if (t < series.Length)
+        {
+            series[t] += coefficient * value;
         }
     }
 
@@ -101,7 +121,17 @@ internal sealed class ErrorDraw(Design design, long seed, long draw)
             random.FillNormal(factor);
             double bound = Math.Sqrt(3 * design.Strength / units);
             (double low, double high) = design.Dependence == "dense" ? (-bound, bound) : design.Loadings;
-            int loaded = (int)(Math.Pow(units, design.Dependence switch { "sparse" => 0.3, "less_sparse" => 0.5, _ => 1 }) + 1e-9);
+            int loaded = (int)(
+                Math.Pow(
+                    units,
+                    design.Dependence switch
+                    {
+                        "sparse" => 0.3,
+                        "less_sparse" => 0.5,
+                        _ => 1,
+                    }
+                ) + 1e-9
+            );
             for (int unit = 0; unit < loaded; unit++)
             {
                 Vectors.AddScaled(Row(errors, unit), factor, random.Uniform(low, high));

@@ -13,13 +13,21 @@ internal sealed class Experiment
 {
     public const string VerdictId = "verdict";
 
-    /// <summary>A row has, for each test: the statistic, its p-value, whether it was warned about, and its rank under the null.</summary>
-    public const int Statistic = 0, PValue = 1, Warned = 2, NullRank = 3, PerTest = 4;
+    /// <summary>
+    /// A row has, for each test: the statistic, its p-value, whether it was warned about, and its rank under the null.
+    /// </summary>
+    public const int Statistic = 0,
+        PValue = 1,
+        Warned = 2,
+        NullRank = 3,
+        PerTest = 4;
 
     /// <summary>Then, for each moment: the estimate, and whether its interval holds the truth.</summary>
-    public const int PerMoment = 2, MomentCount = 6;
+    public const int PerMoment = 2,
+        MomentCount = 6;
 
-    private const int MostDraws = 10_000_000, TrialDraws = 10;
+    private const int MostDraws = 10_000_000,
+        TrialDraws = 10;
 
     private static readonly string[] OwnSettings = ["design", "tests", "reps", "seed", "level", "moments"];
 
@@ -32,24 +40,65 @@ internal sealed class Experiment
     {
         this.template = template;
         Name = template is null ? given.Text("design") ?? throw Phrase.Unknown("design", "", Presets.Names) : "fit";
-        (Settings defaults, string[] usual) = template is null ? Presets.Of(Name, given) : (Like(template, given), [VerdictId, SplitLm.Definition.Id]);
+        (Settings defaults, string[] usual) = template is null
+            ? Presets.Of(Name, given)
+            : (Like(template, given), [VerdictId, SplitLm.Definition.Id]);
         WithMoments = given.Flag("moments");
-        Tests = [.. (given.Has("tests") || WithMoments ? given.All("tests") : usual).Select(id => id == VerdictId ? null : Catalogue.Find(id)).Distinct()];
-        string[] testOptions = [.. Tests.OfType<TestDefinition>().SelectMany(test => test.Options).Where(option => option != "neighbours")];
-        given.AllowOnly([.. OwnSettings.Concat(Design.ErrorSettings).Concat(template is null ? Design.PanelSettings : [])
-            .Concat(Name == "huang_li_yao" ? ["dgp"] : []).Concat(testOptions).Distinct()]);
+        Tests =
+        [
+            .. (given.Has("tests") || WithMoments ? given.All("tests") : usual)
+                .Select(id => id == VerdictId ? null : Catalogue.Find(id))
+                .Distinct(),
+        ];
+        string[] testOptions =
+        [
+            .. Tests.OfType<TestDefinition>().SelectMany(test => test.Options).Where(option => option != "neighbours"),
+        ];
+        given.AllowOnly([
+            .. OwnSettings
+                .Concat(Design.ErrorSettings)
+                .Concat(template is null ? Design.PanelSettings : [])
+                .Concat(Name == "huang_li_yao" ? ["dgp"] : [])
+                .Concat(testOptions)
+                .Distinct(),
+        ]);
 
         Settings = given.Over(defaults).Without(OwnSettings);
         Design = new(Settings);
-        (Draws, Seed, Level, options) = (given.Integer("reps", 2000, 1, MostDraws), given.Seed, given.Level, new(given));
-        if (WithMoments && Design is not { Variances: "equal", Dependence: "none", Ar: (0, 0), Volatility: 1, Errors.Kurtosis: < 1e300, Effects.Kurtosis: < 1e300 } || (WithMoments && template is not null))
+        (Draws, Seed, Level, options) = (
+            given.Integer("reps", 2000, 1, MostDraws),
+            given.Seed,
+            given.Level,
+            new(given)
+        );
+        if (
+            WithMoments
+                && Design
+                    is not
+                    {
+                        Variances: "equal",
+                        Dependence: "none",
+                        Ar: (0, 0),
+                        Volatility: 1,
+                        Errors.Kurtosis: < 1e300,
+                        Effects.Kurtosis: < 1e300
+                    }
+            || (WithMoments && template is not null)
+        )
         {
-            throw new PanelException("The moments have true values to compare with only in a design of independent errors with equal variances and finite fourth moments.");
+            throw new PanelException(
+                "The moments have true values to compare with only in a design of independent errors with equal variances and finite fourth moments."
+            );
         }
 
         if (template is not null)
         {
-            deviations = Design.Dependence != "mixed" ? Deviations(template) : throw new PanelException("Dependence mixed changes the response's model, so it cannot be laid over a fit. Use sar.");
+            deviations =
+                Design.Dependence != "mixed"
+                    ? Deviations(template)
+                    : throw new PanelException(
+                        "Dependence mixed changes the response's model, so it cannot be laid over a fit. Use sar."
+                    );
         }
     }
 
@@ -73,15 +122,19 @@ internal sealed class Experiment
 
     public int Width => (Tests.Length * PerTest) + (WithMoments ? MomentCount * PerMoment : 0);
 
-    public double[] TrueMoments => [.. Moments(Design.Errors, Math.Sqrt(Design.Variance)), .. Moments(Design.Effects, Design.SigmaMu)];
+    public double[] TrueMoments =>
+        [.. Moments(Design.Errors, Math.Sqrt(Design.Variance)), .. Moments(Design.Effects, Design.SigmaMu)];
 
     /// <summary>Larger is further from the null; the statistic orders p-values that underflow.</summary>
-    public static double Rank(double statistic, double pvalue) => pvalue == 0 ? 1000 + Math.Abs(statistic) : -Math.Log(pvalue);
+    public static double Rank(double statistic, double pvalue) =>
+        pvalue == 0 ? 1000 + Math.Abs(statistic) : -Math.Log(pvalue);
 
     public Design NullFor(TestDefinition? test) => Design.UnderNull(test?.Subject ?? Subject.Dependence);
 
     public Table Panel(long draw) =>
-        template is null ? new PanelDraw(Design, Seed, draw).ToTable() : throw new PanelException("Only a named design has panels to hand out.");
+        template is null
+            ? new PanelDraw(Design, Seed, draw).ToTable()
+            : throw new PanelException("Only a named design has panels to hand out.");
 
     /// <summary>The rows of draws [first, first + count).</summary>
     public double[] Run(int first, int count)
@@ -100,19 +153,30 @@ internal sealed class Experiment
             }
         }
 
-        Work.For(count - failures.Length, k => Run(first + failures.Length + k, rows.AsSpan((failures.Length + k) * Width, Width)), "draws");
+        Work.For(
+            count - failures.Length,
+            k => Run(first + failures.Length + k, rows.AsSpan((failures.Length + k) * Width, Width)),
+            "draws"
+        );
         return rows;
     }
 
-    /// <summary>Fills one draw's row, with NaN where a test did not apply, and returns the reasons; the moments' comes last.</summary>
+    /// <summary>
+    /// Fills one draw's row, with NaN where a test did not apply, and returns the reasons; the moments' comes last.
+    /// </summary>
     public string?[] Run(int draw, Span<double> row)
     {
         row.Fill(double.NaN);
         string?[] failures = new string?[Tests.Length + 1];
         Dictionary<Design, Evidence> drawn = [];
-        Evidence Draw(Design design) => drawn.TryGetValue(design, out Evidence? known)
-            ? known
-            : drawn[design] = new(template is null ? new PanelDraw(design, Seed, draw).Fit() : PanelDraw.Around(template, deviations, design, Seed, draw));
+        Evidence Draw(Design design) =>
+            drawn.TryGetValue(design, out Evidence? known)
+                ? known
+                : drawn[design] = new(
+                    template is null
+                        ? new PanelDraw(design, Seed, draw).Fit()
+                        : PanelDraw.Around(template, deviations, design, Seed, draw)
+                );
 
         TestOptions own = options with { Seed = new RandomSource(Seed, draw, RandomSource.Purpose.Signs).NextSeed() };
         for (int k = 0; k < Tests.Length + (WithMoments ? 1 : 0); k++)
@@ -142,7 +206,11 @@ internal sealed class Experiment
         return failures;
     }
 
-    private static (double Statistic, double PValue, double Warned) Evaluate(TestDefinition? test, Evidence evidence, TestOptions options)
+    private static (double Statistic, double PValue, double Warned) Evaluate(
+        TestDefinition? test,
+        Evidence evidence,
+        TestOptions options
+    )
     {
         (TestResult? result, bool contradicted) = (null, false);
         if (test is null)
@@ -158,11 +226,23 @@ internal sealed class Experiment
         return (result.Statistic, result.Pvalue ?? double.NaN, contradicted ? 1 : 0);
     }
 
-    private static double[] Moments(Law law, double scale) => [scale * scale, law.Skewness * Math.Pow(scale, 3), law.Kurtosis * Math.Pow(scale, 4)];
+    private static double[] Moments(Law law, double scale) =>
+        [scale * scale, law.Skewness * Math.Pow(scale, 3), law.Kurtosis * Math.Pow(scale, 4)];
 
-    private static Settings Like(Fit fit, Settings given) => Settings.Of(
-        ("n", fit.Panel.Layout.Units), ("T", fit.Panel.Layout.Periods), ("sigma_mu", 0),
-        ("dependence", given.Has("sigma_mu") || given.Has("sigma_eta") ? given.Has("h") ? "dense" : "none" : "dense"));
+    private static Settings Like(Fit fit, Settings given) =>
+        Settings.Of(
+            ("n", fit.Panel.Layout.Units),
+            ("T", fit.Panel.Layout.Periods),
+            ("sigma_mu", 0),
+            (
+                "dependence",
+                given.Has("sigma_mu") || given.Has("sigma_eta")
+                    ? given.Has("h")
+                        ? "dense"
+                        : "none"
+                    : "dense"
+            )
+        );
 
     private static double[] Deviations(Fit fit)
     {
@@ -171,7 +251,10 @@ internal sealed class Experiment
         foreach (int unit in fit.UsableUnits())
         {
             ReadOnlySpan<double> residuals = reader[unit];
-            deviations[unit] = Math.Sqrt(Vectors.Spread(residuals).Squares / Math.Max(1, residuals.Length - 1 - (fit.Model == Model.Heterogeneous ? fit.Estimate.Rank : 0)));
+            deviations[unit] = Math.Sqrt(
+                Vectors.Spread(residuals).Squares
+                    / Math.Max(1, residuals.Length - 1 - (fit.Model == Model.Heterogeneous ? fit.Estimate.Rank : 0))
+            );
         }
 
         return deviations;
@@ -179,7 +262,10 @@ internal sealed class Experiment
 
     private void RecordMoments(Evidence evidence, Span<double> cells)
     {
-        MomentEstimate[] estimates = [.. MomentEstimator.Estimate(evidence).Estimates.Where(estimate => char.IsDigit(estimate.Quantity[0]))];
+        MomentEstimate[] estimates =
+        [
+            .. MomentEstimator.Estimate(evidence).Estimates.Where(estimate => char.IsDigit(estimate.Quantity[0])),
+        ];
         double[] truth = TrueMoments;
         for (int k = 0; k < MomentCount; k++)
         {

@@ -4,14 +4,17 @@ using PanelNative.Panels;
 
 namespace PanelNative.Simulation;
 
-/// <summary>One panel from a design. Each part has its own random stream, so changing one part leaves the others as they were.</summary>
+/// <summary>
+/// One panel from a design. Each part has its own random stream, so changing one part leaves the others as they were.
+/// </summary>
 internal sealed class PanelDraw
 {
     private const double LargestStationaryRoot = 0.95;
 
     private readonly Design design;
     private readonly ErrorDraw parts;
-    private readonly RandomSource random, gaps;
+    private readonly RandomSource random,
+        gaps;
     private readonly double[][] columns;
 
     public PanelDraw(Design design, long seed, long draw)
@@ -19,7 +22,10 @@ internal sealed class PanelDraw
         (this.design, parts) = (design, new(design, seed, draw));
         (random, gaps) = (new(seed, draw, RandomSource.Purpose.Regressors), new(seed, draw, RandomSource.Purpose.Gaps));
         (double[] individual, double[] time) = parts.Effects();
-        double[][] regressors = [.. Enumerable.Range(0, design.Regressors).Select(column => Regressor(column, individual))];
+        double[][] regressors =
+        [
+            .. Enumerable.Range(0, design.Regressors).Select(column => Regressor(column, individual)),
+        ];
         double[] response = parts.Errors(Deviations(regressors));
         for (int unit = 0; unit < design.Units; unit++)
         {
@@ -36,19 +42,25 @@ internal sealed class PanelDraw
 
     private string[] Names => [.. Enumerable.Range(1, design.Regressors).Select(k => $"x{k}"), "y"];
 
-    /// <summary>The user's regressors, gaps and error variances, with the design's errors and effects in units of those variances.</summary>
+    /// <summary>
+    /// The user's regressors, gaps and error variances, with the design's errors and effects in units of those
+    /// variances.
+    /// </summary>
     public static Fit Around(Fit fit, double[] deviations, Design design, long seed, long draw)
     {
         var parts = new ErrorDraw(design, seed, draw);
         Layout layout = fit.Panel.Layout;
         (double[] individual, double[] time) = parts.Effects();
-        double[] grid = parts.Errors((_, _) => 1), errors = new double[layout.Rows];
+        double[] grid = parts.Errors((_, _) => 1),
+            errors = new double[layout.Rows];
         double typical = Math.Sqrt(Vectors.SumOfSquares(deviations) / deviations.Length);
         for (int unit = 0, row = 0; unit < layout.Units; unit++)
         {
             foreach (int t in layout.PeriodsOf(unit))
             {
-                errors[row++] = (deviations[unit] * parts.Row(grid, unit)[t]) + (typical * ((design.SigmaMu * individual[unit]) + time[t]));
+                errors[row++] =
+                    (deviations[unit] * parts.Row(grid, unit)[t])
+                    + (typical * ((design.SigmaMu * individual[unit]) + time[t]));
             }
         }
 
@@ -59,18 +71,32 @@ internal sealed class PanelDraw
     {
         if (design.Length == design.Periods && design is { Missing: 0, Staggered: 0 })
         {
-            return Estimator.Fit(new Panel(Layout.Complete(design.Units, design.Periods), Names, [.. columns.Select(column => (ReadOnlyMemory<double>)column)]), design.Model);
+            return Estimator.Fit(
+                new Panel(
+                    Layout.Complete(design.Units, design.Periods),
+                    Names,
+                    [.. columns.Select(column => (ReadOnlyMemory<double>)column)]
+                ),
+                design.Model
+            );
         }
 
         Column[] table = ToTable().Columns;
-        (Panel panel, Omissions omissions) = PanelBuilder.Build(new(table[0], table[1], table[2], table[3..]), design.Dynamic, "", new(), 1);
+        (Panel panel, Omissions omissions) = PanelBuilder.Build(
+            new(table[0], table[1], table[2], table[3..]),
+            design.Dynamic,
+            "",
+            new(),
+            1
+        );
         return Estimator.Fit(panel, design.Model, omissions);
     }
 
     /// <summary>Unit, time, response and regressors. A dynamic design has a period 0 to supply the first lag.</summary>
     public Table ToTable()
     {
-        int length = design.Length, start = length - design.Periods - (design.Dynamic ? 1 : 0);
+        int length = design.Length,
+            start = length - design.Periods - (design.Dynamic ? 1 : 0);
         List<int> cells = new(design.Units * (length - start));
         for (int unit = 0; unit < design.Units; unit++)
         {
@@ -86,7 +112,10 @@ internal sealed class PanelDraw
         }
 
         int[] kept = [.. cells];
-        Column[] values = [.. columns.Zip(Names, (column, name) => Column.Of(name, Array.ConvertAll(kept, cell => column[cell])))];
+        Column[] values =
+        [
+            .. columns.Zip(Names, (column, name) => Column.Of(name, Array.ConvertAll(kept, cell => column[cell]))),
+        ];
         return new(
             [
                 Column.Of("unit", Array.ConvertAll(kept, cell => (cell / length) + 1)),
@@ -94,7 +123,8 @@ internal sealed class PanelDraw
                 values[^1],
                 .. values[..^1],
             ],
-            []);
+            []
+        );
     }
 
     private double[] Regressor(int column, double[] individual)
@@ -130,7 +160,14 @@ internal sealed class PanelDraw
         double scale = Math.Sqrt(design.Variance);
         if (design.Variances == "regressor")
         {
-            double[] spread = [.. Enumerable.Range(0, design.Units).Select(unit => Math.Abs(1 + (design.Theta * Vectors.Sum(parts.Row(regressors[0], unit)) / design.Length)))];
+            double[] spread =
+            [
+                .. Enumerable
+                    .Range(0, design.Units)
+                    .Select(unit =>
+                        Math.Abs(1 + (design.Theta * Vectors.Sum(parts.Row(regressors[0], unit)) / design.Length))
+                    ),
+            ];
             scale /= Math.Sqrt(Vectors.SumOfSquares(spread) / spread.Length);
             return (_, unit) => scale * spread[unit];
         }
@@ -146,12 +183,19 @@ internal sealed class PanelDraw
     /// <summary>Turns a unit's errors into its response.</summary>
     private void Respond(int unit, double[][] regressors, Span<double> y, double effect, double[] timeEffects)
     {
-        double root = design.Xi ?? design.Roots switch { "" => 0, "printed" => 1 + (0.2 * random.Normal()), _ => random.Uniform(0, LargestStationaryRoot) };
+        double root = design.Xi
+            ?? design.Roots switch
+            {
+                "" => 0,
+                "printed" => 1 + (0.2 * random.Normal()),
+                _ => random.Uniform(0, LargestStationaryRoot),
+            };
         Vectors.AddScaled(y, timeEffects, 1);
         Vectors.Affine(y, y, -1 - effect, 0, 1);
         for (int column = 0; column < regressors.Length; column++)
         {
-            double slope = design.Feedback && column == regressors.Length - 1 ? root
+            double slope =
+                design.Feedback && column == regressors.Length - 1 ? root
                 : design.OwnSlopes ? 1 + (0.2 * random.Normal())
                 : column + (design.Covariates == "independent" ? 1 : 2);
             Vectors.AddScaled(y, parts.Row(regressors[column], unit), slope);

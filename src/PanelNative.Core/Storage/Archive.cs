@@ -7,7 +7,13 @@ internal enum ArchiveKind
 }
 
 /// <summary>The start of a stored fit. docs/c.md describes the format.</summary>
-internal record struct ArchiveHeader(ulong Magic, int Version, ArchiveKind Kind, long MetadataOffset, long MetadataLength)
+internal record struct ArchiveHeader(
+    ulong Magic,
+    int Version,
+    ArchiveKind Kind,
+    long MetadataOffset,
+    long MetadataLength
+)
 {
     /// <summary>"PNLNATIV" in little-endian order.</summary>
     public const ulong Expected = 0x564954414E4C4E50;
@@ -31,10 +37,16 @@ internal sealed unsafe class Archive
 
         if (header.Version is < 1 or > ArchiveHeader.CurrentVersion)
         {
-            throw new PanelException($"This fit has format version {header.Version}, and this PanelNative reads up to {ArchiveHeader.CurrentVersion}. Upgrade PanelNative.");
+            throw new PanelException(
+                $"This fit has format version {header.Version}, and this PanelNative reads up to {ArchiveHeader.CurrentVersion}. Upgrade PanelNative."
+            );
         }
 
-        if (header.MetadataOffset < 0 || header.MetadataLength is <= 0 or > int.MaxValue || header.MetadataOffset > length - header.MetadataLength)
+        if (
+            header.MetadataOffset < 0
+            || header.MetadataLength is <= 0 or > int.MaxValue
+            || header.MetadataOffset > length - header.MetadataLength
+        )
         {
             throw Damaged();
         }
@@ -48,11 +60,15 @@ internal sealed unsafe class Archive
 
     /// <summary>Empty if there is no such array.</summary>
     public ReadOnlyMemory<T> Read<T>(Dictionary<string, long[]> arrays, string name)
-        where T : unmanaged => arrays.GetValueOrDefault(name) switch
+        where T : unmanaged =>
+        arrays.GetValueOrDefault(name) switch
         {
             null => default,
-            [>= 0 and var offset, >= 0 and <= int.MaxValue and var count] when offset <= header.MetadataOffset - (count * sizeof(T)) =>
-                new HostMemory<T>((T*)(start + offset), (int)count).Memory,
+            [>= 0 and var offset, >= 0 and <= int.MaxValue and var count]
+                when offset <= header.MetadataOffset - (count * sizeof(T)) => new HostMemory<T>(
+                (T*)(start + offset),
+                (int)count
+            ).Memory,
             _ => throw Damaged(),
         };
 }

@@ -11,10 +11,13 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
     private const int Alignment = 64;
 
     /// <summary>Warnings quote only a few short names, so their size has a bound.</summary>
-    private const int MetadataRoom = 12 << 10, RoomPerName = 1024, RoomPerCharacter = 32;
+    private const int MetadataRoom = 16 << 10,
+        RoomPerName = 1024,
+        RoomPerCharacter = 32;
 
     private byte* start;
-    private long capacity, used = Alignment;
+    private long capacity,
+        used = Alignment;
 
     /// <summary>Each array's offset and count.</summary>
     public Dictionary<string, long[]> Arrays { get; } = [];
@@ -27,10 +30,29 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
         base.Reserve(shape, columns);
         Layout layout = shape.Layout;
         Levels[] levels = [shape.Units, shape.Periods];
-        long numbers = ((long)columns * layout.Rows) + ((UnitCoefficients ? layout.Units : 1L) * shape.Names.Length) + layout.Periods + levels.Sum(l => (long)l.Values.Length);
-        long indices = (long)layout.Starts.Length + layout.PeriodOfRow.Length + shape.SourceRows.Length + shape.UnitLevels.Length + shape.PeriodLevels.Length + layout.Units;
-        long names = shape.Names.Concat(levels.Select(l => l.Name)).Sum(name => RoomPerName + (RoomPerCharacter * (long)name.Length));
-        Open((8 * numbers) + (4 * indices) + levels.Sum(l => (long)l.Text.Length) + names + MetadataRoom + (16 * Alignment));
+        long numbers =
+            ((long)columns * layout.Rows)
+            + ((UnitCoefficients ? layout.Units : 1L) * shape.Names.Length)
+            + layout.Periods
+            + levels.Sum(l => (long)l.Values.Length);
+        long indices =
+            (long)layout.Starts.Length
+            + layout.PeriodOfRow.Length
+            + shape.SourceRows.Length
+            + shape.UnitLevels.Length
+            + shape.PeriodLevels.Length
+            + layout.Units;
+        long names = shape
+            .Names.Concat(levels.Select(l => l.Name))
+            .Sum(name => RoomPerName + (RoomPerCharacter * (long)name.Length));
+        Open(
+            (8 * numbers)
+                + (4 * indices)
+                + levels.Sum(l => (long)l.Text.Length)
+                + names
+                + MetadataRoom
+                + (16 * Alignment)
+        );
     }
 
     public override Memory<double> Take(string name, int length) => Take<double>(name, length);
@@ -41,7 +63,9 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
         if (!values.IsEmpty)
         {
             Memory<T> target = Take<T>(name, values.Length);
-            Work.Ranges(values.Length, values.Length / 8, (first, end) => values[first..end].CopyTo(target[first..end]));
+            Work.Ranges(values.Length, values.Length / 8, (first, end) =>
+                values[first..end].CopyTo(target[first..end])
+            );
         }
     }
 
@@ -67,7 +91,8 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
     private Memory<T> Take<T>(string name, int count)
         where T : unmanaged
     {
-        long offset = used, end = offset + ((long)count * sizeof(T));
+        long offset = used,
+            end = offset + ((long)count * sizeof(T));
         used = (end + Alignment - 1) & -Alignment;
         if (used > capacity)
         {

@@ -10,11 +10,7 @@ internal sealed unsafe class HostMemory<T>(T* start, int length) : MemoryManager
 
     public override MemoryHandle Pin(int elementIndex = 0) => new(start + elementIndex);
 
-    public override void Unpin()
-    {
-    }
+    public override void Unpin() { }
 
-    protected override void Dispose(bool disposing)
-    {
-    }
+    protected override void Dispose(bool disposing) { }
 }

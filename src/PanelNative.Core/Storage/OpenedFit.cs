@@ -16,16 +16,36 @@ internal sealed class OpenedFit
         (this.fit, estimate) = (fit, fit.Estimate);
         (Panel panel, Layout layout) = (fit.Panel, fit.Panel.Layout);
         Summary = new(
-            fit.Model.Name(), panel.Dynamic, panel.Names[^1], panel.Names[..^1], panel.Units.Name, panel.Periods.Name,
-            layout.Units, layout.Periods, layout.Rows, layout.Balanced, fit.Warnings);
+            fit.Model.Name(),
+            panel.Dynamic,
+            panel.Names[^1],
+            panel.Names[..^1],
+            panel.Units.Name,
+            panel.Periods.Name,
+            layout.Units,
+            layout.Periods,
+            layout.Rows,
+            layout.Balanced,
+            fit.Warnings
+        );
     }
 
     private OpenedFit(Shard shard)
     {
         (evidence, estimate) = shard.Open();
         Summary = new(
-            shard.Model, false, shard.Names[^1], shard.Names[..^1], shard.Unit, shard.Time,
-            shard.Units, shard.Periods.Length, shard.Units * shard.Periods.Length, true, evidence.Warnings);
+            shard.Model,
+            false,
+            shard.Names[^1],
+            shard.Names[..^1],
+            shard.Unit,
+            shard.Time,
+            shard.Units,
+            shard.Periods.Length,
+            shard.Units * shard.Periods.Length,
+            true,
+            evidence.Warnings
+        );
     }
 
     public FitSummary Summary { get; }
@@ -33,12 +53,30 @@ internal sealed class OpenedFit
     public Evidence Evidence => evidence ??= new(fit!);
 
     /// <summary>Null where a regressor was dropped. None if each unit has its own.</summary>
-    public Coefficient[] Coefficients => Summary.Model == Model.Heterogeneous.Name() ? [] : [.. estimate.Names.Select((name, k) =>
-        new Coefficient(name, estimate.Coefficients.Span[k] * (fit is null ? 1 : estimate.Scale(fit.Panel, k)) is var value && double.IsFinite(value) ? value : null))];
+    public Coefficient[] Coefficients =>
+        Summary.Model == Model.Heterogeneous.Name()
+            ? []
+            :
+            [
+                .. estimate.Names.Select(
+                    (name, k) =>
+                        new Coefficient(
+                            name,
+                            estimate.Coefficients.Span[k] * (fit is null ? 1 : estimate.Scale(fit.Panel, k))
+                                is var value
+                            && double.IsFinite(value)
+                                ? value
+                                : null
+                        )
+                ),
+            ];
 
-    public static OpenedFit Of(Archive archive, Series? matrix) => archive.Kind == ArchiveKind.Shard ? new(Shard.Load(archive)) : new(StoredFit.Load(archive, matrix));
+    public static OpenedFit Of(Archive archive, Series? matrix) =>
+        archive.Kind == ArchiveKind.Shard ? new(Shard.Load(archive)) : new(StoredFit.Load(archive, matrix));
 
-    /// <summary>The fit with its rows; <paramref name="purpose"/> starts the error message if they are elsewhere.</summary>
+    /// <summary>
+    /// The fit with its rows; <paramref name="purpose"/> starts the error message if they are elsewhere.
+    /// </summary>
     public Fit Rows(string purpose) => fit ?? TestRunner.Explain(purpose, () => Evidence.Fit);
 
     public Table Table(string name)
@@ -51,7 +89,12 @@ internal sealed class OpenedFit
             "periods" => [rows.Panel.Periods.ToColumn()],
             "coefficients" => rows.Model == Model.Heterogeneous
                 ? [.. estimate.Names.Select((label, k) => Column.Of(label, CoefficientOfEachUnit(rows, k)))]
-                : [.. Coefficients.Select(coefficient => Column.Of(coefficient.Name, new[] { coefficient.Estimate ?? double.NaN }))],
+                :
+                [
+                    .. Coefficients.Select(coefficient =>
+                        Column.Of(coefficient.Name, new[] { coefficient.Estimate ?? double.NaN })
+                    ),
+                ],
             _ => throw Phrase.Unknown("table", name, ["residuals", "coefficients", "units", "periods"]),
         };
         return new(columns, []);
@@ -78,7 +121,8 @@ internal sealed class OpenedFit
         Array.Fill(values, double.NaN);
         for (int unit = 0; unit < units; unit++)
         {
-            values[panel.UnitLevel(unit)] = estimate.Coefficients.Span[(coefficient * units) + unit] * estimate.Scale(panel, coefficient);
+            values[panel.UnitLevel(unit)] =
+                estimate.Coefficients.Span[(coefficient * units) + unit] * estimate.Scale(panel, coefficient);
         }
 
         return values;

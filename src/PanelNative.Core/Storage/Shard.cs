@@ -22,7 +22,18 @@ namespace PanelNative.Storage;
 /// <param name="Omissions">The rows left out.</param>
 /// <param name="Sums">The second pass. The fields before it then describe the whole panel.</param>
 internal sealed record Shard(
-    string Model, string[] Names, string Unit, string Time, string[] Periods, long Units, double[] Means, double[] Factor, double[] RawSquares, Omissions Omissions, ShardSums? Sums)
+    string Model,
+    string[] Names,
+    string Unit,
+    string Time,
+    string[] Periods,
+    long Units,
+    double[] Means,
+    double[] Factor,
+    double[] RawSquares,
+    Omissions Omissions,
+    ShardSums? Sums
+)
 {
     private const string BalancedOnly = "Shards need a balanced panel with each unit's rows in one shard";
 
@@ -40,23 +51,46 @@ internal sealed record Shard(
             throw new PanelException("Shards support the static within, pooled and heterogeneous models.");
         }
 
-        (Panel panel, Omissions omissions) = PanelBuilder.Build(input, false, PeriodReading.DateOrder(settings), new(), 1);
+        (Panel panel, Omissions omissions) = PanelBuilder.Build(
+            input,
+            false,
+            PeriodReading.DateOrder(settings),
+            new(),
+            1
+        );
         Layout layout = panel.Layout;
         if (!layout.Balanced)
         {
             int unit = Enumerable.Range(0, layout.Units).First(unit => layout.Length(unit) < layout.Periods);
-            throw new PanelException($"{BalancedOnly}, but {Phrase.OneLine(panel.Units.Name)} {panel.Name([unit])} has complete rows for {layout.Length(unit)} of {layout.Periods} periods.");
+            throw new PanelException(
+                $"{BalancedOnly}, but {Phrase.OneLine(panel.Units.Name)} {panel.Name([unit])} has complete rows for {layout.Length(unit)} of {layout.Periods} periods."
+            );
         }
 
         if (panel.Scales.Any(scale => scale != 1))
         {
-            throw new PanelException("Shards need each column's largest value to lie between 1e-30 and 1e30. Rescale the data.");
+            throw new PanelException(
+                "Shards need each column's largest value to lie between 1e-30 and 1e30. Rescale the data."
+            );
         }
 
         int width = panel.Names.Length;
         var shard = new Shard(
-            model.Name(), panel.Names, panel.Units.Name, panel.Periods.Name, [.. Enumerable.Range(0, layout.Periods).Select(t => panel.Periods.Label(panel.PeriodLevel(t)))],
-            layout.Units, new double[width], new double[width * width], new double[width], omissions with { MissingRows = omissions.MissingRows with { First = [] } }, null);
+            model.Name(),
+            panel.Names,
+            panel.Units.Name,
+            panel.Periods.Name,
+            [.. Enumerable.Range(0, layout.Periods).Select(t => panel.Periods.Label(panel.PeriodLevel(t)))],
+            layout.Units,
+            new double[width],
+            new double[width * width],
+            new double[width],
+            omissions with
+            {
+                MissingRows = omissions.MissingRows with { First = [] },
+            },
+            null
+        );
         if (slopes is not null)
         {
             slopes.RequireLike(shard);
@@ -72,24 +106,36 @@ internal sealed record Shard(
         Moments moments = Moments.Of(panel, sweep);
         return shard with
         {
-            Means = model == Models.Model.Pooled ? [.. panel.Names.Select((_, column) => sweep.Mean(column, 0))] : shard.Means,
+            Means =
+                model == Models.Model.Pooled
+                    ? [.. panel.Names.Select((_, column) => sweep.Mean(column, 0))]
+                    : shard.Means,
             Factor = moments.Factor.Cells,
             RawSquares = moments.RawSquares,
         };
     }
 
     public static Shard Load(Archive archive) =>
-        archive.Kind == ArchiveKind.Shard ? StorageJson.Read(archive, StorageJson.Default.Shard) : throw new PanelException("This is a fit, not a shard's summary.");
+        archive.Kind == ArchiveKind.Shard
+            ? StorageJson.Read(archive, StorageJson.Default.Shard)
+            : throw new PanelException("This is a fit, not a shard's summary.");
 
-    public long Save(ArchiveWriter writer) => writer.Finish(ArchiveKind.Shard, JsonSerializer.SerializeToUtf8Bytes(this, StorageJson.Default.Shard));
+    public long Save(ArchiveWriter writer) =>
+        writer.Finish(ArchiveKind.Shard, JsonSerializer.SerializeToUtf8Bytes(this, StorageJson.Default.Shard));
 
     public Shard Merge(Shard other)
     {
         if (Sums is not null || other.Sums is not null)
         {
-            return Sums is not null && other.Sums is not null && Factor.SequenceEqual(other.Factor) && Rows == other.Rows
-                ? this with { Sums = Sums.Plus(other.Sums) }
-                : throw new PanelException("Summaries merge only within one pass, and in the second pass only if they were made with the same merged first pass.");
+            return
+                Sums is not null && other.Sums is not null && Factor.SequenceEqual(other.Factor) && Rows == other.Rows
+                ? this with
+                {
+                    Sums = Sums.Plus(other.Sums),
+                }
+                : throw new PanelException(
+                    "Summaries merge only within one pass, and in the second pass only if they were made with the same merged first pass."
+                );
         }
 
         RequireLike(other);
@@ -116,16 +162,27 @@ internal sealed record Shard(
     {
         if (Sums is null || Sums.Units != Units)
         {
-            throw new PanelException(Sums is null
-                ? "This summary is from the first pass. Summarise the shards again with it, and merge those."
-                : $"The second pass covers {Phrase.Count(Sums.Units, "unit")} and the first {Phrase.Whole(Units)}: a shard is missing or was merged twice.");
+            throw new PanelException(
+                Sums is null
+                    ? "This summary is from the first pass. Summarise the shards again with it, and merge those."
+                    : $"The second pass covers {Phrase.Count(Sums.Units, "unit")} and the first {Phrase.Whole(Units)}: a shard is missing or was merged twice."
+            );
         }
 
         Model model = ModelNames.Parse(Model);
         Omissions omissions = Omissions.Plus(Sums.Omissions);
         Estimator.RequireVariation(Sums.UsableUnits, omissions);
-        Estimate estimate = model == Models.Model.Heterogeneous ? UnitSlopes.Describe(Names, Sums.Uses) : Solve(model).Estimate;
-        return (Sums.ToEvidence(model, Periods.Length, estimate.Rank, [.. omissions.OfData(), .. estimate.Warnings, .. omissions.OfResiduals()]), estimate);
+        Estimate estimate =
+            model == Models.Model.Heterogeneous ? UnitSlopes.Describe(Names, Sums.Uses) : Solve(model).Estimate;
+        return (
+            Sums.ToEvidence(
+                model,
+                Periods.Length,
+                estimate.Rank,
+                [.. omissions.OfData(), .. estimate.Warnings, .. omissions.OfResiduals()]
+            ),
+            estimate
+        );
     }
 
     private (Estimate Estimate, double[] Slopes) Solve(Model model)
@@ -148,7 +205,8 @@ internal sealed record Shard(
             return ShardSums.Empty;
         }
 
-        double[] residuals = LargePages.Uninitialised<double>(panel.Layout.Rows), uses = [];
+        double[] residuals = LargePages.Uninitialised<double>(panel.Layout.Rows),
+            uses = [];
         Estimate estimate;
         if (model == Models.Model.Heterogeneous)
         {
@@ -175,7 +233,9 @@ internal sealed record Shard(
         if (Units > 0 && other.Units > 0 && !Periods.SequenceEqual(other.Periods))
         {
             string? odd = Periods.Except(other.Periods).Concat(other.Periods.Except(Periods)).FirstOrDefault();
-            throw new PanelException($"{BalancedOnly}, but {(odd is null ? "the shards order the periods differently" : $"only some units have {Phrase.OneLine(Time)} {Phrase.Quote(odd)}")}.");
+            throw new PanelException(
+                $"{BalancedOnly}, but {(odd is null ? "the shards order the periods differently" : $"only some units have {Phrase.OneLine(Time)} {Phrase.Quote(odd)}")}."
+            );
         }
     }
 }

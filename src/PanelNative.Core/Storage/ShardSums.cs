@@ -18,7 +18,8 @@ internal sealed record ShardSums(long Units, long UsableUnits, Omissions Omissio
 
     public static ShardSums Of(Fit fit, ResidualScan scan, double[] uses)
     {
-        int units = fit.Panel.Layout.Units, periods = fit.Panel.Layout.Periods;
+        int units = fit.Panel.Layout.Units,
+            periods = fit.Panel.Layout.Periods;
         List<double> vector = [];
         void Add(Matrix? gram)
         {
@@ -40,22 +41,41 @@ internal sealed record ShardSums(long Units, long UsableUnits, Omissions Omissio
             }
 
             NullShape shape = evidence.BuildNullShape(keepGram: true);
-            vector.AddRange([.. scan.PeriodTotals, scan.Squares, .. shape.Weights, .. shape.Means.Diagonal, .. shape.Means.Lags]);
+            vector.AddRange([
+                .. scan.PeriodTotals,
+                scan.Squares,
+                .. shape.Weights,
+                .. shape.Means.Diagonal,
+                .. shape.Means.Lags,
+            ]);
             if (fit.Model == Model.Heterogeneous)
             {
                 Add(shape.Slopes?.Gram);
             }
         }
 
-        return new(units, units - fit.Excluded.Length, fit.Omissions, uses, [.. MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(vector))]);
+        return new(
+            units,
+            units - fit.Excluded.Length,
+            fit.Omissions,
+            uses,
+            [.. MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(vector))]
+        );
     }
 
     public ShardSums Plus(ShardSums other)
     {
-        static double[] Sum(double[] a, double[] b) => a.Length == 0 ? b : b.Length == 0 ? a : Vectors.Add([.. a], b);
+        static double[] Sum(double[] a, double[] b) =>
+            a.Length == 0 ? b
+            : b.Length == 0 ? a
+            : Vectors.Add([.. a], b);
         return new(
-            Units + other.Units, UsableUnits + other.UsableUnits, Omissions.Plus(other.Omissions), Sum(Uses, other.Uses),
-            [.. MemoryMarshal.AsBytes(Sum(Vector(), other.Vector()).AsSpan())]);
+            Units + other.Units,
+            UsableUnits + other.UsableUnits,
+            Omissions.Plus(other.Omissions),
+            Sum(Uses, other.Uses),
+            [.. MemoryMarshal.AsBytes(Sum(Vector(), other.Vector()).AsSpan())]
+        );
     }
 
     public Evidence ToEvidence(Model model, int periods, int regressors, PanelWarning[] warnings)
@@ -77,8 +97,19 @@ internal sealed record ShardSums(long Units, long UsableUnits, Omissions Omissio
         UnitSums NextSums() => new(Next(periods), Next(1)[0], Next(1)[0], NextGram());
 
         (UnitSums standardised, UnitSums centred) = (NextSums(), NextSums());
-        var outline = new Outline(model, UsableUnits, periods, (double)UsableUnits * periods, regressors, ResidualScan.TotalsVanish(Next(periods), Next(1)[0]));
-        var shape = new NullShape(Next(periods), new(Next(periods), Next(standardised.Products.Lags.Length), null), model == Model.Heterogeneous ? NextGram() : null);
+        var outline = new Outline(
+            model,
+            UsableUnits,
+            periods,
+            (double)UsableUnits * periods,
+            regressors,
+            ResidualScan.TotalsVanish(Next(periods), Next(1)[0])
+        );
+        var shape = new NullShape(
+            Next(periods),
+            new(Next(periods), Next(standardised.Products.Lags.Length), null),
+            model == Model.Heterogeneous ? NextGram() : null
+        );
         return new(outline, warnings, standardised, centred, shape);
     }
 

@@ -7,10 +7,25 @@ namespace PanelNative.Storage;
 
 internal sealed record StoredLevels(string Name, ColumnType Type, int Count, long First);
 
-/// <summary>A fit's metadata in format version 1. Users keep these: add fields with defaults, and rename none.</summary>
+/// <summary>
+/// A fit's metadata in format version 1. Users keep these: add fields with defaults, and rename none.
+/// </summary>
 internal sealed record StoredFit(
-    string Model, bool Dynamic, string[] Names, double[] Scales, int Units, int SourceLength, StoredLevels UnitLevels, StoredLevels PeriodLevels,
-    string[] Coefficients, int Rank, PanelWarning[] Warnings, Omissions Omissions, bool TimeEffectsRemoved, Dictionary<string, long[]> Arrays)
+    string Model,
+    bool Dynamic,
+    string[] Names,
+    double[] Scales,
+    int Units,
+    int SourceLength,
+    StoredLevels UnitLevels,
+    StoredLevels PeriodLevels,
+    string[] Coefficients,
+    int Rank,
+    PanelWarning[] Warnings,
+    Omissions Omissions,
+    bool TimeEffectsRemoved,
+    Dictionary<string, long[]> Arrays
+)
 {
     public static long Save(Fit fit, ArchiveWriter writer)
     {
@@ -31,9 +46,25 @@ internal sealed record StoredFit(
         writer.Write("coefficients", fit.Estimate.Coefficients);
         writer.Write("excluded", fit.Excluded);
         var stored = new StoredFit(
-            fit.Model.Name(), panel.Dynamic, panel.Names, panel.Scales, layout.Units, panel.SourceLength, Write("unit", panel.Units), Write("period", panel.Periods),
-            fit.Estimate.Names, fit.Estimate.Rank, fit.Estimate.Warnings, fit.Omissions, fit.TimeEffectsRemoved, writer.Arrays);
-        return writer.Finish(ArchiveKind.Fit, JsonSerializer.SerializeToUtf8Bytes(stored, StorageJson.Default.StoredFit));
+            fit.Model.Name(),
+            panel.Dynamic,
+            panel.Names,
+            panel.Scales,
+            layout.Units,
+            panel.SourceLength,
+            Write("unit", panel.Units),
+            Write("period", panel.Periods),
+            fit.Estimate.Names,
+            fit.Estimate.Rank,
+            fit.Estimate.Warnings,
+            fit.Omissions,
+            fit.TimeEffectsRemoved,
+            writer.Arrays
+        );
+        return writer.Finish(
+            ArchiveKind.Fit,
+            JsonSerializer.SerializeToUtf8Bytes(stored, StorageJson.Default.StoredFit)
+        );
     }
 
     /// <summary><paramref name="matrix"/> is the residual matrix that the fit was made from, if it was.</summary>
@@ -43,11 +74,22 @@ internal sealed record StoredFit(
         ReadOnlyMemory<T> Read<T>(string name)
             where T : unmanaged => archive.Read<T>(stored.Arrays, name);
         Levels ReadLevels(string name, StoredLevels levels) =>
-            new(levels.Name, levels.Type, levels.Count, Read<long>($"{name}_values"), Read<byte>($"{name}_text"), levels.First);
+            new(
+                levels.Name,
+                levels.Type,
+                levels.Count,
+                Read<long>($"{name}_values"),
+                Read<byte>($"{name}_text"),
+                levels.First
+            );
 
         Model model = ModelNames.Parse(stored.Model);
         var layout = new Layout(stored.Units, Read<long>("positions"), Read<int>("starts"), Read<int>("period_of_row"));
-        var panel = new Panel(layout, stored.Names, model == Models.Model.Residuals ? [] : [.. stored.Names.Select((_, k) => Read<double>($"column{k}"))])
+        var panel = new Panel(
+            layout,
+            stored.Names,
+            model == Models.Model.Residuals ? [] : [.. stored.Names.Select((_, k) => Read<double>($"column{k}"))]
+        )
         {
             Units = ReadLevels("unit", stored.UnitLevels),
             Periods = ReadLevels("period", stored.PeriodLevels),
@@ -61,9 +103,15 @@ internal sealed record StoredFit(
         var residuals = new Series(layout, Read<double>(model == Models.Model.Residuals ? "column0" : "residuals"));
         if (residuals.Values.IsEmpty && model == Models.Model.Residuals)
         {
-            residuals = matrix?.Layout.Units == layout.Units && matrix.Layout.Periods == layout.Periods
-                ? matrix with { Layout = layout }
-                : throw new PanelException($"This fit was made from a {layout.Units} by {layout.Periods} residual matrix, which must be passed with it.");
+            residuals =
+                matrix?.Layout.Units == layout.Units && matrix.Layout.Periods == layout.Periods
+                    ? matrix with
+                    {
+                        Layout = layout,
+                    }
+                    : throw new PanelException(
+                        $"This fit was made from a {layout.Units} by {layout.Periods} residual matrix, which must be passed with it."
+                    );
         }
 
         if (panel.Columns.Append(residuals.Values).Any(column => column.Length != layout.Rows))
@@ -71,12 +119,27 @@ internal sealed record StoredFit(
             throw Archive.Damaged();
         }
 
-        var estimate = new Estimate(stored.Coefficients, Read<double>("coefficients"), stored.Rank) { Warnings = stored.Warnings };
-        return new(panel, model, estimate, residuals, Read<int>("excluded"), stored.TimeEffectsRemoved, stored.Omissions);
+        var estimate = new Estimate(stored.Coefficients, Read<double>("coefficients"), stored.Rank)
+        {
+            Warnings = stored.Warnings,
+        };
+        return new(
+            panel,
+            model,
+            estimate,
+            residuals,
+            Read<int>("excluded"),
+            stored.TimeEffectsRemoved,
+            stored.Omissions
+        );
     }
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(StoredFit))]
 [JsonSerializable(typeof(Shard))]
 internal sealed partial class StorageJson : JsonSerializerContext

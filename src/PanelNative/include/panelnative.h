@@ -147,7 +147,8 @@ typedef struct pn_fitted {
 
 /* Settings: model (within, twoways, pooled, heterogeneous; or residuals, to test the response as
  * it is), dynamic, dates. The fit holds its own copy of the data. */
-PN_API pn_status pn_fit(pn_context *context, const pn_data *data, const pn_options *options, pn_buffer *fit);
+PN_API pn_status pn_fit(pn_context *context, const pn_data *data, const pn_options *options,
+    pn_buffer *fit);
 
 /* A complete matrix is not copied, so it must be passed again with the fit. */
 PN_API pn_status pn_fit_matrix(pn_context *context, const pn_matrix *matrix, pn_buffer *fit);
@@ -161,7 +162,8 @@ PN_API pn_status pn_describe(pn_context *context, const pn_fitted *fit, pn_buffe
  * A table is two outputs. `description` is JSON: {"rows", "warnings", "columns": [{"name", "type",
  * "offset", "labels"}]}, with type float64, int64, int32, date or text. `values` holds each
  * column's array at its offset; the first is at 0. */
-PN_API pn_status pn_fit_table(pn_context *context, const pn_fitted *fit, const char *name, pn_buffer *description, pn_buffer *values);
+PN_API pn_status pn_fit_table(pn_context *context, const pn_fitted *fit, const char *name,
+    pn_buffer *description, pn_buffer *values);
 
 /* ---- Testing ----------------------------------------------------------------------------- */
 
@@ -175,22 +177,26 @@ typedef struct pn_result {
 /* Runs `count` tests, named as in pn_catalogue, and shares the work between them. All must apply.
  * Either output may be NULL: `results` has `count` elements, and `report` is JSON that adds the
  * warnings' text. */
-PN_API pn_status pn_test(pn_context *context, const pn_fitted *fit, const char *const *ids, int64_t count, const pn_options *options, pn_result *results, pn_buffer *report);
+PN_API pn_status pn_test(pn_context *context, const pn_fitted *fit, const char *const *ids,
+    int64_t count, const pn_options *options, pn_result *results, pn_buffer *report);
 
 /* As pn_test, but a test that does not apply is listed with the reason. With no ids: the verdict
  * and the usual tests. Further settings: verdict, level. */
-PN_API pn_status pn_diagnose(pn_context *context, const pn_fitted *fit, const char *const *ids, int64_t count, const pn_options *options, pn_buffer *report);
+PN_API pn_status pn_diagnose(pn_context *context, const pn_fitted *fit, const char *const *ids,
+    int64_t count, const pn_options *options, pn_buffer *report);
 
 /* The moments of the error and of the individual effect, as a report. */
 PN_API pn_status pn_moments(pn_context *context, const pn_fitted *fit, pn_buffer *report);
 
 /* The numbers behind a picture, as JSON. Settings: kind (correlations, heatmap, eigenvalues), seed. */
-PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const pn_options *options, pn_buffer *json);
+PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const pn_options *options,
+    pn_buffer *json);
 
 /* Writes any report as text. Settings: format (table, json, csv, markdown, latex, html), and test
  * to show one test alone. The format page is a whole HTML file; it takes a title, and an image (a
  * PNG in base64) and a caption for each picture. */
-PN_API pn_status pn_format(pn_context *context, const char *report, const pn_options *options, pn_buffer *text);
+PN_API pn_status pn_format(pn_context *context, const char *report, const pn_options *options,
+    pn_buffer *text);
 
 /* ---- Shards ------------------------------------------------------------------------------ */
 
@@ -199,10 +205,12 @@ PN_API pn_status pn_format(pn_context *context, const char *report, const pn_opt
  *   2. summarise each shard again with that merged summary as `slopes`, and merge those.
  * The result is a fit for pn_describe, pn_test and pn_diagnose. Its size depends on the periods,
  * not on the units. Settings are as for pn_fit; the model is within, pooled or heterogeneous. */
-PN_API pn_status pn_shard_summarise(pn_context *context, const pn_data *data, const pn_options *options, const pn_fitted *slopes, pn_buffer *summary);
+PN_API pn_status pn_shard_summarise(pn_context *context, const pn_data *data,
+    const pn_options *options, const pn_fitted *slopes, pn_buffer *summary);
 
 /* Associative and commutative, up to rounding. `merged` must not be one of the inputs. */
-PN_API pn_status pn_shard_merge(pn_context *context, const pn_fitted *first, const pn_fitted *second, pn_buffer *merged);
+PN_API pn_status pn_shard_merge(pn_context *context, const pn_fitted *first,
+    const pn_fitted *second, pn_buffer *merged);
 
 /* ---- Simulation -------------------------------------------------------------------------- */
 
@@ -210,20 +218,24 @@ PN_API pn_status pn_shard_merge(pn_context *context, const pn_fitted *first, con
  * depends only on the settings and its index, so ranges can be made anywhere and joined in order.
  * Settings: design, tests, reps, seed, level and those in docs/simulation.md. With a `fit` in
  * place of a design, the panels have its regressors, gaps and error variances. */
-PN_API pn_status pn_simulate(pn_context *context, const pn_options *options, const pn_fitted *fit, int64_t first, int64_t count, pn_buffer *draws);
+PN_API pn_status pn_simulate(pn_context *context, const pn_options *options, const pn_fitted *fit,
+    int64_t first, int64_t count, pn_buffer *draws);
 
 /* Rejection rates from all the draws (`length` bytes), as a report. It gives the width of a row and
  * the columns of each test's statistic and p-value. */
-PN_API pn_status pn_simulate_summary(pn_context *context, const pn_options *options, const pn_fitted *fit, const double *draws, int64_t length, pn_buffer *report);
+PN_API pn_status pn_simulate_summary(pn_context *context, const pn_options *options,
+    const pn_fitted *fit, const double *draws, int64_t length, pn_buffer *report);
 
 /* One draw's panel, as a table. */
-PN_API pn_status pn_simulate_panel(pn_context *context, const pn_options *options, int64_t draw, pn_buffer *description, pn_buffer *values);
+PN_API pn_status pn_simulate_panel(pn_context *context, const pn_options *options, int64_t draw,
+    pn_buffer *description, pn_buffer *values);
 
 /* ---- Files and the library --------------------------------------------------------------- */
 
 /* Reads a table from `path` ("-" is standard input) or, if that is NULL, from `length` bytes of
  * `content`. The settings are in docs/files.md. */
-PN_API pn_status pn_read_csv(pn_context *context, const char *path, const void *content, int64_t length, const pn_options *options, pn_buffer *description, pn_buffer *values);
+PN_API pn_status pn_read_csv(pn_context *context, const char *path, const void *content,
+    int64_t length, const pn_options *options, pn_buffer *description, pn_buffer *values);
 
 /* Every test's id, hypotheses, assumptions, reference and options, as a report. */
 PN_API pn_status pn_catalogue(pn_context *context, pn_buffer *report);

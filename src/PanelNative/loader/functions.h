@@ -1,20 +1,32 @@
 /* Every function that the engine implements: its name, parameters and arguments. */
-#define PN_FUNCTIONS(X) \
-    X(pn_fit, (pn_context *c, const pn_data *d, const pn_options *o, pn_buffer *b), (c, d, o, b)) \
-    X(pn_fit_matrix, (pn_context *c, const pn_matrix *m, pn_buffer *b), (c, m, b)) \
-    X(pn_describe, (pn_context *c, const pn_fitted *f, pn_buffer *b), (c, f, b)) \
-    X(pn_fit_table, (pn_context *c, const pn_fitted *f, const char *n, pn_buffer *d, pn_buffer *v), (c, f, n, d, v)) \
-    X(pn_test, (pn_context *c, const pn_fitted *f, const char *const *i, int64_t n, const pn_options *o, pn_result *r, pn_buffer *b), (c, f, i, n, o, r, b)) \
-    X(pn_diagnose, (pn_context *c, const pn_fitted *f, const char *const *i, int64_t n, const pn_options *o, pn_buffer *b), (c, f, i, n, o, b)) \
-    X(pn_moments, (pn_context *c, const pn_fitted *f, pn_buffer *b), (c, f, b)) \
-    X(pn_plot_data, (pn_context *c, const pn_fitted *f, const pn_options *o, pn_buffer *b), (c, f, o, b)) \
-    X(pn_format, (pn_context *c, const char *r, const pn_options *o, pn_buffer *b), (c, r, o, b)) \
-    X(pn_shard_summarise, (pn_context *c, const pn_data *d, const pn_options *o, const pn_fitted *s, pn_buffer *b), (c, d, o, s, b)) \
-    X(pn_shard_merge, (pn_context *c, const pn_fitted *f, const pn_fitted *s, pn_buffer *b), (c, f, s, b)) \
-    X(pn_simulate, (pn_context *c, const pn_options *o, const pn_fitted *f, int64_t s, int64_t n, pn_buffer *b), (c, o, f, s, n, b)) \
-    X(pn_simulate_summary, (pn_context *c, const pn_options *o, const pn_fitted *f, const double *d, int64_t n, pn_buffer *b), (c, o, f, d, n, b)) \
-    X(pn_simulate_panel, (pn_context *c, const pn_options *o, int64_t n, pn_buffer *d, pn_buffer *v), (c, o, n, d, v)) \
-    X(pn_read_csv, (pn_context *c, const char *p, const void *t, int64_t n, const pn_options *o, pn_buffer *d, pn_buffer *v), (c, p, t, n, o, d, v)) \
-    X(pn_catalogue, (pn_context *c, pn_buffer *b), (c, b)) \
-    X(pn_info, (pn_context *c, pn_buffer *b), (c, b)) \
-    X(pn_set_threads, (pn_context *c, int64_t n), (c, n))
+#define PN_FUNCTIONS(X)                                                                                               \
+    X(pn_fit, (pn_context * c, const pn_data *d, const pn_options *o, pn_buffer *b), (c, d, o, b))                    \
+    X(pn_fit_matrix, (pn_context * c, const pn_matrix *m, pn_buffer *b), (c, m, b))                                   \
+    X(pn_describe, (pn_context * c, const pn_fitted *f, pn_buffer *b), (c, f, b))                                     \
+    X(pn_fit_table, (pn_context * c, const pn_fitted *f, const char *n, pn_buffer *d, pn_buffer *v), (c, f, n, d, v)) \
+    X(pn_test,                                                                                                        \
+        (pn_context * c, const pn_fitted *f, const char *const *i, int64_t n, const pn_options *o, pn_result *r,      \
+            pn_buffer *b),                                                                                            \
+        (c, f, i, n, o, r, b))                                                                                        \
+    X(pn_diagnose,                                                                                                    \
+        (pn_context * c, const pn_fitted *f, const char *const *i, int64_t n, const pn_options *o, pn_buffer *b),     \
+        (c, f, i, n, o, b))                                                                                           \
+    X(pn_moments, (pn_context * c, const pn_fitted *f, pn_buffer *b), (c, f, b))                                      \
+    X(pn_plot_data, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b), (c, f, o, b))            \
+    X(pn_format, (pn_context * c, const char *r, const pn_options *o, pn_buffer *b), (c, r, o, b))                    \
+    X(pn_shard_summarise, (pn_context * c, const pn_data *d, const pn_options *o, const pn_fitted *s, pn_buffer *b),  \
+        (c, d, o, s, b))                                                                                              \
+    X(pn_shard_merge, (pn_context * c, const pn_fitted *f, const pn_fitted *s, pn_buffer *b), (c, f, s, b))           \
+    X(pn_simulate, (pn_context * c, const pn_options *o, const pn_fitted *f, int64_t s, int64_t n, pn_buffer *b),     \
+        (c, o, f, s, n, b))                                                                                           \
+    X(pn_simulate_summary,                                                                                            \
+        (pn_context * c, const pn_options *o, const pn_fitted *f, const double *d, int64_t n, pn_buffer *b),          \
+        (c, o, f, d, n, b))                                                                                           \
+    X(pn_simulate_panel, (pn_context * c, const pn_options *o, int64_t n, pn_buffer *d, pn_buffer *v),                \
+        (c, o, n, d, v))                                                                                              \
+    X(pn_read_csv,                                                                                                    \
+        (pn_context * c, const char *p, const void *t, int64_t n, const pn_options *o, pn_buffer *d, pn_buffer *v),   \
+        (c, p, t, n, o, d, v))                                                                                        \
+    X(pn_catalogue, (pn_context * c, pn_buffer * b), (c, b))                                                          \
+    X(pn_info, (pn_context * c, pn_buffer * b), (c, b))                                                               \
+    X(pn_set_threads, (pn_context * c, int64_t n), (c, n))

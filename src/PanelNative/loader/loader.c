@@ -48,8 +48,10 @@ static unsigned saved_registers(void) {
 
 /* The levels x86-64-v3 and v4. The system must also save the wide registers. */
 static int best_kernel(void) {
-    const unsigned fma_movbe_osxsave_avx_f16c = 0x38401000, bmi_avx2 = 0x128, lzcnt = 0x20, avx512_f_dq_cd_bw_vl = 0xD0030000;
-    if (!has(1, 2, fma_movbe_osxsave_avx_f16c) || !has(7, 1, bmi_avx2) || !has(0x80000001, 2, lzcnt) || (saved_registers() & 0x6) != 0x6) {
+    const unsigned fma_movbe_osxsave_avx_f16c = 0x38401000, bmi_avx2 = 0x128, lzcnt = 0x20,
+                   avx512_f_dq_cd_bw_vl = 0xD0030000;
+    if (!has(1, 2, fma_movbe_osxsave_avx_f16c) || !has(7, 1, bmi_avx2) || !has(0x80000001, 2, lzcnt) ||
+        (saved_registers() & 0x6) != 0x6) {
         return 0;
     }
     return has(7, 1, avx512_f_dq_cd_bw_vl) && (saved_registers() & 0xE6) == 0xE6 ? 2 : 1;
@@ -68,7 +70,8 @@ static int choose_engine(char *reason, size_t size) {
         snprintf(reason, size, "PANELNATIVE_KERNEL is '%.40s'; it must be avx512, avx2 or portable", forced);
         return 0;
     }
-    snprintf(engine_path, sizeof engine_path, "%spanelnative_engine_%s" PN_SUFFIX, platform_folder(), kernels[level < best ? level : best]);
+    snprintf(engine_path, sizeof engine_path, "%spanelnative_engine_%s" PN_SUFFIX, platform_folder(),
+        kernels[level < best ? level : best]);
     return 1;
 }
 
@@ -78,10 +81,10 @@ static int open_engine(int fresh, char *reason, size_t size) {
     if (!handle) {
         return 0;
     }
-#define BIND(name, parameters, arguments) \
+#define BIND(name, parameters, arguments)                                                    \
     if (!(table.name = (pn_status(*) parameters)platform_symbol(handle, "engine_" #name))) { \
-        snprintf(reason, size, "it is from another version, and lacks " #name); \
-        return 0; \
+        snprintf(reason, size, "it is from another version, and lacks " #name);              \
+        return 0;                                                                            \
     }
     PN_FUNCTIONS(BIND)
     engine = table;

@@ -54,7 +54,8 @@ static void *open_copy(const char *path) {
 #endif
     int original = open(path, O_RDONLY | O_CLOEXEC);
     ssize_t count = -1;
-    while (copy >= 0 && (count = read(original, block, sizeof block)) > 0 && write(copy, block, (size_t)count) == count) {
+    while (
+        copy >= 0 && (count = read(original, block, sizeof block)) > 0 && write(copy, block, (size_t)count) == count) {
     }
     void *handle = count == 0 ? dlopen(name, RTLD_NOW | RTLD_LOCAL) : NULL;
 #ifndef __linux__
@@ -93,7 +94,8 @@ static size_t heap_addresses(void) {
 /* The runtime starts on the first call into it, and changes signal handling that is the host's. */
 static void start_runtime(void *handle, int fresh, size_t addresses) {
     static const char range[] = "DOTNET_GCRegionRange";
-    pn_status (*set_threads)(pn_context *, int64_t) = (pn_status(*)(pn_context *, int64_t))platform_symbol(handle, "engine_pn_set_threads");
+    pn_status (*set_threads)(pn_context *, int64_t) =
+        (pn_status(*)(pn_context *, int64_t))platform_symbol(handle, "engine_pn_set_threads");
     struct sigaction broken_pipe;
     char hex[24];
     int limited = addresses > 0 && !getenv(range);

@@ -18,8 +18,10 @@ const char *platform_folder(void) {
     wchar_t wide[LONGEST_PATH];
     HMODULE self;
     char *last = NULL;
-    if (GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN, (LPCWSTR)&lock, &self)
-        && GetModuleFileNameW(self, wide, LONGEST_PATH) && WideCharToMultiByte(CP_UTF8, 0, wide, -1, folder, LONGEST_PATH, NULL, NULL)) {
+    if (GetModuleHandleExW(
+            GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN, (LPCWSTR)&lock, &self) &&
+        GetModuleFileNameW(self, wide, LONGEST_PATH) &&
+        WideCharToMultiByte(CP_UTF8, 0, wide, -1, folder, LONGEST_PATH, NULL, NULL)) {
         last = strrchr(folder, '\\');
     }
     *(last ? last + 1 : folder) = '\0';
@@ -36,4 +38,6 @@ void *platform_open(const char *path, int fresh, char *reason, size_t size) {
     return handle;
 }
 
-pn_function platform_symbol(void *engine, const char *name) { return (pn_function)GetProcAddress((HMODULE)engine, name); }
+pn_function platform_symbol(void *engine, const char *name) {
+    return (pn_function)GetProcAddress((HMODULE)engine, name);
+}

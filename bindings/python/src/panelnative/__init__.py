@@ -17,9 +17,26 @@ from ._simulation import PowerCurve, Simulation, power_curve, simulate
 __version__ = "0.1.0"
 
 __all__ = [
-    "Catalogue", "CatalogueEntry", "Fit", "Moments", "PanelError", "PanelWarning", "PowerCurve", "Report",
-    "Simulation", "TestResult", "Verdict", "catalogue", "datasets", "fit", "from_residuals", "info",
-    "power_curve", "read_csv", "set_threads", "simulate",
+    "Catalogue",
+    "CatalogueEntry",
+    "Fit",
+    "Moments",
+    "PanelError",
+    "PanelWarning",
+    "PowerCurve",
+    "Report",
+    "Simulation",
+    "TestResult",
+    "Verdict",
+    "catalogue",
+    "datasets",
+    "fit",
+    "from_residuals",
+    "info",
+    "power_curve",
+    "read_csv",
+    "set_threads",
+    "simulate",
 ]
 
 # Pickles name a class by its module, and must outlive the private ones.

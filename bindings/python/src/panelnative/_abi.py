@@ -14,8 +14,14 @@ Callback = CFUNCTYPE(c_int32, c_void_p)
 
 
 class Context(Structure):
-    _fields_ = [("size", c_int64), ("progress", c_void_p), ("user", c_void_p), ("stage", c_char * 64),
-                ("done", c_double), ("message", c_char * 4096)]
+    _fields_ = [
+        ("size", c_int64),
+        ("progress", c_void_p),
+        ("user", c_void_p),
+        ("stage", c_char * 64),
+        ("done", c_double),
+        ("message", c_char * 4096),
+    ]
 
 
 class Buffer(Structure):
@@ -23,25 +29,50 @@ class Buffer(Structure):
 
 
 class Options(Structure):
-    _fields_ = [("size", c_int64), ("settings", POINTER(c_char_p)), ("setting_count", c_int64),
-                ("neighbours", c_void_p), ("neighbour_count", c_int64)]
+    _fields_ = [
+        ("size", c_int64),
+        ("settings", POINTER(c_char_p)),
+        ("setting_count", c_int64),
+        ("neighbours", c_void_p),
+        ("neighbour_count", c_int64),
+    ]
 
 
 class Column(Structure):
-    _fields_ = [("name", c_char_p), ("values", c_void_p), ("type", c_int32), ("labels", c_void_p),
-                ("label_count", c_int64)]
+    _fields_ = [
+        ("name", c_char_p),
+        ("values", c_void_p),
+        ("type", c_int32),
+        ("labels", c_void_p),
+        ("label_count", c_int64),
+    ]
 
 
 class Data(Structure):
-    _fields_ = [("size", c_int64), ("rows", c_int64), ("unit", Column), ("time", Column), ("response", Column),
-                ("regressors", POINTER(Column)), ("regressor_count", c_int64), ("row_numbers", c_void_p),
-                ("row_noun", c_char_p)]
+    _fields_ = [
+        ("size", c_int64),
+        ("rows", c_int64),
+        ("unit", Column),
+        ("time", Column),
+        ("response", Column),
+        ("regressors", POINTER(Column)),
+        ("regressor_count", c_int64),
+        ("row_numbers", c_void_p),
+        ("row_noun", c_char_p),
+    ]
 
 
 class Matrix(Structure):
-    _fields_ = [("size", c_int64), ("values", c_void_p), ("units", c_int64), ("periods", c_int64),
-                ("column_major", c_int32), ("first_index", c_int32), ("unit_labels", c_void_p),
-                ("period_labels", c_void_p)]
+    _fields_ = [
+        ("size", c_int64),
+        ("values", c_void_p),
+        ("units", c_int64),
+        ("periods", c_int64),
+        ("column_major", c_int32),
+        ("first_index", c_int32),
+        ("unit_labels", c_void_p),
+        ("period_labels", c_void_p),
+    ]
 
 
 class Fitted(Structure):

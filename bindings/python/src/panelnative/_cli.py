@@ -54,10 +54,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", UserWarning)
             parsed, others = _parser().parse_known_args(arguments)
             if others and parsed.command != "simulate":
-                raise PanelError(f"unrecognized arguments: {' '.join(others)} (see panelnative {parsed.command} --help)")
+                raise PanelError(
+                    f"unrecognized arguments: {' '.join(others)} (see panelnative {parsed.command} --help)"
+                )
             if parsed.threads is not None:
                 set_threads(parsed.threads)
-            result = _test(parsed) if parsed.command == "test" else _simulate(parsed, others) if parsed.command == "simulate" else catalogue()
+            result = (
+                _test(parsed)
+                if parsed.command == "test"
+                else _simulate(parsed, others)
+                if parsed.command == "simulate"
+                else catalogue()
+            )
             text = result._render(parsed.format)
     except (PanelError, OSError, ImportError, MemoryError) as error:
         _say("error", error)
@@ -82,11 +90,23 @@ def _test(parsed: argparse.Namespace) -> Document:
     absent = [f"--{name}" for name in ("time", "y") if getattr(parsed, name) is None and not parsed.wide]
     if absent:
         raise PanelError(f"the following arguments are required without --wide: {', '.join(absent)}")
-    if parsed.html and os.path.exists(parsed.html) and os.path.exists(parsed.file) and os.path.samefile(parsed.html, parsed.file):
+    if (
+        parsed.html
+        and os.path.exists(parsed.html)
+        and os.path.exists(parsed.file)
+        and os.path.samefile(parsed.html, parsed.file)
+    ):
         raise PanelError("--html names the input file, which would be overwritten.")
     fitted = fit(
-        parsed.file, y=parsed.y, x=parsed.x, unit=parsed.unit, time=parsed.time, model=parsed.model,
-        dynamic=parsed.dynamic, **_chosen(parsed, FILE_OPTIONS))
+        parsed.file,
+        y=parsed.y,
+        x=parsed.x,
+        unit=parsed.unit,
+        time=parsed.time,
+        model=parsed.model,
+        dynamic=parsed.dynamic,
+        **_chosen(parsed, FILE_OPTIONS),
+    )
     report = fitted.diagnose(parsed.tests, verdict=bool(parsed.html) or None, **_chosen(parsed, TEST_OPTIONS))
     if parsed.tests and len(report.skipped) == len(set(parsed.tests)):
         raise PanelError(next(iter(report.skipped.values())))
@@ -102,53 +122,84 @@ def _simulate(parsed: argparse.Namespace, others: list[str]) -> Document:
     for name in words:
         value = next(words, "--")
         if not name.startswith("--") or value.startswith("--") or name == "--client":
-            raise PanelError(f"a setting is written --NAME VALUE, and {name!r} is not (see panelnative simulate --help)")
+            raise PanelError(
+                f"a setting is written --NAME VALUE, and {name!r} is not (see panelnative simulate --help)"
+            )
         settings[name[2:].replace("-", "_")] = value
     return run(settings, None)
 
 
 def _parser() -> _Parser:
-    parser = _Parser(prog="panelnative", description="Specification tests for panel-data regressions.",
-                     epilog="The exit code is 0 whatever the tests find, and 2 for bad input.")
+    parser = _Parser(
+        prog="panelnative",
+        description="Specification tests for panel-data regressions.",
+        epilog="The exit code is 0 whatever the tests find, and 2 for bad input.",
+    )
     parser.add_argument("--version", action="version", version=f"panelnative {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    test = commands.add_parser("test", help="test the panel in a CSV file", epilog=TEST_EXAMPLES,
-                               description="Fits a panel regression to a CSV file, tests it, and says which result to trust.")
+    test = commands.add_parser(
+        "test",
+        help="test the panel in a CSV file",
+        epilog=TEST_EXAMPLES,
+        description="Fits a panel regression to a CSV file, tests it, and says which result to trust.",
+    )
     _add_test_arguments(test)
-    simulate = commands.add_parser("simulate", help="measure the tests' size and power", epilog=SIMULATE_EXAMPLES,
-                                   description="Draws panels from a design and reports how often each test rejects.")
-    simulate.add_argument("design", metavar="DESIGN", help="li_yao, huang_li_yao, baltagi_feng_kao, baltagi_kao_peng, wu_li or custom")
+    simulate = commands.add_parser(
+        "simulate",
+        help="measure the tests' size and power",
+        epilog=SIMULATE_EXAMPLES,
+        description="Draws panels from a design and reports how often each test rejects.",
+    )
+    simulate.add_argument(
+        "design", metavar="DESIGN", help="li_yao, huang_li_yao, baltagi_feng_kao, baltagi_kao_peng, wu_li or custom"
+    )
     simulate.add_argument("--tests", nargs="+", metavar="ID", help="test ids, or verdict (default: the paper's)")
     simulate.add_argument("--reps", help="number of draws (default 2000)")
     simulate.add_argument("--seed", help="default 1")
     simulate.add_argument("--level", help="significance level (default 0.05)")
     simulate.add_argument("--moments", action="store_true", default=None, help="study the moment estimators")
-    listing = commands.add_parser("list", help="list the tests", description="Lists each test's null hypothesis, assumptions and reference.")
+    listing = commands.add_parser(
+        "list", help="list the tests", description="Lists each test's null hypothesis, assumptions and reference."
+    )
     for command in (test, simulate, listing):
-        command.add_argument("--format", default="table", choices=["table", "json", "csv", "markdown", "latex"], help="default table")
+        command.add_argument(
+            "--format", default="table", choices=["table", "json", "csv", "markdown", "latex"], help="default table"
+        )
         command.add_argument("--threads", type=int, metavar="N", help="default: every core")
     return parser
 
 
 def _add_test_arguments(test: argparse.ArgumentParser) -> None:
-    test.add_argument("file", metavar="FILE", nargs="?", default="-", help="a CSV file; - or nothing reads standard input")
+    test.add_argument(
+        "file", metavar="FILE", nargs="?", default="-", help="a CSV file; - or nothing reads standard input"
+    )
     test.add_argument("--html", metavar="FILE", help="also write a page with the verdict, tables and pictures")
     model = test.add_argument_group("model")
     model.add_argument("--unit", required=True, metavar="COLUMN", help="the firm, country or person")
     model.add_argument("--time", metavar="COLUMN", help="the period")
     model.add_argument("--y", metavar="COLUMN", help="the response")
-    model.add_argument("--x", nargs="*", action="extend", metavar="COLUMN", help="the regressors; with none, y itself is tested")
+    model.add_argument(
+        "--x", nargs="*", action="extend", metavar="COLUMN", help="the regressors; with none, y itself is tested"
+    )
     model.add_argument("--model", default="within", help="within (default), twoways, pooled or heterogeneous")
     model.add_argument("--dynamic", action="store_true", help="add the lagged response")
     tests = test.add_argument_group("tests")
-    tests.add_argument("--tests", nargs="+", action="extend", metavar="ID", help="from 'panelnative list' (default: the verdict and the usual ones)")
+    tests.add_argument(
+        "--tests",
+        nargs="+",
+        action="extend",
+        metavar="ID",
+        help="from 'panelnative list' (default: the verdict and the usual ones)",
+    )
     tests.add_argument("--level", help="the verdict's significance level (default 0.05)")
     tests.add_argument("--alternative", metavar="TAIL", help="greater, less or two-sided")
     tests.add_argument("--resamples", metavar="N", help="take the dependence tests' p-values from N resamples")
     tests.add_argument("--scheme", help="how to resample: permutation (default), wild or shift")
     tests.add_argument("--seed", help="for random signs, resamples and samples (default 1)")
     tests.add_argument("--weight", help="for wu_li_weighted (default 0.5)")
-    tests.add_argument("--center", action="store_true", default=None, help="for the Wu-Li tests: remove the regressors' period means")
+    tests.add_argument(
+        "--center", action="store_true", default=None, help="for the Wu-Li tests: remove the regressors' period means"
+    )
     tests.add_argument("--factors", metavar="N", help="for cd_star (default 1)")
     file = test.add_argument_group("file (all but --wide are needed only when a message asks for them)")
     file.add_argument("--wide", action="store_true", default=None, help="one row a unit and one column a period")

@@ -44,13 +44,22 @@ class LongTable:
         for column in [self.unit, self.time, self.response, *self.regressors]:
             if len(column.values) != rows:
                 raise PanelError(
-                    f"Column {column.name!r} has {len(column.values):,} rows, but {self.unit.name!r} has {rows:,}.")
+                    f"Column {column.name!r} has {len(column.values):,} rows, but {self.unit.name!r} has {rows:,}."
+                )
             labels = label_pointers(column.labels, self._alive) if column.labels else None
-            packed.append(_abi.Column(
-                _native.encode(column.name), column.values.ctypes.data, column.type, labels, len(column.labels)))
+            packed.append(
+                _abi.Column(
+                    _native.encode(column.name), column.values.ctypes.data, column.type, labels, len(column.labels)
+                )
+            )
         return _abi.Data(
-            ctypes.sizeof(_abi.Data), rows, *packed[:3], (_abi.Column * len(self.regressors))(*packed[3:]),
-            len(self.regressors), *(() if self.lines is None else (self.lines.ctypes.data, b"line")))
+            ctypes.sizeof(_abi.Data),
+            rows,
+            *packed[:3],
+            (_abi.Column * len(self.regressors))(*packed[3:]),
+            len(self.regressors),
+            *(() if self.lines is None else (self.lines.ctypes.data, b"line")),
+        )
 
 
 def label_pointers(labels: Sequence[str], alive: list[Any]) -> int:

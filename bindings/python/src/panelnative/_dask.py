@@ -22,7 +22,12 @@ def is_frame(data: Any) -> bool:
 
 
 def summarise(
-    frame: Any, formula: str | None, y: Hashable, x: Sequence[Hashable], unit: Hashable, time: Hashable,
+    frame: Any,
+    formula: str | None,
+    y: Hashable,
+    x: Sequence[Hashable],
+    unit: Hashable,
+    time: Hashable,
     settings: Mapping[str, Any],
 ) -> Bytes:
     import dask
@@ -31,7 +36,9 @@ def summarise(
     if formula is not None:
         plain = _formula.plain_terms(formula, source.names)
         if plain is None:
-            raise PanelError("With a Dask frame the formula must be a sum of columns. Add any transformed ones with assign.")
+            raise PanelError(
+                "With a Dask frame the formula must be a sum of columns. Add any transformed ones with assign."
+            )
         y, x = plain
     if unit is None or time is None:
         raise PanelError("Name the unit and time columns with unit= and time=.")
@@ -49,7 +56,7 @@ def summarise(
     for _ in range(2):
         level = [dask.delayed(_summarise)(shard, job, slopes) for shard in shards]
         while len(level) > 1:
-            level = [dask.delayed(_merge)(*level[k:k + MERGED_AT_ONCE]) for k in range(0, len(level), MERGED_AT_ONCE)]
+            level = [dask.delayed(_merge)(*level[k : k + MERGED_AT_ONCE]) for k in range(0, len(level), MERGED_AT_ONCE)]
         slopes = level[0]
     block: Bytes = level[0].compute()
     _native.call("pn_describe", _native.fitted(block))

@@ -35,7 +35,8 @@ def require_readable(state: Mapping[str, Any]) -> None:
     if state["format_version"] > FORMAT_VERSION:
         raise PanelError(
             f"This was saved in format version {state['format_version']}, and this PanelNative reads up to "
-            f"{FORMAT_VERSION}. Upgrade PanelNative.")
+            f"{FORMAT_VERSION}. Upgrade PanelNative."
+        )
 
 
 def optional_module(name: str, purpose: str) -> Any:

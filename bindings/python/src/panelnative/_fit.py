@@ -65,7 +65,9 @@ class Fit:
         """Draws "correlations", "heatmap" or "eigenvalues", or all three, and returns the matplotlib figure."""
         return _plots.show([(name, self._plot_data(name, seed)) for name in ([kind] if kind else _plots.KINDS)], ax)
 
-    def save_html(self, path: str | os.PathLike[str], report: Report | None = None, *, title: str | None = None) -> None:
+    def save_html(
+        self, path: str | os.PathLike[str], report: Report | None = None, *, title: str | None = None
+    ) -> None:
         """Writes one self-contained page with the pictures and `report`, which is `diagnose()` by default."""
         optional_module("matplotlib", "A page with pictures")
         report = self.diagnose() if report is None else report
@@ -145,7 +147,11 @@ class Fit:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         require_readable(state)
-        self._block, self._matrix, self._index = np.require(state["block"], np.uint8, "CA"), state["matrix"], state["index"]
+        self._block, self._matrix, self._index = (
+            np.require(state["block"], np.uint8, "CA"),
+            state["matrix"],
+            state["index"],
+        )
 
     @cached_property
     def _description(self) -> Document:
@@ -162,9 +168,12 @@ class Fit:
         return _native.call_for_table("pn_fit_table", self._packed(), name.encode())[0]
 
     def _plot_data(self, kind: str, seed: int | None) -> Any:
-        return Document(_native.call_for_text("pn_plot_data", self._packed(), _native.options({"kind": kind, "seed": seed})))._document
+        return Document(
+            _native.call_for_text("pn_plot_data", self._packed(), _native.options({"kind": kind, "seed": seed}))
+        )._document
 
     def _run(self, function: str, ids: Sequence[str], neighbours: Any, options: dict[str, Any], *more: Any) -> str:
         pairs = None if neighbours is None else _neighbours.to_pairs(neighbours, self.units)
         return _native.call_for_text(
-            function, self._packed(), _native.strings(ids), len(ids), _native.options(options, pairs), *more)
+            function, self._packed(), _native.strings(ids), len(ids), _native.options(options, pairs), *more
+        )

@@ -50,7 +50,8 @@ def fit(
         raise PanelError("Give either a formula such as 'y ~ x1 + x2', or the columns y= and x=.")
     if csv_options and not is_file:
         raise PanelError(
-            f"Unknown argument {next(iter(csv_options))!r}. fit takes formula, y, x, unit, time, model, dynamic and dates.")
+            f"Unknown argument {next(iter(csv_options))!r}. fit takes formula, y, x, unit, time, model, dynamic and dates."
+        )
     settings = {"model": model, "dynamic": dynamic, "dates": dates}
     if _dask.is_frame(data):
         return Fit(_dask.summarise(data, formula, y, regressors, unit, time, settings))
@@ -79,7 +80,9 @@ def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None) -> Fit
     """
     frame = getattr(getattr(getattr(residuals, "model", None), "data", None), "frame", None)
     if not hasattr(residuals, "shape"):
-        residuals = next((getattr(residuals, name) for name in ("resids", "resid") if hasattr(residuals, name)), residuals)
+        residuals = next(
+            (getattr(residuals, name) for name in ("resids", "resid") if hasattr(residuals, name)), residuals
+        )
     if is_pandas(residuals, "DataFrame") and residuals.index.nlevels == 2 and residuals.shape[1] == 1:
         residuals = residuals.iloc[:, 0]
     index = residuals.index if is_pandas(residuals, "Series") else None
@@ -96,16 +99,22 @@ def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None) -> Fit
 
 def _wide_names(unit: Any, time: Any, y: Any, has_regressors: bool) -> tuple[Any, Any, Any]:
     if has_regressors or unit is None:
-        raise PanelError("The wide layout holds a single variable: name its unit column, and give no formula or regressors.")
+        raise PanelError(
+            "The wide layout holds a single variable: name its unit column, and give no formula or regressors."
+        )
     return unit, time or "time", y or "value"
 
 
-def _read(path: Any, formula: str | None, numeric: list[Any], unit: Any, time: Any, options: dict[str, Any]) -> tuple[Any, Any]:
+def _read(
+    path: Any, formula: str | None, numeric: list[Any], unit: Any, time: Any, options: dict[str, Any]
+) -> tuple[Any, Any]:
     if unit is None or time is None:
         raise PanelError("Name the file's unit and time columns.")
     if formula is not None:
         plain = _formula.plain_terms(formula, [])
-        options.update({"numeric": plain[0], "columns": plain[1]} if plain else {"optional": _formula.names_in(formula)})
+        options.update(
+            {"numeric": plain[0], "columns": plain[1]} if plain else {"optional": _formula.names_in(formula)}
+        )
     elif not options.get("wide"):
         options["numeric"] = numeric
     # The line numbers come last, under a name that no column in use has.
@@ -140,14 +149,17 @@ def _fit_matrix(residuals: Any) -> Fit:
     if array.ndim != 2:
         raise PanelError(
             f"Residuals must be a matrix of units by periods, not of shape {array.shape}. "
-            "For one long series, give unit= and time=, or index it by (unit, time).")
+            "For one long series, give unit= and time=, or index it by (unit, time)."
+        )
     if array.size > MOST_ROWS:
         raise PanelError(f"The matrix has {array.size:,} cells; the limit is {MOST_ROWS:,}.")
     values = _numeric_matrix(array)
     packed, alive = _native.matrix(values), list[Any]()
     if labelled:
         if not array.index.is_unique or not array.columns.is_unique:
-            raise PanelError("The frame of residuals has duplicate labels: each unit needs one row, and each period one column.")
+            raise PanelError(
+                "The frame of residuals has duplicate labels: each unit needs one row, and each period one column."
+            )
         packed.unit_labels = label_pointers([str(label) for label in array.index], alive)
         packed.period_labels = label_pointers([str(label) for label in array.columns], alive)
     return Fit(_native.call("pn_fit_matrix", packed)[0], values)
@@ -160,5 +172,7 @@ def _numeric_matrix(array: Any) -> Any:
         if column.type > _abi.INT32:
             raise PanelError("The residuals must be numeric, but hold text or dates.")
         plain = to_floats(column).reshape(plain.shape)
-    in_place = plain.dtype == np.float64 and plain.flags.forc and plain.flags.aligned and plain.nbytes > LARGEST_COPIED_BYTES
+    in_place = (
+        plain.dtype == np.float64 and plain.flags.forc and plain.flags.aligned and plain.nbytes > LARGEST_COPIED_BYTES
+    )
     return plain if in_place else np.array(plain, np.float64, order="C")

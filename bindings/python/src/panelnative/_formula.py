@@ -21,7 +21,11 @@ def names_in(formula: str) -> list[str]:
     """Everything that may be a column's name."""
     quoted = re.findall(r"""Q\(\s*["'](.*?)["']\s*\)""", formula)
     words = re.findall(r"(?<![\w.])[^\W\d]\w*(?![\w.]|\s*\()", formula)
-    return list(dict.fromkeys(quoted + words + [term.strip() for term in re.split(r"[~+]", formula) if not term.strip().isdigit()]))
+    return list(
+        dict.fromkeys(
+            quoted + words + [term.strip() for term in re.split(r"[~+]", formula) if not term.strip().isdigit()]
+        )
+    )
 
 
 def plain_terms(formula: str, names: Collection[Any]) -> tuple[str, list[str]] | None:
@@ -104,5 +108,7 @@ def _with_patsy(formula: str, source: Source, scope: Mapping[str, Any], model: s
     design = np.array(right, order="F")
     if missing:
         design[np.any(missing, axis=0)] = np.nan
-    columns = [to_column(name, design[:, k]) for k, name in enumerate(right.design_info.column_names) if name != "Intercept"]
+    columns = [
+        to_column(name, design[:, k]) for k, name in enumerate(right.design_info.column_names) if name != "Intercept"
+    ]
     return to_column(left.design_info.column_names[0], np.asarray(left)[:, 0]), columns

@@ -62,7 +62,7 @@ def call(function: str, *arguments: Any, outputs: int = 1) -> list[Bytes]:
     if status:
         kind = {_abi.ERROR_MEMORY: MemoryError, _abi.ERROR_LOAD: OSError}.get(status, PanelError)
         raise kind(context.message.decode())
-    written = [array[:buffer.length] for array, buffer in zip(arrays, buffers)]
+    written = [array[: buffer.length] for array, buffer in zip(arrays, buffers)]
     return [part.copy() if part.size < FIRST_CAPACITY else part for part in written]
 
 
@@ -105,9 +105,11 @@ def options(settings: Mapping[str, Any], neighbours: NDArray[np.int64] | None = 
     """None leaves a setting at its default, and a list repeats it. `neighbours` must outlive the call."""
     pairs = [
         part
-        for name, values in settings.items() if values is not None
+        for name, values in settings.items()
+        if values is not None
         for value in (values if isinstance(values, (list, tuple, range, np.ndarray)) else [values])
-        for part in (name, value)]
+        for part in (name, value)
+    ]
     packed = _abi.Options(ctypes.sizeof(_abi.Options), strings(pairs), len(pairs) // 2)
     if neighbours is not None:
         packed.neighbours, packed.neighbour_count = neighbours.ctypes.data, len(neighbours)

@@ -15,8 +15,11 @@ from ._errors import PanelError
 def to_pairs(neighbours: Any, units: NDArray[Any]) -> NDArray[np.int64]:
     if isinstance(neighbours, Mapping):
         return _places([(unit, other) for unit, others in neighbours.items() for other in others], units)
-    if is_pandas(neighbours, "DataFrame") and neighbours.shape[0] == neighbours.shape[1] and (
-            set(map(str, neighbours.index)) == set(map(str, neighbours.columns))):
+    if (
+        is_pandas(neighbours, "DataFrame")
+        and neighbours.shape[0] == neighbours.shape[1]
+        and (set(map(str, neighbours.index)) == set(map(str, neighbours.columns)))
+    ):
         places = _links(neighbours.to_numpy())
         return _places(zip(neighbours.index[places[:, 0]], neighbours.columns[places[:, 1]]), units)
     if not hasattr(neighbours, "shape"):
@@ -30,7 +33,8 @@ def to_pairs(neighbours: Any, units: NDArray[Any]) -> NDArray[np.int64]:
         return _places(np.asarray(neighbours).tolist(), units)
     raise PanelError(
         f"The neighbours must be a {len(units)} by {len(units)} matrix in the order of fit.units, pairs of units, "
-        f"or a mapping from each unit to its neighbours; these have shape {neighbours.shape}.")
+        f"or a mapping from each unit to its neighbours; these have shape {neighbours.shape}."
+    )
 
 
 def _links(matrix: Any) -> NDArray[np.int64]:

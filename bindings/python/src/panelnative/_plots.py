@@ -21,7 +21,9 @@ MOST_LABELS, LONGEST_LABEL = 50, 22
 def show(pictures: Sequence[tuple[str, Mapping[str, Any]]], ax: Any) -> Any:
     if ax is None:
         pyplot = optional_module("matplotlib.pyplot", "Plotting")
-        axes = pyplot.subplots(1, len(pictures), figsize=(6.4 * len(pictures), 5.6), squeeze=False, layout="constrained")[1][0]
+        axes = pyplot.subplots(
+            1, len(pictures), figsize=(6.4 * len(pictures), 5.6), squeeze=False, layout="constrained"
+        )[1][0]
     elif len(pictures) == 1:
         axes = [ax]
     else:
@@ -32,7 +34,9 @@ def show(pictures: Sequence[tuple[str, Mapping[str, Any]]], ax: Any) -> Any:
 
 
 def png_in_base64(kind: str, data: Mapping[str, Any]) -> str:
-    figure = optional_module("matplotlib.figure", "Plotting").Figure((7, 6.6 if kind == "heatmap" else 4.4), layout="constrained")
+    figure = optional_module("matplotlib.figure", "Plotting").Figure(
+        (7, 6.6 if kind == "heatmap" else 4.4), layout="constrained"
+    )
     _draw(figure.subplots(), kind, data)
     image = io.BytesIO()
     with warnings.catch_warnings():
@@ -42,7 +46,9 @@ def png_in_base64(kind: str, data: Mapping[str, Any]) -> str:
 
 
 def _draw(ax: Any, kind: str, data: Mapping[str, Any]) -> None:
-    label = {"correlations": _histogram, "heatmap": _heatmap, "eigenvalues": _eigenvalues, "power": _power}[kind](ax, data)
+    label = {"correlations": _histogram, "heatmap": _heatmap, "eigenvalues": _eigenvalues, "power": _power}[kind](
+        ax, data
+    )
     ax.set_title(data["title"], loc="left", fontweight="bold")
     ax.set_xlabel(f"{label}\n\n{textwrap.fill(data['caption'], 78)}".lstrip("\n"), fontsize=9)
     for side in ("top", "right"):
@@ -60,7 +66,7 @@ def _histogram(ax: Any, data: Mapping[str, Any]) -> str:
 
 
 def _heatmap(ax: Any, data: Mapping[str, Any]) -> str:
-    labels = [label if len(label) <= LONGEST_LABEL else label[:LONGEST_LABEL - 1] + "…" for label in data["labels"]]
+    labels = [label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "…" for label in data["labels"]]
     cells = np.array(data["values"], dtype=float).reshape(len(labels), -1)
     ax.set_facecolor("0.75")
     image = ax.imshow(cells, cmap="RdBu_r", vmin=-1, vmax=1, interpolation="nearest")

@@ -43,7 +43,8 @@ class Document:
 
     def _render(self, format: str, **settings: Any) -> str:
         return _native.call_for_text(
-            "pn_format", self._text.encode(), _native.options({"format": format, "test": self._test, **settings}))
+            "pn_format", self._text.encode(), _native.options({"format": format, "test": self._test, **settings})
+        )
 
     def __repr__(self) -> str:
         return self._render("table").rstrip("\n")
@@ -174,7 +175,9 @@ class Report(Document, Mapping[str, TestResult]):
             return None
         size = dict(verdict["size"] or {})
         size["top_pairs"] = tuple((p["first"], p["second"], p["correlation"]) for p in size.get("top_pairs", []))
-        return Verdict(**{name: value for name, value in {**verdict, **size}.items() if name in Verdict.__annotations__})
+        return Verdict(
+            **{name: value for name, value in {**verdict, **size}.items() if name in Verdict.__annotations__}
+        )
 
     @property
     def effects(self) -> str | None:
@@ -185,12 +188,29 @@ class Report(Document, Mapping[str, TestResult]):
     def to_frame(self) -> Any:
         """A pandas frame with a row for each test, run or not."""
         rows = [
-            {"id": r.id, "statistic": r.statistic, "pvalue": number(r.pvalue), "df": r.df, "alternative": r.alternative,
-             "warnings": " ".join(warning.code for warning in r.warnings), "note": r.note or ""}
-            for r in self.values()]
+            {
+                "id": r.id,
+                "statistic": r.statistic,
+                "pvalue": number(r.pvalue),
+                "df": r.df,
+                "alternative": r.alternative,
+                "warnings": " ".join(warning.code for warning in r.warnings),
+                "note": r.note or "",
+            }
+            for r in self.values()
+        ]
         rows += [
-            {"id": id, "statistic": math.nan, "pvalue": math.nan, "df": None, "alternative": None, "warnings": "", "note": why}
-            for id, why in self.skipped.items()]
+            {
+                "id": id,
+                "statistic": math.nan,
+                "pvalue": math.nan,
+                "df": None,
+                "alternative": None,
+                "warnings": "",
+                "note": why,
+            }
+            for id, why in self.skipped.items()
+        ]
         return data_frame(rows, "id")
 
 
@@ -207,7 +227,9 @@ class Moments(Document):
     def _column(self, component: str, field: str) -> dict[int | str, float]:
         return {
             int(row["quantity"]) if row["quantity"].isdigit() else row["quantity"]: number(row[field])
-            for row in self._document["moments"]["estimates"] if row["component"] == component}
+            for row in self._document["moments"]["estimates"]
+            if row["component"] == component
+        }
 
     @property
     def error(self) -> dict[int | str, float]:

@@ -25,7 +25,7 @@ class Simulation(Document):
 
     def _columns(self, field: str) -> dict[str, NDArray[np.float64]]:
         summary = self._document["simulation"]
-        return {test["id"]: self._draws[test[field]::summary["width"]].copy() for test in summary["tests"]}
+        return {test["id"]: self._draws[test[field] :: summary["width"]].copy() for test in summary["tests"]}
 
     @property
     def rejection_rate(self) -> dict[str, float]:
@@ -72,7 +72,9 @@ class Simulation(Document):
 
     def to_frame(self) -> Any:
         rows = self._document["simulation"]["tests"]
-        return data_frame([{name: value for name, value in row.items() if not name.endswith("_column")} for row in rows], "id")
+        return data_frame(
+            [{name: value for name, value in row.items() if not name.endswith("_column")} for row in rows], "id"
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {**super().__getstate__(), "draws": self._draws, "settings": self._given}
@@ -101,10 +103,14 @@ class PowerCurve:
     def plot(self, *, ax: Any = None) -> Any:
         """Draws the rates with their 95% Monte Carlo intervals, and returns the matplotlib figure."""
         data = {
-            "title": "Power", "caption": "Bars are 95% Monte Carlo intervals; the dashed line is the level.",
-            "setting": self.setting, "values": self.values, "rates": self.rejection_rate,
+            "title": "Power",
+            "caption": "Bars are 95% Monte Carlo intervals; the dashed line is the level.",
+            "setting": self.setting,
+            "values": self.values,
+            "rates": self.rejection_rate,
             "errors": {id: [run.standard_error[id] for run in self.simulations] for id in self.rejection_rate},
-            "level": self.simulations[0]._document["simulation"]["level"]}
+            "level": self.simulations[0]._document["simulation"]["level"],
+        }
         return _plots.show([("power", data)], ax)
 
     def __repr__(self) -> str:
@@ -122,7 +128,12 @@ class PowerCurve:
 
 
 def simulate(
-    design: str, *, tests: Iterable[str] | None = None, reps: int = 2000, seed: int = 1, client: Any = None,
+    design: str,
+    *,
+    tests: Iterable[str] | None = None,
+    reps: int = 2000,
+    seed: int = 1,
+    client: Any = None,
     **settings: Any,
 ) -> Simulation:
     """Draws panels from a design and runs tests on each.

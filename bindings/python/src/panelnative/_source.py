@@ -24,7 +24,8 @@ class Source:
         else:
             raise PanelError(
                 f"The data must be a data frame, a mapping of columns or a CSV file's path, not {type(data).__name__}. "
-                "For a matrix of residuals, use from_residuals.")
+                "For a matrix of residuals, use from_residuals."
+            )
         levels = [] if self.index is None else self.index.names
         self.names = self._columns + [name for name in levels if name is not None and name not in self._columns]
 
@@ -43,7 +44,8 @@ class Source:
             raise PanelError("Name the unit and time columns with unit= and time=, or index the frame by (unit, time).")
         return (
             index_level(self.index, 0) if unit is None else self.column(unit),
-            index_level(self.index, 1) if time is None else self.column(time))
+            index_level(self.index, 1) if time is None else self.column(time),
+        )
 
     def unknown(self, name: object) -> PanelError:
         shown = ", ".join(repr(other) for other in self.names[:40])

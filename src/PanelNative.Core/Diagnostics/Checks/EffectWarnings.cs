@@ -21,24 +21,46 @@ internal static class EffectWarnings
 
         (double correlation, double score) = fits.Autocorrelation;
         double shift = Math.Abs(correlation) * Math.Sqrt(2.0 * fits.Panel.Layout.Units);
-        if (Math.Abs(score) > 2.6 && (test.Weakness.HasFlag(Weakness.Persistence) ? shift > ResidualWarnings.HarmfulShift : Math.Abs(correlation) > StrongAutocorrelation))
+        if (
+            Math.Abs(score) > 2.6
+            && (
+                test.Weakness.HasFlag(Weakness.Persistence)
+                    ? shift > ResidualWarnings.HarmfulShift
+                    : Math.Abs(correlation) > StrongAutocorrelation
+            )
+        )
         {
             yield return new(
                 "serial_correlation",
                 $"The two-way residuals are serially correlated (first-order coefficient {Phrase.Fixed(correlation, 2)}), which the tests for effects do not allow for.",
-                "Trust only a very small p-value; for individual effects, bsy_one_sided allows for mild serial correlation.");
+                "Trust only a very small p-value; for individual effects, bsy_one_sided allows for mild serial correlation."
+            );
         }
 
         if (test.Weakness.HasFlag(Weakness.OtherEffect))
         {
-            (Effect kept, string other, string robust) = test.Subject == Subject.IndividualEffects ? (Effect.Unit, "time", "f_individual") : (Effect.Time, "individual", "f_time");
-            if (fits[Effect.Both].Freedom < fits[kept].Freedom && FTests.Compare(fits, kept, Effect.Both).UpperTail!() < 0.01)
+            (Effect kept, string other, string robust) =
+                test.Subject == Subject.IndividualEffects
+                    ? (Effect.Unit, "time", "f_individual")
+                    : (Effect.Time, "individual", "f_time");
+            if (
+                fits[Effect.Both].Freedom < fits[kept].Freedom
+                && FTests.Compare(fits, kept, Effect.Both).UpperTail!() < 0.01
+            )
             {
-                yield return new("other_effect", $"There are {other} effects, and one-way tests assume none.", $"Use {robust}, which allows for them.");
+                yield return new(
+                    "other_effect",
+                    $"There are {other} effects, and one-way tests assume none.",
+                    $"Use {robust}, which allows for them."
+                );
             }
         }
     }
 
-    public static PanelWarning Dynamic { get; } = new(
-        "dynamic_model", "The lagged response is not strictly exogenous, as this method assumes.", "For dependence use rlm, pet or lm_split; for effects, fit the static model.");
+    public static PanelWarning Dynamic { get; } =
+        new(
+            "dynamic_model",
+            "The lagged response is not strictly exogenous, as this method assumes.",
+            "For dependence use rlm, pet or lm_split; for effects, fit the static model."
+        );
 }

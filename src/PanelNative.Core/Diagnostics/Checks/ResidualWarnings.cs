@@ -2,7 +2,9 @@ using PanelNative.Numerics;
 
 namespace PanelNative.Diagnostics;
 
-/// <summary>Warns where the data contradict a dependence or sphericity test's assumptions by enough to matter for that test.</summary>
+/// <summary>
+/// Warns where the data contradict a dependence or sphericity test's assumptions by enough to matter for that test.
+/// </summary>
 internal static class ResidualWarnings
 {
     /// <summary>A shift of a quarter of a standard deviation takes a 5% test to 8%.</summary>
@@ -12,14 +14,20 @@ internal static class ResidualWarnings
     private const double HarmfulWidening = 0.2;
     private const string UseSplit = "Use lm_split, which allows for it.";
 
-    public static IEnumerable<PanelWarning> For(TestDefinition test, Outcome outcome, Evidence evidence, TestOptions options)
+    public static IEnumerable<PanelWarning> For(
+        TestDefinition test,
+        Outcome outcome,
+        Evidence evidence,
+        TestOptions options
+    )
     {
         if (outcome.Pairs is var (used, candidates) && used < candidates)
         {
             yield return new(
                 "pairs_left_out",
                 $"Left out {Phrase.Whole((long)(candidates - used))} of {Phrase.Count((long)candidates, "pair")} with too few periods in common, or no variation in them.",
-                "Nothing; the test uses the other pairs.");
+                "Nothing; the test uses the other pairs."
+            );
         }
 
         if (test.Weakness == Weakness.None)
@@ -36,23 +44,43 @@ internal static class ResidualWarnings
             || (test.Weakness.HasFlag(Weakness.Mean) && excess > HarmfulWidening)
             || (test.Weakness.HasFlag(Weakness.Extremes) && excess * Math.Log(2 * pairs) > 2 * HarmfulWidening);
 
-        if (checks.Serial.PValue < Significant && Harms(checks.Serial.Excess) && !(resampled && options.Scheme == "shift"))
+        if (
+            checks.Serial.PValue < Significant
+            && Harms(checks.Serial.Excess)
+            && !(resampled && options.Scheme == "shift")
+        )
         {
             yield return new(
                 "serial_correlation",
                 $"The residuals are serially correlated (first-order coefficient {Phrase.Fixed(checks.Autocorrelation, 2)}), so a true null is rejected too often.",
-                UseSplit);
+                UseSplit
+            );
         }
 
-        if (checks.Volatility.PValue < Significant / 2 && Harms(checks.Volatility.Excess) && !(resampled && options.Scheme == "wild"))
+        if (
+            checks.Volatility.PValue < Significant / 2
+            && Harms(checks.Volatility.Excess)
+            && !(resampled && options.Scheme == "wild")
+        )
         {
-            yield return new("shared_volatility", "The residuals of all units are wider in some periods than in others, so a true null is rejected too often.", UseSplit);
+            yield return new(
+                "shared_volatility",
+                "The residuals of all units are wider in some periods than in others, so a true null is rejected too often.",
+                UseSplit
+            );
         }
 
         bool fewUnits = outline.Periods / (2 * outline.Units) > HarmfulShift;
-        if (outline.TimeEffectsRemoved && (test.Weakness.HasFlag(Weakness.TimeEffects) || (test.Subject == Subject.Sphericity && fewUnits)))
+        if (
+            outline.TimeEffectsRemoved
+            && (test.Weakness.HasFlag(Weakness.TimeEffects) || (test.Subject == Subject.Sphericity && fewUnits))
+        )
         {
-            yield return new("time_effects", "Time effects were removed, which itself correlates the residuals, so the p-value is not valid.", "Use lm_split or cd_w.");
+            yield return new(
+                "time_effects",
+                "Time effects were removed, which itself correlates the residuals, so the p-value is not valid.",
+                "Use lm_split or cd_w."
+            );
         }
 
         // Resampling takes care of the panel's shape and the errors' law.
@@ -69,7 +97,10 @@ internal static class ResidualWarnings
                 "n_too_large",
                 $"{Phrase.Whole((long)outline.Units)} units are too many for {Phrase.Number(outline.MeanLength)} periods a unit"
                     + $"{(ownRegressions ? " when each has its own regression" : "")}, so a true null is rejected too {(ownRegressions || size > 0.05 ? "often" : "seldom")}.",
-                test.Subject == Subject.Dependence ? "Use lm_split, or resample the p-value with the option resamples." : "Use the within model.");
+                test.Subject == Subject.Dependence
+                    ? "Use lm_split, or resample the p-value with the option resamples."
+                    : "Use the within model."
+            );
         }
 
         if (test.Weakness.HasFlag(Weakness.Extremes) && VarianceChecks.HasHeavyTails(evidence))
@@ -77,12 +108,19 @@ internal static class ResidualWarnings
             yield return new(
                 "heavy_tails",
                 "The residuals have heavy tails, so outliers that coincide by chance give large correlations and a true null is rejected too often.",
-                "Resample the p-value with the option resamples.");
+                "Resample the p-value with the option resamples."
+            );
         }
 
         if (test.Subject == Subject.Sphericity && outline.Periods >= VarianceChecks.FewestPeriods)
         {
-            foreach (PanelWarning warning in OfVariances(test, outline, VarianceChecks.Of(outline, evidence.Covariances.Sums)))
+            foreach (
+                PanelWarning warning in OfVariances(
+                    test,
+                    outline,
+                    VarianceChecks.Of(outline, evidence.Covariances.Sums)
+                )
+            )
             {
                 yield return warning;
             }
@@ -92,20 +130,28 @@ internal static class ResidualWarnings
     private static IEnumerable<PanelWarning> OfVariances(TestDefinition test, Outline outline, VarianceChecks variances)
     {
         double noise = Math.Sqrt(2 / outline.Units) * (1 + (Math.Max(0, variances.ExcessKurtosis) / 2));
-        if (test.Weakness.HasFlag(Weakness.Heteroskedasticity) && outline.Periods * variances.Dispersion / 2 > HarmfulShift + (2.5 * noise))
+        if (
+            test.Weakness.HasFlag(Weakness.Heteroskedasticity)
+            && outline.Periods * variances.Dispersion / 2 > HarmfulShift + (2.5 * noise)
+        )
         {
             yield return new(
                 "heteroskedasticity",
                 "The units' variances differ, and heteroskedasticity alone makes a sphericity test reject.",
-                "To ask about dependence alone, use pet or lm_split.");
+                "To ask about dependence alone, use pet or lm_split."
+            );
         }
 
-        if (test.Weakness.HasFlag(Weakness.HeavyTails) && variances.ExcessKurtosis > Math.Max(2 * HarmfulShift, 3 * Math.Sqrt(24 / outline.Rows)))
+        if (
+            test.Weakness.HasFlag(Weakness.HeavyTails)
+            && variances.ExcessKurtosis > Math.Max(2 * HarmfulShift, 3 * Math.Sqrt(24 / outline.Rows))
+        )
         {
             yield return new(
                 "heavy_tails",
                 $"The residuals have heavy tails (kurtosis {Phrase.Number(variances.ExcessKurtosis + 3)}, where a normal has 3), so a true null is rejected too often.",
-                "Use ju, which does not assume normal errors.");
+                "Use ju, which does not assume normal errors."
+            );
         }
     }
 }

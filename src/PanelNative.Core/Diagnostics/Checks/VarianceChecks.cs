@@ -13,21 +13,35 @@ internal readonly record struct VarianceChecks(double Dispersion, double ExcessK
 {
     public const int FewestPeriods = 4;
 
-    /// <summary>For any panel, from the standardised rows: with m degrees of freedom, normal errors give Σₜu⁴ a mean of 3m/(T(m + 2)).</summary>
+    /// <summary>
+    /// For any panel, from the standardised rows: with m degrees of freedom, normal errors give Σₜu⁴ a mean of 3m/(T(m
+    /// + 2)).
+    /// </summary>
     public static bool HasHeavyTails(Evidence evidence)
     {
         Layout layout = evidence.Residuals.Layout;
         int fitted = 1 + (evidence.Outline.Model == Model.Heterogeneous ? evidence.Outline.Regressors : 0);
-        double expected = Enumerable.Range(0, layout.Units).Select(layout.Length).Sum(t => 3.0 * Math.Max(1, t - fitted) / (t * (Math.Max(1, t - fitted) + 2.0)));
-        return 3 * ((evidence.Correlations.Sums.FourthPowers / expected) - 1) > Math.Max(0.1, 2.5 * Math.Sqrt(24.0 / layout.Rows));
+        double expected = Enumerable
+            .Range(0, layout.Units)
+            .Select(layout.Length)
+            .Sum(t => 3.0 * Math.Max(1, t - fitted) / (t * (Math.Max(1, t - fitted) + 2.0)));
+        return 3 * ((evidence.Correlations.Sums.FourthPowers / expected) - 1)
+            > Math.Max(0.1, 2.5 * Math.Sqrt(24.0 / layout.Rows));
     }
 
     public static VarianceChecks Of(Outline outline, UnitSums centred)
     {
-        double n = outline.Units, t = outline.Periods, variance = centred.Products.Diagonal.Sum() / (n * (t - 1));
-        double lengths = centred.SquaredLengths / variance / variance / n, fourths = centred.FourthPowers / variance / variance / n;
-        double a = (t * t) - 1, b = (t - 1) * (t - 1) / t, c = 3 * b, d = (t - 1) * ((t * t) - (3 * t) + 3) / (t * t);
-        double squaredVariance = ((lengths * d) - (fourths * b)) / ((a * d) - (b * c)), cumulant = ((a * fourths) - (c * lengths)) / ((a * d) - (b * c));
+        double n = outline.Units,
+            t = outline.Periods,
+            variance = centred.Products.Diagonal.Sum() / (n * (t - 1));
+        double lengths = centred.SquaredLengths / variance / variance / n,
+            fourths = centred.FourthPowers / variance / variance / n;
+        double a = (t * t) - 1,
+            b = (t - 1) * (t - 1) / t,
+            c = 3 * b,
+            d = (t - 1) * ((t * t) - (3 * t) + 3) / (t * t);
+        double squaredVariance = ((lengths * d) - (fourths * b)) / ((a * d) - (b * c)),
+            cumulant = ((a * fourths) - (c * lengths)) / ((a * d) - (b * c));
         return new(squaredVariance - 1, cumulant / Math.Max(1, squaredVariance));
     }
 }

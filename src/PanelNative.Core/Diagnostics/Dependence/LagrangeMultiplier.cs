@@ -5,44 +5,54 @@ internal static class LagrangeMultiplier
 {
     public const Weakness Weaknesses = Weakness.Squares | Weakness.TimeEffects;
 
-    public static TestDefinition Plain { get; } = new("lm", "Breusch-Pagan LM test", "Breusch and Pagan (1980)", (evidence, options) =>
-    {
-        PairSums sums = evidence.Pairs(options.Neighbours, squares: true);
-        return Outcome.ChiSquared(sums.ScaledSquares, sums.Count).Over(sums) with { Drift = Scale(sums, 0).Drift };
-    })
-    {
-        Assumptions = "T much larger than n; errors independent over time.",
-        Distribution = TestDefinition.ChiSquared,
-        Needs = Needs.PairSums,
-        Weakness = Weaknesses,
-        OwnOptions = ["neighbours"],
-    };
-
-    public static TestDefinition Scaled { get; } = Plain with
-    {
-        Id = "lm_scaled",
-        Name = "Scaled LM test",
-        Reference = "Pesaran (2004)",
-        Distribution = TestDefinition.Normal,
-        Run = (evidence, options) => Scale(evidence.Pairs(options.Neighbours, squares: true), 0),
-    };
-
-    public static TestDefinition BiasCorrected { get; } = Scaled with
-    {
-        Id = "lm_bc",
-        Name = "Bias-corrected scaled LM test",
-        Reference = "Baltagi, Feng and Kao (2012)",
-        Assumptions = "Fixed effects and common slopes; normal errors, independent over time; n and T of like size.",
-        Run = (evidence, options) =>
+    public static TestDefinition Plain { get; } =
+        new("lm", "Breusch-Pagan LM test", "Breusch and Pagan (1980)", (evidence, options) =>
         {
-            int longest = evidence.Outline.Balanced ? evidence.Outline.Periods : evidence.Residuals.Layout.Longest;
-            return Scale(evidence.Pairs(options.Neighbours, squares: true), evidence.Outline.Units / (2 * (longest - 1)));
-        },
-    };
+            PairSums sums = evidence.Pairs(options.Neighbours, squares: true);
+            return Outcome.ChiSquared(sums.ScaledSquares, sums.Count).Over(sums) with { Drift = Scale(sums, 0).Drift };
+        })
+        {
+            Assumptions = "T much larger than n; errors independent over time.",
+            Distribution = TestDefinition.ChiSquared,
+            Needs = Needs.PairSums,
+            Weakness = Weaknesses,
+            OwnOptions = ["neighbours"],
+        };
+
+    public static TestDefinition Scaled { get; } =
+        Plain with
+        {
+            Id = "lm_scaled",
+            Name = "Scaled LM test",
+            Reference = "Pesaran (2004)",
+            Distribution = TestDefinition.Normal,
+            Run = (evidence, options) => Scale(evidence.Pairs(options.Neighbours, squares: true), 0),
+        };
+
+    public static TestDefinition BiasCorrected { get; } =
+        Scaled with
+        {
+            Id = "lm_bc",
+            Name = "Bias-corrected scaled LM test",
+            Reference = "Baltagi, Feng and Kao (2012)",
+            Assumptions =
+                "Fixed effects and common slopes; normal errors, independent over time; n and T of like size.",
+            Run = (evidence, options) =>
+            {
+                int longest = evidence.Outline.Balanced ? evidence.Outline.Periods : evidence.Residuals.Layout.Longest;
+                return Scale(
+                    evidence.Pairs(options.Neighbours, squares: true),
+                    evidence.Outline.Units / (2 * (longest - 1))
+                );
+            },
+        };
 
     private static Outcome Scale(PairSums sums, double correction)
     {
         double scale = Math.Sqrt(2 * sums.Count);
-        return new Outcome(((sums.ScaledSquares - sums.Count) / scale) - correction) { Drift = ((sums.ChanceExcess / scale) - correction, 1) }.Over(sums);
+        return new Outcome(((sums.ScaledSquares - sums.Count) / scale) - correction)
+        {
+            Drift = ((sums.ChanceExcess / scale) - correction, 1),
+        }.Over(sums);
     }
 }

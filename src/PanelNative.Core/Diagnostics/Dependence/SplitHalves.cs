@@ -15,12 +15,24 @@ internal sealed class SplitHalves
 
     private const int LongestMemory = 64;
 
-    /// <summary>Decay rates away from the cut. Together they approximate any mixture of short and long memory.</summary>
-    private static readonly double[][] Decays = [[], [0.5], [0.25, 0.75], [0.1, 0.55, 0.85], [0, 0.4, 0.75, 0.93]];
+    /// <summary>
+    /// Decay rates away from the cut. Together they approximate any mixture of short and long memory.
+    /// </summary>
+    private static readonly double[][] Decays =
+    [
+        [],
+        [0.5],
+        [0.25, 0.75],
+        [0.1, 0.55, 0.85],
+        [0, 0.4, 0.75, 0.93],
+    ];
 
-    private readonly long firstEnd, secondStart;
+    private readonly long firstEnd,
+        secondStart;
     private readonly long[] positions;
-    private readonly double[] carry = new double[LongestMemory], scale = new double[LongestMemory], intercept = new double[LongestMemory];
+    private readonly double[] carry = new double[LongestMemory],
+        scale = new double[LongestMemory],
+        intercept = new double[LongestMemory];
     private readonly UnitBasis[] directions;
     private readonly Panel? ownRegressors;
 
@@ -29,9 +41,11 @@ internal sealed class SplitHalves
         this.ownRegressors = ownRegressors;
         positions = layout.Positions.ToArray();
 
-        // The first period only starts the differences. The cut halves the other rows, with one period left out if T allows.
+        // The first period only starts the differences. The cut halves the other rows, with one period left out if T
+        // allows.
         int[] counts = layout.UnitsPerPeriod();
-        int gap = layout.Periods >= 20 ? 1 : 0, cut = 1;
+        int gap = layout.Periods >= 20 ? 1 : 0,
+            cut = 1;
         for (long before = 0; 2 * (before + counts[cut]) <= layout.Rows - counts[0] && cut < layout.Periods - 1; cut++)
         {
             before += counts[cut];
@@ -44,12 +58,17 @@ internal sealed class SplitHalves
         Segments = [.. lengths.Select((length, k) => new Range(lengths[..k].Sum(), lengths[..k].Sum() + length))];
 
         // Across g periods an AR(1) carries φᵍ of its value, with innovations of variance Σφ²ᵏ.
-        double variance = 0, level = 0;
+        double variance = 0,
+            level = 0;
         carry[0] = 1;
         for (int g = 1; g < LongestMemory; g++)
         {
             (variance, level) = (variance + (carry[g - 1] * carry[g - 1]), level + carry[g - 1]);
-            (carry[g], scale[g], intercept[g]) = (carry[g - 1] * autoregression, 1 / Math.Sqrt(variance), level / Math.Sqrt(variance));
+            (carry[g], scale[g], intercept[g]) = (
+                carry[g - 1] * autoregression,
+                1 / Math.Sqrt(variance),
+                level / Math.Sqrt(variance)
+            );
         }
     }
 
@@ -61,13 +80,25 @@ internal sealed class SplitHalves
 
     /// <summary>Whether the unit has two differenced rows in each half.</summary>
     public bool Spans(Layout layout, int unit) =>
-        layout.PeriodsOf(unit) is { Length: >= 5 } periods && layout.Positions.Span[periods[2]] < firstEnd && layout.Positions.Span[periods[^2]] >= secondStart;
+        layout.PeriodsOf(unit) is { Length: >= 5 } periods
+        && layout.Positions.Span[periods[2]] < firstEnd
+        && layout.Positions.Span[periods[^2]] >= secondStart;
 
-    private int[] Places(Layout part) => [.. part.Positions.ToArray().Select(time => Array.BinarySearch(positions, time))];
+    private int[] Places(Layout part) =>
+        [.. part.Positions.ToArray().Select(time => Array.BinarySearch(positions, time))];
 
     private static UnitBasis Directions(long[] times, long cut)
     {
-        double[] decays = Decays[times.Length switch { < 3 => 0, < 6 => 1, < 12 => 2, < 24 => 3, _ => 4 }];
+        double[] decays = Decays[
+            times.Length switch
+            {
+                < 3 => 0,
+                < 6 => 1,
+                < 12 => 2,
+                < 24 => 3,
+                _ => 4,
+            }
+        ];
         var basis = new UnitBasis(decays.Length, times.Length);
         basis.Reset(times.Length);
         foreach (double decay in decays.Prepend(1))
@@ -87,7 +118,8 @@ internal sealed class SplitHalves
         private readonly long[] times = series.Layout.Positions.ToArray();
         private readonly int[] places = halves.Places(series.Layout);
         private readonly int[] gaps = new int[series.Layout.Longest];
-        private readonly double[] half = new double[series.Layout.Longest], coordinates = new double[(halves.ownRegressors?.Regressors ?? 0) + 2];
+        private readonly double[] half = new double[series.Layout.Longest],
+            coordinates = new double[(halves.ownRegressors?.Regressors ?? 0) + 2];
         private Series.Reader reader = series.Open();
 
         /// <summary>False, with a row of zeros, if either half has no variation left.</summary>
@@ -95,7 +127,8 @@ internal sealed class SplitHalves
         {
             ReadOnlySpan<double> values = reader[unit];
             ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
-            int firstEnd = 1, secondStart = 1;
+            int firstEnd = 1,
+                secondStart = 1;
             for (int k = 1; k < periods.Length; k++)
             {
                 long time = times[periods[k]];
@@ -106,8 +139,18 @@ internal sealed class SplitHalves
 
             row.Clear();
             int secondOrigin = halves.positions.Length - row[halves.Segments[1]].Length;
-            if (!WriteHalf(values, periods, panelUnit, 1, firstEnd, row[halves.Segments[0]], 1)
-                || !WriteHalf(values, periods, panelUnit, secondStart, periods.Length, row[halves.Segments[1]], secondOrigin))
+            if (
+                !WriteHalf(values, periods, panelUnit, 1, firstEnd, row[halves.Segments[0]], 1)
+                || !WriteHalf(
+                    values,
+                    periods,
+                    panelUnit,
+                    secondStart,
+                    periods.Length,
+                    row[halves.Segments[1]],
+                    secondOrigin
+                )
+            )
             {
                 row.Clear();
                 return false;
@@ -125,7 +168,15 @@ internal sealed class SplitHalves
             return true;
         }
 
-        private readonly bool WriteHalf(ReadOnlySpan<double> values, ReadOnlySpan<int> periods, int panelUnit, int first, int end, Span<double> segment, int origin)
+        private readonly bool WriteHalf(
+            ReadOnlySpan<double> values,
+            ReadOnlySpan<int> periods,
+            int panelUnit,
+            int first,
+            int end,
+            Span<double> segment,
+            int origin
+        )
         {
             Span<double> own = half.AsSpan(0, end - first);
             basis.Reset(own.Length);
@@ -144,7 +195,10 @@ internal sealed class SplitHalves
             double removed = Difference(values, first, own);
             basis.Project(own, coordinates);
             double squares = Vectors.SumOfSquares(own);
-            if (basis.Rank >= own.Length || LeastSquares.IsNegligible(squares, Vectors.SumOfSquares(coordinates.AsSpan(0, basis.Rank)), removed))
+            if (
+                basis.Rank >= own.Length
+                || LeastSquares.IsNegligible(squares, Vectors.SumOfSquares(coordinates.AsSpan(0, basis.Rank)), removed)
+            )
             {
                 return false;
             }
@@ -158,14 +212,18 @@ internal sealed class SplitHalves
             return true;
         }
 
-        /// <summary>Measures from one of the values, which the intercept absorbs, and returns the squares so removed.</summary>
+        /// <summary>
+        /// Measures from one of the values, which the intercept absorbs, and returns the squares so removed.
+        /// </summary>
         private readonly double Difference(ReadOnlySpan<double> values, int first, Span<double> target)
         {
             double origin = values[first];
             for (int k = 0; k < target.Length; k++)
             {
                 int gap = gaps[first + k];
-                target[k] = (values[first + k] - origin - (halves.carry[gap] * (values[first + k - 1] - origin))) * halves.scale[gap];
+                target[k] =
+                    (values[first + k] - origin - (halves.carry[gap] * (values[first + k - 1] - origin)))
+                    * halves.scale[gap];
             }
 
             return origin * origin * target.Length;

@@ -1,63 +1,135 @@
 namespace PanelNative.Diagnostics;
 
-/// <summary>Tests on tr R² and tr R⁴ for a balanced panel, with c = n/T. docs/methods.md lists the misprints not followed.</summary>
+/// <summary>
+/// Tests on tr R² and tr R⁴ for a balanced panel, with c = n/T. docs/methods.md lists the misprints not followed.
+/// </summary>
 internal static class TraceTests
 {
     private static readonly PanelWarning TooManyRegressors = new(
-        "too_many_regressors", "lm_rmt's variance assumes more periods than regressors.", "Use rlm, which does not depend on their number.");
+        "too_many_regressors",
+        "lm_rmt's variance assumes more periods than regressors.",
+        "Use rlm, which does not depend on their number."
+    );
 
-    public static TestDefinition Schott { get; } = Define("schott", "Schott's test", "Schott (2005)", "Normal errors, independent over time.", (evidence, _) =>
-    {
-        double pairs = evidence.Outline.Pairs, m = evidence.Outline.Periods - 1;
-        return new((evidence.Correlations.SumOfSquaredCorrelations - (pairs / m)) / Math.Sqrt(2 * pairs * (m - 1) / (m * m * (m + 2))));
-    });
-
-    public static TestDefinition Extended { get; } = Define(
-        "lm_e", "Extended LM test", "Li and Yao", "Fixed effects; errors independent over time, of any law; n well below T squared.",
-        (evidence, _) => AboutLiYaoMean(evidence, 2 * Ratio(evidence)));
-
-    public static TestDefinition RandomMatrix { get; } = Define(
-        "lm_rmt", "Random-matrix LM test", "Bailey, Jiang and Yao (2021)", "Normal errors, independent over time; n and T of like size.", (evidence, options) =>
+    public static TestDefinition Schott { get; } =
+        Define("schott", "Schott's test", "Schott (2005)", "Normal errors, independent over time.", (evidence, _) =>
         {
-            double c = Ratio(evidence), t = evidence.Outline.Periods, k = (options.Regressors ?? evidence.Outline.Regressors) + 1;
-            double kappa = 3 * t * (t - k + 2) / ((t + 2) * (t - k));
-            double variance = (4 * c * (1 + (2 * c)) * (c + 2)) - (4 * (kappa - 1) * c * Math.Pow(1 + c, 2)) + ((kappa - 3) * c * Math.Pow((c - 4) * (c + 1), 2));
-            return t != k && variance > 0
-                ? AboutLiYaoMean(evidence, Math.Sqrt(variance)) with { Warnings = t > k ? [] : [TooManyRegressors] }
-                : throw new NotApplicableException($"needs more periods for {Phrase.Count((long)k - 1, "regressor")}: its variance is not positive here");
-        }) with
-    { OwnOptions = ["regressors"] };
-
-    public static TestDefinition Robust { get; } = Define(
-        "rlm", "Robust LM test", "Huang, Li and Yao", "Errors independent over time, of any law; weakly exogenous regressors allowed.", (evidence, _) =>
-        {
-            double n = evidence.Outline.Units, c = Ratio(evidence);
-            return new((evidence.Correlations.TraceOfSquare - n - (n * n / (evidence.Outline.Periods - 1)) + c) / (2 * c));
+            double pairs = evidence.Outline.Pairs,
+                m = evidence.Outline.Periods - 1;
+            return new(
+                (evidence.Correlations.SumOfSquaredCorrelations - (pairs / m))
+                    / Math.Sqrt(2 * pairs * (m - 1) / (m * m * (m + 2)))
+            );
         });
 
-    public static TestDefinition PowerEnhanced { get; } = Define(
-        "pet", "Power-enhanced LM test", "Li and Yao; Huang, Li and Yao", "As rlm; n and T both about 20 or more.", (evidence, _) =>
-        {
-            double n = evidence.Outline.Units, c = Ratio(evidence), d = n / (evidence.Outline.Periods - 1);
-            double mean = (n * (1 + (6 * d) + (6 * d * d) + (d * d * d))) - (6 * c * Math.Pow(1 + c, 2)) - (2 * c * c);
-            double variance = (8 * Math.Pow(c, 4)) + (96 * Math.Pow(c, 3) * Math.Pow(1 + c, 2)) + (16 * Math.Pow(c * ((3 * c * c) + (8 * c) + 3), 2));
+    public static TestDefinition Extended { get; } =
+        Define(
+            "lm_e",
+            "Extended LM test",
+            "Li and Yao",
+            "Fixed effects; errors independent over time, of any law; n well below T squared.",
+            (evidence, _) => AboutLiYaoMean(evidence, 2 * Ratio(evidence))
+        );
 
-            // The variance is in c, but the trace moves with d³; a short panel shows the difference.
-            return new((evidence.Correlations.TraceOfFourthPower - mean) / Math.Sqrt(variance)) { Drift = (0, d / c) };
-        }) with
-    { Aliases = ["rlm_pe"] };
+    public static TestDefinition RandomMatrix { get; } =
+        Define(
+            "lm_rmt",
+            "Random-matrix LM test",
+            "Bailey, Jiang and Yao (2021)",
+            "Normal errors, independent over time; n and T of like size.",
+            (evidence, options) =>
+            {
+                double c = Ratio(evidence),
+                    t = evidence.Outline.Periods,
+                    k = (options.Regressors ?? evidence.Outline.Regressors) + 1;
+                double kappa = 3 * t * (t - k + 2) / ((t + 2) * (t - k));
+                double variance =
+                    (4 * c * (1 + (2 * c)) * (c + 2))
+                    - (4 * (kappa - 1) * c * Math.Pow(1 + c, 2))
+                    + ((kappa - 3) * c * Math.Pow((c - 4) * (c + 1), 2));
+                return t != k && variance > 0
+                    ? AboutLiYaoMean(evidence, Math.Sqrt(variance)) with
+                    {
+                        Warnings = t > k ? [] : [TooManyRegressors],
+                    }
+                    : throw new NotApplicableException(
+                        $"needs more periods for {Phrase.Count((long)k - 1, "regressor")}: its variance is not positive here"
+                    );
+            }
+        ) with
+        {
+            OwnOptions = ["regressors"],
+        };
+
+    public static TestDefinition Robust { get; } =
+        Define(
+            "rlm",
+            "Robust LM test",
+            "Huang, Li and Yao",
+            "Errors independent over time, of any law; weakly exogenous regressors allowed.",
+            (evidence, _) =>
+            {
+                double n = evidence.Outline.Units,
+                    c = Ratio(evidence);
+                return new(
+                    (evidence.Correlations.TraceOfSquare - n - (n * n / (evidence.Outline.Periods - 1)) + c) / (2 * c)
+                );
+            }
+        );
+
+    public static TestDefinition PowerEnhanced { get; } =
+        Define(
+            "pet",
+            "Power-enhanced LM test",
+            "Li and Yao; Huang, Li and Yao",
+            "As rlm; n and T both about 20 or more.",
+            (evidence, _) =>
+            {
+                double n = evidence.Outline.Units,
+                    c = Ratio(evidence),
+                    d = n / (evidence.Outline.Periods - 1);
+                double mean =
+                    (n * (1 + (6 * d) + (6 * d * d) + (d * d * d))) - (6 * c * Math.Pow(1 + c, 2)) - (2 * c * c);
+                double variance =
+                    (8 * Math.Pow(c, 4))
+                    + (96 * Math.Pow(c, 3) * Math.Pow(1 + c, 2))
+                    + (16 * Math.Pow(c * ((3 * c * c) + (8 * c) + 3), 2));
+
+                // The variance is in c, but the trace moves with d³; a short panel shows the difference.
+                return new((evidence.Correlations.TraceOfFourthPower - mean) / Math.Sqrt(variance))
+                {
+                    Drift = (0, d / c),
+                };
+            }
+        ) with
+        {
+            Aliases = ["rlm_pe"],
+        };
 
     private static double Ratio(Evidence evidence) => evidence.Outline.Units / evidence.Outline.Periods;
 
     private static Outcome AboutLiYaoMean(Evidence evidence, double scale)
     {
-        double n = evidence.Outline.Units, c = Ratio(evidence);
+        double n = evidence.Outline.Units,
+            c = Ratio(evidence);
         return new((evidence.Correlations.TraceOfSquare - ((n * (1 + c)) + (c * c) - c)) / scale)
         {
             Drift = (c * c / (evidence.Outline.Periods - 1) / scale, 2 * c / scale),
         };
     }
 
-    private static TestDefinition Define(string id, string name, string reference, string assumptions, Func<Evidence, TestOptions, Outcome> run) =>
-        new(id, name, reference, run) { Assumptions = assumptions, Needs = Needs.Balance, Weakness = LagrangeMultiplier.Weaknesses, FewestPeriods = 3 };
+    private static TestDefinition Define(
+        string id,
+        string name,
+        string reference,
+        string assumptions,
+        Func<Evidence, TestOptions, Outcome> run
+    ) =>
+        new(id, name, reference, run)
+        {
+            Assumptions = assumptions,
+            Needs = Needs.Balance,
+            Weakness = LagrangeMultiplier.Weaknesses,
+            FewestPeriods = 3,
+        };
 }

@@ -10,33 +10,54 @@ namespace PanelNative.Diagnostics;
 /// </summary>
 internal static class ConditionalScoreTests
 {
-    private const double SmallestLogRatio = -50, GridStep = 0.25;
+    private const double SmallestLogRatio = -50,
+        GridStep = 0.25;
 
-    public static TestDefinition Individual { get; } = new(
-        "bcl_individual", "Baltagi-Chang-Li test for individual effects, given time effects", "Baltagi, Chang and Li (1992)", (evidence, _) =>
+    public static TestDefinition Individual { get; } =
+        new(
+            "bcl_individual",
+            "Baltagi-Chang-Li test for individual effects, given time effects",
+            "Baltagi, Chang and Li (1992)",
+            (evidence, _) =>
+            {
+                EffectFits fits = evidence.Effects;
+                return Run(
+                    fits,
+                    Effect.Time,
+                    fits.BetweenUnits,
+                    fits.BetweenPeriods,
+                    fits.Panel.Layout.Units,
+                    fits.Panel.Layout.Periods
+                );
+            }
+        )
         {
-            EffectFits fits = evidence.Effects;
-            return Run(fits, Effect.Time, fits.BetweenUnits, fits.BetweenPeriods, fits.Panel.Layout.Units, fits.Panel.Layout.Periods);
-        })
-    {
-        Subject = Subject.IndividualEffects,
-        Assumptions = "Normal, independent errors of equal variance; random effects unrelated to the regressors.",
-        Needs = Needs.Balance,
-        Weakness = Weakness.Persistence,
-    };
+            Subject = Subject.IndividualEffects,
+            Assumptions = "Normal, independent errors of equal variance; random effects unrelated to the regressors.",
+            Needs = Needs.Balance,
+            Weakness = Weakness.Persistence,
+        };
 
-    public static TestDefinition Time { get; } = Individual with
-    {
-        Id = "bcl_time",
-        Name = "Baltagi-Chang-Li test for time effects, given individual effects",
-        Subject = Subject.TimeEffects,
-        Weakness = Weakness.None,
-        Run = (evidence, _) =>
+    public static TestDefinition Time { get; } =
+        Individual with
         {
-            EffectFits fits = evidence.Effects;
-            return Run(fits, Effect.Unit, fits.BetweenPeriods, fits.BetweenUnits, fits.Panel.Layout.Periods, fits.Panel.Layout.Units);
-        },
-    };
+            Id = "bcl_time",
+            Name = "Baltagi-Chang-Li test for time effects, given individual effects",
+            Subject = Subject.TimeEffects,
+            Weakness = Weakness.None,
+            Run = (evidence, _) =>
+            {
+                EffectFits fits = evidence.Effects;
+                return Run(
+                    fits,
+                    Effect.Unit,
+                    fits.BetweenPeriods,
+                    fits.BetweenUnits,
+                    fits.Panel.Layout.Periods,
+                    fits.Panel.Layout.Units
+                );
+            },
+        };
 
     private static Outcome Run(EffectFits fits, Effect given, Triangle tested, Triangle between, double n, double t)
     {
@@ -46,9 +67,22 @@ internal static class ConditionalScoreTests
         Point At(double logRatio)
         {
             double ratio = Math.Exp(logRatio);
-            double[] slopes = new LeastSquares(within with { Factor = within.Factor.Copy().Absorb(between, Math.Sqrt(ratio)) }).Slopes;
-            double inside = within.Factor.SumOfSquares(slopes), across = between.SumOfSquares(slopes), total = inside + (ratio * across);
-            return new(logRatio, slopes, total / (n * t), logRatio - (n * Math.Log(total)), 1 - (n * ratio * across / total));
+            double[] slopes = new LeastSquares(
+                within with
+                {
+                    Factor = within.Factor.Copy().Absorb(between, Math.Sqrt(ratio)),
+                }
+            ).Slopes;
+            double inside = within.Factor.SumOfSquares(slopes),
+                across = between.SumOfSquares(slopes),
+                total = inside + (ratio * across);
+            return new(
+                logRatio,
+                slopes,
+                total / (n * t),
+                logRatio - (n * Math.Log(total)),
+                1 - (n * ratio * across / total)
+            );
         }
 
         // The likelihood can have two peaks, so every sign change of its slope on a grid is followed up.
@@ -65,18 +99,31 @@ internal static class ConditionalScoreTests
             Point lower = At(upper.LogRatio - GridStep);
             if (lower.Slope >= 0 && upper.Slope < 0)
             {
-                peaks.Add(At(Brent.TryFindRoot(x => At(x).Slope, lower.LogRatio, upper.LogRatio, 1e-12, 200, out double root) ? root : lower.LogRatio));
+                peaks.Add(
+                    At(
+                        Brent.TryFindRoot(x => At(x).Slope, lower.LogRatio, upper.LogRatio, 1e-12, 200, out double root)
+                            ? root
+                            : lower.LogRatio
+                    )
+                );
             }
 
             upper = lower;
         }
 
-        Point best = peaks.MaxBy(peak => peak.Likelihood) ?? throw new NotApplicableException("needs a finite ratio between the other effect's variance and the error's");
-        double v = best.Variance, w = v / Math.Exp(best.LogRatio);
+        Point best = peaks.MaxBy(peak => peak.Likelihood)
+            ?? throw new NotApplicableException(
+                "needs a finite ratio between the other effect's variance and the error's"
+            );
+        double v = best.Variance,
+            w = v / Math.Exp(best.LogRatio);
 
         // The intercept makes the residuals' grand mean 0.
         double score = t / 2 * ((-1 / w) + (((tested.SumOfSquares(best.Slopes) / ((n - 1) * v)) - 1) * (n - 1) / v));
-        return new(Math.Sqrt(2) * w * v * score / Math.Sqrt(t * (t - 1) * ((v * v) + ((n - 1) * w * w)))) { Warnings = fits.Dropped(Effect.None) };
+        return new(Math.Sqrt(2) * w * v * score / Math.Sqrt(t * (t - 1) * ((v * v) + ((n - 1) * w * w))))
+        {
+            Warnings = fits.Dropped(Effect.None),
+        };
     }
 
     private sealed record Point(double LogRatio, double[] Slopes, double Variance, double Likelihood, double Slope);

@@ -13,48 +13,62 @@ internal sealed record EffectFit(Sweep Sweep, LeastSquares Solution, double Free
     public Triangle Factor => Solution.Moments.Factor;
 }
 
-/// <summary>The pooled, one-way and two-way fits of a panel, each made once and only if asked for. No residuals are stored.</summary>
+/// <summary>
+/// The pooled, one-way and two-way fits of a panel, each made once and only if asked for. No residuals are stored.
+/// </summary>
 internal sealed class EffectFits(Panel panel)
 {
     private readonly EffectFit?[] fits = new EffectFit?[4];
-    private Triangle? betweenUnits, betweenPeriods;
+    private Triangle? betweenUnits,
+        betweenPeriods;
     private PooledScores? scores;
     private (double, double)? autocorrelation;
 
     public Panel Panel => panel;
 
     /// <summary>The factor of √T times the unit means about the grand mean. Balanced panels only.</summary>
-    public Triangle BetweenUnits => betweenUnits ??= Unchecked(Effect.None).Sweep.Reduce(() => new Triangle(panel.Columns.Length), (factor, block, first, end) =>
-    {
-        int periods = panel.Layout.Periods;
-        for (int column = 0; column < factor.Size; column++)
-        {
-            Span<double> row = block.Row(column);
-            for (int k = 0; k < end - first; k++)
-            {
-                row[k] = Vectors.Sum(row.Slice(k * periods, periods)) / Math.Sqrt(periods);
-            }
-        }
+    public Triangle BetweenUnits =>
+        betweenUnits ??= Unchecked(Effect.None)
+            .Sweep.Reduce(
+                () => new Triangle(panel.Columns.Length),
+                (factor, block, first, end) =>
+                {
+                    int periods = panel.Layout.Periods;
+                    for (int column = 0; column < factor.Size; column++)
+                    {
+                        Span<double> row = block.Row(column);
+                        for (int k = 0; k < end - first; k++)
+                        {
+                            row[k] = Vectors.Sum(row.Slice(k * periods, periods)) / Math.Sqrt(periods);
+                        }
+                    }
 
-        factor.Absorb(block, end - first);
-    }, (a, b) => a.Absorb(b));
+                    factor.Absorb(block, end - first);
+                },
+                (a, b) => a.Absorb(b)
+            );
 
     /// <summary>The factor of √n times the period means about the grand mean. Balanced panels only.</summary>
     public Triangle BetweenPeriods => betweenPeriods ??= FactorPeriodMeans();
 
     public PooledScores Scores => scores ??= PooledScores.Of(panel.Layout, this[Effect.None]);
 
-    /// <summary>The two-way residuals' first-order autocorrelation beyond what centring causes, and its z-score.</summary>
+    /// <summary>
+    /// The two-way residuals' first-order autocorrelation beyond what centring causes, and its z-score.
+    /// </summary>
     public (double Correlation, double Score) Autocorrelation => autocorrelation ??= Autocorrelate();
 
     /// <summary>A fit that leaves residuals to test.</summary>
-    public EffectFit this[Effect effects] => CanFit(effects)
-        ? Unchecked(effects)
-        : throw new NotApplicableException(
-            $"needs residuals from the model with {Describe(effects)}, which here {(fits[(int)effects] is null ? "is too large to fit" : "fits every row exactly")}");
+    public EffectFit this[Effect effects] =>
+        CanFit(effects)
+            ? Unchecked(effects)
+            : throw new NotApplicableException(
+                $"needs residuals from the model with {Describe(effects)}, which here {(fits[(int)effects] is null ? "is too large to fit" : "fits every row exactly")}"
+            );
 
     public bool CanFit(Effect effects) =>
-        (effects != Effect.Both || TwoWaySystem.CanSolve(panel.Layout)) && Unchecked(effects) is { Freedom: > 0, Solution.FitsPerfectly: false };
+        (effects != Effect.Both || TwoWaySystem.CanSolve(panel.Layout))
+        && Unchecked(effects) is { Freedom: > 0, Solution.FitsPerfectly: false };
 
     /// <summary>For a restricted model, where it is enough that the larger one leaves residuals.</summary>
     public EffectFit Unchecked(Effect effects)
@@ -63,7 +77,11 @@ internal sealed class EffectFits(Panel panel)
         {
             var sweep = new Sweep(panel, effects);
             var solution = new LeastSquares(Moments.Of(panel, sweep));
-            fits[(int)effects] = fit = new(sweep, solution, panel.Layout.Rows - sweep.Parameters - solution.Kept.Length);
+            fits[(int)effects] = fit = new(
+                sweep,
+                solution,
+                panel.Layout.Rows - sweep.Parameters - solution.Kept.Length
+            );
         }
 
         return fit;
@@ -71,13 +89,14 @@ internal sealed class EffectFits(Panel panel)
 
     public PanelWarning[] Dropped(Effect effects) => [.. Unchecked(effects).Solution.Warnings(panel.Names, effects)];
 
-    private static string Describe(Effect effects) => effects switch
-    {
-        Effect.None => "no effects",
-        Effect.Unit => "individual effects",
-        Effect.Time => "time effects",
-        _ => "individual and time effects",
-    };
+    private static string Describe(Effect effects) =>
+        effects switch
+        {
+            Effect.None => "no effects",
+            Effect.Unit => "individual effects",
+            Effect.Time => "time effects",
+            _ => "individual and time effects",
+        };
 
     private Triangle FactorPeriodMeans()
     {
@@ -95,20 +114,28 @@ internal sealed class EffectFits(Panel panel)
     {
         Layout layout = panel.Layout;
         EffectFit fit = this[Effect.Both];
-        double[] sums = fit.Sweep.Reduce(() => new double[3], (totals, block, first, end) =>
-        {
-            Span<double> residuals = LeastSquares.Residuals(block, layout.Start(end) - layout.Start(first), fit.Solution.Slopes);
-            for (int unit = first; unit < end; residuals = residuals[layout.Length(unit++)..])
+        double[] sums = fit.Sweep.Reduce(
+            () => new double[3],
+            (totals, block, first, end) =>
             {
-                Span<double> own = residuals[..layout.Length(unit)];
-                if (own.Length > 2 && Vectors.SumOfSquares(own) is > 0 and var squares)
+                Span<double> residuals = LeastSquares.Residuals(
+                    block,
+                    layout.Start(end) - layout.Start(first),
+                    fit.Solution.Slopes
+                );
+                for (int unit = first; unit < end; residuals = residuals[layout.Length(unit++)..])
                 {
-                    totals[0] += Vectors.Dot(own[1..], own) / squares;
-                    totals[1] += 1.0 / own.Length;
-                    totals[2] += 1 - (1.0 / own.Length);
+                    Span<double> own = residuals[..layout.Length(unit)];
+                    if (own.Length > 2 && Vectors.SumOfSquares(own) is > 0 and var squares)
+                    {
+                        totals[0] += Vectors.Dot(own[1..], own) / squares;
+                        totals[1] += 1.0 / own.Length;
+                        totals[2] += 1 - (1.0 / own.Length);
+                    }
                 }
-            }
-        }, Vectors.Add);
+            },
+            Vectors.Add
+        );
         return sums[1] == 0 ? (0, 0) : ((sums[0] + sums[1]) / sums[2], (sums[0] + sums[1]) / Math.Sqrt(sums[1]));
     }
 }

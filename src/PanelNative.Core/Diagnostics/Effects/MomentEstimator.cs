@@ -10,7 +10,8 @@ namespace PanelNative.Diagnostics;
 /// </summary>
 internal static class MomentEstimator
 {
-    public static readonly string[] Components = ["error", "individual"], Quantities = ["2", "3", "4", "skewness", "kurtosis"];
+    public static readonly string[] Components = ["error", "individual"],
+        Quantities = ["2", "3", "4", "skewness", "kurtosis"];
 
     private const int Terms = 6;
     private const double Z95 = 1.959963984540054;
@@ -30,29 +31,61 @@ internal static class MomentEstimator
         double size = Math.Sqrt(fits.Unchecked(Effect.Time).Factor.SumOfSquares(slopes) / panel.Layout.Rows);
         Triangle terms = UnitTerms(fits.Unchecked(Effect.Time).Sweep, slopes, t, size);
         double[] means = [.. Enumerable.Range(1, Terms).Select(k => terms.Column(k)[0] / terms.Column(0)[0])];
-        double[] estimates = FromMeans(means, n, t), variances = new double[estimates.Length];
+        double[] estimates = FromMeans(means, n, t),
+            variances = new double[estimates.Length];
 
         // The delta method: the factor's rows below the first are a square root of the terms' covariance.
         for (int row = 1; row <= Terms; row++)
         {
             const double Step = 1e-4;
-            double[] Moved(double sign) => FromMeans([.. means.Select((mean, k) => mean + (sign * Step * terms.Column(k + 1)[row] / Math.Sqrt(n * (n - 1.0))))], n, t);
+            double[] Moved(double sign) =>
+                FromMeans(
+                    [
+                        .. means.Select(
+                            (mean, k) => mean + (sign * Step * terms.Column(k + 1)[row] / Math.Sqrt(n * (n - 1.0)))
+                        ),
+                    ],
+                    n,
+                    t
+                );
             Vectors.Add(variances, [.. Moved(1).Zip(Moved(-1), (up, down) => Math.Pow((up - down) / (2 * Step), 2))]);
         }
 
-        MomentEstimate[] table = [.. estimates.Select((estimate, k) =>
-        {
-            (int component, int quantity) = Math.DivRem(k, Quantities.Length);
-            double unit = quantity < 3 ? Math.Pow(size * panel.Scales[^1], quantity + 2) : 1, error = Math.Sqrt(variances[k]);
-            if (!double.IsNormal(unit))
-            {
-                throw new NotApplicableException("needs a response of less extreme size, since its fourth power cannot be represented. Rescale it");
-            }
+        MomentEstimate[] table =
+        [
+            .. estimates.Select(
+                (estimate, k) =>
+                {
+                    (int component, int quantity) = Math.DivRem(k, Quantities.Length);
+                    double unit = quantity < 3 ? Math.Pow(size * panel.Scales[^1], quantity + 2) : 1,
+                        error = Math.Sqrt(variances[k]);
+                    if (!double.IsNormal(unit))
+                    {
+                        throw new NotApplicableException(
+                            "needs a response of less extreme size, since its fourth power cannot be represented. Rescale it"
+                        );
+                    }
 
-            double? Scaled(double value) => double.IsFinite(value) ? value * unit : null;
-            return new MomentEstimate(Components[component], Quantities[quantity], Scaled(estimate), Scaled(error), Scaled(estimate - (Z95 * error)), Scaled(estimate + (Z95 * error)));
-        })];
-        return new(table, [.. evidence.Fit.Omissions.OfData(), .. fits.Dropped(Effect.Both), .. Warnings(table[Quantities.Length], panel, fits)]);
+                    double? Scaled(double value) => double.IsFinite(value) ? value * unit : null;
+                    return new MomentEstimate(
+                        Components[component],
+                        Quantities[quantity],
+                        Scaled(estimate),
+                        Scaled(error),
+                        Scaled(estimate - (Z95 * error)),
+                        Scaled(estimate + (Z95 * error))
+                    );
+                }
+            ),
+        ];
+        return new(
+            table,
+            [
+                .. evidence.Fit.Omissions.OfData(),
+                .. fits.Dropped(Effect.Both),
+                .. Warnings(table[Quantities.Length], panel, fits),
+            ]
+        );
     }
 
     private static IEnumerable<PanelWarning> Warnings(MomentEstimate effectVariance, Panel panel, EffectFits fits)
@@ -62,7 +95,8 @@ internal static class MomentEstimator
             yield return new(
                 "negative_variance",
                 $"The individual effect's variance is estimated as negative ({Phrase.Number(effectVariance.Estimate.Value)}), so it has no skewness or kurtosis.",
-                "Read it as no sign of individual effects.");
+                "Read it as no sign of individual effects."
+            );
         }
 
         if (fits.Autocorrelation is { Score: > 3 or < -3, Correlation: > 0.1 or < -0.1 })
@@ -70,7 +104,8 @@ internal static class MomentEstimator
             yield return new(
                 "serial_correlation",
                 $"The two-way residuals are serially correlated (first-order coefficient {Phrase.Fixed(fits.Autocorrelation.Correlation, 2)}), which biases the moments.",
-                "Read the individual effect's moments as including the error's persistent part.");
+                "Read the individual effect's moments as including the error's persistent part."
+            );
         }
 
         if (panel.Dynamic)
@@ -82,41 +117,77 @@ internal static class MomentEstimator
     /// <summary>The QR factor of a constant and each unit's six terms.</summary>
     private static Triangle UnitTerms(Sweep timeSweep, double[] slopes, int periods, double size)
     {
-        double[] weights = [.. Enumerable.Range(0, periods).Select(l => l == 0 ? 0 : 1 / (size * Math.Sqrt(l * (l + 1.0))))];
-        return timeSweep.Reduce(() => new Triangle(Terms + 1), (factor, block, first, end) =>
-        {
-            Span<double> residuals = LeastSquares.Residuals(block, (end - first) * periods, slopes);
-            var terms = new Matrix(Terms + 1, end - first);
-            for (int k = 0; k < end - first; k++)
+        double[] weights =
+        [
+            .. Enumerable.Range(0, periods).Select(l => l == 0 ? 0 : 1 / (size * Math.Sqrt(l * (l + 1.0)))),
+        ];
+        return timeSweep.Reduce(
+            () => new Triangle(Terms + 1),
+            (factor, block, first, end) =>
             {
-                double total = 0, second = 0, third = 0, fourth = 0;
-                for (int l = 0; l < periods; l++)
+                Span<double> residuals = LeastSquares.Residuals(block, (end - first) * periods, slopes);
+                var terms = new Matrix(Terms + 1, end - first);
+                for (int k = 0; k < end - first; k++)
                 {
-                    double value = residuals[(k * periods) + l], contrast = ((l * value) - total) * weights[l], square = contrast * contrast;
-                    (total, second, third, fourth) = (total + value, second + square, third + (square * contrast), fourth + (square * square));
+                    double total = 0,
+                        second = 0,
+                        third = 0,
+                        fourth = 0;
+                    for (int l = 0; l < periods; l++)
+                    {
+                        double value = residuals[(k * periods) + l],
+                            contrast = ((l * value) - total) * weights[l],
+                            square = contrast * contrast;
+                        (total, second, third, fourth) = (
+                            total + value,
+                            second + square,
+                            third + (square * contrast),
+                            fourth + (square * square)
+                        );
+                    }
+
+                    total /= size;
+                    terms.SetColumn(
+                        k,
+                        [1, second, third, fourth, total * total, total * total * total, total * total * total * total]
+                    );
                 }
 
-                total /= size;
-                terms.SetColumn(k, [1, second, third, fourth, total * total, total * total * total, total * total * total * total]);
-            }
-
-            factor.Absorb(terms, end - first);
-        }, (a, b) => a.Absorb(b));
+                factor.Absorb(terms, end - first);
+            },
+            (a, b) => a.Absorb(b)
+        );
     }
 
     private static double[] FromMeans(double[] means, double n, double t)
     {
         IEnumerable<double> orders = Enumerable.Range(2, (int)t - 1).Select(l => (double)l);
-        double cubes = orders.Sum(l => (l - 2) / Math.Sqrt(l * (l - 1))), fourths = t - 1 + orders.Sum(l => (3 - (2 * l)) / (l * (l - 1)));
-        double quadratic = (n * n) - (3 * n) + 3, shrink2 = (n - 1) / n, shrink3 = (n - 1) * (n - 2) / (n * n), shrink4 = (n - 1) * quadratic / (n * n * n);
+        double cubes = orders.Sum(l => (l - 2) / Math.Sqrt(l * (l - 1))),
+            fourths = t - 1 + orders.Sum(l => (3 - (2 * l)) / (l * (l - 1)));
+        double quadratic = (n * n) - (3 * n) + 3,
+            shrink2 = (n - 1) / n,
+            shrink3 = (n - 1) * (n - 2) / (n * n),
+            shrink4 = (n - 1) * quadratic / (n * n * n);
 
-        double u2 = means[0] / (shrink2 * (t - 1)), u3 = means[1] / (cubes * shrink3);
-        double u4 = (means[2] / (fourths * shrink4)) - (((3 * shrink2 * shrink2 * (t - 1) / (fourths * shrink4)) - 3) * u2 * u2);
-        double mu2 = (means[3] / (t * t * shrink2)) - (u2 / t), mu3 = (means[4] / (t * t * t * shrink3)) - (u3 / (t * t));
-        double b4 = 6 * n * (n - 1) / (t * quadratic), b5 = 3 * ((2 * n) - 3 + (n * (n - 1) * (t - 1))) / (t * t * t * quadratic), b6 = 3 * ((2 * n) - 3) / quadratic;
-        double mu4 = (means[5] / (Math.Pow(t, 4) * shrink4)) - (u4 / (t * t * t)) - (b4 * u2 * mu2) - (b5 * u2 * u2) - (b6 * mu2 * mu2);
+        double u2 = means[0] / (shrink2 * (t - 1)),
+            u3 = means[1] / (cubes * shrink3);
+        double u4 =
+            (means[2] / (fourths * shrink4))
+            - (((3 * shrink2 * shrink2 * (t - 1) / (fourths * shrink4)) - 3) * u2 * u2);
+        double mu2 = (means[3] / (t * t * shrink2)) - (u2 / t),
+            mu3 = (means[4] / (t * t * t * shrink3)) - (u3 / (t * t));
+        double b4 = 6 * n * (n - 1) / (t * quadratic),
+            b5 = 3 * ((2 * n) - 3 + (n * (n - 1) * (t - 1))) / (t * t * t * quadratic),
+            b6 = 3 * ((2 * n) - 3) / quadratic;
+        double mu4 =
+            (means[5] / (Math.Pow(t, 4) * shrink4))
+            - (u4 / (t * t * t))
+            - (b4 * u2 * mu2)
+            - (b5 * u2 * u2)
+            - (b6 * mu2 * mu2);
 
-        static double[] WithShape(double m2, double m3, double m4) => [m2, m3, m4, m2 > 0 ? m3 / Math.Pow(m2, 1.5) : double.NaN, m2 > 0 ? m4 / (m2 * m2) : double.NaN];
+        static double[] WithShape(double m2, double m3, double m4) =>
+            [m2, m3, m4, m2 > 0 ? m3 / Math.Pow(m2, 1.5) : double.NaN, m2 > 0 ? m4 / (m2 * m2) : double.NaN];
         return [.. WithShape(u2, u3, u4), .. WithShape(mu2, mu3, mu4)];
     }
 }

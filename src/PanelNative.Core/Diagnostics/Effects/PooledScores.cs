@@ -11,39 +11,60 @@ namespace PanelNative.Diagnostics;
 /// <param name="UnitPairs">ΣTᵢ² − N.</param>
 /// <param name="PeriodPairs">Σnₜ² − N.</param>
 /// <param name="Autocorrelation">B = Σeᵢₜeᵢ,ₜ₋₁/Σeᵢₜ², from each unit's second row on.</param>
-internal sealed record PooledScores(double Rows, double UnitExcess, double PeriodExcess, double UnitPairs, double PeriodPairs, double Autocorrelation)
+internal sealed record PooledScores(
+    double Rows,
+    double UnitExcess,
+    double PeriodExcess,
+    double UnitPairs,
+    double PeriodPairs,
+    double Autocorrelation
+)
 {
     /// <summary>Honda's L₁.</summary>
     public double Individual => Rows * UnitExcess / Math.Sqrt(2 * UnitPairs);
 
     /// <summary>Honda's L₂.</summary>
-    public double Time => PeriodPairs > 0
-        ? Rows * PeriodExcess / Math.Sqrt(2 * PeriodPairs)
-        : throw new NotApplicableException("needs two units with a period in common, and there are none");
+    public double Time =>
+        PeriodPairs > 0
+            ? Rows * PeriodExcess / Math.Sqrt(2 * PeriodPairs)
+            : throw new NotApplicableException("needs two units with a period in common, and there are none");
 
     public static PooledScores Of(Layout layout, EffectFit pooled)
     {
-        const int UnitTotals = 0, LagProducts = 1, LaterSquares = 2, Lengths = 3, Scalars = 4;
-        double[] sums = pooled.Sweep.Reduce(() => new double[Scalars + layout.Periods], (totals, block, first, end) =>
-        {
-            Span<double> residuals = LeastSquares.Residuals(block, layout.Start(end) - layout.Start(first), pooled.Solution.Slopes);
-            for (int unit = first; unit < end; residuals = residuals[layout.Length(unit++)..])
+        const int UnitTotals = 0,
+            LagProducts = 1,
+            LaterSquares = 2,
+            Lengths = 3,
+            Scalars = 4;
+        double[] sums = pooled.Sweep.Reduce(
+            () => new double[Scalars + layout.Periods],
+            (totals, block, first, end) =>
             {
-                Span<double> own = residuals[..layout.Length(unit)];
-                double total = Vectors.Sum(own);
-                totals[UnitTotals] += total * total;
-                totals[LagProducts] += Vectors.Dot(own[1..], own);
-                totals[LaterSquares] += Vectors.SumOfSquares(own[1..]);
-                totals[Lengths] += (double)own.Length * own.Length;
-                layout.AddByPeriod(unit, own, totals.AsSpan(Scalars));
-            }
-        }, Vectors.Add);
+                Span<double> residuals = LeastSquares.Residuals(
+                    block,
+                    layout.Start(end) - layout.Start(first),
+                    pooled.Solution.Slopes
+                );
+                for (int unit = first; unit < end; residuals = residuals[layout.Length(unit++)..])
+                {
+                    Span<double> own = residuals[..layout.Length(unit)];
+                    double total = Vectors.Sum(own);
+                    totals[UnitTotals] += total * total;
+                    totals[LagProducts] += Vectors.Dot(own[1..], own);
+                    totals[LaterSquares] += Vectors.SumOfSquares(own[1..]);
+                    totals[Lengths] += (double)own.Length * own.Length;
+                    layout.AddByPeriod(unit, own, totals.AsSpan(Scalars));
+                }
+            },
+            Vectors.Add
+        );
         return new(
             layout.Rows,
             (sums[UnitTotals] / pooled.SumOfSquares) - 1,
             (Vectors.SumOfSquares(sums.AsSpan(Scalars)) / pooled.SumOfSquares) - 1,
             sums[Lengths] - layout.Rows,
             layout.UnitsPerPeriod().Sum(count => (double)count * count) - layout.Rows,
-            sums[LagProducts] / sums[LaterSquares]);
+            sums[LagProducts] / sums[LaterSquares]
+        );
     }
 }

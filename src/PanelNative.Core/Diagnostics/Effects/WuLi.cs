@@ -11,7 +11,9 @@ internal sealed class WuLi
 {
     private readonly EffectFits fits;
     private readonly EffectFit twoWay;
-    private readonly double n, t, variance;
+    private readonly double n,
+        t,
+        variance;
     private readonly bool center;
 
     private WuLi(EffectFits fits, bool center)
@@ -24,16 +26,36 @@ internal sealed class WuLi
     public static TestDefinition[] All { get; } =
     [
         Define("wu_li_individual", "for individual effects", Subject.IndividualEffects, (w, _) => w.Individual),
-        Define("wu_li_individual_star", "for individual effects, refitted", Subject.IndividualEffects, (w, _) => w.Compare(w.Refitted(Effect.Time), w.t * (w.n - 1))),
+        Define("wu_li_individual_star", "for individual effects, refitted", Subject.IndividualEffects, (w, _) =>
+            w.Compare(w.Refitted(Effect.Time), w.t * (w.n - 1))
+        ),
         Define("wu_li_time", "for time effects", Subject.TimeEffects, (w, _) => w.Time, TestDefinition.ChiSquared),
-        Define("wu_li_time_star", "for time effects, refitted", Subject.TimeEffects, (w, _) => w.TimeRefitted, TestDefinition.ChiSquared),
+        Define(
+            "wu_li_time_star",
+            "for time effects, refitted",
+            Subject.TimeEffects,
+            (w, _) => w.TimeRefitted,
+            TestDefinition.ChiSquared
+        ),
         Define("wu_li_joint", "for both effects", Subject.BothEffects, (w, _) => w.Joint),
         Define("wu_li_joint_star", "for both effects, refitted", Subject.BothEffects, (w, _) => w.JointRefitted),
-        Define("wu_li_weighted", "for both effects, weighted", Subject.BothEffects, (w, options) => w.Weighted(options.Weight), "chi-squared mixture") with
+        Define(
+            "wu_li_weighted",
+            "for both effects, weighted",
+            Subject.BothEffects,
+            (w, options) => w.Weighted(options.Weight),
+            "chi-squared mixture"
+        ) with
         {
             OwnOptions = ["center", "weight"],
         },
-        Define("wu_li_bonferroni", "for both effects, Bonferroni", Subject.BothEffects, (w, _) => w.Bonferroni, "Bonferroni bound") with
+        Define(
+            "wu_li_bonferroni",
+            "for both effects, Bonferroni",
+            Subject.BothEffects,
+            (w, _) => w.Bonferroni,
+            "Bonferroni bound"
+        ) with
         {
             Note = "The statistic is the smaller of the two tests' p-values.",
         },
@@ -46,13 +68,23 @@ internal sealed class WuLi
 
     private Outcome Individual => Compare(WithinPeriods, t * (n - 1)) with { Warnings = [.. SlowRegressors()] };
 
-    private Outcome Time => Outcome.ChiSquared(BetweenPeriods / variance, t - 1) with { Warnings = [.. MovingMeans(2 * (t - 1))] };
+    private Outcome Time =>
+        Outcome.ChiSquared(BetweenPeriods / variance, t - 1) with
+        {
+            Warnings = [.. MovingMeans(2 * (t - 1))],
+        };
 
-    private Outcome TimeRefitted => center ? Time : Outcome.ChiSquared(Math.Max(0, Refitted(Effect.Unit) - twoWay.SumOfSquares) / variance, t - 1);
+    private Outcome TimeRefitted =>
+        center ? Time : Outcome.ChiSquared(Math.Max(0, Refitted(Effect.Unit) - twoWay.SumOfSquares) / variance, t - 1);
 
-    private Outcome Joint => Compare(WithinPeriods + BetweenPeriods, n * t) with { Warnings = [.. SlowRegressors(), .. MovingMeans(2 * n)] };
+    private Outcome Joint =>
+        Compare(WithinPeriods + BetweenPeriods, n * t) with
+        {
+            Warnings = [.. SlowRegressors(), .. MovingMeans(2 * n)],
+        };
 
-    private Outcome JointRefitted => Compare(center ? Refitted(Effect.Time) + BetweenPeriods : Refitted(Effect.None), n * t);
+    private Outcome JointRefitted =>
+        Compare(center ? Refitted(Effect.Time) + BetweenPeriods : Refitted(Effect.None), n * t);
 
     private Outcome Bonferroni
     {
@@ -60,11 +92,22 @@ internal sealed class WuLi
         {
             (Outcome individual, Outcome time) = (Individual, Time);
             double smaller = Math.Min(Tails.Normal(individual.Statistic), time.UpperTail!());
-            return new(smaller) { UpperTail = () => Math.Min(1, 2 * smaller), Score = -smaller, Warnings = [.. individual.Warnings, .. time.Warnings] };
+            return new(smaller)
+            {
+                UpperTail = () => Math.Min(1, 2 * smaller),
+                Score = -smaller,
+                Warnings = [.. individual.Warnings, .. time.Warnings],
+            };
         }
     }
 
-    private static TestDefinition Define(string id, string name, Subject subject, Func<WuLi, TestOptions, Outcome> run, string distribution = TestDefinition.Normal) =>
+    private static TestDefinition Define(
+        string id,
+        string name,
+        Subject subject,
+        Func<WuLi, TestOptions, Outcome> run,
+        string distribution = TestDefinition.Normal
+    ) =>
         new(id, $"Wu-Li test {name}", "Wu and Li (2014)", (evidence, options) =>
         {
             Outcome outcome = run(new(evidence.Effects, options.Center), options);
@@ -72,8 +115,13 @@ internal sealed class WuLi
         })
         {
             Subject = subject,
-            Assumptions = "n large; independent errors of equal variance and any law; the effects may be related to the regressors"
-                + (id is "wu_li_time" or "wu_li_weighted" or "wu_li_bonferroni" ? "; the regressors' means do not move over time." : "."),
+            Assumptions =
+                "n large; independent errors of equal variance and any law; the effects may be related to the regressors"
+                + (
+                    id is "wu_li_time" or "wu_li_weighted" or "wu_li_bonferroni"
+                        ? "; the regressors' means do not move over time."
+                        : "."
+                ),
             Distribution = distribution,
             Needs = Needs.Balance,
             Weakness = subject == Subject.TimeEffects ? Weakness.None : Weakness.Persistence,
@@ -82,7 +130,8 @@ internal sealed class WuLi
 
     private double Refitted(Effect effects) => fits.Unchecked(effects).SumOfSquares;
 
-    private Outcome Compare(double squares, double freedom) => new(Math.Sqrt(n * t * (t - 1) / 2) * ((squares / (freedom * variance)) - 1));
+    private Outcome Compare(double squares, double freedom) =>
+        new(Math.Sqrt(n * t * (t - 1) / 2) * ((squares / (freedom * variance)) - 1));
 
     private Outcome Weighted(double weight)
     {
@@ -96,39 +145,63 @@ internal sealed class WuLi
         };
     }
 
-    /// <summary>tr(BW⁻¹): how many error variances the slopes' own error adds to the sum of squares that B measures.</summary>
+    /// <summary>
+    /// tr(BW⁻¹): how many error variances the slopes' own error adds to the sum of squares that B measures.
+    /// </summary>
     private double Leverage(Triangle between)
     {
         int[] kept = twoWay.Solution.Kept;
-        return Enumerable.Range(0, between.Size).Sum(row =>
-        {
-            double[] means = [.. kept.Select(column => between.Column(column)[row])];
-            twoWay.Solution.Factor.SolveTransposed(means);
-            return Vectors.SumOfSquares(means);
-        });
+        return Enumerable
+            .Range(0, between.Size)
+            .Sum(row =>
+            {
+                double[] means = [.. kept.Select(column => between.Column(column)[row])];
+                twoWay.Solution.Factor.SolveTransposed(means);
+                return Vectors.SumOfSquares(means);
+            });
     }
 
-    /// <summary>The two-way fit has no slope for a regressor it absorbs, so that regressor's effect counts as the tested one.</summary>
-    private bool AbsorbsPartOf(Effect other) => fits.Unchecked(other).Solution.Kept.Length > twoWay.Solution.Kept.Length;
+    /// <summary>
+    /// The two-way fit has no slope for a regressor it absorbs, so that regressor's effect counts as the tested one.
+    /// </summary>
+    private bool AbsorbsPartOf(Effect other) =>
+        fits.Unchecked(other).Solution.Kept.Length > twoWay.Solution.Kept.Length;
 
     private IEnumerable<PanelWarning> MovingMeans(double nullVariance)
     {
-        double leverage = Leverage(fits.BetweenPeriods), df = twoWay.Solution.Kept.Length * (t - 1);
-        if (!center && (AbsorbsPartOf(Effect.Unit)
-            || (leverage > ResidualWarnings.HarmfulShift / 2 * Math.Sqrt(nullVariance) && Tails.ChiSquared(leverage * (n - 1) * (t - 1), df) < 0.01)))
+        double leverage = Leverage(fits.BetweenPeriods),
+            df = twoWay.Solution.Kept.Length * (t - 1);
+        if (
+            !center
+            && (
+                AbsorbsPartOf(Effect.Unit)
+                || (
+                    leverage > ResidualWarnings.HarmfulShift / 2 * Math.Sqrt(nullVariance)
+                    && Tails.ChiSquared(leverage * (n - 1) * (t - 1), df) < 0.01
+                )
+            )
+        )
         {
-            yield return new("moving_means", "The regressors' means move over time, so the Wu-Li time statistic rejects a true null too often.", "Use f_time or wu_li_time_star.");
+            yield return new(
+                "moving_means",
+                "The regressors' means move over time, so the Wu-Li time statistic rejects a true null too often.",
+                "Use f_time or wu_li_time_star."
+            );
         }
     }
 
     private IEnumerable<PanelWarning> SlowRegressors()
     {
-        if (AbsorbsPartOf(Effect.Time) || Leverage(fits.BetweenUnits) > ResidualWarnings.HarmfulShift * Math.Sqrt(2 * n))
+        if (
+            AbsorbsPartOf(Effect.Time)
+            || Leverage(fits.BetweenUnits) > ResidualWarnings.HarmfulShift * Math.Sqrt(2 * n)
+        )
         {
             yield return new(
                 "slow_regressors",
                 "The regressors vary far more between units than within them, so the Wu-Li individual statistic rejects a true null too often.",
-                "Use f_individual or wu_li_individual_star.");
+                "Use f_individual or wu_li_individual_star."
+            );
         }
     }
 }

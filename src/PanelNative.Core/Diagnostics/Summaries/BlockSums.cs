@@ -5,12 +5,16 @@ using PanelNative.Panels;
 
 namespace PanelNative.Diagnostics;
 
-/// <summary>Σ u and Σ uu' for the units of one gap pattern, each standardised on one overlap. Vectors run across units.</summary>
+/// <summary>
+/// Σ u and Σ uu' for the units of one gap pattern, each standardised on one overlap. Vectors run across units.
+/// </summary>
 internal sealed class BlockSums(int periods)
 {
     private const int ChunkUnits = 256;
 
-    private readonly double[] total = new double[periods], diagonal = new double[periods], below = new double[checked(periods * (periods - 1) / 2)];
+    private readonly double[] total = new double[periods],
+        diagonal = new double[periods],
+        below = new double[checked(periods * (periods - 1) / 2)];
     private double count;
 
     public static double Cost(int units, int periods) => ((units + 40.0) * periods * (periods + 24) * 1.5) + 2000;
@@ -18,9 +22,13 @@ internal sealed class BlockSums(int periods)
     public static BlockSums[] Of(Series series, List<int> units, int[] pattern, int[][] overlaps)
     {
         BlockSums[] sums = [.. overlaps.Select(overlap => new BlockSums(overlap.Length))];
-        int[][] places = [.. overlaps.Select(overlap => overlap.Select(period => Array.BinarySearch(pattern, period)).ToArray())];
+        int[][] places =
+        [
+            .. overlaps.Select(overlap => overlap.Select(period => Array.BinarySearch(pattern, period)).ToArray()),
+        ];
         int width = Math.Min(ChunkUnits, Matrix.Pad(units.Count));
-        Matrix raw = new(pattern.Length, width), standardised = new(pattern.Length, width);
+        Matrix raw = new(pattern.Length, width),
+            standardised = new(pattern.Length, width);
         double[] rounding = new double[width];
         Series.Reader reader = series.Open();
         for (int first = 0; first < units.Count; first += width)
@@ -48,17 +56,27 @@ internal sealed class BlockSums(int periods)
     {
         (double own, double share) = other == this ? (count, 0.5) : (0, 1);
         double squares = Vectors.Dot(diagonal, other.diagonal) + (2 * Vectors.Dot(below, other.below));
-        return PairSums.OfBlock(share * ((count * other.count) - own), periods, share * (Vectors.Dot(total, other.total) - own), share * (squares - own));
+        return PairSums.OfBlock(
+            share * ((count * other.count) - own),
+            periods,
+            share * (Vectors.Dot(total, other.total) - own),
+            share * (squares - own)
+        );
     }
 
     private void Add(Matrix raw, int[] places, double[] rounding, Matrix standardised)
     {
-        Span<Vector<double>> source = Vectors.Lanes(raw.Cells), target = Vectors.Lanes(standardised.Cells), floors = Vectors.Lanes(rounding);
+        Span<Vector<double>> source = Vectors.Lanes(raw.Cells),
+            target = Vectors.Lanes(standardised.Cells),
+            floors = Vectors.Lanes(rounding);
         int stride = raw.Stride / Vectors.Width;
-        Vector<double> used = default, share = new(1.0 / periods);
+        Vector<double> used = default,
+            share = new(1.0 / periods);
         for (int lane = 0; lane < floors.Length; lane++)
         {
-            Vector<double> origin = source[(places[0] * stride) + lane], sum = default, squares = default;
+            Vector<double> origin = source[(places[0] * stride) + lane],
+                sum = default,
+                squares = default;
             foreach (int place in places)
             {
                 Vector<double> d = source[(place * stride) + lane] - origin;
@@ -66,7 +84,9 @@ internal sealed class BlockSums(int periods)
                 squares = Vectors.MultiplyAdd(d, d, squares);
             }
 
-            Vector<double> offset = sum * share, spread = squares - (sum * offset), varies = Vector.AsVectorDouble(Vector.GreaterThan(spread, floors[lane]));
+            Vector<double> offset = sum * share,
+                spread = squares - (sum * offset),
+                varies = Vector.AsVectorDouble(Vector.GreaterThan(spread, floors[lane]));
             Vector<double> scale = (Vector<double>.One / Vector.SquareRoot(spread)) & varies;
             used += Vector<double>.One & varies;
             for (int t = 0; t < places.Length; t++)

@@ -42,7 +42,9 @@ internal sealed class GapPatterns
                 overlap.Couples.Add((a, b));
                 foreach (int pattern in (ReadOnlySpan<int>)[a, b])
                 {
-                    Cost += overlap.Blocks.TryAdd(pattern, null) ? BlockSums.Cost(members[pattern].Count, periods.Length) : 0;
+                    Cost += overlap.Blocks.TryAdd(pattern, null)
+                        ? BlockSums.Cost(members[pattern].Count, periods.Length)
+                        : 0;
                 }
 
                 Cost += BlockSums.Cost(0, periods.Length);
@@ -87,12 +89,26 @@ internal sealed class GapPatterns
         PairSums total = default;
         foreach (List<Overlap> batch in Batches())
         {
-            var tasks = batch.SelectMany(overlap => overlap.Blocks.Keys, (overlap, pattern) => (overlap, pattern))
+            var tasks = batch
+                .SelectMany(overlap => overlap.Blocks.Keys, (overlap, pattern) => (overlap, pattern))
                 .GroupBy(block => block.pattern, block => block.overlap)
-                .SelectMany(group => group.Chunk(OverlapsPerTask), (group, chunk) => (Pattern: group.Key, Overlaps: chunk)).ToArray();
+                .SelectMany(
+                    group => group.Chunk(OverlapsPerTask),
+                    (group, chunk) => (Pattern: group.Key, Overlaps: chunk)
+                )
+                .ToArray();
             var sums = new BlockSums[tasks.Length][];
-            Work.For(tasks.Length, k => sums[k] = BlockSums.Of(
-                series, members[tasks[k].Pattern], patterns[tasks[k].Pattern], [.. tasks[k].Overlaps.Select(overlap => overlap.Periods)]), "patterns of gaps");
+            Work.For(
+                tasks.Length,
+                k =>
+                    sums[k] = BlockSums.Of(
+                        series,
+                        members[tasks[k].Pattern],
+                        patterns[tasks[k].Pattern],
+                        [.. tasks[k].Overlaps.Select(overlap => overlap.Periods)]
+                    ),
+                "patterns of gaps"
+            );
             foreach (((int pattern, Overlap[] chunk), BlockSums[] blocks) in tasks.Zip(sums))
             {
                 for (int k = 0; k < chunk.Length; k++)
@@ -104,7 +120,9 @@ internal sealed class GapPatterns
             foreach (Overlap overlap in batch)
             {
                 Watch.Poll();
-                total = overlap.Couples.Aggregate(total, (sum, couple) => PairSums.Add(sum, overlap.Blocks[couple.A]!.With(overlap.Blocks[couple.B]!)));
+                total = overlap.Couples.Aggregate(total, (sum, couple) =>
+                    PairSums.Add(sum, overlap.Blocks[couple.A]!.With(overlap.Blocks[couple.B]!))
+                );
                 overlap.Blocks.Clear();
             }
         }
@@ -147,6 +165,8 @@ internal sealed class GapPatterns
         }
     }
 
-    /// <summary>A set of periods, the pairs of patterns that meet on exactly that set, and each pattern's sums there.</summary>
+    /// <summary>
+    /// A set of periods, the pairs of patterns that meet on exactly that set, and each pattern's sums there.
+    /// </summary>
     private sealed record Overlap(int[] Periods, List<(int A, int B)> Couples, Dictionary<int, BlockSums?> Blocks);
 }

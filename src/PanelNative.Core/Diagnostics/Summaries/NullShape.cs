@@ -21,30 +21,38 @@ internal sealed record NullShape(double[] Weights, RowProducts Means, RowProduct
         // With few units for its length, own regressions cannot move a test, and T × T may be large.
         keepGram |= RowProducts.IsCheap(periods) || (buildBasis is not null && (long)units * regressors > periods / 4);
         int distinct = layout.Balanced && buildBasis is null ? 1 : units;
-        return Work.Reduce(distinct, RowProducts.Parts(distinct, periods, keepGram), (first, end) =>
-        {
-            double[] weights = new double[periods], scratch = new double[layout.Longest];
-            var basis = new UnitBasis(buildBasis is null ? 0 : regressors, layout.Longest);
-            var means = new RowProducts.Builder(periods, end - first, distinct > 1 && RowProducts.IsCheap(periods));
-            RowProducts.Builder? slopes = buildBasis is null ? null : new(periods, (end - first) * regressors, keepGram);
-            for (int unit = first; unit < end; unit++)
+        return Work.Reduce(
+            distinct,
+            RowProducts.Parts(distinct, periods, keepGram),
+            (first, end) =>
             {
-                buildBasis?.Invoke(basis, unit);
-                Span<double> own = scratch.AsSpan(0, layout.Length(unit));
-                double weight = (double)units / distinct / (own.Length - 1 - basis.Rank);
-                own.Fill(weight);
-                layout.AddByPeriod(unit, own, weights);
-                own.Fill(Math.Sqrt(weight / own.Length));
-                layout.Spread(unit, own, means.Next());
-                for (int k = 0; k < basis.Rank; k++)
+                double[] weights = new double[periods],
+                    scratch = new double[layout.Longest];
+                var basis = new UnitBasis(buildBasis is null ? 0 : regressors, layout.Longest);
+                var means = new RowProducts.Builder(periods, end - first, distinct > 1 && RowProducts.IsCheap(periods));
+                RowProducts.Builder? slopes = buildBasis is null
+                    ? null
+                    : new(periods, (end - first) * regressors, keepGram);
+                for (int unit = first; unit < end; unit++)
                 {
-                    Vectors.Affine(basis[k], own, 0, 0, Math.Sqrt(weight));
-                    layout.Spread(unit, own, slopes!.Next());
+                    buildBasis?.Invoke(basis, unit);
+                    Span<double> own = scratch.AsSpan(0, layout.Length(unit));
+                    double weight = (double)units / distinct / (own.Length - 1 - basis.Rank);
+                    own.Fill(weight);
+                    layout.AddByPeriod(unit, own, weights);
+                    own.Fill(Math.Sqrt(weight / own.Length));
+                    layout.Spread(unit, own, means.Next());
+                    for (int k = 0; k < basis.Rank; k++)
+                    {
+                        Vectors.Affine(basis[k], own, 0, 0, Math.Sqrt(weight));
+                        layout.Spread(unit, own, slopes!.Next());
+                    }
                 }
-            }
 
-            return new NullShape(weights, means.Finish(), slopes?.Finish());
-        }, (a, b) => new(Vectors.Add(a.Weights, b.Weights), a.Means.Add(b.Means), a.Slopes?.Add(b.Slopes!)));
+                return new NullShape(weights, means.Finish(), slopes?.Finish());
+            },
+            (a, b) => new(Vectors.Add(a.Weights, b.Weights), a.Means.Add(b.Means), a.Slopes?.Add(b.Slopes!))
+        );
     }
 
     public double Diagonal(int period) => Weights[period] - Means.Diagonal[period] - (Slopes?.Diagonal[period] ?? 0);

@@ -8,30 +8,43 @@ namespace PanelNative.Diagnostics;
 internal ref struct PairCorrelation(Series series)
 {
     private readonly Layout layout = series.Layout;
-    private readonly double[] left = new double[series.Layout.Longest], right = new double[series.Layout.Longest];
-    private Series.Reader leftReader = series.Open(), rightReader = series.Open();
+    private readonly double[] left = new double[series.Layout.Longest],
+        right = new double[series.Layout.Longest];
+    private Series.Reader leftReader = series.Open(),
+        rightReader = series.Open();
 
     /// <summary>Sums over the given pairs alone.</summary>
     public static PairSums Sum(Series series, (int First, int Second)[] pairs) =>
-        Work.Reduce(pairs.Length, Work.Parts(pairs.Length, (long)pairs.Length * series.Layout.Longest), (first, end) =>
-        {
-            var correlate = new PairCorrelation(series);
-            PairSums sums = default;
-            for (int k = first; k < end; k++)
+        Work.Reduce(
+            pairs.Length,
+            Work.Parts(pairs.Length, (long)pairs.Length * series.Layout.Longest),
+            (first, end) =>
             {
-                Watch.Poll(k * 16);
-                (double rho, int overlap) = correlate.Of(pairs[k].First, pairs[k].Second);
-                sums = overlap == 0 ? sums : PairSums.Add(sums, PairSums.OfBlock(1, overlap, rho, rho * rho, Math.Abs(rho)));
-            }
+                var correlate = new PairCorrelation(series);
+                PairSums sums = default;
+                for (int k = first; k < end; k++)
+                {
+                    Watch.Poll(k * 16);
+                    (double rho, int overlap) = correlate.Of(pairs[k].First, pairs[k].Second);
+                    sums =
+                        overlap == 0
+                            ? sums
+                            : PairSums.Add(sums, PairSums.OfBlock(1, overlap, rho, rho * rho, Math.Abs(rho)));
+                }
 
-            return sums;
-        }, PairSums.Add, "pairs of neighbours");
+                return sums;
+            },
+            PairSums.Add,
+            "pairs of neighbours"
+        );
 
     /// <summary>Both are 0 if the pair has under two periods in common, or no variation in them.</summary>
     public (double Rho, int Overlap) Of(int first, int second)
     {
-        ReadOnlySpan<double> x = leftReader[first], y = rightReader[second];
-        ReadOnlySpan<int> xPeriods = layout.PeriodsOf(first), yPeriods = layout.PeriodsOf(second);
+        ReadOnlySpan<double> x = leftReader[first],
+            y = rightReader[second];
+        ReadOnlySpan<int> xPeriods = layout.PeriodsOf(first),
+            yPeriods = layout.PeriodsOf(second);
         int overlap = 0;
         for (int i = 0, j = 0; i < x.Length && j < y.Length;)
         {
@@ -42,7 +55,8 @@ internal ref struct PairCorrelation(Series series)
             j += order >= 0 ? 1 : 0;
         }
 
-        Span<double> a = left.AsSpan(0, overlap), b = right.AsSpan(0, overlap);
+        Span<double> a = left.AsSpan(0, overlap),
+            b = right.AsSpan(0, overlap);
         return overlap >= 2 && Varies(a, x) && Varies(b, y) ? (Math.Clamp(Vectors.Dot(a, b), -1, 1), overlap) : (0, 0);
     }
 

@@ -31,13 +31,24 @@ internal sealed class PairExtremes(int longest)
     public double InformativePairs => Counts.Skip(ShortestInformative).Sum();
 
     /// <summary>The pairs least likely under independence, in order.</summary>
-    public Pair[] Strongest => [.. leaders.Skip(ShortestInformative).SelectMany(list => list ?? [])
-        .OrderBy(pair => pair.PValue).ThenByDescending(pair => Math.Abs(pair.Rho)).Take(Kept)];
+    public Pair[] Strongest =>
+        [
+            .. leaders
+                .Skip(ShortestInformative)
+                .SelectMany(list => list ?? [])
+                .OrderBy(pair => pair.PValue)
+                .ThenByDescending(pair => Math.Abs(pair.Rho))
+                .Take(Kept),
+        ];
 
     public static PairExtremes Of(Series series)
     {
         double screen = 4 * Math.Log(series.Layout.Units);
-        return new PairTiles(series).Reduce(() => new PairExtremes(series.Layout.Longest), (extremes, tile) => extremes.Add(tile, screen), (a, b) => a.Add(b));
+        return new PairTiles(series).Reduce(
+            () => new PairExtremes(series.Layout.Longest),
+            (extremes, tile) => extremes.Add(tile, screen),
+            (a, b) => a.Add(b)
+        );
     }
 
     private PairExtremes Add(PairTile tile, double screen)
@@ -45,10 +56,14 @@ internal sealed class PairExtremes(int longest)
         Sums = PairSums.Add(Sums, PairSums.OfTile(tile));
         for (int i = 0; i < tile.Correlations.Rows; i++)
         {
-            Span<double> correlations = tile.Correlations.Row(i), overlaps = tile.Overlaps.Row(i);
+            Span<double> correlations = tile.Correlations.Row(i),
+                overlaps = tile.Overlaps.Row(i);
             for (int j = 0; j < correlations.Length; j++)
             {
-                (double size, int overlap) = (Math.Abs(correlations[j]), double.ConvertToIntegerNative<int>(overlaps[j]));
+                (double size, int overlap) = (
+                    Math.Abs(correlations[j]),
+                    double.ConvertToIntegerNative<int>(overlaps[j])
+                );
                 if (overlap == 0)
                 {
                     continue;

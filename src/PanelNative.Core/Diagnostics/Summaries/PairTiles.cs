@@ -5,7 +5,9 @@ using PanelNative.Panels;
 
 namespace PanelNative.Diagnostics;
 
-/// <summary>A square block of pairs. Cell (i, j) is unit <see cref="Top"/> + i with unit <see cref="Left"/> + j.</summary>
+/// <summary>
+/// A square block of pairs. Cell (i, j) is unit <see cref="Top"/> + i with unit <see cref="Left"/> + j.
+/// </summary>
 internal sealed class PairTile(int width, int scratchCount)
 {
     /// <summary>0 for a pair that is unusable, or that is visited elsewhere.</summary>
@@ -29,7 +31,9 @@ internal sealed class PairTiles
     private const int MostParts = 1024;
 
     private readonly Series series;
-    private readonly Matrix[] values, squares = [], masks = [];
+    private readonly Matrix[] values,
+        squares = [],
+        masks = [];
 
     public PairTiles(Series series, int widest = Products.Tile)
     {
@@ -48,9 +52,15 @@ internal sealed class PairTiles
     public int Width { get; }
 
     /// <summary>Multiplications and their like, for choosing between methods.</summary>
-    public static double Cost(Layout layout) => (double)layout.Units * layout.Units / 2 * (layout.Balanced ? layout.Periods + 40 : (6 * layout.Periods) + 80);
+    public static double Cost(Layout layout) =>
+        (double)layout.Units * layout.Units / 2 * (layout.Balanced ? layout.Periods + 40 : (6 * layout.Periods) + 80);
 
-    public static PairSums Sum(Series series) => new PairTiles(series).Reduce(() => default(PairSums), (sums, tile) => PairSums.Add(sums, PairSums.OfTile(tile)), PairSums.Add);
+    public static PairSums Sum(Series series) =>
+        new PairTiles(series).Reduce(
+            () => default(PairSums),
+            (sums, tile) => PairSums.Add(sums, PairSums.OfTile(tile)),
+            PairSums.Add
+        );
 
     /// <summary>One matrix for each tile's units [first, end).</summary>
     public T[] Pack<T>(Func<int, int, T> build)
@@ -71,31 +81,46 @@ internal sealed class PairTiles
     public T Reduce<T>(Func<T> create, Func<T, PairTile, T> visit, Func<T, T, T> merge, int scratch = 0)
     {
         // A part takes a long row of tiles with a short one, so progress is even.
-        int count = values.Length, couples = (count + 1) / 2;
+        int count = values.Length,
+            couples = (count + 1) / 2;
         ConcurrentStack<PairTile> spare = [];
-        return Work.Reduce(couples, Math.Min(couples, MostParts), (first, end) =>
-        {
-            PairTile tile = spare.TryPop(out PairTile? free) ? free : new(Width, Math.Max(scratch, masks.Length == 0 ? 0 : 4));
-            T state = create();
-            foreach (int row in Enumerable.Range(first, end - first).SelectMany(k => new[] { k, count - 1 - k }).Distinct())
+        return Work.Reduce(
+            couples,
+            Math.Min(couples, MostParts),
+            (first, end) =>
             {
-                for (int column = 0; column <= row; column++)
+                PairTile tile = spare.TryPop(out PairTile? free)
+                    ? free
+                    : new(Width, Math.Max(scratch, masks.Length == 0 ? 0 : 4));
+                T state = create();
+                foreach (
+                    int row in Enumerable
+                        .Range(first, end - first)
+                        .SelectMany(k => new[] { k, count - 1 - k })
+                        .Distinct()
+                )
                 {
-                    Watch.Poll();
-                    Fill(tile, row, column);
-                    state = visit(state, tile);
+                    for (int column = 0; column <= row; column++)
+                    {
+                        Watch.Poll();
+                        Fill(tile, row, column);
+                        state = visit(state, tile);
+                    }
                 }
-            }
 
-            spare.Push(tile);
-            return state;
-        }, merge, "pairs of units");
+                spare.Push(tile);
+                return state;
+            },
+            merge,
+            "pairs of units"
+        );
     }
 
     private static Matrix Squared(Matrix matrix)
     {
         var squared = new Matrix(matrix.Rows, matrix.Columns);
-        Span<Vector<double>> source = Vectors.Lanes(matrix.Cells), target = Vectors.Lanes(squared.Cells);
+        Span<Vector<double>> source = Vectors.Lanes(matrix.Cells),
+            target = Vectors.Lanes(squared.Cells);
         for (int k = 0; k < source.Length; k++)
         {
             target[k] = source[k] * source[k];
@@ -134,7 +159,10 @@ internal sealed class PairTiles
 
         for (int i = 0; i < Width && (masks.Length == 0 || row == column); i++)
         {
-            int pairs = tile.Top + i >= series.Layout.Units ? 0 : row == column ? i : Width;
+            int pairs =
+                tile.Top + i >= series.Layout.Units ? 0
+                : row == column ? i
+                : Width;
             tile.Correlations.Row(i)[pairs..].Clear();
             tile.Overlaps.Row(i)[pairs..].Clear();
             if (masks.Length == 0)
@@ -146,17 +174,26 @@ internal sealed class PairTiles
 
     private void CentreOnOverlaps(PairTile tile)
     {
-        Span<Vector<double>> products = Vectors.Lanes(tile.Correlations.Cells), counts = Vectors.Lanes(tile.Overlaps.Cells);
-        Span<Vector<double>> xSums = Vectors.Lanes(tile.Scratch[0].Cells), ySums = Vectors.Lanes(tile.Scratch[1].Cells);
-        Span<Vector<double>> xSquares = Vectors.Lanes(tile.Scratch[2].Cells), ySquares = Vectors.Lanes(tile.Scratch[3].Cells);
-        Vector<double> two = new(2), cancellation = new(Cancellation), floor = new(1e-12);
+        Span<Vector<double>> products = Vectors.Lanes(tile.Correlations.Cells),
+            counts = Vectors.Lanes(tile.Overlaps.Cells);
+        Span<Vector<double>> xSums = Vectors.Lanes(tile.Scratch[0].Cells),
+            ySums = Vectors.Lanes(tile.Scratch[1].Cells);
+        Span<Vector<double>> xSquares = Vectors.Lanes(tile.Scratch[2].Cells),
+            ySquares = Vectors.Lanes(tile.Scratch[3].Cells);
+        Vector<double> two = new(2),
+            cancellation = new(Cancellation),
+            floor = new(1e-12);
         for (int k = 0; k < products.Length; k++)
         {
-            Vector<double> count = counts[k], xScale = count * xSquares[k], yScale = count * ySquares[k];
-            Vector<double> xSpread = xScale - (xSums[k] * xSums[k]), ySpread = yScale - (ySums[k] * ySums[k]);
+            Vector<double> count = counts[k],
+                xScale = count * xSquares[k],
+                yScale = count * ySquares[k];
+            Vector<double> xSpread = xScale - (xSums[k] * xSums[k]),
+                ySpread = yScale - (ySums[k] * ySums[k]);
             Vector<double> rho = ((count * products[k]) - (xSums[k] * ySums[k])) / Vector.SquareRoot(xSpread * ySpread);
             Vector<long> enough = Vector.GreaterThanOrEqual(count, two);
-            Vector<long> accurate = Vector.GreaterThan(xSpread, Vectors.MultiplyAdd(cancellation, xScale, floor))
+            Vector<long> accurate =
+                Vector.GreaterThan(xSpread, Vectors.MultiplyAdd(cancellation, xScale, floor))
                 & Vector.GreaterThan(ySpread, Vectors.MultiplyAdd(cancellation, yScale, floor));
             products[k] = rho & Vector.AsVectorDouble(enough & accurate);
             counts[k] = count & Vector.AsVectorDouble(enough);
@@ -175,7 +212,10 @@ internal sealed class PairTiles
         {
             if (doubtful[lane] != 0)
             {
-                (tile.Correlations[i, left + lane], tile.Overlaps[i, left + lane]) = correlate.Of(tile.Top + i, tile.Left + left + lane);
+                (tile.Correlations[i, left + lane], tile.Overlaps[i, left + lane]) = correlate.Of(
+                    tile.Top + i,
+                    tile.Left + left + lane
+                );
             }
         }
     }

@@ -10,7 +10,8 @@ namespace PanelNative.Diagnostics;
 internal sealed class RowMoments(UnitSums sums, double units, Func<Matrix> smallerGram)
 {
     private Matrix? gram = sums.Products.Gram;
-    private double? traceOfSquare, traceOfFourthPower;
+    private double? traceOfSquare,
+        traceOfFourthPower;
 
     public UnitSums Sums => sums;
 
@@ -25,5 +26,6 @@ internal sealed class RowMoments(UnitSums sums, double units, Func<Matrix> small
 
     private Matrix Gram => gram ??= smallerGram();
 
-    public static RowMoments Of(Series series, RowForm form) => new(UnitSums.Of(series, form), series.Layout.Units, () => UnitRows.SmallerGram(series, form));
+    public static RowMoments Of(Series series, RowForm form) =>
+        new(UnitSums.Of(series, form), series.Layout.Units, () => UnitRows.SmallerGram(series, form));
 }

@@ -2,14 +2,18 @@ using PanelNative.Numerics;
 
 namespace PanelNative.Diagnostics;
 
-/// <summary>Σ vv' over rows v of length T: its diagonal, the sums along its first few off-diagonals, and all of it if it was kept.</summary>
+/// <summary>
+/// Σ vv' over rows v of length T: its diagonal, the sums along its first few off-diagonals, and all of it if it was
+/// kept.
+/// </summary>
 internal sealed record RowProducts(double[] Diagonal, double[] Lags, Matrix? Gram)
 {
     private const int MostLags = 12;
 
     public static RowProducts Of(Matrix gram)
     {
-        double[] diagonal = new double[gram.Rows], lags = new double[LagCount(gram.Rows)];
+        double[] diagonal = new double[gram.Rows],
+            lags = new double[LagCount(gram.Rows)];
         for (int t = 0; t < gram.Rows; t++)
         {
             diagonal[t] = gram[t, t];
@@ -22,9 +26,11 @@ internal sealed record RowProducts(double[] Diagonal, double[] Lags, Matrix? Gra
     /// <summary>For a short panel the whole matrix costs no more than a few of its diagonals.</summary>
     public static bool IsCheap(int periods) => periods <= Products.Narrow;
 
-    public static int Parts(int rows, int periods, bool keepGram) => keepGram ? GramSum.Parts(rows, periods) : Work.Parts(rows, (long)rows * periods);
+    public static int Parts(int rows, int periods, bool keepGram) =>
+        keepGram ? GramSum.Parts(rows, periods) : Work.Parts(rows, (long)rows * periods);
 
-    public RowProducts Add(RowProducts other) => new(Vectors.Add(Diagonal, other.Diagonal), Vectors.Add(Lags, other.Lags), Gram?.Add(other.Gram!));
+    public RowProducts Add(RowProducts other) =>
+        new(Vectors.Add(Diagonal, other.Diagonal), Vectors.Add(Lags, other.Lags), Gram?.Add(other.Gram!));
 
     /// <summary>Centred rows tie the last lag to the others, so it is left out.</summary>
     private static int LagCount(int periods) => Math.Clamp(periods - 2, 1, MostLags);
@@ -35,13 +41,28 @@ internal sealed record RowProducts(double[] Diagonal, double[] Lags, Matrix? Gra
 
         private readonly GramSum? gram;
         private readonly RowBlocks blocks;
-        private readonly double[] diagonal, lags;
+        private readonly double[] diagonal,
+            lags;
 
         /// <summary><paramref name="inspect"/> sees each block too, while it is in cache.</summary>
-        public Builder(int periods, int expectedRows, bool keepGram, Action<Matrix, int>? inspect = null)
+        public Builder(
+            int periods,
+            int expectedRows,
+            bool keepGram,
+            Action<Matrix, int>? inspect = null,
+            Func<nint>? upcoming = null
+        )
         {
-            (gram, diagonal, lags) = (keepGram ? new(periods) : null, new double[periods], new double[LagCount(periods)]);
-            blocks = new(periods, RowBlocks.RowsFor(periods, keepGram ? expectedRows : Math.Min(expectedRows, WideRows)), inspect + (gram is null ? AddBands : gram.Add));
+            (gram, diagonal, lags) = (
+                keepGram ? new(periods) { Upcoming = upcoming } : null,
+                new double[periods],
+                new double[LagCount(periods)]
+            );
+            blocks = new(
+                periods,
+                RowBlocks.RowsFor(periods, keepGram ? expectedRows : Math.Min(expectedRows, WideRows)),
+                inspect + (gram is null ? AddBands : gram.Add)
+            );
         }
 
         /// <summary>The row to fill next. It holds old values.</summary>

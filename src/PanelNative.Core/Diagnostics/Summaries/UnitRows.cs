@@ -22,7 +22,9 @@ internal ref struct UnitRows(Series series, RowForm form)
     private readonly int[] order = new int[form == RowForm.Ranked ? series.Layout.Longest : 0];
     private Series.Reader reader = series.Open();
 
-    /// <summary>The Gram matrix of the rows on its smaller side: T × T, or n × n when there are fewer units than periods.</summary>
+    /// <summary>
+    /// The Gram matrix of the rows on its smaller side: T × T, or n × n when there are fewer units than periods.
+    /// </summary>
     public static Matrix SmallerGram(Series series, RowForm form) =>
         series.Layout.Units >= series.Layout.Periods
             ? UnitSums.Of(series, form, keepGram: true).Products.Gram!
@@ -45,21 +47,22 @@ internal ref struct UnitRows(Series series, RowForm form)
         return columns;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(int unit, Span<double> row)
     {
-        ReadOnlySpan<double> values = reader[unit];
-        Vectors.PrefetchAfter(values);
-        Span<double> target = layout.Balanced ? row : scratch.AsSpan(0, values.Length);
-        if (form == RowForm.Centred)
+        WriteUnscaled(unit, row);
+        if (form != RowForm.Centred)
         {
-            Vectors.Centre(values, target);
+            Vectors.Scale(row, 1 / Math.Sqrt(Vectors.SumOfSquares(row)));
         }
-        else
-        {
-            Vectors.Standardise(form == RowForm.Ranked ? Rank(values, target) : values, target);
-        }
+    }
 
+    /// <summary>The row before it is scaled to length 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void WriteUnscaled(int unit, Span<double> row)
+    {
+        ReadOnlySpan<double> values = reader[unit];
+        Span<double> target = layout.Balanced ? row : scratch.AsSpan(0, values.Length);
+        Vectors.Centre(form == RowForm.Ranked ? Rank(values, target) : values, target);
         if (!layout.Balanced)
         {
             layout.Spread(unit, target, row);

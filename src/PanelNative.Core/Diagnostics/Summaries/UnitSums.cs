@@ -15,45 +15,79 @@ internal sealed record UnitSums(double[] Total, double FourthPowers, double Squa
     {
         (int units, int periods) = (series.Layout.Units, series.Layout.Periods);
         keepGram |= RowProducts.IsCheap(periods);
-        return Work.Reduce(units, RowProducts.Parts(units, periods, keepGram), (first, end) =>
-        {
-            var rows = new UnitRows(series, form);
-            double[] total = new double[Matrix.Pad(periods)];
-            double fourthPowers = 0, squaredLengths = 0;
-            var products = new RowProducts.Builder(periods, end - first, keepGram, (block, count) =>
+        return Work.Reduce(
+            units,
+            RowProducts.Parts(units, periods, keepGram),
+            (first, end) =>
             {
-                fourthPowers += AddColumns(block, count, total);
-                for (int k = 0; k < count && form == RowForm.Centred; k++)
-                {
-                    double length = Vectors.SumOfSquares(block.Row(k));
-                    squaredLengths += length * length;
-                }
-            });
-            for (int unit = first; unit < end; unit++)
-            {
-                rows.Write(unit, products.Next());
-            }
+                var rows = new UnitRows(series, form);
+                double[] total = new double[Matrix.Pad(periods)],
+                    scales = new double[Matrix.Pad(RowBlocks.RowsFor(periods, end - first))];
+                int unit = first;
+                double fourthPowers = 0,
+                    squaredLengths = 0;
+                var products = new RowProducts.Builder(
+                    periods,
+                    end - first,
+                    keepGram,
+                    (block, count) =>
+                    {
+                        // Scaling a block at a time keeps each row from waiting for its own square root.
+                        for (int k = 0; k < count; k++)
+                        {
+                            scales[k] = Vectors.SumOfSquares(block.Row(k));
+                        }
 
-            RowProducts finished = products.Finish();
-            return new UnitSums(total[..periods], fourthPowers, squaredLengths, finished);
-        }, (a, b) => a.Add(b));
+                        squaredLengths += form == RowForm.Centred ? Vectors.SumOfSquares(scales.AsSpan(0, count)) : 0;
+                        foreach (ref Vector<double> scale in Vectors.Lanes(scales.AsSpan(0, Matrix.Pad(count))))
+                        {
+                            scale =
+                                form == RowForm.Centred
+                                    ? Vector<double>.One
+                                    : Vector<double>.One / Vector.SquareRoot(scale);
+                        }
+
+                        fourthPowers += ScaleAndAdd(block, scales.AsSpan(0, count), total);
+                    },
+                    series.ByPeriod ? null : () => Prefetch.End(series.Values.Span[..series.Layout.Start(unit)])
+                );
+                for (; unit < end; unit++)
+                {
+                    rows.WriteUnscaled(unit, products.Next());
+                }
+
+                RowProducts finished = products.Finish();
+                return new UnitSums(total[..periods], fourthPowers, squaredLengths, finished);
+            },
+            (a, b) => a.Add(b)
+        );
     }
 
     public UnitSums Add(UnitSums other) =>
-        new(Vectors.Add(Total, other.Total), FourthPowers + other.FourthPowers, SquaredLengths + other.SquaredLengths, Products.Add(other.Products));
+        new(
+            Vectors.Add(Total, other.Total),
+            FourthPowers + other.FourthPowers,
+            SquaredLengths + other.SquaredLengths,
+            Products.Add(other.Products)
+        );
 
-    /// <summary>Adds the block's rows into the total, and returns the sum of their fourth powers.</summary>
-    private static double AddColumns(Matrix block, int rows, double[] total)
+    /// <summary>
+    /// Scales the block's rows, adds them into the total, and returns the sum of their fourth powers.
+    /// </summary>
+    private static double ScaleAndAdd(Matrix block, ReadOnlySpan<double> scales, double[] total)
     {
-        Span<Vector<double>> cells = Vectors.Lanes(block.Cells), totals = Vectors.Lanes(total);
+        Span<Vector<double>> cells = Vectors.Lanes(block.Cells),
+            totals = Vectors.Lanes(total);
         int stride = block.Stride / Vectors.Width;
         Vector<double> all = default;
         for (int lane = 0; lane < totals.Length; lane++)
         {
-            Vector<double> sum = default, fourths = default;
-            for (int at = lane; at < rows * stride; at += stride)
+            Vector<double> sum = default,
+                fourths = default;
+            for (int k = 0, at = lane; k < scales.Length; k++, at += stride)
             {
-                Vector<double> value = cells[at], square = value * value;
+                Vector<double> value = cells[at] *= scales[k],
+                    square = value * value;
                 (sum, fourths) = (sum + value, fourths + (square * square));
             }
 

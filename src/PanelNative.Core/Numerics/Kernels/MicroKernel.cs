@@ -18,48 +18,113 @@ internal static unsafe class MicroKernel
 
     public static int Rows => Vector<double>.Count == 8 ? 8 : 4;
 
-    /// <summary>Covers <paramref name="rows"/> rounded up to a multiple of 4, at most <see cref="Rows"/>.</summary>
+    /// <summary>
+    /// Covers <paramref name="rows"/> rounded up to a multiple of 4, at most <see cref="Rows"/>. Each step prefetches a
+    /// line of <paramref name="upcoming"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Run(int rows, int vectors, int depth, double* a, int aStride, double* b, int bStride, double* c, int cStride, bool add)
+    public static void Run(
+        int rows,
+        int vectors,
+        int depth,
+        double* a,
+        int aStride,
+        double* b,
+        int bStride,
+        double* c,
+        int cStride,
+        bool add,
+        double* upcoming
+    )
     {
         if (Rows == 8 && rows > 4)
         {
-            Run<Two>(vectors, depth, a, aStride, b, bStride, c, cStride, add);
+            Run<Two>(vectors, depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
         else
         {
-            Run<One>(vectors, depth, a, aStride, b, bStride, c, cStride, add);
+            Run<One>(vectors, depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Run<TQuads>(int vectors, int depth, double* a, int aStride, double* b, int bStride, double* c, int cStride, bool add)
+    private static void Run<TQuads>(
+        int vectors,
+        int depth,
+        double* a,
+        int aStride,
+        double* b,
+        int bStride,
+        double* c,
+        int cStride,
+        bool add,
+        double* upcoming
+    )
         where TQuads : struct, ICount
     {
         if (vectors >= MostVectors)
         {
-            Block<TQuads, Three>(depth, a, aStride, b, bStride, c, cStride, add);
+            Block<TQuads, Three>(depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
         else if (vectors == 2)
         {
-            Block<TQuads, Two>(depth, a, aStride, b, bStride, c, cStride, add);
+            Block<TQuads, Two>(depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
         else
         {
-            Block<TQuads, One>(depth, a, aStride, b, bStride, c, cStride, add);
+            Block<TQuads, One>(depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static void Block<TQuads, TVectors>(int depth, double* a, nint aStride, double* b, nint bStride, double* c, nint cStride, bool add)
+    private static void Block<TQuads, TVectors>(
+        int depth,
+        double* a,
+        nint aStride,
+        double* b,
+        nint bStride,
+        double* c,
+        nint cStride,
+        bool add,
+        double* upcoming
+    )
         where TQuads : struct, ICount
         where TVectors : struct, ICount
     {
-        Vector<double> p0 = default, p1 = default, p2 = default, p3 = default, p4 = default, p5 = default, p6 = default, p7 = default;
-        Vector<double> q0 = default, q1 = default, q2 = default, q3 = default, q4 = default, q5 = default, q6 = default, q7 = default;
-        Vector<double> r0 = default, r1 = default, r2 = default, r3 = default, r4 = default, r5 = default, r6 = default, r7 = default;
-        for (; depth > 0; depth--, a += aStride, b += bStride)
+        Vector<double> p0 = default,
+            p1 = default,
+            p2 = default,
+            p3 = default,
+            p4 = default,
+            p5 = default,
+            p6 = default,
+            p7 = default;
+        Vector<double> q0 = default,
+            q1 = default,
+            q2 = default,
+            q3 = default,
+            q4 = default,
+            q5 = default,
+            q6 = default,
+            q7 = default;
+        Vector<double> r0 = default,
+            r1 = default,
+            r2 = default,
+            r3 = default,
+            r4 = default,
+            r5 = default,
+            r6 = default,
+            r7 = default;
+        for (int row = 0; row < 4 * TQuads.Value; row++)
         {
+            Prefetch.Line(c + (row * cStride));
+            Prefetch.Line(c + (row * cStride) + Vector<double>.Count);
+            Prefetch.Line(c + (row * cStride) + (2 * Vector<double>.Count));
+        }
+
+        for (; depth > 0; depth--, a += aStride, b += bStride, upcoming += Matrix.Line)
+        {
+            Prefetch.Line(upcoming);
             Vector<double> x = Vector.Load(b);
             Vector<double> y = TVectors.Value > 1 ? Vector.Load(b + Vector<double>.Count) : default;
             Vector<double> z = TVectors.Value > 2 ? Vector.Load(b + (2 * Vector<double>.Count)) : default;
@@ -91,7 +156,14 @@ internal static unsafe class MicroKernel
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Update<TVectors>(
-        double a, Vector<double> x, Vector<double> y, Vector<double> z, ref Vector<double> p, ref Vector<double> q, ref Vector<double> r)
+        double a,
+        Vector<double> x,
+        Vector<double> y,
+        Vector<double> z,
+        ref Vector<double> p,
+        ref Vector<double> q,
+        ref Vector<double> r
+    )
         where TVectors : struct, ICount
     {
         var factor = new Vector<double>(a);

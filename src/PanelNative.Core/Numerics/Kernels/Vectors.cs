@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace PanelNative.Numerics;
 
@@ -14,12 +13,19 @@ internal static class Vectors
     public static int Width => Vector<double>.Count;
 
     /// <summary>The name of the code path this build runs on.</summary>
-    public static string Path => Width switch { 8 => "avx512", 4 => "avx2", _ => "portable" };
+    public static string Path =>
+        Width switch
+        {
+            8 => "avx512",
+            4 => "avx2",
+            _ => "portable",
+        };
 
     public static Span<Vector<double>> Lanes(Span<double> padded) => MemoryMarshal.Cast<double, Vector<double>>(padded);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<double> MultiplyAdd(Vector<double> a, Vector<double> b, Vector<double> c) => Vector.MultiplyAddEstimate(a, b, c);
+    public static Vector<double> MultiplyAdd(Vector<double> a, Vector<double> b, Vector<double> c) =>
+        Vector.MultiplyAddEstimate(a, b, c);
 
     public static double SumOfSquares(ReadOnlySpan<double> x) => Dot(x, x);
 
@@ -38,7 +44,10 @@ internal static class Vectors
             return total;
         }
 
-        Vector<double> a = (Load(x, last) & Tail(x.Length)) * Load(y, last), b = default, c = default, d = default;
+        Vector<double> a = (Load(x, last) & Tail(x.Length)) * Load(y, last),
+            b = default,
+            c = default,
+            d = default;
         int i = 0;
         for (; i + (3 * Width) < last; i += 4 * Width)
         {
@@ -57,18 +66,6 @@ internal static class Vectors
     }
 
     public static double Sum(ReadOnlySpan<double> x) => SumAbout(x, 0);
-
-    /// <summary>Starts loading the memory a few rows after x, so that it arrives during the arithmetic on x. A prefetch cannot fault.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe void PrefetchAfter(ReadOnlySpan<double> x)
-    {
-        const int Ahead = 512;
-        double* start = (double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(x)) + Ahead;
-        for (int i = 0; Sse.IsSupported && i < Math.Min(x.Length, Ahead); i += Matrix.Line)
-        {
-            Sse.Prefetch1(start + i);
-        }
-    }
 
     /// <summary>The largest magnitude; NaN if any value is NaN.</summary>
     public static double Magnitude(ReadOnlySpan<double> x)
@@ -99,26 +96,19 @@ internal static class Vectors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> target, ReadOnlySpan<double> x, double factor)
     {
+        // A scalar tail: the target is often read again at once, and an overlapping store would stall that read.
         x = x[..target.Length];
-        int last = x.Length - Width;
-        if (last < 0)
-        {
-            for (int k = 0; k < x.Length; k++)
-            {
-                target[k] += factor * x[k];
-            }
-
-            return;
-        }
-
         var scale = new Vector<double>(factor);
-        Vector<double> tail = MultiplyAdd(scale, Load(x, last), Load(target, last));
-        for (int i = 0; i < last; i += Width)
+        int i = 0;
+        for (; i + Width <= x.Length; i += Width)
         {
             Store(MultiplyAdd(scale, Load(x, i), Load(target, i)), target, i);
         }
 
-        Store(tail, target, last);
+        for (; i < x.Length; i++)
+        {
+            target[i] = double.MultiplyAddEstimate(factor, x[i], target[i]);
+        }
     }
 
     /// <summary>Adds x into target, and returns target.</summary>
@@ -135,12 +125,15 @@ internal static class Vectors
     public static double Centre(ReadOnlySpan<double> x, Span<double> target)
     {
         // Measuring from the first value keeps a large level from costing digits, and makes a constant exactly 0.
-        double origin = x[0], offset = SumAbout(x, origin) / x.Length;
+        double origin = x[0],
+            offset = SumAbout(x, origin) / x.Length;
         Affine(x, target, origin, offset, 1);
         return origin + offset;
     }
 
-    /// <summary>Writes x centred and scaled to length 1 (zeros if it is constant), and returns its centred sum of squares.</summary>
+    /// <summary>
+    /// Writes x centred and scaled to length 1 (zeros if it is constant), and returns its centred sum of squares.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Standardise(ReadOnlySpan<double> x, Span<double> target)
     {
@@ -155,7 +148,9 @@ internal static class Vectors
     public static (double Offset, double Squares) Spread(ReadOnlySpan<double> x)
     {
         // About one of the values, Σd² is at most T times the centred sum, so one pass loses no more than log T digits.
-        double origin = x[0], sum = 0, squares = 0;
+        double origin = x[0],
+            sum = 0,
+            squares = 0;
         int last = x.Length - Width;
         if (last < 0)
         {
@@ -168,7 +163,8 @@ internal static class Vectors
         else
         {
             var from = new Vector<double>(origin);
-            Vector<double> first = (Load(x, last) - from) & Tail(x.Length), second = first * first;
+            Vector<double> first = (Load(x, last) - from) & Tail(x.Length),
+                second = first * first;
             for (int i = 0; i < last; i += Width)
             {
                 Vector<double> d = Load(x, i) - from;
@@ -199,7 +195,9 @@ internal static class Vectors
             return;
         }
 
-        Vector<double> from = new(origin), shift = new(offset), scale = new(factor);
+        Vector<double> from = new(origin),
+            shift = new(offset),
+            scale = new(factor);
         Vector<double> tail = (Load(x, last) - from - shift) * scale;
         for (int i = 0; i < last; i += Width)
         {
@@ -240,8 +238,10 @@ internal static class Vectors
         Vector.AsVectorDouble(Vector.GreaterThanOrEqual(Vector<long>.Indices, new Vector<long>(-length & (Width - 1))));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Load(ReadOnlySpan<double> x, int at) => Vector.LoadUnsafe(ref MemoryMarshal.GetReference(x), (nuint)at);
+    private static Vector<double> Load(ReadOnlySpan<double> x, int at) =>
+        Vector.LoadUnsafe(ref MemoryMarshal.GetReference(x), (nuint)at);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(Vector<double> value, Span<double> x, int at) => value.StoreUnsafe(ref MemoryMarshal.GetReference(x), (nuint)at);
+    private static void Store(Vector<double> value, Span<double> x, int at) =>
+        value.StoreUnsafe(ref MemoryMarshal.GetReference(x), (nuint)at);
 }
