@@ -25,7 +25,8 @@ ours <- function(data) {
   if (task == "simulate") {
     return(panelnative::panel_simulate("li_yao", n = 100, "T" = 100, tests = tests)$rejection_rate)
   }
-  fit <- if (is.matrix(data)) panelnative::panel_fit(data) else panelnative::panel_fit(y ~ x1 + x2 + x3, data, c("unit", "time"))
+  given <- if (is.matrix(data)) list(data) else list(y ~ x1 + x2 + x3, data, c("unit", "time"))
+  fit <- do.call(panelnative::panel_fit, given)
   vapply(panelnative::panel_diagnose(fit, tests)$tests, `[[`, 0, "statistic")
 }
 

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -79,7 +80,7 @@ def measure(name: str, case: Case) -> dict[str, Timing]:
     return timings
 
 
-def rows(case: Case, timings: dict[str, Timing]) -> list[list[object]]:
+def rows(case: Case, timings: dict[str, Timing]) -> list[Sequence[object]]:
     python, r, *_ = timings.values()
 
     def ratio(peer: Timing, ours: Timing) -> str:

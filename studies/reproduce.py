@@ -146,8 +146,8 @@ def main() -> int:
         "reproduction.md",
         "sizes",
         (
-            f"{agreeing:,} of {len(sizes):,} size cells ({agreeing / len(sizes):.1%}) lie within three standard errors of the "
-            f"difference.\n\n{summary(sizes)}"
+            f"{agreeing:,} of {len(sizes):,} size cells ({agreeing / len(sizes):.1%}) lie within three "
+            f"standard errors of the difference.\n\n{summary(sizes)}"
         ),
     )
     pages.replace(

@@ -48,8 +48,9 @@ def percent(share: float) -> str:
 def sizes(broken: list[str]) -> None:
     rows, ours, oversized, clean = [], [], [], 0.0
     for name, settings in DESIGNS.items():
+        settings = {"variances": "chi2", **settings}
         full, gappy = (
-            pn.simulate("custom", tests=OURS + tests, **{"variances": "chi2", "missing": missing, **settings})
+            pn.simulate("custom", tests=OURS + tests, missing=missing, **settings)
             for missing, tests in ((0, PUBLISHED), (0.15, WITH_GAPS))
         )
         own = [run.rejection_rate[id] for run in (full, gappy) for id in OURS]
@@ -82,8 +83,10 @@ def sizes(broken: list[str]) -> None:
         + (
             f"\n\n`lm_split` and the verdict lie between {percent(min(ours))}% and {percent(max(ours))}%; "
             f"{sum(0.04 <= rate <= 0.06 for rate in ours)} of their {len(ours)} cells are within 4–6%.\n"
-            f"Over all {len(PUBLISHED)} published dependence and sphericity tests, {len(oversized)} cells have a size above 20%. "
-            f"In each, at least {min(oversized)[0]:.1%} of the results carried a warning (the lowest is {min(oversized)[1]}).\n"
+            f"Over all {len(PUBLISHED)} published dependence and sphericity tests, "
+            f"{len(oversized)} cells have a size above 20%. "
+            f"In each, at least {min(oversized)[0]:.1%} of the results carried a warning "
+            f"(the lowest is {min(oversized)[1]}).\n"
             f"With independent errors, {clean:.1%} of `rlm` results carried one."
         ),
     )

@@ -28,7 +28,7 @@ def test_cells_of_the_papers_tables(design, settings, published, theirs):
 
 def test_the_variances_intervals_cover():
     found = pn.simulate("wu_li", n=500, T=10, sigma_mu=1, sigma_eta=1, moments=True).moments
-    assert [0.92 <= row["coverage"] <= 0.97 for row in found if row["quantity"] == "2"] == [True, True]
+    assert [0.92 <= row["coverage"] <= 0.97 for row in found if row["quantity"] != "4"] == [True] * 4
     assert [row["mean"] for row in found] == pytest.approx([1, 0, 3, 1, 0, 3], abs=0.04)
 
 

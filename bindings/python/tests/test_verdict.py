@@ -15,7 +15,8 @@ def simulated(model="within", **settings):
 @pytest.mark.parametrize(
     "settings",
     [
-        dict(n=40, T=30),
+        dict(n=20, T=20),
+        dict(n=40, T=40),
         dict(n=50, T=30, ar=0.9),
         dict(n=40, T=30, ar=1),
         dict(n=40, T=30, volatility=3),

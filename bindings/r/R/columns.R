@@ -9,7 +9,7 @@ as_column <- function(name, x) {
   if (inherits(x, "POSIXt")) {
     return(new_column(name, "date", as_days(x)))
   }
-  if (!is.atomic(x) || is.complex(x) || is.raw(x) || NCOL(x) != 1) {
+  if (!typeof(x) %in% c("logical", "integer", "double", "character") || NCOL(x) != 1) {
     abort("Column '", name, "' must hold one number, text or date for each row.")
   }
   if (is.character(x)) {
@@ -33,7 +33,8 @@ number_column <- function(name, x) {
 # Local midnights are dates; other times are instants, and local clocks repeat an hour each year.
 as_days <- function(x) {
   local <- as.POSIXlt(x)
-  if (all(local$hour + local$min + local$sec == 0, na.rm = TRUE)) as.double(as.Date(local)) else as.double(as.POSIXct(x)) / 86400
+  midnights <- all(local$hour + local$min + local$sec == 0, na.rm = TRUE)
+  if (midnights) as.double(as.Date(local)) else as.double(as.POSIXct(x)) / 86400
 }
 
 # Text that is partly numbers is a numeric column with a fault, which the library reports.

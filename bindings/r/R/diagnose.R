@@ -37,7 +37,9 @@ panel_diagnose <- function(x, tests = NULL, data = NULL, index = NULL, ..., mode
 
 as_verdict <- function(verdict) {
   size <- verdict$size
-  if (!is.null(size)) size$top_pairs <- as_frame(size$top_pairs, list(first = "", second = "", correlation = 0, periods = 0))
+  if (!is.null(size)) {
+    size$top_pairs <- as_frame(size$top_pairs, list(first = "", second = "", correlation = 0, periods = 0))
+  }
   c(verdict[names(verdict) != "size"], size)
 }
 
@@ -55,7 +57,8 @@ tidy.panel_report <- function(x, ...) {
   blank <- rep(NA_real_, length(x$skipped))
   skipped <- data.frame(
     id = as.character(names(x$skipped)), statistic = blank, p.value = blank, df = blank, df2 = blank,
-    method = as.character(blank), alternative = as.character(blank), warnings = character(length(blank)), note = unname(x$skipped)
+    method = as.character(blank), alternative = as.character(blank), warnings = character(length(blank)),
+    note = unname(x$skipped)
   )
   do.call(rbind, c(lapply(unname(x$tests), tidy), list(skipped)))
 }

@@ -57,7 +57,9 @@ as.data.frame.panel_fit <- function(x, ...) tidy(x)
 
 #' @rdname panel_fit_methods
 #' @export
-glance.panel_fit <- function(x, ...) list2DF(unclass(x)[c("model", "dynamic", "n_units", "n_periods", "n_rows", "balanced")])
+glance.panel_fit <- function(x, ...) {
+  list2DF(unclass(x)[c("model", "dynamic", "n_units", "n_periods", "n_rows", "balanced")])
+}
 
 #' @rdname panel_fit_methods
 #' @export

@@ -57,14 +57,19 @@ fit_formula <- function(formula, data, index, settings, subset, caller) {
     keys <- lapply(keys, `[`, rows)
     lines <- lines[rows]
   }
-  fit_columns(c(keys, formula_columns(frame, terms, settings$model)), settings, lines %||% rows, if (is.null(lines)) "row" else "line")
+  fit_columns(
+    c(keys, formula_columns(frame, terms, settings$model)), settings, lines %||% rows,
+    if (is.null(lines)) "row" else "line"
+  )
 }
 
 fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row") {
   packed <- Map(as_column, names(columns), columns)
   rows <- vapply(packed, function(column) length(column[[3]]), 0)
   for (odd in which(rows != rows[1])) {
-    abort("Column '", names(columns)[odd], "' has ", rows[odd], " rows, but '", names(columns)[1], "' has ", rows[1], ".")
+    abort(
+      "Column '", names(columns)[odd], "' has ", rows[odd], " rows, but '", names(columns)[1], "' has ", rows[1], "."
+    )
   }
   new_fit(native(c_fit_data, packed, row_numbers, row_noun, as_settings(settings))[[1]])
 }
@@ -86,7 +91,7 @@ fit_plm <- function(x) {
 
 # The model of ours that has the same residuals, if there is one.
 plm_twin <- function(x) {
-  plain <- identical(class(x)[1], "plm") && is.null(x$weights) && !"|" %in% all.names(x$formula) && is.null(x$args$restrict.matrix)
+  plain <- all(class(x)[1] == "plm", is.null(x$weights), is.null(x$args$restrict.matrix), all.names(x$formula) != "|")
   if (plain && x$args$model == "within") {
     switch(x$args$effect, individual = "within", twoways = "twoways")
   } else if (plain && x$args$model == "pooling" && "(Intercept)" %in% names(x$coefficients)) {

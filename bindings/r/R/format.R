@@ -20,7 +20,9 @@ panel_format <- function(x, format = "markdown") render(x, list(format = format)
 #' @param title The page's heading.
 #' @export
 panel_save_html <- function(fit, path, report = panel_diagnose(fit), title = NULL) {
-  pictures <- lapply(plot_kinds, function(kind) tryCatch(plot_data(fit, kind, NULL), panel_not_applicable = function(e) NULL))
+  pictures <- lapply(
+    plot_kinds, function(kind) tryCatch(plot_data(fit, kind, NULL), panel_not_applicable = function(e) NULL)
+  )
   pictures <- Filter(length, pictures)
   page <- render(report, list(
     format = "page", title = title, image = vapply(pictures, png_in_base64, ""),

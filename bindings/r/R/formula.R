@@ -35,7 +35,8 @@ model_frame <- function(formula, data, keys) {
   }
   tryCatch(
     {
-      terms <- stats::terms(formula, data = if ("." %in% all.vars(formula)) variables[setdiff(names(variables), names(keys))])
+      others <- if ("." %in% all.vars(formula)) variables[setdiff(names(variables), names(keys))]
+      terms <- stats::terms(formula, data = others)
       stats::model.frame(terms, variables, na.action = stats::na.pass)
     },
     error = function(error) abort("The formula cannot be used: ", conditionMessage(error), ".")
@@ -79,7 +80,8 @@ subset_rows <- function(expression, data, enclosure, count) {
   if (is.null(chosen)) {
     return(NULL)
   }
-  rows <- if (is.logical(chosen) && length(chosen) == count) which(chosen) else if (is.numeric(chosen)) seq_len(count)[chosen]
-  if (is.null(rows) || anyNA(rows)) abort("The subset must be a condition on every row, or row numbers within the data.")
+  if (is.logical(chosen) && length(chosen) == count) chosen <- which(chosen)
+  rows <- if (is.numeric(chosen)) seq_len(count)[chosen] else NA
+  if (anyNA(rows)) abort("The subset must be a condition on every row, or row numbers within the data.")
   rows
 }

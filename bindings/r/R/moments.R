@@ -42,4 +42,6 @@ as.data.frame.panel_moments <- function(x, ...) tidy(x)
 summary.panel_moments <- function(object, ...) tidy(object)
 
 #' @export
-glance.panel_moments <- function(x, ...) data.frame(error_variance = x$error[[2]], individual_variance = x$individual[[2]])
+glance.panel_moments <- function(x, ...) {
+  data.frame(error_variance = x$error[[2]], individual_variance = x$individual[[2]])
+}

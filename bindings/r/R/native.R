@@ -70,7 +70,9 @@ exact_text <- function(number) {
 
 # A list of JSON objects as a data frame. `fields` gives each column's missing value, and so its type.
 as_frame <- function(records, fields) {
-  list2DF(Map(function(name, blank) vapply(records, function(record) record[[name]] %||% blank, blank), names(fields), fields))
+  list2DF(
+    Map(function(name, blank) vapply(records, function(record) record[[name]] %||% blank, blank), names(fields), fields)
+  )
 }
 
 warnings_frame <- function(records) as_frame(records, list(code = "", message = "", remedy = ""))
@@ -83,6 +85,9 @@ require_readable <- function(x) {
   version <- attr(x, "format_version")
   if (is.null(version)) abort("This is not a PanelNative fit or result.")
   if (version > format_version) {
-    abort("This was saved in format version ", version, ", and this PanelNative reads up to ", format_version, ". Upgrade PanelNative.")
+    abort(
+      "This was saved in format version ", version, ", and this PanelNative reads up to ", format_version,
+      ". Upgrade PanelNative."
+    )
   }
 }

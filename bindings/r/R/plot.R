@@ -19,7 +19,8 @@ red <- "#b2182b"
 plot.panel_fit <- function(x, kind = NULL, seed = NULL, ...) {
   pictures <- lapply(kind %||% plot_kinds, plot_data, fit = x, seed = seed)
   if (length(pictures) > 1) {
-    old <- graphics::par(mfrow = grDevices::n2mfrow(length(pictures), asp = do.call(`/`, as.list(graphics::par("din")))), cex = 0.6)
+    size <- graphics::par("din")
+    old <- graphics::par(mfrow = if (size[1] > 2 * size[2]) c(1, 3) else c(2, 2), cex = 0.6)
     on.exit(graphics::par(old))
   }
   for (data in pictures) draw_picture(data)
@@ -30,7 +31,9 @@ plot.panel_fit <- function(x, kind = NULL, seed = NULL, ...) {
 plot.panel_power_curve <- function(x, ...) {
   ids <- unique(x$id)
   colours <- rep_len(grDevices::palette.colors(8, "Dark 2"), length(ids))
-  graphics::plot(range(x$value), c(0, 1), type = "n", xlab = attr(x, "setting"), ylab = "rejection rate", las = 1, bty = "l")
+  graphics::plot(
+    range(x$value), c(0, 1), type = "n", xlab = attr(x, "setting"), ylab = "rejection rate", las = 1, bty = "l"
+  )
   graphics::abline(h = attr(x, "level"), lty = 2, col = "grey50")
   for (k in seq_along(ids)) {
     one <- x[x$id == ids[k], ]
@@ -63,10 +66,14 @@ draw_picture <- function(data) {
 
 draw_histogram <- function(data) {
   top <- 1.2 * max(data$values, data$null_density)
-  graphics::plot(range(data$edges), c(0, top), type = "n", xlab = "correlation between two units", ylab = "density", yaxs = "i")
-  graphics::rect(data$edges[-length(data$edges)], 0, data$edges[-1], data$values, col = "#89a8c9", border = NA)
+  graphics::plot(
+    range(data$edges), c(0, top), type = "n", xlab = "correlation between two units", ylab = "density", yaxs = "i"
+  )
+  graphics::rect(data$edges[-length(data$edges)], 0, data$edges[-1], data$values, col = "#89a8c9", border = "#89a8c9")
   graphics::lines(data$null_x, data$null_density, col = red, lwd = 2)
-  graphics::legend("topleft", c("observed", "under independence"), col = c("#89a8c9", red), lwd = c(8, 2), bty = "n", cex = 0.85)
+  graphics::legend(
+    "topleft", c("observed", "under independence"), col = c("#89a8c9", red), lwd = c(8, 2), bty = "n", cex = 0.85
+  )
 }
 
 draw_heatmap <- function(data) {
@@ -90,5 +97,8 @@ draw_eigenvalues <- function(data) {
   top <- 1.25 * max(data$values, data[["edge"]])
   graphics::plot(data$values, ylim = c(0, top), pch = 19, col = blue, xlab = "rank", ylab = "eigenvalue")
   graphics::abline(h = data[["edge"]], col = red, lwd = 2)
-  graphics::legend("topright", c("observed", "Marchenko-Pastur edge"), col = c(blue, red), pch = c(19, NA), lwd = c(NA, 2), bty = "n", cex = 0.85)
+  graphics::legend(
+    "topright", c("observed", "Marchenko-Pastur edge"), col = c(blue, red), pch = c(19, NA), lwd = c(NA, 2), bty = "n",
+    cex = 0.85
+  )
 }

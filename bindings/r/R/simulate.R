@@ -45,7 +45,10 @@ panel_power_curve <- function(design, setting, values, ...) {
   run <- if (is.character(design)) panel_simulate else panel_power
   runs <- lapply(values, function(value) do.call(run, c(list(design, ...), stats::setNames(list(value), setting))))
   curve <- do.call(rbind, Map(function(value, one) cbind(value = value, tidy(one)), values, runs))
-  structure(curve, class = c("panel_power_curve", "data.frame"), setting = setting, level = runs[[1]]$level, format_version = format_version)
+  structure(
+    curve, class = c("panel_power_curve", "data.frame"), setting = setting, level = runs[[1]]$level,
+    format_version = format_version
+  )
 }
 
 #' @rdname panel_simulate
@@ -54,7 +57,9 @@ panel_power_curve <- function(design, setting, values, ...) {
 #' @export
 panel_draw <- function(simulation, draw = 1) {
   require_readable(simulation)
-  if (!inherits(simulation, "panel_simulation") || simulation$design == "fit") abort("Only a named design has panels to hand out.")
+  if (!inherits(simulation, "panel_simulation") || simulation$design == "fit") {
+    abort("Only a named design has panels to hand out.")
+  }
   if (!is_count(draw)) abort("The draw must be a whole number from 1.")
   native_table(c_simulate_panel, simulation$settings, draw - 1)
 }
@@ -71,7 +76,9 @@ run_simulation <- function(settings, fit) {
   columns <- function(places) `colnames<-`(draws[, places + 1, drop = FALSE], tests$id)
   fields <- c(lapply(tests[rates], stats::setNames, tests$id), list(
     statistics = columns(tests$statistic_column), pvalues = columns(tests$pvalue_column),
-    moments = as_frame(summary$moments, list(component = "", quantity = "", truth = 0, mean = 0, standard_deviation = 0, coverage = 0)),
+    moments = as_frame(
+      summary$moments, list(component = "", quantity = "", truth = 0, mean = 0, standard_deviation = 0, coverage = 0)
+    ),
     warnings = warnings_frame(summary$warnings),
     design = summary$design, reps = summary$reps, level = summary$level, settings = settings
   ))

@@ -29,13 +29,14 @@ as_htest <- function(test, fit, json) {
   df <- unlist(test$df)
   symbol <- switch(test$distribution, normal = "z", "chi-squared" = "chisq", F = "F", test$id)
   regressors <- if (length(fit$regressors)) paste(unlist(fit$regressors), collapse = " + ") else "1"
+  model <- paste0(fit$response, " ~ ", regressors, " (", fit$model, ")")
   fields <- list(
     statistic = stats::setNames(test$statistic, symbol),
     parameter = if (length(df)) stats::setNames(df, if (length(df) == 1) "df" else c("df1", "df2")),
     p.value = test$pvalue,
     method = test$name,
     alternative = if (!is.null(test$pvalue)) test$alternative_hypothesis,
-    data.name = if (fit$model == "residuals") "residuals" else paste0(fit$response, " ~ ", regressors, " (", fit$model, ")"),
+    data.name = if (fit$model == "residuals") "residuals" else model,
     id = test$id,
     tail = test$alternative,
     note = test$note,
@@ -48,7 +49,8 @@ as_htest <- function(test, fit, json) {
 #' @export
 print.panel_test <- function(x, ...) {
   NextMethod()
-  pair <- if (!is.null(x$details$pair)) paste("The most correlated pair is", paste(encodeString(x$details$pair, quote = "'"), collapse = " and "))
+  ends <- encodeString(as.character(x$details[["pair"]]), quote = "'")
+  pair <- if (length(ends)) paste("The most correlated pair is", ends[1], "and", ends[2])
   doubts <- sprintf("Warning (%s): %s %s", x$warnings$code, x$warnings$message, x$warnings$remedy)
   writeLines(strwrap(c(x$note, pair, doubts), exdent = 2))
   invisible(x)

@@ -78,7 +78,7 @@ internal sealed record PlotData(string Title, string Caption)
 
         return new(
             "Pairwise correlations",
-            $"The curve is what independent errors would give; serial correlation also widens the bars.{Sampling(evidence, units.Length)}"
+            $"The curve is what independent errors would give; serial correlation also spreads the bars out.{Sampling(evidence, units.Length)}"
         )
         {
             Edges = Grid(reach, bins),

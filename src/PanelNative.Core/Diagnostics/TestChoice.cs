@@ -9,7 +9,7 @@ namespace PanelNative.Diagnostics;
 internal sealed record TestChoice(TestDefinition? Test, string Reason)
 {
     private const int FewestUnitsToSplit = 8,
-        FewestForTraces = 20,
+        FewestForTraces = 40,
         FewestPeriods = 5,
         FewestUnitsForMeans = 20;
 

@@ -34,6 +34,7 @@ internal static class HtmlPage
             h1 + h2 + p { background: #eef3f9; border-left: 4px solid #3b6ea5; padding: .8rem 1rem; }
             table { display: block; overflow-x: auto; border-collapse: collapse; font-variant-numeric: tabular-nums; }
             th, td { padding: .25rem .8rem; border-bottom: 1px solid #d8dee6; white-space: nowrap; }
+            td:last-child { white-space: normal; }
             th { border-bottom: 2px solid #1c2430; }
             li { margin-bottom: .4rem; }
             figure { margin: 1.5rem 0; text-align: center; }

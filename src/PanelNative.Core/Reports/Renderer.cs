@@ -170,8 +170,13 @@ internal static class Renderer
         if (block is Grid grid)
         {
             string[] rows = [.. Pad(grid, Escape).Select(row => string.Join(" & ", row) + @" \\")];
+
+            // A long list of warnings wraps, so that the table stays within the page.
+            string columns = grid.Rows.Any(row => row[^1].Contains(", ", StringComparison.Ordinal))
+                ? grid.Alignment[..^1] + "p{3cm}"
+                : grid.Alignment;
             return Lines([
-                $@"\noindent\begin{{tabular}}{{{grid.Alignment}}}",
+                $@"\noindent\begin{{tabular}}{{{columns}}}",
                 @"\toprule",
                 rows[0],
                 @"\midrule",

@@ -80,7 +80,7 @@ def is_pandas(value: Any, *kinds: str) -> bool:
 
 def to_column(name: object, values: Any) -> Column:
     name = str(name)
-    if hasattr(values, "__len__") and getattr(values, "ndim", 1) and len(values) > MOST_ROWS:
+    if hasattr(values, "__len__") and getattr(values, "shape", None) != () and len(values) > MOST_ROWS:
         raise PanelError(f"Column {name!r} has {len(values):,} rows; the limit is {MOST_ROWS:,}.")
     if is_pandas(values, "Series", "Index") and not isinstance(values.dtype, np.dtype):
         values = values.array
@@ -135,7 +135,7 @@ def _from_array(name: str, values: Any) -> Column:
         raise PanelError(f"Column {name!r} must hold one value for each row.") from error
     if array.ndim != 1:
         raise PanelError(f"Column {name!r} must hold one value for each row, but has shape {array.shape}.")
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray):
         return _take(_from_array(name, array), np.where(values.mask, -1, np.arange(len(array))))
     kind = array.dtype.kind
     if kind in "fb":

@@ -148,7 +148,7 @@ class Fit:
     def __setstate__(self, state: dict[str, Any]) -> None:
         require_readable(state)
         self._block, self._matrix, self._index = (
-            np.require(state["block"], np.uint8, "CA"),
+            np.ascontiguousarray(state["block"], np.uint8),
             state["matrix"],
             state["index"],
         )

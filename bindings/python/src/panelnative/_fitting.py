@@ -41,7 +41,7 @@ def fit(
     `dynamic` adds the lagged response. `dates` is "dmy" or "mdy" for periods like 01/02/2024. With a path,
     other keywords go to `read_csv`.
     """
-    regressors = [] if x is None else [x] if isinstance(x, str) else list(x)
+    regressors: list[Hashable] = [] if x is None else [x] if isinstance(x, str) else list(x)
     is_file = isinstance(data, (str, os.PathLike))
     if is_file and csv_options.get("wide"):
         unit, time, y = _wide_names(unit, time, y, formula is not None or bool(regressors))
@@ -50,7 +50,8 @@ def fit(
         raise PanelError("Give either a formula such as 'y ~ x1 + x2', or the columns y= and x=.")
     if csv_options and not is_file:
         raise PanelError(
-            f"Unknown argument {next(iter(csv_options))!r}. fit takes formula, y, x, unit, time, model, dynamic and dates."
+            f"Unknown argument {next(iter(csv_options))!r}. "
+            "fit takes formula, y, x, unit, time, model, dynamic and dates."
         )
     settings = {"model": model, "dynamic": dynamic, "dates": dates}
     if _dask.is_frame(data):
@@ -167,8 +168,8 @@ def _fit_matrix(residuals: Any) -> Fit:
 
 def _numeric_matrix(array: Any) -> Any:
     plain = np.asarray(array)
-    if plain.dtype.kind not in "fiub" or np.ma.is_masked(array):
-        column = to_column("residual", array.ravel() if np.ma.is_masked(array) else plain.ravel())
+    if plain.dtype.kind not in "fiub" or isinstance(array, np.ma.MaskedArray):
+        column = to_column("residual", array.ravel() if isinstance(array, np.ma.MaskedArray) else plain.ravel())
         if column.type > _abi.INT32:
             raise PanelError("The residuals must be numeric, but hold text or dates.")
         plain = to_floats(column).reshape(plain.shape)

@@ -79,13 +79,16 @@ def call_for_table(function: str, *arguments: Any) -> tuple[Columns, tuple[Panel
 
 def _decode(column: Mapping[str, Any], values: Bytes, rows: int) -> NDArray[Any]:
     kind = column["type"]
-    stored = np.frombuffer(values.data, {"date": "float64", "text": "int32"}.get(kind, kind), rows, column["offset"])
+    stored: NDArray[Any] = np.frombuffer(
+        values.data, {"date": "float64", "text": "int32"}.get(kind, kind), rows, column["offset"]
+    )
     if kind == "text":
         labels: NDArray[Any] = np.array([*column["labels"], None], dtype=object)[stored]
         return labels
     if kind == "date":
         whole_days = bool(np.all(np.isnan(stored) | (stored == np.floor(stored))))
-        return stored.astype("datetime64[D]") if whole_days else np.round(stored * 86_400_000).astype("datetime64[ms]")
+        stored = stored if whole_days else np.round(stored * 86_400_000)
+        return stored.astype("datetime64[D]" if whole_days else "datetime64[ms]")
     # Arithmetic on 32-bit integers would overflow unseen.
     return stored.astype(np.int64) if kind == "int32" else stored
 

@@ -95,5 +95,5 @@ def _power(ax: Any, data: Mapping[str, Any]) -> str:
     ax.axhline(data["level"], color="0.5", linestyle="--", linewidth=1)
     ax.set_ylabel("rejection rate")
     ax.set_ylim(0, 1.02)
-    ax.legend(frameon=False)
+    ax.legend(frameon=False, loc="center right")
     return str(data["setting"])

@@ -12,6 +12,8 @@ cd <- function(...) statistic(panel_test(..., test = "cd"))
 # In a process of its own, for what could take the session down.
 run_script <- function(code, ...) {
   path <- tempfile(fileext = ".R")
-  writeLines(c(sprintf(".libPaths(%s)", deparse1(.libPaths())), "library(panelnative)", deparse(substitute(code))), path)
+  writeLines(
+    c(sprintf(".libPaths(%s)", deparse1(.libPaths())), "library(panelnative)", deparse(substitute(code))), path
+  )
   system2(file.path(R.home("bin"), "Rscript"), shQuote(path), stdout = TRUE, env = "R_TESTS=", timeout = 200, ...)
 }

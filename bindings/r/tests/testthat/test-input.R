@@ -11,7 +11,9 @@ test_that("formulas give lm's residuals, in the data's order", {
   }
   expect_match(fit$warnings$message, "row 9")
   expect_equal(cd(inv ~ ., grunfeld, keys), cd(investment, grunfeld, keys))
-  expect_equal(coef(panel_fit(investment, grunfeld, keys, "heterogeneous"))["4", ], coef(lm(investment, grunfeld[61:80, ])))
+  expect_equal(
+    coef(panel_fit(investment, grunfeld, keys, "heterogeneous"))["4", ], coef(lm(investment, grunfeld[61:80, ]))
+  )
 })
 
 test_that("subset picks rows, and messages keep the data's row numbers", {
@@ -26,7 +28,8 @@ test_that("keys of any type, and tibbles, give the same result", {
   expected <- cd(investment, grunfeld, keys, dynamic = TRUE)
   year <- grunfeld$year
   day <- paste0(year, "-12-31")
-  for (time in list(as.character(year - 1930), factor(paste("wave", year - 1930)), as.Date(day), as.POSIXct(day, "Asia/Tokyo"))) {
+  waves <- factor(paste("wave", year - 1930))
+  for (time in list(as.character(year - 1930), waves, as.Date(day), as.POSIXct(day, "Asia/Tokyo"))) {
     data <- tibble::as_tibble(transform(grunfeld, year = time, firm = as.character(firm)))
     expect_identical(cd(investment, data[sample(200), ], keys, dynamic = TRUE), expected)
   }
@@ -60,7 +63,10 @@ test_that("files are read, also straight into a fit", {
   expect_equal(read_panel(path, names(grunfeld)), grunfeld, ignore_attr = "row.names")
   expect_equal(cd(log(inv) ~ VALUE, path, keys), cd(log(inv) ~ value, grunfeld, keys))
   wide <- read_panel(charToRaw("id,2001-01-31,2001-02-28\nNA,1.5,..\n,2,3\n"), wide = TRUE)
-  expect_identical(wide[c(2, 3), ], data.frame(id = c("NA", NA), time = as.Date(c("2001-02-28", "2001-01-31")), value = c(NA, 2), row.names = 2:3))
+  expect_identical(
+    wide[c(2, 3), ],
+    data.frame(id = c("NA", NA), time = as.Date(c("2001-02-28", "2001-01-31")), value = c(NA, 2), row.names = 2:3)
+  )
   expect_warning(read_panel(charToRaw("a,b\n1,2\n3,4\n5\n")), class = "panel_warning")
 })
 

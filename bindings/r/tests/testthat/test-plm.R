@@ -21,7 +21,9 @@ test_that("dependence tests equal pcdtest, locally too", {
           tolerance = 1e-8
         )
       }
-      expect_equal(panel_test(fit, "lm_bc", alternative = "two.sided")$p.value, unname(plm::pcdtest(peer, "bcsclm")$p.value))
+      expect_equal(
+        panel_test(fit, "lm_bc", alternative = "two.sided")$p.value, unname(plm::pcdtest(peer, "bcsclm")$p.value)
+      )
     }
     own <- panel_fit(case[[1]], case[[2]], names(case[[2]])[1:2], "heterogeneous")
     expect_equal(cd(own), statistic(plm::pcdtest(case[[1]], case[[2]])), tolerance = 1e-8)

@@ -82,7 +82,7 @@ internal static class TraceTests
             "pet",
             "Power-enhanced LM test",
             "Li and Yao; Huang, Li and Yao",
-            "As rlm; n and T both about 20 or more.",
+            "As rlm; n and T both about 40 or more.",
             (evidence, _) =>
             {
                 double n = evidence.Outline.Units,

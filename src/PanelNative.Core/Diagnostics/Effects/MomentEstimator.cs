@@ -29,7 +29,7 @@ internal static class MomentEstimator
         EffectFits fits = evidence.Effects;
         double[] slopes = fits[Effect.Both].Solution.Slopes;
         double size = Math.Sqrt(fits.Unchecked(Effect.Time).Factor.SumOfSquares(slopes) / panel.Layout.Rows);
-        Triangle terms = UnitTerms(fits.Unchecked(Effect.Time).Sweep, slopes, t, size);
+        Triangle terms = UnitTerms(fits.Unchecked(Effect.Time).Sweep, slopes, n, t, size);
         double[] means = [.. Enumerable.Range(1, Terms).Select(k => terms.Column(k)[0] / terms.Column(0)[0])];
         double[] estimates = FromMeans(means, n, t),
             variances = new double[estimates.Length];
@@ -114,43 +114,64 @@ internal static class MomentEstimator
         }
     }
 
-    /// <summary>The QR factor of a constant and each unit's six terms.</summary>
-    private static Triangle UnitTerms(Sweep timeSweep, double[] slopes, int periods, double size)
+    /// <summary>
+    /// The QR factor of a constant and each unit's six terms. The period means are estimated, so a unit also moves
+    /// a mean of cᵏ through them, by −k·mean(cᵏ⁻¹)·c. That term averages 0, and matters only to the standard errors.
+    /// </summary>
+    private static Triangle UnitTerms(Sweep timeSweep, double[] slopes, int units, int periods, double size)
     {
         double[] weights =
         [
             .. Enumerable.Range(0, periods).Select(l => l == 0 ? 0 : 1 / (size * Math.Sqrt(l * (l + 1.0)))),
         ];
+
+        // Each unit's total, then its Helmert contrasts.
+        Span<double> Contrasts(Matrix block, int count)
+        {
+            Span<double> values = LeastSquares.Residuals(block, count * periods, slopes);
+            for (int start = 0; start < values.Length; start += periods)
+            {
+                double total = values[start];
+                for (int l = 1; l < periods; l++)
+                {
+                    double value = values[start + l];
+                    values[start + l] = ((l * value) - total) * weights[l];
+                    total += value;
+                }
+
+                values[start] = total / size;
+            }
+
+            return values;
+        }
+
+        double[] squaresThenCubes = timeSweep.Reduce(
+            () => new double[2 * periods],
+            (means, block, first, end) =>
+            {
+                Span<double> values = Contrasts(block, end - first);
+                for (int k = 0; k < values.Length; k++)
+                {
+                    means[k % periods] += values[k] * values[k] / units;
+                    means[periods + (k % periods)] += values[k] * values[k] * values[k] / units;
+                }
+            },
+            Vectors.Add
+        );
         return timeSweep.Reduce(
             () => new Triangle(Terms + 1),
             (factor, block, first, end) =>
             {
-                Span<double> residuals = LeastSquares.Residuals(block, (end - first) * periods, slopes);
+                Span<double> values = Contrasts(block, end - first);
                 var terms = new Matrix(Terms + 1, end - first);
-                for (int k = 0; k < end - first; k++)
+                terms.Row(0).Fill(1);
+                for (int k = 0; k < values.Length; k++)
                 {
-                    double total = 0,
-                        second = 0,
-                        third = 0,
-                        fourth = 0;
-                    for (int l = 0; l < periods; l++)
-                    {
-                        double value = residuals[(k * periods) + l],
-                            contrast = ((l * value) - total) * weights[l],
-                            square = contrast * contrast;
-                        (total, second, third, fourth) = (
-                            total + value,
-                            second + square,
-                            third + (square * contrast),
-                            fourth + (square * square)
-                        );
-                    }
-
-                    total /= size;
-                    terms.SetColumn(
-                        k,
-                        [1, second, third, fourth, total * total, total * total * total, total * total * total * total]
-                    );
+                    (int unit, int l) = Math.DivRem(k, periods);
+                    (double c, int row) = (values[k], l == 0 ? 4 : 1);
+                    terms[row, unit] += c * c;
+                    terms[row + 1, unit] += c * ((c * c) - (3 * squaresThenCubes[l]));
+                    terms[row + 2, unit] += c * ((c * c * c) - (4 * squaresThenCubes[periods + l]));
                 }
 
                 factor.Absorb(terms, end - first);
