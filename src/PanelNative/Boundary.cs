@@ -74,7 +74,8 @@ internal static unsafe class Boundary
                 OutOfMemoryException => (Status.Memory, "There is not enough memory for this call."),
                 _ => (
                     Status.Internal,
-                    $"Internal error ({error.GetType().Name}: {error.Message}) If the fit was stored, it may be damaged; otherwise please report this."
+                    $"Internal error ({error.GetType().Name}: {error.Message}) If the fit was stored, it may be "
+                        + "damaged; otherwise please report this."
                 ),
             };
             if (context is not null)

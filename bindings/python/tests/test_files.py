@@ -108,6 +108,13 @@ def test_missing_keys_among_numbers_are_missing():
     assert np.isnan(table["id"][1]) and table["t"] == ["2001Q1", None, "2001Q2"]
 
 
+@pytest.mark.parametrize("title", ["", "Panel data, firms, quarterly\n"])
+@pytest.mark.parametrize("first", ["A,2001Q1,..", "A,spring,NA", "A,2001Q1,"])
+def test_a_first_row_without_numbers_is_data(title, first):
+    table = read(f"{title}c,t,v\n{first}\nB,2001Q1,1.5\nB,2001Q2,2\n")
+    assert list(table) == ["c", "t", "v"] and table["c"] == ["A", "B", "B"]
+
+
 def test_the_decimal_mark_may_come_late_or_from_another_column():
     assert read("a;b\n" + "1;1.234\n" * 5000 + "1;2,5\n")["b"][0] == 1234
     assert read("a;b\n0.5;1.234\n1.5;2.345\n", columns=["b"]) == {"b": [1.234, 2.345]}
@@ -182,7 +189,11 @@ def test_a_broken_file_is_explained_and_an_option_settles_an_ambiguous_one(text,
 
 
 def test_lines_that_are_skipped_on_a_guess_are_reported():
-    for text in "i,t,v\n" + ROWS + "2\n", "i,t,v\nid,year,USD\n" + ROWS:
+    for text in (
+        "i,t,v\n" + ROWS + "2\n",
+        "i,t,v\n" + ROWS.replace("1,2", "A,2") + "\nBy us, 2020\n",
+        "i,t,v\nid,year,USD\n" + ROWS,
+    ):
         with pytest.warns(UserWarning, match="skipped_lines"):
             assert len(read(text, columns=["i", "v"])["i"]) == 8
 

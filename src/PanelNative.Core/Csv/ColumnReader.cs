@@ -191,7 +191,8 @@ internal sealed class ColumnReader(
     private PanelException NotANumber(int row, ReadOnlySpan<byte> cell) =>
         Fail(
             row,
-            $"{Show(cell)} is not a number. If it means missing, name it in the option na{(role == Role.Number ? "" : "; if the column is text, name the column in the option text")}."
+            $"{Show(cell)} is not a number. If it means missing, name it in the option "
+                + $"na{(role == Role.Number ? "" : "; if the column is text, name the column in the option text")}."
         );
 
     private T[] Expand<T>(T[] byCode)

@@ -161,15 +161,18 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
         if (extent > width)
         {
             throw new PanelException(
-                $"Line {line}, column {width + 1}: the row has {extent} fields, but the header in line {header.Line} has {width}. "
-                    + $"A {(header.Delimiter == '\t' ? "tab" : Phrase.Quote(header.Delimiter.ToString()))} inside a name or number needs quotes around it."
+                $"Line {line}, column {width + 1}: the row has {extent} fields, but the header in line {header.Line} "
+                    + $"has {width}. "
+                    + $"A {(header.Delimiter == '\t' ? "tab" : Phrase.Quote(header.Delimiter.ToString()))} inside a "
+                    + "name or number needs quotes around it."
             );
         }
 
         if (fields < width && !options.PadShortRows)
         {
             throw new PanelException(
-                $"Line {line}, column {Phrase.Quote(header.Names[fields])}: the row ends after {fields} of the header's {width} fields. "
+                $"Line {line}, column {Phrase.Quote(header.Names[fields])}: the row ends after {fields} of the "
+                    + $"header's {width} fields. "
                     + "If the rest are missing values, set the option short_rows to missing."
             );
         }
@@ -182,17 +185,18 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
     /// </summary>
     private void Conclude(List<PanelWarning> warnings)
     {
-        bool IsData(OddRow row) =>
-            row.Extent > 1
-            && (
-                numberedRows
-                    ? NumberText.Of(row.Cells[0]).IsNumber
-                    : row.Cells[0].AsSpan().SequenceEqual(lastKey)
-                        || (
-                            !NoteOpening().IsMatch(row.Text)
-                            && 2 * row.Cells.Count(cell => NumberText.Of(cell).IsNumber) >= row.Extent
-                        )
-            );
+        long nextLine = (lines.Count > 0 ? lines.Items.Span[^1] : header.Line) + 1;
+        bool IsData(OddRow row)
+        {
+            if (row.Extent < 2 || numberedRows)
+            {
+                return row.Extent > 1 && NumberText.Of(row.Cells[0]).IsNumber;
+            }
+
+            bool prose = NoteOpening().IsMatch(row.Text) || (row.Text.Contains(' ') && row.Line > nextLine);
+            return row.Cells[0].AsSpan().SequenceEqual(lastKey)
+                || (!prose && 2 * row.Cells.Count(cell => NumberText.Of(cell).IsNumber) >= row.Extent);
+        }
 
         int data = waiting.FindLastIndex(IsData) + 1;
         waiting[..data].ForEach(Add);
@@ -201,7 +205,8 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
             warnings.Add(
                 new(
                     "skipped_lines",
-                    $"Read {Phrase.Count(doubtful.Length, "line")} below the table as notes, from line {first.Line}: {Phrase.Quote(first.Text)}.",
+                    $"Read {Phrase.Count(doubtful.Length, "line")} below the table as notes, from line {first.Line}: "
+                        + $"{Phrase.Quote(first.Text)}.",
                     "Check that they hold no data."
                 )
             );

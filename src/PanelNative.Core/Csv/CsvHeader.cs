@@ -1,4 +1,5 @@
 using CsvHelper;
+using PanelNative.Panels;
 
 namespace PanelNative.Csv;
 
@@ -44,7 +45,8 @@ internal sealed record CsvHeader(
                 ? Choose(rows, [.. options.Required.Select(Loose)])
                 : rows.Find(row => row.Line == options.HeaderLine)
                     ?? throw new PanelException(
-                        $"Option 'header' points to line {options.HeaderLine}, which is empty, or not among the first {SampleRows} rows."
+                        $"Option 'header' points to line {options.HeaderLine}, which is empty, or not among the first "
+                            + $"{SampleRows} rows."
                     );
         Row[] below = [.. rows.Where(row => row.Line > header.Line)];
         Form[] forms = [.. below.SelectMany(row => row.Forms).Distinct()];
@@ -77,10 +79,12 @@ internal sealed record CsvHeader(
             [] => !required
                 ? -1
                 : throw new PanelException(
-                    $"Unknown column {Phrase.Quote(name)}. The header in line {Line} has: {Phrase.Some(Names.Select(Phrase.Quote), Names.Length, shown: 40)}."
+                    $"Unknown column {Phrase.Quote(name)}. The header in line {Line} has: "
+                        + $"{Phrase.Some(Names.Select(Phrase.Quote), Names.Length, shown: 40)}."
                 ),
             int[] several => throw new PanelException(
-                $"Line {Line}: the name {Phrase.Quote(name)} fits columns {several[0] + 1} and {several[1] + 1} ({Phrase.Quote(Names[several[0]])} and {Phrase.Quote(Names[several[1]])}). "
+                $"Line {Line}: the name {Phrase.Quote(name)} fits columns {several[0] + 1} and {several[1] + 1} "
+                    + $"({Phrase.Quote(Names[several[0]])} and {Phrase.Quote(Names[several[1]])}). "
                     + "Spell it exactly, or rename one of them."
             ),
         };
@@ -119,7 +123,8 @@ internal sealed record CsvHeader(
         return best > 0 && readings.First(reading => reading.Agreeing >= 0.8 * best) is var chosen
             ? (chosen.Delimiter, chosen.Rows)
             : throw new PanelException(
-                $"Line {readings.First(r => r.Rows.Count > 0).Rows[0].Line}: found no commas, semicolons or tabs between columns. Set the option delimiter."
+                $"Line {readings.First(r => r.Rows.Count > 0).Rows[0].Line}: found no commas, semicolons or tabs "
+                    + "between columns. Set the option delimiter."
             );
     }
 
@@ -174,9 +179,11 @@ internal sealed record CsvHeader(
             );
         }
 
-        Row[] words = [.. table.Take(1).Concat(table.Skip(1).TakeWhile(row => row.Numbers == 0))];
+        Row[] words = [.. table.Take(1).Concat(table.Skip(1).TakeWhile(row => row.OnlyWords))];
         Row header =
-            words.Length == table.Length || words.Length > 4 ? table[0] : words.MaxBy(row => (row.Names, row.Line))!;
+            words.Length == table.Length || words.Length > 4
+                ? table[0]
+                : words.MaxBy(row => (row.Names, !row.Cells[0].Contains(' ')))!;
         bool periodsAcross =
             header.Forms[0] is not Form.Integer
             && header.Numbers > 1
@@ -187,12 +194,13 @@ internal sealed record CsvHeader(
             || (header.Forms[0] == Form.Text && 2 * header.Numbers < header.Filled && header.Forms[1] != Form.Integer)
             ? header
             : throw new PanelException(
-                $"Line {header.Line} looks like data, not column names. Add a header row with a name for every column, or set the option header to its line."
+                $"Line {header.Line} looks like data, not column names. Add a header row with a name for every column, "
+                    + "or set the option header to its line."
             );
     }
 
     private static bool IsUnitsRow(Row row, Row next) =>
-        row.Numbers == 0
+        row.OnlyWords
         && row.Forms.Zip(next.Forms).Count(pair => pair.First == Form.Text && pair.Second < Form.Missing)
             >= Math.Min(2, next.Numbers)
         && next.Numbers > 1;
@@ -224,6 +232,13 @@ internal sealed record CsvHeader(
 
         public int Numbers => Forms.Count(form => form < Form.Missing);
 
+        /// <summary>A data row can lack numbers too, but it then has a period or a missing value.</summary>
+        public bool OnlyWords =>
+            Cells.Zip(Forms, (cell, form) => cell == "" || (form == Form.Text && !IsDated(cell))).All(word => word);
+
         public int Names => Cells.Where(cell => cell is [not ('(' or '['), ..]).Distinct().Count();
+
+        private static bool IsDated(string cell) =>
+            cell.Length < 40 && PeriodLabel.Of(cell) is { Numbers.Length: > 1 } label && !label.Shape.Contains('?');
     }
 }

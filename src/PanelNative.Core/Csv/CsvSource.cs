@@ -151,7 +151,8 @@ internal sealed class CsvSource : Stream
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
             throw new PanelException(
-                $"Unknown encoding {Phrase.Quote(name)}. Use a name such as utf-8, utf-16, windows-1252 or windows-1251."
+                $"Unknown encoding {Phrase.Quote(name)}. Use a name such as utf-8, utf-16, windows-1252 or "
+                    + "windows-1251."
             );
         }
     }

@@ -54,7 +54,8 @@ internal static class CsvTable
 
     public static PanelException TooLong(long line) =>
         new(
-            $"Line {line} is longer than the limit of {Phrase.Whole(CsvOptions.LongestLine)} bytes, or opens a quote that is never closed."
+            $"Line {line} is longer than the limit of {Phrase.Whole(CsvOptions.LongestLine)} bytes, or opens a quote "
+                + "that is never closed."
         );
 
     public static void RequireWidth(CsvReader reader)
@@ -62,7 +63,8 @@ internal static class CsvTable
         if (reader.FieldCount > CsvOptions.MostColumns)
         {
             throw new PanelException(
-                $"Line {reader.LineNumber} has {Phrase.Whole(reader.FieldCount)} columns; the limit is {Phrase.Whole(CsvOptions.MostColumns)}."
+                $"Line {reader.LineNumber} has {Phrase.Whole(reader.FieldCount)} columns; the limit is "
+                    + $"{Phrase.Whole(CsvOptions.MostColumns)}."
             );
         }
     }
@@ -121,7 +123,8 @@ internal static class CsvTable
         if (columns.CountBy(column => column.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
         {
             throw new PanelException(
-                $"Line {header.Line}: two columns are named {Phrase.Quote(twice)}. Rename one, or leave them out with the option columns."
+                $"Line {header.Line}: two columns are named {Phrase.Quote(twice)}. Rename one, or leave them out with "
+                    + "the option columns."
             );
         }
 

@@ -53,7 +53,8 @@ internal sealed class NumberColumn(int expectedRows)
                     : $"the earlier {Phrase.Quote(First(mark == Mark.Point ? Form.Point : Form.Comma)?.Text ?? "")}";
             throw fail(
                 row,
-                $"{Phrase.Quote(text)} does not fit the decimal {(mark == Mark.Point ? "point" : "comma")} of {against}. Write the column's numbers one way."
+                $"{Phrase.Quote(text)} does not fit the decimal {(mark == Mark.Point ? "point" : "comma")} of "
+                    + $"{against}. Write the column's numbers one way."
             );
         }
 
@@ -66,7 +67,8 @@ internal sealed class NumberColumn(int expectedRows)
         {
             throw fail(
                 waiting,
-                $"{Phrase.Quote(example)} is ambiguous: its mark may be a decimal or a thousands separator. Set the option decimal to '.' or ','."
+                $"{Phrase.Quote(example)} is ambiguous: its mark may be a decimal or a thousands separator. Set the "
+                    + "option decimal to '.' or ','."
             );
         }
 

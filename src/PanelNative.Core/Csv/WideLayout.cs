@@ -40,8 +40,10 @@ internal sealed record WideLayout(int[] Fields, PeriodReading Reading)
         {
             throw new PanelException(
                 runs.Length == 0
-                    ? $"Line {header.Line}: the wide layout needs at least two columns named as periods, such as 1990, y1990 or 2001Q3."
-                    : $"Line {header.Line}: several variables have a column for each period ({Phrase.Some(runs.Select(run => Phrase.Quote(First(run))), runs.Length)}). "
+                    ? $"Line {header.Line}: the wide layout needs at least two columns named as periods, such as 1990, "
+                        + "y1990 or 2001Q3."
+                    : $"Line {header.Line}: several variables have a column for each period "
+                        + $"({Phrase.Some(runs.Select(run => Phrase.Quote(First(run))), runs.Length)}). "
                         + "Set the option value to the name that starts one of them."
             );
         }
@@ -53,7 +55,8 @@ internal sealed record WideLayout(int[] Fields, PeriodReading Reading)
             .FirstOrDefault(field => field != unitField && header.Names[field].Any(char.IsAsciiDigit), -1);
         return stray >= 0
                 ? throw new PanelException(
-                    $"Line {header.Line}, column {stray + 1}: {Phrase.Quote(header.Names[stray])} is not written like the other periods."
+                    $"Line {header.Line}, column {stray + 1}: {Phrase.Quote(header.Names[stray])} is not written like "
+                        + "the other periods."
                 )
             : layout.Reading.Ambiguous is not null
                 ? throw new PanelException($"Line {header.Line}: {layout.Reading.AmbiguityMessage()}")
@@ -89,12 +92,10 @@ internal sealed record WideLayout(int[] Fields, PeriodReading Reading)
                     {
                         Doubles = Each((i, _) => unit.Doubles.Span[i]),
                     },
-                Reading.AreDates || plainNumbers
-                    ? new(time, plainNumbers ? ColumnType.Float64 : ColumnType.Date)
-                    {
-                        Doubles = Each((_, t) => Reading.Values[t]),
-                    }
-                    : new(time, ColumnType.Text) { Ints = Each((_, t) => t), Labels = names },
+                plainNumbers && Reading.Values.All(value => value == (int)value)
+                    ? Column.Of(time, Each((_, t) => (int)Reading.Values[t]))
+                : Reading.AreDates ? new(time, ColumnType.Date) { Doubles = Each((_, t) => Reading.Values[t]) }
+                : new(time, ColumnType.Text) { Ints = Each((_, t) => t), Labels = names },
                 Column.Of(options.Value ?? "value", Each((i, t) => wide[t + 1].Doubles.Span[i])),
             ],
             Each((i, _) => lines.Span[i])

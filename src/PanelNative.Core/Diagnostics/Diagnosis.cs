@@ -74,7 +74,8 @@ internal sealed record Diagnosis(Verdict? Verdict, EffectsVerdict? Effects, Test
                 skipped.Add(
                     new(
                         test.Id,
-                        $"Test {test.Id} would take long: with these gaps it must visit all {Phrase.Whole((long)evidence.Outline.Pairs)} pairs. Ask for it by name to run it."
+                        $"Test {test.Id} would take long: with these gaps it must visit all "
+                            + $"{Phrase.Whole((long)evidence.Outline.Pairs)} pairs. Ask for it by name to run it."
                     )
                 );
             }

@@ -99,7 +99,8 @@ internal sealed class Evidence
         Fit.HasData
             ? Fit.Panel
             : throw new NotApplicableException(
-                "needs the data, not just residuals, because it fits models of its own. Fit the panel from its response and regressors"
+                "needs the data, not just residuals, because it fits models of its own. Fit the panel from its "
+                    + "response and regressors"
             );
 
     /// <summary>The same data with a regression for each unit.</summary>
@@ -156,13 +157,15 @@ internal sealed class Evidence
                 Candidates = neighbours?.Count ?? Outline.Pairs,
             }
             : throw new NotApplicableException(
-                $"needs a pair of {(neighbours is null ? "units" : "neighbours")} with at least 2 periods in common and variation in them, and there is none"
+                $"needs a pair of {(neighbours is null ? "units" : "neighbours")} with at least 2 periods in common "
+                    + "and variation in them, and there is none"
             );
     }
 
     private static NotApplicableException NoRows() =>
         new(
-            "needs the panel's rows, and a fit from shards holds only their sums. Gather the data, or a sample of its units, and fit that"
+            "needs the panel's rows, and a fit from shards holds only their sums. Gather the data, or a sample of its "
+                + "units, and fit that"
         );
 
     private Evidence Refit()

@@ -18,7 +18,8 @@ internal sealed class Neighbours
             if (low < 0 || high >= units)
             {
                 throw new PanelException(
-                    $"The neighbours include unit number {(low < 0 ? low : high)}, but the panel's {Phrase.Whole(units)} units are numbered from 0."
+                    $"The neighbours include unit number {(low < 0 ? low : high)}, but the panel's "
+                        + $"{Phrase.Whole(units)} units are numbered from 0."
                 );
             }
 

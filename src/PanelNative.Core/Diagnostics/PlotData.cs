@@ -78,7 +78,8 @@ internal sealed record PlotData(string Title, string Caption)
 
         return new(
             "Pairwise correlations",
-            $"The curve is what independent errors would give; serial correlation also spreads the bars out.{Sampling(evidence, units.Length)}"
+            "The curve is what independent errors would give; serial correlation also spreads the bars "
+                + $"out.{Sampling(evidence, units.Length)}"
         )
         {
             Edges = Grid(reach, bins),
@@ -125,7 +126,8 @@ internal sealed record PlotData(string Title, string Caption)
         string gaps = series.Layout.Balanced ? "" : " Gaps count as zeros, so the line is approximate.";
         return new(
             "Eigenvalues of the correlation matrix",
-            $"Values well above the Marchenko-Pastur edge point to common factors, or to serial correlation.{gaps}{Sampling(evidence, units.Length)}"
+            "Values well above the Marchenko-Pastur edge point to common factors, or to serial "
+                + $"correlation.{gaps}{Sampling(evidence, units.Length)}"
         )
         {
             Values =

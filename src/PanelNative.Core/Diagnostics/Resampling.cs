@@ -13,11 +13,14 @@ internal static class Resampling
         scheme switch
         {
             "wild" =>
-                "The p-value comes from flipping the residuals' signs at random, which assumes symmetric errors, independent over time.",
+                "The p-value comes from flipping the residuals' signs at random, which assumes symmetric errors, "
+                    + "independent over time.",
             "shift" =>
-                "The p-value comes from rotating each unit's residuals in time, which assumes stationary errors with memory much shorter than T.",
+                "The p-value comes from rotating each unit's residuals in time, which assumes stationary errors with "
+                    + "memory much shorter than T.",
             _ =>
-                "The p-value comes from shuffling each unit's residuals, which assumes errors independent and identically distributed over time.",
+                "The p-value comes from shuffling each unit's residuals, which assumes errors independent and "
+                    + "identically distributed over time.",
         };
 
     public static double PValue(

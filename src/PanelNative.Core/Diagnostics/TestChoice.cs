@@ -33,7 +33,8 @@ internal sealed record TestChoice(TestDefinition? Test, string Reason)
                 )
                 : new(
                     TraceTests.Schott,
-                    $"{Clean}, and this test's mean and variance are exact in a balanced panel with few units or periods"
+                    $"{Clean}, and this test's mean and variance are exact in a balanced panel with few units or "
+                        + "periods"
                 );
 
         if (tracesApply && doubts.Length == 0)
@@ -45,7 +46,8 @@ internal sealed record TestChoice(TestDefinition? Test, string Reason)
         {
             yield return new(
                 SplitLm.Definition,
-                $"{List(doubts.Length > 0 ? doubts : ["the panel is unbalanced"])}, which this test allows for and the published LM tests do not"
+                $"{List(doubts.Length > 0 ? doubts : ["the panel is unbalanced"])}, which this test allows for and the "
+                    + "published LM tests do not"
             );
         }
 
@@ -63,7 +65,8 @@ internal sealed record TestChoice(TestDefinition? Test, string Reason)
         {
             yield return new(
                 SerialCd.Definition,
-                $"lm_split cannot be used here, and this test keeps its size although {List(faults.Length > 0 ? faults : ["the panel is very short"])}"
+                "lm_split cannot be used here, and this test keeps its size although "
+                    + $"{List(faults.Length > 0 ? faults : ["the panel is very short"])}"
             );
         }
 
@@ -76,7 +79,8 @@ internal sealed record TestChoice(TestDefinition? Test, string Reason)
                 + ", and lm_split, which allows for that, needs "
                 + (
                     evidence.HasRows
-                        ? $"at least {FewestUnitsToSplit} units and {SplitHalves.FewestPeriods} periods, with enough in each half of the sample to fit the model"
+                        ? $"at least {FewestUnitsToSplit} units and {SplitHalves.FewestPeriods} periods, with enough "
+                            + "in each half of the sample to fit the model"
                         : "the rows in one place"
                 )
         );
@@ -91,7 +95,8 @@ internal sealed record TestChoice(TestDefinition? Test, string Reason)
         double pairs = evidence.Outline.Pairs;
         if (checks.Serial.PValue < significance && checks.Serial.Shift(pairs) > shift)
         {
-            yield return $"the residuals are serially correlated (first-order coefficient {Phrase.Fixed(checks.Autocorrelation, 2)})";
+            yield return "the residuals are serially correlated (first-order coefficient "
+                + $"{Phrase.Fixed(checks.Autocorrelation, 2)})";
         }
 
         if (checks.Volatility.PValue < significance / 2 && checks.Volatility.Shift(pairs) > shift)

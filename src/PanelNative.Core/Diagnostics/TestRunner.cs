@@ -117,7 +117,8 @@ internal static class TestRunner
                 .All.Where(other => other.IsEffects == test.IsEffects && !other.Needs.HasFlag(Needs.Balance))
                 .Select(other => other.Id);
             throw new NotApplicableException(
-                $"needs a balanced panel, and this one is unbalanced ({Phrase.Whole((long)rows)} of {Phrase.Whole((long)units * periods)} rows). These do apply: {string.Join(", ", others)}"
+                $"needs a balanced panel, and this one is unbalanced ({Phrase.Whole((long)rows)} of "
+                    + $"{Phrase.Whole((long)units * periods)} rows). These do apply: {string.Join(", ", others)}"
             );
         }
 

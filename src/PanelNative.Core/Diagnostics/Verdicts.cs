@@ -43,7 +43,8 @@ internal static class Verdicts
                 found == true
                     ? "The residuals are cross-sectionally dependent."
                     : "There is no evidence of cross-sectional dependence.",
-                $"This rests on {result.Id} (statistic {Phrase.Fixed(result.Statistic, 2)}, {Phrase.PEquals(result.Pvalue ?? 1)}, judged at the {Phrase.Percent(level)} level), "
+                $"This rests on {result.Id} (statistic {Phrase.Fixed(result.Statistic, 2)}, "
+                    + $"{Phrase.PEquals(result.Pvalue ?? 1)}, judged at the {Phrase.Percent(level)} level), "
                     + $"chosen because {choice.Reason}.",
             ];
         if (result?.Id == SerialCd.Definition.Id && found == false)
@@ -92,11 +93,13 @@ internal static class Verdicts
             _ => ("pooled", "Pooled: there is no evidence of individual or time effects"),
         };
         string caution = first.Warnings.Any(warning => warning.Code is "serial_correlation" or "dynamic_model")
-            ? " The errors are not independent over time, so these p-values are rough: persistence can pass for individual effects."
+            ? " The errors are not independent over time, so these p-values are rough: persistence can pass for "
+                + "individual effects."
             : "";
         return new(
             choice,
-            $"{answer} (f_individual, {Phrase.PEquals(individual)}; f_time, {Phrase.PEquals(time)}). Each test allows for the other effect.{caution}"
+            $"{answer} (f_individual, {Phrase.PEquals(individual)}; f_time, {Phrase.PEquals(time)}). Each test allows "
+                + $"for the other effect.{caution}"
         );
     }
 
@@ -104,13 +107,16 @@ internal static class Verdicts
     {
         if (size.SampledUnits is { } sampled)
         {
-            yield return $"The figures that follow are estimated from a sample of {Phrase.Whole(sampled)} of the {Phrase.Whole((long)evidence.Outline.Units)} units.";
+            yield return $"The figures that follow are estimated from a sample of {Phrase.Whole(sampled)} of the "
+                + $"{Phrase.Whole((long)evidence.Outline.Units)} units.";
         }
 
         bool persistent = evidence.Checks.Serial is { PValue: < ResidualWarnings.Significant, Excess: > 0.05 };
-        yield return $"The mean correlation between units is {Phrase.Fixed(size.MeanCorrelation, 3)} (chance gives about {Phrase.Fixed(size.ChanceMeanCorrelation, 3)}), "
+        yield return $"The mean correlation between units is {Phrase.Fixed(size.MeanCorrelation, 3)} (chance gives "
+            + $"about {Phrase.Fixed(size.ChanceMeanCorrelation, 3)}), "
             + $"and the mean absolute correlation is {Phrase.Fixed(size.MeanAbsCorrelation, 3)} "
-            + $"(chance gives {Phrase.Fixed(size.ChanceMeanAbsCorrelation, 3)}{(persistent ? ", and more with serial correlation" : "")}).";
+            + "(chance gives "
+            + $"{Phrase.Fixed(size.ChanceMeanAbsCorrelation, 3)}{(persistent ? ", and more with serial correlation" : "")}).";
         if (size.TopPairs.Length > 0)
         {
             yield return "The most correlated pairs are "
@@ -118,7 +124,8 @@ internal static class Verdicts
                     ", ",
                     size.TopPairs.Take(PairsNamed)
                         .Select(pair =>
-                            $"{Phrase.Quote(pair.First)} and {Phrase.Quote(pair.Second)} ({Phrase.Fixed(pair.Correlation, 2)})"
+                            $"{Phrase.Quote(pair.First)} and {Phrase.Quote(pair.Second)} "
+                                + $"({Phrase.Fixed(pair.Correlation, 2)})"
                         )
                 )
                 + ".";

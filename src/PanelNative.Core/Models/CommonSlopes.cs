@@ -55,7 +55,8 @@ internal static class CommonSlopes
         if (rows <= parameters)
         {
             throw new PanelException(
-                $"Too few rows: the {model.Name()} model has {Phrase.Count(parameters, "parameter")} and {Phrase.Count(rows, "usable row")}, which leaves no residuals. "
+                $"Too few rows: the {model.Name()} model has {Phrase.Count(parameters, "parameter")} and "
+                    + $"{Phrase.Count(rows, "usable row")}, which leaves no residuals. "
                     + "It needs more periods or fewer regressors."
             );
         }
@@ -110,7 +111,8 @@ internal static class CommonSlopes
             warnings.Add(
                 new(
                     "nonstationary",
-                    $"The lag's coefficient is {Phrase.Number(slopes[0])}, and the bias correction holds only between -1 and 1"
+                    $"The lag's coefficient is {Phrase.Number(slopes[0])}, and the bias correction holds only between "
+                        + "-1 and 1"
                         + (lag >= 1 && solution.Kept.Length > 1 ? "; it was not applied." : "."),
                     "Model the change in the response instead of its level."
                 )

@@ -135,7 +135,8 @@ internal static class Estimator
                         .OfResiduals()
                         .Select(warning => warning.Message)
                         .Prepend(
-                            $"Too few units: at least 2 need residuals that vary over their periods, and {usableUnits} here do."
+                            $"Too few units: at least 2 need residuals that vary over their periods, and {usableUnits} "
+                                + "here do."
                         )
                 )
             );
@@ -162,7 +163,8 @@ internal static class Estimator
             if (double.IsInfinity(values[cell]))
             {
                 throw new PanelException(
-                    $"The residual of unit {units.Show(unitOf[cell])} in period {periods.Show(periodOf[cell])} is infinite."
+                    $"The residual of unit {units.Show(unitOf[cell])} in period {periods.Show(periodOf[cell])} is "
+                        + "infinite."
                 );
             }
         }

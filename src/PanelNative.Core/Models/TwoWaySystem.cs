@@ -25,7 +25,8 @@ internal sealed class TwoWaySystem
         if (!CanSolve(layout))
         {
             throw new PanelException(
-                $"Two-way effects on an unbalanced panel need at most {Phrase.Whole(LargestSystem)} units or at most as many periods."
+                $"Two-way effects on an unbalanced panel need at most {Phrase.Whole(LargestSystem)} units or at most "
+                    + "as many periods."
             );
         }
 

@@ -61,7 +61,8 @@ internal static class UnitSlopes
     {
         int[] partial = [.. Enumerable.Range(0, columns.Length - 1).Where(k => uses[k] < uses[^1])];
         IEnumerable<string> where = partial.Select(k =>
-            $"{Phrase.Quote(columns[k])} in {(uses[k] == 0 ? "every unit" : Phrase.Count((long)(uses[^1] - uses[k]), "unit"))}"
+            $"{Phrase.Quote(columns[k])} in "
+                + $"{(uses[k] == 0 ? "every unit" : Phrase.Count((long)(uses[^1] - uses[k]), "unit"))}"
         );
         return new([Estimate.Intercept, .. columns[..^1]], default, uses.SkipLast(1).Count(count => count > 0))
         {
@@ -72,7 +73,8 @@ internal static class UnitSlopes
                     [
                         new(
                             "collinear_regressors",
-                            $"Left out {Phrase.Some(where, partial.Length, shown: 20)}: constant there and so absorbed by the intercept, or collinear with earlier regressors.",
+                            $"Left out {Phrase.Some(where, partial.Length, shown: 20)}: constant there and so absorbed "
+                                + "by the intercept, or collinear with earlier regressors.",
                             "Nothing; those coefficients are missing, and the residuals are the same."
                         ),
                     ],

@@ -20,7 +20,8 @@ internal static class Budget
         if (bytes > available)
         {
             throw new InsufficientMemoryException(
-                $"{purpose} would take {Phrase.Number(bytes / 1e9)} GB of memory, and {Phrase.Number(available / 1e9)} GB can be had."
+                $"{purpose} would take {Phrase.Number(bytes / 1e9)} GB of memory, and {Phrase.Number(available / 1e9)} "
+                    + "GB can be had."
             );
         }
     }

@@ -22,7 +22,8 @@ internal sealed class Matrix
         if (length > Array.MaxLength)
         {
             throw new InsufficientMemoryException(
-                $"A working matrix of {Phrase.Whole(rows)} by {Phrase.Whole(columns)} is past the limit of 2 billion cells."
+                $"A working matrix of {Phrase.Whole(rows)} by {Phrase.Whole(columns)} is past the limit of 2 billion "
+                    + "cells."
             );
         }
 

@@ -66,7 +66,8 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         {
             int row = column.Ints.Span.IndexOf(used[stray]);
             throw new PanelException(
-                $"Column {Phrase.Quote(column.Name)} holds {Phrase.Quote(labels[stray])} in {input.Locate(row)}, which is not a period like the others."
+                $"Column {Phrase.Quote(column.Name)} holds {Phrase.Quote(labels[stray])} in {input.Locate(row)}, which "
+                    + "is not a period like the others."
             );
         }
 
@@ -111,7 +112,8 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             if (codes[row] >= seen.Length)
             {
                 throw new PanelException(
-                    $"Column {Phrase.Quote(column.Name)} has code {codes[row]} in {input.Locate(row)}, but only {seen.Length} labels."
+                    $"Column {Phrase.Quote(column.Name)} has code {codes[row]} in {input.Locate(row)}, but only "
+                        + $"{seen.Length} labels."
                 );
             }
 
@@ -173,7 +175,9 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             )
             {
                 throw new PanelException(
-                    $"Column {Phrase.Quote(column.Name)} is {(double.IsInfinity(value) ? "infinite" : "outside the years 1 to 9999")} in {input.Locate(row)}."
+                    $"Column {Phrase.Quote(column.Name)} is "
+                        + $"{(double.IsInfinity(value) ? "infinite" : "outside the years 1 to 9999")} in "
+                        + $"{input.Locate(row)}."
                 );
             }
 

@@ -48,7 +48,8 @@ internal sealed record Omissions
         {
             yield return new(
                 "missing_rows",
-                $"Left out {Phrase.Count(MissingRows.Count, "row")} with missing values in {Phrase.Some(MissingColumns.Select(Phrase.Quote), MissingColumns.Length)}"
+                $"Left out {Phrase.Count(MissingRows.Count, "row")} with missing values in "
+                    + $"{Phrase.Some(MissingColumns.Select(Phrase.Quote), MissingColumns.Length)}"
                     + (MissingRows.First.Length > 0 ? $": {MissingRows}." : "."),
                 "Fill them in if they should count."
             );
@@ -58,7 +59,8 @@ internal sealed record Omissions
         {
             yield return new(
                 "no_lag",
-                $"Left out {Phrase.Count(RowsWithoutLag, "row")} with no lag: each unit's first, and any that follows a gap.",
+                $"Left out {Phrase.Count(RowsWithoutLag, "row")} with no lag: each unit's first, and any that follows "
+                    + "a gap.",
                 "Nothing, unless the gaps are unexpected."
             );
         }
@@ -86,7 +88,8 @@ internal sealed record Omissions
             yield return new(
                 "period_order",
                 "The periods are text of no known form, so they were put in alphabetical order.",
-                "Give them as numbers, dates or an ordered categorical; lags and the checks for serial correlation need their order."
+                "Give them as numbers, dates or an ordered categorical; lags and the checks for serial correlation "
+                    + "need their order."
             );
         }
     }
@@ -97,7 +100,8 @@ internal sealed record Omissions
         {
             yield return new(
                 "short_units",
-                $"Left out {Phrase.Count(ShortUnits.Count, "unit")} too short for a regression of their own: {ShortUnits}.",
+                $"Left out {Phrase.Count(ShortUnits.Count, "unit")} too short for a regression of their own: "
+                    + $"{ShortUnits}.",
                 "Use fewer regressors or the within model to keep them."
             );
         }

@@ -75,7 +75,8 @@ internal static class PanelBuilder
         if (input.Regressors.Length > Budget.MostRegressors)
         {
             throw new PanelException(
-                $"There are {Phrase.Whole(input.Regressors.Length)} regressors; the limit is {Phrase.Whole(Budget.MostRegressors)}."
+                $"There are {Phrase.Whole(input.Regressors.Length)} regressors; the limit is "
+                    + $"{Phrase.Whole(Budget.MostRegressors)}."
             );
         }
 
@@ -88,7 +89,8 @@ internal static class PanelBuilder
         )
         {
             throw new PanelException(
-                $"Column {Phrase.Quote(odd.Name)} has {Phrase.Count(odd.Length, "row")}, but {Phrase.Quote(input.Unit.Name)} has {Phrase.Whole(input.Unit.Length)}."
+                $"Column {Phrase.Quote(odd.Name)} has {Phrase.Count(odd.Length, "row")}, but "
+                    + $"{Phrase.Quote(input.Unit.Name)} has {Phrase.Whole(input.Unit.Length)}."
             );
         }
 

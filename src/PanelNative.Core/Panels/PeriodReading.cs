@@ -53,7 +53,8 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
             : null;
 
     public string AmbiguityMessage() =>
-        $"the date {Phrase.Quote(Ambiguous ?? "")} can be read day first or month first, and the two order the periods differently. Set the option dates to dmy or mdy.";
+        $"the date {Phrase.Quote(Ambiguous ?? "")} can be read day first or month first, and the two order the periods "
+            + "differently. Set the option dates to dmy or mdy.";
 
     private static double[]? ReadAll<T>(IReadOnlyList<T> labels, Func<T, double?> read)
     {
@@ -78,7 +79,7 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
             ? year
             : null;
 
-    /// <summary>2001Q3, Q3 2001, 3Q2001 and 01Q3, and the same for months, halves and weeks.</summary>
+    /// <summary>2001Q3, Q3 2001 and 3Q2001, and the same for months, halves and weeks.</summary>
     private static double? AsShareOfYear(PeriodLabel label, char letter, int perYear)
     {
         (int year, int part) = label.Shape.Replace(letter, '*') switch

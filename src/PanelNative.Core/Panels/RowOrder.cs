@@ -89,9 +89,11 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
                     if (k > 0 && keys[k] >> 32 == keys[k - 1] >> 32)
                     {
                         throw new PanelException(
-                            $"Duplicate rows: {Phrase.OneLine(unitKeys.Levels.Name)} {unitKeys.Levels.Show(unit)} has two rows for "
+                            $"Duplicate rows: {Phrase.OneLine(unitKeys.Levels.Name)} {unitKeys.Levels.Show(unit)} has "
+                                + "two rows for "
                                 + $"{Phrase.OneLine(periodKeys.Levels.Name)} {periodKeys.Levels.Show(periods[own[k]])} "
-                                + $"({input.RowNoun}s {input.RowNumber(own[k - 1])} and {input.RowNumber(own[k])}). Each unit may have one row a period."
+                                + $"({input.RowNoun}s {input.RowNumber(own[k - 1])} and {input.RowNumber(own[k])}). "
+                                + "Each unit may have one row a period."
                         );
                     }
                 }

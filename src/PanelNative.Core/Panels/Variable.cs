@@ -30,7 +30,8 @@ internal sealed record Variable(string Name, ReadOnlyMemory<double> Values, bool
                     top =
                         double.IsInfinity(part[k])
                             ? throw new PanelException(
-                                $"Column {Phrase.Quote(column.Name)} is infinite in {input.Locate(first + k)}. Correct the value or mark it as missing; the log of 0 is a common cause."
+                                $"Column {Phrase.Quote(column.Name)} is infinite in {input.Locate(first + k)}. Correct "
+                                    + "the value or mark it as missing; the log of 0 is a common cause."
                             )
                         : Math.Abs(part[k]) > top ? Math.Abs(part[k])
                         : top;
@@ -72,8 +73,10 @@ internal sealed record Variable(string Name, ReadOnlyMemory<double> Values, bool
         int row = Array.FindIndex(codes, code => (uint)code < isText.Length && isText[code]);
         return new(
             row >= 0
-                ? $"Column {Phrase.Quote(column.Name)} must be numeric, but holds the text {Phrase.Quote(column.Labels[codes[row]])} in {input.Locate(row)}."
-                : $"Column {Phrase.Quote(column.Name)} must be numeric, but holds text or categories. Convert it to numbers first."
+                ? $"Column {Phrase.Quote(column.Name)} must be numeric, but holds the text "
+                    + $"{Phrase.Quote(column.Labels[codes[row]])} in {input.Locate(row)}."
+                : $"Column {Phrase.Quote(column.Name)} must be numeric, but holds text or categories. Convert it to "
+                    + "numbers first."
         );
     }
 }

@@ -49,9 +49,11 @@ internal static class Composer
         string model =
             fit.Model == "residuals"
                 ? "Residuals as given"
-                : $"Model {fit.Model}{(fit.Dynamic ? ", dynamic" : "")}: {fit.Response} on {(fit.Regressors.Length == 0 ? "no regressors" : Phrase.Some(fit.Regressors, fit.Regressors.Length, 12))}";
+                : $"Model {fit.Model}{(fit.Dynamic ? ", dynamic" : "")}: {fit.Response} on "
+                    + $"{(fit.Regressors.Length == 0 ? "no regressors" : Phrase.Some(fit.Regressors, fit.Regressors.Length, 12))}";
         return new(
-            $"{model}. {Phrase.Count(fit.Units, "unit")} ({fit.Unit}), {Phrase.Count(fit.Periods, "period")} ({fit.Time}), "
+            $"{model}. {Phrase.Count(fit.Units, "unit")} ({fit.Unit}), {Phrase.Count(fit.Periods, "period")} "
+                + $"({fit.Time}), "
                 + $"{Phrase.Count(fit.Rows, "row")}, {(fit.Balanced ? "balanced" : "unbalanced")}."
         );
     }
@@ -212,7 +214,8 @@ internal static class Composer
     {
         yield return new Heading($"Simulation: {s.Design}");
         yield return new Paragraph(
-            $"{string.Join(", ", s.Settings.Select(setting => $"{setting.Key}={setting.Value}"))}. {Phrase.Count(s.Reps, "draw")}, seed {s.Seed}, level {Phrase.Percent(s.Level)}."
+            $"{string.Join(", ", s.Settings.Select(setting => $"{setting.Key}={setting.Value}"))}. "
+                + $"{Phrase.Count(s.Reps, "draw")}, seed {s.Seed}, level {Phrase.Percent(s.Level)}."
         );
         if (s.Tests.Length > 0)
         {
@@ -270,8 +273,10 @@ internal static class Composer
                         new Heading(char.ToUpperInvariant(family.Key[0]) + family.Key[1..]),
                         new Bullets([
                             .. family.Select(e =>
-                                $"{string.Join(" or ", e.Aliases.Prepend(e.Id))}: {e.Name} ({e.Reference}). {(e.Distribution == TestDefinition.None ? "" : $"Null: {e.NullHypothesis}. ")}"
-                                + $"Assumes: {e.Assumptions}{(e.BalancedOnly ? " Balanced panels only." : "")}{(e.Options.Length > 0 ? $" Options: {string.Join(", ", e.Options)}." : "")}"
+                                $"{string.Join(" or ", e.Aliases.Prepend(e.Id))}: {e.Name} ({e.Reference}). "
+                                    + $"{(e.Distribution == TestDefinition.None ? "" : $"Null: {e.NullHypothesis}. ")}"
+                                + "Assumes: "
+                                + $"{e.Assumptions}{(e.BalancedOnly ? " Balanced panels only." : "")}{(e.Options.Length > 0 ? $" Options: {string.Join(", ", e.Options)}." : "")}"
                             ),
                         ]),
                     ]

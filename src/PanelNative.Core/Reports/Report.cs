@@ -121,7 +121,8 @@ internal sealed record Report(int FormatVersion, string Kind)
             return report.FormatVersion <= CurrentVersion
                 ? report
                 : throw new PanelException(
-                    $"This result has format version {report.FormatVersion}, and this PanelNative reads up to {CurrentVersion}. Upgrade PanelNative."
+                    $"This result has format version {report.FormatVersion}, and this PanelNative reads up to "
+                        + $"{CurrentVersion}. Upgrade PanelNative."
                 );
         }
         catch (JsonException)

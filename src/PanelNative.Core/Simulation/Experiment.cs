@@ -87,7 +87,8 @@ internal sealed class Experiment
         )
         {
             throw new PanelException(
-                "The moments have true values to compare with only in a design of independent errors with equal variances and finite fourth moments."
+                "The moments have true values to compare with only in a design of independent errors with equal "
+                    + "variances and finite fourth moments."
             );
         }
 

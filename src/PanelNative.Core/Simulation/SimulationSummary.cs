@@ -44,7 +44,8 @@ internal sealed record SimulationSummary(
         if (rows.Length != (long)experiment.Draws * experiment.Width)
         {
             throw new PanelException(
-                $"These settings need {Phrase.Count(experiment.Draws, "draw")} of {experiment.Width} numbers each, but {Phrase.Whole(rows.Length)} numbers were given."
+                $"These settings need {Phrase.Count(experiment.Draws, "draw")} of {experiment.Width} numbers each, but "
+                    + $"{Phrase.Whole(rows.Length)} numbers were given."
             );
         }
 

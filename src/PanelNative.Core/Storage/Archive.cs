@@ -38,7 +38,8 @@ internal sealed unsafe class Archive
         if (header.Version is < 1 or > ArchiveHeader.CurrentVersion)
         {
             throw new PanelException(
-                $"This fit has format version {header.Version}, and this PanelNative reads up to {ArchiveHeader.CurrentVersion}. Upgrade PanelNative."
+                $"This fit has format version {header.Version}, and this PanelNative reads up to "
+                    + $"{ArchiveHeader.CurrentVersion}. Upgrade PanelNative."
             );
         }
 

@@ -63,7 +63,8 @@ internal sealed record Shard(
         {
             int unit = Enumerable.Range(0, layout.Units).First(unit => layout.Length(unit) < layout.Periods);
             throw new PanelException(
-                $"{BalancedOnly}, but {Phrase.OneLine(panel.Units.Name)} {panel.Name([unit])} has complete rows for {layout.Length(unit)} of {layout.Periods} periods."
+                $"{BalancedOnly}, but {Phrase.OneLine(panel.Units.Name)} {panel.Name([unit])} has complete rows for "
+                    + $"{layout.Length(unit)} of {layout.Periods} periods."
             );
         }
 
@@ -134,7 +135,8 @@ internal sealed record Shard(
                     Sums = Sums.Plus(other.Sums),
                 }
                 : throw new PanelException(
-                    "Summaries merge only within one pass, and in the second pass only if they were made with the same merged first pass."
+                    "Summaries merge only within one pass, and in the second pass only if they were made with the same "
+                        + "merged first pass."
                 );
         }
 
@@ -165,7 +167,8 @@ internal sealed record Shard(
             throw new PanelException(
                 Sums is null
                     ? "This summary is from the first pass. Summarise the shards again with it, and merge those."
-                    : $"The second pass covers {Phrase.Count(Sums.Units, "unit")} and the first {Phrase.Whole(Units)}: a shard is missing or was merged twice."
+                    : $"The second pass covers {Phrase.Count(Sums.Units, "unit")} and the first {Phrase.Whole(Units)}: "
+                        + "a shard is missing or was merged twice."
             );
         }
 
@@ -234,7 +237,8 @@ internal sealed record Shard(
         {
             string? odd = Periods.Except(other.Periods).Concat(other.Periods.Except(Periods)).FirstOrDefault();
             throw new PanelException(
-                $"{BalancedOnly}, but {(odd is null ? "the shards order the periods differently" : $"only some units have {Phrase.OneLine(Time)} {Phrase.Quote(odd)}")}."
+                $"{BalancedOnly}, but "
+                    + $"{(odd is null ? "the shards order the periods differently" : $"only some units have {Phrase.OneLine(Time)} {Phrase.Quote(odd)}")}."
             );
         }
     }

@@ -110,7 +110,8 @@ internal sealed record StoredFit(
                         Layout = layout,
                     }
                     : throw new PanelException(
-                        $"This fit was made from a {layout.Units} by {layout.Periods} residual matrix, which must be passed with it."
+                        $"This fit was made from a {layout.Units} by {layout.Periods} residual matrix, which must be "
+                            + "passed with it."
                     );
         }
 

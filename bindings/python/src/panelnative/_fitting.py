@@ -169,7 +169,7 @@ def _fit_matrix(residuals: Any) -> Fit:
 def _numeric_matrix(array: Any) -> Any:
     plain = np.asarray(array)
     if plain.dtype.kind not in "fiub" or isinstance(array, np.ma.MaskedArray):
-        column = to_column("residual", array.ravel() if isinstance(array, np.ma.MaskedArray) else plain.ravel())
+        column = to_column("residual", np.ravel(array if isinstance(array, np.ma.MaskedArray) else plain))
         if column.type > _abi.INT32:
             raise PanelError("The residuals must be numeric, but hold text or dates.")
         plain = to_floats(column).reshape(plain.shape)

@@ -32,8 +32,10 @@ internal static class EffectWarnings
         {
             yield return new(
                 "serial_correlation",
-                $"The two-way residuals are serially correlated (first-order coefficient {Phrase.Fixed(correlation, 2)}), which the tests for effects do not allow for.",
-                "Trust only a very small p-value; for individual effects, bsy_one_sided allows for mild serial correlation."
+                "The two-way residuals are serially correlated (first-order coefficient "
+                    + $"{Phrase.Fixed(correlation, 2)}), which the tests for effects do not allow for.",
+                "Trust only a very small p-value; for individual effects, bsy_one_sided allows for mild serial "
+                    + "correlation."
             );
         }
 

@@ -25,7 +25,8 @@ internal static class ResidualWarnings
         {
             yield return new(
                 "pairs_left_out",
-                $"Left out {Phrase.Whole((long)(candidates - used))} of {Phrase.Count((long)candidates, "pair")} with too few periods in common, or no variation in them.",
+                $"Left out {Phrase.Whole((long)(candidates - used))} of {Phrase.Count((long)candidates, "pair")} with "
+                    + "too few periods in common, or no variation in them.",
                 "Nothing; the test uses the other pairs."
             );
         }
@@ -52,7 +53,8 @@ internal static class ResidualWarnings
         {
             yield return new(
                 "serial_correlation",
-                $"The residuals are serially correlated (first-order coefficient {Phrase.Fixed(checks.Autocorrelation, 2)}), so a true null is rejected too often.",
+                "The residuals are serially correlated (first-order coefficient "
+                    + $"{Phrase.Fixed(checks.Autocorrelation, 2)}), so a true null is rejected too often.",
                 UseSplit
             );
         }
@@ -65,7 +67,8 @@ internal static class ResidualWarnings
         {
             yield return new(
                 "shared_volatility",
-                "The residuals of all units are wider in some periods than in others, so a true null is rejected too often.",
+                "The residuals of all units are wider in some periods than in others, so a true null is rejected too "
+                    + "often.",
                 UseSplit
             );
         }
@@ -95,8 +98,10 @@ internal static class ResidualWarnings
         {
             yield return new(
                 "n_too_large",
-                $"{Phrase.Whole((long)outline.Units)} units are too many for {Phrase.Number(outline.MeanLength)} periods a unit"
-                    + $"{(ownRegressions ? " when each has its own regression" : "")}, so a true null is rejected too {(ownRegressions || size > 0.05 ? "often" : "seldom")}.",
+                $"{Phrase.Whole((long)outline.Units)} units are too many for {Phrase.Number(outline.MeanLength)} "
+                    + "periods a unit"
+                    + $"{(ownRegressions ? " when each has its own regression" : "")}, so a true null is rejected too "
+                    + $"{(ownRegressions || size > 0.05 ? "often" : "seldom")}.",
                 test.Subject == Subject.Dependence
                     ? "Use lm_split, or resample the p-value with the option resamples."
                     : "Use the within model."
@@ -107,7 +112,8 @@ internal static class ResidualWarnings
         {
             yield return new(
                 "heavy_tails",
-                "The residuals have heavy tails, so outliers that coincide by chance give large correlations and a true null is rejected too often.",
+                "The residuals have heavy tails, so outliers that coincide by chance give large correlations and a "
+                    + "true null is rejected too often.",
                 "Resample the p-value with the option resamples."
             );
         }
@@ -149,7 +155,8 @@ internal static class ResidualWarnings
         {
             yield return new(
                 "heavy_tails",
-                $"The residuals have heavy tails (kurtosis {Phrase.Number(variances.ExcessKurtosis + 3)}, where a normal has 3), so a true null is rejected too often.",
+                $"The residuals have heavy tails (kurtosis {Phrase.Number(variances.ExcessKurtosis + 3)}, where a "
+                    + "normal has 3), so a true null is rejected too often.",
                 "Use ju, which does not assume normal errors."
             );
         }

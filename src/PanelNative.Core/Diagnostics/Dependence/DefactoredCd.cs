@@ -13,7 +13,8 @@ internal static class DefactoredCd
         new("cd_star", "Bias-corrected CD* test", "Pesaran and Xie (2021)", Run)
         {
             Assumptions =
-                "At most as many strong factors as the option factors says; errors independent over time; n and T both large.",
+                "At most as many strong factors as the option factors says; errors independent over time; n and T both "
+                    + "large.",
             Note = "It tests for dependence beyond the common factors that it removes.",
             Tail = Tail.TwoSided,
             Needs = Needs.Balance,
@@ -59,7 +60,8 @@ internal static class DefactoredCd
                     deviations[unit] = !LeastSquares.IsNegligible(after, before, 0)
                         ? Math.Sqrt(after / periods)
                         : throw new NotApplicableException(
-                            $"needs variation beyond the factors, and they explain unit {Phrase.Quote(evidence.Label(unit))} completely"
+                            "needs variation beyond the factors, and they explain unit "
+                                + $"{Phrase.Quote(evidence.Label(unit))} completely"
                         );
                     Vectors.Add(sum, row);
                     row.CopyTo(remainder, unit * periods);
@@ -98,7 +100,8 @@ internal static class DefactoredCd
         {
             yield return new(
                 periods > n ? "n_too_small" : "n_too_large",
-                $"{Phrase.Whole(n)} units are too {(periods > n ? "few" : "many")} for {Phrase.Whole(periods)} periods, so cd_star can reject a true null too often.",
+                $"{Phrase.Whole(n)} units are too {(periods > n ? "few" : "many")} for {Phrase.Whole(periods)} "
+                    + "periods, so cd_star can reject a true null too often.",
                 "Use a part of the sample with units and periods closer in number."
             );
         }

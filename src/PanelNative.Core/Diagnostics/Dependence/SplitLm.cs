@@ -26,7 +26,8 @@ internal static class SplitLm
         )
         {
             Assumptions =
-                "Serial correlation that fades with the lag; dependence that lasts through the sample. Allows shared volatility, time effects, gaps and any n.",
+                "Serial correlation that fades with the lag; dependence that lasts through the sample. Allows shared "
+                    + "volatility, time effects, gaps and any n.",
             FewestUnits = FewestUnits,
             FewestPeriods = SplitHalves.FewestPeriods,
         };
@@ -135,7 +136,8 @@ internal static class SplitLm
         {
             yield return new(
                 "units_not_split",
-                $"lm_split left out {Phrase.Count(leftOut, "unit")} with too few rows, or no variation, in one half of the sample.",
+                $"lm_split left out {Phrase.Count(leftOut, "unit")} with too few rows, or no variation, in one half of "
+                    + "the sample.",
                 "Nothing; it uses the other units."
             );
         }
@@ -144,7 +146,8 @@ internal static class SplitLm
         {
             yield return new(
                 "serial_correlation",
-                "With this many units, the serial correlation left after filtering could by itself explain lm_split's statistic.",
+                "With this many units, the serial correlation left after filtering could by itself explain lm_split's "
+                    + "statistic.",
                 "Model the dynamics, or test a random sample of the units."
             );
         }
@@ -155,7 +158,8 @@ internal static class SplitLm
         if (count < FewestUnits)
         {
             throw new NotApplicableException(
-                $"needs at least {FewestUnits} units with enough periods to fit the model in each half of the sample, and {count} have them"
+                $"needs at least {FewestUnits} units with enough periods to fit the model in each half of the sample, "
+                    + $"and {count} have them"
             );
         }
     }

@@ -53,7 +53,8 @@ internal static class TraceTests
                         Warnings = t > k ? [] : [TooManyRegressors],
                     }
                     : throw new NotApplicableException(
-                        $"needs more periods for {Phrase.Count((long)k - 1, "regressor")}: its variance is not positive here"
+                        $"needs more periods for {Phrase.Count((long)k - 1, "regressor")}: its variance is not "
+                            + "positive here"
                     );
             }
         ) with

@@ -63,7 +63,8 @@ internal sealed class EffectFits(Panel panel)
         CanFit(effects)
             ? Unchecked(effects)
             : throw new NotApplicableException(
-                $"needs residuals from the model with {Describe(effects)}, which here {(fits[(int)effects] is null ? "is too large to fit" : "fits every row exactly")}"
+                $"needs residuals from the model with {Describe(effects)}, which here "
+                    + $"{(fits[(int)effects] is null ? "is too large to fit" : "fits every row exactly")}"
             );
 
     public bool CanFit(Effect effects) =>

@@ -62,7 +62,8 @@ internal static class MomentEstimator
                     if (!double.IsNormal(unit))
                     {
                         throw new NotApplicableException(
-                            "needs a response of less extreme size, since its fourth power cannot be represented. Rescale it"
+                            "needs a response of less extreme size, since its fourth power cannot be represented. "
+                                + "Rescale it"
                         );
                     }
 
@@ -94,7 +95,8 @@ internal static class MomentEstimator
         {
             yield return new(
                 "negative_variance",
-                $"The individual effect's variance is estimated as negative ({Phrase.Number(effectVariance.Estimate.Value)}), so it has no skewness or kurtosis.",
+                "The individual effect's variance is estimated as negative "
+                    + $"({Phrase.Number(effectVariance.Estimate.Value)}), so it has no skewness or kurtosis.",
                 "Read it as no sign of individual effects."
             );
         }
@@ -103,7 +105,8 @@ internal static class MomentEstimator
         {
             yield return new(
                 "serial_correlation",
-                $"The two-way residuals are serially correlated (first-order coefficient {Phrase.Fixed(fits.Autocorrelation.Correlation, 2)}), which biases the moments.",
+                "The two-way residuals are serially correlated (first-order coefficient "
+                    + $"{Phrase.Fixed(fits.Autocorrelation.Correlation, 2)}), which biases the moments.",
                 "Read the individual effect's moments as including the error's persistent part."
             );
         }

@@ -127,7 +127,8 @@ internal static class ScoreTests
         {
             Subject = subject,
             Assumptions =
-                $"Independent errors of equal variance; effects unrelated to the regressors{(subject == Subject.BothEffects ? "" : "; the other effect is absent")}.",
+                "Independent errors of equal variance; effects unrelated to the "
+                    + $"regressors{(subject == Subject.BothEffects ? "" : "; the other effect is absent")}.",
             Distribution = distribution,
             Weakness =
                 (subject == Subject.BothEffects ? Weakness.None : Weakness.OtherEffect)

@@ -116,7 +116,8 @@ internal sealed class WuLi
         {
             Subject = subject,
             Assumptions =
-                "n large; independent errors of equal variance and any law; the effects may be related to the regressors"
+                "n large; independent errors of equal variance and any law; the effects may be related to the "
+                    + "regressors"
                 + (
                     id is "wu_li_time" or "wu_li_weighted" or "wu_li_bonferroni"
                         ? "; the regressors' means do not move over time."
@@ -199,7 +200,8 @@ internal sealed class WuLi
         {
             yield return new(
                 "slow_regressors",
-                "The regressors vary far more between units than within them, so the Wu-Li individual statistic rejects a true null too often.",
+                "The regressors vary far more between units than within them, so the Wu-Li individual statistic "
+                    + "rejects a true null too often.",
                 "Use f_individual or wu_li_individual_star."
             );
         }
