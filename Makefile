@@ -62,7 +62,7 @@ demo: python
 
 test: setup-develop lint test-core test-python test-r test-across
 
-lint: setup-develop r
+lint: setup-develop python r
 	dotnet build PanelNative.sln -c Release $(DOTNET_FLAGS)
 	dotnet format PanelNative.sln --verify-no-changes --no-restore
 	$(PYTHON) -m flake8

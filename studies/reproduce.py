@@ -91,8 +91,12 @@ def likely_reason(cell: Cell) -> str:
         return "the printed roots explode, and ours are stationary"
     if cell.design == "baltagi_kao_peng" and "normal" != pairs(cell.settings)["errors"]:
         return f"the paper does not give the shape of its {pairs(cell.settings)['errors']} errors"
-    if cell.design == "baltagi_feng_kao" and cell.table == "8" and cell.test == "lm_adj":
-        return "the paper does not say how it fits each unit's dynamic regression, or counts its periods"
+    if cell.test == "bsy_one_sided":
+        return "the paper seems to use another one-sided form; ours equals plm's, and the two-sided cells agree"
+    if cell.design == "li_yao" and cell.test == "lm_adj":
+        return (
+            "the paper reports this undersize itself, and may use within residuals; Huang, Li and Yao's do not show it"
+        )
     return "chance, or one draw of the regressors and variances kept across the paper's replications"
 
 
