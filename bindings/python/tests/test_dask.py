@@ -1,8 +1,10 @@
 """On a real cluster of separate processes, on loopback."""
 
+import contextlib
 import os
 import signal
-from pathlib import Path
+import subprocess
+import sys
 
 import dask
 import dask.dataframe as dd
@@ -16,12 +18,30 @@ from helpers import codes, draw, fit
 TESTS = ["cd", "lm", "lm_scaled", "lm_bc", "lm_e", "rlm", "pet", "john", "ju"]
 
 
+@contextlib.contextmanager
+def cluster_of(workers, folder):
+    """Plain worker processes. Nothing restarts one that dies, so a test never waits for that."""
+    # By default Dask spends 30 s on each attempt to reach a worker that has died.
+    environment = {**os.environ, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
+    local = dict(host="127.0.0.1", dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"})
+    with LocalCluster(n_workers=0, **local) as cluster, Client(cluster) as client:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        command += "--no-nanny --no-dashboard --nthreads 1 --host 127.0.0.1 --dashboard-address 127.0.0.1:0".split()
+        processes = [subprocess.Popen([*command, "--local-directory", folder], env=environment) for _ in range(workers)]
+        try:
+            client.wait_for_workers(workers, timeout=120)
+            yield client
+        finally:
+            for process in processes:
+                process.kill()
+                process.wait()
+
+
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
     with LocalCluster(
         n_workers=2,
         threads_per_worker=1,
-        processes=True,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
@@ -60,39 +80,28 @@ def test_empty_shards_and_an_index_of_units(client, frame):
     assert_same(pn.fit(indexed, "y ~ x0 + x1", unit="i", time="t"), fit(frame))
 
 
-class KillOnce(WorkerPlugin):
-    """Kills the first worker that finishes one of the library's tasks, and so loses its results."""
+@pytest.mark.parametrize("task", ["summarise", "draw"])
+def test_a_worker_killed_midway_changes_nothing(frame, tmp_path, task):
+    marker = str(tmp_path / "killed")
 
-    def __init__(self, marker, prefix):
-        self.marker, self.prefix = str(marker), prefix
+    class KillOnce(WorkerPlugin):
+        """Kills the first worker that finishes one of the library's tasks, and so loses its results."""
 
-    def transition(self, key, start, finish, **details):
-        if finish == "memory" and str(key).lstrip("_").startswith(self.prefix):
-            try:
-                os.close(os.open(self.marker, os.O_CREAT | os.O_EXCL))
-            except FileExistsError:
-                return
-            os.kill(os.getpid(), signal.SIGKILL)
+        def transition(self, key, start, finish, **details):
+            if finish == "memory" and str(key).lstrip("_").startswith(task):
+                with contextlib.suppress(FileExistsError):
+                    os.mkdir(marker)
+                    os.kill(os.getpid(), signal.SIGKILL)
 
-
-def arm(client, marker, prefix):
-    import cloudpickle
-    import sys
-
-    cloudpickle.register_pickle_by_value(sys.modules[__name__])
-    client.wait_for_workers(2)
-    plugin = cloudpickle.dumps(KillOnce(marker, prefix))
-    client.run(lambda dask_worker: dask_worker.plugins.update(killer=__import__("pickle").loads(plugin)))
-
-
-def test_a_worker_killed_midway_changes_nothing(client, frame, tmp_path):
-    arm(client, tmp_path / "fit", "summarise")
-    assert_same(fit(dd.from_pandas(frame, npartitions=8)), fit(frame))
-    arm(client, tmp_path / "draws", "draw")
-    settings = dict(n=20, T=20, h=2, tests=["pet", "cd_w"], reps=203, seed=4)
-    spread, local = pn.simulate("li_yao", client=client, **settings), pn.simulate("li_yao", **settings)
-    assert spread == local and (spread.statistics["cd_w"] == local.statistics["cd_w"]).all()
-    assert Path(tmp_path / "fit").exists() and Path(tmp_path / "draws").exists()
+    with cluster_of(2, tmp_path) as client:
+        client.run(lambda dask_worker: dask_worker.plugins.update(killer=KillOnce()))
+        if task == "summarise":
+            assert_same(fit(dd.from_pandas(frame, npartitions=8)), fit(frame))
+        else:
+            settings = dict(n=20, T=20, h=2, tests=["pet", "cd_w"], reps=203, seed=4)
+            spread, local = pn.simulate("li_yao", client=client, **settings), pn.simulate("li_yao", **settings)
+            assert spread == local and (spread.statistics["cd_w"] == local.statistics["cd_w"]).all()
+        assert os.path.exists(marker) and len(client.nthreads()) == 1
 
 
 def test_power_spreads_too(client, frame):

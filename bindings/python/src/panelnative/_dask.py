@@ -67,9 +67,8 @@ def draw_ranges(client: Any, function: Any, job: Any, draws: int) -> list[Any]:
     """function(job, first, count) for ranges that cover the draws, in order."""
     parts = max(1, min(draws, TASKS_PER_THREAD * sum(client.nthreads().values())))
     edges = [draws * k // parts for k in range(parts + 1)]
-    shared = sys.modules["dask"].delayed(job, traverse=False)
-    tasks = [sys.modules["dask"].delayed(function)(shared, first, end - first) for first, end in zip(edges, edges[1:])]
-    futures = client.compute(tasks)
+    # Each task carries the whole job, so none waits on data from a worker that may die.
+    futures = [client.submit(function, job, first, end - first, pure=False) for first, end in zip(edges, edges[1:])]
     try:
         return list(client.gather(futures))
     finally:
