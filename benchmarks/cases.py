@@ -80,7 +80,9 @@ CASES = {
     "balanced": Case(
         "`fit`, `cd`, `lm_bc`; 5,000 × 50", "1,000 times", partial(frame, 5000, 50), PAIRS, plm=True, repeats=31
     ),
-    "gaps": Case("The same, 20% of rows missing", "100 times", partial(frame, 5000, 50, 0.2), PAIRS, plm=True),
+    "gaps": Case(
+        "`fit`, `cd`, `lm_bc`; 20% missing, 5,000 × 50", "100 times", partial(frame, 5000, 50, 0.2), PAIRS, plm=True
+    ),
     "tall": Case(
         "`cd`, `rlm`, `pet`; 1,000,000 × 50 residuals",
         "3 times, under 50 MB",
