@@ -1,10 +1,10 @@
-# make demo | test | test-install | dist | bench | sizes | reproduce | r-docs | clean
+# make demo | test | test-install | dist | bench | sizes | constants | reproduce | r-docs | clean
 SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .DEFAULT_GOAL := python
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
-.PHONY: python r demo dist test lint test-core test-python test-r test-across test-install bench sizes reproduce r-docs clean setup-run setup-develop
+.PHONY: python r demo dist test lint test-core test-python test-r test-across test-install bench sizes constants reproduce r-docs clean setup-run setup-develop
 
 VERSION := $(shell sed -n 's:.*<Version>\(.*\)</Version>.*:\1:p' src/Directory.Build.props)
 PYTHON := .venv/bin/python
@@ -97,6 +97,10 @@ bench: setup-develop python r
 
 sizes: setup-develop python
 	$(PYTHON) -m studies.sizes
+	$(PYTHON) -m studies.verdict
+
+constants: setup-develop python
+	$(PYTHON) -m studies.constants $(NAMES)
 
 reproduce: setup-develop python
 	$(PYTHON) -m studies.reproduce

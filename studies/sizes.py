@@ -36,7 +36,7 @@ OURS, SHOWN = ["lm_split", "verdict"], ["rlm", "pet", "cd", "cd_serial", "cd_w"]
 PUBLISHED = [
     id
     for id, test in pn.catalogue().items()
-    if test.family != "effects" and test.distribution != "none" and id != "lm_split"
+    if test.family != "effects" and test.distribution != "none" and "own" not in test.reference.split(";")[0].split()
 ]
 WITH_GAPS = [id for id in PUBLISHED if not pn.catalogue()[id].balanced_only]
 
@@ -103,7 +103,7 @@ def powers(broken: list[str]) -> None:
         rates = pn.simulate("li_yao", n=100, T=100, tests=valid, **settings).rejection_rate
         rows.append([name, *(percent(rates[id]) if id in rates else "" for id in tests)])
         if set(settings) in ({"h"}, {"h", "ar"}) and (
-            rates["lm_split"] < 0.65 or rates["verdict"] < (0.65 if "ar" in settings else 0.85)
+            rates["lm_split"] < 0.65 or rates["verdict"] < (0.65 if "ar" in settings else 0.9)
         ):
             broken.append(f"power for {name}")
     pages.replace(

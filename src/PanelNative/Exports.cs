@@ -17,25 +17,48 @@ namespace PanelNative.Interop;
 internal static unsafe class Exports
 {
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_fit")]
-    private static Status Fit(Context* context, Data* data, Options* options, Buffer* fit) => Guard(context, () =>
-        {
-            (Output output, Settings settings) = (new(fit), Inputs.Settings(options));
-            var writer = new ArchiveWriter(output.Allocate)
+    private static Status Fit(Context* context, Data* data, Options* options, Buffer* fit) =>
+        Guard(
+            context,
+            () =>
             {
-                UnitCoefficients = settings.Text("model") == Model.Heterogeneous.Name(),
-            };
-            output.Length = StoredFit.Save(Estimator.Fit(Inputs.Panel(data), settings, writer), writer);
-        });
+                (Output output, Settings settings) = (new(fit), Inputs.Settings(options));
+                var writer = new ArchiveWriter(output.Allocate)
+                {
+                    UnitCoefficients = settings.Text("model") == Model.Heterogeneous.Name(),
+                };
+                output.Length = StoredFit.Save(Estimator.Fit(Inputs.Panel(data), settings, writer), writer);
+            }
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_fit_matrix")]
-    private static Status FitMatrix(Context* context, HostMatrix* matrix, Buffer* fit) => Guard(context, () =>
-        {
-            (Output output, Series values) = (new(fit), Inputs.Matrix(matrix));
-            var writer = new ArchiveWriter(output.Allocate);
-            Levels units = Inputs.Levels("unit", matrix->UnitLabels, matrix->Units, matrix->FirstIndex);
-            Levels periods = Inputs.Levels("time", matrix->PeriodLabels, matrix->Periods, matrix->FirstIndex);
-            output.Length = StoredFit.Save(Estimator.FromMatrix(values, units, periods, writer), writer);
-        });
+    private static Status FitMatrix(Context* context, HostMatrix* matrix, Buffer* fit) =>
+        FitMatrix(context, matrix, null, fit);
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_fit_residuals")]
+    private static Status FitResiduals(Context* context, HostMatrix* matrix, Options* options, Buffer* fit) =>
+        FitMatrix(context, matrix, options, fit);
+
+    private static Status FitMatrix(Context* context, HostMatrix* matrix, Options* options, Buffer* fit) =>
+        Guard(
+            context,
+            () =>
+            {
+                (Output output, Series values, Settings settings) = (
+                    new(fit),
+                    Inputs.Matrix(matrix),
+                    Inputs.Settings(options)
+                );
+                settings.AllowOnly(["time_effects"]);
+                var writer = new ArchiveWriter(output.Allocate);
+                Levels units = Inputs.Levels("unit", matrix->UnitLabels, matrix->Units, matrix->FirstIndex);
+                Levels periods = Inputs.Levels("time", matrix->PeriodLabels, matrix->Periods, matrix->FirstIndex);
+                output.Length = StoredFit.Save(
+                    Estimator.FromMatrix(values, units, periods, writer).With(settings),
+                    writer
+                );
+            }
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_describe")]
     private static Status Describe(Context* context, Fitted* fit, Buffer* report) =>
@@ -43,8 +66,10 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_fit_table")]
     private static Status FitTable(Context* context, Fitted* fit, byte* name, Buffer* description, Buffer* values) =>
-        Guard(context, () =>
-            new Output(description).Write(Inputs.Fit(fit).Table(Inputs.Text(name, "the table's name")), new(values))
+        Guard(
+            context,
+            () =>
+                new Output(description).Write(Inputs.Fit(fit).Table(Inputs.Text(name, "the table's name")), new(values))
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_test")]
@@ -56,29 +81,33 @@ internal static unsafe class Exports
         Options* options,
         Result* results,
         Buffer* report
-    ) => Guard(context, () =>
-        {
-            (Output? output, OpenedFit opened) = (report is null ? null : new(report), Inputs.Fit(fit));
-            Diagnosis diagnosis = Diagnosis.Test(
-                opened.Evidence,
-                Inputs.Ids(ids, count),
-                Inputs.Settings(options),
-                Inputs.Neighbours(options, opened)
-            );
-            for (int k = 0; k < count && results is not null; k++)
+    ) =>
+        Guard(
+            context,
+            () =>
             {
-                TestResult test = diagnosis.Tests[k];
-                results[k] = new(
-                    test.Statistic,
-                    test.Pvalue ?? double.NaN,
-                    test.Df.ElementAtOrDefault(0),
-                    test.Df.ElementAtOrDefault(1),
-                    test.Warnings.Count
+                (Output? output, OpenedFit opened) = (report is null ? null : new(report), Inputs.Fit(fit));
+                Diagnosis diagnosis = Diagnosis.Test(
+                    opened.Evidence,
+                    Inputs.Ids(ids, count),
+                    Inputs.Settings(options),
+                    Inputs.Neighbours(options, opened)
                 );
-            }
+                for (int k = 0; k < count && results is not null; k++)
+                {
+                    TestResult test = diagnosis.Tests[k];
+                    results[k] = new(
+                        test.Statistic,
+                        test.Pvalue ?? double.NaN,
+                        test.Df.ElementAtOrDefault(0),
+                        test.Df.ElementAtOrDefault(1),
+                        test.Warnings.Count
+                    );
+                }
 
-            output?.Write(Report.OfTests(opened, diagnosis));
-        });
+                output?.Write(Report.OfTests(opened, diagnosis));
+            }
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_diagnose")]
     private static Status Diagnose(
@@ -88,21 +117,25 @@ internal static unsafe class Exports
         long count,
         Options* options,
         Buffer* report
-    ) => Guard(context, () =>
-        {
-            (Output output, OpenedFit opened) = (new(report), Inputs.Fit(fit));
-            output.Write(
-                Report.OfTests(
-                    opened,
-                    Diagnosis.Diagnose(
-                        opened.Evidence,
-                        Inputs.Ids(ids, count),
-                        Inputs.Settings(options),
-                        Inputs.Neighbours(options, opened)
+    ) =>
+        Guard(
+            context,
+            () =>
+            {
+                (Output output, OpenedFit opened) = (new(report), Inputs.Fit(fit));
+                output.Write(
+                    Report.OfTests(
+                        opened,
+                        Diagnosis.Diagnose(
+                            opened.Evidence,
+                            Inputs.Ids(ids, count),
+                            Inputs.Settings(options),
+                            Inputs.Neighbours(options, opened)
+                        )
                     )
-                )
-            );
-        });
+                );
+            }
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_moments")]
     private static Status Moments(Context* context, Fitted* fit, Buffer* report) =>
@@ -110,48 +143,59 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_plot_data")]
     private static Status Plot(Context* context, Fitted* fit, Options* options, Buffer* json) =>
-        Guard(context, () =>
-            new Output(json).WriteText(
-                JsonSerializer.SerializeToUtf8Bytes(
-                    PlotData.Of(Inputs.Fit(fit).Evidence, Inputs.Settings(options)),
-                    ReportJson.Default.PlotData
+        Guard(
+            context,
+            () =>
+                new Output(json).WriteText(
+                    JsonSerializer.SerializeToUtf8Bytes(
+                        PlotData.Of(Inputs.Fit(fit).Evidence, Inputs.Settings(options)),
+                        ReportJson.Default.PlotData
+                    )
                 )
-            )
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_format")]
     private static Status Format(Context* context, byte* report, Options* options, Buffer* text) =>
-        Guard(context, () =>
-            new Output(text).WriteText(
-                Encoding.UTF8.GetBytes(
-                    Renderer.Render(Report.Parse(Inputs.Text(report, "the report")), Inputs.Settings(options))
+        Guard(
+            context,
+            () =>
+                new Output(text).WriteText(
+                    Encoding.UTF8.GetBytes(
+                        Renderer.Render(Report.Parse(Inputs.Text(report, "the report")), Inputs.Settings(options))
+                    )
                 )
-            )
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_shard_summarise")]
     private static Status Summarise(Context* context, Data* data, Options* options, Fitted* slopes, Buffer* summary) =>
-        Guard(context, () =>
-        {
-            var output = new Output(summary);
-            output.Length = Shard
-                .Summarise(
-                    Inputs.Panel(data),
-                    Inputs.Settings(options),
-                    slopes is null ? null : Shard.Load(Inputs.Archive(slopes))
-                )
-                .Save(new(output.Allocate));
-        });
+        Guard(
+            context,
+            () =>
+            {
+                var output = new Output(summary);
+                output.Length = Shard
+                    .Summarise(
+                        Inputs.Panel(data),
+                        Inputs.Settings(options),
+                        slopes is null ? null : Shard.Load(Inputs.Archive(slopes))
+                    )
+                    .Save(new(output.Allocate));
+            }
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_shard_merge")]
-    private static Status Merge(Context* context, Fitted* first, Fitted* second, Buffer* merged) => Guard(context, () =>
-        {
-            var output = new Output(merged);
-            output.Length = Shard
-                .Load(Inputs.Archive(first))
-                .Merge(Shard.Load(Inputs.Archive(second)))
-                .Save(new(output.Allocate));
-        });
+    private static Status Merge(Context* context, Fitted* first, Fitted* second, Buffer* merged) =>
+        Guard(
+            context,
+            () =>
+            {
+                var output = new Output(merged);
+                output.Length = Shard
+                    .Load(Inputs.Archive(first))
+                    .Merge(Shard.Load(Inputs.Archive(second)))
+                    .Save(new(output.Allocate));
+            }
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_simulate")]
     private static Status Simulate(
@@ -161,13 +205,17 @@ internal static unsafe class Exports
         long first,
         long count,
         Buffer* draws
-    ) => Guard(context, () =>
-        {
-            (Output output, Experiment experiment) = (new(draws), Plan(options, fit));
-            int from = Inputs.Count(first, "draws to skip", experiment.Draws),
-                left = experiment.Draws - from;
-            output.Write(experiment.Run(from, count == -1 ? left : Inputs.Count(count, "draws", left)));
-        });
+    ) =>
+        Guard(
+            context,
+            () =>
+            {
+                (Output output, Experiment experiment) = (new(draws), Plan(options, fit));
+                int from = Inputs.Count(first, "draws to skip", experiment.Draws),
+                    left = experiment.Draws - from;
+                output.Write(experiment.Run(from, count == -1 ? left : Inputs.Count(count, "draws", left)));
+            }
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_simulate_summary")]
     private static Status SummariseDraws(
@@ -178,15 +226,17 @@ internal static unsafe class Exports
         long length,
         Buffer* report
     ) =>
-        Guard(context, () =>
-            new Output(report).Write(
-                Report.OfSimulation(
-                    SimulationSummary.Of(
-                        Plan(options, fit),
-                        Inputs.View(draws, Inputs.Count(length >> 3, "numbers drawn"), "the draws")
+        Guard(
+            context,
+            () =>
+                new Output(report).Write(
+                    Report.OfSimulation(
+                        SimulationSummary.Of(
+                            Plan(options, fit),
+                            Inputs.View(draws, Inputs.Count(length >> 3, "numbers drawn"), "the draws")
+                        )
                     )
                 )
-            )
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_simulate_panel")]
@@ -197,8 +247,13 @@ internal static unsafe class Exports
         Buffer* description,
         Buffer* values
     ) =>
-        Guard(context, () =>
-            new Output(description).Write(Plan(options, null).Panel(Inputs.Count(draw, "draws to skip")), new(values))
+        Guard(
+            context,
+            () =>
+                new Output(description).Write(
+                    Plan(options, null).Panel(Inputs.Count(draw, "draws to skip")),
+                    new(values)
+                )
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_read_csv")]
@@ -210,28 +265,32 @@ internal static unsafe class Exports
         Options* options,
         Buffer* description,
         Buffer* values
-    ) => Guard(context, () =>
-        {
-            (Output described, Output filled, Settings settings) = (
-                new(description),
-                new(values),
-                Inputs.Settings(options)
-            );
-            if (path is null && (content is null || length < 0))
+    ) =>
+        Guard(
+            context,
+            () =>
             {
-                throw Inputs.Wrong("Give a path, or content and its length.");
-            }
+                (Output described, Output filled, Settings settings) = (
+                    new(description),
+                    new(values),
+                    Inputs.Settings(options)
+                );
+                if (path is null && (content is null || length < 0))
+                {
+                    throw Inputs.Wrong("Give a path, or content and its length.");
+                }
 
-            using UnmanagedMemoryStream? stream = path is null
-                ? new(content, Inputs.Count(length, "bytes of content", int.MaxValue))
-                : null;
-            described.Write(
-                stream is null
-                    ? CsvTable.Read(Inputs.Text(path, "the path"), settings)
-                    : CsvTable.Read(stream, settings),
-                filled
-            );
-        });
+                using UnmanagedMemoryStream? stream = path is null
+                    ? new(content, Inputs.Count(length, "bytes of content", int.MaxValue))
+                    : null;
+                described.Write(
+                    stream is null
+                        ? CsvTable.Read(Inputs.Text(path, "the path"), settings)
+                        : CsvTable.Read(stream, settings),
+                    filled
+                );
+            }
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_catalogue")]
     private static Status Catalogue(Context* context, Buffer* report) =>
@@ -239,30 +298,34 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_info")]
     private static Status Info(Context* context, Buffer* json) =>
-        Guard(context, () =>
-            new Output(json).WriteText(
-                JsonSerializer.SerializeToUtf8Bytes(
-                    new(
-                        typeof(PanelFit).Assembly.GetName().Version?.ToString(3) ?? "",
-                        Vectors.Path,
-                        Work.Threads,
-                        Report.CurrentVersion,
-                        ModelNames.Fitted,
-                        Presets.Names
-                    ),
-                    ReportJson.Default.LibraryInfo
+        Guard(
+            context,
+            () =>
+                new Output(json).WriteText(
+                    JsonSerializer.SerializeToUtf8Bytes(
+                        new(
+                            typeof(PanelFit).Assembly.GetName().Version?.ToString(3) ?? "",
+                            Vectors.Path,
+                            Work.Threads,
+                            Report.CurrentVersion,
+                            ModelNames.Fitted,
+                            Presets.Names
+                        ),
+                        ReportJson.Default.LibraryInfo
+                    )
                 )
-            )
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_set_threads")]
     private static Status SetThreads(Context* context, long threads) =>
-        Guard(context, () =>
-            Work.Threads = threads is >= 1 and <= Work.MostThreads
-                ? (int)threads
-                : throw new PanelException(
-                    $"The number of threads must be from 1 to {Phrase.Whole(Work.MostThreads)}, not {threads}."
-                )
+        Guard(
+            context,
+            () =>
+                Work.Threads = threads is >= 1 and <= Work.MostThreads
+                    ? (int)threads
+                    : throw new PanelException(
+                        $"The number of threads must be from 1 to {Phrase.Whole(Work.MostThreads)}, not {threads}."
+                    )
         );
 
     private static Experiment Plan(Options* options, Fitted* fit) =>

@@ -153,7 +153,7 @@ def test_the_package_needs_no_pandas():
         sys.modules["pandas"] = None
         import panelnative as pn
         fit = pn.fit(pn.datasets.grunfeld(), "log(inv) ~ value + C(year)", unit="firm", time="year")
-        assert fit.n_units == 11 and len(fit.residuals) == 220 and fit.diagnose().verdict.test == "lm_split"
+        assert fit.n_units == 11 and len(fit.residuals) == 220 and fit.diagnose().verdict.test == "combined"
     """
     )
 
@@ -316,7 +316,7 @@ def setting(frame, row, column, value):
         (lambda g: fit(g[g.year < 1938], model="heterogeneous"), "too short"),
         (lambda g: fit(g).test("cdd"), "Unknown test 'cdd'.*lm_bc"),
         (lambda g: fit(g).diagnose(["cd", "cdd"]), "Unknown test"),
-        (lambda g: fit(g[1:]).test("pet"), "needs a balanced panel.*do apply: lm_split, lm, .*cd"),
+        (lambda g: fit(g[1:]).test("pet"), "needs a balanced panel.*do apply: combined, .*lm_split, lm, .*cd"),
         (lambda g: fit(g[g.year < 1938]).test("ju"), "at least 4 periods"),
         (lambda g: fit(g[1:]).moments(), "needs a balanced panel"),
         (lambda g: fit(g).test("cd", weight=0.5), "option of wu_li_weighted"),

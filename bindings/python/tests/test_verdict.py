@@ -27,16 +27,14 @@ def simulated(model="within", **settings):
     ],
 )
 def test_lm_split_and_the_verdict_keep_their_size(settings, missing):
-    found = pn.simulate(
-        "custom", tests=["lm_split", "verdict"], variances="chi2", missing=missing, reps=1000, **settings
-    )
+    found = pn.simulate("custom", tests=["lm_split", "verdict"], variances="chi2", missing=missing, **settings)
     assert all(0.03 <= rate <= 0.08 for rate in found.rejection_rate.values()), found
 
 
 def test_power():
     clean = pn.simulate("li_yao", h=3, tests=["lm_split", "verdict"], reps=500, seed=2).rejection_rate
     serial = pn.simulate("li_yao", h=3, ar=0.5, tests=["lm_split"], reps=500, seed=2).rejection_rate
-    assert clean["lm_split"] >= 0.65 and serial["lm_split"] >= 0.65 and clean["verdict"] >= 0.85
+    assert clean["lm_split"] >= 0.65 and serial["lm_split"] >= 0.65 and clean["verdict"] >= 0.9
 
 
 def test_clean_data_are_seldom_warned_about():
@@ -88,27 +86,109 @@ def test_time_effects_are_noticed_in_bare_residuals():
     assert bare.test("lm_split").statistic == pytest.approx(fitted.test("lm_split").statistic, rel=1e-5)
 
 
+@pytest.mark.parametrize("model", ["within", "twoways"])
 @pytest.mark.parametrize(
-    "expected, reason, settings",
+    "settings",
     [
-        ("pet", "most power", {}),
-        ("schott", "few units or periods", dict(n=12)),
-        ("lm_split", "serially correlated", dict(ar=0.4)),
-        ("lm_split", "time effects", dict(model="twoways")),
-        ("lm_split", "unbalanced", dict(missing=0.1)),
-        ("lm", "far outnumber", dict(n=4, T=200, missing=0.1)),
-        ("cd_serial", "serially correlated", dict(n=500, T=6, ar=0.8)),
-        (None, "needs at least 8 units", dict(n=5, T=60, ar=0.8)),
+        dict(n=10, T=20, trend=0.3),
+        dict(n=46, T=16, ar=0, seasonal=0.7, missing=0.15),
+        dict(n=140, T=9, ar_max=0.9, ma_max=0.7, volatility_path=1),
+        dict(n=100, T=17, covariates="trending", k=4, staggered=0.7, missing=0.08),
     ],
 )
-def test_the_verdict_chooses_by_the_panel(expected, reason, settings):
-    report = simulated(**settings).diagnose()
-    assert (report.verdict.test, report.verdict.reliable) == (
-        expected,
-        expected is not None,
-    ) and reason in report.verdict.reason
-    assert str(report).startswith("Verdict")
-    assert report.verdict.pvalue == report[expected].pvalue if expected else "No test" in report.verdict.text
+def test_the_verdict_keeps_its_size_on_errors_as_real_panels_have_them(settings, model):
+    assert (
+        0.025
+        <= pn.simulate("persistent", tests=["verdict"], model=model, reps=800, **settings).rejection_rate["verdict"]
+        <= 0.075
+    )
+
+
+def test_a_large_panel_with_volatility_and_persistence_keeps_its_size():
+    found = pn.simulate("persistent", n=5000, T=14, k=1, volatility_path=1, tests=["lm_far"], reps=100)
+    assert found.rejection_rate["lm_far"] <= 0.11 and abs(found.statistics["lm_far"].mean()) < 0.35
+
+
+@pytest.mark.parametrize("name", ["grunfeld", "produc", "empluk"])
+def test_the_textbook_panels_are_dependent(panels, name):
+    verdict = fit(panels[name]).diagnose().verdict
+    assert (verdict.test, verdict.dependence, verdict.reliable, verdict.kind) == (
+        "combined",
+        True,
+        True,
+        "common_shock",
+    )
+
+
+@pytest.mark.parametrize(
+    "kind, settings",
+    [
+        ("common_shock", dict(dependence="factor", loading_min=0, loading_max=1)),
+        ("common_shock", dict(n=500, T=5, missing=0.05, dependence="factor", loading_min=0.5, loading_max=1.5)),
+        ("many_correlations", dict(h=15)),
+        ("many_correlations", dict(dependence="chain", delta=0.6)),
+        ("few_pairs", dict(dependence="pair", delta=0.95)),
+        ("few_pairs", dict(n=8, T=200, dependence="pair", delta=0.9)),
+    ],
+)
+def test_the_verdict_names_the_kind(kind, settings):
+    verdict = simulated(ar=0.5, **settings).diagnose().verdict
+    assert verdict.kind == kind and [pair[:2] for pair in verdict.pairs] == [("1", "2")] * (kind == "few_pairs")
+    assert kind != "few_pairs" or "a few pairs, '1' and '2'" in verdict.text
+
+
+@pytest.mark.parametrize("n, T, time_effects", [(10, 20, False), (60, 10, False), (46, 30, True), (200, 10, True)])
+def test_the_detectable_correlation_is_found_four_times_in_five(rng, n, T, time_effects):
+    def verdict(rho):
+        signs = rng.choice([-1, 1] if time_effects else [1], (n, 1))
+        E = np.sqrt(1 - rho) * rng.normal(size=(n, T)) + np.sqrt(rho) * signs * rng.normal(size=T)
+        return pn.from_residuals(E, time_effects=time_effects).diagnose(["combined"], verdict=True).verdict
+
+    rho = np.median([verdict(0).detectable_correlation for _ in range(20)])
+    assert 0.7 <= np.mean([verdict(rho).dependence is True for _ in range(300)]) <= 0.9
+
+
+def test_a_small_panel_cannot_tell():
+    small, large = (simulated("twoways", n=n, T=8, ar=0.5).diagnose().verdict for n in (12, 1000))
+    assert (small.dependence, small.reliable, large.dependence, large.reliable) == (None, False, False, True)
+    assert small.text.startswith("Cannot tell") and "80% of the time" in large.text
+    short = simulated("twoways", n=50, T=4).diagnose()
+    assert (short.verdict.test, short.verdict.dependence) == (None, None) and "at least 5 periods" in short.verdict.text
+    assert "No test here" in next(w.remedy for w in short["cd"].warnings if w.code == "time_effects")
+
+
+def test_no_evidence_does_not_stand_beside_a_strong_rejection(rng):
+    E = rng.normal(size=(200, 30))
+    E[1::2] += 0.15 * E[::2]
+    report = pn.from_residuals(E).diagnose(["cd"], verdict=True, neighbours=[(k, k + 1) for k in range(0, 200, 2)])
+    assert report["combined"].pvalue > 0.05 and report["cd"].pvalue < 0.001 and not report["cd"].warnings
+    assert (
+        report.verdict.dependence is None
+        and "The tests disagree" in report.verdict.text
+        and "cd (p" in report.verdict.text
+    )
+
+
+def test_a_factor_is_not_taken_for_serial_correlation_or_volatility():
+    for shape in dict(n=17, T=24), dict(n=500, T=5, missing=0.05), dict(n=30, T=200):
+        found = pn.simulate(
+            "custom", dependence="factor", loading_min=0.5, loading_max=1.5, tests=["cd"], reps=300, **shape
+        )
+        assert found.warning_rate["cd"] <= 0.12, shape
+
+
+def test_lm_split_is_warned_about_seasons():
+    assert pn.simulate("persistent", ar=0, seasonal=0.7, tests=["lm_split"], reps=100).warning_rate["lm_split"] >= 0.9
+
+
+def test_effects_under_serial_correlation():
+    rates = pn.simulate(
+        "custom", n=100, T=10, sigma_mu=0, ar=0.3, tests=["individual_robust", "time_robust"]
+    ).rejection_rate
+    assert all(0.03 <= rate <= 0.07 for rate in rates.values())
+    assert simulated(n=100, T=10, sigma_mu=0, ar=0.3).diagnose().effects == "pooled"
+    mixed = simulated(n=200, T=15, sigma_mu=0, ar_max=0.9).diagnose()
+    assert mixed.effects is None and "too persistent" in str(mixed)
 
 
 def test_the_verdict_measures_the_dependence(rng):
@@ -125,7 +205,7 @@ def test_the_verdict_measures_the_dependence(rng):
 def test_the_default_diagnosis_does_not_visit_every_pair_of_a_large_panel():
     report = simulated(n=40_000, T=17, missing=0.2).diagnose()
     assert report.verdict.sampled_units == 2000 and "sample of 2,000" in report.verdict.text
-    assert "by name" in report.skipped["cd"] and report.verdict.test == "lm_split"
+    assert "by name" in report.skipped["cd"] and report.verdict.test == "combined"
 
 
 @pytest.mark.parametrize("choice, mu, eta", [("pooled", 0, 0), ("individual", 1, 0), ("time", 0, 1), ("twoways", 1, 1)])

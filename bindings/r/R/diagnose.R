@@ -1,14 +1,15 @@
 #' Run several tests, and say which to trust
 #'
-#' With no `tests`, it opens with a verdict: the dependence test that suits this panel and why, what it finds, and
-#' how large the dependence is. It also answers "pooled, one-way or two-way?". A test that does not apply is
+#' With no `tests`, it opens with a verdict: whether the residuals are dependent and of what `kind`, or else how much
+#' dependence the panel could have hidden; `dependence` is `NULL` where it cannot tell. It also answers "pooled, one-way or two-way?". A test that does not apply is
 #' listed with the reason, and the others run.
 #'
 #' @inheritParams panel_test
 #' @param tests Ids from [panel_catalogue()]; by default the usual ones.
 #' @param ... `verdict = TRUE` adds the verdict to `tests` of your own, and `level` is its significance level.
 #'   Other options go to the tests that take them.
-#' @return A `panel_report`: a list of `verdict`, `effects` (`"pooled"`, `"individual"`, `"time"` or `"twoways"`),
+#' @return A `panel_report`: a list of `verdict`, `effects` (`"pooled"`, `"individual"`, `"time"` or `"twoways"`;
+#'   `NULL` if it cannot tell),
 #'   `tests` (a list of `htest` objects by id) and `skipped` (the reasons, by id). `report[["cd"]]` is one test.
 #'   `tidy()`, `summary()` and `as.data.frame()` give a row for each test, and `glance()` the verdict.
 #' @examples
@@ -35,11 +36,14 @@ panel_diagnose <- function(x, tests = NULL, data = NULL, index = NULL, ..., mode
   new_result(fields, "panel_report", json)
 }
 
+pair_fields <- list(first = "", second = "", correlation = 0, periods = 0)
+
 as_verdict <- function(verdict) {
   size <- verdict$size
   if (!is.null(size)) {
-    size$top_pairs <- as_frame(size$top_pairs, list(first = "", second = "", correlation = 0, periods = 0))
+    size$top_pairs <- as_frame(size$top_pairs, pair_fields)
   }
+  if (!is.null(verdict$pairs)) verdict$pairs <- as_frame(verdict$pairs, pair_fields)
   c(verdict[names(verdict) != "size"], size)
 }
 
@@ -73,6 +77,6 @@ summary.panel_report <- function(object, ...) tidy(object)
 glance.panel_report <- function(x, ...) {
   as_frame(list(c(x$verdict, list(p.value = x$verdict$pvalue, effects = x$effects))), list(
     test = NA_character_, reliable = NA, dependence = NA, p.value = NA_real_, mean_correlation = NA_real_,
-    mean_abs_correlation = NA_real_, effects = NA_character_
+    mean_abs_correlation = NA_real_, effects = NA_character_, kind = NA_character_, detectable_correlation = NA_real_
   ))
 }

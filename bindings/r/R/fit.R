@@ -12,6 +12,8 @@
 #' @param dynamic Add the lagged response?
 #' @param subset A condition that picks rows of `data`.
 #' @param dates `"dmy"` or `"mdy"`, for periods written like 01/02/2024.
+#' @param time_effects For residuals made elsewhere: did that fit remove time effects? By default this is taken from
+#'   the model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.
 #' @return A `panel_fit`; see [panel_fit_methods].
 #' @examples
 #' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
@@ -19,25 +21,28 @@
 #' panel_fit(log(inv) ~ log(value), panel_grunfeld(), c("firm", "year"), "twoways", subset = year > 1940)
 #' panel_fit(matrix(rnorm(600), 30, 20))
 #' @export
-panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL) {
-  as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame())
+panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL,
+                      time_effects = NULL) {
+  as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects)
 }
 
-as_fit <- function(x, data, index, model, dynamic, subset, dates, caller) {
+as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL) {
   if (inherits(x, "formula")) {
-    return(fit_formula(x, data, index, list(model = model, dynamic = dynamic, dates = dates), subset, caller))
+    settings <- list(model = model, dynamic = dynamic, dates = dates, time_effects = time_effects)
+    return(fit_formula(x, data, index, settings, subset, caller))
   }
   if (length(c(data, index, model, subset, dates)) || !isFALSE(dynamic)) {
     abort("The arguments data, index, model, dynamic, subset and dates go with a formula.")
   }
   if (inherits(x, "panel_fit")) {
+    if (!is.null(time_effects)) abort("The argument time_effects goes with residuals, and this is a fit already.")
     x
   } else if (inherits(x, "panelmodel")) {
-    fit_plm(x)
+    fit_plm(x, time_effects)
   } else if (inherits(x, "pseries")) {
-    fit_columns(c(attr(x, "index")[1:2], list(residual = x)), list(model = "residuals"))
+    fit_columns(c(attr(x, "index")[1:2], list(residual = x)), list(model = "residuals", time_effects = time_effects))
   } else {
-    fit_matrix(x)
+    fit_matrix(x, time_effects)
   }
 }
 
@@ -74,10 +79,10 @@ fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row")
   new_fit(native(c_fit_data, packed, row_numbers, row_noun, as_settings(settings))[[1]])
 }
 
-fit_plm <- function(x) {
+fit_plm <- function(x, time_effects) {
   if (!requireNamespace("plm", quietly = TRUE)) abort("Reading a plm model needs the plm package.")
   model <- plm_twin(x)
-  if (!is.null(model)) {
+  if (!is.null(model) && is.null(time_effects)) {
     response <- stats::setNames(list(as.vector(x$model[[1]])), names(x$model)[1])
     regressors <- design_columns(stats::model.matrix(x, model = "pooling"))
     return(fit_columns(c(attr(x$model, "index")[1:2], response, regressors), list(model = model)))
@@ -86,7 +91,16 @@ fit_plm <- function(x) {
   if (!inherits(residuals, "pseries")) {
     abort("This model's residuals have no unit and time index. Pass them as a pseries or a matrix.")
   }
-  panel_fit(residuals)
+  panel_fit(residuals, time_effects = time_effects %||% plm_time_effects(x))
+}
+
+# TRUE if the model removed time effects or period means, and NULL if it does not say.
+plm_time_effects <- function(x) {
+  time <- names(attr(x$model, "index"))[2]
+  terms <- attr(stats::terms(stats::formula(x)), "term.labels")
+  dummies <- c(paste0(c("factor(", "as.factor("), time, ")") %in% terms, is.factor(x$model[[time]]))
+  effects <- isTRUE(x$args$effect %in% c("time", "twoways")) && !identical(x$args$model, "pooling")
+  if (any(dummies, effects, inherits(x, "pcce"), x$args$model %in% c("cmg", "dmg"))) TRUE
 }
 
 # The model of ours that has the same residuals, if there is one.
@@ -99,7 +113,7 @@ plm_twin <- function(x) {
   }
 }
 
-fit_matrix <- function(x) {
+fit_matrix <- function(x, time_effects) {
   if (!is.matrix(x) || !is.numeric(x)) {
     abort("Give a formula, a plm model, a pseries, or a numeric matrix of residuals with a row for each unit.")
   }
@@ -107,7 +121,7 @@ fit_matrix <- function(x) {
     abort("The matrix of residuals has duplicate names: each unit needs one row, and each period one column.")
   }
   if (!is.double(x)) storage.mode(x) <- "double"
-  new_fit(native(c_fit_matrix, x)[[1]], x)
+  new_fit(native(c_fit_matrix, x, as_settings(list(time_effects = time_effects)))[[1]], x)
 }
 
 new_fit <- function(bytes, matrix = NULL) {

@@ -6,7 +6,8 @@
 #' panel. A seed gives the same result on any number of threads, and in Python and C; R's own random numbers are
 #' not used.
 #'
-#' @param design `"li_yao"`, `"huang_li_yao"`, `"baltagi_feng_kao"`, `"baltagi_kao_peng"`, `"wu_li"` or `"custom"`.
+#' @param design `"li_yao"`, `"huang_li_yao"`, `"baltagi_feng_kao"`, `"baltagi_kao_peng"`, `"wu_li"`, `"persistent"`
+#'   or `"custom"`.
 #'   `panel_power_curve()` also takes a fit.
 #' @param ... Settings of the design, such as `n`, `T`, `errors`, `dependence`, `h`, `ar`, `missing`, `level` and
 #'   `moments`, and the tests' options. An unknown one lists them all.

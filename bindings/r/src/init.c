@@ -16,14 +16,14 @@ static SEXP fit_data(SEXP progress, SEXP columns, SEXP row_numbers, SEXP row_nou
     FORWARD(pn_fit(CONTEXT, as_data(columns, row_numbers, row_noun), SETTINGS, FIRST));
 }
 
-static SEXP fit_matrix(SEXP progress, SEXP values) {
+static SEXP fit_matrix(SEXP progress, SEXP values, SEXP settings) {
     pn_matrix matrix = *as_matrix(values);
     SEXP names = Rf_getAttrib(values, R_DimNamesSymbol);
     if (!Rf_isNull(names)) {
         matrix.unit_labels = as_strings(VECTOR_ELT(names, 0));
         matrix.period_labels = as_strings(VECTOR_ELT(names, 1));
     }
-    FORWARD(pn_fit_matrix(CONTEXT, &matrix, FIRST));
+    FORWARD(pn_fit_residuals(CONTEXT, &matrix, SETTINGS, FIRST));
 }
 
 static SEXP describe(SEXP progress, SEXP fit) { FORWARD(pn_describe(CONTEXT, as_fitted(fit), FIRST)); }
@@ -80,7 +80,7 @@ static SEXP set_threads(SEXP progress, SEXP threads) { FORWARD(pn_set_threads(CO
 
 #define ROUTINE(name, arguments) \
     { #name, (DL_FUNC)(void (*)(void))name, arguments }
-static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_matrix, 2), ROUTINE(describe, 2),
+static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_matrix, 3), ROUTINE(describe, 2),
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
     ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
     ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),

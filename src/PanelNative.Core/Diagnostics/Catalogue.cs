@@ -5,6 +5,10 @@ internal static class Catalogue
 {
     public static TestDefinition[] All { get; } =
     [
+        Combined.Definition,
+        FilteredCd.Definition,
+        FarLm.Definition,
+        FilteredMax.Definition,
         SplitLm.Definition,
         LagrangeMultiplier.Plain,
         LagrangeMultiplier.Scaled,
@@ -27,6 +31,8 @@ internal static class Catalogue
         LargestCorrelation.Definition,
         SphericityTests.John,
         SphericityTests.Unbiased,
+        RobustEffects.Individual,
+        RobustEffects.Time,
         .. WuLi.All,
         .. FTests.All,
         .. ScoreTests.All,

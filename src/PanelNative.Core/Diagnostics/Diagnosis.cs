@@ -8,6 +8,10 @@ internal sealed record Diagnosis(Verdict? Verdict, EffectsVerdict? Effects, Test
 
     private static readonly string[] Usual =
     [
+        "combined",
+        "cd_filtered",
+        "lm_far",
+        "max_filtered",
         "lm_split",
         "pet",
         "rlm",
@@ -16,6 +20,8 @@ internal sealed record Diagnosis(Verdict? Verdict, EffectsVerdict? Effects, Test
         "cd_w",
         "john",
         "ju",
+        "individual_robust",
+        "time_robust",
         "f_individual",
         "f_time",
     ];
@@ -50,21 +56,12 @@ internal sealed record Diagnosis(Verdict? Verdict, EffectsVerdict? Effects, Test
         TestDefinition[] tests = [.. (unasked ? Usual : ids).Select(Catalogue.Find).Distinct()];
         TestOptions options = Options(tests, settings, neighbours, "verdict", "level", "seed");
         (List<TestResult> results, List<SkippedTest> skipped, double level) = ([], [], settings.Level);
-        Verdict? verdict = null;
-        TestResult? chosen = null;
-        if (settings.Flag("verdict", unasked))
-        {
-            (TestChoice choice, chosen, bool contradicted) = Verdicts.Choose(evidence);
-            verdict = Verdicts.OfDependence(evidence, choice, chosen, contradicted, level, options.Seed);
-        }
+        bool judged = settings.Flag("verdict", unasked);
+        List<TestResult> unwarned = [];
 
-        foreach (TestDefinition test in tests)
+        foreach (TestDefinition test in judged ? tests.Prepend(Combined.Definition).Distinct() : tests)
         {
-            if (chosen?.Id == test.Id && options.For(test) is { Tail: null, Resamples: 0, Neighbours: null })
-            {
-                results.Add(chosen);
-            }
-            else if (
+            if (
                 unasked
                 && neighbours is null
                 && test.Needs.HasFlag(Needs.PairSums)
@@ -83,7 +80,9 @@ internal sealed record Diagnosis(Verdict? Verdict, EffectsVerdict? Effects, Test
             {
                 try
                 {
-                    results.Add(TestRunner.Run(test, evidence, options).Result);
+                    (TestResult result, bool doubted) = TestRunner.Run(test, evidence, options);
+                    results.Add(result);
+                    unwarned.AddRange(test.Subject == Subject.Dependence && !doubted ? [result] : []);
                 }
                 catch (NotApplicableException reason)
                 {
@@ -92,12 +91,12 @@ internal sealed record Diagnosis(Verdict? Verdict, EffectsVerdict? Effects, Test
             }
         }
 
-        if (chosen is not null && results.All(result => result.Id != chosen.Id))
-        {
-            results.Insert(0, chosen);
-        }
-
-        return new(verdict, Verdicts.OfEffects(results, level), [.. results], [.. skipped]);
+        Verdict? verdict = judged
+            ? DependenceMeasure.AddTo(new DependenceVerdict(evidence, level).Decide(unwarned), evidence, options.Seed)
+            : null;
+        bool Ran(params TestDefinition[] both) => both.All(test => results.Exists(result => result.Id == test.Id));
+        bool compared = Ran(FTests.Individual, FTests.Time) || Ran(RobustEffects.Individual, RobustEffects.Time);
+        return new(verdict, compared ? EffectsChoice.Decide(evidence, level) : null, [.. results], [.. skipped]);
     }
 
     private static TestOptions Options(

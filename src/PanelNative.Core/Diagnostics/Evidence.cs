@@ -1,4 +1,5 @@
 using PanelNative.Models;
+using PanelNative.Numerics;
 using PanelNative.Panels;
 
 namespace PanelNative.Diagnostics;
@@ -31,7 +32,9 @@ internal sealed record Outline(
 /// </summary>
 internal sealed class Evidence
 {
+    private readonly Dictionary<Type, Lazy<object>> shared = [];
     private readonly Fit? fit;
+    private readonly Outline stated;
     private readonly int[]? usable;
     private readonly Series? residuals;
     private readonly Lazy<GapPatterns?> patterns;
@@ -53,7 +56,7 @@ internal sealed class Evidence
         usable = fit.Excluded.IsEmpty ? null : fit.UsableUnits();
         residuals = usable is null ? fit.Residuals : fit.Residuals.Select(usable);
         Layout layout = residuals.Layout;
-        Outline = new(fit.Model, layout.Units, layout.Periods, layout.Rows, fit.Estimate.Rank, fit.TimeEffectsRemoved);
+        stated = new(fit.Model, layout.Units, layout.Periods, layout.Rows, fit.Estimate.Rank, fit.TimeEffectsRemoved);
         Warnings = fit.Warnings;
         patterns = new(() => GapPatterns.IfCheaper(layout), LazyThreadSafetyMode.None);
     }
@@ -61,13 +64,23 @@ internal sealed class Evidence
     /// <summary>From sums alone, as merged shards have them.</summary>
     public Evidence(Outline outline, PanelWarning[] warnings, UnitSums standardised, UnitSums centred, NullShape shape)
     {
-        (Outline, Warnings, nullShape) = (outline, warnings, shape);
+        (stated, Warnings, nullShape) = (outline, warnings, shape);
         correlations = new(standardised, outline.Units, () => standardised.Products.Gram!);
         covariances = new(centred, outline.Units, () => centred.Products.Gram!);
         patterns = new(() => null);
     }
 
-    public Outline Outline { get; }
+    public Outline Outline =>
+        field ??= Removed is { } found
+            ? stated with
+            {
+                TimeEffectsRemoved = stated.TimeEffectsRemoved || found.TimeEffects,
+            }
+            : stated;
+
+    /// <summary>What bare residuals show of the fit that made them.</summary>
+    private RemovedTerms? Removed =>
+        fit is { HasData: false } ? field ??= new(fit, Residuals, Correlations.Sums) : null;
 
     public PanelWarning[] Warnings { get; }
 
@@ -91,7 +104,7 @@ internal sealed class Evidence
 
     public PairExtremes Extremes => extremes ??= PairExtremes.Of(Residuals);
 
-    public AssumptionChecks Checks => checks ??= new(Outline, Correlations.Sums, NullShape);
+    public AssumptionChecks Checks => checks ??= new(Outline, Correlations.Sums, NullShape, MeasureFactorNoise);
 
     public EffectFits Effects => effects ??= new(Data);
 
@@ -104,10 +117,47 @@ internal sealed class Evidence
             );
 
     /// <summary>The same data with a regression for each unit.</summary>
-    public Evidence UnitRegressions => Outline.Model == Model.Heterogeneous ? this : unitRegressions ??= Refit();
+    public Evidence UnitRegressions =>
+        Outline.Model == Model.Heterogeneous
+            ? this
+            : unitRegressions ??= Refit(Model.Heterogeneous, "a regression for each unit");
 
     /// <summary>What <see cref="Pairs"/> would cost, in the units of <see cref="PairTiles.Cost"/>.</summary>
     public double PairCost => Outline.Balanced ? 0 : patterns.Value?.Cost ?? PairTiles.Cost(Residuals.Layout);
+
+    /// <summary>The regressors that were taken out of each unit on its own, if any.</summary>
+    public Panel? OwnRegressors =>
+        Outline is { Model: Model.Heterogeneous, Regressors: > 0 } ? Data : Removed?.SharedRegressors;
+
+    /// <summary>The same data with unit effects alone.</summary>
+    public Evidence Within => Outline.Model == Model.Within ? this : field ??= Refit(Model.Within, "the within fit");
+
+    /// <summary>
+    /// The directions across units in which something common was removed. A regression on the period means takes from
+    /// each unit in proportion to its variance, where time effects take the same from all.
+    /// </summary>
+    public IEnumerable<double[]> RemovedLoadings(double[] variances, Func<int, int> panelUnit) =>
+        [
+            [.. variances.Select(_ => 1.0)],
+            .. Removed is { PeriodMeans: true }
+                ?
+                [
+                    [.. variances],
+                ]
+                : Array.Empty<double[]>(),
+        ];
+
+    /// <summary>The call's one summary of this type, made when first asked for. A failure is kept too.</summary>
+    public T Shared<T>(Func<T> make)
+        where T : class
+    {
+        if (!shared.TryGetValue(typeof(T), out Lazy<object>? summary))
+        {
+            shared[typeof(T)] = summary = new(make, LazyThreadSafetyMode.None);
+        }
+
+        return (T)summary.Value;
+    }
 
     /// <summary>A usable unit's place in the fit's panel.</summary>
     public int PanelUnit(int unit) => usable is null ? unit : usable[unit];
@@ -162,22 +212,41 @@ internal sealed class Evidence
             );
     }
 
+    /// <summary>Of a long panel, from the periods in its middle.</summary>
+    private FactorNoise MeasureFactorNoise()
+    {
+        (int periods, UnitSums sums) = (Outline.Periods, Correlations.Sums);
+        int width = Math.Min(periods, Products.Narrow),
+            first = (periods - width) / 2;
+        Matrix excess = sums.Products.Gram?.Block(first, width) ?? UnitRows.WindowGram(Residuals, first, width);
+        foreach (Matrix removed in new[] { NullShape.Means.Gram, NullShape.Slopes?.Gram }.OfType<Matrix>())
+        {
+            excess.Add(removed.Block(first, width));
+        }
+
+        return FactorNoise.Of(
+            excess,
+            (residuals?.Layout ?? Layout.Complete(1, periods)).Positions.Span[first..],
+            FactorNoise.CellVariance(Outline.Units, sums.FourthPowers, periods, Outline.MeanLength)
+        );
+    }
+
     private static NotApplicableException NoRows() =>
         new(
             "needs the panel's rows, and a fit from shards holds only their sums. Gather the data, or a sample of its "
                 + "units, and fit that"
         );
 
-    private Evidence Refit()
+    private Evidence Refit(Model model, string name)
     {
         Panel data = Data;
         try
         {
-            return new(Estimator.Fit(data, Model.Heterogeneous, Fit.Omissions));
+            return new(Estimator.Fit(data, model, Fit.Omissions));
         }
         catch (PanelException error)
         {
-            throw new NotApplicableException($"needs a regression for each unit. {error.Message.TrimEnd('.')}");
+            throw new NotApplicableException($"needs {name}. {error.Message.TrimEnd('.')}");
         }
     }
 }

@@ -2,7 +2,10 @@ namespace PanelNative.Diagnostics;
 
 internal sealed record SkippedTest(string Id, string Reason);
 
-internal sealed record NamedPair(string First, string Second, double Correlation, int Periods);
+internal sealed record NamedPair(string First, string Second, double Correlation, int Periods)
+{
+    public string Describe() => $"{Phrase.Quote(First)} and {Phrase.Quote(Second)} ({Phrase.Fixed(Correlation, 2)})";
+}
 
 /// <summary>How large the dependence is. SampledUnits is null when every pair was visited.</summary>
 internal sealed record DependenceSize(
@@ -14,7 +17,7 @@ internal sealed record DependenceSize(
     NamedPair[] TopPairs
 );
 
-/// <summary>Test is null where no test is reliable.</summary>
+/// <summary>Dependence is null where the answer is "cannot tell", and Test too where no test applies.</summary>
 internal sealed record Verdict(
     string? Test,
     bool Reliable,
@@ -24,10 +27,23 @@ internal sealed record Verdict(
     string Reason,
     DependenceSize? Size,
     string Text
-);
+)
+{
+    /// <summary>If there is dependence: common_shock, many_correlations or few_pairs.</summary>
+    public string? Kind { get; init; }
 
-/// <summary>Choice is pooled, individual, time or twoways.</summary>
-internal sealed record EffectsVerdict(string Choice, string Text);
+    /// <summary>For few_pairs, those pairs, with the correlations of their filtered normal scores.</summary>
+    public NamedPair[]? Pairs { get; init; }
+
+    /// <summary>The mean correlation that would be found 80% of the time; after time effects, its size in either sign.</summary>
+    public double? DetectableCorrelation { get; init; }
+
+    /// <summary>The same for correlations of mixed sign.</summary>
+    public double? DetectableMixedCorrelation { get; init; }
+}
+
+/// <summary>Choice is pooled, individual, time or twoways. It, and either answer, is null for "cannot tell".</summary>
+internal sealed record EffectsVerdict(string? Choice, string Text, bool? Individual = null, bool? Time = null);
 
 internal sealed record FitSummary(
     string Model,

@@ -62,6 +62,9 @@ internal sealed record TestDefinition(
         ChiSquared = "chi-squared",
         None = "none";
 
+    /// <summary>The reference of every test that is this project's own.</summary>
+    public const string OwnReference = "PanelNative's own; simulation supports it, and there is no published proof";
+
     public Subject Subject { get; init; }
 
     public required string Assumptions { get; init; }
@@ -77,6 +80,9 @@ internal sealed record TestDefinition(
     public int FewestUnits { get; init; } = 2;
 
     public int FewestPeriods { get; init; } = 2;
+
+    /// <summary>For a test of effects: it holds without independence over time, and needs none of their warnings.</summary>
+    public bool AllowsSerialCorrelation { get; init; }
 
     public string[] OwnOptions { get; init; } = [];
 
@@ -146,6 +152,8 @@ internal sealed record Outcome(double Statistic)
 
     public static Outcome ChiSquared(double statistic, double df) =>
         new(statistic) { DegreesOfFreedom = [df], UpperTail = () => Tails.ChiSquared(statistic, df) };
+
+    public Outcome Warned(IEnumerable<PanelWarning> more) => this with { Warnings = [.. Warnings, .. more] };
 
     public Outcome Over(PairSums sums) => this with { Pairs = (sums.Count, sums.Candidates) };
 }

@@ -5,6 +5,9 @@ namespace PanelNative.Diagnostics;
 /// <summary>Checks that a test applies, runs it, and attaches its p-value and warnings.</summary>
 internal static class TestRunner
 {
+    private const string OwnNote =
+        "This test is PanelNative's own: simulation supports it, and there is no published proof.";
+
     /// <summary>
     /// Throws <see cref="NotApplicableException"/>, with a whole sentence, if the test does not apply. Contradicted: a
     /// warning doubts an assumption.
@@ -14,12 +17,14 @@ internal static class TestRunner
         Evidence evidence,
         TestOptions options
     ) =>
-        Explain($"Test {test.Id}", () =>
-            Evaluate(
-                test,
-                test.Needs.HasFlag(Needs.UnitRegressions) ? evidence.UnitRegressions : evidence,
-                options.For(test)
-            )
+        Explain(
+            $"Test {test.Id}",
+            () =>
+                Evaluate(
+                    test,
+                    test.Needs.HasFlag(Needs.UnitRegressions) ? evidence.UnitRegressions : evidence,
+                    options.For(test)
+                )
         );
 
     /// <summary>Reasons are written as what the subject "needs"; this puts the subject in front.</summary>
@@ -80,7 +85,12 @@ internal static class TestRunner
             details["resamples"] = options.Resamples;
         }
 
-        string?[] notes = [test.Note, options.Resamples > 0 ? Resampling.Assumes(options.Scheme) : null];
+        string?[] notes =
+        [
+            test.Note,
+            test.Reference == TestDefinition.OwnReference ? OwnNote : null,
+            options.Resamples > 0 ? Resampling.Assumes(options.Scheme) : null,
+        ];
         var result = new TestResult(
             test.Id,
             options.Neighbours is null ? test.Name : $"{test.Name}, among neighbours",
@@ -100,13 +110,7 @@ internal static class TestRunner
             outcome.Pair,
             [.. (test.IsEffects ? evidence.Fit.Omissions.OfData() : evidence.Warnings).Concat(own).Distinct()]
         );
-        return (
-            result,
-            own.Any(warning =>
-                warning.Code
-                    is not ("pairs_left_out" or "units_not_split" or "absorbed_regressors" or "collinear_regressors")
-            )
-        );
+        return (result, own.Any(Doubt.Is));
     }
 
     private static void RequireShape(TestDefinition test, double units, int periods, double rows)

@@ -6,7 +6,7 @@ namespace PanelNative.Models;
 /// <summary>The way from the user's data or residuals to a <see cref="Models.Fit"/>.</summary>
 internal static class Estimator
 {
-    public static readonly string[] Options = ["model", "dynamic", "dates"];
+    public static readonly string[] Options = ["model", "dynamic", "dates", "time_effects"];
 
     public static Fit Fit(PanelInput input, Settings settings, ArraySource arrays)
     {
@@ -18,6 +18,13 @@ internal static class Estimator
             throw new PanelException("Residuals are tested as they are: they take no regressors and no lag.");
         }
 
+        if (model != Model.Residuals && settings.Has("time_effects"))
+        {
+            throw new PanelException(
+                "Option 'time_effects' describes residuals made elsewhere. To remove time effects here, use the model twoways."
+            );
+        }
+
         (Panel panel, Omissions omissions) = PanelBuilder.Build(
             input,
             dynamic,
@@ -25,7 +32,7 @@ internal static class Estimator
             arrays,
             model == Model.Residuals ? 0 : 1
         );
-        return Fit(panel, model, omissions, arrays);
+        return Fit(panel, model, omissions, arrays).With(settings);
     }
 
     public static Fit Fit(Panel panel, Model model, Omissions? omissions = null, ArraySource? arrays = null)

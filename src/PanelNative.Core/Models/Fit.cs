@@ -20,9 +20,22 @@ internal sealed record Fit(
     Omissions Omissions
 )
 {
+    /// <summary>The user said whether time effects were removed, so it is not to be guessed.</summary>
+    public bool TimeEffectsStated { get; init; }
+
     public bool HasData => Model != Model.Residuals;
 
     public PanelWarning[] Warnings => [.. Omissions.OfData(), .. Estimate.Warnings, .. Omissions.OfResiduals()];
+
+    /// <summary>With what the setting time_effects says, if it is given.</summary>
+    public Fit With(Settings settings) =>
+        settings.Has("time_effects")
+            ? this with
+            {
+                TimeEffectsRemoved = settings.Flag("time_effects"),
+                TimeEffectsStated = true,
+            }
+            : this;
 
     public int[] UsableUnits()
     {

@@ -99,6 +99,14 @@ internal sealed class LeastSquares
     /// <summary>The sum of squares that rounding alone can leave of numbers with this sum of squares.</summary>
     public static double RoundingOf(double rawSquares) => Rounding * Rounding * rawSquares;
 
+    /// <summary>x'(X'X)⁻¹x, for the x with this value of each regressor.</summary>
+    public double Leverage(Func<int, double> value)
+    {
+        double[] x = [.. Kept.Select(value)];
+        Factor.SolveTransposed(x);
+        return Vectors.SumOfSquares(x);
+    }
+
     /// <summary>Spreads one value for each kept regressor over all of them.</summary>
     public double[] Expand(double[] values)
     {

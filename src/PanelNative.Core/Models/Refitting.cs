@@ -14,7 +14,11 @@ internal static class Refitting
             ReadOnlyMemory<double> residuals = fit.TimeEffectsRemoved
                 ? CommonSlopes.WithoutEffects(panel.Layout, errors).Values
                 : errors;
-            return Estimator.Fit(panel with { Columns = [residuals] }, Model.Residuals);
+            return Estimator.Fit(panel with { Columns = [residuals] }, Model.Residuals) with
+            {
+                TimeEffectsRemoved = fit.TimeEffectsRemoved,
+                TimeEffectsStated = true,
+            };
         }
 
         // A static model's residuals do not depend on its coefficients, so the errors can stand for the response.

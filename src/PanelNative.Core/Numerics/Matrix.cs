@@ -81,28 +81,53 @@ internal sealed class Matrix
         return this;
     }
 
+    /// <summary>A copy of a square on the diagonal.</summary>
+    public Matrix Block(int first, int size)
+    {
+        var block = new Matrix(size, size);
+        for (int row = 0; row < size; row++)
+        {
+            Row(first + row).Slice(first, size).CopyTo(block.Row(row));
+        }
+
+        return block;
+    }
+
+    /// <summary>Each cell's square.</summary>
+    public Matrix Squared()
+    {
+        var squared = new Matrix(Rows, Columns);
+        Cells.CopyTo(squared.Cells);
+        Vectors.Multiply(squared.Cells, Cells);
+        return squared;
+    }
+
     /// <summary>Copies the lower triangle over the upper one.</summary>
     public Matrix Mirror()
     {
         const int Block = 64;
-        Work.Ranges(Rows, (long)Rows * Rows / 4, (first, end) =>
-        {
-            for (int left = first; left < Rows; left += Block)
+        Work.Ranges(
+            Rows,
+            (long)Rows * Rows / 4,
+            (first, end) =>
             {
-                for (int row = first; row < end; row++)
+                for (int left = first; left < Rows; left += Block)
                 {
-                    Span<double> target = Row(row);
-                    for (
-                        int column = Math.Max(left, row + 1), stop = Math.Min(Rows, left + Block);
-                        column < stop;
-                        column++
-                    )
+                    for (int row = first; row < end; row++)
                     {
-                        target[column] = this[column, row];
+                        Span<double> target = Row(row);
+                        for (
+                            int column = Math.Max(left, row + 1), stop = Math.Min(Rows, left + Block);
+                            column < stop;
+                            column++
+                        )
+                        {
+                            target[column] = this[column, row];
+                        }
                     }
                 }
             }
-        });
+        );
         return this;
     }
 

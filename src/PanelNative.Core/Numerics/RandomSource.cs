@@ -42,6 +42,7 @@ internal sealed class RandomSource
         Dependence,
         Effects,
         Gaps,
+        Patterns,
     }
 
     /// <summary>
@@ -78,7 +79,7 @@ internal sealed class RandomSource
     {
         State local = state;
         double[] edges = Edges;
-        for (int i = 0; i < values.Length;)
+        for (int i = 0; i < values.Length; )
         {
             ulong bits = local.Next();
             int layer = (int)(bits & (Layers - 1));

@@ -12,11 +12,23 @@ internal static class Tails
 
     public static double ChiSquared(double x, double df) => Math.Exp(LogUpperGamma(df / 2, x / 2));
 
+    /// <summary>Wilson and Hilferty's cube root, which makes a standardised χ² of this skewness normal.</summary>
+    public static double Deskew(double z, double skewness) =>
+        Math.Abs(skewness) < 1e-8 ? z : (6 / skewness * (Math.Cbrt(1 + (z * skewness / 2)) - 1)) + (skewness / 6);
+
+    /// <summary>The inverse of <see cref="Deskew"/>.</summary>
+    public static double Skew(double z, double skewness) =>
+        Math.Abs(skewness) < 1e-8 ? z : (Math.Pow(1 + ((z - (skewness / 6)) * skewness / 6), 3) - 1) * 2 / skewness;
+
+    /// <summary>The z with upper tail p.</summary>
+    public static double NormalQuantile(double p) => Math.Sqrt(2) * SpecialFunctions.ErfcInv(2 * p);
+
     public static double F(double x, double df1, double df2) =>
         x <= 0 ? 1 : Beta(df2 / 2, df1 / 2, df2 / (df2 + (df1 * x)), df1 * x / (df2 + (df1 * x)));
 
     /// <summary>P(|ρ| ≥ |r|) for a sample correlation of independent normals: ρ² ~ Beta(½, (T − 2)/2).</summary>
-    public static double Correlation(double r, int periods) => Beta((periods - 2) / 2.0, 0.5, (1 - r) * (1 + r), r * r);
+    public static double Correlation(double r, double periods) =>
+        Beta((periods - 2) / 2.0, 0.5, (1 - r) * (1 + r), r * r);
 
     /// <summary>1 − (1 − p)ᵐ.</summary>
     public static double AnyOf(double p, double m)

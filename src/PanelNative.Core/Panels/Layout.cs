@@ -62,6 +62,38 @@ internal sealed class Layout
     public ReadOnlySpan<int> PeriodsOf(int unit) =>
         Balanced ? everyPeriod : PeriodOfRow.Span[Start(unit)..Start(unit + 1)];
 
+    /// <summary>A unit's part of an array with one value for each row.</summary>
+    public Span<double> Slice(double[] values, int unit) => values.AsSpan(Start(unit), Length(unit));
+
+    /// <summary>The values at a unit's periods, from one value for each period.</summary>
+    public ReadOnlySpan<double> Gather(int unit, double[] byPeriod, Span<double> scratch)
+    {
+        if (Balanced)
+        {
+            return byPeriod;
+        }
+
+        ReadOnlySpan<int> periods = PeriodsOf(unit);
+        for (int k = 0; k < periods.Length; k++)
+        {
+            scratch[k] = byPeriod[periods[k]];
+        }
+
+        return scratch[..periods.Length];
+    }
+
+    /// <summary>One value for each period, at every row.</summary>
+    public double[] Repeat(double[] byPeriod)
+    {
+        double[] values = Numerics.LargePages.Uninitialised<double>(Rows);
+        for (int unit = 0; unit < Units; unit++)
+        {
+            Gather(unit, byPeriod, Slice(values, unit)).CopyTo(Slice(values, unit));
+        }
+
+        return values;
+    }
+
     public int[] UnitsPerPeriod()
     {
         int[] counts = new int[Periods];

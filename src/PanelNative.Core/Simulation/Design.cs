@@ -22,7 +22,15 @@ internal sealed record Design
         "delta",
         "ar",
         "ar_max",
+        "ma_max",
+        "trend",
+        "seasonal",
+        "season",
+        "burn_in",
         "volatility",
+        "volatility_path",
+        "volatile",
+        "loadings",
         "sigma_mu",
         "sigma_eta",
         "effects",
@@ -60,7 +68,9 @@ internal sealed record Design
             "autoregressive",
             "correlated",
             "independent",
-            "feedback"
+            "feedback",
+            "trending",
+            "factor"
         );
         OwnSlopes = s.Choice("slopes", "common", "common", "heterogeneous") == "heterogeneous";
         Rho = s.Number("rho", 0, -1, 1);
@@ -77,6 +87,7 @@ internal sealed record Design
             "equal",
             "chi2",
             "chi2_sd",
+            "lognormal",
             "regressor"
         );
         Variance = s.Number("variance", 1, 1e-12, 1e12);
@@ -91,7 +102,9 @@ internal sealed record Design
             "factor",
             "sar",
             "sma",
-            "mixed"
+            "mixed",
+            "chain",
+            "pair"
         );
         Strength = s.Number("h", 3, 0, 1e9);
         Loadings = (
@@ -102,6 +115,13 @@ internal sealed record Design
         Ar = (s.Number("ar", 0, -1, 1), s.Number("ar_max", s.Number("ar", 0, -1, 1), -1, 1));
         Volatility = s.Number("volatility", 1, 1e-6, 1e6);
 
+        VolatilityPath = s.Number("volatility_path", 0, 0, 5);
+        VolatileScale = s.Choice("volatile", "shocks", "shocks", "scale") == "scale";
+        MovingAverage = s.Number("ma_max", 0, -1, 1);
+        Trend = s.Number("trend", 0, 0, 1e6);
+        (Seasonal, Season) = (s.Number("seasonal", 0, 0, 1e6), s.Integer("season", 4, 2, 1000));
+        Discarded = s.Integer("burn_in", 0, 0, 10_000);
+        NormalLoadings = s.Choice("loadings", "uniform", "uniform", "normal") == "normal";
         Effects = ReadLaw(s, "effects", "effects_df", null);
         SigmaMu = s.Number("sigma_mu", 1, 0, 1e6);
         SigmaEta = s.Number("sigma_eta", 0, 0, 1e6);
@@ -150,6 +170,29 @@ internal sealed record Design
 
     public double Volatility { get; }
 
+    /// <summary>Scales a smooth wave and a random part in the log of each period's width.</summary>
+    public double VolatilityPath { get; }
+
+    /// <summary>The volatility multiplies the whole error, and not its innovations.</summary>
+    public bool VolatileScale { get; }
+
+    /// <summary>Each unit's MA(1) coefficient is uniform between 0 and this.</summary>
+    public double MovingAverage { get; }
+
+    /// <summary>The standard deviation of the units' own trends.</summary>
+    public double Trend { get; }
+
+    /// <summary>The standard deviation of the units' own effects for each of <see cref="Season"/> seasons.</summary>
+    public double Seasonal { get; }
+
+    public int Season { get; }
+
+    /// <summary>With any periods discarded, autoregressions start from zero and not from their stationary law.</summary>
+    public int Discarded { get; }
+
+    /// <summary>Loadings are from N(1, 1), and not uniform.</summary>
+    public bool NormalLoadings { get; }
+
     public Law Effects { get; }
 
     public double SigmaMu { get; init; }
@@ -166,7 +209,7 @@ internal sealed record Design
     public bool Dynamic => Xi is not null || (Roots != "" && !Feedback);
 
     /// <summary>The periods drawn: any to be discarded, one to supply the first lag, and the sample.</summary>
-    public int Length => Periods + (Dynamic ? 1 : 0) + (Dynamic || Feedback ? BurnIn : 0);
+    public int Length => Periods + (Dynamic ? 1 : 0) + Math.Max(Discarded, Dynamic || Feedback ? BurnIn : 0);
 
     /// <summary>The same design with a test's null hypothesis made true.</summary>
     public Design UnderNull(Subject subject) =>
@@ -212,7 +255,20 @@ internal sealed record Design
     private void Validate(Settings s)
     {
         OnlyWhen(s, "h", Dependence == "dense", "dependence dense");
-        OnlyWhen(s, "delta", Dependence is "sar" or "sma" or "mixed", "dependence sar, sma or mixed");
+        OnlyWhen(
+            s,
+            "delta",
+            Dependence is "sar" or "sma" or "mixed" or "chain" or "pair",
+            "dependence sar, sma, mixed, chain or pair"
+        );
+        OnlyWhen(s, "volatile", VolatilityPath > 0 || Volatility != 1, "volatility or volatility_path");
+        OnlyWhen(s, "season", Seasonal > 0, "seasonal");
+        OnlyWhen(
+            s,
+            "loadings",
+            Dependence == "factor" && !s.Has("loading_min") && !s.Has("loading_max"),
+            "dependence factor, and no loading_min or loading_max"
+        );
         OnlyWhen(
             s,
             "loading_min",
@@ -242,7 +298,10 @@ internal sealed record Design
         }
 
         Budget.Require(
-            16.0 * (Regressors + 4) * Budget.Rows((double)Units * (Periods + BurnIn + 1.0), "One draw") * Work.Threads,
+            16.0
+                * (Regressors + 4)
+                * Budget.Rows((double)Units * (Periods + BurnIn + Discarded + 1.0), "One draw")
+                * Work.Threads,
             "Drawing the panels"
         );
     }

@@ -74,8 +74,7 @@ internal sealed class Experiment
         if (
             WithMoments
                 && Design
-                    is not
-                    {
+                    is not {
                         Variances: "equal",
                         Dependence: "none",
                         Ar: (0, 0),
@@ -207,24 +206,26 @@ internal sealed class Experiment
         return failures;
     }
 
-    private static (double Statistic, double PValue, double Warned) Evaluate(
+    /// <summary>A verdict counts as warned where it cannot tell, and then as no rejection, with a p-value of 1.</summary>
+    private (double Statistic, double PValue, double Warned) Evaluate(
         TestDefinition? test,
         Evidence evidence,
         TestOptions options
     )
     {
-        (TestResult? result, bool contradicted) = (null, false);
-        if (test is null)
+        if (test is not null)
         {
-            (TestChoice choice, result, contradicted) = Verdicts.Choose(evidence);
-            _ = result ?? throw new NotApplicableException($"No test is reliable, because {choice.Reason}.");
-        }
-        else
-        {
-            (result, contradicted) = TestRunner.Run(test, evidence, options);
+            (TestResult result, bool doubted) = TestRunner.Run(test, evidence, options);
+            return (result.Statistic, result.Pvalue ?? double.NaN, doubted ? 1 : 0);
         }
 
-        return (result.Statistic, result.Pvalue ?? double.NaN, contradicted ? 1 : 0);
+        Verdict verdict = new DependenceVerdict(evidence, Level).Decide([]);
+        double p = verdict.Pvalue ?? throw new NotApplicableException(verdict.Text);
+        return (
+            Combined.Of(evidence).Outcome.Statistic,
+            verdict.Dependence is null && p < Level ? 1 : p,
+            verdict.Dependence is null ? 1 : 0
+        );
     }
 
     private static double[] Moments(Law law, double scale) =>

@@ -59,7 +59,7 @@ internal sealed class PanelDraw
             foreach (int t in layout.PeriodsOf(unit))
             {
                 errors[row++] =
-                    (deviations[unit] * parts.Row(grid, unit)[t])
+                    (deviations[unit] * parts.Row(grid, unit)[design.Discarded + t])
                     + (typical * ((design.SigmaMu * individual[unit]) + time[t]));
             }
         }
@@ -130,6 +130,9 @@ internal sealed class PanelDraw
     private double[] Regressor(int column, double[] individual)
     {
         double[] grid = LargePages.Uninitialised<double>(design.Units * design.Length);
+        double[] common = new double[design.Covariates is "trending" or "factor" ? design.Length : 0];
+        random.FillNormal(common);
+        double[] loadings = design is { Covariates: "factor", Dependence: "factor" or "dense" } ? parts.Loadings() : [];
         for (int unit = 0; unit < design.Units; unit++)
         {
             Watch.Poll(unit * 64);
@@ -139,6 +142,17 @@ internal sealed class PanelDraw
             {
                 ErrorDraw.Autoregress(x, 0.7);
                 Vectors.Affine(x, x, -design.SigmaMu * individual[unit] / (1 - 0.7), 0, 1);
+            }
+            else if (design.Covariates == "factor")
+            {
+                Vectors.AddScaled(x, common, loadings.ElementAtOrDefault(unit));
+                ErrorDraw.Autoregress(x, design.Ar.Low);
+            }
+            else if (design.Covariates == "trending")
+            {
+                Vectors.AddScaled(x, common, 1);
+                Vectors.Affine(x, x, -1, 0, 0.3);
+                ErrorDraw.Autoregress(x, 1);
             }
             else if (design.Covariates != "independent")
             {
@@ -183,7 +197,8 @@ internal sealed class PanelDraw
     /// <summary>Turns a unit's errors into its response.</summary>
     private void Respond(int unit, double[][] regressors, Span<double> y, double effect, double[] timeEffects)
     {
-        double root = design.Xi
+        double root =
+            design.Xi
             ?? design.Roots switch
             {
                 "" => 0,

@@ -10,6 +10,7 @@ internal static class Presets
         "baltagi_feng_kao",
         "baltagi_kao_peng",
         "wu_li",
+        "persistent",
         "custom",
     ];
 
@@ -67,6 +68,15 @@ internal static class Presets
                     )
                     .Over(Degrees(5, 1)),
                 ["wu_li_individual", "f_individual", "bcl_individual", "wu_li_time", "f_time", "bcl_time"]
+            ),
+            "persistent" => (
+                Settings
+                    .Of(("n", 46), ("T", 30), ("errors", "t"), ("variances", "lognormal"), ("burn_in", 30))
+                    .Over(
+                        given.Has("ar") || given.Has("ar_max") ? Settings.None : Settings.Of(("ar", 0.6), ("ar_max", 1))
+                    )
+                    .Over((given.Text("errors") ?? "t") == "t" ? Settings.Of(("df", 6)) : Settings.None),
+                ["verdict", "lm_split", "cd"]
             ),
             "custom" => (Settings.Of(("n", 100), ("T", 50)), ["verdict", "lm_split", "pet", "cd"]),
             _ => throw Phrase.Unknown("design", design, Names),

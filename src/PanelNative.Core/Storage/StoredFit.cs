@@ -24,7 +24,8 @@ internal sealed record StoredFit(
     PanelWarning[] Warnings,
     Omissions Omissions,
     bool TimeEffectsRemoved,
-    Dictionary<string, long[]> Arrays
+    Dictionary<string, long[]> Arrays,
+    bool TimeEffectsStated = false
 )
 {
     public static long Save(Fit fit, ArchiveWriter writer)
@@ -59,7 +60,8 @@ internal sealed record StoredFit(
             fit.Estimate.Warnings,
             fit.Omissions,
             fit.TimeEffectsRemoved,
-            writer.Arrays
+            writer.Arrays,
+            fit.TimeEffectsStated
         );
         return writer.Finish(
             ArchiveKind.Fit,
@@ -132,7 +134,10 @@ internal sealed record StoredFit(
             Read<int>("excluded"),
             stored.TimeEffectsRemoved,
             stored.Omissions
-        );
+        )
+        {
+            TimeEffectsStated = stored.TimeEffectsStated,
+        };
     }
 }
 

@@ -146,12 +146,17 @@ typedef struct pn_fitted {
 /* ---- Fitting ----------------------------------------------------------------------------- */
 
 /* Settings: model (within, twoways, pooled, heterogeneous; or residuals, to test the response as
- * it is), dynamic, dates. The fit holds its own copy of the data. */
+ * it is), dynamic, dates, and for residuals time_effects. The fit holds its own copy of the data. */
 PN_API pn_status pn_fit(pn_context *context, const pn_data *data, const pn_options *options,
     pn_buffer *fit);
 
 /* A complete matrix is not copied, so it must be passed again with the fit. */
 PN_API pn_status pn_fit_matrix(pn_context *context, const pn_matrix *matrix, pn_buffer *fit);
+
+/* The same with settings. time_effects (true or false) says whether the fit that made the residuals
+ * removed them; without it, that is worked out from the residuals where it can be. */
+PN_API pn_status pn_fit_residuals(pn_context *context, const pn_matrix *matrix,
+    const pn_options *options, pn_buffer *fit);
 
 /* The fit's shape, common coefficients and warnings, as a report. */
 PN_API pn_status pn_describe(pn_context *context, const pn_fitted *fit, pn_buffer *report);

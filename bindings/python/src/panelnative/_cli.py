@@ -151,7 +151,9 @@ def _parser() -> _Parser:
         description="Draws panels from a design and reports how often each test rejects.",
     )
     simulate.add_argument(
-        "design", metavar="DESIGN", help="li_yao, huang_li_yao, baltagi_feng_kao, baltagi_kao_peng, wu_li or custom"
+        "design",
+        metavar="DESIGN",
+        help="li_yao, huang_li_yao, baltagi_feng_kao, baltagi_kao_peng, wu_li, persistent or custom",
     )
     simulate.add_argument("--tests", nargs="+", metavar="ID", help="test ids, or verdict (default: the paper's)")
     simulate.add_argument("--reps", help="number of draws (default 2000)")

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _abi, _dask, _formula, _native
+from . import _abi, _dask, _foreign, _formula, _native
 from ._columns import MOST_ROWS, Column, LongTable, is_pandas, label_pointers, to_column, to_floats
 from ._csv import read_csv
 from ._errors import PanelError
@@ -70,17 +70,21 @@ def fit(
     return _fit_table(LongTable(*keys, response, columns, lines), settings, source.index)
 
 
-def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None) -> Fit:
+def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None, time_effects: bool | None = None) -> Fit:
     """Takes residuals made elsewhere, ready for testing.
 
     They may be an n × T array or frame with NaN for gaps, a Series indexed by (unit, time), or a fitted
     statsmodels or linearmodels model. Without such an index, give `unit` and `time`: one value for each
     residual, or for a statsmodels formula model the names of columns in its data.
 
+    `time_effects` says whether the fit that made them removed time effects. By default that is taken from the
+    model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.
+
     A float64 matrix above 16 MB is not copied: leave it unchanged while the fit is in use.
     """
     frame = getattr(getattr(getattr(residuals, "model", None), "data", None), "frame", None)
     if not hasattr(residuals, "shape"):
+        time_effects = _foreign.has_time_effects(residuals, time) if time_effects is None else time_effects
         residuals = next(
             (getattr(residuals, name) for name in ("resids", "resid") if hasattr(residuals, name)), residuals
         )
@@ -94,8 +98,9 @@ def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None) -> Fit
     elif index is not None and index.nlevels == 2:
         keys = index_level(index, 0), index_level(index, 1)
     else:
-        return _fit_matrix(residuals)
-    return _fit_table(LongTable(*keys, to_column("residual", residuals)), {"model": "residuals"}, index)
+        return _fit_matrix(residuals, {"time_effects": time_effects})
+    settings = {"model": "residuals", "time_effects": time_effects}
+    return _fit_table(LongTable(*keys, to_column("residual", residuals)), settings, index)
 
 
 def _wide_names(unit: Any, time: Any, y: Any, has_regressors: bool) -> tuple[Any, Any, Any]:
@@ -141,7 +146,7 @@ def _key_column(role: str, key: Any, frame: Any, index: Any) -> Column:
     return to_column(role, key)
 
 
-def _fit_matrix(residuals: Any) -> Fit:
+def _fit_matrix(residuals: Any, settings: dict[str, Any]) -> Fit:
     labelled = is_pandas(residuals, "DataFrame")
     try:
         array = residuals if labelled else np.asanyarray(residuals)
@@ -163,7 +168,7 @@ def _fit_matrix(residuals: Any) -> Fit:
             )
         packed.unit_labels = label_pointers([str(label) for label in array.index], alive)
         packed.period_labels = label_pointers([str(label) for label in array.columns], alive)
-    return Fit(_native.call("pn_fit_matrix", packed)[0], values)
+    return Fit(_native.call("pn_fit_residuals", packed, _native.options(settings))[0], values)
 
 
 def _numeric_matrix(array: Any) -> Any:

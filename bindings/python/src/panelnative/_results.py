@@ -126,7 +126,12 @@ class TestResult(Document):
 
 @dataclass(frozen=True)
 class Verdict:
-    """What to conclude about cross-sectional dependence. `test` is None where no test is reliable."""
+    """What to conclude about cross-sectional dependence. `dependence` is None where the answer is "cannot tell".
+
+    `kind` is "common_shock", "many_correlations" or "few_pairs", and `pairs` names those few. The panel would show a
+    mean correlation of `detectable_correlation`, or one of `detectable_mixed_correlation` in either sign, 80% of the
+    time.
+    """
 
     test: str | None
     reliable: bool
@@ -140,6 +145,10 @@ class Verdict:
     chance_mean_abs_correlation: float | None = None
     sampled_units: int | None = None
     top_pairs: tuple[tuple[str, str, float], ...] = ()
+    kind: str | None = None
+    pairs: tuple[tuple[str, str, float], ...] = ()
+    detectable_correlation: float | None = None
+    detectable_mixed_correlation: float | None = None
 
     def __str__(self) -> str:
         return self.text
@@ -173,15 +182,14 @@ class Report(Document, Mapping[str, TestResult]):
         verdict = self._document.get("verdict")
         if verdict is None:
             return None
-        size = dict(verdict["size"] or {})
-        size["top_pairs"] = tuple((p["first"], p["second"], p["correlation"]) for p in size.get("top_pairs", []))
-        return Verdict(
-            **{name: value for name, value in {**verdict, **size}.items() if name in Verdict.__annotations__}
-        )
+        fields = {**verdict, **(verdict["size"] or {})}
+        for name in "top_pairs", "pairs":
+            fields[name] = tuple((p["first"], p["second"], p["correlation"]) for p in fields.get(name) or [])
+        return Verdict(**{name: value for name, value in fields.items() if name in Verdict.__annotations__})
 
     @property
     def effects(self) -> str | None:
-        """Which effects to model: "pooled", "individual", "time" or "twoways"."""
+        """Which effects to model: "pooled", "individual", "time" or "twoways"; None if it cannot tell."""
         choice: str | None = self._document.get("effects", {}).get("choice")
         return choice
 

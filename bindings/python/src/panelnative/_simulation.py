@@ -43,7 +43,7 @@ class Simulation(Document):
 
     @property
     def warning_rate(self) -> dict[str, float]:
-        """The share of results that carried a warning about an assumption."""
+        """The share of results that carried a warning about an assumption; of verdicts, that could not tell."""
         return self._rates("warning_rate")
 
     @property
@@ -138,8 +138,8 @@ def simulate(
 ) -> Simulation:
     """Draws panels from a design and runs tests on each.
 
-    `design` is "li_yao", "huang_li_yao", "baltagi_feng_kao", "baltagi_kao_peng", "wu_li" or "custom", and
-    `settings` such as n, T, errors, dependence, ar and missing change its parts. `tests` may include
+    `design` is "li_yao", "huang_li_yao", "baltagi_feng_kao", "baltagi_kao_peng", "wu_li", "persistent" or
+    "custom", and `settings` such as n, T, errors, dependence, ar and missing change its parts. `tests` may include
     "verdict". A seed gives the same result on any number of threads, and across a Dask `client`.
     """
     return run({"design": design, "tests": tests, "reps": reps, "seed": seed, "client": client, **settings}, None)

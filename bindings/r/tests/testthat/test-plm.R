@@ -64,3 +64,19 @@ test_that("plm's objects are taken as they are", {
   expect_equal(cd(indexed$inv), statistic(plm::pcdtest(indexed$inv)))
   expect_error(panel_fit(plm::plm(investment, indexed, model = "between")), "no unit and time index")
 })
+
+test_that("time effects, weights and CCE are taken from the model", {
+  set.seed(1)
+  data <- data.frame(i = rep(1:40, each = 12), t = 1:12, x = rnorm(480), y = rnorm(480))
+  data$w <- rlnorm(40)[data$i]
+  indexed <- plm::pdata.frame(data, c("i", "t"))
+  plm <- plm::plm # pcce and pmg call it by name
+  warned <- function(x, ...) "time_effects" %in% panel_test(panel_fit(x, ...), "cd")$warnings$code
+  expect_true(warned(plm(y ~ x, indexed, effect = "twoways", weights = w)))
+  expect_true(warned(plm(y ~ x + factor(t), indexed, weights = w)))
+  expect_true(warned(plm::pcce(y ~ x, indexed)))
+  expect_true(warned(plm::pmg(y ~ x, indexed, model = "cmg")))
+  expect_false(warned(plm(y ~ x, indexed, weights = w)))
+  expect_true(warned(matrix(data$y, 40), time_effects = TRUE))
+  expect_error(panel_fit(y ~ x, data, c("i", "t"), time_effects = TRUE), "made elsewhere", class = "panel_error")
+})

@@ -12,73 +12,111 @@ internal readonly record struct Departure(double Excess, double PValue)
 }
 
 /// <summary>
-/// Compares U'U with its null average. Independent units whose rows share any other covariance have
-/// larger chance correlations: the off-diagonals show serial correlation, the diagonal shared volatility.
+/// Two independent units with rows u of mean square C = E uu' have E ρ² = tr C². White errors make C a projection over
+/// its rank m, which gives 1/m; any other C gives more, by the share m‖C − C₀‖². So each check measures one part of
+/// U'U − nC₀: the off-diagonals' sums for serial correlation, and the diagonal for shared volatility.
 /// </summary>
 internal sealed class AssumptionChecks
 {
-    public AssumptionChecks(Outline outline, UnitSums sums, NullShape shape)
+    /// <summary>Above this p-value no decision changes, so a factor need not be allowed for.</summary>
+    private const double Unremarkable = 0.1;
+
+    private readonly Outline outline;
+    private readonly UnitSums sums;
+    private readonly NullShape shape;
+    private readonly Lazy<FactorNoise> noise;
+
+    /// <summary>m: a unit's periods, less its mean and any slopes of its own.</summary>
+    private readonly double freedom;
+
+    public AssumptionChecks(Outline outline, UnitSums sums, NullShape shape, Func<FactorNoise> factorNoise)
     {
-        double n = outline.Units,
-            length = outline.MeanLength;
-        double freedom = Math.Max(1, length - 1 - (shape.Slopes is null ? 0 : outline.Regressors));
-
-        // Centring alone gives each lag's sum a mean of −v and a variance of about v.
-        int[] lags = [.. Enumerable.Range(0, sums.Products.Lags.Length).Where(lag => shape.Means.Lags[lag] > 0)];
-        double[] scores =
-        [
-            .. lags.Select(lag => (sums.Products.Lags[lag] - shape.Lag(lag)) / Math.Sqrt(shape.Means.Lags[lag])),
-        ];
-        double squares = Vectors.SumOfSquares(scores);
-        Serial =
-            scores.Length == 0
-                ? new(0, 1)
-                : new(
-                    2 * Math.Max(squares - scores.Length, (scores[0] * scores[0]) - 1) / (n * freedom),
-                    Math.Min(
-                        1,
-                        2
-                            * Math.Min(
-                                Tails.ChiSquared(scores[0] * scores[0], 1),
-                                Tails.ChiSquared(squares, scores.Length)
-                            )
-                    )
-                );
-        if (lags is [0, ..])
-        {
-            double weight = shape.Means.Lags[0] * freedom,
-                raw = sums.Products.Lags[0] / weight;
-            Autocorrelation = Math.Clamp(raw - (shape.Lag(0) / weight * (1 + raw)), -1, 1);
-        }
-
-        double[] expected = [.. Enumerable.Range(0, outline.Periods).Select(shape.Diagonal)];
-        int[] periods = [.. Enumerable.Range(0, outline.Periods).Where(t => expected[t] > 1e-9)];
-        double noise = (sums.FourthPowers - shape.Means.Diagonal.Sum() * freedom / length) / n;
-        double spread = periods.Sum(t => Math.Pow(sums.Products.Diagonal[t] - expected[t], 2) / expected[t]);
-        int df = periods.Length - 1;
-        Volatility =
-            noise < 1e-9 || df < 1 ? new(0, 1) : new((spread - (df * noise)) / n, Tails.ChiSquared(spread / noise, df));
-
-        if (shape.Slopes?.Gram is { } slopes)
-        {
-            // Regressors that look alike across units take the same directions out of every unit's residuals.
-            double trace = slopes.Trace(),
-                p = outline.Regressors,
-                own = n * (p - (p * p / (length - 1))) / (freedom * freedom);
-            OwnRegressions = Math.Max(
-                0,
-                (slopes.SumOfSquares() - (trace * trace / (outline.Periods - 1)) - own) * (length - 1) / (n * (n - 1))
-            );
-        }
+        (this.outline, this.sums, this.shape, noise) = (
+            outline,
+            sums,
+            shape,
+            new(factorNoise, LazyThreadSafetyMode.None)
+        );
+        freedom = Math.Max(1, outline.MeanLength - 1 - (shape.Slopes is null ? 0 : outline.Regressors));
+        (Serial, Volatility, OwnRegressions) = (CheckLags(), CheckDiagonal(), MeasureOwnRegressions());
     }
 
     public Departure Serial { get; }
 
     public Departure Volatility { get; }
 
-    /// <summary>The pooled first-order coefficient, less most of its small-T bias.</summary>
-    public double Autocorrelation { get; }
-
     /// <summary>The excess, as in <see cref="Departure"/>, that a regression for each unit causes by itself.</summary>
     public double OwnRegressions { get; }
+
+    /// <summary>The pooled first-order coefficient r, less the bias −(1 + r)/T that centring causes.</summary>
+    public double Autocorrelation
+    {
+        get
+        {
+            double links = shape.Means.Lags[0] * freedom,
+                raw = sums.Products.Lags[0] / links;
+            return links > 0 ? Math.Clamp(raw - (shape.Lag(0) / links * (1 + raw)), -1, 1) : 0;
+        }
+    }
+
+    /// <summary>Each period's variance over the usual one, with a little of 1 mixed in so that none is 0.</summary>
+    public double[] RelativeVariances =>
+        [.. sums.Products.Diagonal.Select((sum, t) => (sum + 0.1) / (Math.Max(0, shape.Diagonal(t)) + 0.1))];
+
+    /// <summary>
+    /// Centring alone gives a lag's sum Σuₜuₜ₊ₖ a mean of −v, and v is about its variance too, so each lag has a normal
+    /// score. An autocorrelation γ raises its square by nmγ², and the excess is 2Σγ². The first lag is also tested alone.
+    /// </summary>
+    private Departure CheckLags()
+    {
+        double[] scores =
+        [
+            .. Enumerable
+                .Range(0, sums.Products.Lags.Length)
+                .Where(lag => shape.Means.Lags[lag] > 0)
+                .Select(lag => (sums.Products.Lags[lag] - shape.Lag(lag)) / Math.Sqrt(shape.Means.Lags[lag])),
+        ];
+        if (scores.Length == 0)
+        {
+            return new(0, 1);
+        }
+
+        (double first, double all) = (scores[0] * scores[0], Vectors.SumOfSquares(scores));
+        return new(
+            2 * Math.Max(all - scores.Length, first - 1) / (outline.Units * freedom),
+            Judge(factor => Math.Min(1, 2 * Math.Min(factor.PValue(first, 1), factor.PValue(all, scores.Length))))
+        );
+    }
+
+    /// <summary>With variances in proportion to 1 + εₜ, the excess is the variance of ε.</summary>
+    private Departure CheckDiagonal()
+    {
+        double even = shape.Means.Diagonal.Sum() * freedom / outline.MeanLength;
+        var variances = new PeriodVariances(
+            sums.Products.Diagonal,
+            [.. Enumerable.Range(0, outline.Periods).Select(shape.Diagonal)],
+            (sums.FourthPowers - even) / outline.Units
+        );
+        return new(variances.Dispersion, Judge(factor => factor.PValue(variances)));
+    }
+
+    /// <summary>
+    /// Regressors that look alike across units take the same directions out of every unit's residuals. With
+    /// S = ΣQQ'/m, that is ‖S‖² beyond an even spread and beyond each unit's product with itself.
+    /// </summary>
+    private double MeasureOwnRegressions()
+    {
+        if (shape.Slopes?.Gram is not { } slopes)
+        {
+            return 0;
+        }
+
+        (double n, double p, double centred) = (outline.Units, outline.Regressors, outline.MeanLength - 1);
+        double even = Math.Pow(slopes.Trace(), 2) / (outline.Periods - 1),
+            own = n * (p - (p * p / centred)) / (freedom * freedom);
+        return Math.Max(0, (slopes.SumOfSquares() - even - own) * centred / (n * (n - 1)));
+    }
+
+    private double Judge(Func<FactorNoise, double> pvalue) =>
+        pvalue(FactorNoise.None) is > Unremarkable and var plain ? plain : pvalue(noise.Value);
 }

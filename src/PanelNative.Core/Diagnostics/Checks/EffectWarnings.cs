@@ -9,6 +9,11 @@ internal static class EffectWarnings
 
     public static IEnumerable<PanelWarning> For(TestDefinition test, EffectFits fits)
     {
+        if (test.AllowsSerialCorrelation)
+        {
+            yield break;
+        }
+
         if (fits.Panel.Dynamic)
         {
             yield return Dynamic;
@@ -34,8 +39,7 @@ internal static class EffectWarnings
                 "serial_correlation",
                 "The two-way residuals are serially correlated (first-order coefficient "
                     + $"{Phrase.Fixed(correlation, 2)}), which the tests for effects do not allow for.",
-                "Trust only a very small p-value; for individual effects, bsy_one_sided allows for mild serial "
-                    + "correlation."
+                $"Use {(test.Subject == Subject.TimeEffects ? "time_robust" : "individual_robust")}, which allows for it."
             );
         }
 
@@ -63,6 +67,6 @@ internal static class EffectWarnings
         new(
             "dynamic_model",
             "The lagged response is not strictly exogenous, as this method assumes.",
-            "For dependence use rlm, pet or lm_split; for effects, fit the static model."
+            "For dependence use combined; for effects, fit the static model."
         );
 }

@@ -12,7 +12,6 @@ internal static class ResidualWarnings
     public const double Significant = 0.02;
 
     private const double HarmfulWidening = 0.2;
-    private const string UseSplit = "Use lm_split, which allows for it.";
 
     public static IEnumerable<PanelWarning> For(
         TestDefinition test,
@@ -55,7 +54,7 @@ internal static class ResidualWarnings
                 "serial_correlation",
                 "The residuals are serially correlated (first-order coefficient "
                     + $"{Phrase.Fixed(checks.Autocorrelation, 2)}), so a true null is rejected too often.",
-                UseSplit
+                Remedies.ForDependence(evidence)
             );
         }
 
@@ -69,7 +68,7 @@ internal static class ResidualWarnings
                 "shared_volatility",
                 "The residuals of all units are wider in some periods than in others, so a true null is rejected too "
                     + "often.",
-                UseSplit
+                Remedies.ForDependence(evidence)
             );
         }
 
@@ -81,8 +80,8 @@ internal static class ResidualWarnings
         {
             yield return new(
                 "time_effects",
-                "Time effects were removed, which itself correlates the residuals, so the p-value is not valid.",
-                "Use lm_split or cd_w."
+                "Time effects or period means were removed, which itself correlates the residuals, so the p-value is not valid.",
+                Remedies.ForDependence(evidence)
             );
         }
 
@@ -103,7 +102,9 @@ internal static class ResidualWarnings
                     + $"{(ownRegressions ? " when each has its own regression" : "")}, so a true null is rejected too "
                     + $"{(ownRegressions || size > 0.05 ? "often" : "seldom")}.",
                 test.Subject == Subject.Dependence
-                    ? "Use lm_split, or resample the p-value with the option resamples."
+                    ? evidence.HasRows
+                        ? "Resample the p-value with the option resamples."
+                        : Remedies.ForDependence(evidence)
                     : "Use the within model."
             );
         }
@@ -144,7 +145,7 @@ internal static class ResidualWarnings
             yield return new(
                 "heteroskedasticity",
                 "The units' variances differ, and heteroskedasticity alone makes a sphericity test reject.",
-                "To ask about dependence alone, use pet or lm_split."
+                "To ask about dependence alone, use combined."
             );
         }
 

@@ -16,7 +16,8 @@ internal sealed class SplitHalves
     private const int LongestMemory = 64;
 
     /// <summary>
-    /// Decay rates away from the cut. Together they approximate any mixture of short and long memory.
+    /// Decay rates away from the cut. Together they approximate any mixture of short and long memory
+    /// (studies/constants.py, "decays").
     /// </summary>
     private static readonly double[][] Decays =
     [

@@ -18,16 +18,11 @@ internal static class SplitLm
     private const int FewestUnits = 4;
 
     public static TestDefinition Definition { get; } =
-        new(
-            "lm_split",
-            "Split-sample LM test",
-            "PanelNative's own; simulation supports it, and there is no published proof",
-            Run
-        )
+        new("lm_split", "Split-sample LM test", TestDefinition.OwnReference, Run)
         {
             Assumptions =
                 "Serial correlation that fades with the lag; dependence that lasts through the sample. Allows shared "
-                    + "volatility, time effects, gaps and any n.",
+                + "volatility, time effects, gaps and any n.",
             FewestUnits = FewestUnits,
             FewestPeriods = SplitHalves.FewestPeriods,
         };
@@ -96,7 +91,7 @@ internal static class SplitLm
         double skewness = groups == 2 ? 0 : Math.Sqrt(8 * squares / pairs) * (n - 2) / n,
             leak = Leak(evidence, halves, serial / deviation);
         int used = sides.Sum(side => side.Units);
-        return new(Normalise(ratio, skewness))
+        return new(Tails.Deskew(ratio, skewness))
         {
             Details = new()
             {
@@ -110,12 +105,13 @@ internal static class SplitLm
                     residuals.Layout.Units - used,
                     leak > 2 * ResidualWarnings.HarmfulShift && ratio > 1 && leak > ratio / 3
                 ),
+                .. ratio > 1 ? Seasons.Warnings(evidence) : [],
             ],
         };
     }
 
     /// <summary>
-    /// A bound, from simulations with 100,000 units, on what serial correlation can still add to the statistic. It is a
+    /// A bound on what serial correlation can still add to the statistic (studies/constants.py, "split"). It is a
     /// share of what the projection removed, and more if shared volatility bends the correlation out of the
     /// projection's reach.
     /// </summary>
@@ -148,7 +144,7 @@ internal static class SplitLm
                 "serial_correlation",
                 "With this many units, the serial correlation left after filtering could by itself explain lm_split's "
                     + "statistic.",
-                "Model the dynamics, or test a random sample of the units."
+                "Use combined, which allows for it."
             );
         }
     }
@@ -166,10 +162,6 @@ internal static class SplitLm
 
     private static double PairCount(double left, double right, int groups) =>
         groups == 2 ? left * right : left * (left - 1) / 2;
-
-    /// <summary>Wilson and Hilferty's cube root, which makes a standardised χ² of this skewness normal.</summary>
-    private static double Normalise(double z, double skewness) =>
-        skewness == 0 ? z : (6 / skewness * (Math.Cbrt(1 + (z * skewness / 2)) - 1)) + (skewness / 6);
 
     private static (double Products, double Serial, double Squares) SumOverSample(SplitGroup left, SplitGroup right)
     {

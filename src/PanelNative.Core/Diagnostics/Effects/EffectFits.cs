@@ -4,6 +4,8 @@ using PanelNative.Panels;
 
 namespace PanelNative.Diagnostics;
 
+internal delegate void UnitVisitor(double[] totals, int unit, ReadOnlySpan<double> residuals, Span<double> scratch);
+
 /// <summary>One of the four fits, with its residual degrees of freedom.</summary>
 internal sealed record EffectFit(Sweep Sweep, LeastSquares Solution, double Freedom)
 {
@@ -11,6 +13,27 @@ internal sealed record EffectFit(Sweep Sweep, LeastSquares Solution, double Free
 
     /// <summary>Of the swept columns, all of them.</summary>
     public Triangle Factor => Solution.Moments.Factor;
+
+    /// <summary>Sums <paramref name="count"/> figures over the units, from each one's residuals.</summary>
+    public double[] ReduceUnits(Layout layout, int count, UnitVisitor visit) =>
+        Sweep
+            .Reduce(
+                () => (Totals: new double[count], Scratch: new double[layout.Longest]),
+                (state, block, first, end) =>
+                {
+                    Span<double> residuals = LeastSquares.Residuals(
+                        block,
+                        layout.Start(end) - layout.Start(first),
+                        Solution.Slopes
+                    );
+                    for (int unit = first; unit < end; residuals = residuals[layout.Length(unit++)..])
+                    {
+                        visit(state.Totals, unit, residuals[..layout.Length(unit)], state.Scratch);
+                    }
+                },
+                (a, b) => (Vectors.Add(a.Totals, b.Totals), a.Scratch)
+            )
+            .Totals;
 }
 
 /// <summary>
@@ -114,29 +137,29 @@ internal sealed class EffectFits(Panel panel)
     private (double, double) Autocorrelate()
     {
         Layout layout = panel.Layout;
-        EffectFit fit = this[Effect.Both];
-        double[] sums = fit.Sweep.Reduce(
-            () => new double[3],
-            (totals, block, first, end) =>
-            {
-                Span<double> residuals = LeastSquares.Residuals(
-                    block,
-                    layout.Start(end) - layout.Start(first),
-                    fit.Solution.Slopes
-                );
-                for (int unit = first; unit < end; residuals = residuals[layout.Length(unit++)..])
+        long[] positions = layout.Positions.ToArray();
+
+        // Centring gives each of a unit's products of neighbours a mean of −1/(T(T − 1)), and about that variance.
+        double[] sums = this[Effect.Both]
+            .ReduceUnits(
+                layout,
+                3,
+                (totals, unit, own, _) =>
                 {
-                    Span<double> own = residuals[..layout.Length(unit)];
-                    if (own.Length > 2 && Vectors.SumOfSquares(own) is > 0 and var squares)
+                    if (own.Length <= 2 || Vectors.SumOfSquares(own) is not (> 0 and var squares))
                     {
-                        totals[0] += Vectors.Dot(own[1..], own) / squares;
-                        totals[1] += 1.0 / own.Length;
-                        totals[2] += 1 - (1.0 / own.Length);
+                        return;
+                    }
+
+                    for (int first = 0, end; first < own.Length; first = end)
+                    {
+                        end = Lag.RunEnd(positions, layout.PeriodsOf(unit), first);
+                        totals[0] += Vectors.Dot(own[(first + 1)..end], own[first..]) / squares;
+                        totals[1] += (end - first - 1) / (own.Length * (own.Length - 1.0));
+                        totals[2] += (end - first - 1.0) / own.Length;
                     }
                 }
-            },
-            Vectors.Add
-        );
+            );
         return sums[1] == 0 ? (0, 0) : ((sums[0] + sums[1]) / sums[2], (sums[0] + sums[1]) / Math.Sqrt(sums[1]));
     }
 }

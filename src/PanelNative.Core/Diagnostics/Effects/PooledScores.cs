@@ -1,4 +1,3 @@
-using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 
@@ -36,27 +35,18 @@ internal sealed record PooledScores(
             LaterSquares = 2,
             Lengths = 3,
             Scalars = 4;
-        double[] sums = pooled.Sweep.Reduce(
-            () => new double[Scalars + layout.Periods],
-            (totals, block, first, end) =>
+        double[] sums = pooled.ReduceUnits(
+            layout,
+            Scalars + layout.Periods,
+            (totals, unit, own, _) =>
             {
-                Span<double> residuals = LeastSquares.Residuals(
-                    block,
-                    layout.Start(end) - layout.Start(first),
-                    pooled.Solution.Slopes
-                );
-                for (int unit = first; unit < end; residuals = residuals[layout.Length(unit++)..])
-                {
-                    Span<double> own = residuals[..layout.Length(unit)];
-                    double total = Vectors.Sum(own);
-                    totals[UnitTotals] += total * total;
-                    totals[LagProducts] += Vectors.Dot(own[1..], own);
-                    totals[LaterSquares] += Vectors.SumOfSquares(own[1..]);
-                    totals[Lengths] += (double)own.Length * own.Length;
-                    layout.AddByPeriod(unit, own, totals.AsSpan(Scalars));
-                }
-            },
-            Vectors.Add
+                double total = Vectors.Sum(own);
+                totals[UnitTotals] += total * total;
+                totals[LagProducts] += Vectors.Dot(own[1..], own);
+                totals[LaterSquares] += Vectors.SumOfSquares(own[1..]);
+                totals[Lengths] += (double)own.Length * own.Length;
+                layout.AddByPeriod(unit, own, totals.AsSpan(Scalars));
+            }
         );
         return new(
             layout.Rows,

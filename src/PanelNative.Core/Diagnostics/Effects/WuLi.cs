@@ -26,8 +26,11 @@ internal sealed class WuLi
     public static TestDefinition[] All { get; } =
     [
         Define("wu_li_individual", "for individual effects", Subject.IndividualEffects, (w, _) => w.Individual),
-        Define("wu_li_individual_star", "for individual effects, refitted", Subject.IndividualEffects, (w, _) =>
-            w.Compare(w.Refitted(Effect.Time), w.t * (w.n - 1))
+        Define(
+            "wu_li_individual_star",
+            "for individual effects, refitted",
+            Subject.IndividualEffects,
+            (w, _) => w.Compare(w.Refitted(Effect.Time), w.t * (w.n - 1))
         ),
         Define("wu_li_time", "for time effects", Subject.TimeEffects, (w, _) => w.Time, TestDefinition.ChiSquared),
         Define(
@@ -108,16 +111,21 @@ internal sealed class WuLi
         Func<WuLi, TestOptions, Outcome> run,
         string distribution = TestDefinition.Normal
     ) =>
-        new(id, $"Wu-Li test {name}", "Wu and Li (2014)", (evidence, options) =>
-        {
-            Outcome outcome = run(new(evidence.Effects, options.Center), options);
-            return outcome with { Warnings = [.. evidence.Effects.Dropped(Effect.Both), .. outcome.Warnings] };
-        })
+        new(
+            id,
+            $"Wu-Li test {name}",
+            "Wu and Li (2014)",
+            (evidence, options) =>
+            {
+                Outcome outcome = run(new(evidence.Effects, options.Center), options);
+                return outcome with { Warnings = [.. evidence.Effects.Dropped(Effect.Both), .. outcome.Warnings] };
+            }
+        )
         {
             Subject = subject,
             Assumptions =
                 "n large; independent errors of equal variance and any law; the effects may be related to the "
-                    + "regressors"
+                + "regressors"
                 + (
                     id is "wu_li_time" or "wu_li_weighted" or "wu_li_bonferroni"
                         ? "; the regressors' means do not move over time."
@@ -149,18 +157,8 @@ internal sealed class WuLi
     /// <summary>
     /// tr(BW⁻¹): how many error variances the slopes' own error adds to the sum of squares that B measures.
     /// </summary>
-    private double Leverage(Triangle between)
-    {
-        int[] kept = twoWay.Solution.Kept;
-        return Enumerable
-            .Range(0, between.Size)
-            .Sum(row =>
-            {
-                double[] means = [.. kept.Select(column => between.Column(column)[row])];
-                twoWay.Solution.Factor.SolveTransposed(means);
-                return Vectors.SumOfSquares(means);
-            });
-    }
+    private double Leverage(Triangle between) =>
+        Enumerable.Range(0, between.Size).Sum(row => twoWay.Solution.Leverage(column => between.Column(column)[row]));
 
     /// <summary>
     /// The two-way fit has no slope for a regressor it absorbs, so that regressor's effect counts as the tested one.

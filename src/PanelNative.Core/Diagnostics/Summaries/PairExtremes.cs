@@ -33,13 +33,14 @@ internal sealed class PairExtremes(int longest)
     /// <summary>The pairs least likely under independence, in order.</summary>
     public Pair[] Strongest =>
         [
-            .. leaders
-                .Skip(ShortestInformative)
-                .SelectMany(list => list ?? [])
+            .. Leaders(ShortestInformative)
                 .OrderBy(pair => pair.PValue)
                 .ThenByDescending(pair => Math.Abs(pair.Rho))
                 .Take(Kept),
         ];
+
+    /// <summary>The strongest few for each overlap from <paramref name="shortest"/> on.</summary>
+    public IEnumerable<Pair> Leaders(int shortest) => leaders.Skip(shortest).SelectMany(list => list ?? []);
 
     public static PairExtremes Of(Series series)
     {

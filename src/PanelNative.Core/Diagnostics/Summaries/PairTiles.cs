@@ -44,7 +44,7 @@ internal sealed class PairTiles
         values = Pack((first, end) => UnitRows.Columns(series, RowForm.Standardised, first, end, Width));
         if (!layout.Balanced)
         {
-            squares = Pack((first, _) => Squared(values[first / Width]));
+            squares = Pack((first, _) => values[first / Width].Squared());
             masks = Pack(Mask);
         }
     }
@@ -67,14 +67,18 @@ internal sealed class PairTiles
     {
         int units = series.Layout.Units;
         var packed = new T[(units + Width - 1) / Width];
-        Work.Ranges(packed.Length, (long)units * series.Layout.Periods, (first, end) =>
-        {
-            for (int tile = first; tile < end; tile++)
+        Work.Ranges(
+            packed.Length,
+            (long)units * series.Layout.Periods,
+            (first, end) =>
             {
-                Watch.Poll();
-                packed[tile] = build(tile * Width, Math.Min(units, (tile + 1) * Width));
+                for (int tile = first; tile < end; tile++)
+                {
+                    Watch.Poll();
+                    packed[tile] = build(tile * Width, Math.Min(units, (tile + 1) * Width));
+                }
             }
-        });
+        );
         return packed;
     }
 
@@ -114,19 +118,6 @@ internal sealed class PairTiles
             merge,
             "pairs of units"
         );
-    }
-
-    private static Matrix Squared(Matrix matrix)
-    {
-        var squared = new Matrix(matrix.Rows, matrix.Columns);
-        Span<Vector<double>> source = Vectors.Lanes(matrix.Cells),
-            target = Vectors.Lanes(squared.Cells);
-        for (int k = 0; k < source.Length; k++)
-        {
-            target[k] = source[k] * source[k];
-        }
-
-        return squared;
     }
 
     private Matrix Mask(int first, int end)

@@ -29,6 +29,17 @@ internal sealed record RowProducts(double[] Diagonal, double[] Lags, Matrix? Gra
     public static int Parts(int rows, int periods, bool keepGram) =>
         keepGram ? GramSum.Parts(rows, periods) : Work.Parts(rows, (long)rows * periods);
 
+    /// <summary>The sum along every off-diagonal, if the whole matrix was kept, and otherwise along the first few.</summary>
+    public double[] AllLags() =>
+        Gram is not { } gram
+            ? Lags
+            :
+            [
+                .. Enumerable
+                    .Range(1, gram.Rows - 1)
+                    .Select(lag => Enumerable.Range(lag, gram.Rows - lag).Sum(t => gram[t, t - lag])),
+            ];
+
     public RowProducts Add(RowProducts other) =>
         new(Vectors.Add(Diagonal, other.Diagonal), Vectors.Add(Lags, other.Lags), Gram?.Add(other.Gram!));
 

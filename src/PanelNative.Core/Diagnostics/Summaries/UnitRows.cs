@@ -30,20 +30,39 @@ internal ref struct UnitRows(Series series, RowForm form)
             ? UnitSums.Of(series, form, keepGram: true).Products.Gram!
             : GramSum.Of(Columns(series, form, 0, series.Layout.Units, series.Layout.Units));
 
+    /// <summary>Σuu' of the standardised rows, over some consecutive periods.</summary>
+    public static Matrix WindowGram(Series series, int first, int width)
+    {
+        var rows = new UnitRows(series, RowForm.Standardised);
+        var products = new RowProducts.Builder(width, series.Layout.Units, keepGram: true);
+        double[] row = new double[series.Layout.Periods];
+        for (int unit = 0; unit < series.Layout.Units; unit++)
+        {
+            rows.Write(unit, row);
+            row.AsSpan(first, width).CopyTo(products.Next());
+        }
+
+        return products.Finish().Gram!;
+    }
+
     /// <summary>Units [first, end) as the columns of a T × width matrix.</summary>
     public static Matrix Columns(Series series, RowForm form, int first, int end, int width)
     {
         var columns = new Matrix(series.Layout.Periods, width);
-        Work.Ranges(Matrix.Pad(end - first) / Matrix.Line, (long)(end - first) * columns.Rows, (fromLine, toLine) =>
-        {
-            var rows = new UnitRows(series, form);
-            double[] row = new double[columns.Rows];
-            for (int k = fromLine * Matrix.Line; k < Math.Min(end - first, toLine * Matrix.Line); k++)
+        Work.Ranges(
+            Matrix.Pad(end - first) / Matrix.Line,
+            (long)(end - first) * columns.Rows,
+            (fromLine, toLine) =>
             {
-                rows.Write(first + k, row);
-                columns.SetColumn(k, row);
+                var rows = new UnitRows(series, form);
+                double[] row = new double[columns.Rows];
+                for (int k = fromLine * Matrix.Line; k < Math.Min(end - first, toLine * Matrix.Line); k++)
+                {
+                    rows.Write(first + k, row);
+                    columns.SetColumn(k, row);
+                }
             }
-        });
+        );
         return columns;
     }
 

@@ -65,6 +65,40 @@ internal static class Vectors
         return Vector.Sum(a + b + (c + d));
     }
 
+    public static void Cube(ReadOnlySpan<double> x, Span<double> target)
+    {
+        target = target[..x.Length];
+        int i = 0;
+        for (; i + Width <= x.Length; i += Width)
+        {
+            Store(Load(x, i) * Load(x, i) * Load(x, i), target, i);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            target[i] = x[i] * x[i] * x[i];
+        }
+    }
+
+    public static double SumOfFourthPowers(ReadOnlySpan<double> x)
+    {
+        Vector<double> lanes = default;
+        int i = 0;
+        for (; i + Width <= x.Length; i += Width)
+        {
+            Vector<double> square = Load(x, i) * Load(x, i);
+            lanes = MultiplyAdd(square, square, lanes);
+        }
+
+        double total = Vector.Sum(lanes);
+        for (; i < x.Length; i++)
+        {
+            total += x[i] * x[i] * x[i] * x[i];
+        }
+
+        return total;
+    }
+
     public static double Sum(ReadOnlySpan<double> x) => SumAbout(x, 0);
 
     /// <summary>The largest magnitude; NaN if any value is NaN.</summary>
@@ -116,6 +150,22 @@ internal static class Vectors
     {
         AddScaled(target, x, 1);
         return target;
+    }
+
+    /// <summary>target *= x, term by term.</summary>
+    public static void Multiply(Span<double> target, ReadOnlySpan<double> x)
+    {
+        x = x[..target.Length];
+        int i = 0;
+        for (; i + Width <= x.Length; i += Width)
+        {
+            Store(Load(x, i) * Load(target, i), target, i);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            target[i] *= x[i];
+        }
     }
 
     public static void Scale(Span<double> x, double factor) => Affine(x, x, 0, 0, factor);
