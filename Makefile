@@ -4,7 +4,7 @@ SHELL := bash
 .DEFAULT_GOAL := python
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
-.PHONY: python r demo dist test lint test-core test-python test-r test-across test-install bench sizes constants reproduce r-docs clean setup-run setup-develop
+.PHONY: python r demo dist test lint test-core test-python test-r test-across test-install bench sizes constants reproduce released expected r-docs clean setup-run setup-develop
 
 VERSION := $(shell sed -n 's:.*<Version>\(.*\)</Version>.*:\1:p' src/Directory.Build.props)
 PYTHON := .venv/bin/python
@@ -104,6 +104,13 @@ constants: setup-develop python
 
 reproduce: setup-develop python
 	$(PYTHON) -m studies.reproduce
+
+# After a release: hold every later one to today's names.
+released: python r
+	$(PYTHON) -m scripts.surface | LC_ALL=C sort -u - tests/released.txt -o tests/released.txt
+
+expected: setup-develop python
+	cd bindings/python/tests && ../../../$(PYTHON) -m expected.write
 
 r-docs: setup-develop
 	Rscript -e 'roxygen2::roxygenise("bindings/r", load_code = "source")'

@@ -1,14 +1,13 @@
 using PanelNative.Diagnostics;
 using PanelNative.Models;
 using PanelNative.Panels;
-using PanelNative.Storage;
 
 namespace PanelNative;
 
 /// <summary>A fitted panel, for .NET programs. It caches its summaries, so use it from one thread at a time.</summary>
 public sealed class PanelFit
 {
-    private readonly OpenedFit fit;
+    private readonly FittedPanel fit;
 
     private PanelFit(Fit fit) => this.fit = new(fit);
 
@@ -48,5 +47,5 @@ public sealed class PanelFit
 
     /// <summary>Runs one test, with options by name, such as ("alternative", "two-sided").</summary>
     public TestResult Test(string id, params (string Name, object Value)[] options) =>
-        Diagnosis.Test(fit.Evidence, [id], Settings.Of(options), null).Tests[0];
+        Diagnosis.Test(fit.Analysis, [id], Settings.Of(options), null).Tests[0];
 }

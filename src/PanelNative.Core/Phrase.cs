@@ -44,6 +44,10 @@ internal static class Phrase
     public static string Fixed(double value, int decimals) =>
         value.ToString($"F{decimals}", CultureInfo.InvariantCulture);
 
+    /// <summary>A statistic, as a table shows it.</summary>
+    public static string Figure(double x) =>
+        x == 0 || Math.Abs(x) is >= 1e-3 and < 1e9 ? Fixed(x, Math.Abs(x) < 1 ? 4 : 3) : Number(x, 4);
+
     public static string Percent(double share) => Number(100 * share) + "%";
 
     public static string PValue(double p) =>

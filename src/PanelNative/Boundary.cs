@@ -24,7 +24,7 @@ internal static unsafe class Boundary
 
         long before = GC.GetTotalAllocatedBytes();
         Status status = Run(context, body);
-        Watch.Current = null;
+        Progress.Current = null;
 
         // The host cannot see this heap, so a call that used much of it cleans up. A little stays mapped for the next call.
         if (GC.GetTotalAllocatedBytes() - before > LargeCall && GC.GetTotalMemory(false) is > LargeCall and var held)
@@ -47,7 +47,7 @@ internal static unsafe class Boundary
             if (context is not null)
             {
                 context->Message[0] = 0;
-                Watch.Current = context->Progress is null
+                Progress.Current = context->Progress is null
                     ? null
                     : new(
                         (stage, done) =>

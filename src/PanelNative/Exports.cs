@@ -23,10 +23,7 @@ internal static unsafe class Exports
             () =>
             {
                 (Output output, Settings settings) = (new(fit), Inputs.Settings(options));
-                var writer = new ArchiveWriter(output.Allocate)
-                {
-                    UnitCoefficients = settings.Text("model") == Model.Heterogeneous.Name(),
-                };
+                ArchiveWriter writer = StoredFit.Writer(output.Allocate, ModelCatalogue.Of(settings));
                 output.Length = StoredFit.Save(Estimator.Fit(Inputs.Panel(data), settings, writer), writer);
             }
         );
@@ -50,13 +47,28 @@ internal static unsafe class Exports
                     Inputs.Settings(options)
                 );
                 settings.AllowOnly(["time_effects"]);
-                var writer = new ArchiveWriter(output.Allocate);
+                ArchiveWriter writer = StoredFit.Writer(output.Allocate, ModelCatalogue.Residuals);
                 Levels units = Inputs.Levels("unit", matrix->UnitLabels, matrix->Units, matrix->FirstIndex);
                 Levels periods = Inputs.Levels("time", matrix->PeriodLabels, matrix->Periods, matrix->FirstIndex);
                 output.Length = StoredFit.Save(
                     Estimator.FromMatrix(values, units, periods, writer).With(settings),
                     writer
                 );
+            }
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_is_factor")]
+    private static Status IsFactor(Context* context, HostColumn* column, int* answer) =>
+        Guard(
+            context,
+            () =>
+            {
+                if (column is null || answer is null)
+                {
+                    throw Inputs.Wrong("The pointer to the column or the answer is null.");
+                }
+
+                *answer = Variable.IsFactor(Inputs.Column(*column, 0)) ? 1 : 0;
             }
         );
 
@@ -86,9 +98,9 @@ internal static unsafe class Exports
             context,
             () =>
             {
-                (Output? output, OpenedFit opened) = (report is null ? null : new(report), Inputs.Fit(fit));
+                (Output? output, FittedPanel opened) = (report is null ? null : new(report), Inputs.Fit(fit));
                 Diagnosis diagnosis = Diagnosis.Test(
-                    opened.Evidence,
+                    opened.Analysis,
                     Inputs.Ids(ids, count),
                     Inputs.Settings(options),
                     Inputs.Neighbours(options, opened)
@@ -122,12 +134,12 @@ internal static unsafe class Exports
             context,
             () =>
             {
-                (Output output, OpenedFit opened) = (new(report), Inputs.Fit(fit));
+                (Output output, FittedPanel opened) = (new(report), Inputs.Fit(fit));
                 output.Write(
                     Report.OfTests(
                         opened,
                         Diagnosis.Diagnose(
-                            opened.Evidence,
+                            opened.Analysis,
                             Inputs.Ids(ids, count),
                             Inputs.Settings(options),
                             Inputs.Neighbours(options, opened)
@@ -148,7 +160,7 @@ internal static unsafe class Exports
             () =>
                 new Output(json).WriteText(
                     JsonSerializer.SerializeToUtf8Bytes(
-                        PlotData.Of(Inputs.Fit(fit).Evidence, Inputs.Settings(options)),
+                        PlotData.Of(Inputs.Fit(fit).Analysis, Inputs.Settings(options)),
                         ReportJson.Default.PlotData
                     )
                 )
@@ -308,7 +320,7 @@ internal static unsafe class Exports
                             Vectors.Path,
                             Work.Threads,
                             Report.CurrentVersion,
-                            ModelNames.Fitted,
+                            ModelCatalogue.Names,
                             Presets.Names
                         ),
                         ReportJson.Default.LibraryInfo

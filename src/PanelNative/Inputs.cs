@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
-using PanelNative.Diagnostics;
 using PanelNative.Numerics;
 using PanelNative.Panels;
+using PanelNative.Residuals;
 using PanelNative.Storage;
 
 namespace PanelNative.Interop;
@@ -58,7 +58,7 @@ internal static unsafe class Inputs
         ]);
     }
 
-    public static Neighbours? Neighbours(Options* options, OpenedFit fit) =>
+    public static Neighbours? Neighbours(Options* options, FittedPanel fit) =>
         options is null || (Sized(options, "pn_options")->Neighbours is null && options->NeighbourCount == 0)
             ? null
             : new(
@@ -115,8 +115,8 @@ internal static unsafe class Inputs
             ? throw Wrong("The fit's bytes are null or their length is negative.")
             : new((nint)fit->Bytes, fit->Length);
 
-    public static OpenedFit Fit(Fitted* fit) =>
-        OpenedFit.Of(Archive(fit), fit->Matrix is null ? null : Matrix(fit->Matrix));
+    public static FittedPanel Fit(Fitted* fit) =>
+        FittedPanel.Of(Archive(fit), fit->Matrix is null ? null : Matrix(fit->Matrix));
 
     /// <summary>Each of these structs starts with its size. A later version may be longer, never shorter.</summary>
     private static T* Sized<T>(T* value, string name)
@@ -132,14 +132,14 @@ internal static unsafe class Inputs
         string[] decoded = new string[count];
         for (int k = 0; k < count; k++)
         {
-            Watch.Poll(k);
+            Progress.Poll(k);
             decoded[k] = Text((byte*)pointers[k], name);
         }
 
         return decoded;
     }
 
-    private static Column Column(HostColumn host, int rows)
+    public static Column Column(HostColumn host, int rows)
     {
         var column = new Column(Text(host.Name, "a column's name"), (ColumnType)host.Type);
         string what = $"the values of column {Phrase.Quote(column.Name)}";

@@ -1,5 +1,5 @@
 using MathNet.Numerics.LinearAlgebra.Double;
-using PanelNative.Diagnostics;
+using PanelNative.Numerics;
 
 namespace PanelNative.Tests;
 

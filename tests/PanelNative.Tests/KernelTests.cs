@@ -38,59 +38,74 @@ public class KernelTests
     [Fact]
     public void ProductsMatchAPlainLoop() =>
         Gen.Select(Gen.Int[1, 600], Gen.Int[1, 110], Gen.Int[1, 110])
-            .ForAll(40, shape =>
-            {
-                (int depth, int rows, int columns) = shape;
-                Matrix a = Random(depth, rows),
-                    b = Random(depth, columns),
-                    c = Random(rows, columns);
-                Products.Cross(a, b, c);
-                AssertProduct(a, b, c);
-            });
+            .ForAll(
+                40,
+                shape =>
+                {
+                    (int depth, int rows, int columns) = shape;
+                    Matrix a = Random(depth, rows),
+                        b = Random(depth, columns),
+                        c = Random(rows, columns);
+                    Products.Cross(a, b, c);
+                    AssertProduct(a, b, c);
+                }
+            );
 
     [Fact]
     public void GramMatchesAPlainLoopNarrowAndWide() =>
         Gen.Select(Gen.Int[1, 560], Gen.Int[1, 420])
-            .ForAll(25, shape =>
-            {
-                Matrix a = Random(shape.Item1, shape.Item2),
-                    gram = GramSum.Of(a);
-                AssertProduct(a, a, gram);
-                Near(gram.SumOfSquares(), GramSum.SquaresOf(a));
-            });
+            .ForAll(
+                25,
+                shape =>
+                {
+                    Matrix a = Random(shape.Item1, shape.Item2),
+                        gram = GramSum.Of(a);
+                    AssertProduct(a, a, gram);
+                    Near(gram.SumOfSquares(), GramSum.SquaresOf(a));
+                }
+            );
 
     [Fact]
     public void TransposingMatchesAPlainLoop() =>
         Gen.Select(Gen.Int[1, 30], Gen.Int[1, 15])
-            .ForAll(100, shape =>
-            {
-                (int rows, int columns) = shape;
-                Matrix source = Random(columns, rows);
-                double[] target = new double[rows * columns];
-                Transposer.Copy(source.Cells, source.Stride, rows, columns, target);
-                Assert.Equal(target.Select((_, k) => source[k % columns, k / columns]), target);
-            });
+            .ForAll(
+                100,
+                shape =>
+                {
+                    (int rows, int columns) = shape;
+                    Matrix source = Random(columns, rows);
+                    double[] target = new double[rows * columns];
+                    Transposer.Copy(source.Cells, source.Stride, rows, columns, target);
+                    Assert.Equal(target.Select((_, k) => source[k % columns, k / columns]), target);
+                }
+            );
 
     [Fact]
     public void StreamedFactorGivesTheLeastSquaresSolution() =>
         Gen.Select(Gen.Int[1, 8], Gen.Int[12, 90])
-            .ForAll(30, shape =>
-            {
-                (int p, int rows) = shape;
-                Matrix first = Random(p + 1, rows),
-                    second = Random(p + 1, rows + 1);
-                Matrix<double> all = DenseMatrix.Create((2 * rows) + 1, p + 1, (i, j) =>
-                    i < rows ? first[j, i] : second[j, i - rows]
-                );
-                Triangle factor = new Triangle(p + 1)
-                    .Absorb(first, rows)
-                    .Absorb(new Triangle(p + 1).Absorb(second, rows + 1));
-                double[] slopes = [.. factor.Column(p)[..p]];
-                factor.Solve(slopes);
-                Assert.All(all.RemoveColumn(p).QR().Solve(all.Column(p)).Zip(slopes), pair =>
-                    Near(pair.First, pair.Second)
-                );
-            });
+            .ForAll(
+                30,
+                shape =>
+                {
+                    (int p, int rows) = shape;
+                    Matrix first = Random(p + 1, rows),
+                        second = Random(p + 1, rows + 1);
+                    Matrix<double> all = DenseMatrix.Create(
+                        (2 * rows) + 1,
+                        p + 1,
+                        (i, j) => i < rows ? first[j, i] : second[j, i - rows]
+                    );
+                    Triangle factor = new Triangle(p + 1)
+                        .Absorb(first, rows)
+                        .Absorb(new Triangle(p + 1).Absorb(second, rows + 1));
+                    double[] slopes = [.. factor.Column(p)[..p]];
+                    factor.Solve(slopes);
+                    Assert.All(
+                        all.RemoveColumn(p).QR().Solve(all.Column(p)).Zip(slopes),
+                        pair => Near(pair.First, pair.Second)
+                    );
+                }
+            );
 
     [Fact]
     public void LanczosFindsTheLeadingEigenpairs()

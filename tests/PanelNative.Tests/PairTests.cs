@@ -1,7 +1,7 @@
 using CsCheck;
-using PanelNative.Diagnostics;
 using PanelNative.Models;
 using PanelNative.Panels;
+using PanelNative.Residuals;
 using PanelNative.Simulation;
 using static PanelNative.Tests.Property;
 
@@ -12,16 +12,19 @@ public class PairTests
     [Fact]
     public void TilesMatchPairByPair() =>
         Gen.Select(Gen.Int[2, 230], Gen.Int[6, 30], Gen.Double[0, 0.5], Gen.Bool)
-            .ForAll(30, shape =>
-            {
-                Series series = Residuals(
-                    shape.Item4,
-                    ("n", shape.Item1 + 3),
-                    ("T", shape.Item2),
-                    ("missing", shape.Item3)
-                );
-                AssertSame(PairByPair(series), PairTiles.Sum(series));
-            });
+            .ForAll(
+                30,
+                shape =>
+                {
+                    Series series = Residuals(
+                        shape.Item4,
+                        ("n", shape.Item1 + 3),
+                        ("T", shape.Item2),
+                        ("missing", shape.Item3)
+                    );
+                    AssertSame(PairByPair(series), PairTiles.Sum(series));
+                }
+            );
 
     [Theory]
     [InlineData(false)]
@@ -44,7 +47,9 @@ public class PairTests
         [
             .. fit.Residuals.Values.ToArray().Select(value => discrete ? (0.1 * Math.Round(value)) + 7 : value),
         ];
-        return new Evidence(Estimator.Fit(new Panel(fit.Panel.Layout, ["e"], [values]), Model.Residuals)).Residuals;
+        return new FitAnalysis(
+            Estimator.Fit(new Panel(fit.Panel.Layout, ["e"], [values]), ModelCatalogue.Residuals)
+        ).Residuals;
     }
 
     private static PairSums PairByPair(Series series) =>

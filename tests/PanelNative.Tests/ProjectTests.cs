@@ -8,7 +8,20 @@ public partial class ProjectTests
     [Fact]
     public void FoldersUseOnlyThoseBeforeThem()
     {
-        string[] layers = ["Numerics", "Panels", "Models", "Diagnostics", "Simulation", "Storage", "Reports"];
+        string[] layers =
+        [
+            "Numerics",
+            "Panels",
+            "Models",
+            "Residuals",
+            "Inference",
+            "Testing",
+            "Families",
+            "Diagnostics",
+            "Simulation",
+            "Storage",
+            "Reports",
+        ];
         foreach (string folder in layers.Append("Csv"))
         {
             string[] allowed = folder == "Csv" ? layers[..2] : layers[..Array.IndexOf(layers, folder)];
@@ -18,8 +31,9 @@ public partial class ProjectTests
                 SearchOption.AllDirectories
             );
             Assert.NotEmpty(files);
-            Assert.All(files.SelectMany(file => Using().Matches(File.ReadAllText(file))), use =>
-                Assert.Contains(use.Groups[1].Value, allowed)
+            Assert.All(
+                files.SelectMany(file => Using().Matches(File.ReadAllText(file))),
+                use => Assert.Contains(use.Groups[1].Value, allowed)
             );
         }
     }

@@ -18,8 +18,7 @@ PANELS = {
 }
 
 
-@pytest.fixture(scope="session")
-def panels():
+def read_panels():
     """Each has the unit, the time, the response and then the regressors."""
     script = 'data(Grunfeld, Produc, EmplUK, Crime, package = "plm");' + ";".join(
         f'write.csv({table}, row.names = FALSE); cat("---")' for table in PANELS.values()
@@ -29,6 +28,11 @@ def panels():
         name: pd.read_csv(io.StringIO(text), float_precision="round_trip")
         for name, text in zip(PANELS, tables.split("---"))
     }
+
+
+@pytest.fixture(scope="session")
+def panels():
+    return read_panels()
 
 
 @pytest.fixture

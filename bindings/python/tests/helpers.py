@@ -1,13 +1,30 @@
+import re
 import subprocess
 import sys
 import textwrap
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import panelnative as pn
 
 MODELS = ["within", "twoways", "pooled", "heterogeneous"]
+
+
+def stored_values(*quantities):
+    """The stored values whose quantity matches one of these patterns, as pytest's parameters; see expected/write.py."""
+    tables = {
+        source: pd.read_csv(Path(__file__).with_name("expected") / f"{source}.csv").fillna("")
+        for source in ("plm", "formula")
+    }
+    return [
+        pytest.param(row, id=f"{source}-{row.data}-{row.model}-{row.quantity}-{row.term}")
+        for source, table in tables.items()
+        for row in table.itertuples()
+        if any(re.fullmatch(pattern, row.quantity) for pattern in quantities) and row.model != "random"
+    ]
 
 
 def fit(frame, **options):

@@ -39,14 +39,7 @@ def cluster_of(workers, folder):
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        local_directory=str(tmp_path_factory.mktemp("dask")),
-    ) as cluster, Client(cluster) as client:
+    with cluster_of(2, str(tmp_path_factory.mktemp("dask"))) as client:
         yield client
 
 
@@ -113,7 +106,7 @@ def test_power_spreads_too(client, frame):
     [
         (lambda d: fit(d[(d.i != "u3") | (d.t != 4)]), "balanced panel.*'u3'"),
         (lambda d: fit(dd.concat([d, d[d.i == "u3"]])), "two rows"),
-        (lambda d: fit(d, model="twoways"), "within, pooled and heterogeneous"),
+        (lambda d: fit(d, model="twoways"), "within, pooled, heterogeneous"),
         (lambda d: pn.fit(d, "y ~ nope", unit="i", time="t"), "Unknown column"),
         (lambda d: pn.fit(d, "y ~ center(x0)", unit="i", time="t"), "sum of columns"),
         (lambda d: fit(d).test("lm_split"), "needs the panel's rows"),

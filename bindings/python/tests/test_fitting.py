@@ -1,6 +1,7 @@
 """Models, and every kind of input."""
 
 import datetime
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -56,7 +57,13 @@ def test_lags_never_cross_a_gap(model):
     assert fitted.residuals.isna().equals(lagged.isna().any(axis=1)) and {"no_lag", "missing_rows"} <= set(
         codes(fitted)
     )
-    np.testing.assert_allclose(fitted.residuals.dropna(), literal.residuals(lagged.dropna(), model), atol=1e-10)
+    lagged = lagged.dropna()
+    if model == "twoways":
+        # The corrected slopes are not those of least squares.
+        lagged = lagged[["i", "t"]].assign(
+            y=lagged.y - lagged[["lag", "x0", "x1"]] @ list(fitted.coefficients.values())
+        )
+    np.testing.assert_allclose(fitted.residuals.dropna(), literal.residuals(lagged, model), atol=1e-10)
 
 
 @pytest.mark.parametrize("p", [0, 2])
@@ -360,3 +367,33 @@ def test_tiny_and_degenerate_panels_end_in_results_or_clear_errors(rng):
         assert all(test["pvalue"] is None or 0 <= test["pvalue"] <= 1 for test in report._document["tests"])
         results += len(report)
     assert results > 5000
+
+
+@pytest.mark.parametrize("model", ["within", "twoways"])
+def test_the_lags_bias_is_corrected_and_what_remains_is_said(model):
+    def fitted(n, T):
+        run = pn.simulate("custom", n=n, T=T, k=1, xi=0.5, sigma_eta=float(model == "twoways"), tests=["cd"], reps=1)
+        return fit(run.panel(), model=model, dynamic=True)
+
+    short, warning = fitted(2000, 8), "too low by about 0.0[4-8]"
+    assert short.coefficients["lag(y)"] == pytest.approx(0.44, abs=0.025)
+    assert [bool(re.search(warning, w.message)) for w in short.warnings if w.code == "dynamic_bias"] == [True]
+    assert "dynamic_bias" not in codes(fitted(30, 60))
+
+
+@pytest.mark.parametrize(
+    "model, sigma_mu, warned", [("pooled", 1, True), ("pooled", 0, False), ("heterogeneous", 1, True)]
+)
+def test_other_dynamic_fits_warn_of_their_bias(model, sigma_mu, warned):
+    panel = pn.simulate("custom", n=500, T=10, xi=0.5, sigma_mu=sigma_mu, tests=["cd"], reps=1).panel()
+    assert ("dynamic_bias" in codes(fit(panel, model=model, dynamic=True))) == warned
+
+
+def test_the_effects_check_does_not_lag_across_gaps():
+    """Only periods two apart are correlated, and all but two are that far from the row before."""
+    frame = pn.simulate("custom", n=400, T=12, ar=0.9, tests=["cd"], reps=1).panel()
+    noise = np.random.default_rng(1).normal(size=len(frame))
+    frame = frame.assign(time=frame.time * 2)
+    lone = pd.DataFrame({"unit": 999, "time": [2, 3, 4], "y": noise[:3], "x1": noise[3:6]})
+    assert "serial_correlation" not in codes(fit(pd.concat([frame, lone])).test("f_individual"))
+    assert "serial_correlation" in codes(fit(frame).test("f_individual"))

@@ -11,8 +11,7 @@ from scipy import integrate, stats
 
 import literal
 import panelnative as pn
-from expected import EXPECTED
-from helpers import MODELS, codes, draw, fit, wide
+from helpers import MODELS, codes, draw, fit, stored_values, wide
 
 pytestmark = pytest.mark.kernel
 
@@ -29,14 +28,14 @@ def test_the_kernel_is_the_best_allowed():
     assert pn.info()["kernel"] == kernels[min(best, kernels.index(os.environ.get("PANELNATIVE_KERNEL", "avx512")))]
 
 
-@pytest.mark.parametrize("data, model, id", [(*key, id) for key, row in EXPECTED.items() for id in row])
-def test_expected_value(panels, data, model, id):
-    fitted = fit(panels[data], model="within" if model == "any" else model)
+@pytest.mark.parametrize("row", stored_values("(?!estimate|se_|cips|hausman|wooldridge|durbin|bsy_serial|f_slopes).*"))
+def test_expected_value(panels, row):
+    id, fitted = row.quantity, fit(panels[row.data], model="within" if row.model == "any" else row.model)
     if id.startswith("moment_"):
         found = getattr(fitted.moments(), "individual" if "mu" in id else "error")[int(id[-1])]
     else:
         found = (fitted.test("wu_li_time", center=True) if id.endswith("centred") else fitted.test(id)).statistic
-    assert found == pytest.approx(EXPECTED[data, model][id], rel=1e-5 if id.startswith("bcl") else 1e-8, abs=0)
+    assert found == pytest.approx(row.value, rel=1e-5 if id.startswith("bcl") else 1e-8, abs=0)
 
 
 def test_wu_and_lis_published_crime_example(panels):

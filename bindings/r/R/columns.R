@@ -38,9 +38,7 @@ as_days <- function(x) {
 }
 
 # Text that is partly numbers is a numeric column with a fault, which the library reports.
-is_faulty_number <- function(x) {
-  is.character(x) && any(grepl("^\\s*[-+]?[0-9.,]*[0-9][0-9.,]*(e[-+]?[0-9]+)?\\s*$", unique(x), ignore.case = TRUE))
-}
+is_faulty_number <- function(x) is.character(x) && !native(c_is_factor, unique(x[!is.na(x)]))
 
 unknown_column <- function(name, data) {
   shown <- names(data)[seq_len(min(40, length(data)))]

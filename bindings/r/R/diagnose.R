@@ -52,20 +52,14 @@ as_verdict <- function(verdict) {
   if (!is.character(i) || i %in% names(x)) {
     return(NextMethod())
   }
+  catalogue <- panel_catalogue()
+  i <- c(catalogue$id[catalogue$aliases == i], i)[1]
   reason <- if (i %in% names(x$skipped)) x$skipped[[i]] else paste0("The report has no test '", i, "'.")
   x$tests[[i]] %||% abort(reason)
 }
 
 #' @export
-tidy.panel_report <- function(x, ...) {
-  blank <- rep(NA_real_, length(x$skipped))
-  skipped <- data.frame(
-    id = as.character(names(x$skipped)), statistic = blank, p.value = blank, df = blank, df2 = blank,
-    method = as.character(blank), alternative = as.character(blank), warnings = character(length(blank)),
-    note = unname(x$skipped)
-  )
-  do.call(rbind, c(lapply(unname(x$tests), tidy), list(skipped)))
-}
+tidy.panel_report <- function(x, ...) tidy.panel_test(x)
 
 #' @export
 as.data.frame.panel_report <- function(x, ...) tidy(x)

@@ -1,6 +1,6 @@
 #' What a fit holds
 #'
-#' `coef()` gives the coefficients, with `NA` for a regressor that was left out; in the heterogeneous model it is
+#' `coef()` gives the coefficients, with `NA` for a regressor that was left out; with slopes for each unit it is
 #' a matrix with a row for each unit. `residuals()` gives one for each row of the data, in their order, with `NA`
 #' where a row was left out. `summary()` is [panel_diagnose()]. `tidy()` and `as.data.frame()` give the
 #' coefficients as a data frame, and `glance()` the panel's shape. `panel_units()` and `panel_periods()` list the
@@ -22,11 +22,12 @@ NULL
 #' @export
 coef.panel_fit <- function(object, ...) {
   table <- fit_table(object, "coefficients")
-  if (object$model == "residuals") {
+  about <- parse_json(native_text(c_describe, stored(object)))$fit
+  if (!length(table)) {
     return(numeric())
   }
-  if (object$model %in% c("pooled", "heterogeneous")) names(table)[1] <- "(Intercept)"
-  if (object$model != "heterogeneous") {
+  if (about$intercept) names(table)[1] <- "(Intercept)"
+  if (!about$unit_slopes) {
     return(vapply(table, identity, 0))
   }
   matrix(unlist(table), nrow(table), dimnames = list(unit_text(panel_units(object)), names(table)))

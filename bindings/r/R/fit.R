@@ -62,8 +62,9 @@ fit_formula <- function(formula, data, index, settings, subset, caller) {
     keys <- lapply(keys, `[`, rows)
     lines <- lines[rows]
   }
+  settings$intercept <- attr(terms, "intercept") == 1
   fit_columns(
-    c(keys, formula_columns(frame, terms, settings$model)), settings, lines %||% rows,
+    c(keys, formula_columns(frame, terms)), settings, lines %||% rows,
     if (is.null(lines)) "row" else "line"
   )
 }

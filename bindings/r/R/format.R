@@ -38,6 +38,19 @@ render <- function(x, settings) {
   native_text(c_format_report, attr(x, "json"), as_settings(c(settings, test = attr(x, "test"))))
 }
 
+# A result's table, as the library lays it out. `columns` picks some, and its names rename them.
+result_frame <- function(x, columns = NULL) {
+  blanks <- list(text = NA_character_, number = NA_real_, flag = NA)
+  described <- parse_json(render(x, list(format = "data")))$columns
+  values <- lapply(described, function(one) vapply(one$values, `%||%`, blanks[[one$type]], blanks[[one$type]]))
+  frame <- list2DF(stats::setNames(values, vapply(described, `[[`, "", "name")))
+  if (is.null(columns)) {
+    return(frame)
+  }
+  renamed <- names(columns) %||% columns
+  stats::setNames(frame[columns], ifelse(nzchar(renamed), renamed, columns))
+}
+
 print_result <- function(x, ...) {
   cat(panel_format(x, "table"))
   invisible(x)

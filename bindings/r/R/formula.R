@@ -44,10 +44,7 @@ model_frame <- function(formula, data, keys) {
 }
 
 # The response, then the regressors.
-formula_columns <- function(frame, terms, model) {
-  if (identical(model, "pooled") && !attr(terms, "intercept")) {
-    abort("The pooled model always has an intercept; take '- 1' or '+ 0' out of the formula.")
-  }
+formula_columns <- function(frame, terms) {
   faulty <- c(!is.numeric(frame[[1]]) && !is.logical(frame[[1]]), vapply(frame[-1], is_faulty_number, NA))
   if (any(faulty)) {
     return(frame[which(faulty)[1]])

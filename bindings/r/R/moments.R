@@ -17,17 +17,18 @@ panel_moments <- function(x, data = NULL, index = NULL, dynamic = FALSE, subset 
   fit <- as_fit(x, data, index, NULL, dynamic, substitute(subset), dates, parent.frame())
   json <- native_text(c_moments, stored(fit))
   moments <- parse_json(json)$moments
-  table <- as_frame(moments$estimates, list(
-    component = "", quantity = "", estimate = NA_real_, standard_error = NA_real_, lower = NA_real_, upper = NA_real_
-  ))
+  table <- result_frame(
+    new_result(list(), NULL, json),
+    c("component", "quantity", "estimate", std.error = "standard_error", conf.low = "lower", conf.high = "upper")
+  )
   pick <- function(component, column) {
     c("1" = 0, stats::setNames(table[[column]], table$quantity)[table$component == component])
   }
   fields <- list(
     error = pick("error", "estimate"), individual = pick("individual", "estimate"),
-    error_se = pick("error", "standard_error"), individual_se = pick("individual", "standard_error"),
+    error_se = pick("error", "std.error"), individual_se = pick("individual", "std.error"),
     warnings = warnings_frame(moments$warnings),
-    table = stats::setNames(table, c("component", "quantity", "estimate", "std.error", "conf.low", "conf.high"))
+    table = table
   )
   new_result(fields, "panel_moments", json)
 }

@@ -61,11 +61,9 @@ summary.panel_test <- function(object, ...) object
 
 #' @export
 tidy.panel_test <- function(x, ...) {
-  df <- c(unname(x$parameter), NA_real_, NA_real_)
-  data.frame(
-    id = x$id, statistic = unname(x$statistic), p.value = x$p.value %||% NA_real_, df = df[1], df2 = df[2],
-    method = x$method, alternative = x$tail %||% NA_character_, warnings = paste(x$warnings$code, collapse = " "),
-    note = x$note %||% ""
+  result_frame(
+    x,
+    c("id", "statistic", p.value = "pvalue", "df", "df2", method = "name", "alternative", "warnings", note = "remark")
   )
 }
 

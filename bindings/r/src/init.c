@@ -26,6 +26,16 @@ static SEXP fit_matrix(SEXP progress, SEXP values, SEXP settings) {
     FORWARD(pn_fit_residuals(CONTEXT, &matrix, SETTINGS, FIRST));
 }
 
+static SEXP is_factor(SEXP progress, SEXP labels) {
+    pn_column column = {"", NULL, PN_TEXT, as_strings(labels), Rf_xlength(labels)};
+    int32_t answer = 0;
+    native_call call;
+    begin_call(&call, progress);
+    pn_status status = pn_is_factor(CONTEXT, &column, &answer);
+    SEXP reply = end_call(&call, status);
+    return status == PN_OK ? Rf_ScalarLogical(answer) : reply;
+}
+
 static SEXP describe(SEXP progress, SEXP fit) { FORWARD(pn_describe(CONTEXT, as_fitted(fit), FIRST)); }
 
 static SEXP fit_table(SEXP progress, SEXP fit, SEXP name) {
@@ -81,6 +91,7 @@ static SEXP set_threads(SEXP progress, SEXP threads) { FORWARD(pn_set_threads(CO
 #define ROUTINE(name, arguments) \
     { #name, (DL_FUNC)(void (*)(void))name, arguments }
 static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_matrix, 3), ROUTINE(describe, 2),
+    ROUTINE(is_factor, 2),
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
     ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
     ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),

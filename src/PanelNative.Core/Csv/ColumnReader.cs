@@ -105,7 +105,7 @@ internal sealed class ColumnReader(
             return role != Role.Number && numbers.OnlyIntegers ? Integers(values) : Column.Of(name, values);
         }
 
-        Watch.Poll();
+        Progress.Poll();
         NumberText[] read = [.. labels.Cells.Select(cell => NumberText.Of(cell))];
         string?[] texts =
         [
@@ -264,7 +264,7 @@ internal sealed class ColumnReader(
     {
         for (int row = 0; row < integers.Count; row++)
         {
-            Watch.Poll(row);
+            Progress.Poll(row);
             labels.Add(
                 integers[row].Form switch
                 {

@@ -10,8 +10,8 @@ namespace PanelNative.Csv;
 /// </summary>
 internal sealed class CsvSource : Stream
 {
-    private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)
-        ?? Encoding.Latin1;
+    private static readonly Encoding Windows1252 =
+        CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
 
     private readonly Stream rest;
     private long served;
@@ -81,12 +81,12 @@ internal sealed class CsvSource : Stream
 
     public override int Read(Span<byte> buffer)
     {
-        if (Watch.Current is { } watch && Size > 0)
+        if (Progress.Current is { } progress && Size > 0)
         {
-            (watch.Stage, watch.Done) = ("reading", Math.Min(1, (double)served / Size));
+            (progress.Stage, progress.Done) = ("reading", Math.Min(1, (double)served / Size));
         }
 
-        Watch.Poll();
+        Progress.Poll();
         int count = (int)Math.Min(buffer.Length, Head.Length - served);
         if (count > 0)
         {

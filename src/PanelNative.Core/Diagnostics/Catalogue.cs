@@ -1,47 +1,20 @@
+using PanelNative.Families;
+using PanelNative.Testing;
+
 namespace PanelNative.Diagnostics;
 
-/// <summary>Every test. One added here appears in every binding.</summary>
+/// <summary>Every family, and so every test. One listed here appears in every binding, report and simulation.</summary>
 internal static class Catalogue
 {
-    public static TestDefinition[] All { get; } =
-    [
-        Combined.Definition,
-        FilteredCd.Definition,
-        FarLm.Definition,
-        FilteredMax.Definition,
-        SplitLm.Definition,
-        LagrangeMultiplier.Plain,
-        LagrangeMultiplier.Scaled,
-        LagrangeMultiplier.BiasCorrected,
-        MeanCorrelation.Cd,
-        MeanCorrelation.Mean,
-        MeanCorrelation.MeanMagnitude,
-        TraceTests.Schott,
-        TraceTests.Extended,
-        TraceTests.RandomMatrix,
-        TraceTests.Robust,
-        TraceTests.PowerEnhanced,
-        AdjustedLm.Definition,
-        WeightedCd.Plain,
-        WeightedCd.Screened,
-        DefactoredCd.Definition,
-        SerialCd.Definition,
-        RankTests.Friedman,
-        RankTests.Frees,
-        LargestCorrelation.Definition,
-        SphericityTests.John,
-        SphericityTests.Unbiased,
-        RobustEffects.Individual,
-        RobustEffects.Time,
-        .. WuLi.All,
-        .. FTests.All,
-        .. ScoreTests.All,
-        ConditionalScoreTests.Individual,
-        ConditionalScoreTests.Time,
-    ];
+    public static IReadOnlyList<Family> Families { get; private set; } =
+    [new DependenceFamily(), new SphericityFamily(), new EffectsFamily()];
+
+    public static IEnumerable<TestDefinition> All => Families.SelectMany(family => family.Tests);
+
+    public static void Add(Family family) => Families = [.. Families, family];
 
     public static TestDefinition Find(string id) =>
-        Array.Find(All, test => test.Id == id || test.Aliases.Contains(id))
+        All.FirstOrDefault(test => test.Id == id || test.Aliases.Contains(id))
         ?? throw Phrase.Unknown("test", id, All.Select(test => test.Id));
 
     /// <summary>An option that none of the tests takes is a mistake, not something to ignore.</summary>

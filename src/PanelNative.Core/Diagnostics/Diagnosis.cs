@@ -1,34 +1,19 @@
+using PanelNative.Residuals;
+using PanelNative.Testing;
+
 namespace PanelNative.Diagnostics;
 
+internal sealed record SkippedTest(string Id, string Reason);
+
 /// <summary>Many tests on one fit, sharing their work.</summary>
-internal sealed record Diagnosis(Verdict? Verdict, EffectsVerdict? Effects, TestResult[] Tests, SkippedTest[] Skipped)
+internal sealed record Diagnosis(Conclusion[] Conclusions, TestResult[] Tests, SkippedTest[] Skipped)
 {
     /// <summary>About a second of work on pairs, in the units of <see cref="PairTiles.Cost"/>.</summary>
     private const double LongestUnasked = 5e10;
 
-    private static readonly string[] Usual =
-    [
-        "combined",
-        "cd_filtered",
-        "lm_far",
-        "max_filtered",
-        "lm_split",
-        "pet",
-        "rlm",
-        "lm_bc",
-        "cd",
-        "cd_w",
-        "john",
-        "ju",
-        "individual_robust",
-        "time_robust",
-        "f_individual",
-        "f_time",
-    ];
-
     /// <summary>Every test must apply.</summary>
     public static Diagnosis Test(
-        Evidence evidence,
+        FitAnalysis analysis,
         IReadOnlyList<string> ids,
         Settings settings,
         Neighbours? neighbours
@@ -38,68 +23,72 @@ internal sealed record Diagnosis(Verdict? Verdict, EffectsVerdict? Effects, Test
             ids.Count > 0
                 ? [.. ids.Select(Catalogue.Find)]
                 : throw Phrase.Unknown("test", "", Catalogue.All.Select(test => test.Id));
-        TestOptions options = Options(tests, settings, neighbours);
-        return new(null, null, [.. tests.Select(test => TestRunner.Run(test, evidence, options).Result)], []);
+        TestOptions options = Prepare(analysis, tests, settings, neighbours);
+        return new([], [.. tests.Select(test => TestRunner.Run(test, analysis, options).Result)], []);
     }
 
-    /// <summary>
-    /// A test that does not apply is listed with the reason. With no ids: the verdict and the usual tests.
-    /// </summary>
+    /// <summary>A test that does not apply is listed with the reason. With no ids: the verdict and the usual tests.</summary>
     public static Diagnosis Diagnose(
-        Evidence evidence,
+        FitAnalysis analysis,
         IReadOnlyList<string> ids,
         Settings settings,
         Neighbours? neighbours
     )
     {
-        bool unasked = ids.Count == 0;
-        TestDefinition[] tests = [.. (unasked ? Usual : ids).Select(Catalogue.Find).Distinct()];
-        TestOptions options = Options(tests, settings, neighbours, "verdict", "level", "seed");
-        (List<TestResult> results, List<SkippedTest> skipped, double level) = ([], [], settings.Level);
-        bool judged = settings.Flag("verdict", unasked);
-        List<TestResult> unwarned = [];
-
-        foreach (TestDefinition test in judged ? tests.Prepend(Combined.Definition).Distinct() : tests)
+        bool unasked = ids.Count == 0,
+            judged = settings.Flag("verdict", unasked);
+        TestDefinition[] tests =
+        [
+            .. (unasked ? Catalogue.Families.SelectMany(family => family.Usual) : ids)
+                .Select(Catalogue.Find)
+                .Distinct(),
+        ];
+        TestOptions options = Prepare(analysis, tests, settings, neighbours, "verdict", "level", "seed");
+        (List<(TestResult Result, bool Doubted)> results, List<SkippedTest> skipped, double level) = (
+            [],
+            [],
+            settings.Level
+        );
+        IEnumerable<TestDefinition> essential = Catalogue
+            .Families.SelectMany(family => judged ? family.Essential : [])
+            .Select(Catalogue.Find);
+        foreach (TestDefinition test in essential.Except(tests).Concat(tests))
         {
-            if (
-                unasked
-                && neighbours is null
-                && test.Needs.HasFlag(Needs.PairSums)
-                && evidence.PairCost > LongestUnasked
-            )
+            try
             {
-                skipped.Add(
-                    new(
-                        test.Id,
-                        $"Test {test.Id} would take long: with these gaps it must visit all "
-                            + $"{Phrase.Whole((long)evidence.Outline.Pairs)} pairs. Ask for it by name to run it."
-                    )
-                );
+                if (unasked && neighbours is null)
+                {
+                    RequireQuick(test, analysis);
+                }
+
+                results.Add(TestRunner.Run(test, analysis, options));
             }
-            else
+            catch (NotApplicableException reason)
             {
-                try
-                {
-                    (TestResult result, bool doubted) = TestRunner.Run(test, evidence, options);
-                    results.Add(result);
-                    unwarned.AddRange(test.Subject == Subject.Dependence && !doubted ? [result] : []);
-                }
-                catch (NotApplicableException reason)
-                {
-                    skipped.Add(new(test.Id, reason.Message));
-                }
+                skipped.Add(new(test.Id, reason.Message));
             }
         }
 
-        Verdict? verdict = judged
-            ? DependenceMeasure.AddTo(new DependenceVerdict(evidence, level).Decide(unwarned), evidence, options.Seed)
-            : null;
-        bool Ran(params TestDefinition[] both) => both.All(test => results.Exists(result => result.Id == test.Id));
-        bool compared = Ran(FTests.Individual, FTests.Time) || Ran(RobustEffects.Individual, RobustEffects.Time);
-        return new(verdict, compared ? EffectsChoice.Decide(evidence, level) : null, [.. results], [.. skipped]);
+        IEnumerable<Conclusion?> conclusions = Catalogue.Families.Select(family =>
+            family.Conclude(
+                new(analysis, results.FindAll(run => run.Result.Family == family.Id), level, options.Seed, judged)
+            )
+        );
+        return new([.. conclusions.OfType<Conclusion>()], [.. results.Select(run => run.Result)], [.. skipped]);
     }
 
-    private static TestOptions Options(
+    private static void RequireQuick(TestDefinition test, FitAnalysis analysis)
+    {
+        if (test.Needs.HasFlag(Needs.PairSums) && analysis.PairCost > LongestUnasked)
+        {
+            throw new NotApplicableException(
+                $"Test {test.Id} would take long: with these gaps it must visit all {Phrase.Whole((long)analysis.Shape.Pairs)} pairs. Ask for it by name to run it."
+            );
+        }
+    }
+
+    private static TestOptions Prepare(
+        FitAnalysis analysis,
         TestDefinition[] tests,
         Settings settings,
         Neighbours? neighbours,
@@ -116,6 +105,7 @@ internal sealed record Diagnosis(Verdict? Verdict, EffectsVerdict? Effects, Test
             tests,
             alsoKnown
         );
+        analysis.WantsTraces = neighbours is null && tests.Any(test => test.Weakness.HasFlag(Weakness.Squares));
         return new(settings, neighbours);
     }
 }

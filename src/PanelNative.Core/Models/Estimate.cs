@@ -15,6 +15,12 @@ internal sealed record Estimate(string[] Names, ReadOnlyMemory<double> Coefficie
 
     public PanelWarning[] Warnings { get; init; } = [];
 
+    /// <summary>Of common slopes: their factor, from which any covariance follows. Null in a fit stored without it.</summary>
+    public CrossProducts? CrossProducts { get; init; }
+
+    /// <summary>Of the residuals, with common slopes; 0 in a fit stored without it.</summary>
+    public double Freedom { get; init; }
+
     /// <summary>
     /// The mean square of the terms that the residuals were computed from, beyond the unit's own response.
     /// </summary>
@@ -24,7 +30,7 @@ internal sealed record Estimate(string[] Names, ReadOnlyMemory<double> Coefficie
     public double Slope(Panel panel, Model model, int column, int unit)
     {
         int place = column + Names.Length - panel.Regressors;
-        double slope = Coefficients.Span[model == Model.Heterogeneous ? (place * panel.Layout.Units) + unit : place];
+        double slope = Coefficients.Span[model.HasUnitSlopes ? (place * panel.Layout.Units) + unit : place];
         return double.IsNaN(slope) ? 0 : slope;
     }
 

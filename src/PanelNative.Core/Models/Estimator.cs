@@ -6,40 +6,59 @@ namespace PanelNative.Models;
 /// <summary>The way from the user's data or residuals to a <see cref="Models.Fit"/>.</summary>
 internal static class Estimator
 {
-    public static readonly string[] Options = ["model", "dynamic", "dates", "time_effects"];
+    public static readonly string[] Options = ["model", "dynamic", "dates", "time_effects", "intercept"];
 
     public static Fit Fit(PanelInput input, Settings settings, ArraySource arrays)
     {
         settings.AllowOnly(Options);
-        Model model = ModelNames.Parse(settings.Text("model") ?? "within");
+        Model model = ModelCatalogue.Of(settings);
         bool dynamic = settings.Flag("dynamic");
-        if (model == Model.Residuals && (dynamic || input.Regressors.Length > 0))
+        if (!model.HasData && (dynamic || input.Regressors.Length > 0))
         {
             throw new PanelException("Residuals are tested as they are: they take no regressors and no lag.");
         }
 
-        if (model != Model.Residuals && settings.Has("time_effects"))
+        if (model.HasData && settings.Has("time_effects"))
         {
             throw new PanelException(
                 "Option 'time_effects' describes residuals made elsewhere. To remove time effects here, use the model twoways."
             );
         }
 
+        RequireIntercept(model, settings);
         (Panel panel, Omissions omissions) = PanelBuilder.Build(
             input,
             dynamic,
             PeriodReading.DateOrder(settings),
             arrays,
-            model == Model.Residuals ? 0 : 1
+            model.HasData ? 1 : 0
         );
         return Fit(panel, model, omissions, arrays).With(settings);
     }
 
-    public static Fit Fit(Panel panel, Model model, Omissions? omissions = null, ArraySource? arrays = null)
+    public static Fit Fit(Panel data, Model model, Omissions? omissions = null, ArraySource? arrays = null)
+    {
+        omissions ??= new();
+        RequireShape(data.Layout.Units, data.Layout.Longest, omissions);
+        return FitTransformed(model.Transform(data), model, omissions, arrays) with { Data = data };
+    }
+
+    /// <summary>The setting intercept is false where the user's formula took it out.</summary>
+    public static void RequireIntercept(Model model, Settings settings)
+    {
+        if (model.HasIntercept && !model.HasUnitSlopes && !settings.Flag("intercept", true))
+        {
+            throw new PanelException(
+                $"The {model.Name} model always has an intercept; take '- 1' or '+ 0' out of the formula."
+            );
+        }
+    }
+
+    public static Fit FitTransformed(Panel panel, Model model, Omissions? omissions = null, ArraySource? arrays = null)
     {
         omissions ??= new();
         RequireShape(panel.Layout.Units, panel.Layout.Longest, omissions);
-        if (model == Model.Residuals)
+        if (!model.HasData)
         {
             return RequireVariation(
                 Inspect(
@@ -56,10 +75,7 @@ internal static class Estimator
         }
 
         Memory<double> residuals = (arrays ?? new()).Take("residuals", panel.Layout.Rows);
-        Estimate estimate =
-            model == Model.Heterogeneous
-                ? UnitSlopes.Fit(panel, residuals).Estimate
-                : CommonSlopes.Fit(panel, model, residuals);
+        Estimate estimate = model.Fit(panel, residuals);
         return RequireVariation(Inspect(panel, model, estimate, new(panel.Layout, residuals), omissions).Fit);
     }
 
@@ -68,7 +84,7 @@ internal static class Estimator
     {
         RequireShape(units.Count, periods.Count, new());
         var shape = new Panel(matrix.Layout, ["residual"], []) { Units = units, Periods = periods };
-        (Fit fit, ResidualScan scan) = Inspect(shape, Model.Residuals, Estimate.None, matrix, new());
+        (Fit fit, ResidualScan scan) = Inspect(shape, ModelCatalogue.Residuals, Estimate.None, matrix, new());
         if (
             scan.Unfitted.Count == 0
             && Math.Sqrt(scan.LargestSquares) is >= Variable.SmallestPlain and <= Variable.LargestPlain
@@ -89,7 +105,14 @@ internal static class Estimator
             omissions.EmptyUnits.Count == 0
                 ? []
                 : [.. Enumerable.Range(0, units.Count).Except(panel.UnitLevels.ToArray())];
-        return Fit(panel with { Columns = [stored] }, Model.Residuals, new() { EmptyUnits = shape.Name(empty) });
+        return Fit(
+            panel with
+            {
+                Columns = [stored],
+            },
+            ModelCatalogue.Residuals,
+            new() { EmptyUnits = shape.Name(empty) }
+        );
     }
 
     public static (Fit Fit, ResidualScan Scan) Inspect(
@@ -110,7 +133,7 @@ internal static class Estimator
                 estimate,
                 residuals,
                 excluded,
-                model == Model.Twoways || scan.TimeEffectsRemoved,
+                model.RemovesTimeEffects || scan.TimeEffectsRemoved,
                 omissions
             ),
             scan
@@ -164,7 +187,7 @@ internal static class Estimator
             periodOf = new int[values.Length];
         for (int cell = 0; cell < values.Length; cell++)
         {
-            Watch.Poll(cell);
+            Progress.Poll(cell);
             (int outer, int inner) = Math.DivRem(cell, matrix.ByPeriod ? units.Count : periods.Count);
             (unitOf[cell], periodOf[cell]) = matrix.ByPeriod ? (inner, outer) : (outer, inner);
             if (double.IsInfinity(values[cell]))

@@ -3,7 +3,7 @@ using PanelNative.Panels;
 namespace PanelNative.Models;
 
 /// <summary>A panel, a model of it, and the residuals.</summary>
-/// <param name="Panel">The data.</param>
+/// <param name="Panel">The data as the model transformed them.</param>
 /// <param name="Model">What was fitted.</param>
 /// <param name="Estimate">The coefficients.</param>
 /// <param name="Residuals">One for each of the panel's rows.</param>
@@ -23,7 +23,10 @@ internal sealed record Fit(
     /// <summary>The user said whether time effects were removed, so it is not to be guessed.</summary>
     public bool TimeEffectsStated { get; init; }
 
-    public bool HasData => Model != Model.Residuals;
+    /// <summary>As the user gave them, before the model's transform.</summary>
+    public Panel Data { get; init; } = Panel;
+
+    public bool HasData => Model.HasData;
 
     public PanelWarning[] Warnings => [.. Omissions.OfData(), .. Estimate.Warnings, .. Omissions.OfResiduals()];
 

@@ -1,34 +1,6 @@
 using PanelNative.Numerics;
-using PanelNative.Panels;
 
 namespace PanelNative.Models;
-
-/// <summary>All that least squares needs to know of some rows.</summary>
-/// <param name="Factor">Of the swept regressors and response.</param>
-/// <param name="RawSquares">Each column's sum of squares before sweeping, which says how much of it is rounding.</param>
-internal sealed record Moments(Triangle Factor, double[] RawSquares)
-{
-    public static Moments Of(Panel panel, Sweep sweep)
-    {
-        int width = panel.Columns.Length;
-        return sweep.Reduce(
-            () => new Moments(new Triangle(width), new double[width]),
-            (sums, block, first, end) =>
-            {
-                Range rows = panel.Layout.Start(first)..panel.Layout.Start(end);
-                for (int column = 0; column < width; column++)
-                {
-                    sums.RawSquares[column] += Vectors.SumOfSquares(panel.Columns[column].Span[rows]);
-                }
-
-                sums.Factor.Absorb(block, rows.End.Value - rows.Start.Value);
-            },
-            (a, b) => a.Absorb(b)
-        );
-    }
-
-    public Moments Absorb(Moments other) => new(Factor.Absorb(other.Factor), Vectors.Add(RawSquares, other.RawSquares));
-}
 
 /// <summary>
 /// Least squares with common slopes. Regressors are taken in order, and one that adds nothing new is dropped.
@@ -44,22 +16,22 @@ internal sealed class LeastSquares
     private readonly List<int> absorbed = [],
         collinear = [];
 
-    public LeastSquares(Moments moments)
+    public LeastSquares(CrossProducts products)
     {
-        Moments = moments;
-        int response = moments.Factor.Size - 1;
+        CrossProducts = products;
+        int response = products.Factor.Size - 1;
         List<int> columns = [.. Enumerable.Range(0, response + 1)];
-        Factor = moments.Factor;
+        Factor = products.Factor;
         for (int place = 0; columns[place] != response; place++)
         {
             int column = columns[place];
-            double swept = Vectors.SumOfSquares(moments.Factor.Column(column)),
-                raw = moments.RawSquares[column];
+            double swept = Vectors.SumOfSquares(products.Factor.Column(column)),
+                raw = products.RawSquares[column];
             if (IsNegligible(Math.Pow(Factor.Column(place)[place], 2), swept, raw))
             {
                 (IsNegligible(swept, 0, raw) ? absorbed : collinear).Add(column);
                 columns.RemoveAt(place--);
-                Factor = moments.Factor.Restrict(columns);
+                Factor = products.Factor.Restrict(columns);
             }
         }
 
@@ -70,7 +42,7 @@ internal sealed class LeastSquares
         SumOfSquares = Math.Pow(Factor.Column(Kept.Length)[Kept.Length], 2);
     }
 
-    public Moments Moments { get; }
+    public CrossProducts CrossProducts { get; }
 
     /// <summary>Of the kept regressors and the response.</summary>
     public Triangle Factor { get; }
@@ -90,7 +62,8 @@ internal sealed class LeastSquares
         IsNegligible(
             SumOfSquares,
             0,
-            Slopes.Select((slope, k) => slope * slope * Moments.RawSquares[k]).Sum() + Moments.RawSquares[^1]
+            Slopes.Select((slope, k) => slope * slope * CrossProducts.RawSquares[k]).Sum()
+                + CrossProducts.RawSquares[^1]
         );
 
     public static bool IsNegligible(double remainingSquares, double sweptSquares, double rawSquares) =>
@@ -98,6 +71,16 @@ internal sealed class LeastSquares
 
     /// <summary>The sum of squares that rounding alone can leave of numbers with this sum of squares.</summary>
     public static double RoundingOf(double rawSquares) => Rounding * Rounding * rawSquares;
+
+    /// <summary>One column of (X'X)⁻¹, for the kept regressors.</summary>
+    public double[] InverseColumn(int place)
+    {
+        double[] column = new double[Kept.Length];
+        column[place] = 1;
+        Factor.SolveTransposed(column);
+        Factor.Solve(column);
+        return column;
+    }
 
     /// <summary>x'(X'X)⁻¹x, for the x with this value of each regressor.</summary>
     public double Leverage(Func<int, double> value)
@@ -110,7 +93,7 @@ internal sealed class LeastSquares
     /// <summary>Spreads one value for each kept regressor over all of them.</summary>
     public double[] Expand(double[] values)
     {
-        double[] all = new double[Moments.Factor.Size - 1];
+        double[] all = new double[CrossProducts.Factor.Size - 1];
         for (int k = 0; k < Kept.Length; k++)
         {
             all[Kept[k]] = values[k];

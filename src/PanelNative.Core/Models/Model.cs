@@ -1,15 +1,6 @@
+using PanelNative.Panels;
+
 namespace PanelNative.Models;
-
-internal enum Model
-{
-    Within,
-    Twoways,
-    Pooled,
-    Heterogeneous,
-
-    /// <summary>The user's own residuals: nothing is fitted.</summary>
-    Residuals,
-}
 
 [Flags]
 internal enum Effect
@@ -20,22 +11,51 @@ internal enum Effect
     Both = Unit | Time,
 }
 
-internal static class ModelNames
+/// <summary>
+/// One model: how it transforms the data, how it is fitted, and what it declares about itself. Nothing else asks which
+/// model it has, so a new one is a file in Definitions and a line in <see cref="ModelCatalogue"/>.
+/// </summary>
+internal abstract class Model
 {
-    public static readonly string[] Fitted = ["within", "twoways", "pooled", "heterogeneous"];
+    public abstract string Name { get; }
 
-    public static string Name(this Model model) => model == Model.Residuals ? "residuals" : Fitted[(int)model];
+    /// <summary>The fixed effects that it takes out.</summary>
+    public abstract Effect Effects { get; }
 
-    public static Model Parse(string name) =>
-        name == Model.Residuals.Name() ? Model.Residuals
-        : Array.IndexOf(Fitted, name) is >= 0 and var index ? (Model)index
-        : throw Phrase.Unknown("model", name, Fitted);
+    /// <summary>It takes out something common to the units, which correlates their residuals.</summary>
+    public virtual bool RemovesTimeEffects => Effects.HasFlag(Effect.Time);
 
-    public static Effect Effects(this Model model) =>
-        model switch
-        {
-            Model.Twoways => Effect.Both,
-            Model.Pooled => Effect.None,
-            _ => Effect.Unit,
-        };
+    /// <summary>Its first coefficient is an intercept.</summary>
+    public virtual bool HasIntercept => Effects == Effect.None;
+
+    public virtual bool HasUnitSlopes => false;
+
+    /// <summary>False where the residuals were made elsewhere.</summary>
+    public virtual bool HasData => true;
+
+    public virtual bool CanBeSharded => false;
+
+    /// <summary>It is least squares on the data as given, after its <see cref="Effects"/> and nothing else.</summary>
+    public virtual bool FitsEffectsAlone => false;
+
+    /// <summary>The rows and columns that it regresses. There is one residual for each of these rows.</summary>
+    public virtual Panel Transform(Panel data) => data;
+
+    /// <summary>Fits the transformed panel.</summary>
+    public abstract Estimate Fit(Panel panel, Memory<double> residuals);
+
+    /// <summary>A transformed panel whose response was replaced, with whatever depends on the response made afresh.</summary>
+    public virtual Panel WithNewResponse(Panel panel) => panel;
+
+    /// <summary>The terms that it takes out of each unit on its own, if any.</summary>
+    public virtual Panel? OwnRegressors(Panel panel) => null;
+
+    /// <summary>
+    /// If it removes time effects: how much of each common term it took from each unit, given the units' variances.
+    /// <paramref name="units"/> are their places in the fit's panel.
+    /// </summary>
+    public virtual IEnumerable<double[]> Loadings(Fit fit, int[] units, double[] variances) =>
+        [
+            [.. units.Select(_ => 1.0)],
+        ];
 }

@@ -12,9 +12,9 @@ internal static class Refitting
         if (!fit.HasData)
         {
             ReadOnlyMemory<double> residuals = fit.TimeEffectsRemoved
-                ? CommonSlopes.WithoutEffects(panel.Layout, errors).Values
+                ? Sweep.WithoutEffects(panel.Layout, errors).Values
                 : errors;
-            return Estimator.Fit(panel with { Columns = [residuals] }, Model.Residuals) with
+            return Estimator.Fit(panel with { Columns = [residuals] }, ModelCatalogue.Residuals) with
             {
                 TimeEffectsRemoved = fit.TimeEffectsRemoved,
                 TimeEffectsStated = true,
@@ -28,7 +28,7 @@ internal static class Refitting
             columns[0] = Regenerate(fit, errors);
         }
 
-        return Estimator.Fit(panel with { Columns = columns }, fit.Model);
+        return Estimator.FitTransformed(fit.Model.WithNewResponse(panel with { Columns = columns }), fit.Model);
     }
 
     /// <summary>Turns errors into a response that follows the fitted recursion, and returns its lag.</summary>
@@ -45,10 +45,7 @@ internal static class Refitting
             ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
             for (int k = 0, row = layout.Start(unit); k < periods.Length; k++, row++)
             {
-                change =
-                    k > 0 && layout.Positions.Span[periods[k]] - layout.Positions.Span[periods[k - 1]] == 1
-                        ? change
-                        : 0;
+                change = Lag.Reaches(layout.Positions.Span, periods, k) ? change : 0;
                 lags[row] += change;
                 change = double.IsNaN(residuals[row]) ? 0 : (slope * change) + errors[row] - residuals[row];
                 errors[row] = response[row] + change;

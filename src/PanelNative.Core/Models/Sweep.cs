@@ -64,6 +64,25 @@ internal sealed class Sweep
     /// <summary>The degrees of freedom that the intercept and effects use.</summary>
     public int Parameters { get; }
 
+    /// <summary>A series with its unit and time effects removed.</summary>
+    public static Series WithoutEffects(Layout layout, ReadOnlyMemory<double> values)
+    {
+        double[] swept = LargePages.Uninitialised<double>(layout.Rows);
+        new Sweep(new(layout, ["residual"], [values]), Effect.Both).WriteResiduals([], swept);
+        return new(layout, swept);
+    }
+
+    public void WriteResiduals(double[] slopes, Memory<double> residuals) =>
+        Reduce(
+            () => true,
+            (_, block, first, end) =>
+            {
+                int start = panel.Layout.Start(first);
+                LeastSquares.Residuals(block, panel.Layout.Start(end) - start, slopes).CopyTo(residuals.Span[start..]);
+            },
+            (a, _) => a
+        );
+
     /// <summary>A column's mean in one period, or overall if there are no time effects. Not for unit effects.</summary>
     public double Mean(int column, int period) => panel.Columns[column].Span[0] + offsets[column][period];
 
@@ -87,7 +106,7 @@ internal sealed class Sweep
                 var block = new Matrix(width, layout.BlockUnits * layout.Longest);
                 for (int from = first, to; from < end; from = to)
                 {
-                    Watch.Poll();
+                    Progress.Poll();
                     to = Math.Min(end, from + layout.BlockUnits);
                     for (int column = 0; column < width; column++)
                     {

@@ -148,7 +148,7 @@ internal sealed class TwoWaySystem
                 continue;
             }
 
-            Watch.Poll(members.Length > 64 ? 0 : group);
+            Progress.Poll(members.Length > 64 ? 0 : group);
             double share = (double)repeats / members.Length;
             for (int a = 0; a < members.Length; a++)
             {

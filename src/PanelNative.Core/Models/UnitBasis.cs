@@ -25,13 +25,13 @@ internal sealed class UnitBasis(int regressors, int longest)
 
     public void Reset(int periods) => (length, Rank) = (periods, 0);
 
-    /// <summary>The basis of the unit's regressors less their means; the intercept is left implicit.</summary>
+    /// <summary>The basis of the unit's terms less their means; the intercept is left implicit.</summary>
     public void Build(Panel panel, int unit)
     {
         Reset(panel.Layout.Length(unit));
         for (int column = 0; column < regressors && Rank < length - 1; column++)
         {
-            double mean = Vectors.Centre(panel.Values(column, unit), Candidate);
+            double mean = Vectors.Centre(panel.Term(column, unit, Candidate), Candidate);
             Accept(column, mean * mean * length);
         }
     }

@@ -4,7 +4,7 @@ using PanelNative.Panels;
 namespace PanelNative.Models;
 
 /// <summary>
-/// The heterogeneous model: one regression for each unit. A unit too short for it gets NaN residuals.
+/// One regression for each unit. A unit too short for it gets NaN residuals.
 /// </summary>
 internal static class UnitSlopes
 {
@@ -21,12 +21,12 @@ internal static class UnitSlopes
             Work.Parts(units, (long)layout.Rows * (p + 1) * (p + 1)),
             (first, end) =>
             {
-                var basis = new UnitBasis(p, layout.Longest);
-                double[] slopes = new double[p],
+                var basis = new UnitBasis(panel.Terms, layout.Longest);
+                double[] slopes = new double[panel.Terms],
                     counts = new double[p + 1];
                 for (int unit = first; unit < end; unit++)
                 {
-                    Watch.Poll(p > 16 ? 0 : unit);
+                    Progress.Poll(p > 16 ? 0 : unit);
                     Span<double> own = residuals.Span.Slice(layout.Start(unit), layout.Length(unit));
                     basis.Build(panel, unit);
                     if (own.Length <= basis.Rank + 1)
@@ -40,7 +40,12 @@ internal static class UnitSlopes
                     basis.ToSlopes(slopes);
                     for (int k = 0; k < basis.Rank; k++)
                     {
-                        int column = basis.Source(k);
+                        int column = basis.Source(k) - panel.PeriodSeries.Length;
+                        if (column < 0)
+                        {
+                            continue;
+                        }
+
                         coefficients[((column + 1) * units) + unit] = slopes[k];
                         intercept -= slopes[k] * Vectors.Sum(panel.Values(column, unit)) / own.Length;
                         counts[column]++;
@@ -54,7 +59,11 @@ internal static class UnitSlopes
             },
             Vectors.Add
         );
-        return (Describe(panel.Names, uses) with { Coefficients = coefficients }, uses);
+        Estimate estimate = Describe(panel.Names, uses);
+        PanelWarning[] bias = panel.Dynamic
+            ? DynamicBias.OfUnitSlopes(coefficients.AsSpan(units, units), (double)layout.Rows / units)
+            : [];
+        return (estimate with { Coefficients = coefficients, Warnings = [.. estimate.Warnings, .. bias] }, uses);
     }
 
     public static Estimate Describe(string[] columns, double[] uses)
@@ -62,7 +71,7 @@ internal static class UnitSlopes
         int[] partial = [.. Enumerable.Range(0, columns.Length - 1).Where(k => uses[k] < uses[^1])];
         IEnumerable<string> where = partial.Select(k =>
             $"{Phrase.Quote(columns[k])} in "
-                + $"{(uses[k] == 0 ? "every unit" : Phrase.Count((long)(uses[^1] - uses[k]), "unit"))}"
+            + $"{(uses[k] == 0 ? "every unit" : Phrase.Count((long)(uses[^1] - uses[k]), "unit"))}"
         );
         return new([Estimate.Intercept, .. columns[..^1]], default, uses.SkipLast(1).Count(count => count > 0))
         {

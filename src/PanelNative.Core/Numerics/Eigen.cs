@@ -45,7 +45,7 @@ internal static class Eigen
         double[] next = new double[matrix.Rows];
         while (true)
         {
-            Watch.Poll();
+            Progress.Poll();
             if (basis.Count == 0 || coupling[^1] == 0)
             {
                 random.FillNormal(next);

@@ -27,7 +27,7 @@ internal sealed class RowBlocks(int width, int rows, Action<Matrix, int> consume
 
     public void Flush()
     {
-        Watch.Poll();
+        Progress.Poll();
         consume(block, filled);
         filled = 0;
     }

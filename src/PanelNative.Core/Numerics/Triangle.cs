@@ -42,7 +42,7 @@ internal sealed class Triangle(int size, double[] cells)
             diagonal = reflected;
             if (size > 64)
             {
-                Watch.Poll();
+                Progress.Poll();
             }
         }
 
@@ -96,7 +96,7 @@ internal sealed class Triangle(int size, double[] cells)
         var factor = new Triangle(matrix.Rows);
         for (int j = 0; j < matrix.Rows; j++)
         {
-            Watch.Poll();
+            Progress.Poll();
             Span<double> column = factor.Cells.AsSpan(j * matrix.Rows, j + 1);
             matrix.Row(j)[..(j + 1)].CopyTo(column);
             factor.SolveTransposed(column[..j]);

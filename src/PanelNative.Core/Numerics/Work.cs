@@ -29,7 +29,7 @@ internal static class Work
         {
             for (int index = 0; index < count; index++)
             {
-                Watch.Poll();
+                Progress.Poll();
                 body(index);
             }
         }
@@ -93,7 +93,7 @@ internal static class Work
     {
         private const int WaitMilliseconds = 20;
 
-        private readonly Watch? watch = Watch.Current;
+        private readonly Progress? progress = Progress.Current;
         private readonly TaskCompletionSource completion = new();
         private Action<int>? work = body;
         private Exception? failure;
@@ -112,7 +112,7 @@ internal static class Work
             Drain();
             while (!completion.Task.Wait(WaitMilliseconds))
             {
-                watch?.Cancelled();
+                progress?.Cancelled();
             }
 
             // A late helper may hold this job for long; it must not hold the job's data.
@@ -126,9 +126,9 @@ internal static class Work
 
         public void Drain()
         {
-            Watch.Current = watch;
+            Progress.Current = progress;
             insideLoop = true;
-            for (int index; (index = Interlocked.Increment(ref claimed) - 1) < count;)
+            for (int index; (index = Interlocked.Increment(ref claimed) - 1) < count; )
             {
                 Attempt(index);
                 int done = Interlocked.Increment(ref finished);
@@ -151,7 +151,7 @@ internal static class Work
             {
                 if (index < Volatile.Read(ref failedIndex))
                 {
-                    Watch.Poll();
+                    Progress.Poll();
                     work!(index);
                 }
             }
@@ -170,9 +170,9 @@ internal static class Work
 
         private void Report(string? name, double done)
         {
-            if (stage is not null && watch is not null)
+            if (stage is not null && progress is not null)
             {
-                (watch.Stage, watch.Done) = (name ?? "", done);
+                (progress.Stage, progress.Done) = (name ?? "", done);
             }
         }
     }

@@ -29,10 +29,13 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
                 .Select(n => n.GetValueOrDefault()),
         ];
         bool numeric = numbers.Length == used.Length;
-        return OfLabels(column, used, (a, b) =>
-            numeric && numbers[a] != numbers[b]
-                ? numbers[a].CompareTo(numbers[b])
-                : string.CompareOrdinal(column.Labels[used[a]], column.Labels[used[b]])
+        return OfLabels(
+            column,
+            used,
+            (a, b) =>
+                numeric && numbers[a] != numbers[b]
+                    ? numbers[a].CompareTo(numbers[b])
+                    : string.CompareOrdinal(column.Labels[used[a]], column.Labels[used[b]])
         );
     }
 
@@ -137,7 +140,7 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             Array.Sort(order, compare);
         }
 
-        Watch.Poll();
+        Progress.Poll();
         int[] rank = new int[column.Labels.Length];
         List<string> labels = [];
         for (int k = 0; k < order.Length; k++)

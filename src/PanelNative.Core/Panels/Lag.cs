@@ -30,7 +30,7 @@ internal sealed class Lag
             periods = new(source.Rows);
         for (int unit = 0; unit < source.Units; unit++)
         {
-            Watch.Poll(unit);
+            Progress.Poll(unit);
             ReadOnlySpan<int> own = source.PeriodsOf(unit);
             for (int k = 1; k < own.Length; k++)
             {

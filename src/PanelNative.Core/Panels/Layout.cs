@@ -82,18 +82,6 @@ internal sealed class Layout
         return scratch[..periods.Length];
     }
 
-    /// <summary>One value for each period, at every row.</summary>
-    public double[] Repeat(double[] byPeriod)
-    {
-        double[] values = Numerics.LargePages.Uninitialised<double>(Rows);
-        for (int unit = 0; unit < Units; unit++)
-        {
-            Gather(unit, byPeriod, Slice(values, unit)).CopyTo(Slice(values, unit));
-        }
-
-        return values;
-    }
-
     public int[] UnitsPerPeriod()
     {
         int[] counts = new int[Periods];

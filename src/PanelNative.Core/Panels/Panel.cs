@@ -31,7 +31,81 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
     /// <summary>The first regressor is the response's lag.</summary>
     public bool Dynamic { get; init; }
 
+    /// <summary>Further regressors that are the same for all units, with one value for each of the layout's periods.</summary>
+    public double[][] PeriodSeries { get; init; } = [];
+
     public int Regressors => Names.Length - 1;
+
+    /// <summary>The period series, and then the regressors.</summary>
+    public int Terms => PeriodSeries.Length + Regressors;
+
+    /// <summary>With no regressors but the period series.</summary>
+    public Panel PeriodSeriesAlone =>
+        this with
+        {
+            Names = Names[^1..],
+            Columns = [.. Columns.TakeLast(1)],
+            Scales = Scales[^1..],
+            Dynamic = false,
+        };
+
+    public ReadOnlySpan<double> Term(int term, int unit, Span<double> scratch) =>
+        term < PeriodSeries.Length
+            ? Layout.Gather(unit, PeriodSeries[term], scratch)
+            : Values(term - PeriodSeries.Length, unit);
+
+    /// <summary>Some of the units, ascending.</summary>
+    public Panel Select(int[] units) => Select(units, (_, _) => true);
+
+    /// <summary>The rows (by unit, and place within it) to keep of some units. A unit with none is dropped.</summary>
+    public Panel Select(IEnumerable<int> units, Func<int, int, bool> keep)
+    {
+        List<int> kept = [],
+            starts = [0],
+            rows = [],
+            periods = [];
+        foreach (int unit in units)
+        {
+            Numerics.Progress.Poll(unit);
+            ReadOnlySpan<int> own = Layout.PeriodsOf(unit);
+            for (int k = 0; k < own.Length; k++)
+            {
+                if (keep(unit, k))
+                {
+                    rows.Add(Layout.Start(unit) + k);
+                    periods.Add(own[k]);
+                }
+            }
+
+            if (rows.Count > starts[^1])
+            {
+                kept.Add(UnitLevel(unit));
+                starts.Add(rows.Count);
+            }
+        }
+
+        (Layout layout, int[] keptPeriods) = Layout.Compact([.. starts], [.. periods], Layout.Positions.Span);
+        T[] Pick<T>(ReadOnlySpan<T> values)
+        {
+            var picked = new T[rows.Count];
+            for (int k = 0; k < picked.Length; k++)
+            {
+                picked[k] = values[rows[k]];
+            }
+
+            return picked;
+        }
+
+        return this with
+        {
+            Layout = layout,
+            Columns = [.. Columns.Select(column => (ReadOnlyMemory<double>)Pick(column.Span))],
+            UnitLevels = kept.ToArray(),
+            PeriodLevels = Array.ConvertAll(keptPeriods, PeriodLevel),
+            SourceRows = SourceRows.IsEmpty ? rows.ToArray() : Pick(SourceRows.Span),
+            PeriodSeries = [.. PeriodSeries.Select(series => Array.ConvertAll(keptPeriods, t => series[t]))],
+        };
+    }
 
     public int UnitLevel(int unit) => UnitLevels.IsEmpty ? unit : UnitLevels.Span[unit];
 

@@ -131,25 +131,29 @@ internal static class PanelBuilder
         bool[] incomplete = new bool[input.Unit.Length];
         KeyCodes[] keys = [.. new[] { units, periods }.Where(key => key.Codes.AsSpan().Contains(-1))];
         Variable[] gappy = [.. variables.Where(variable => variable.HasMissing)];
-        Work.Ranges(incomplete.Length, incomplete.Length, (first, end) =>
-        {
-            foreach (KeyCodes key in keys)
+        Work.Ranges(
+            incomplete.Length,
+            incomplete.Length,
+            (first, end) =>
             {
-                for (int row = first; row < end; row++)
+                foreach (KeyCodes key in keys)
                 {
-                    incomplete[row] |= key.Codes[row] < 0;
+                    for (int row = first; row < end; row++)
+                    {
+                        incomplete[row] |= key.Codes[row] < 0;
+                    }
                 }
-            }
 
-            foreach (Variable variable in gappy)
-            {
-                ReadOnlySpan<double> values = variable.Values.Span;
-                for (int row = first; row < end; row++)
+                foreach (Variable variable in gappy)
                 {
-                    incomplete[row] |= double.IsNaN(values[row]);
+                    ReadOnlySpan<double> values = variable.Values.Span;
+                    for (int row = first; row < end; row++)
+                    {
+                        incomplete[row] |= double.IsNaN(values[row]);
+                    }
                 }
             }
-        });
+        );
         omissions.MissingColumns =
         [
             .. keys.Select(key => key.Levels.Name).Concat(gappy.Select(variable => variable.Name)),
@@ -186,7 +190,7 @@ internal static class PanelBuilder
         {
             for (int place = order.Starts[unit]; place < order.Starts[unit + 1]; place++)
             {
-                Watch.Poll(place);
+                Progress.Poll(place);
                 int row = order.Row(place);
                 if (incomplete?[row] == true)
                 {
@@ -199,7 +203,7 @@ internal static class PanelBuilder
                     if (
                         previous < 0
                         || double.IsNaN(lagged.Values.Span[previous])
-                        || periods.Positions[periods.Codes[row]] - periods.Positions[periods.Codes[previous]] != 1
+                        || !Lag.Links(periods.Positions[periods.Codes[previous]], periods.Positions[periods.Codes[row]])
                     )
                     {
                         omissions.RowsWithoutLag++;
@@ -226,39 +230,47 @@ internal static class PanelBuilder
     private static int[] Gather(int[] values, int[] rows)
     {
         int[] gathered = LargePages.Uninitialised<int>(rows.Length);
-        Work.Ranges(rows.Length, rows.Length, (first, end) =>
-        {
-            for (int k = first; k < end; k++)
+        Work.Ranges(
+            rows.Length,
+            rows.Length,
+            (first, end) =>
             {
-                gathered[k] = values[rows[k]];
+                for (int k = first; k < end; k++)
+                {
+                    gathered[k] = values[rows[k]];
+                }
             }
-        });
+        );
         return gathered;
     }
 
     private static ReadOnlyMemory<double> Copy(Variable variable, int[]? rows, Memory<double> column)
     {
-        Work.Ranges(column.Length, column.Length, (first, end) =>
-        {
-            ReadOnlySpan<double> source = variable.Values.Span;
-            Span<double> target = column.Span[first..end];
-            if (rows is null)
+        Work.Ranges(
+            column.Length,
+            column.Length,
+            (first, end) =>
             {
-                source[first..end].CopyTo(target);
-            }
-            else
-            {
-                for (int k = 0; k < target.Length; k++)
+                ReadOnlySpan<double> source = variable.Values.Span;
+                Span<double> target = column.Span[first..end];
+                if (rows is null)
                 {
-                    target[k] = source[rows[first + k]];
+                    source[first..end].CopyTo(target);
+                }
+                else
+                {
+                    for (int k = 0; k < target.Length; k++)
+                    {
+                        target[k] = source[rows[first + k]];
+                    }
+                }
+
+                if (variable.Scale != 1)
+                {
+                    Vectors.Scale(target, 1 / variable.Scale);
                 }
             }
-
-            if (variable.Scale != 1)
-            {
-                Vectors.Scale(target, 1 / variable.Scale);
-            }
-        });
+        );
         return column;
     }
 

@@ -43,21 +43,25 @@ internal static class Ranks
     {
         int[] table = new int[range],
             codes = LargePages.Uninitialised<int>(keys.Length);
-        Work.Ranges(keys.Length, keys.Length, (first, end) =>
-        {
-            ReadOnlySpan<T> source = keys.Span[first..end];
-            Span<int> target = codes.AsSpan(first..end),
-                seen = table;
-            for (int row = 0; row < source.Length; row++)
+        Work.Ranges(
+            keys.Length,
+            keys.Length,
+            (first, end) =>
             {
-                int slot = target[row] =
-                    source[row] == missing ? Missing : (int)(long.CreateTruncating(source[row]) - low);
-                if (slot >= 0 && seen[slot] == 0)
+                ReadOnlySpan<T> source = keys.Span[first..end];
+                Span<int> target = codes.AsSpan(first..end),
+                    seen = table;
+                for (int row = 0; row < source.Length; row++)
                 {
-                    seen[slot] = 1;
+                    int slot = target[row] =
+                        source[row] == missing ? Missing : (int)(long.CreateTruncating(source[row]) - low);
+                    if (slot >= 0 && seen[slot] == 0)
+                    {
+                        seen[slot] = 1;
+                    }
                 }
             }
-        });
+        );
         long[] distinct = new long[table.AsSpan().Count(1)];
         for (int slot = 0, rank = 0; slot < range; slot++)
         {
@@ -78,7 +82,7 @@ internal static class Ranks
         int[] codes = LargePages.Uninitialised<int>(keys.Length);
         for (int row = 0; row < keys.Length; row++)
         {
-            Watch.Poll(row);
+            Progress.Poll(row);
             if (keys[row] == missing || (row > 0 && keys[row] == keys[row - 1]))
             {
                 codes[row] = keys[row] == missing ? Missing : codes[row - 1];
@@ -107,13 +111,17 @@ internal static class Ranks
 
     public static int[] Recode(int[] codes, int[] rank)
     {
-        Work.Ranges(codes.Length, codes.Length, (first, end) =>
-        {
-            foreach (ref int code in codes.AsSpan(first..end))
+        Work.Ranges(
+            codes.Length,
+            codes.Length,
+            (first, end) =>
             {
-                code = code < 0 ? Missing : rank[code];
+                foreach (ref int code in codes.AsSpan(first..end))
+                {
+                    code = code < 0 ? Missing : rank[code];
+                }
             }
-        });
+        );
         return codes;
     }
 }

@@ -50,7 +50,7 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
             starts = new int[unitKeys.Levels.Count + 1];
         for (int row = 0; row < units.Length; row++)
         {
-            Watch.Poll(row);
+            Progress.Poll(row);
             starts[units[row] + 1] += (units[row] | periods[row]) >= 0 ? 1 : 0;
         }
 
@@ -63,42 +63,46 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
             rows = LargePages.Uninitialised<int>(starts[^1]);
         for (int row = 0; row < units.Length; row++)
         {
-            Watch.Poll(row);
+            Progress.Poll(row);
             if ((units[row] | periods[row]) >= 0)
             {
                 rows[next[units[row]]++] = row;
             }
         }
 
-        Work.Ranges(starts.Length - 1, rows.Length, (first, end) =>
-        {
-            long[] keys = [];
-            for (int unit = first; unit < end; unit++)
+        Work.Ranges(
+            starts.Length - 1,
+            rows.Length,
+            (first, end) =>
             {
-                Span<int> own = rows.AsSpan(starts[unit]..starts[unit + 1]);
-                keys = keys.Length < own.Length ? new long[own.Length] : keys;
-                for (int k = 0; k < own.Length; k++)
+                long[] keys = [];
+                for (int unit = first; unit < end; unit++)
                 {
-                    keys[k] = ((long)periods[own[k]] << 32) + own[k];
-                }
-
-                keys.AsSpan(0, own.Length).Sort();
-                for (int k = 0; k < own.Length; k++)
-                {
-                    own[k] = (int)keys[k];
-                    if (k > 0 && keys[k] >> 32 == keys[k - 1] >> 32)
+                    Span<int> own = rows.AsSpan(starts[unit]..starts[unit + 1]);
+                    keys = keys.Length < own.Length ? new long[own.Length] : keys;
+                    for (int k = 0; k < own.Length; k++)
                     {
-                        throw new PanelException(
-                            $"Duplicate rows: {Phrase.OneLine(unitKeys.Levels.Name)} {unitKeys.Levels.Show(unit)} has "
-                                + "two rows for "
-                                + $"{Phrase.OneLine(periodKeys.Levels.Name)} {periodKeys.Levels.Show(periods[own[k]])} "
-                                + $"({input.RowNoun}s {input.RowNumber(own[k - 1])} and {input.RowNumber(own[k])}). "
-                                + "Each unit may have one row a period."
-                        );
+                        keys[k] = ((long)periods[own[k]] << 32) + own[k];
+                    }
+
+                    keys.AsSpan(0, own.Length).Sort();
+                    for (int k = 0; k < own.Length; k++)
+                    {
+                        own[k] = (int)keys[k];
+                        if (k > 0 && keys[k] >> 32 == keys[k - 1] >> 32)
+                        {
+                            throw new PanelException(
+                                $"Duplicate rows: {Phrase.OneLine(unitKeys.Levels.Name)} {unitKeys.Levels.Show(unit)} has "
+                                    + "two rows for "
+                                    + $"{Phrase.OneLine(periodKeys.Levels.Name)} {periodKeys.Levels.Show(periods[own[k]])} "
+                                    + $"({input.RowNoun}s {input.RowNumber(own[k - 1])} and {input.RowNumber(own[k])}). "
+                                    + "Each unit may have one row a period."
+                            );
+                        }
                     }
                 }
             }
-        });
+        );
         return new(starts, rows);
     }
 }

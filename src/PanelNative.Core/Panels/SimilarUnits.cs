@@ -24,7 +24,7 @@ internal static class SimilarUnits
         Tally found = Tally.None;
         for (int unit = 0; unit < layout.Units; unit++)
         {
-            Watch.Poll(unit);
+            Progress.Poll(unit);
             if (
                 layout.Length(unit) < layout.Periods
                 && Skeleton(panel.Units.Label(panel.UnitLevel(unit))) is var key

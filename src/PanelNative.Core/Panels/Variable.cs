@@ -1,9 +1,10 @@
+using System.Text.RegularExpressions;
 using PanelNative.Numerics;
 
 namespace PanelNative.Panels;
 
 /// <summary>A response or regressor, checked to be numeric and finite.</summary>
-internal sealed record Variable(string Name, ReadOnlyMemory<double> Values, bool HasMissing, double Scale)
+internal sealed partial record Variable(string Name, ReadOnlyMemory<double> Values, bool HasMissing, double Scale)
 {
     /// <summary>Between these sizes, eighth powers neither overflow nor vanish.</summary>
     public const double SmallestPlain = 1e-30,
@@ -50,15 +51,24 @@ internal sealed record Variable(string Name, ReadOnlyMemory<double> Values, bool
         );
     }
 
+    /// <summary>Categories and words become dummies. Text that is partly numbers is a numeric column with a fault.</summary>
+    public static bool IsFactor(Column column) =>
+        column.Type > ColumnType.Text || (column.Type == ColumnType.Text && !column.Labels.Any(LooksNumeric().IsMatch));
+
+    [GeneratedRegex(@"^\s*[-+]?[0-9.,]*[0-9][0-9.,]*([eE][-+]?[0-9]+)?\s*$")]
+    private static partial Regex LooksNumeric();
+
     private static ReadOnlyMemory<double> Numbers(Column column, PanelInput input) =>
         column.Type switch
         {
             ColumnType.Float64 => column.Doubles,
-            ColumnType.Int32 => Array.ConvertAll(column.Ints.ToArray(), value =>
-                value == int.MinValue ? double.NaN : value
+            ColumnType.Int32 => Array.ConvertAll(
+                column.Ints.ToArray(),
+                value => value == int.MinValue ? double.NaN : value
             ),
-            ColumnType.Int64 => Array.ConvertAll(column.Longs.ToArray(), value =>
-                value == long.MinValue ? double.NaN : value
+            ColumnType.Int64 => Array.ConvertAll(
+                column.Longs.ToArray(),
+                value => value == long.MinValue ? double.NaN : value
             ),
             ColumnType.Date => throw new PanelException(
                 $"Column {Phrase.Quote(column.Name)} must be numeric, but holds dates."

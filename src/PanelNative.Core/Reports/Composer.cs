@@ -1,5 +1,7 @@
-using PanelNative.Diagnostics;
+using PanelNative.Families;
+using PanelNative.Models;
 using PanelNative.Simulation;
+using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 
@@ -9,7 +11,7 @@ internal static class Composer
     public static IEnumerable<Block> Compose(Report report, bool singleTest) =>
         report switch
         {
-            { Tests: [var only] } when singleTest => OneTest(only),
+            { Tests: [var only] } when singleTest => OneTest(report, only),
             { Tests: { } tests, Fit: { } fit } => Diagnosis(report, fit, tests),
             { Moments: { } moments } => Moments(moments),
             { Simulation: { } simulation } => Simulation(simulation),
@@ -17,24 +19,6 @@ internal static class Composer
             { Fit: { } fit } => Fit(fit, report.Coefficients ?? []),
             _ => throw new PanelException("This result has nothing to show."),
         };
-
-    private static string Figure(double? value) =>
-        value is not { } x ? ""
-        : x == 0 || Math.Abs(x) is >= 1e-3 and < 1e9 ? Phrase.Fixed(x, Math.Abs(x) < 1 ? 4 : 3)
-        : Phrase.Number(x, 4);
-
-    private static string Share(double? value) => value is { } share ? Phrase.Fixed(100 * share, 1) : "";
-
-    private static string Law(TestResult test) =>
-        test.Distribution == TestDefinition.None ? ""
-        : test.Df.Count > 0 ? $"{test.Distribution}({string.Join(", ", test.Df.Select(df => Phrase.Fixed(df, 0)))})"
-        : test.Distribution
-            + test.Alternative switch
-            {
-                "two-sided" => ", two-sided",
-                "less" => ", lower tail",
-                _ => "",
-            };
 
     private static string Advice(PanelWarning warning) => $"{warning.Message} {warning.Remedy}";
 
@@ -61,44 +45,9 @@ internal static class Composer
     private static IEnumerable<Block> Fit(FitSummary fit, Coefficient[] coefficients) =>
         [
             Describe(fit),
-            .. coefficients.Length == 0
-                ? []
-                : (Block[])
-                    [
-                        new Grid(
-                            ["Term", "Coefficient"],
-                            "lr",
-                            [
-                                .. coefficients.Select(c =>
-                                    new[] { c.Name, c.Estimate is { } x ? Phrase.Number(x, 7) : "left out" }
-                                ),
-                            ]
-                        ),
-                    ],
+            .. coefficients.Length == 0 ? [] : (Block[])[Tables.Coefficients(coefficients).ToGrid()],
             .. Warnings(fit.Warnings),
         ];
-
-    private static Grid Table(
-        IEnumerable<TestResult> tests,
-        string? chosen,
-        IReadOnlyCollection<PanelWarning> shared
-    ) =>
-        new(
-            ["Test", "Statistic", "p-value", "Null law", "Warnings"],
-            "lrrll",
-            [
-                .. tests.Select(test =>
-                    new[]
-                    {
-                        test.Id + (test.Id == chosen ? " (verdict)" : ""),
-                        Figure(test.Statistic),
-                        test.Pvalue is { } p ? Phrase.PValue(p) : "",
-                        Law(test),
-                        string.Join(", ", test.Warnings.Except(shared).Select(warning => warning.Code).Distinct()),
-                    }
-                ),
-            ]
-        );
 
     private static IEnumerable<string> Notes(TestResult test) =>
         new[]
@@ -109,7 +58,7 @@ internal static class Composer
                 : null,
         }.OfType<string>();
 
-    private static IEnumerable<Block> OneTest(TestResult test) =>
+    private static IEnumerable<Block> OneTest(Report report, TestResult test) =>
         [
             new Heading(test.Name),
             new Paragraph(
@@ -124,7 +73,7 @@ internal static class Composer
                         )
                 )
             ),
-            Table([test], null, []),
+            Tables.Tests(report with { Fit = null }, [test], []).ToGrid(),
             .. Warnings(test.Warnings),
         ];
 
@@ -134,28 +83,26 @@ internal static class Composer
             ? [new Heading("Verdict"), new Paragraph(verdict.Text), Describe(fit)]
             : [Describe(fit)];
         foreach (
-            (string family, string title) in new[]
-            {
-                ("dependence", "Cross-sectional dependence"),
-                ("sphericity", "Sphericity"),
-                ("effects", "Pooled, one-way or two-way?"),
-            }
+            IGrouping<string, TestResult> members in tests
+                .GroupBy(test => test.Family)
+                .OrderBy(group => Place(group.Key))
         )
         {
-            if (Array.FindAll(tests, test => test.Family == family) is { Length: > 0 } members)
-            {
-                blocks.Add(new Heading(title));
-                blocks.AddRange(
-                    family == "effects" && report.Effects is { } effects ? [new Paragraph(effects.Text)] : []
-                );
-                blocks.Add(Table(members, report.Verdict?.Test, fit.Warnings));
-                blocks.AddRange(
-                    members
-                        .SelectMany(Notes, (test, note) => (test.Id, Note: note))
-                        .GroupBy(pair => pair.Note, pair => pair.Id)
-                        .Select(group => new Paragraph($"{string.Join(", ", group)}: {group.Key}"))
-                );
-            }
+            blocks.Add(
+                new Heading(Diagnostics.Catalogue.Families.ElementAtOrDefault(Place(members.Key))?.Title ?? members.Key)
+            );
+            blocks.AddRange(
+                report
+                    .Answers.Where(c => c.Family == members.Key && c.Family != DependenceFamily.Name)
+                    .Select(c => new Paragraph(c.Text))
+            );
+            blocks.Add(Tables.Tests(report, members, []).ToGrid());
+            blocks.AddRange(
+                members
+                    .SelectMany(Notes, (test, note) => (test.Id, Note: note))
+                    .GroupBy(pair => pair.Note, pair => pair.Id)
+                    .Select(group => new Paragraph($"{string.Join(", ", group)}: {group.Key}"))
+            );
         }
 
         IEnumerable<string> own = tests
@@ -173,38 +120,15 @@ internal static class Composer
         ];
     }
 
-    private static string MomentName(string quantity) =>
-        quantity switch
-        {
-            "2" => "variance",
-            "3" => "third moment",
-            "4" => "fourth moment",
-            _ => quantity,
-        };
+    private static int Place(string family) =>
+        Diagnostics.Catalogue.Families.TakeWhile(known => known.Id != family).Count();
 
     private static IEnumerable<Block> Moments(MomentEstimates moments)
     {
-        static string Show(double? value) => value is { } x ? Phrase.Number(x, 5) : "";
         return
         [
             new Heading("Moments of the error and the individual effect"),
-            new Grid(
-                ["Of", "Moment", "Estimate", "Std. error", "95% from", "to"],
-                "llrrrr",
-                [
-                    .. moments.Estimates.Select(m =>
-                        new[]
-                        {
-                            m.Component,
-                            MomentName(m.Quantity),
-                            Show(m.Estimate),
-                            Show(m.StandardError),
-                            Show(m.Lower),
-                            Show(m.Upper),
-                        }
-                    ),
-                ]
-            ),
+            Tables.Moments(moments.Estimates).ToGrid(),
             new Paragraph("A normal variable has skewness 0 and kurtosis 3."),
             .. Warnings(moments.Warnings),
         ];
@@ -219,43 +143,12 @@ internal static class Composer
         );
         if (s.Tests.Length > 0)
         {
-            yield return new Grid(
-                ["Test", "Rejected %", "Std. error", "Size-adjusted %", "Warned %"],
-                "lrrrr",
-                [
-                    .. s.Tests.Select(t =>
-                        new[]
-                        {
-                            t.Id,
-                            Share(t.RejectionRate),
-                            Share(t.StandardError),
-                            Share(t.SizeAdjustedPower),
-                            Share(t.WarningRate),
-                        }
-                    ),
-                ]
-            );
+            yield return Tables.SimulatedTests(s.Tests).ToGrid();
         }
 
         if (s.Moments.Length > 0)
         {
-            yield return new Grid(
-                ["Of", "Moment", "Truth", "Mean", "Std. dev.", "Covered %"],
-                "llrrrr",
-                [
-                    .. s.Moments.Select(m =>
-                        new[]
-                        {
-                            m.Component,
-                            MomentName(m.Quantity),
-                            Figure(m.Truth),
-                            Figure(m.Mean),
-                            Figure(m.StandardDeviation),
-                            Share(m.Coverage),
-                        }
-                    ),
-                ]
-            );
+            yield return Tables.SimulatedMoments(s.Moments).ToGrid();
         }
 
         foreach (Block block in Warnings(s.Warnings))
@@ -274,7 +167,7 @@ internal static class Composer
                         new Bullets([
                             .. family.Select(e =>
                                 $"{string.Join(" or ", e.Aliases.Prepend(e.Id))}: {e.Name} ({e.Reference}). "
-                                    + $"{(e.Distribution == TestDefinition.None ? "" : $"Null: {e.NullHypothesis}. ")}"
+                                + $"{(e.Distribution == TestDefinition.None ? "" : $"Null: {e.NullHypothesis}. ")}"
                                 + "Assumes: "
                                 + $"{e.Assumptions}{(e.BalancedOnly ? " Balanced panels only." : "")}{(e.Options.Length > 0 ? $" Options: {string.Join(", ", e.Options)}." : "")}"
                             ),

@@ -19,17 +19,30 @@ internal static class Renderer
         if (id is not null)
         {
             TestResult[] tests = report.Tests ?? [];
-            TestResult only = Array.Find(tests, test => test.Id == id)
+            TestResult only =
+                Array.Find(tests, test => test.Id == id)
                 ?? throw Phrase.Unknown("test", id, tests.Select(test => test.Id));
-            report = report with { Tests = [only], Skipped = [], Verdict = null, Effects = null };
+            report = report with { Tests = [only], Skipped = [], Verdict = null, Effects = null, Conclusions = null };
         }
 
         string Join(Func<Block, string> write) =>
             string.Join("\n\n", Composer.Compose(report, id is not null).Select(write)) + "\n";
-        return settings.Choice("format", "table", "table", "json", "csv", "markdown", "latex", "html", "page") switch
+        return settings.Choice(
+            "format",
+            "table",
+            "table",
+            "json",
+            "csv",
+            "markdown",
+            "latex",
+            "html",
+            "page",
+            "data"
+        ) switch
         {
             "json" => Indented(report),
-            "csv" => CsvReport.Write(report),
+            "csv" => Tables.Main(report).ToCsv(),
+            "data" => Tables.Main(report).ToData(),
             "markdown" => Join(Markdown),
             "latex" => Join(Latex),
             "html" => Join(Html),

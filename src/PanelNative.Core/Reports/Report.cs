@@ -1,8 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using PanelNative.Diagnostics;
+using PanelNative.Families;
+using PanelNative.Models;
 using PanelNative.Simulation;
-using PanelNative.Storage;
+using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 
@@ -54,6 +56,19 @@ internal sealed record Report(int FormatVersion, string Kind)
     public EffectsVerdict? Effects { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Conclusion[]? Conclusions { get; init; }
+
+    /// <summary>A report stored without conclusions still has the two verdicts.</summary>
+    [JsonIgnore]
+    public IEnumerable<Conclusion> Answers =>
+        Conclusions
+        ?? new[]
+        {
+            Verdict is null ? null : DependenceFamily.ConclusionOf(Verdict),
+            Effects is null ? null : EffectsFamily.ConclusionOf(Effects),
+        }.OfType<Conclusion>();
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public TestResult[]? Tests { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -68,24 +83,31 @@ internal sealed record Report(int FormatVersion, string Kind)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public CatalogueEntry[]? Catalogue { get; init; }
 
-    public static Report OfFit(OpenedFit fit) =>
+    public static Report OfFit(FittedPanel fit) =>
         new(CurrentVersion, "fit") { Fit = fit.Summary, Coefficients = fit.Coefficients };
 
-    public static Report OfTests(OpenedFit fit, Diagnosis diagnosis) =>
+    public static Report OfTests(FittedPanel fit, Diagnosis diagnosis) =>
         new(CurrentVersion, "tests")
         {
             Fit = fit.Summary,
-            Verdict = diagnosis.Verdict,
-            Effects = diagnosis.Effects,
+            Verdict = diagnosis.Conclusions.Select(conclusion => conclusion.Detail).OfType<Verdict>().SingleOrDefault(),
+            Effects = diagnosis
+                .Conclusions.Select(conclusion => conclusion.Detail)
+                .OfType<EffectsVerdict>()
+                .SingleOrDefault(),
+            Conclusions = diagnosis.Conclusions,
             Tests = diagnosis.Tests,
             Skipped = diagnosis.Skipped,
         };
 
-    public static Report OfMoments(OpenedFit fit) =>
+    public static Report OfMoments(FittedPanel fit) =>
         new(CurrentVersion, "moments")
         {
             Fit = fit.Summary,
-            Moments = TestRunner.Explain("Estimating the moments", () => MomentEstimator.Estimate(fit.Evidence)),
+            Moments = TestRunner.Explain(
+                "Estimating the moments",
+                () => MomentEstimator.Estimate(fit.Analysis.Effects, fit.Analysis.Fit.Omissions)
+            ),
         };
 
     public static Report OfSimulation(SimulationSummary summary) =>
@@ -99,14 +121,14 @@ internal sealed record Report(int FormatVersion, string Kind)
                 .. Diagnostics.Catalogue.All.Select(test => new CatalogueEntry(
                     test.Id,
                     test.Name,
-                    test.Family,
-                    test.Hypotheses.Null,
-                    test.Hypotheses.Alternative,
+                    test.Family.Id,
+                    test.Hypothesis.Null,
+                    test.Hypothesis.Alternative,
                     test.Distribution,
                     test.Assumptions,
                     test.Reference,
                     test.Needs.HasFlag(Needs.Balance),
-                    test.IsEffects || test.Needs.HasFlag(Needs.UnitRegressions),
+                    test.Family.FitsOwnModels || test.Needs.HasFlag(Needs.UnitRegressions),
                     test.Options,
                     test.Aliases
                 )),

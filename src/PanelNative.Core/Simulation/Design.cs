@@ -1,6 +1,6 @@
-using PanelNative.Diagnostics;
 using PanelNative.Models;
 using PanelNative.Numerics;
+using PanelNative.Testing;
 
 namespace PanelNative.Simulation;
 
@@ -58,6 +58,9 @@ internal sealed record Design
     private const int BurnIn = 50;
 
     public Design(Settings s)
+        : this(s, checkedSettings: true) { }
+
+    private Design(Settings s, bool checkedSettings)
     {
         Units = s.Integer("n", 0, 2, Budget.MostRows);
         Periods = s.Integer("T", 0, 2, Budget.MostRows);
@@ -76,11 +79,15 @@ internal sealed record Design
         Rho = s.Number("rho", 0, -1, 1);
         Xi = s.Has("xi") ? s.Number("xi", 0, -1, 1) : null;
         Roots = s.Choice("roots", Covariates == "feedback" ? "stationary" : "", "stationary", "printed");
-        Model = ModelNames.Parse(
-            s.Choice("model", OwnSlopes || Roots != "" ? "heterogeneous" : "within", ModelNames.Fitted)
+        Model = ModelCatalogue.Find(
+            s.Choice(
+                "model",
+                OwnSlopes || Roots != "" ? ModelCatalogue.Heterogeneous.Name : ModelCatalogue.Within.Name,
+                ModelCatalogue.Names
+            )
         );
 
-        Errors = ReadLaw(s, "errors", "df", "shape");
+        Errors = ReadLaw(s, "errors", "df", "shape", checkedSettings);
         Variances = s.Choice(
             "variances",
             s.Has("theta") ? "regressor" : "equal",
@@ -122,12 +129,15 @@ internal sealed record Design
         (Seasonal, Season) = (s.Number("seasonal", 0, 0, 1e6), s.Integer("season", 4, 2, 1000));
         Discarded = s.Integer("burn_in", 0, 0, 10_000);
         NormalLoadings = s.Choice("loadings", "uniform", "uniform", "normal") == "normal";
-        Effects = ReadLaw(s, "effects", "effects_df", null);
+        Effects = ReadLaw(s, "effects", "effects_df", null, checkedSettings);
         SigmaMu = s.Number("sigma_mu", 1, 0, 1e6);
         SigmaEta = s.Number("sigma_eta", 0, 0, 1e6);
         Missing = s.Number("missing", 0, 0, 0.95);
         Staggered = s.Number("staggered", 0, 0, 1);
-        Validate(s);
+        if (checkedSettings)
+        {
+            Validate(s);
+        }
     }
 
     public int Units { get; }
@@ -158,7 +168,7 @@ internal sealed record Design
 
     public double Theta { get; }
 
-    public string Dependence { get; init; }
+    public string Dependence { get; }
 
     public double Strength { get; }
 
@@ -195,9 +205,9 @@ internal sealed record Design
 
     public Law Effects { get; }
 
-    public double SigmaMu { get; init; }
+    public double SigmaMu { get; }
 
-    public double SigmaEta { get; init; }
+    public double SigmaEta { get; }
 
     public double Missing { get; }
 
@@ -212,20 +222,21 @@ internal sealed record Design
     public int Length => Periods + (Dynamic ? 1 : 0) + Math.Max(Discarded, Dynamic || Feedback ? BurnIn : 0);
 
     /// <summary>The same design with a test's null hypothesis made true.</summary>
-    public Design UnderNull(Subject subject) =>
-        subject switch
-        {
-            Subject.IndividualEffects => this with { SigmaMu = 0 },
-            Subject.TimeEffects => this with { SigmaEta = 0 },
-            Subject.BothEffects => this with { SigmaMu = 0, SigmaEta = 0 },
-            _ => this with { Dependence = "none" },
-        };
+    public static Design UnderNull(Settings settings, Hypothesis hypothesis)
+    {
+        // The model fitted stays the same, and a setting that only the alternative uses is no mistake here.
+        Settings kept = Settings.Of(("model", new Design(settings).Model.Name)).Over(settings);
+        return new(hypothesis.NullDesign.Over(kept), checkedSettings: false);
+    }
 
-    private static Law ReadLaw(Settings s, string name, string df, string? shape)
+    private static Law ReadLaw(Settings s, string name, string df, string? shape, bool checkedSettings)
     {
         string kind = s.Choice(name, "normal", Law.Kinds);
-        OnlyWhen(s, df, kind is "t" or "chi2", $"{name} t or chi2");
-        if (shape is not null)
+        if (checkedSettings)
+        {
+            OnlyWhen(s, df, kind is "t" or "chi2", $"{name} t or chi2");
+        }
+        if (checkedSettings && shape is not null)
         {
             OnlyWhen(s, shape, kind is "gamma" or "lognormal", $"{name} gamma or lognormal");
         }

@@ -31,7 +31,7 @@ internal sealed class ErrorDraw(Design design, long seed, long draw)
         double[] errors = LargePages.Uninitialised<double>(units * length);
         for (int unit = 0; unit < units; unit++)
         {
-            Watch.Poll(unit * 64);
+            Progress.Poll(unit * 64);
             design.Errors.Fill(Row(errors, unit), random);
             Vectors.Scale(Row(errors, unit), deviation(random, unit));
         }

@@ -1,7 +1,10 @@
 using PanelNative.Diagnostics;
+using PanelNative.Families;
 using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
+using PanelNative.Residuals;
+using PanelNative.Testing;
 
 namespace PanelNative.Simulation;
 
@@ -35,6 +38,9 @@ internal sealed class Experiment
     private readonly double[] deviations = [];
     private readonly TestOptions options;
 
+    /// <summary>For each test, the design with its null made true.</summary>
+    private readonly Design[] twins;
+
     /// <summary>With a <paramref name="template"/>, the panels have its regressors, gaps and error variances.</summary>
     public Experiment(Settings given, Fit? template)
     {
@@ -65,6 +71,12 @@ internal sealed class Experiment
 
         Settings = given.Over(defaults).Without(OwnSettings);
         Design = new(Settings);
+        twins =
+        [
+            .. Tests.Select(test =>
+                Design.UnderNull(Settings, (test ?? Catalogue.Find(Combined.Definition.Id)).Hypothesis)
+            ),
+        ];
         (Draws, Seed, Level, options) = (
             given.Integer("reps", 2000, 1, MostDraws),
             given.Seed,
@@ -129,8 +141,6 @@ internal sealed class Experiment
     public static double Rank(double statistic, double pvalue) =>
         pvalue == 0 ? 1000 + Math.Abs(statistic) : -Math.Log(pvalue);
 
-    public Design NullFor(TestDefinition? test) => Design.UnderNull(test?.Subject ?? Subject.Dependence);
-
     public Table Panel(long draw) =>
         template is null
             ? new PanelDraw(Design, Seed, draw).ToTable()
@@ -168,9 +178,9 @@ internal sealed class Experiment
     {
         row.Fill(double.NaN);
         string?[] failures = new string?[Tests.Length + 1];
-        Dictionary<Design, Evidence> drawn = [];
-        Evidence Draw(Design design) =>
-            drawn.TryGetValue(design, out Evidence? known)
+        Dictionary<Design, FitAnalysis> drawn = [];
+        FitAnalysis Draw(Design design) =>
+            drawn.TryGetValue(design, out FitAnalysis? known)
                 ? known
                 : drawn[design] = new(
                     template is null
@@ -191,7 +201,7 @@ internal sealed class Experiment
                 }
 
                 (cells[Statistic], cells[PValue], cells[Warned]) = Evaluate(Tests[k], Draw(Design), own);
-                if (NullFor(Tests[k]) is var twin && twin != Design)
+                if (twins[k] is var twin && twin != Design)
                 {
                     (double statistic, double pvalue, _) = Evaluate(Tests[k], Draw(twin), own);
                     cells[NullRank] = Rank(statistic, pvalue);
@@ -209,20 +219,20 @@ internal sealed class Experiment
     /// <summary>A verdict counts as warned where it cannot tell, and then as no rejection, with a p-value of 1.</summary>
     private (double Statistic, double PValue, double Warned) Evaluate(
         TestDefinition? test,
-        Evidence evidence,
+        FitAnalysis analysis,
         TestOptions options
     )
     {
         if (test is not null)
         {
-            (TestResult result, bool doubted) = TestRunner.Run(test, evidence, options);
+            (TestResult result, bool doubted) = TestRunner.Run(test, analysis, options);
             return (result.Statistic, result.Pvalue ?? double.NaN, doubted ? 1 : 0);
         }
 
-        Verdict verdict = new DependenceVerdict(evidence, Level).Decide([]);
+        Verdict verdict = new DependenceVerdict(analysis, Level).Decide([]);
         double p = verdict.Pvalue ?? throw new NotApplicableException(verdict.Text);
         return (
-            Combined.Of(evidence).Outcome.Statistic,
+            Combined.Of(analysis).Outcome.Statistic,
             verdict.Dependence is null && p < Level ? 1 : p,
             verdict.Dependence is null ? 1 : 0
         );
@@ -250,23 +260,25 @@ internal sealed class Experiment
     {
         double[] deviations = new double[fit.Panel.Layout.Units];
         Series.Reader reader = fit.Residuals.Open();
+        int fitted = new FitAnalysis(fit).Shape.OwnRegressors;
         foreach (int unit in fit.UsableUnits())
         {
             ReadOnlySpan<double> residuals = reader[unit];
             deviations[unit] = Math.Sqrt(
-                Vectors.Spread(residuals).Squares
-                    / Math.Max(1, residuals.Length - 1 - (fit.Model == Model.Heterogeneous ? fit.Estimate.Rank : 0))
+                Vectors.Spread(residuals).Squares / Math.Max(1, residuals.Length - 1 - fitted)
             );
         }
 
         return deviations;
     }
 
-    private void RecordMoments(Evidence evidence, Span<double> cells)
+    private void RecordMoments(FitAnalysis analysis, Span<double> cells)
     {
         MomentEstimate[] estimates =
         [
-            .. MomentEstimator.Estimate(evidence).Estimates.Where(estimate => char.IsDigit(estimate.Quantity[0])),
+            .. MomentEstimator
+                .Estimate(analysis.Effects, analysis.Fit.Omissions)
+                .Estimates.Where(estimate => char.IsDigit(estimate.Quantity[0])),
         ];
         double[] truth = TrueMoments;
         for (int k = 0; k < MomentCount; k++)

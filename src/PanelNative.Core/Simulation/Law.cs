@@ -51,7 +51,7 @@ internal sealed record Law(string Kind, double Parameter)
         };
         for (int k = 0; k < values.Length; k++)
         {
-            Watch.Poll(k + 1);
+            Progress.Poll(k + 1);
             values[k] = draw();
         }
     }

@@ -100,7 +100,7 @@ internal sealed class PanelDraw
         List<int> cells = new(design.Units * (length - start));
         for (int unit = 0; unit < design.Units; unit++)
         {
-            Watch.Poll(unit * 64);
+            Progress.Poll(unit * 64);
             int slack = gaps.Uniform() < design.Staggered ? design.Periods / 2 : 1;
             for (int t = start + gaps.Below(slack), end = length - gaps.Below(slack); t < end; t++)
             {
@@ -135,7 +135,7 @@ internal sealed class PanelDraw
         double[] loadings = design is { Covariates: "factor", Dependence: "factor" or "dense" } ? parts.Loadings() : [];
         for (int unit = 0; unit < design.Units; unit++)
         {
-            Watch.Poll(unit * 64);
+            Progress.Poll(unit * 64);
             Span<double> x = parts.Row(grid, unit);
             random.FillNormal(x);
             if (design.Covariates == "correlated")

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Statistics;
-using PanelNative.Diagnostics;
+using PanelNative.Models;
 
 namespace PanelNative.Simulation;
 

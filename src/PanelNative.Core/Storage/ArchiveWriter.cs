@@ -10,11 +10,6 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
 {
     private const int Alignment = 64;
 
-    /// <summary>Warnings quote only a few short names, so their size has a bound.</summary>
-    private const int MetadataRoom = 16 << 10,
-        RoomPerName = 1024,
-        RoomPerCharacter = 32;
-
     private byte* start;
     private long capacity,
         used = Alignment;
@@ -22,37 +17,15 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
     /// <summary>Each array's offset and count.</summary>
     public Dictionary<string, long[]> Arrays { get; } = [];
 
-    /// <summary>Whether to leave room for a coefficient of each unit.</summary>
-    public bool UnitCoefficients { get; init; }
+    /// <summary>The bytes that a panel of this shape needs beyond its long columns.</summary>
+    public Func<Panel, long> Room { get; init; } = _ => 0;
+
+    public static long Padded(long bytes) => (bytes + Alignment - 1) & -Alignment;
 
     public override void Reserve(Panel shape, int columns)
     {
         base.Reserve(shape, columns);
-        Layout layout = shape.Layout;
-        Levels[] levels = [shape.Units, shape.Periods];
-        long numbers =
-            ((long)columns * layout.Rows)
-            + ((UnitCoefficients ? layout.Units : 1L) * shape.Names.Length)
-            + layout.Periods
-            + levels.Sum(l => (long)l.Values.Length);
-        long indices =
-            (long)layout.Starts.Length
-            + layout.PeriodOfRow.Length
-            + shape.SourceRows.Length
-            + shape.UnitLevels.Length
-            + shape.PeriodLevels.Length
-            + layout.Units;
-        long names = shape
-            .Names.Concat(levels.Select(l => l.Name))
-            .Sum(name => RoomPerName + (RoomPerCharacter * (long)name.Length));
-        Open(
-            (8 * numbers)
-                + (4 * indices)
-                + levels.Sum(l => (long)l.Text.Length)
-                + names
-                + MetadataRoom
-                + (16 * Alignment)
-        );
+        Open(Alignment + (columns * Padded(8L * shape.Layout.Rows)) + Room(shape));
     }
 
     public override Memory<double> Take(string name, int length) => Take<double>(name, length);
@@ -63,8 +36,10 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
         if (!values.IsEmpty)
         {
             Memory<T> target = Take<T>(name, values.Length);
-            Work.Ranges(values.Length, values.Length / 8, (first, end) =>
-                values[first..end].CopyTo(target[first..end])
+            Work.Ranges(
+                values.Length,
+                values.Length / 8,
+                (first, end) => values[first..end].CopyTo(target[first..end])
             );
         }
     }
@@ -93,7 +68,7 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
     {
         long offset = used,
             end = offset + ((long)count * sizeof(T));
-        used = (end + Alignment - 1) & -Alignment;
+        used = Padded(end);
         if (used > capacity)
         {
             throw new InvalidOperationException($"No room was reserved for {name}.");

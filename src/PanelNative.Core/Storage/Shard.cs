@@ -1,8 +1,8 @@
 using System.Text.Json;
-using PanelNative.Diagnostics;
 using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
+using PanelNative.Residuals;
 
 namespace PanelNative.Storage;
 
@@ -39,16 +39,18 @@ internal sealed record Shard(
 
     private long Rows => Units * Periods.Length;
 
-    private Moments Moments => new(new(Names.Length, [.. Factor]), [.. RawSquares]);
+    private CrossProducts CrossProducts => new(new(Names.Length, [.. Factor]), [.. RawSquares]);
 
     /// <summary>The first pass if <paramref name="slopes"/> is null, and otherwise the second.</summary>
     public static Shard Summarise(PanelInput input, Settings settings, Shard? slopes)
     {
         settings.AllowOnly(Estimator.Options);
-        Model model = ModelNames.Parse(settings.Text("model") ?? "within");
-        if (model is Models.Model.Twoways or Models.Model.Residuals || settings.Flag("dynamic"))
+        Model model = ModelCatalogue.Of(settings);
+        if (!model.CanBeSharded || settings.Flag("dynamic"))
         {
-            throw new PanelException("Shards support the static within, pooled and heterogeneous models.");
+            throw new PanelException(
+                $"Shards support the static models {string.Join(", ", ModelCatalogue.All.Where(other => other.CanBeSharded).Select(other => other.Name))}."
+            );
         }
 
         (Panel panel, Omissions omissions) = PanelBuilder.Build(
@@ -77,7 +79,7 @@ internal sealed record Shard(
 
         int width = panel.Names.Length;
         var shard = new Shard(
-            model.Name(),
+            model.Name,
             panel.Names,
             panel.Units.Name,
             panel.Periods.Name,
@@ -103,16 +105,16 @@ internal sealed record Shard(
             return shard;
         }
 
-        var sweep = new Sweep(panel, model.Effects());
-        Moments moments = Moments.Of(panel, sweep);
+        var sweep = new Sweep(panel, model.Effects);
+        CrossProducts products = CrossProducts.Of(panel, sweep);
         return shard with
         {
             Means =
-                model == Models.Model.Pooled
+                model.Effects == Effect.None
                     ? [.. panel.Names.Select((_, column) => sweep.Mean(column, 0))]
                     : shard.Means,
-            Factor = moments.Factor.Cells,
-            RawSquares = moments.RawSquares,
+            Factor = products.Factor.Cells,
+            RawSquares = products.RawSquares,
         };
     }
 
@@ -147,7 +149,7 @@ internal sealed record Shard(
         double[] distance = [.. other.Means.Zip(Means, (b, a) => b - a)];
         var between = new Matrix(Names.Length, 1);
         between.SetColumn(0, [.. distance.Select(d => d * Math.Sqrt(Rows / rows * other.Rows))]);
-        Moments merged = Moments.Absorb(other.Moments);
+        CrossProducts merged = CrossProducts.Absorb(other.CrossProducts);
         return this with
         {
             Periods = Units > 0 ? Periods : other.Periods,
@@ -160,7 +162,7 @@ internal sealed record Shard(
     }
 
     /// <summary>The fit that the merged second pass stands for.</summary>
-    public (Evidence Evidence, Estimate Estimate) Open()
+    public (FitAnalysis FitAnalysis, Estimate Estimate) Open()
     {
         if (Sums is null || Sums.Units != Units)
         {
@@ -172,13 +174,14 @@ internal sealed record Shard(
             );
         }
 
-        Model model = ModelNames.Parse(Model);
+        Model model = ModelCatalogue.Find(Model);
         Omissions omissions = Omissions.Plus(Sums.Omissions);
         Estimator.RequireVariation(Sums.UsableUnits, omissions);
-        Estimate estimate =
-            model == Models.Model.Heterogeneous ? UnitSlopes.Describe(Names, Sums.Uses) : Solve(model).Estimate;
+        Estimate estimate = model is CommonSlopesModel common
+            ? Solve(common).Estimate
+            : UnitSlopes.Describe(Names, Sums.Uses);
         return (
-            Sums.ToEvidence(
+            Sums.ToAnalysis(
                 model,
                 Periods.Length,
                 estimate.Rank,
@@ -188,11 +191,11 @@ internal sealed record Shard(
         );
     }
 
-    private (Estimate Estimate, double[] Slopes) Solve(Model model)
+    private (Estimate Estimate, double[] Slopes) Solve(CommonSlopesModel model)
     {
-        var solution = new LeastSquares(Moments);
-        CommonSlopes.RequireFreedom(Rows, (model == Models.Model.Pooled ? 1 : Units) + solution.Kept.Length, model);
-        return (CommonSlopes.Describe(Names, model, solution, solution.Slopes, Means, Rows), solution.Slopes);
+        var solution = new LeastSquares(CrossProducts);
+        model.RequireFreedom(Rows, (model.Effects == Effect.None ? 1 : Units) + solution.Kept.Length);
+        return (model.Describe(Names, solution, solution.Slopes, Means, Rows), solution.Slopes);
     }
 
     private ShardSums SumResiduals(Panel panel, Model model)
@@ -211,15 +214,15 @@ internal sealed record Shard(
         double[] residuals = LargePages.Uninitialised<double>(panel.Layout.Rows),
             uses = [];
         Estimate estimate;
-        if (model == Models.Model.Heterogeneous)
+        if (model is not CommonSlopesModel common)
         {
             (estimate, uses) = UnitSlopes.Fit(panel, residuals);
         }
         else
         {
             // Every test centres each unit, so the pooled intercept need not be taken out.
-            (estimate, double[] slopes) = Solve(model);
-            CommonSlopes.WriteResiduals(panel, new Sweep(panel, Effect.Unit), slopes, residuals);
+            (estimate, double[] slopes) = Solve(common);
+            new Sweep(panel, Effect.Unit).WriteResiduals(slopes, residuals);
         }
 
         (Fit fit, ResidualScan scan) = Estimator.Inspect(panel, model, estimate, new(panel.Layout, residuals), new());

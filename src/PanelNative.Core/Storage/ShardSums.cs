@@ -1,8 +1,8 @@
 using System.Runtime.InteropServices;
-using PanelNative.Diagnostics;
 using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
+using PanelNative.Residuals;
 
 namespace PanelNative.Storage;
 
@@ -32,15 +32,15 @@ internal sealed record ShardSums(long Units, long UsableUnits, Omissions Omissio
         if (fit.Excluded.Length < units)
         {
             Budget.Require(100.0 * periods * periods, "A shard's T by T sums");
-            var evidence = new Evidence(fit);
+            var analysis = new FitAnalysis(fit);
             foreach (RowForm form in (RowForm[])[RowForm.Standardised, RowForm.Centred])
             {
-                UnitSums sums = UnitSums.Of(evidence.Residuals, form, keepGram: true);
+                UnitSums sums = UnitSums.Of(analysis.Residuals, form, keepGram: true);
                 vector.AddRange([.. sums.Total, sums.FourthPowers, sums.SquaredLengths]);
                 Add(sums.Products.Gram);
             }
 
-            NullShape shape = evidence.BuildNullShape(keepGram: true);
+            NullShape shape = analysis.BuildNullShape(keepGram: true);
             vector.AddRange([
                 .. scan.PeriodTotals,
                 scan.Squares,
@@ -48,7 +48,7 @@ internal sealed record ShardSums(long Units, long UsableUnits, Omissions Omissio
                 .. shape.Means.Diagonal,
                 .. shape.Means.Lags,
             ]);
-            if (fit.Model == Model.Heterogeneous)
+            if (fit.Model.HasUnitSlopes)
             {
                 Add(shape.Slopes?.Gram);
             }
@@ -78,7 +78,7 @@ internal sealed record ShardSums(long Units, long UsableUnits, Omissions Omissio
         );
     }
 
-    public Evidence ToEvidence(Model model, int periods, int regressors, PanelWarning[] warnings)
+    public FitAnalysis ToAnalysis(Model model, int periods, int regressors, PanelWarning[] warnings)
     {
         double[] vector = Vector();
         int at = 0;
@@ -97,20 +97,23 @@ internal sealed record ShardSums(long Units, long UsableUnits, Omissions Omissio
         UnitSums NextSums() => new(Next(periods), Next(1)[0], Next(1)[0], NextGram());
 
         (UnitSums standardised, UnitSums centred) = (NextSums(), NextSums());
-        var outline = new Outline(
+        var panelShape = new PanelShape(
             model,
             UsableUnits,
             periods,
             (double)UsableUnits * periods,
             regressors,
             ResidualScan.TotalsVanish(Next(periods), Next(1)[0])
-        );
+        )
+        {
+            OwnRegressors = model.HasUnitSlopes ? regressors : 0,
+        };
         var shape = new NullShape(
             Next(periods),
             new(Next(periods), Next(standardised.Products.Lags.Length), null),
-            model == Model.Heterogeneous ? NextGram() : null
+            model.HasUnitSlopes ? NextGram() : null
         );
-        return new(outline, warnings, standardised, centred, shape);
+        return new(panelShape, warnings, standardised, centred, shape);
     }
 
     private double[] Vector() => [.. MemoryMarshal.Cast<byte, double>(Packed)];

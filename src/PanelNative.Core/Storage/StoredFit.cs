@@ -25,49 +25,65 @@ internal sealed record StoredFit(
     Omissions Omissions,
     bool TimeEffectsRemoved,
     Dictionary<string, long[]> Arrays,
-    bool TimeEffectsStated = false
+    bool TimeEffectsStated = false,
+    double Freedom = 0
 )
 {
     public static long Save(Fit fit, ArchiveWriter writer)
     {
-        (Panel panel, Layout layout) = (fit.Panel, fit.Panel.Layout);
-        StoredLevels Write(string name, Levels levels)
+        (Panel panel, Layout layout) = (fit.Data, fit.Data.Layout);
+        foreach (
+            IArchiveArray array in ArraysOf(panel)
+                .Concat(
+                    ArraysOf(
+                        fit.Estimate.Coefficients,
+                        fit.Excluded,
+                        fit.Estimate.CrossProducts?.Factor.Cells,
+                        fit.Estimate.CrossProducts?.RawSquares
+                    )
+                )
+        )
         {
-            writer.Write($"{name}_values", levels.Values);
-            writer.Write($"{name}_text", levels.Text);
-            return new(levels.Name, levels.Type, levels.Count, levels.First);
+            array.WriteTo(writer);
         }
 
-        writer.Write("positions", layout.Positions);
-        writer.Write("starts", layout.Starts);
-        writer.Write("period_of_row", layout.PeriodOfRow);
-        writer.Write("source_rows", panel.SourceRows);
-        writer.Write("unit_levels", panel.UnitLevels);
-        writer.Write("period_levels", panel.PeriodLevels);
-        writer.Write("coefficients", fit.Estimate.Coefficients);
-        writer.Write("excluded", fit.Excluded);
+        static StoredLevels Describe(Levels levels) => new(levels.Name, levels.Type, levels.Count, levels.First);
         var stored = new StoredFit(
-            fit.Model.Name(),
+            fit.Model.Name,
             panel.Dynamic,
             panel.Names,
             panel.Scales,
             layout.Units,
             panel.SourceLength,
-            Write("unit", panel.Units),
-            Write("period", panel.Periods),
+            Describe(panel.Units),
+            Describe(panel.Periods),
             fit.Estimate.Names,
             fit.Estimate.Rank,
             fit.Estimate.Warnings,
             fit.Omissions,
             fit.TimeEffectsRemoved,
             writer.Arrays,
-            fit.TimeEffectsStated
+            fit.TimeEffectsStated,
+            fit.Estimate.Freedom
         );
         return writer.Finish(
             ArchiveKind.Fit,
             JsonSerializer.SerializeToUtf8Bytes(stored, StorageJson.Default.StoredFit)
         );
     }
+
+    /// <summary>A writer that makes room for this model's fit as soon as the panel's shape is known.</summary>
+    public static ArchiveWriter Writer(Func<long, nint> allocate, Model model) =>
+        new(allocate)
+        {
+            Room = shape =>
+            {
+                long width = shape.Names.Length,
+                    units = shape.Layout.Units;
+                long estimate = (8 * width * (model.HasUnitSlopes ? units : width + 2)) + (4 * units);
+                return ArraysOf(shape).Sum(array => array.Bytes) + estimate + MetadataRoom(shape);
+            },
+        };
 
     /// <summary><paramref name="matrix"/> is the residual matrix that the fit was made from, if it was.</summary>
     public static Fit Load(Archive archive, Series? matrix)
@@ -85,12 +101,12 @@ internal sealed record StoredFit(
                 levels.First
             );
 
-        Model model = ModelNames.Parse(stored.Model);
+        Model model = ModelCatalogue.Find(stored.Model);
         var layout = new Layout(stored.Units, Read<long>("positions"), Read<int>("starts"), Read<int>("period_of_row"));
         var panel = new Panel(
             layout,
             stored.Names,
-            model == Models.Model.Residuals ? [] : [.. stored.Names.Select((_, k) => Read<double>($"column{k}"))]
+            !model.HasData ? [] : [.. stored.Names.Select((_, k) => Read<double>($"column{k}"))]
         )
         {
             Units = ReadLevels("unit", stored.UnitLevels),
@@ -102,8 +118,14 @@ internal sealed record StoredFit(
             Scales = stored.Scales,
             Dynamic = stored.Dynamic,
         };
-        var residuals = new Series(layout, Read<double>(model == Models.Model.Residuals ? "column0" : "residuals"));
-        if (residuals.Values.IsEmpty && model == Models.Model.Residuals)
+        if (panel.Columns.Any(column => column.Length != layout.Rows))
+        {
+            throw Archive.Damaged();
+        }
+
+        Panel transformed = model.Transform(panel);
+        var residuals = new Series(transformed.Layout, Read<double>(model.HasData ? "residuals" : "column0"));
+        if (residuals.Values.IsEmpty && !model.HasData)
         {
             residuals =
                 matrix?.Layout.Units == layout.Units && matrix.Layout.Periods == layout.Periods
@@ -117,7 +139,7 @@ internal sealed record StoredFit(
                     );
         }
 
-        if (panel.Columns.Append(residuals.Values).Any(column => column.Length != layout.Rows))
+        if (residuals.Values.Length != transformed.Layout.Rows)
         {
             throw Archive.Damaged();
         }
@@ -125,9 +147,13 @@ internal sealed record StoredFit(
         var estimate = new Estimate(stored.Coefficients, Read<double>("coefficients"), stored.Rank)
         {
             Warnings = stored.Warnings,
+            Freedom = stored.Freedom,
+            CrossProducts = Read<double>("factor") is { IsEmpty: false } factor
+                ? new(new(stored.Names.Length, factor.ToArray()), Read<double>("raw_squares").ToArray())
+                : null,
         };
         return new(
-            panel,
+            transformed,
             model,
             estimate,
             residuals,
@@ -137,7 +163,44 @@ internal sealed record StoredFit(
         )
         {
             TimeEffectsStated = stored.TimeEffectsStated,
+            Data = panel,
         };
+    }
+
+    private static IArchiveArray[] ArraysOf(Panel panel) =>
+        [
+            ArchiveArray.Of("positions", panel.Layout.Positions),
+            ArchiveArray.Of("starts", panel.Layout.Starts),
+            ArchiveArray.Of("period_of_row", panel.Layout.PeriodOfRow),
+            ArchiveArray.Of("source_rows", panel.SourceRows),
+            ArchiveArray.Of("unit_levels", panel.UnitLevels),
+            ArchiveArray.Of("period_levels", panel.PeriodLevels),
+            ArchiveArray.Of("unit_values", panel.Units.Values),
+            ArchiveArray.Of("unit_text", panel.Units.Text),
+            ArchiveArray.Of("period_values", panel.Periods.Values),
+            ArchiveArray.Of("period_text", panel.Periods.Text),
+        ];
+
+    private static IArchiveArray[] ArraysOf(
+        ReadOnlyMemory<double> coefficients,
+        ReadOnlyMemory<int> excluded,
+        double[]? factor,
+        double[]? rawSquares
+    ) =>
+        [
+            ArchiveArray.Of("coefficients", coefficients),
+            ArchiveArray.Of("excluded", excluded),
+            ArchiveArray.Of<double>("factor", factor),
+            ArchiveArray.Of<double>("raw_squares", rawSquares),
+        ];
+
+    /// <summary>Each name is stored a few times over, and warnings quote only a few short ones, so this is a bound.</summary>
+    private static long MetadataRoom(Panel shape)
+    {
+        string[] names = [.. shape.Names, shape.Units.Name, shape.Periods.Name];
+        return (16 << 10)
+            + (1024L * names.Length)
+            + (6L * JsonSerializer.SerializeToUtf8Bytes(names, StorageJson.Default.StringArray).Length);
     }
 }
 

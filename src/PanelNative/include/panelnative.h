@@ -146,9 +146,14 @@ typedef struct pn_fitted {
 /* ---- Fitting ----------------------------------------------------------------------------- */
 
 /* Settings: model (within, twoways, pooled, heterogeneous; or residuals, to test the response as
- * it is), dynamic, dates, and for residuals time_effects. The fit holds its own copy of the data. */
+ * it is), dynamic, dates, intercept (false if a formula took it out), and for residuals
+ * time_effects. The fit holds its own copy of the data. */
 PN_API pn_status pn_fit(pn_context *context, const pn_data *data, const pn_options *options,
     pn_buffer *fit);
+
+/* For a formula: whether a column stands for dummies (1) or for numbers (0). Only its type and
+ * labels are read. Text that is partly numbers counts as numbers, so that pn_fit names the fault. */
+PN_API pn_status pn_is_factor(pn_context *context, const pn_column *column, int32_t *answer);
 
 /* A complete matrix is not copied, so it must be passed again with the fit. */
 PN_API pn_status pn_fit_matrix(pn_context *context, const pn_matrix *matrix, pn_buffer *fit);
@@ -198,7 +203,9 @@ PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const p
     pn_buffer *json);
 
 /* Writes any report as text. Settings: format (table, json, csv, markdown, latex, html), and test
- * to show one test alone. The format page is a whole HTML file; it takes a title, and an image (a
+ * to show one test alone. The format data is JSON for a data frame: {"columns": [{"name", "type",
+ * "values"}]}, with type text, number or flag.
+ * The format page is a whole HTML file; it takes a title, and an image (a
  * PNG in base64) and a caption for each picture. */
 PN_API pn_status pn_format(pn_context *context, const char *report, const pn_options *options,
     pn_buffer *text);

@@ -93,6 +93,16 @@ def to_column(name: object, values: Any) -> Column:
     return _from_array(name, values.to_numpy() if hasattr(values, "to_numpy") else values)
 
 
+def is_factor(column: Column) -> bool:
+    """Whether a formula turns it into dummies. The library has the rule."""
+    if column.type < _abi.TEXT:
+        return False
+    alive, answer = list[Any](), ctypes.c_int32()
+    labels = label_pointers(column.labels, alive)
+    _native.call("pn_is_factor", _abi.Column(b"", None, column.type, labels, len(column.labels)), answer, outputs=0)
+    return bool(answer.value)
+
+
 def to_floats(column: Column) -> NDArray[np.float64]:
     """A numeric column, with NaN for missing."""
     if column.type == _abi.FLOAT64:

@@ -3,7 +3,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +11,7 @@ from numpy.typing import NDArray
 from . import _abi, _native, _neighbours, _plots
 from ._errors import FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
 from ._results import Document, Moments, Report, TestResult, number
-
-if TYPE_CHECKING:
-    from ._simulation import PowerCurve, Simulation
+from ._simulation import PowerCurve, Simulation, run, sweep
 
 
 class Fit:
@@ -51,14 +49,10 @@ class Fit:
 
         The default dependence is dense loadings of strength h=3; `dependence="none"` gives the tests' sizes.
         """
-        from ._simulation import run
-
         return run({"tests": tests, **settings}, self)
 
     def power_curve(self, setting: str, values: Iterable[float], **settings: Any) -> PowerCurve:
         """`power` at each of a setting's values."""
-        from ._simulation import sweep
-
         return sweep(setting, values, settings, self)
 
     def plot(self, kind: str | None = None, *, ax: Any = None, seed: int | None = None) -> Any:
@@ -86,8 +80,8 @@ class Fit:
 
     @property
     def coefficients(self) -> dict[str, Any]:
-        """By name; NaN where left out. In the heterogeneous model each is an array in the order of `units`."""
-        if self.model == "heterogeneous":
+        """By name; NaN where left out. With slopes for each unit, each is an array in the order of `units`."""
+        if self._summary["unit_slopes"]:
             return self._table("coefficients")
         return {term["name"]: number(term["estimate"]) for term in self._description._document["coefficients"]}
 

@@ -53,7 +53,7 @@ def fit(
             f"Unknown argument {next(iter(csv_options))!r}. "
             "fit takes formula, y, x, unit, time, model, dynamic and dates."
         )
-    settings = {"model": model, "dynamic": dynamic, "dates": dates}
+    settings: dict[str, Any] = {"model": model, "dynamic": dynamic, "dates": dates}
     if _dask.is_frame(data):
         return Fit(_dask.summarise(data, formula, y, regressors, unit, time, settings))
 
@@ -66,7 +66,8 @@ def fit(
         response, columns = source.column(y), [source.column(name) for name in regressors]
     else:
         caller = sys._getframe(1)
-        response, columns = _formula.evaluate(formula, source, ChainMap(caller.f_locals, caller.f_globals), model)
+        scope = ChainMap(caller.f_locals, caller.f_globals)
+        response, columns, settings["intercept"] = _formula.evaluate(formula, source, scope)
     return _fit_table(LongTable(*keys, response, columns, lines), settings, source.index)
 
 

@@ -10,9 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _abi
-from ._columns import Column, to_column, to_floats
+from ._columns import Column, is_factor, to_column, to_floats
 from ._errors import PanelError
 from ._source import Source
+
+Terms = tuple[Column, list[Column], bool]
+"""The response, the regressors, and whether the formula keeps the intercept."""
 
 FUNCTIONS = {"np": np, "log": np.log, "exp": np.exp, "sqrt": np.sqrt}
 
@@ -37,19 +40,13 @@ def plain_terms(formula: str, names: Collection[Any]) -> tuple[str, list[str]] |
     return (response, terms) if all(term in names or term.isidentifier() for term in [response, *terms]) else None
 
 
-def evaluate(formula: str, source: Source, scope: Mapping[str, Any], model: str) -> tuple[Column, list[Column]]:
+def evaluate(formula: str, source: Source, scope: Mapping[str, Any]) -> Terms:
     plain = plain_terms(formula, source.names)
     if plain:
         response, regressors = source.column(plain[0]), [source.column(name) for name in plain[1]]
-        if not any(map(_is_factor, regressors)) or response.type > _abi.INT32:
-            return response, regressors
-    return _with_patsy(formula, source, scope, model)
-
-
-def _is_factor(column: Column) -> bool:
-    """Text that is partly numbers is a numeric column with a fault, which the library reports."""
-    numeric = (re.fullmatch(r"\s*[-+]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?\s*", label, re.I) for label in column.labels)
-    return column.type > _abi.TEXT or (column.type == _abi.TEXT and not any(numeric))
+        if not any(map(is_factor, regressors)) or response.type > _abi.INT32:
+            return response, regressors, True
+    return _with_patsy(formula, source, scope)
 
 
 class _Variables:
@@ -67,7 +64,7 @@ class _Variables:
         column = self._source.column(name)
         if column.type < _abi.TEXT:
             return to_floats(column)
-        if not _is_factor(column) and not re.search(rf"\bC\(\s*(Q\(.)?{re.escape(name)}", self._formula):
+        if not is_factor(column) and not re.search(rf"\bC\(\s*(Q\(.)?{re.escape(name)}", self._formula):
             self.faulty.append(column)
         values = np.array([*column.labels, None], dtype=object)[column.values]
         if column.type == _abi.TEXT:
@@ -75,7 +72,7 @@ class _Variables:
         return patsy.builtins.C(values, levels=[column.labels[code] for code in np.unique(column.values) if code >= 0])
 
 
-def _with_patsy(formula: str, source: Source, scope: Mapping[str, Any], model: str) -> tuple[Column, list[Column]]:
+def _with_patsy(formula: str, source: Source, scope: Mapping[str, Any]) -> Terms:
     import patsy
 
     missing: list[NDArray[np.bool_]] = []
@@ -94,21 +91,20 @@ def _with_patsy(formula: str, source: Source, scope: Mapping[str, Any], model: s
             left, right = patsy.dmatrices(formula, variables, patsy.EvalEnvironment([scope, FUNCTIONS]), KeepRows())
     except (patsy.PatsyError, SyntaxError) as error:
         if variables.faulty:
-            return variables.faulty[0], []
+            return variables.faulty[0], [], True
         unknown = re.search(r"NameError: (?:name|no data named) '(.*?)'", str(error))
         if unknown:
             raise source.unknown(unknown[1]) from None
         raise PanelError(f"The formula {formula!r} cannot be used: {getattr(error, 'message', error)}.") from error
     if variables.faulty:
-        return variables.faulty[0], []
+        return variables.faulty[0], [], True
     if left.shape[1] != 1:
         raise PanelError(f"The response in {formula!r} must be one numeric column.")
-    if model == "pooled" and "Intercept" not in right.design_info.column_names:
-        raise PanelError("The pooled model always has an intercept; take '- 1' or '+ 0' out of the formula.")
+    intercept = "Intercept" in right.design_info.column_names
     design = np.array(right, order="F")
     if missing:
         design[np.any(missing, axis=0)] = np.nan
     columns = [
         to_column(name, design[:, k]) for k, name in enumerate(right.design_info.column_names) if name != "Intercept"
     ]
-    return to_column(left.design_info.column_names[0], np.asarray(left)[:, 0]), columns
+    return to_column(left.design_info.column_names[0], np.asarray(left)[:, 0]), columns, intercept

@@ -46,6 +46,16 @@ class Document:
             "pn_format", self._text.encode(), _native.options({"format": format, "test": self._test, **settings})
         )
 
+    def _table(self) -> dict[str, list[Any]]:
+        """The result's table, as the library lays it out."""
+        columns = json.loads(self._render("data"))["columns"]
+        return {
+            column["name"]: [
+                math.nan if value is None and column["type"] == "number" else value for value in column["values"]
+            ]
+            for column in columns
+        }
+
     def __repr__(self) -> str:
         return self._render("table").rstrip("\n")
 
@@ -164,10 +174,8 @@ class Report(Document, Mapping[str, TestResult]):
         return len(self._document["tests"])
 
     def __getitem__(self, id: str) -> TestResult:
-        from ._library import catalogue
-
         known = list(self)
-        wanted = id if id in known else next((entry.id for entry in catalogue().values() if id in entry.aliases), id)
+        wanted = id if id in known else _aliases().get(id, id)
         if wanted not in known:
             raise _NotInReport(self.skipped.get(wanted, f"The report has no test {id!r}. It has: {', '.join(known)}."))
         return TestResult(self._text, wanted)
@@ -195,31 +203,14 @@ class Report(Document, Mapping[str, TestResult]):
 
     def to_frame(self) -> Any:
         """A pandas frame with a row for each test, run or not."""
-        rows = [
-            {
-                "id": r.id,
-                "statistic": r.statistic,
-                "pvalue": number(r.pvalue),
-                "df": r.df,
-                "alternative": r.alternative,
-                "warnings": " ".join(warning.code for warning in r.warnings),
-                "note": r.note or "",
-            }
-            for r in self.values()
-        ]
-        rows += [
-            {
-                "id": id,
-                "statistic": math.nan,
-                "pvalue": math.nan,
-                "df": None,
-                "alternative": None,
-                "warnings": "",
-                "note": why,
-            }
-            for id, why in self.skipped.items()
-        ]
-        return data_frame(rows, "id")
+        table = self._table()
+        table.update(df=[self[id].df if id in self else None for id in table["id"]], note=table["remark"])
+        return data_frame(table, "id").reindex(columns=["statistic", "pvalue", "df", "alternative", "warnings", "note"])
+
+
+def _aliases() -> dict[str, str]:
+    entries = json.loads(_native.call_for_text("pn_catalogue"))["catalogue"]
+    return {alias: entry["id"] for entry in entries for alias in entry["aliases"]}
 
 
 class _NotInReport(KeyError, PanelError):
@@ -261,4 +252,4 @@ class Moments(Document):
 
     def to_frame(self) -> Any:
         """A pandas frame of the estimates, standard errors and 95% intervals."""
-        return data_frame(self._document["moments"]["estimates"], ["component", "quantity"])
+        return data_frame(self._table(), ["component", "quantity"])

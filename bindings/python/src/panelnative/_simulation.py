@@ -2,15 +2,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _dask, _native, _plots
+from . import _abi, _dask, _native, _plots
 from ._errors import FORMAT_VERSION, PanelError, PanelWarning, require_readable, warnings_of
-from ._fit import Fit
 from ._results import Document, data_frame, number
+
+
+class Template(Protocol):
+    """A fit, whose panel the draws imitate."""
+
+    def _packed(self) -> _abi.Fitted:
+        """As the library takes it."""
 
 
 class Simulation(Document):
@@ -71,10 +77,7 @@ class Simulation(Document):
         return data_frame(_native.call_for_table("pn_simulate_panel", _native.options(self._given), int(draw))[0])
 
     def to_frame(self) -> Any:
-        rows = self._document["simulation"]["tests"]
-        return data_frame(
-            [{name: value for name, value in row.items() if not name.endswith("_column")} for row in rows], "id"
-        )
+        return data_frame(self._table(), "id") if self._document["simulation"]["tests"] else data_frame([])
 
     def __getstate__(self) -> dict[str, Any]:
         return {**super().__getstate__(), "draws": self._draws, "settings": self._given}
@@ -150,14 +153,14 @@ def power_curve(design: str, setting: str, values: Iterable[float], **settings: 
     return sweep(setting, values, {"design": design, **settings}, None)
 
 
-def sweep(setting: str, values: Iterable[float], settings: Mapping[str, Any], fit: Fit | None) -> PowerCurve:
+def sweep(setting: str, values: Iterable[float], settings: Mapping[str, Any], fit: Template | None) -> PowerCurve:
     points = tuple(np.asarray(list(values)).tolist())
     if not points:
         raise PanelError(f"A power curve needs at least one value of {setting!r}.")
     return PowerCurve(setting, points, tuple(run({**settings, setting: value}, fit) for value in points))
 
 
-def run(arguments: Mapping[str, Any], fit: Fit | None) -> Simulation:
+def run(arguments: Mapping[str, Any], fit: Template | None) -> Simulation:
     settings = {"reps": 2000, **{name: value for name, value in arguments.items() if value is not None}}
     client, tests = settings.pop("client", None), settings.get("tests")
     if isinstance(tests, Iterable) and not isinstance(tests, str):
@@ -173,7 +176,7 @@ def run(arguments: Mapping[str, Any], fit: Fit | None) -> Simulation:
 
 
 class _Job:
-    def __init__(self, settings: Mapping[str, Any], fit: Fit | None) -> None:
+    def __init__(self, settings: Mapping[str, Any], fit: Template | None) -> None:
         self._settings, self._fit = settings, fit
 
     def packed(self) -> tuple[Any, Any]:

@@ -27,6 +27,11 @@ internal static class Vectors
     public static Vector<double> MultiplyAdd(Vector<double> a, Vector<double> b, Vector<double> c) =>
         Vector.MultiplyAddEstimate(a, b, c);
 
+    /// <summary>The value in the lanes where the condition is above a bound, and 0 in the others, even for NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<double> Where(Vector<double> condition, double above, Vector<double> value) =>
+        value & Vector.AsVectorDouble(Vector.GreaterThan(condition, new Vector<double>(above)));
+
     public static double SumOfSquares(ReadOnlySpan<double> x) => Dot(x, x);
 
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)

@@ -1,0 +1,36 @@
+using PanelNative.Residuals;
+
+namespace PanelNative.Families;
+
+/// <summary>
+/// Whether the published trace tests hold on a panel, judged by its shape, the model and the assumption checks. No
+/// dependence test's statistic enters.
+/// </summary>
+internal static class CleanPanel
+{
+    private const int FewestPeriods = 5,
+        FewestForPet = 40;
+
+    /// <summary>Turning to lm_far costs only power, so it takes less evidence than a warning does.</summary>
+    private const double Suspicious = 0.04,
+        NoticeableShift = 0.15;
+
+    public static bool Is(FitAnalysis analysis)
+    {
+        if (analysis.Shape is not { Balanced: true, TimeEffectsRemoved: false, Periods: >= FewestPeriods } panelShape)
+        {
+            return false;
+        }
+
+        AssumptionChecks checks = analysis.Checks;
+        bool Doubted(Departure departure, double level) =>
+            departure.PValue < level && departure.Shift(panelShape.Pairs) > NoticeableShift;
+        return !Doubted(checks.Serial, Suspicious)
+            && !Doubted(checks.Volatility, Suspicious / 2)
+            && !Doubted(new(checks.OwnRegressions, 0), 1)
+            && (panelShape.OwnRegressors > 0 || !analysis.HasRows || analysis.OwnRegressors is null);
+    }
+
+    public static bool SuitsPet(PanelShape panelShape) =>
+        Math.Min(panelShape.Units, panelShape.Periods) >= FewestForPet;
+}

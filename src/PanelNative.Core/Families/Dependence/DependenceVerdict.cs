@@ -1,0 +1,199 @@
+using PanelNative.Residuals;
+
+namespace PanelNative.Families;
+
+/// <summary>Are the residuals cross-sectionally dependent? The answer rests on <see cref="Combined"/>.</summary>
+internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
+{
+    /// <summary>A panel that could hide correlations of this size, conventionally a medium one, cannot tell.</summary>
+    private const double LargeCorrelation = 0.3;
+
+    /// <summary>An unwarned test with a p-value under these shares of the level is mentioned, and withholds the answer.</summary>
+    private const double Notable = 0.2,
+        Strong = 0.02;
+
+    /// <summary>Of the squared correlations, the share that their mean must explain to be called a common shock.</summary>
+    private const double CommonShare = 0.2;
+
+    private const string Allows = "it allows for serial correlation, shared volatility, time effects and gaps";
+
+    /// <summary><paramref name="unwarned"/> are the other tests of dependence that ran with no doubt about them.</summary>
+    public Verdict Decide(IEnumerable<TestResult> unwarned)
+    {
+        Combined combined;
+        TestResult[] dissenters =
+        [
+            .. unwarned
+                .Where(test => test.Id != Combined.Definition.Id && test.Pvalue < Notable * level)
+                .OrderBy(test => test.Pvalue),
+        ];
+        try
+        {
+            combined = Combined.Of(analysis);
+        }
+        catch (NotApplicableException reason)
+        {
+            string cause = $"the test that allows for serial correlation {reason.Message}";
+            return new(
+                null,
+                false,
+                null,
+                null,
+                level,
+                cause,
+                null,
+                $"Cannot tell whether the residuals are cross-sectionally dependent: {cause}.{Mention(dissenters)}"
+            );
+        }
+
+        double? mixed = combined.Find(Combined.ManyCorrelations) is { Sum: { } squares } many
+            ? Sensitivity.OfSquares(squares, combined.LevelOf(many, level), analysis.Shape.MeanLength)
+            : null;
+        double? mean = combined.Find(Combined.CommonShock) is { Sum: { } sum } common
+            ? Sensitivity.OfMean(sum, combined.LevelOf(common, level))
+            : mixed;
+        var verdict = new Verdict(Combined.Definition.Id, false, null, combined.PValue, level, Allows, null, "")
+        {
+            DetectableCorrelation = mean,
+            DetectableMixedCorrelation = mixed,
+        };
+        string basis =
+            $"This rests on combined ({Phrase.PEquals(combined.PValue)}, judged at the {Phrase.Percent(level)} level), which is PanelNative's own test; {Allows}.";
+        string subject =
+            $"cross-sectionally dependent{(analysis.Shape.TimeEffectsRemoved ? " beyond what the model removed" : "")}";
+        Combined.Part[] rejecting = [.. combined.Parts.Where(part => combined.Adjusted(part) < level)];
+        if (rejecting.Any(part => part.Doubts.Length == 0))
+        {
+            (string kind, NamedPair[]? pairs) = Classify(
+                combined,
+                [.. rejecting.Where(part => part.Doubts.Length == 0).Select(part => part.Question)]
+            );
+            return verdict with
+            {
+                Reliable = true,
+                Dependence = true,
+                Kind = kind,
+                Pairs = pairs,
+                Text = $"The residuals are {subject}: {Describe(kind, pairs)}. {basis}",
+            };
+        }
+
+        string? obstacle =
+            rejecting.Length > 0 ? $"{rejecting[0].Doubts[0].Message} {rejecting[0].Doubts[0].Remedy}"
+            : dissenters is [var first, ..] && first.Pvalue < Strong * level ? "The tests disagree."
+            : mean is not < LargeCorrelation ? "The panel is too small to show even strong dependence."
+            : null;
+        string rest = $"{Hidden(combined, mean, mixed)} {basis}{Mention(dissenters)}";
+        return obstacle is null
+            ? verdict with
+            {
+                Reliable = true,
+                Dependence = false,
+                Text = $"There is no evidence that the residuals are {subject}. {rest}",
+            }
+            : verdict with
+            {
+                Text = $"Cannot tell whether the residuals are {subject}. {obstacle} {rest}",
+            };
+    }
+
+    private static string Mention(TestResult[] dissenters) =>
+        dissenters.Length == 0
+            ? ""
+            : $" Yet {string.Join(" and ", dissenters.Take(2).Select(test => $"{test.Id} ({Phrase.PEquals(test.Pvalue ?? 0)})"))} {(dissenters.Length == 1 ? "rejects" : "reject")}, with no sign of a broken assumption.";
+
+    private static string Hidden(Combined combined, double? mean, double? mixed)
+    {
+        string[] found =
+        [
+            .. combined.Find(Combined.CommonShock) is null || mean is not { } shared
+                ? Array.Empty<string>()
+                : [$"a mean correlation of {Phrase.Number(shared, 2)}"],
+            .. mixed is not { } size
+                ? Array.Empty<string>()
+                : [$"correlations of {Phrase.Number(size, 2)} with mixed signs"],
+        ];
+        return (
+                found.Length == 0
+                    ? "No size of correlation would be found reliably."
+                    : $"It would have found {string.Join(", or ", found)}, 80% of the time; weaker dependence may be hidden."
+            )
+            + (mixed is null && found.Length > 0 ? " Correlations of mixed sign could be hidden at any size." : "")
+            + (combined.Unasked.ContainsKey(Combined.FewPairs) ? " It did not look for a few dependent pairs." : "");
+    }
+
+    private static string Describe(string kind, NamedPair[]? pairs) =>
+        kind switch
+        {
+            Combined.CommonShock => "a shock is common to the units",
+            Combined.ManyCorrelations => "many pairs of units are correlated",
+            _ => $"it lies in a few pairs, {Phrase.Some(pairs!.Select(pair => pair.Describe()), pairs!.Length)}",
+        };
+
+    /// <summary>A few pairs, if without them nothing is left; else a common shock, if the mean explains enough.</summary>
+    private (string Kind, NamedPair[]? Pairs) Classify(Combined combined, string[] questions)
+    {
+        if (questions.Contains(Combined.FewPairs))
+        {
+            FilteredResiduals rows = FilteredResiduals.Of(analysis);
+            double pairLevel = combined.LevelOf(combined.Find(Combined.FewPairs)!, level);
+            Pair[] strong =
+            [
+                .. FilteredMax
+                    .Of(analysis)
+                    .Leaders.Where((leader, k) => k == 0 || leader.PValue < pairLevel)
+                    .Select(leader => leader.Pair),
+            ];
+            if (questions.Length == 1 || (strong.Length < PairExtremes.Kept && !RejectsWithout(combined, rows, strong)))
+            {
+                return (
+                    Combined.FewPairs,
+                    [
+                        .. strong.Select(pair => new NamedPair(
+                            analysis.Label(rows.Source(pair.First)),
+                            analysis.Label(rows.Source(pair.Second)),
+                            pair.Rho,
+                            pair.Overlap
+                        )),
+                    ]
+                );
+            }
+        }
+
+        bool common =
+            questions.Contains(Combined.CommonShock)
+            && (
+                !questions.Contains(Combined.ManyCorrelations)
+                || (
+                    combined.Find(Combined.CommonShock)!.Sum! is var sum
+                    && combined.Find(Combined.ManyCorrelations)!.Sum! is var squares
+                    && Math.Pow(sum.Sum / sum.Full, 2) >= CommonShare * squares.Sum / squares.Full
+                )
+            );
+        return (common ? Combined.CommonShock : Combined.ManyCorrelations, null);
+    }
+
+    private bool RejectsWithout(Combined combined, FilteredResiduals rows, Pair[] pairs)
+    {
+        int[] others = [.. rows.Units.Except(pairs.Select(pair => pair.First))];
+        try
+        {
+            return others.Length >= 3
+                && combined
+                    .Parts.Where(part => part.Sum is not null)
+                    .Any(part =>
+                        Numerics.Tails.Normal(
+                            (
+                                part.Question == Combined.CommonShock
+                                    ? new FilteredCd(rows, others).Sum
+                                    : new FarLm(rows, others).Sum
+                            ).Statistic
+                        ) < combined.LevelOf(part, level)
+                    );
+        }
+        catch (NotApplicableException)
+        {
+            return false;
+        }
+    }
+}

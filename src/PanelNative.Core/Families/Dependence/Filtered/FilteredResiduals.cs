@@ -1,0 +1,337 @@
+using PanelNative.Models;
+using PanelNative.Numerics;
+using PanelNative.Panels;
+using PanelNative.Residuals;
+using PanelNative.Testing;
+
+namespace PanelNative.Families;
+
+/// <summary>
+/// The rows u that cd_filtered, lm_far and max_filtered correlate: residuals that are filtered, freed of what
+/// estimation made them share, weighted against shared volatility, centred and scaled to length 1.
+/// docs/verdict.md derives each step.
+/// </summary>
+internal sealed class FilteredResiduals
+{
+    private const int MostWeightings = 3;
+
+    /// <summary>
+    /// Weighting a factor's large periods down costs power. So the variances must differ at the first level, and at the
+    /// second once a factor is allowed for (studies/constants.py, "weights").
+    /// </summary>
+    private const double VolatilityLevel = 0.005,
+        LevelBeyondFactor = 1.0 / 3;
+
+    private readonly FitAnalysis analysis;
+    private readonly SerialFilter filter;
+    private readonly Panel? ownRegressors;
+    private readonly double[] values;
+
+    private FilteredResiduals(FitAnalysis analysis)
+    {
+        (this.analysis, ownRegressors) = (analysis, analysis.OwnRegressors);
+
+        filter = new(analysis.Residuals, analysis.Checks.Autocorrelation);
+        Require(Layout.Units);
+        values = filter.Apply(analysis.Residuals);
+        if (analysis.Shape.TimeEffectsRemoved)
+        {
+            Pivots = new Contrasts(Layout, values).Form(variances =>
+                analysis.RemovedLoadings([.. Enumerable.Range(0, Layout.Units).Select(PanelUnit)], variances)
+            );
+        }
+        else if (ownRegressors is null && analysis.Fit.HasData)
+        {
+            LostToSlopes = WeightedSlopes.Refit(filter, values, analysis.Fit.Panel, PanelUnit);
+        }
+
+        Scales = [.. Enumerable.Repeat(1.0, Layout.Periods)];
+        Sums = Standardise(null);
+        for (int round = 0; round < MostWeightings && Rescaling(round == 0) is { } rescaling; round++)
+        {
+            Vectors.Multiply(Scales, rescaling);
+            Sums = Standardise(rescaling);
+        }
+
+        Units = [.. Enumerable.Range(0, Layout.Units).Where(unit => Sums.Used[unit])];
+        Require(Units.Length);
+    }
+
+    public Layout Layout => filter.Layout;
+
+    public double Root => filter.Root;
+
+    /// <summary>Those with any variation left, ascending, but for the pivots. All sums are over these.</summary>
+    public int[] Units { get; }
+
+    /// <summary>The units that <see cref="Contrasts"/> reflected away. Each row is a combination of the others'.</summary>
+    public int[] Pivots { get; } = [];
+
+    /// <summary>Each period's weight, as one over its standard deviation.</summary>
+    public double[] Scales { get; }
+
+    public RowSums Sums { get; }
+
+    /// <summary>How much of Σuu' a common factor may explain. A long panel has the periods to spare the allowance.</summary>
+    public FactorNoise FactorNoise =>
+        Sums.Products.Gram is { } gram
+            ? FactorNoise.Of(
+                gram.Block(0, gram.Rows).Add(Sums.Removed.Gram!),
+                Layout.Positions.Span,
+                FactorNoise.CellVariance(
+                    Sums.Count,
+                    Sums.Unevenness + (Sums.Count / MeanLength),
+                    Layout.Periods,
+                    MeanLength
+                )
+            )
+            : FactorNoise.None;
+
+    public PanelWarning[] LeftOut =>
+        analysis.Residuals.Layout.Units - Units.Length - Pivots.Length is > 0 and var count
+            ?
+            [
+                new(
+                    "units_not_filtered",
+                    $"The filtered tests left out {Phrase.Count(count, "unit")} with too few consecutive periods, or no variation left in them.",
+                    "Nothing; they use the other units."
+                ),
+            ]
+            : [];
+
+    public double MeanLength => (double)Layout.Rows / Layout.Units;
+
+    public UnitMemory Memory => field ??= new(this);
+
+    /// <summary>What refitting common slopes takes, on average, from Σρ over the pairs.</summary>
+    public double LostToSlopes { get; }
+
+    /// <summary>How many regressors each unit has for itself.</summary>
+    public int OwnRegressors => ownRegressors?.Terms ?? 0;
+
+    public int[] SourcePeriods => filter.Periods;
+
+    /// <summary>Null unless the periods differ in variance.</summary>
+    public VolatilityBias? VolatilityBias =>
+        Scales.All(scale => scale == 1) ? null : new(this, analysis.Checks.RelativeVariances);
+
+    public ReadOnlySpan<double> this[int unit] => Layout.Slice(values, unit);
+
+    /// <summary>The share of their periods that two units have in common, on average.</summary>
+    public double PairOverlap
+    {
+        get
+        {
+            double[] counts = [.. Layout.UnitsPerPeriod().Select(count => (double)count)];
+            return (Vectors.SumOfSquares(counts) - Layout.Rows) / Layout.Rows / (Layout.Units - 1);
+        }
+    }
+
+    public static FilteredResiduals Of(FitAnalysis analysis) => analysis.Shared(() => new FilteredResiduals(analysis));
+
+    /// <summary>A statistic of these rows, with what was done to them and what was left out.</summary>
+    public Outcome Describe(double statistic, params (string Name, double Value)[] details) =>
+        new(statistic)
+        {
+            Details = details
+                .Append((Name: "autoregression", Value: Root))
+                .Append((Name: "units_used", Value: Units.Length + Pivots.Length))
+                .ToDictionary(d => d.Name, d => d.Value),
+            Warnings = LeftOut,
+        };
+
+    /// <summary>A unit's place among the residuals that the other tests use.</summary>
+    public int Source(int unit) => filter.Source(unit);
+
+    public UnitBasis NewBasis() => new(OwnRegressors + 1, Layout.Longest);
+
+    /// <summary>What was projected out of a unit's row: first its constant, then its own regressors, all weighted.</summary>
+    public void BuildBasis(int unit, UnitBasis basis, Span<double> scratch)
+    {
+        ReadOnlySpan<double> scales = Layout.Gather(unit, Scales, scratch);
+        basis.Reset(scales.Length);
+        scales.CopyTo(basis.Candidate);
+        basis.Accept(0, 0);
+        for (int column = 0; column < OwnRegressors && basis.Rank < scales.Length; column++)
+        {
+            ReadOnlySpan<double> x = ownRegressors!.Term(
+                column,
+                PanelUnit(unit),
+                ownRegressors.PeriodSeries.Length > column ? new double[ownRegressors.Layout.Longest] : []
+            );
+            filter.Apply(unit, x, basis.Candidate);
+            Vectors.Centre(basis.Candidate, basis.Candidate);
+            Vectors.Multiply(basis.Candidate, scales);
+            basis.Accept(column, Vectors.SumOfSquares(x));
+        }
+    }
+
+    private static void Require(int units)
+    {
+        if (units < 2)
+        {
+            throw new NotApplicableException(
+                $"needs at least 2 units with {SerialFilter.FewestRows} periods and variation to spare after the model is fitted, and {units} have them"
+            );
+        }
+    }
+
+    private int PanelUnit(int unit) => analysis.PanelUnit(filter.Source(unit));
+
+    /// <summary>The factors that would level the periods' variances, shrunk for noise; null if they are level.</summary>
+    private double[]? Rescaling(bool first)
+    {
+        double[] expected = [.. Sums.Weights.Zip(Sums.Removed.Diagonal, (weight, removed) => weight - removed)];
+        var volatility = new PeriodVariances(Sums.Products.Diagonal, expected, Sums.VarianceNoise);
+        return
+            FactorNoise.None.PValue(volatility) < VolatilityLevel
+            && (!first || FactorNoise.PValue(volatility) < LevelBeyondFactor)
+            ? [.. volatility.Shrunk().Select(variance => 1 / Math.Sqrt(variance))]
+            : null;
+    }
+
+    private RowSums Standardise(double[]? rescaling)
+    {
+        bool[] used = new bool[Layout.Units];
+        bool keepGram = RowProducts.IsCheap(Layout.Periods),
+            alike = Layout.Balanced && OwnRegressors == 0;
+        return Work.Reduce(
+            Layout.Units,
+            RowProducts.Parts(Layout.Units, Layout.Periods, keepGram),
+            (first, end) =>
+            {
+                UnitBasis basis = NewBasis();
+                double[] scratch = new double[Layout.Longest],
+                    coordinates = new double[OwnRegressors + 2];
+                double[] total = new double[Layout.Periods],
+                    weights = new double[Layout.Periods],
+                    cubes = new double[Layout.Periods];
+                RowProducts.Builder products = new(Layout.Periods, end - first, keepGram),
+                    removed = new(Layout.Periods, alike ? 1 : end - first, keepGram);
+                double fourthPowers = 0,
+                    evenFourthPowers = 0,
+                    count = 0;
+                void AddShape(int unit, double units)
+                {
+                    Span<double> own = scratch.AsSpan(0, Layout.Length(unit));
+                    double weight = units / (own.Length - basis.Rank);
+                    own.Fill(weight);
+                    Layout.AddByPeriod(unit, own, weights);
+                    evenFourthPowers += units / own.Length;
+                    for (int k = 0; k < basis.Rank; k++)
+                    {
+                        Vectors.Affine(basis[k], own, 0, 0, Math.Sqrt(weight));
+                        Layout.Spread(unit, own, removed.Next());
+                    }
+                }
+
+                for (int unit = first; unit < end; unit++)
+                {
+                    Span<double> row = Layout.Slice(values, unit);
+                    if (!alike || unit == first)
+                    {
+                        BuildBasis(unit, basis, scratch);
+                    }
+
+                    if (rescaling is not null)
+                    {
+                        Vectors.Multiply(row, Layout.Gather(unit, rescaling, scratch));
+                    }
+
+                    // The rows come centred, which is all that an unweighted constant asks.
+                    double before = Vectors.SumOfSquares(row),
+                        squares = before;
+                    if (rescaling is not null || basis.Rank > 1)
+                    {
+                        basis.Project(row, coordinates);
+                        squares = Vectors.SumOfSquares(row);
+                    }
+
+                    used[unit] = row.Length - basis.Rank >= 2 && !LeastSquares.IsNegligible(squares, before, 0);
+                    Vectors.Scale(row, used[unit] ? 1 / Math.Sqrt(squares) : 0);
+                    if (!(used[unit] &= !Pivots.Contains(unit)))
+                    {
+                        continue;
+                    }
+
+                    count++;
+                    Layout.AddByPeriod(unit, row, total);
+                    Layout.Spread(unit, row, products.Next());
+                    Span<double> cubed = scratch.AsSpan(0, row.Length);
+                    Vectors.Cube(row, cubed);
+                    Layout.AddByPeriod(unit, cubed, cubes);
+                    fourthPowers += Vectors.Dot(cubed, row);
+                    if (!alike)
+                    {
+                        AddShape(unit, 1);
+                    }
+                }
+
+                if (alike)
+                {
+                    AddShape(first, count);
+                }
+
+                return new RowSums(
+                    used,
+                    count,
+                    total,
+                    cubes,
+                    fourthPowers - evenFourthPowers,
+                    weights,
+                    products.Finish(),
+                    removed.Finish()
+                );
+            },
+            (a, b) => a.Add(b)
+        );
+    }
+
+    /// <summary>Sums over the rows u. With errors independent over time, Σuu' averages diag(Weights) − Removed.</summary>
+    /// <param name="Used">For each unit, whether it has a row.</param>
+    /// <param name="Count">How many do.</param>
+    /// <param name="Total">Σ u.</param>
+    /// <param name="Cubes">Σ u³ in each period.</param>
+    /// <param name="Unevenness">Σ (Σₜu⁴ − 1/Tᵢ).</param>
+    /// <param name="Weights">Σ 1/m over the units present in each period, with m a unit's degrees of freedom.</param>
+    /// <param name="Products">Σ uu'.</param>
+    /// <param name="Removed">Σ QQ'/m, with Q the basis of what was projected out of the unit.</param>
+    internal sealed record RowSums(
+        bool[] Used,
+        double Count,
+        double[] Total,
+        double[] Cubes,
+        double Unevenness,
+        double[] Weights,
+        RowProducts Products,
+        RowProducts Removed
+    )
+    {
+        public double VarianceNoise => Unevenness / Count;
+
+        public RowSums Add(RowSums other) =>
+            new(
+                Used,
+                Count + other.Count,
+                Vectors.Add(Total, other.Total),
+                Vectors.Add(Cubes, other.Cubes),
+                Unevenness + other.Unevenness,
+                Vectors.Add(Weights, other.Weights),
+                Products.Add(other.Products),
+                Removed.Add(other.Removed)
+            );
+
+        /// <summary>
+        /// For each lag from 1: Σuₜuₜ₊ₖ beyond its null mean, and that sum's variance under the null.
+        /// </summary>
+        public (double Excess, double Variance)[] Lags()
+        {
+            double[] observed = Products.AllLags(),
+                removed = Removed.AllLags();
+            return
+            [
+                .. observed.Select((sum, k) => (sum + removed[k], Vectors.Dot(Weights.AsSpan(k + 1), Weights) / Count)),
+            ];
+        }
+    }
+}

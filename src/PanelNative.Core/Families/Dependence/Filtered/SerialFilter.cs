@@ -1,0 +1,137 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Families;
+
+/// <summary>
+/// Quasi-differences by one AR(1) root. That only adds power: the tests that follow allow for whatever serial
+/// correlation is left. So it is skipped where the root is small, or where it would cost most of the rows.
+/// </summary>
+internal sealed class SerialFilter
+{
+    /// <summary>A centred row of two values has no shape.</summary>
+    public const int FewestRows = 3;
+
+    /// <summary>Below this the period that the filter costs is worth more (studies/constants.py, "filter").</summary>
+    private const double SmallestRoot = 0.15;
+
+    private const int SampledUnits = 500,
+        Steps = 4;
+
+    private readonly Lag? lag;
+    private readonly int[] units;
+
+    /// <summary><paramref name="guess"/> is the residuals' first-order autocorrelation.</summary>
+    public SerialFilter(Series residuals, double guess)
+    {
+        Layout source = residuals.Layout;
+        if (
+            Math.Abs(guess) >= SmallestRoot
+            && new Lag(source, FewestRows) is var lagged
+            && 2L * lagged.Layout.Rows > source.Rows
+        )
+        {
+            Periods = lagged.Periods;
+            (lag, Root, units, Layout) = (lagged, WhiteningRoot(residuals, lagged, guess), lagged.Units, lagged.Layout);
+            return;
+        }
+
+        units = [.. Enumerable.Range(0, source.Units).Where(unit => source.Length(unit) >= FewestRows)];
+        Layout = units.Length == source.Units ? source : source.Select(units);
+        long[] positions = source.Positions.ToArray();
+        Periods = [.. Layout.Positions.ToArray().Select(position => Array.BinarySearch(positions, position))];
+    }
+
+    /// <summary>0 if the residuals are used as they are.</summary>
+    public double Root { get; }
+
+    /// <summary>Of the filtered rows.</summary>
+    public Layout Layout { get; }
+
+    /// <summary>Each of their periods' places in the source.</summary>
+    public int[] Periods { get; }
+
+    /// <summary>A filtered unit's place in the source.</summary>
+    public int Source(int unit) => units[unit];
+
+    /// <summary>Filters one unit's values in the source.</summary>
+    public void Apply(int unit, ReadOnlySpan<double> values, Span<double> target)
+    {
+        if (lag is null)
+        {
+            values.CopyTo(target);
+        }
+        else
+        {
+            lag.Difference(unit, values, Root, target);
+        }
+    }
+
+    /// <summary>Every unit, filtered and centred.</summary>
+    public double[] Apply(Series series)
+    {
+        double[] filtered = LargePages.Uninitialised<double>(Layout.Rows);
+        Work.Ranges(
+            Layout.Units,
+            Layout.Rows,
+            (first, end) =>
+            {
+                Series.Reader reader = series.Open();
+                for (int unit = first; unit < end; unit++)
+                {
+                    Span<double> row = Layout.Slice(filtered, unit);
+                    Apply(unit, reader[units[unit]], row);
+                    Vectors.Centre(row, row);
+                }
+            }
+        );
+        return filtered;
+    }
+
+    /// <summary>
+    /// The root that leaves neighbouring values as correlated as white noise's are after centring, by Newton's method.
+    /// Unlike least squares it has no bias in a short panel.
+    /// </summary>
+    private static double WhiteningRoot(Series residuals, Lag lag, double root)
+    {
+        // Each unit's centred squares, and its products of neighbours, are quadratics in the root.
+        int[] sample = RandomSource.Sample(lag.Units.Length, SampledUnits);
+        (double Squares, double Products)[,] points = new (double, double)[sample.Length, 3];
+        double[] scratch = new double[lag.Layout.Longest];
+        Series.Reader reader = residuals.Open();
+        foreach ((int k, int unit) in sample.Index())
+        {
+            Span<double> row = scratch.AsSpan(0, lag.Layout.Length(unit));
+            for (int trial = 0; trial < 3; trial++)
+            {
+                lag.Difference(unit, reader[lag.Units[unit]], trial - 1, row);
+                Vectors.Centre(row, row);
+                double squares = Vectors.SumOfSquares(row);
+                points[k, trial] = (squares, Vectors.Dot(row[1..], row) + (squares / row.Length));
+            }
+        }
+
+        double Excess(double r) =>
+            Enumerable
+                .Range(0, sample.Length)
+                .Average(k =>
+                {
+                    (double a, double b, double c) = (r * (r - 1) / 2, 1 - (r * r), r * (r + 1) / 2);
+                    double squares =
+                        (a * points[k, 0].Squares) + (b * points[k, 1].Squares) + (c * points[k, 2].Squares);
+                    return squares > 0
+                        ? ((a * points[k, 0].Products) + (b * points[k, 1].Products) + (c * points[k, 2].Products))
+                            / squares
+                        : 0;
+                });
+
+        for (int step = 0; step < Steps; step++)
+        {
+            double excess = Excess(root),
+                slope = (Excess(root + 0.01) - excess) / 0.01;
+            root = Math.Clamp(root - (excess / Math.Min(slope, -0.25)), -0.95, 1);
+        }
+
+        return root;
+    }
+}

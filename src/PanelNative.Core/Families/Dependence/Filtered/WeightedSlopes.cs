@@ -1,0 +1,133 @@
+using PanelNative.Models;
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Families;
+
+/// <summary>
+/// Where regressors move together, the error in their common slopes is a shock common to all residuals, and beside
+/// the units of least variance it is large. Refitting with precision weights makes it as small for them as for any.
+/// </summary>
+internal static class WeightedSlopes
+{
+    private const int SampledUnits = 2000,
+        Rounds = 2;
+
+    /// <summary>With less of a regressor's variation in its period means, a large panel needs no refit.</summary>
+    private const double SmallestCommonShare = 0.005;
+
+    /// <summary>
+    /// Overwrites the filtered residuals. Returns what the refit takes, on average, from the sum over pairs of their
+    /// correlations.
+    /// </summary>
+    public static double Refit(SerialFilter filter, double[] values, Panel data, Func<int, int> panelUnit)
+    {
+        Layout layout = filter.Layout;
+        int p = data.Regressors;
+        Span<double> Regressor(int column, int unit, Span<double> target)
+        {
+            target = target[..layout.Length(unit)];
+            filter.Apply(unit, data.Values(column, panelUnit(unit)), target);
+            Vectors.Centre(target, target);
+            return target;
+        }
+
+        if (
+            p == 0
+            || (
+                layout.Units > SampledUnits
+                && !Enumerable
+                    .Range(0, p)
+                    .Any(column => MovesTogether(layout, (unit, target) => Regressor(column, unit, target)))
+            )
+        )
+        {
+            return 0;
+        }
+
+        double lost = 0;
+        for (int round = 0; round < (layout.Units > SampledUnits ? 1 : Rounds); round++)
+        {
+            (CrossProducts products, Matrix totals) = Work.Reduce(
+                layout.Units,
+                Work.Parts(layout.Units, (long)layout.Rows * p, p > 256 ? 4 : 64),
+                (first, end) =>
+                {
+                    (CrossProducts CrossProducts, Matrix Totals) sums = (
+                        new(new(p + 1), new double[p + 1]),
+                        new(p, layout.Periods)
+                    );
+                    var block = new Matrix(p + 1, layout.BlockUnits * layout.Longest);
+                    for (int unit = first, filled = 0; unit < end; unit++)
+                    {
+                        Span<double> own = layout.Slice(values, unit);
+                        double squares = Vectors.SumOfSquares(own),
+                            scale = squares > 0 ? 1 / Math.Sqrt(squares) : 0;
+                        Vectors.Affine(own, block.Row(p)[filled..], 0, 0, scale * Math.Sqrt(own.Length - 1));
+                        for (int column = 0; column < p; column++)
+                        {
+                            Span<double> x = Regressor(column, unit, block.Row(column)[filled..]);
+                            layout.AddByPeriod(unit, x, sums.Totals.Row(column), scale);
+                            Vectors.Scale(x, scale * Math.Sqrt(own.Length - 1));
+                            sums.CrossProducts.RawSquares[column] +=
+                                scale * scale * own.Length * Vectors.SumOfSquares(data.Values(column, panelUnit(unit)));
+                        }
+
+                        if ((filled += own.Length) + layout.Longest > block.Columns || unit == end - 1)
+                        {
+                            Progress.Poll();
+                            sums.CrossProducts.Factor.Absorb(block, filled);
+                            filled = 0;
+                        }
+                    }
+
+                    return sums;
+                },
+                (a, b) => (a.CrossProducts.Absorb(b.CrossProducts), a.Totals.Add(b.Totals))
+            );
+
+            var solution = new LeastSquares(products);
+            Work.Ranges(
+                layout.Units,
+                (long)layout.Rows * p,
+                (first, end) =>
+                {
+                    double[] scratch = new double[layout.Longest];
+                    for (int unit = first; unit < end; unit++)
+                    {
+                        foreach (int column in solution.Kept)
+                        {
+                            Vectors.AddScaled(
+                                layout.Slice(values, unit),
+                                Regressor(column, unit, scratch),
+                                -solution.Slopes[column]
+                            );
+                        }
+                    }
+                }
+            );
+
+            // ‖Σu‖² loses the leverage of the regressors' period totals, and Σ‖u‖² one degree of freedom for each.
+            double leverage = Enumerable
+                .Range(0, layout.Periods)
+                .Sum(t => solution.Leverage(column => totals[column, t]));
+            lost = (leverage - (solution.Kept.Length / (((double)layout.Rows / layout.Units) - 1))) / 2;
+        }
+
+        return lost;
+    }
+
+    private static bool MovesTogether(Layout layout, Func<int, Span<double>, Span<double>> regressor)
+    {
+        double[] total = new double[layout.Periods],
+            scratch = new double[layout.Longest];
+        foreach (int unit in RandomSource.Sample(layout.Units, SampledUnits))
+        {
+            Span<double> x = regressor(unit, scratch);
+            Vectors.Standardise(x, x);
+            layout.AddByPeriod(unit, x, total, 1.0 / SampledUnits);
+        }
+
+        return Vectors.SumOfSquares(total) > SmallestCommonShare;
+    }
+}

@@ -1,0 +1,42 @@
+using PanelNative.Numerics;
+using PanelNative.Residuals;
+
+namespace PanelNative.Families;
+
+/// <summary>Seasons of each unit's own make the autocorrelations jagged, where fading memory makes them smooth.</summary>
+internal static class Seasons
+{
+    private const double Level = 0.01;
+
+    /// <summary>For lm_split, to which a pattern that repeats in both halves looks like dependence.</summary>
+    public static PanelWarning[] Warnings(FitAnalysis analysis)
+    {
+        FilteredResiduals rows = FilteredResiduals.Of(analysis);
+        double[] scores =
+        [
+            .. rows.Sums.Lags().Select(lag => lag.Variance > 0 ? lag.Excess / Math.Sqrt(lag.Variance) : 0),
+        ];
+
+        // A second difference of normal scores has variance 6; neighbours overlap, which halves the freedom.
+        double[] bends =
+        [
+            .. Enumerable
+                .Range(2, Math.Max(0, scores.Length - 3))
+                .Select(k => (scores[k - 1] - (2 * scores[k]) + scores[k + 1]) / Math.Sqrt(6)),
+        ];
+        double energy = Vectors.SumOfSquares(bends);
+        return
+            bends.Length > 0
+            && (energy - bends.Length) / rows.MeanLength > ResidualWarnings.HarmfulShift
+            && rows.FactorNoise.PValue(energy / 2, bends.Length / 2.0) < Level
+            ?
+            [
+                new(
+                    "seasonality",
+                    "The units' residuals repeat with the seasons, which lm_split takes for dependence.",
+                    "Use combined, which allows for it."
+                ),
+            ]
+            : [];
+    }
+}

@@ -1,0 +1,64 @@
+using PanelNative.Models;
+using PanelNative.Testing;
+
+namespace PanelNative.Families;
+
+/// <summary>Warns where the data contradict the assumptions of a test for individual or time effects.</summary>
+internal static class EffectWarnings
+{
+    private const double StrongAutocorrelation = 0.3;
+
+    public static IEnumerable<PanelWarning> For(TestDefinition test, EffectFits fits)
+    {
+        if (test.AllowsSerialCorrelation)
+        {
+            yield break;
+        }
+
+        if (fits.Panel.Dynamic)
+        {
+            yield return DynamicBias.NotExogenous;
+        }
+
+        if (!fits.CanFit(Effect.Both))
+        {
+            yield break;
+        }
+
+        (double correlation, double score) = fits.Autocorrelation;
+        double shift = Math.Abs(correlation) * Math.Sqrt(2.0 * fits.Panel.Layout.Units);
+        if (
+            Math.Abs(score) > 2.6
+            && (
+                test.Weakness.HasFlag(Weakness.Persistence)
+                    ? shift > ResidualWarnings.HarmfulShift
+                    : Math.Abs(correlation) > StrongAutocorrelation
+            )
+        )
+        {
+            yield return fits.SerialWarning(
+                "the tests for effects do not allow for",
+                $"Use {(test.Hypothesis == NoEffect.Time ? "time_robust" : "individual_robust")}, which allows for it."
+            );
+        }
+
+        if (test.Weakness.HasFlag(Weakness.OtherEffect))
+        {
+            (Effect kept, string other, string robust) =
+                test.Hypothesis == NoEffect.Individual
+                    ? (Effect.Unit, "time", "f_individual")
+                    : (Effect.Time, "individual", "f_time");
+            if (
+                fits[Effect.Both].Freedom < fits[kept].Freedom
+                && FTests.Compare(fits, kept, Effect.Both).UpperTail!() < 0.01
+            )
+            {
+                yield return new(
+                    "other_effect",
+                    $"There are {other} effects, and one-way tests assume none.",
+                    $"Use {robust}, which allows for them."
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+using PanelNative.Residuals;
+using PanelNative.Testing;
+
+namespace PanelNative.Families;
+
+/// <summary>Choice is pooled, individual, time or twoways. It, and either answer, is null for "cannot tell".</summary>
+internal sealed record EffectsVerdict(string? Choice, string Text, bool? Individual = null, bool? Time = null);
+
+internal sealed class EffectsFamily : Family
+{
+    private const string Name = "effects";
+
+    public override string Id => Name;
+
+    public override string Title => "Pooled, one-way or two-way?";
+
+    public override Hypothesis Hypothesis => NoEffect.Either;
+
+    public override string[] Usual => ["individual_robust", "time_robust", "f_individual", "f_time"];
+
+    public override bool FitsOwnModels => true;
+
+    protected override IEnumerable<TestDefinition> Definitions =>
+        [
+            RobustEffects.Individual,
+            RobustEffects.Time,
+            .. WuLi.All,
+            .. FTests.All,
+            .. ScoreTests.All,
+            ConditionalScoreTests.Individual,
+            ConditionalScoreTests.Time,
+        ];
+
+    public static Conclusion ConclusionOf(EffectsVerdict verdict) =>
+        new(
+            Name,
+            verdict.Choice switch
+            {
+                "twoways" => "two-way",
+                "individual" or "time" => $"{verdict.Choice} effects",
+                null => verdict.Time switch
+                {
+                    true => "time effects; cannot tell of individual ones",
+                    false => "no time effects; cannot tell of individual ones",
+                    _ => "cannot tell",
+                },
+                _ => verdict.Choice,
+            },
+            verdict.Choice is null ? null : verdict.Choice != "pooled",
+            verdict is { Individual: null, Time: null } ? null : "individual_robust, time_robust",
+            verdict.Text
+        )
+        {
+            Detail = verdict,
+        };
+
+    public override IEnumerable<PanelWarning> Warnings(
+        TestDefinition test,
+        Outcome outcome,
+        FitAnalysis analysis,
+        TestOptions options
+    ) => EffectWarnings.For(test, analysis.Effects);
+
+    /// <summary>It answers whenever a test of each effect, allowing for the other, was run.</summary>
+    public override Conclusion? Conclude(Findings findings) =>
+        Usual.Chunk(2).Any(pair => pair.All(id => findings.Results.Any(run => run.Result.Id == id)))
+            ? ConclusionOf(EffectsChoice.Decide(this, findings.Analysis, findings.Level))
+            : null;
+}

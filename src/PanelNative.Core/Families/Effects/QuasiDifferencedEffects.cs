@@ -1,0 +1,174 @@
+using PanelNative.Models;
+using PanelNative.Numerics;
+using PanelNative.Panels;
+using PanelNative.Residuals;
+using PanelNative.Testing;
+
+namespace PanelNative.Families;
+
+/// <summary>
+/// With e the residuals after time effects alone, zₜ = eₜ − ρeₜ₋₁ is white unless there are individual effects, which add
+/// (1 − ρ)²σ²ᵤ to every product zₜzₛ. So the statistic sums q = Σzₜzₛ/m over each unit's pairs of its m rows. ρ comes
+/// from first differences (Han and Phillips 2010), which the effects cannot reach.
+/// </summary>
+internal sealed class QuasiDifferencedEffects
+{
+    /// <summary>
+    /// Units of unequal persistence remember longer than their mean root ρ does, but no longer than a root of
+    /// 1 − (1 − ρ) to this power (studies/constants.py, "effects").
+    /// </summary>
+    private const double MixtureExponent = 2.4;
+
+    private readonly Regression fit;
+    private readonly Layout layout;
+
+    private QuasiDifferencedEffects(EffectFits fits)
+    {
+        (fit, layout) = (fits[Effect.Time], fits.Panel.Layout);
+        (double root, double rootVariance) = Root();
+
+        bool persistent = root > 2 * Math.Sqrt(rootVariance);
+        double[] statistics = Statistics(
+            persistent ? [root, 1 - Math.Pow(1 - root, MixtureExponent)] : [root],
+            rootVariance
+        );
+        (Statistic, Cautious, Persistent) = (statistics[0], Math.Min(statistics[0], statistics[^1]), root > 0.5);
+        Outcome = new(Statistic)
+        {
+            Details = new() { ["autoregression"] = root, ["cautious_statistic"] = Cautious },
+            Warnings =
+            [
+                .. fits.Dropped(Effect.Time),
+                .. Statistic > 1.645 && Cautious < 1.645 ? [Persistence(root)] : Array.Empty<PanelWarning>(),
+            ],
+        };
+    }
+
+    public double Statistic { get; }
+
+    /// <summary>The statistic if the errors are as persistent as a mixture of units with that mean root can be.</summary>
+    public double Cautious { get; }
+
+    /// <summary>Little of an effect survives the filter, so finding none says little.</summary>
+    public bool Persistent { get; }
+
+    public Outcome Outcome { get; }
+
+    public static QuasiDifferencedEffects Of(FitAnalysis analysis) =>
+        analysis.Shared(() => new QuasiDifferencedEffects(analysis.Effects));
+
+    private static PanelWarning Persistence(double root) =>
+        new(
+            "serial_correlation",
+            $"The errors are persistent (root {Phrase.Fixed(root, 2)}), and if some units' are more so, that alone could pass for these individual effects.",
+            "Keep the individual effects: if they are absent, that costs only precision."
+        );
+
+    /// <summary>ρ = 1 + 2ΣΔeₜΔeₜ₋₁/ΣΔe²ₜ₋₁, and its variance clustered by unit.</summary>
+    private (double Root, double Variance) Root()
+    {
+        long[] positions = layout.Positions.ToArray();
+        double[] sums = fit.ReduceUnits(
+            5,
+            (totals, unit, e, scratch) =>
+            {
+                ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
+                double products = 0,
+                    squares = 0;
+                for (int first = 0, end; first < e.Length; first = end)
+                {
+                    end = Lag.RunEnd(positions, periods, first);
+                    if (end - first >= 3)
+                    {
+                        Span<double> change = scratch[..(end - first - 1)];
+                        e[(first + 1)..end].CopyTo(change);
+                        Vectors.AddScaled(change, e[first..], -1);
+                        products += Vectors.Dot(change[1..], change);
+                        squares +=
+                            Vectors.SumOfSquares(change) - (((change[0] * change[0]) + (change[^1] * change[^1])) / 2);
+                    }
+                }
+
+                (totals[0], totals[1]) = (totals[0] + products, totals[1] + squares);
+                (totals[2], totals[3], totals[4]) = (
+                    totals[2] + (products * products),
+                    totals[3] + (products * squares),
+                    totals[4] + (squares * squares)
+                );
+            }
+        );
+        if (!(sums[1] > 0))
+        {
+            throw new NotApplicableException("needs a unit with 3 consecutive periods and variation in them");
+        }
+
+        double ratio = sums[0] / sums[1],
+            spread = sums[2] - (2 * ratio * sums[3]) + (ratio * ratio * sums[4]);
+        return (
+            Math.Clamp(1 + (2 * ratio), -0.95, 1),
+            4 * Math.Max(0, spread) / (sums[1] * sums[1]) * layout.Units / (layout.Units - 1)
+        );
+    }
+
+    /// <summary>
+    /// Σq, at each root, over its deviation. A unit's q has variance 2Σzₜ²zₛ²/m², taken from centred z so that effects do
+    /// not inflate it, and is skewed like χ²(1). An error δ in the root moves its mean by 2δσ²/(1 − ρ) at most.
+    /// </summary>
+    private double[] Statistics(double[] roots, double rootVariance)
+    {
+        const int Terms = 4;
+        var lag = new Lag(layout, fewestRows: 2);
+        int[] places = [.. Enumerable.Repeat(-1, layout.Units)];
+        foreach ((int place, int unit) in lag.Units.Index())
+        {
+            places[unit] = place;
+        }
+
+        double[][] memories = [.. roots.Select(root => Memories(root, layout.Longest))];
+        double[] sums = fit.ReduceUnits(
+            Terms * roots.Length,
+            (totals, unit, e, scratch) =>
+            {
+                for (int k = 0; k < roots.Length && places[unit] >= 0; k++)
+                {
+                    Span<double> z = scratch[..lag.Layout.Length(places[unit])];
+                    lag.Difference(places[unit], e, roots[k], z);
+                    double m = z.Length,
+                        mean = Vectors.Centre(z, z),
+                        squares = Vectors.SumOfSquares(z);
+                    double variance =
+                        2
+                        * ((squares * squares) - Vectors.SumOfFourthPowers(z))
+                        / (m * (m + 1))
+                        / (1 - (3 * (m - 1) / (m * (m + 1))));
+                    totals[Terms * k] += (mean * mean * (m - 1)) - (squares / m);
+                    totals[(Terms * k) + 1] += variance;
+                    totals[(Terms * k) + 2] += variance * Math.Sqrt(8 * variance) * (m - 2) / m;
+                    totals[(Terms * k) + 3] += squares / (m - 1) * memories[k][z.Length];
+                }
+            }
+        );
+        return
+        [
+            .. sums.Chunk(Terms)
+                .Select(terms =>
+                {
+                    double variance = terms[1] + (terms[3] * terms[3] * rootVariance);
+                    return Tails.Deskew(terms[0] / Math.Sqrt(variance), terms[2] / Math.Pow(variance, 1.5));
+                }),
+        ];
+    }
+
+    /// <summary>(2/m)Σ(m − k)ρᵏ⁻¹ over the lags k, for each m: how fast a unit's mean q falls with the root, for σ² = 1.</summary>
+    private static double[] Memories(double root, int longest)
+    {
+        double[] byLength = new double[longest + 1];
+        double sum = 0;
+        for (int rows = 2; rows <= longest; rows++)
+        {
+            byLength[rows] = 2 * (sum = (sum * root) + rows - 1) / rows;
+        }
+
+        return byLength;
+    }
+}

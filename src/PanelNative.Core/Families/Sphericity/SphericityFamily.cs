@@ -1,0 +1,69 @@
+using PanelNative.Residuals;
+using PanelNative.Testing;
+
+namespace PanelNative.Families;
+
+internal sealed class SphericityFamily : Family
+{
+    public override string Id => "sphericity";
+
+    public override string Title => "Sphericity";
+
+    public override Hypothesis Hypothesis { get; } =
+        new(
+            "uncorrelated units with equal variances",
+            "cross-sectional dependence or heteroskedasticity",
+            Settings.Of(("dependence", "none"))
+        );
+
+    public override string[] Usual => ["john", "ju"];
+
+    protected override IEnumerable<TestDefinition> Definitions => [SphericityTests.John, SphericityTests.Unbiased];
+
+    public override IEnumerable<PanelWarning> Warnings(
+        TestDefinition test,
+        Outcome outcome,
+        FitAnalysis analysis,
+        TestOptions options
+    ) =>
+        [
+            .. ResidualWarnings.For(test, outcome, analysis, options),
+            .. analysis.Shape.Periods >= VarianceChecks.FewestPeriods
+                ? OfVariances(test, analysis.Shape, VarianceChecks.Of(analysis.Shape, analysis.Covariances.Sums))
+                : [],
+        ];
+
+    private static IEnumerable<PanelWarning> OfVariances(
+        TestDefinition test,
+        PanelShape panelShape,
+        VarianceChecks variances
+    )
+    {
+        double noise = Math.Sqrt(2 / panelShape.Units) * (1 + (Math.Max(0, variances.ExcessKurtosis) / 2));
+        if (
+            test.Weakness.HasFlag(Weakness.Heteroskedasticity)
+            && panelShape.Periods * variances.Dispersion / 2 > ResidualWarnings.HarmfulShift + (2.5 * noise)
+        )
+        {
+            yield return new(
+                "heteroskedasticity",
+                "The units' variances differ, and heteroskedasticity alone makes a sphericity test reject.",
+                "To ask about dependence alone, use combined."
+            );
+        }
+
+        if (
+            test.Weakness.HasFlag(Weakness.HeavyTails)
+            && variances.ExcessKurtosis
+                > Math.Max(2 * ResidualWarnings.HarmfulShift, 3 * Math.Sqrt(24 / panelShape.Rows))
+        )
+        {
+            yield return new(
+                "heavy_tails",
+                $"The residuals have heavy tails (kurtosis {Phrase.Number(variances.ExcessKurtosis + 3)}, where a "
+                    + "normal has 3), so a true null is rejected too often.",
+                "Use ju, which does not assume normal errors."
+            );
+        }
+    }
+}

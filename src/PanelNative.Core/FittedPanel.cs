@@ -1,0 +1,133 @@
+using PanelNative.Models;
+using PanelNative.Panels;
+using PanelNative.Reports;
+using PanelNative.Residuals;
+using PanelNative.Storage;
+using PanelNative.Testing;
+
+namespace PanelNative;
+
+/// <summary>A fit of either kind, from rows or from merged shards, ready to be described and tested.</summary>
+internal sealed class FittedPanel
+{
+    private readonly Fit? fit;
+    private readonly Estimate estimate;
+    private FitAnalysis? analysis;
+
+    public FittedPanel(Fit fit)
+    {
+        (this.fit, estimate) = (fit, fit.Estimate);
+        (Panel panel, Layout layout) = (fit.Panel, fit.Panel.Layout);
+        Summary = new FitSummary(
+            fit.Model.Name,
+            panel.Dynamic,
+            panel.Names[^1],
+            panel.Names[..^1],
+            panel.Units.Name,
+            panel.Periods.Name,
+            layout.Units,
+            layout.Periods,
+            layout.Rows,
+            layout.Balanced,
+            fit.Warnings
+        ).Of(fit.Model);
+    }
+
+    private FittedPanel(Shard shard)
+    {
+        (analysis, estimate) = shard.Open();
+        Summary = new FitSummary(
+            shard.Model,
+            false,
+            shard.Names[^1],
+            shard.Names[..^1],
+            shard.Unit,
+            shard.Time,
+            shard.Units,
+            shard.Periods.Length,
+            shard.Units * shard.Periods.Length,
+            true,
+            analysis.Warnings
+        ).Of(analysis.Shape.Model);
+    }
+
+    public FitSummary Summary { get; }
+
+    public FitAnalysis Analysis => analysis ??= new(fit!);
+
+    /// <summary>Null where a regressor was dropped. None if each unit has its own.</summary>
+    public Coefficient[] Coefficients =>
+        Summary.UnitSlopes
+            ? []
+            :
+            [
+                .. estimate.Names.Select(
+                    (name, k) =>
+                        new Coefficient(
+                            name,
+                            estimate.Coefficients.Span[k] * (fit is null ? 1 : estimate.Scale(fit.Panel, k))
+                                is var value
+                            && double.IsFinite(value)
+                                ? value
+                                : null
+                        )
+                ),
+            ];
+
+    public static FittedPanel Of(Archive archive, Series? matrix) =>
+        archive.Kind == ArchiveKind.Shard ? new(Shard.Load(archive)) : new(StoredFit.Load(archive, matrix));
+
+    /// <summary>
+    /// The fit with its rows; <paramref name="purpose"/> starts the error message if they are elsewhere.
+    /// </summary>
+    public Fit Rows(string purpose) => fit ?? TestRunner.Explain(purpose, () => Analysis.Fit);
+
+    public Table Table(string name)
+    {
+        Fit rows = Rows($"The table {Phrase.Quote(name)}");
+        Column[] columns = name switch
+        {
+            "residuals" => [Column.Of("residual", ResidualsInSourceOrder(rows))],
+            "units" => [rows.Panel.Units.ToColumn()],
+            "periods" => [rows.Panel.Periods.ToColumn()],
+            "coefficients" => rows.Model.HasUnitSlopes
+                ? [.. estimate.Names.Select((label, k) => Column.Of(label, CoefficientOfEachUnit(rows, k)))]
+                :
+                [
+                    .. Coefficients.Select(coefficient =>
+                        Column.Of(coefficient.Name, new[] { coefficient.Estimate ?? double.NaN })
+                    ),
+                ],
+            _ => throw Phrase.Unknown("table", name, ["residuals", "coefficients", "units", "periods"]),
+        };
+        return new(columns, []);
+    }
+
+    private static double[] ResidualsInSourceOrder(Fit fit)
+    {
+        double[] residuals = new double[fit.Panel.SourceLength];
+        Array.Fill(residuals, double.NaN);
+        ReadOnlySpan<double> values = fit.Residuals.Values.Span;
+        ReadOnlySpan<int> sources = fit.Panel.SourceRows.Span;
+        for (int row = 0; row < values.Length; row++)
+        {
+            residuals[sources.IsEmpty ? row : sources[row]] = values[row] * fit.Panel.Scales[^1];
+        }
+
+        return residuals;
+    }
+
+    private double[] CoefficientOfEachUnit(Fit rows, int coefficient)
+    {
+        (Panel panel, int units) = (rows.Panel, rows.Panel.Layout.Units);
+        double[] values = new double[panel.Units.Count];
+        Array.Fill(values, double.NaN);
+        for (int unit = 0; unit < units; unit++)
+        {
+            values[panel.UnitLevel(unit)] =
+                estimate.Coefficients.Span[(coefficient * units) + unit] * estimate.Scale(panel, coefficient);
+        }
+
+        return values;
+    }
+}

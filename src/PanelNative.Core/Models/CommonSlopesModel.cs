@@ -1,0 +1,75 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Models;
+
+/// <summary>A model that is least squares with slopes common to all units, after some transform.</summary>
+internal abstract class CommonSlopesModel : Model
+{
+    /// <summary>The least squares behind the transformed panel's fit.</summary>
+    public virtual Regression Regress(Panel panel, CrossProducts? known = null)
+    {
+        var sweep = new Sweep(panel, Effects);
+        return Regression.Of(panel, sweep, known) with
+        {
+            Means = HasIntercept ? [.. panel.Columns.Select((_, column) => sweep.Mean(column, 0))] : [],
+        };
+    }
+
+    public override Estimate Fit(Panel panel, Memory<double> residuals)
+    {
+        Regression regression = Regress(panel);
+        RequireFreedom(panel.Layout.Rows, regression.Absorbed + regression.Solution.Kept.Length);
+        (double[] slopes, PanelWarning[] warnings) =
+            panel.Dynamic && regression.Solution.Kept is [0, ..]
+                ? AllowForLag(regression)
+                : (regression.Solution.Slopes, []);
+        regression.Sweep.WriteResiduals(slopes, residuals);
+        Estimate estimate = Describe(panel.Names, regression.Solution, slopes, regression.Means, panel.Layout.Rows);
+        return estimate with
+        {
+            Warnings = [.. estimate.Warnings, .. regression.Warnings, .. warnings],
+            Freedom = regression.Freedom,
+        };
+    }
+
+    /// <summary><paramref name="means"/>, of every column, is used only for an intercept.</summary>
+    public Estimate Describe(string[] columns, LeastSquares solution, double[] slopes, double[] means, long rows)
+    {
+        string[] names = columns[..^1];
+        double[] coefficients = [.. slopes.Select((slope, k) => solution.Kept.Contains(k) ? slope : double.NaN)];
+        if (HasIntercept)
+        {
+            (names, coefficients) = (
+                [Estimate.Intercept, .. names],
+                [means[^1] - Vectors.Dot(slopes, means), .. coefficients]
+            );
+        }
+
+        double[] raw = solution.CrossProducts.RawSquares;
+        return new(names, coefficients, solution.Kept.Length)
+        {
+            Warnings = [.. solution.Warnings(columns, Effects)],
+            CrossProducts = solution.CrossProducts,
+            TermSquares =
+                (slopes.Select((slope, k) => slope * slope * raw[k]).Sum() + (Effects == Effect.Unit ? 0 : raw[^1]))
+                / rows,
+        };
+    }
+
+    public void RequireFreedom(long rows, long parameters)
+    {
+        if (rows <= parameters)
+        {
+            throw new PanelException(
+                $"Too few rows: the {Name} model has {Phrase.Count(parameters, "parameter")} and "
+                    + $"{Phrase.Count(rows, "usable row")}, which leaves no residuals. "
+                    + "It needs more periods or fewer regressors."
+            );
+        }
+    }
+
+    /// <summary>The slopes to report when the first regressor is the lagged response, and what bias remains.</summary>
+    protected virtual (double[] Slopes, PanelWarning[] Warnings) AllowForLag(Regression regression) =>
+        (regression.Solution.Slopes, DynamicBias.WithoutUnitEffects(regression));
+}

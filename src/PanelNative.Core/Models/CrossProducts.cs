@@ -1,0 +1,32 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Models;
+
+/// <summary>All that least squares needs to know of some rows.</summary>
+/// <param name="Factor">Of the swept regressors and response.</param>
+/// <param name="RawSquares">Each column's sum of squares before sweeping, which says how much of it is rounding.</param>
+internal sealed record CrossProducts(Triangle Factor, double[] RawSquares)
+{
+    public static CrossProducts Of(Panel panel, Sweep sweep)
+    {
+        int width = panel.Columns.Length;
+        return sweep.Reduce(
+            () => new CrossProducts(new Triangle(width), new double[width]),
+            (sums, block, first, end) =>
+            {
+                Range rows = panel.Layout.Start(first)..panel.Layout.Start(end);
+                for (int column = 0; column < width; column++)
+                {
+                    sums.RawSquares[column] += Vectors.SumOfSquares(panel.Columns[column].Span[rows]);
+                }
+
+                sums.Factor.Absorb(block, rows.End.Value - rows.Start.Value);
+            },
+            (a, b) => a.Absorb(b)
+        );
+    }
+
+    public CrossProducts Absorb(CrossProducts other) =>
+        new(Factor.Absorb(other.Factor), Vectors.Add(RawSquares, other.RawSquares));
+}

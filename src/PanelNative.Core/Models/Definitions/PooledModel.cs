@@ -1,0 +1,13 @@
+namespace PanelNative.Models;
+
+/// <summary>One regression with an intercept.</summary>
+internal sealed class PooledModel : CommonSlopesModel
+{
+    public override string Name => "pooled";
+
+    public override Effect Effects => Effect.None;
+
+    public override bool FitsEffectsAlone => true;
+
+    public override bool CanBeSharded => true;
+}

@@ -1,0 +1,16 @@
+namespace PanelNative.Models;
+
+/// <summary>Unit effects and common slopes.</summary>
+internal sealed class WithinModel : CommonSlopesModel
+{
+    public override string Name => "within";
+
+    public override Effect Effects => Effect.Unit;
+
+    public override bool FitsEffectsAlone => true;
+
+    public override bool CanBeSharded => true;
+
+    protected override (double[] Slopes, PanelWarning[] Warnings) AllowForLag(Regression regression) =>
+        DynamicBias.CorrectWithin(regression);
+}

@@ -1,0 +1,137 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Models;
+
+/// <summary>
+/// The pooled, one-way and two-way fits of a panel, each made once and only if asked for. No residuals are stored.
+/// </summary>
+internal sealed class EffectFits(Panel panel, (Effect Effects, CrossProducts Products)? known = null)
+{
+    private readonly Regression?[] fits = new Regression?[4];
+    private Triangle? betweenUnits,
+        betweenPeriods;
+    private PooledScores? scores;
+    private (double, double)? autocorrelation;
+
+    public Panel Panel => panel;
+
+    /// <summary>The factor of √T times the unit means about the grand mean. Balanced panels only.</summary>
+    public Triangle BetweenUnits =>
+        betweenUnits ??= Unchecked(Effect.None)
+            .Sweep.Reduce(
+                () => new Triangle(panel.Columns.Length),
+                (factor, block, first, end) =>
+                {
+                    int periods = panel.Layout.Periods;
+                    for (int column = 0; column < factor.Size; column++)
+                    {
+                        Span<double> row = block.Row(column);
+                        for (int k = 0; k < end - first; k++)
+                        {
+                            row[k] = Vectors.Sum(row.Slice(k * periods, periods)) / Math.Sqrt(periods);
+                        }
+                    }
+
+                    factor.Absorb(block, end - first);
+                },
+                (a, b) => a.Absorb(b)
+            );
+
+    /// <summary>The factor of √n times the period means about the grand mean. Balanced panels only.</summary>
+    public Triangle BetweenPeriods => betweenPeriods ??= FactorPeriodMeans();
+
+    public PooledScores Scores => scores ??= PooledScores.Of(panel.Layout, this[Effect.None]);
+
+    /// <summary>
+    /// The two-way residuals' first-order autocorrelation beyond what centring causes, and its z-score.
+    /// </summary>
+    public (double Correlation, double Score) Autocorrelation => autocorrelation ??= Autocorrelate();
+
+    /// <summary>A fit that leaves residuals to test.</summary>
+    public Regression this[Effect effects] =>
+        CanFit(effects)
+            ? Unchecked(effects)
+            : throw new NotApplicableException(
+                $"needs residuals from the model with {Describe(effects)}, which here "
+                    + $"{(fits[(int)effects] is null ? "is too large to fit" : "fits every row exactly")}"
+            );
+
+    public bool CanFit(Effect effects) =>
+        (effects != Effect.Both || TwoWaySystem.CanSolve(panel.Layout))
+        && Unchecked(effects) is { Freedom: > 0, Solution.FitsPerfectly: false };
+
+    /// <summary>For a restricted model, where it is enough that the larger one leaves residuals.</summary>
+    public Regression Unchecked(Effect effects)
+    {
+        if (fits[(int)effects] is not { } fit)
+        {
+            fits[(int)effects] = fit = Regression.Of(
+                panel,
+                new(panel, effects),
+                known?.Effects == effects ? known.Value.Products : null
+            );
+        }
+
+        return fit;
+    }
+
+    /// <summary>For methods that assume errors independent over time; each says what that does to it.</summary>
+    public PanelWarning SerialWarning(string consequence, string remedy) =>
+        new(
+            "serial_correlation",
+            $"The two-way residuals are serially correlated (first-order coefficient {Phrase.Fixed(Autocorrelation.Correlation, 2)}), which {consequence}.",
+            remedy
+        );
+
+    public PanelWarning[] Dropped(Effect effects) => [.. Unchecked(effects).Solution.Warnings(panel.Names, effects)];
+
+    private static string Describe(Effect effects) =>
+        effects switch
+        {
+            Effect.None => "no effects",
+            Effect.Unit => "individual effects",
+            Effect.Time => "time effects",
+            _ => "individual and time effects",
+        };
+
+    private Triangle FactorPeriodMeans()
+    {
+        var means = new Matrix(panel.Columns.Length, panel.Layout.Periods);
+        for (int column = 0; column < means.Rows; column++)
+        {
+            Vectors.Centre(Unchecked(Effect.Both).Sweep.Offsets(column), means.Row(column));
+        }
+
+        Vectors.Scale(means.Cells, Math.Sqrt(panel.Layout.Units));
+        return new Triangle(means.Rows).Absorb(means, means.Columns);
+    }
+
+    private (double, double) Autocorrelate()
+    {
+        Layout layout = panel.Layout;
+        long[] positions = layout.Positions.ToArray();
+
+        // Centring gives each of a unit's products of neighbours a mean of −1/(T(T − 1)), and about that variance.
+        double[] sums = this[Effect.Both]
+            .ReduceUnits(
+                3,
+                (totals, unit, own, _) =>
+                {
+                    if (own.Length <= 2 || Vectors.SumOfSquares(own) is not (> 0 and var squares))
+                    {
+                        return;
+                    }
+
+                    for (int first = 0, end; first < own.Length; first = end)
+                    {
+                        end = Lag.RunEnd(positions, layout.PeriodsOf(unit), first);
+                        totals[0] += Vectors.Dot(own[(first + 1)..end], own[first..]) / squares;
+                        totals[1] += (end - first - 1) / (own.Length * (own.Length - 1.0));
+                        totals[2] += (end - first - 1.0) / own.Length;
+                    }
+                }
+            );
+        return sums[1] == 0 ? (0, 0) : ((sums[0] + sums[1]) / sums[2], (sums[0] + sums[1]) / Math.Sqrt(sums[1]));
+    }
+}

@@ -1,0 +1,25 @@
+namespace PanelNative.Models;
+
+/// <summary>Every model. One listed here can be fitted and simulated from every binding.</summary>
+internal static class ModelCatalogue
+{
+    public static WithinModel Within { get; } = new();
+
+    public static TwoWayModel TwoWays { get; } = new();
+
+    public static HeterogeneousModel Heterogeneous { get; } = new();
+
+    public static GivenResiduals Residuals { get; } = new();
+
+    public static IReadOnlyList<Model> All { get; private set; } = [Within, TwoWays, new PooledModel(), Heterogeneous];
+
+    public static string[] Names => [.. All.Select(model => model.Name)];
+
+    public static Model Find(string name) =>
+        All.Append(Residuals).FirstOrDefault(model => model.Name == name) ?? throw Phrase.Unknown("model", name, Names);
+
+    /// <summary>The one that the settings name.</summary>
+    public static Model Of(Settings settings) => Find(settings.Text("model") ?? Within.Name);
+
+    public static void Add(Model model) => All = [.. All, model];
+}

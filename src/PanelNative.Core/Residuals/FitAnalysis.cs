@@ -1,0 +1,249 @@
+using PanelNative.Models;
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Residuals;
+
+/// <summary>
+/// What the tests of one call know about a fit. Each summary is computed when first needed, and shared.
+/// </summary>
+internal sealed class FitAnalysis
+{
+    private readonly Dictionary<Type, Lazy<object>> shared = [];
+    private readonly Dictionary<Model, FitAnalysis> refits = [];
+    private readonly Fit? fit;
+    private readonly PanelShape stated;
+    private readonly int[]? usable;
+    private readonly Series? residuals;
+    private readonly Lazy<GapPatterns?> patterns;
+    private RowMoments? correlations,
+        covariances,
+        ranks;
+    private NullShape? nullShape;
+    private PairSums? tileSums,
+        patternSums;
+    private (Neighbours Of, PairSums Sums)? localSums;
+    private PairExtremes? extremes;
+    private AssumptionChecks? checks;
+    private EffectFits? effects;
+
+    public FitAnalysis(Fit fit)
+    {
+        this.fit = fit;
+        usable = fit.Excluded.IsEmpty ? null : fit.UsableUnits();
+        residuals = usable is null ? fit.Residuals : fit.Residuals.Select(usable);
+        Layout layout = residuals.Layout;
+        stated = new(fit.Model, layout.Units, layout.Periods, layout.Rows, fit.Estimate.Rank, fit.TimeEffectsRemoved)
+        {
+            OwnRegressors = fit.Model.OwnRegressors(fit.Panel) is { } own
+                ? own.PeriodSeries.Length + Math.Min(own.Regressors, fit.Estimate.Rank)
+                : 0,
+        };
+        Warnings = fit.Warnings;
+        patterns = new(() => GapPatterns.IfCheaper(layout), LazyThreadSafetyMode.None);
+    }
+
+    /// <summary>From sums alone, as merged shards have them.</summary>
+    public FitAnalysis(
+        PanelShape panelShape,
+        PanelWarning[] warnings,
+        UnitSums standardised,
+        UnitSums centred,
+        NullShape shape
+    )
+    {
+        (stated, Warnings, nullShape) = (panelShape, warnings, shape);
+        correlations = new(standardised, panelShape.Units, () => standardised.Products.Gram!);
+        covariances = new(centred, panelShape.Units, () => centred.Products.Gram!);
+        patterns = new(() => null);
+    }
+
+    public PanelShape Shape =>
+        field ??= Removed is { } found
+            ? stated with
+            {
+                TimeEffectsRemoved = stated.TimeEffectsRemoved || found.TimeEffects,
+            }
+            : stated;
+
+    /// <summary>What bare residuals show of the fit that made them.</summary>
+    private RemovedTerms? Removed =>
+        fit is { HasData: false } ? field ??= new(fit, Residuals, Correlations.Sums) : null;
+
+    public PanelWarning[] Warnings { get; }
+
+    /// <summary>Some test of this call needs the whole T × T matrix, so the first pass over the rows should keep it.</summary>
+    public bool WantsTraces { get; set; }
+
+    public bool HasRows => fit is not null;
+
+    /// <summary>In the user's data, as numbered by neighbours.</summary>
+    public int UnitLevels => Fit.Panel.Units.Count;
+
+    public Fit Fit => fit ?? throw NoRows();
+
+    /// <summary>Of the usable units alone.</summary>
+    public Series Residuals => residuals ?? throw NoRows();
+
+    public RowMoments Correlations => correlations ??= RowMoments.Of(Residuals, RowForm.Standardised, WantsTraces);
+
+    public RowMoments Covariances => covariances ??= RowMoments.Of(Residuals, RowForm.Centred, WantsTraces);
+
+    public RowMoments Ranks => ranks ??= RowMoments.Of(Residuals, RowForm.Ranked, WantsTraces);
+
+    public NullShape NullShape => nullShape ??= BuildNullShape(keepGram: false);
+
+    public PairExtremes Extremes => extremes ??= PairExtremes.Of(Residuals);
+
+    public AssumptionChecks Checks => checks ??= new(Shape, Correlations.Sums, NullShape, MeasureFactorNoise);
+
+    public EffectFits Effects =>
+        effects ??= new(
+            Data,
+            Fit is { Model.FitsEffectsAlone: true, Estimate.CrossProducts: { } known }
+                ? (Fit.Model.Effects, known)
+                : null
+        );
+
+    public Panel Data =>
+        Fit.HasData
+            ? Fit.Data
+            : throw new NotApplicableException(
+                "needs the data, not just residuals, because it fits models of its own. Fit the panel from its "
+                    + "response and regressors"
+            );
+
+    /// <summary>The same data with a regression for each unit.</summary>
+    public FitAnalysis UnitRegressions => With(ModelCatalogue.Heterogeneous, "a regression for each unit");
+
+    /// <summary>What <see cref="Pairs"/> would cost, in the units of <see cref="PairTiles.Cost"/>.</summary>
+    public double PairCost => Shape.Balanced ? 0 : patterns.Value?.Cost ?? PairTiles.Cost(Residuals.Layout);
+
+    /// <summary>The regressors that were taken out of each unit on its own, if any.</summary>
+    public Panel? OwnRegressors =>
+        Shape.OwnRegressors > 0 ? Fit.Model.OwnRegressors(Fit.Panel) : Removed?.SharedRegressors;
+
+    /// <summary>The same data with unit effects alone.</summary>
+    public FitAnalysis Within => With(ModelCatalogue.Within, "the within fit");
+
+    /// <summary>
+    /// The directions across units in which something common was removed. A regression on the period means takes from
+    /// each unit in proportion to its variance, where time effects take the same from all.
+    /// </summary>
+    public IEnumerable<double[]> RemovedLoadings(int[] units, double[] variances) =>
+        [
+            .. Fit.Model.Loadings(Fit, units, variances),
+            .. Removed is { PeriodMeans: true }
+                ?
+                [
+                    [.. variances],
+                ]
+                : Array.Empty<double[]>(),
+        ];
+
+    /// <summary>The call's one summary of this type, made when first asked for. A failure is kept too.</summary>
+    public T Shared<T>(Func<T> make)
+        where T : class
+    {
+        if (!shared.TryGetValue(typeof(T), out Lazy<object>? summary))
+        {
+            shared[typeof(T)] = summary = new(make, LazyThreadSafetyMode.None);
+        }
+
+        return (T)summary.Value;
+    }
+
+    /// <summary>A usable unit's place in the fit's panel.</summary>
+    public int PanelUnit(int unit) => usable is null ? unit : usable[unit];
+
+    public string Label(int unit) => Fit.Panel.Units.Label(Fit.Panel.UnitLevel(PanelUnit(unit)));
+
+    public NullShape BuildNullShape(bool keepGram) =>
+        Shape.OwnRegressors > 0 && Fit.Model.OwnRegressors(Fit.Panel) is { } own
+            ? NullShape.Of(Residuals.Layout, own.Terms, (basis, unit) => basis.Build(own, PanelUnit(unit)), keepGram)
+            : NullShape.Of(Residuals.Layout, 0, null, keepGram);
+
+    /// <summary>By the cheapest method that gives the sums asked for; the others may be 0.</summary>
+    public PairSums Pairs(Neighbours? neighbours, bool squares = false, bool magnitudes = false)
+    {
+        PairSums sums;
+        if (neighbours is not null)
+        {
+            sums = (localSums = localSums?.Of == neighbours ? localSums : (neighbours, neighbours.Sum(this)))
+                .Value
+                .Sums;
+        }
+        else if (Shape.Balanced && !magnitudes)
+        {
+            sums = PairSums.OfBlock(
+                Shape.Pairs,
+                Shape.Periods,
+                Correlations.SumOfCorrelations,
+                squares ? Correlations.SumOfSquaredCorrelations : 0
+            );
+        }
+        else
+        {
+            sums =
+                !magnitudes && patterns.Value is { } plan
+                    ? patternSums ??= plan.Sum(Residuals)
+                    : tileSums ??= PairTiles.Sum(Residuals);
+        }
+
+        return sums.Count > 0
+            ? sums with
+            {
+                Candidates = neighbours?.Count ?? Shape.Pairs,
+            }
+            : throw new NotApplicableException(
+                $"needs a pair of {(neighbours is null ? "units" : "neighbours")} with at least 2 periods in common "
+                    + "and variation in them, and there is none"
+            );
+    }
+
+    /// <summary>Of a long panel, from the periods in its middle.</summary>
+    private FactorNoise MeasureFactorNoise()
+    {
+        (int periods, UnitSums sums) = (Shape.Periods, Correlations.Sums);
+        int width = Math.Min(periods, Products.Narrow),
+            first = (periods - width) / 2;
+        Matrix excess = sums.Products.Gram?.Block(first, width) ?? UnitRows.WindowGram(Residuals, first, width);
+        foreach (Matrix removed in new[] { NullShape.Means.Gram, NullShape.Slopes?.Gram }.OfType<Matrix>())
+        {
+            excess.Add(removed.Block(first, width));
+        }
+
+        return FactorNoise.Of(
+            excess,
+            (residuals?.Layout ?? Layout.Complete(1, periods)).Positions.Span[first..],
+            FactorNoise.CellVariance(Shape.Units, sums.FourthPowers, periods, Shape.MeanLength)
+        );
+    }
+
+    private static NotApplicableException NoRows() =>
+        new(
+            "needs the panel's rows, and a fit from shards holds only their sums. Gather the data, or a sample of its "
+                + "units, and fit that"
+        );
+
+    /// <summary>The same data under another model, which the message of a failure calls <paramref name="name"/>.</summary>
+    public FitAnalysis With(Model model, string name)
+    {
+        if (model == stated.Model)
+        {
+            return this;
+        }
+
+        Panel data = Data;
+        try
+        {
+            return refits.TryGetValue(model, out FitAnalysis? known)
+                ? known
+                : refits[model] = new(Estimator.Fit(data, model, Fit.Omissions));
+        }
+        catch (PanelException error)
+        {
+            throw new NotApplicableException($"needs {name}. {error.Message.TrimEnd('.')}");
+        }
+    }
+}

@@ -1,0 +1,100 @@
+using System.Numerics;
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Residuals;
+
+/// <summary>Sums over units of their rows v, in one pass. They stream, thread and shard.</summary>
+/// <param name="Total">Σ v.</param>
+/// <param name="FourthPowers">Σ Σₜ vₜ⁴.</param>
+/// <param name="SquaredLengths">Σ ‖v‖⁴, for centred rows.</param>
+/// <param name="Products">Σ vv'.</param>
+internal sealed record UnitSums(double[] Total, double FourthPowers, double SquaredLengths, RowProducts Products)
+{
+    public static UnitSums Of(Series series, RowForm form, bool keepGram = false)
+    {
+        (int units, int periods) = (series.Layout.Units, series.Layout.Periods);
+        keepGram |= RowProducts.IsCheap(periods);
+        return Work.Reduce(
+            units,
+            RowProducts.Parts(units, periods, keepGram),
+            (first, end) =>
+            {
+                var rows = new UnitRows(series, form);
+                double[] total = new double[Matrix.Pad(periods)],
+                    scales = new double[Matrix.Pad(RowBlocks.RowsFor(periods, end - first))];
+                int unit = first;
+                double fourthPowers = 0,
+                    squaredLengths = 0;
+                var products = new RowProducts.Builder(
+                    periods,
+                    end - first,
+                    keepGram,
+                    (block, count) =>
+                    {
+                        // Scaling a block at a time keeps each row from waiting for its own square root.
+                        for (int k = 0; k < count; k++)
+                        {
+                            scales[k] = Vectors.SumOfSquares(block.Row(k));
+                        }
+
+                        squaredLengths += form == RowForm.Centred ? Vectors.SumOfSquares(scales.AsSpan(0, count)) : 0;
+                        foreach (ref Vector<double> scale in Vectors.Lanes(scales.AsSpan(0, Matrix.Pad(count))))
+                        {
+                            scale =
+                                form == RowForm.Centred
+                                    ? Vector<double>.One
+                                    : Vector<double>.One / Vector.SquareRoot(scale);
+                        }
+
+                        fourthPowers += ScaleAndAdd(block, scales.AsSpan(0, count), total);
+                    },
+                    series.ByPeriod ? null : () => Prefetch.End(series.Values.Span[..series.Layout.Start(unit)])
+                );
+                for (; unit < end; unit++)
+                {
+                    rows.WriteUnscaled(unit, products.Next());
+                }
+
+                RowProducts finished = products.Finish();
+                return new UnitSums(total[..periods], fourthPowers, squaredLengths, finished);
+            },
+            (a, b) => a.Add(b)
+        );
+    }
+
+    public UnitSums Add(UnitSums other) =>
+        new(
+            Vectors.Add(Total, other.Total),
+            FourthPowers + other.FourthPowers,
+            SquaredLengths + other.SquaredLengths,
+            Products.Add(other.Products)
+        );
+
+    /// <summary>
+    /// Scales the block's rows, adds them into the total, and returns the sum of their fourth powers.
+    /// </summary>
+    private static double ScaleAndAdd(Matrix block, ReadOnlySpan<double> scales, double[] total)
+    {
+        Span<Vector<double>> cells = Vectors.Lanes(block.Cells),
+            totals = Vectors.Lanes(total);
+        int stride = block.Stride / Vectors.Width;
+        Vector<double> all = default;
+        for (int lane = 0; lane < totals.Length; lane++)
+        {
+            Vector<double> sum = default,
+                fourths = default;
+            for (int k = 0, at = lane; k < scales.Length; k++, at += stride)
+            {
+                Vector<double> value = cells[at] *= scales[k],
+                    square = value * value;
+                (sum, fourths) = (sum + value, fourths + (square * square));
+            }
+
+            totals[lane] += sum;
+            all += fourths;
+        }
+
+        return Vector.Sum(all);
+    }
+}

@@ -1,0 +1,80 @@
+using PanelNative.Residuals;
+
+namespace PanelNative.Testing;
+
+internal enum Tail
+{
+    Greater,
+    Less,
+    TwoSided,
+}
+
+/// <summary>The options of one call. Each test sees only those that it lists.</summary>
+internal sealed record TestOptions
+{
+    private const int MostResamples = 10_000_000;
+
+    public TestOptions(Settings settings, Neighbours? neighbours = null)
+    {
+        Neighbours = neighbours;
+        Tail = settings.Text("alternative") switch
+        {
+            null => null,
+            "greater" or "upper" => Testing.Tail.Greater,
+            "less" or "lower" => Testing.Tail.Less,
+            "two-sided" or "two.sided" or "two_sided" => Testing.Tail.TwoSided,
+            string other => throw Phrase.Unknown("alternative", other, ["greater", "less", "two-sided"]),
+        };
+        Weight = settings.Number("weight", 0.5, 0, 1);
+        Center = settings.Flag("center");
+        Factors = settings.Integer("factors", 1, 1, 100);
+        Regressors = settings.Has("regressors")
+            ? settings.Integer("regressors", 0, 0, Numerics.Budget.MostRegressors)
+            : null;
+        Seed = settings.Seed;
+        Resamples = settings.Integer("resamples", 0, 0, MostResamples);
+        Scheme = settings.Choice("scheme", "permutation", "permutation", "wild", "shift");
+        if (settings.Has("scheme") && Resamples == 0)
+        {
+            throw new PanelException(
+                "Option 'scheme' says how to resample, so it needs 'resamples' too; 999 is usual."
+            );
+        }
+    }
+
+    public static TestOptions Default { get; } = new(Settings.None);
+
+    public Neighbours? Neighbours { get; init; }
+
+    public Tail? Tail { get; init; }
+
+    public double Weight { get; }
+
+    public bool Center { get; }
+
+    public int Factors { get; }
+
+    public int? Regressors { get; }
+
+    public long Seed { get; init; }
+
+    public int Resamples { get; init; }
+
+    public string Scheme { get; }
+
+    public static string Name(Tail tail) =>
+        tail switch
+        {
+            Testing.Tail.Greater => "greater",
+            Testing.Tail.Less => "less",
+            _ => "two-sided",
+        };
+
+    public TestOptions For(TestDefinition test) =>
+        this with
+        {
+            Neighbours = test.OwnOptions.Contains("neighbours") ? Neighbours : null,
+            Tail = test.Distribution == TestDefinition.Normal ? Tail : null,
+            Resamples = Resamples > 0 && test.Options.Contains("resamples") ? Resamples : 0,
+        };
+}
