@@ -98,6 +98,7 @@ bench: setup-develop python r
 sizes: setup-develop python
 	$(PYTHON) -m studies.sizes
 	$(PYTHON) -m studies.verdict
+	$(PYTHON) -m studies.coverage
 
 constants: setup-develop python
 	$(PYTHON) -m studies.constants $(NAMES)

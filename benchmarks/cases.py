@@ -36,6 +36,10 @@ class Case:
             return [float(pn.read_csv(data)["y"].sum())]
         if self.task == "simulate":
             return list(pn.simulate("li_yao", n=100, T=100, tests=self.tests).rejection_rate.values())
+        if self.task == "estimate":
+            model, se = self.tests
+            fitted = pn.fit(data, "y ~ x1 + x2 + x3", unit="unit", time="time", model=model)
+            return list(fitted.estimates(se, small_sample=False).se.values())
         is_matrix = isinstance(data, np.ndarray)
         fit = pn.from_residuals(data) if is_matrix else pn.fit(data, "y ~ x1 + x2 + x3", unit="unit", time="time")
         return [result.statistic for result in fit.diagnose(self.tests or None).values()]
@@ -141,6 +145,24 @@ CASES = {
         ["f_individual_oneway", "honda_individual"],
         plm=True,
         repeats=15,
+    ),
+    "driscoll_kraay": Case(
+        "`fit`, `driscoll_kraay`; 5,000 × 20",
+        "500 times",
+        partial(frame, 5000, 20),
+        ["within", "driscoll_kraay"],
+        plm=True,
+        task="estimate",
+        repeats=31,
+    ),
+    "cce": Case(
+        "`cce` and its estimates; 5,000 × 20",
+        "100 times",
+        partial(frame, 5000, 20),
+        ["cce", "mean_group"],
+        plm=True,
+        task="estimate",
+        repeats=31,
     ),
     "grunfeld": Case("`fit`, `cd`; Grunfeld, 11 × 20", "", grunfeld, ["cd"], plm=True, repeats=501),
     "read": Case(

@@ -25,6 +25,10 @@ ours <- function(data) {
   if (task == "simulate") {
     return(panelnative::panel_simulate("li_yao", n = 100, "T" = 100, tests = tests)$rejection_rate)
   }
+  if (task == "estimate") {
+    fit <- panelnative::panel_fit(y ~ x1 + x2 + x3, data, c("unit", "time"), tests[1])
+    return(panelnative::panel_estimates(fit, tests[2], small_sample = FALSE)$se)
+  }
   given <- if (is.matrix(data)) list(data) else list(y ~ x1 + x2 + x3, data, c("unit", "time"))
   fit <- do.call(panelnative::panel_fit, given)
   vapply(panelnative::panel_diagnose(fit, tests)$tests, `[[`, 0, "statistic")
@@ -33,7 +37,13 @@ ours <- function(data) {
 # For dependence plm is timed on one test only, although we run two.
 with_plm <- function(data) {
   indexed <- plm::pdata.frame(data, c("unit", "time"))
+  if (tests[1] == "cce") {
+    return(sqrt(diag(stats::vcov(plm::pcce(y ~ x1 + x2 + x3, indexed)))))
+  }
   within <- plm::plm(y ~ x1 + x2 + x3, indexed)
+  if (task == "estimate") {
+    return(sqrt(diag(plm::vcovSCC(within, maxlag = 2))))
+  }
   if (tests[1] == "cd") {
     return(plm::pcdtest(within)$statistic)
   }
@@ -43,7 +53,7 @@ with_plm <- function(data) {
 
 work <- if (arguments[1] == "plm") with_plm else ours
 data <- if (task == "read") file.path(folder, "data.csv") else load_data()
-if (arguments[1] == "plm") invisible(loadNamespace("plm")) else panelnative::panel_set_threads(2)
+if (arguments[1] == "plm") suppressMessages(library(plm)) else panelnative::panel_set_threads(2)
 invisible(gc())
 writeLines("5", "/proc/self/clear_refs")
 before <- kilobytes("VmRSS")

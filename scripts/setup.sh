@@ -13,7 +13,8 @@ pypi=(hatchling numpy patsy)
 if [ "$1" = develop ]; then
   debian+=(g++ cmake pkg-config git libopenblas0-pthread flake8 python3-mypy python3-pytest python3-pandas python3-scipy
     python3-statsmodels python3-matplotlib python3-dask python3-distributed python3-mpmath python3-psutil
-    r-base-core r-base-dev r-cran-plm r-cran-testthat r-cran-lintr r-cran-roxygen2 r-cran-generics r-cran-tibble r-cran-remotes)
+    r-base-core r-base-dev r-cran-plm r-cran-testthat r-cran-lintr r-cran-roxygen2 r-cran-generics r-cran-tibble r-cran-remotes
+    r-cran-lmtest)
   pypi+=(flake8 mypy pytest pandas scipy statsmodels matplotlib 'dask[dataframe,distributed]' mpmath psutil)
 fi
 
@@ -35,7 +36,7 @@ else
   [ -x .venv/bin/pip ] || python3 -m venv .venv
   .venv/bin/pip install --quiet "${pypi[@]}"
   if [ "$1" = develop ]; then
-    Rscript -e 'wanted <- c("plm", "testthat", "lintr", "roxygen2", "generics", "tibble", "remotes")' \
+    Rscript -e 'wanted <- c("plm", "testthat", "lintr", "roxygen2", "generics", "tibble", "remotes", "lmtest")' \
       -e 'absent <- setdiff(wanted, rownames(installed.packages())); if (length(absent)) install.packages(absent)'
   fi
 fi

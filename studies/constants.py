@@ -50,6 +50,13 @@ def blend() -> None:
         print(f"  n = {n}: size {found[0]} own, {found[1]} model; power {found[2]} own, {found[3]} model")
 
 
+def contrasts() -> None:
+    """FarLm.AbsorbedByContrast: the mean that the statistic has left after time effects, with that correction in it."""
+    for n in 8, 15, 30:
+        z = pn.simulate("persistent", n=n, T=20, model="twoways", tests=["lm_far"], reps=10000).statistics["lm_far"]
+        print(f"  n = {n}: {z.mean():.3f}, of which the correction is {0.7 / n:.3f}")
+
+
 def ranks() -> None:
     """FilteredMax's freedom less ρ²: normal scores' correlations' tail over the Beta law's, without and with it."""
     T = 14
@@ -70,7 +77,7 @@ def shares() -> None:
     n, T = SHAPES[1]
     tests = ["cd_filtered", "lm_far", "max_filtered"]
     runs = [pn.simulate("persistent", n=n, T=T, tests=tests, **dependence(name, n, T)).pvalues for name in FLOORS]
-    for split in (1 / 3, 1 / 3, 1 / 3), (0.42, 0.46, 0.12), (0.48, 0.5, 0.02):
+    for split in (1 / 3, 1 / 3, 1 / 3), (0.44, 0.49, 0.07), (0.48, 0.5, 0.02):
         print(
             f"  {np.round(split, 2)}:",
             [np.any([run[id] < 1 - 0.95**w for id, w in zip(tests, split)], axis=0).mean() for run in runs],
@@ -136,7 +143,9 @@ def decays() -> None:
 STUDIES: dict[str, Callable[[], None]] = {
     "filter": filter_study,
     "leak": leak.study,
-    **{study.__name__: study for study in (weights, blend, ranks, shares, pet, skew, effects, split, decays)},
+    **{
+        study.__name__: study for study in (weights, blend, contrasts, ranks, shares, pet, skew, effects, split, decays)
+    },
 }
 
 if __name__ == "__main__":

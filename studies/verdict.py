@@ -18,7 +18,7 @@ NULLS: dict[str, Settings] = {
     "independent over time": dict(ar=0),
     "persistent": {},
     "unequal AR and MA, volatile": dict(ar_max=0.9, ma_max=0.7, volatility_path=1),
-    "persistent, unit trends": dict(trend=0.3),
+    "persistent, unit trends": dict(trends=0.3),
     "persistent, volatile": dict(volatility_path=1),
     "unit seasons": dict(ar=0, seasonal=0.7),
 }

@@ -1,3 +1,5 @@
+using PanelNative.Families;
+using PanelNative.Inference;
 using PanelNative.Models;
 using PanelNative.Panels;
 using PanelNative.Reports;
@@ -81,6 +83,11 @@ internal sealed class FittedPanel
     /// The fit with its rows; <paramref name="purpose"/> starts the error message if they are elsewhere.
     /// </summary>
     public Fit Rows(string purpose) => fit ?? TestRunner.Explain(purpose, () => Analysis.Fit);
+
+    public Estimates Estimates(Settings settings) =>
+        TestRunner
+            .Explain("Estimating the standard errors", () => Estimation.Of(Analysis))
+            .Run(settings, () => new DependenceVerdict(Analysis, Settings.None.Level).Decide([]).Dependence == true);
 
     public Table Table(string name)
     {

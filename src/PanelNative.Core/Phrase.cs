@@ -44,6 +44,12 @@ internal static class Phrase
     public static string Fixed(double value, int decimals) =>
         value.ToString($"F{decimals}", CultureInfo.InvariantCulture);
 
+    /// <summary>With this many significant digits, trailing zeros too.</summary>
+    public static string Digits(double x, int digits) =>
+        Math.Abs(x) is >= 1e-5 and < 1e9
+            ? Fixed(x, Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(Math.Abs(x)))))
+            : Number(x, digits);
+
     /// <summary>A statistic, as a table shows it.</summary>
     public static string Figure(double x) =>
         x == 0 || Math.Abs(x) is >= 1e-3 and < 1e9 ? Fixed(x, Math.Abs(x) < 1 ? 4 : 3) : Number(x, 4);

@@ -149,6 +149,37 @@ internal static unsafe class Exports
             }
         );
 
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_estimates")]
+    private static Status Estimate(Context* context, Fitted* fit, Options* options, Buffer* report) =>
+        Guard(context, () => new Output(report).Write(Report.OfEstimates(Inputs.Fit(fit), Inputs.Settings(options))));
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_compare")]
+    private static Status Compare(Context* context, byte** reports, long count, Options* options, Buffer* report) =>
+        Guard(
+            context,
+            () =>
+                new Output(report).Write(
+                    Report.OfComparison([.. Inputs.Ids(reports, count).Select(Report.Parse)], Inputs.Settings(options))
+                )
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_refit")]
+    private static Status Refit(Context* context, Fitted* fit, Options* options, Buffer* refit) =>
+        Guard(
+            context,
+            () =>
+            {
+                (Output output, Settings settings) = (new(refit), Inputs.Settings(options));
+                settings.AllowOnly(["model"]);
+                Model model = ModelCatalogue.Of(settings);
+                ArchiveWriter writer = StoredFit.Writer(output.Allocate, model);
+                output.Length = StoredFit.Save(
+                    Estimator.Refit(Inputs.Fit(fit).Rows("Refitting"), model, writer),
+                    writer
+                );
+            }
+        );
+
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_moments")]
     private static Status Moments(Context* context, Fitted* fit, Buffer* report) =>
         Guard(context, () => new Output(report).Write(Report.OfMoments(Inputs.Fit(fit))));

@@ -23,7 +23,7 @@ def stored_values(*quantities):
         pytest.param(row, id=f"{source}-{row.data}-{row.model}-{row.quantity}-{row.term}")
         for source, table in tables.items()
         for row in table.itertuples()
-        if any(re.fullmatch(pattern, row.quantity) for pattern in quantities) and row.model != "random"
+        if any(re.fullmatch(pattern, row.quantity) for pattern in quantities)
     ]
 
 

@@ -97,14 +97,20 @@ def cd_filtered(U, added=0.0):
     return judge(V, V**2 @ V.T**2 * length / (length - 1) * bartlett(U), added=added)
 
 
-def lm_far(U, bases=None, windows=1):
-    """`bases` has QQ'/m for each unit with regressors of its own."""
+def lm_far(U, bases=None, own=0, windows=1):
+    """`bases` has QQ'/m for each unit with `own` regressors of its own."""
     squares, edges = U[:, :, None] * U[:, None, :], np.arange(windows + 1) * U.shape[1] // windows
     V = np.hstack([[far(square[a:b, a:b]) for square in squares] for a, b in zip(edges, edges[1:])])
     if bases is not None:
-        removed = np.array([far(basis) for basis in bases])
-        direction = removed.sum(axis=0) / np.linalg.norm(removed.sum(axis=0))
-        V = V + removed - np.outer((V + removed) @ direction, direction)
+        seen, T = np.isfinite(U), U.shape[1]
+        freedom, lags = seen.sum(axis=1) - 1 - own, abs(np.arange(T)[:, None] - np.arange(T))
+        removed, weights = np.array([far(basis) for basis in bases]), seen.T @ (1 / freedom)
+        projections = np.nansum(bases, axis=0) + seen.T / (freedom * seen.sum(axis=1)) @ seen
+        M = np.eye(T) - projections / np.sqrt(np.outer(weights, weights))
+        memories = [M @ np.where(lags, decay ** (lags - 1).clip(0), 0) @ M for decay in (0.8, 0, 0.95, 0.5, -0.5)]
+        directions = [removed.sum(axis=0), *(far(np.outer(weights, weights) * memory) for memory in memories)]
+        basis = np.linalg.qr(np.transpose(directions))[0]
+        V = (V + removed) - (V + removed) @ basis @ basis.T
     length = np.isfinite(U).sum() / len(U) / windows
     left = 1 - 4 / length
     return judge(V, V**2 @ V.T**2 / left * bartlett(U) ** 2, np.sqrt(8 * left / windows) * left)

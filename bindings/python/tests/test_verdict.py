@@ -90,7 +90,7 @@ def test_time_effects_are_noticed_in_bare_residuals():
 @pytest.mark.parametrize(
     "settings",
     [
-        dict(n=10, T=20, trend=0.3),
+        dict(n=10, T=20, trends=0.3),
         dict(n=46, T=16, ar=0, seasonal=0.7, missing=0.15),
         dict(n=140, T=9, ar_max=0.9, ma_max=0.7, volatility_path=1),
         dict(n=100, T=17, covariates="trending", k=4, staggered=0.7, missing=0.08),

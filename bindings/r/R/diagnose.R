@@ -10,6 +10,7 @@
 #'   Other options go to the tests that take them.
 #' @return A `panel_report`: a list of `verdict`, `effects` (`"pooled"`, `"individual"`, `"time"` or `"twoways"`;
 #'   `NULL` if it cannot tell),
+#'   `next_step` (its `text`, the `model` or `se` advised, and the `call`),
 #'   `tests` (a list of `htest` objects by id) and `skipped` (the reasons, by id). `report[["cd"]]` is one test.
 #'   `tidy()`, `summary()` and `as.data.frame()` give a row for each test, and `glance()` the verdict.
 #' @examples
@@ -30,11 +31,14 @@ panel_diagnose <- function(x, tests = NULL, data = NULL, index = NULL, ..., mode
   fields <- list(
     verdict = as_verdict(report$verdict),
     effects = report$effects$choice,
+    next_step = as_next_step(report$next_step),
     tests = stats::setNames(results, vapply(results, `[[`, "", "id")),
     skipped = stats::setNames(skipped$reason, skipped$id)
   )
   new_result(fields, "panel_report", json)
 }
+
+as_next_step <- function(step) if (!is.null(step)) c(step[c("model", "se", "text")], list(call = step$calls[["r"]]))
 
 pair_fields <- list(first = "", second = "", correlation = 0, periods = 0)
 

@@ -5,10 +5,11 @@
 #'
 #' @param x A formula, which may have factors, transformations and interactions, or be `y ~ 1`. Or a fitted plm
 #'   model, a pseries of residuals, or a matrix of residuals with a row for each unit and `NA` for gaps. A plm
-#'   within or pooling model is refitted from its data, so every test applies; any other gives its residuals.
+#'   model that has a twin here is refitted from its data, so every test applies; any other gives its residuals.
 #' @param data A data frame, tibble or pdata.frame, or the path of a CSV file.
 #' @param index The names of the unit and time columns. A pdata.frame has its own.
-#' @param model `"within"` (the default), `"twoways"`, `"pooled"` or `"heterogeneous"`.
+#' @param model `"within"` (the default), `"twoways"`, `"pooled"`, `"heterogeneous"`, `"time"`, `"fd"`, `"random"`,
+#'   `"cce"` or `"cce_pooled"`.
 #' @param dynamic Add the lagged response?
 #' @param subset A condition that picks rows of `data`.
 #' @param dates `"dmy"` or `"mdy"`, for periods written like 01/02/2024.
@@ -25,6 +26,11 @@ panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALS
                       time_effects = NULL) {
   as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects)
 }
+
+#' @rdname panel_fit
+#' @param fit A `panel_fit`, whose data `panel_refit()` fits with another `model`.
+#' @export
+panel_refit <- function(fit, model) new_fit(native(c_refit, stored(fit), as_settings(list(model = model)))[[1]])
 
 as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL) {
   if (inherits(x, "formula")) {
@@ -85,7 +91,7 @@ fit_plm <- function(x, time_effects) {
   model <- plm_twin(x)
   if (!is.null(model) && is.null(time_effects)) {
     response <- stats::setNames(list(as.vector(x$model[[1]])), names(x$model)[1])
-    regressors <- design_columns(stats::model.matrix(x, model = "pooling"))
+    regressors <- design_columns(stats::model.matrix(x$model, model = "pooling"))
     return(fit_columns(c(attr(x$model, "index")[1:2], response, regressors), list(model = model)))
   }
   residuals <- stats::residuals(x)
@@ -106,12 +112,28 @@ plm_time_effects <- function(x) {
 
 # The model of ours that has the same residuals, if there is one.
 plm_twin <- function(x) {
-  plain <- all(class(x)[1] == "plm", is.null(x$weights), is.null(x$args$restrict.matrix), all.names(x$formula) != "|")
-  if (plain && x$args$model == "within") {
-    switch(x$args$effect, individual = "within", twoways = "twoways")
-  } else if (plain && x$args$model == "pooling" && "(Intercept)" %in% names(x$coefficients)) {
-    "pooled"
+  if (!all(is.null(x$weights), is.null(x$args$restrict.matrix), all.names(stats::formula(x)) != "|")) {
+    return(NULL)
   }
+  intercept <- "(Intercept)" %in% names(x$coefficients)
+  trend <- isTRUE(eval(x$call$trend))
+  switch(paste(class(x)[1], x$args$model, if (class(x)[1] == "plm") x$args$effect else trend),
+    "plm within individual" = "within",
+    "plm within twoways" = "twoways",
+    "plm within time" = "time",
+    "plm pooling individual" = ,
+    "plm pooling time" = ,
+    "plm pooling twoways" = if (intercept) "pooled",
+    "plm fd individual" = if (intercept) "fd",
+    "plm random individual" = if (intercept && is_swamy_arora(x)) "random",
+    "pmg cmg FALSE" = ,
+    "pcce mg FALSE" = "cce",
+    "pcce p FALSE" = "cce_pooled"
+  )
+}
+
+is_swamy_arora <- function(x) {
+  all(x$args$random.method %||% "swar" == "swar", is.null(x$args$random.models), is.null(x$args$random.dfcor))
 }
 
 fit_matrix <- function(x, time_effects) {

@@ -3,7 +3,7 @@
 #' `panel_format()` gives a result as text. `panel_save_html()` writes one self-contained page with the verdict,
 #' the tables and the pictures. Names from your data are escaped in every format.
 #'
-#' @param x A fit, test, report, moments or simulation.
+#' @param x A fit or any result.
 #' @param format `"markdown"`, `"latex"` (which needs booktabs), `"table"`, `"csv"`, `"json"` or `"html"`.
 #' @return One string; `panel_save_html()` returns its path, invisibly.
 #' @examples
@@ -35,7 +35,7 @@ panel_save_html <- function(fit, path, report = panel_diagnose(fit), title = NUL
 render <- function(x, settings) {
   require_readable(x)
   if (!is.character(attr(x, "json"))) abort("This result has no formatted form; it is a plain data frame.")
-  native_text(c_format_report, attr(x, "json"), as_settings(c(settings, test = attr(x, "test"))))
+  native_text(c_format_report, attr(x, "json"), as_settings(c(settings, test = attr(x, "test"), language = "r")))
 }
 
 # A result's table, as the library lays it out. `columns` picks some, and its names rename them.
@@ -64,6 +64,12 @@ print.panel_report <- print_result
 
 #' @export
 print.panel_moments <- print_result
+
+#' @export
+print.panel_estimates <- print_result
+
+#' @export
+print.panel_comparison <- print_result
 
 #' @export
 print.panel_simulation <- print_result

@@ -1,3 +1,4 @@
+using PanelNative.Families;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -6,7 +7,12 @@ namespace PanelNative.Diagnostics;
 internal sealed record SkippedTest(string Id, string Reason);
 
 /// <summary>Many tests on one fit, sharing their work.</summary>
-internal sealed record Diagnosis(Conclusion[] Conclusions, TestResult[] Tests, SkippedTest[] Skipped)
+internal sealed record Diagnosis(
+    Conclusion[] Conclusions,
+    TestResult[] Tests,
+    SkippedTest[] Skipped,
+    NextStep? Next = null
+)
 {
     /// <summary>About a second of work on pairs, in the units of <see cref="PairTiles.Cost"/>.</summary>
     private const double LongestUnasked = 5e10;
@@ -69,12 +75,29 @@ internal sealed record Diagnosis(Conclusion[] Conclusions, TestResult[] Tests, S
             }
         }
 
-        IEnumerable<Conclusion?> conclusions = Catalogue.Families.Select(family =>
-            family.Conclude(
-                new(analysis, results.FindAll(run => run.Result.Family == family.Id), level, options.Seed, judged)
-            )
+        Conclusion[] conclusions =
+        [
+            .. Catalogue
+                .Families.Select(family =>
+                    family.Conclude(
+                        new(
+                            analysis,
+                            results.FindAll(run => run.Result.Family == family.Id),
+                            level,
+                            options.Seed,
+                            judged
+                        )
+                    )
+                )
+                .OfType<Conclusion>(),
+        ];
+        Verdict? verdict = conclusions.Select(conclusion => conclusion.Detail).OfType<Verdict>().SingleOrDefault();
+        return new(
+            conclusions,
+            [.. results.Select(run => run.Result)],
+            [.. skipped],
+            unasked && verdict is not null ? NextStep.Of(analysis, verdict) : null
         );
-        return new([.. conclusions.OfType<Conclusion>()], [.. results.Select(run => run.Result)], [.. skipped]);
     }
 
     private static void RequireQuick(TestDefinition test, FitAnalysis analysis)

@@ -7,14 +7,17 @@ namespace PanelNative.Models;
 internal abstract class CommonSlopesModel : Model
 {
     /// <summary>The least squares behind the transformed panel's fit.</summary>
-    public virtual Regression Regress(Panel panel, CrossProducts? known = null)
-    {
-        var sweep = new Sweep(panel, Effects);
-        return Regression.Of(panel, sweep, known) with
-        {
-            Means = HasIntercept ? [.. panel.Columns.Select((_, column) => sweep.Mean(column, 0))] : [],
-        };
-    }
+    public virtual Regression Regress(Panel panel, CrossProducts? known = null) =>
+        WithMeans(Regression.Of(panel, new(panel, Effects), known));
+
+    /// <summary>Adds what an intercept needs, if the model has one and it is not there yet.</summary>
+    public Regression WithMeans(Regression regression) =>
+        HasIntercept && regression.Means.Length == 0
+            ? regression with
+            {
+                Means = [.. regression.Panel.Columns.Select((_, column) => regression.Sweep.Mean(column, 0))],
+            }
+            : regression;
 
     public override Estimate Fit(Panel panel, Memory<double> residuals)
     {
@@ -49,11 +52,13 @@ internal abstract class CommonSlopesModel : Model
         double[] raw = solution.CrossProducts.RawSquares;
         return new(names, coefficients, solution.Kept.Length)
         {
-            Warnings = [.. solution.Warnings(columns, Effects)],
+            Warnings = [.. solution.Warnings(columns, RemovesTimeEffects ? Effects | Effect.Time : Effects)],
             CrossProducts = solution.CrossProducts,
             TermSquares =
-                (slopes.Select((slope, k) => slope * slope * raw[k]).Sum() + (Effects == Effect.Unit ? 0 : raw[^1]))
-                / rows,
+                (
+                    slopes.Select((slope, k) => slope * slope * raw[k]).Sum()
+                    + (Effects == Effect.Unit && FitsEffectsAlone ? 0 : raw[^1])
+                ) / rows,
         };
     }
 

@@ -40,7 +40,43 @@ internal static class Estimator
     {
         omissions ??= new();
         RequireShape(data.Layout.Units, data.Layout.Longest, omissions);
-        return FitTransformed(model.Transform(data), model, omissions, arrays) with { Data = data };
+        Fit fit = FitTransformed(model.Transform(data), model, omissions, arrays) with { Data = data };
+        return data.Layout.Rows - fit.Panel.Layout.Rows is > 0 and var lost
+            ? fit with
+            {
+                Estimate = fit.Estimate with
+                {
+                    Warnings =
+                    [
+                        new(
+                            "no_lag",
+                            $"The {model.Name} model left out {Phrase.Count(lost, "row")} without the earlier periods that it needs.",
+                            "Nothing, unless the gaps are unexpected."
+                        ),
+                        .. fit.Estimate.Warnings,
+                    ],
+                },
+            }
+            : fit;
+    }
+
+    /// <summary>Another model of a fit's data.</summary>
+    public static Fit Refit(Fit fit, Model model, ArraySource arrays)
+    {
+        if (!fit.HasData || !model.HasData)
+        {
+            throw new PanelException(
+                "Refitting needs the data, not just residuals. Fit the panel from its response and regressors."
+            );
+        }
+
+        arrays.Reserve(fit.Data, fit.Data.Columns.Length + 1);
+        foreach ((int k, ReadOnlyMemory<double> column) in fit.Data.Columns.Index())
+        {
+            column.CopyTo(arrays.Take($"column{k}", column.Length));
+        }
+
+        return Fit(fit.Data, model, fit.Omissions, arrays);
     }
 
     /// <summary>The setting intercept is false where the user's formula took it out.</summary>

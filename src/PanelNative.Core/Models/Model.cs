@@ -30,6 +30,9 @@ internal abstract class Model
 
     public virtual bool HasUnitSlopes => false;
 
+    /// <summary>Its usual standard errors come from the spread of the units' own slopes.</summary>
+    public virtual bool AveragesUnitSlopes => HasUnitSlopes;
+
     /// <summary>False where the residuals were made elsewhere.</summary>
     public virtual bool HasData => true;
 
@@ -37,6 +40,9 @@ internal abstract class Model
 
     /// <summary>It is least squares on the data as given, after its <see cref="Effects"/> and nothing else.</summary>
     public virtual bool FitsEffectsAlone => false;
+
+    /// <summary>The nearest model that also takes out what is common to the units; null if this one does.</summary>
+    public virtual Model? WithTimeEffects => RemovesTimeEffects ? null : ModelCatalogue.TwoWays;
 
     /// <summary>The rows and columns that it regresses. There is one residual for each of these rows.</summary>
     public virtual Panel Transform(Panel data) => data;
@@ -50,12 +56,6 @@ internal abstract class Model
     /// <summary>The terms that it takes out of each unit on its own, if any.</summary>
     public virtual Panel? OwnRegressors(Panel panel) => null;
 
-    /// <summary>
-    /// If it removes time effects: how much of each common term it took from each unit, given the units' variances.
-    /// <paramref name="units"/> are their places in the fit's panel.
-    /// </summary>
-    public virtual IEnumerable<double[]> Loadings(Fit fit, int[] units, double[] variances) =>
-        [
-            [.. units.Select(_ => 1.0)],
-        ];
+    /// <summary>If it regresses each unit on period means: these units' coefficients on each of the first few.</summary>
+    public virtual double[][] Loadings(Fit fit, int[] units) => [];
 }

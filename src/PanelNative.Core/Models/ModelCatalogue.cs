@@ -9,9 +9,20 @@ internal static class ModelCatalogue
 
     public static HeterogeneousModel Heterogeneous { get; } = new();
 
+    public static PooledModel Pooled { get; } = new();
+
+    public static TimeModel Time { get; } = new();
+
+    public static RandomEffectsModel Random { get; } = new();
+
+    public static CceModel Cce { get; } = new();
+
+    public static PooledCceModel CcePooled { get; } = new();
+
     public static GivenResiduals Residuals { get; } = new();
 
-    public static IReadOnlyList<Model> All { get; private set; } = [Within, TwoWays, new PooledModel(), Heterogeneous];
+    public static IReadOnlyList<Model> All { get; private set; } =
+    [Within, TwoWays, Pooled, Heterogeneous, Time, new FirstDifferenceModel(), Random, Cce, CcePooled];
 
     public static string[] Names => [.. All.Select(model => model.Name)];
 

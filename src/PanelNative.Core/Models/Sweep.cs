@@ -10,12 +10,15 @@ internal sealed class Sweep
 {
     private readonly Panel panel;
     private readonly Effect effects;
+    private readonly bool asGiven;
 
     /// <summary>For each column, what to subtract in each period.</summary>
     private readonly double[][] offsets = [];
 
     /// <summary>The same for every row of a balanced block.</summary>
     private readonly double[][] repeatedOffsets = [];
+
+    private Sweep(Panel panel) => (this.panel, asGiven) = (panel, true);
 
     public Sweep(Panel panel, Effect effects)
     {
@@ -63,6 +66,9 @@ internal sealed class Sweep
 
     /// <summary>The degrees of freedom that the intercept and effects use.</summary>
     public int Parameters { get; }
+
+    /// <summary>Hands out columns that need no sweeping.</summary>
+    public static Sweep Nothing(Panel panel) => new(panel);
 
     /// <summary>A series with its unit and time effects removed.</summary>
     public static Series WithoutEffects(Layout layout, ReadOnlyMemory<double> values)
@@ -125,6 +131,12 @@ internal sealed class Sweep
     private void Load(int column, int first, int end, Span<double> row)
     {
         Layout layout = panel.Layout;
+        if (asGiven)
+        {
+            panel.Columns[column].Span[layout.Start(first)..layout.Start(end)].CopyTo(row);
+            return;
+        }
+
         Span<double> block = Level(column, first, end, row);
         if (effects == Effect.Unit)
         {

@@ -49,6 +49,17 @@ internal sealed class Matrix
 
     public ref double this[int row, int column] => ref data[origin + (row * Stride) + column];
 
+    public static Matrix Of(int size, Func<int, int, double> cell)
+    {
+        var matrix = new Matrix(size, size);
+        for (int k = 0; k < size * size; k++)
+        {
+            matrix[k / size, k % size] = cell(k / size, k % size);
+        }
+
+        return matrix;
+    }
+
     public static int Pad(int count) => (count + Line - 1) & -Line;
 
     public Span<double> Row(int row) => data.AsSpan(origin + (row * Stride), Columns);
@@ -62,6 +73,8 @@ internal sealed class Matrix
         }
     }
 
+    public double[] Diagonal() => [.. Enumerable.Range(0, Rows).Select(i => this[i, i])];
+
     public double Trace() => Enumerable.Range(0, Rows).Sum(i => this[i, i]);
 
     public double SumOfSquares()
@@ -73,6 +86,12 @@ internal sealed class Matrix
         }
 
         return total;
+    }
+
+    public Matrix Scale(double factor)
+    {
+        Vectors.Scale(Cells, factor);
+        return this;
     }
 
     public Matrix Add(Matrix other)

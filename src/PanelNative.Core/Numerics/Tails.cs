@@ -20,6 +20,31 @@ internal static class Tails
     public static double Skew(double z, double skewness) =>
         Math.Abs(skewness) < 1e-8 ? z : (Math.Pow(1 + ((z - (skewness / 6)) * skewness / 6), 3) - 1) * 2 / skewness;
 
+    /// <summary>P(|t| ≥ |x|), for the normal if there are no degrees of freedom.</summary>
+    public static double TwoSidedT(double x, double? df) =>
+        df is { } freedom ? F(x * x, 1, freedom) : 2 * Normal(Math.Abs(x));
+
+    /// <summary>The t with upper tail p, which is at most a half.</summary>
+    public static double TQuantile(double p, double? df)
+    {
+        double low = NormalQuantile(p),
+            high = low + 1;
+        while (df is not null && TwoSidedT(high, df) > 2 * p)
+        {
+            high *= 2;
+        }
+
+        return df is null
+            ? low
+            : MathNet.Numerics.RootFinding.Brent.FindRoot(
+                x => Math.Log(TwoSidedT(x, df) / (2 * p)),
+                Math.Max(0, low - 1e-6),
+                high,
+                1e-13,
+                200
+            );
+    }
+
     /// <summary>The z with upper tail p.</summary>
     public static double NormalQuantile(double p) => Math.Sqrt(2) * SpecialFunctions.ErfcInv(2 * p);
 

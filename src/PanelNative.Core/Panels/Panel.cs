@@ -54,6 +54,31 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
             ? Layout.Gather(unit, PeriodSeries[term], scratch)
             : Values(term - PeriodSeries.Length, unit);
 
+    /// <summary>For each column, each unit's mean.</summary>
+    public double[][] UnitMeans() =>
+        [
+            .. Enumerable
+                .Range(0, Columns.Length)
+                .Select(column =>
+                    Enumerable
+                        .Range(0, Layout.Units)
+                        .Select(unit => Values(column, unit)[0] + Numerics.Vectors.Spread(Values(column, unit)).Offset)
+                        .ToArray()
+                ),
+        ];
+
+    /// <summary>A column's mean over the units present in each period.</summary>
+    public double[] PeriodMeans(int column)
+    {
+        double[] totals = new double[Layout.Periods];
+        for (int unit = 0; unit < Layout.Units; unit++)
+        {
+            Layout.AddByPeriod(unit, Values(column, unit), totals);
+        }
+
+        return [.. totals.Zip(Layout.UnitsPerPeriod(), (total, count) => total / count)];
+    }
+
     /// <summary>Some of the units, ascending.</summary>
     public Panel Select(int[] units) => Select(units, (_, _) => true);
 

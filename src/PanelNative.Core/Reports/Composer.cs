@@ -8,11 +8,35 @@ namespace PanelNative.Reports;
 /// <summary>Lays a report out for people, in any format.</summary>
 internal static class Composer
 {
-    public static IEnumerable<Block> Compose(Report report, bool singleTest) =>
+    public static IEnumerable<Block> Compose(Report report, bool singleTest, string language) =>
         report switch
         {
             { Tests: [var only] } when singleTest => OneTest(report, only),
-            { Tests: { } tests, Fit: { } fit } => Diagnosis(report, fit, tests),
+            { Tests: { } tests, Fit: { } fit } =>
+            [
+                .. Diagnosis(report, fit, tests),
+                .. report.NextStep is { } step
+                    ? EstimatePages
+                        .Compose(step, report.Verdict?.Level ?? 0.05, language)
+                        .Prepend(new Heading("Next step"))
+                    : [],
+            ],
+            { Estimates: { } estimates, Fit: { } fit } =>
+            [
+                Describe(fit),
+                .. EstimatePages.Compose(estimates),
+                .. Warnings(estimates.Warnings),
+            ],
+            { Comparison: { } fits } =>
+            [
+                .. EstimatePages.Compose(fits),
+                .. Section(
+                    "Warnings",
+                    fits.SelectMany(fit => fit.Estimates.Warnings, (fit, warning) => (fit.Name, Warning: warning))
+                        .GroupBy(pair => pair.Warning, pair => pair.Name)
+                        .Select(group => $"{group.Key.Code} ({string.Join(", ", group)}): {Advice(group.Key)}")
+                ),
+            ],
             { Moments: { } moments } => Moments(moments),
             { Simulation: { } simulation } => Simulation(simulation),
             { Catalogue: { } catalogue } => Catalogue(catalogue),

@@ -14,7 +14,7 @@ internal static class Renderer
     /// <summary>The settings are format, test to show one test alone, and those of <see cref="HtmlPage"/>.</summary>
     public static string Render(Report report, Settings settings)
     {
-        settings.AllowOnly(["format", "test", "title", "image", "caption"]);
+        settings.AllowOnly(["format", "test", "title", "image", "caption", "language"]);
         string? id = settings.Text("test");
         if (id is not null)
         {
@@ -22,11 +22,24 @@ internal static class Renderer
             TestResult only =
                 Array.Find(tests, test => test.Id == id)
                 ?? throw Phrase.Unknown("test", id, tests.Select(test => test.Id));
-            report = report with { Tests = [only], Skipped = [], Verdict = null, Effects = null, Conclusions = null };
+            report = report with
+            {
+                Tests = [only],
+                Skipped = [],
+                Verdict = null,
+                Effects = null,
+                Conclusions = null,
+                NextStep = null,
+            };
         }
 
         string Join(Func<Block, string> write) =>
-            string.Join("\n\n", Composer.Compose(report, id is not null).Select(write)) + "\n";
+            string.Join(
+                "\n\n",
+                Composer
+                    .Compose(report, id is not null, settings.Choice("language", "c", "python", "r", "shell", "c"))
+                    .Select(write)
+            ) + "\n";
         return settings.Choice(
             "format",
             "table",
@@ -68,6 +81,7 @@ internal static class Renderer
         block switch
         {
             Heading heading => $"{Phrase.OneLine(heading.Text)}\n{new string('=', heading.Text.Length)}",
+            Code code => $"    {code.Text}",
             Paragraph paragraph => Wrap(paragraph.Text, "", ""),
             Bullets bullets => Lines(bullets.Items.Select(item => Wrap(item, "- ", "  "))),
             _ => Lines(Pad((Grid)block, Phrase.OneLine).Select(row => string.Join("  ", row).TrimEnd())),
@@ -102,7 +116,12 @@ internal static class Renderer
             .. rows.Select(row =>
                 row.Select(
                         (cell, column) =>
-                            grid.Alignment[column] == 'r' ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column])
+                            grid.Alignment[column] switch
+                            {
+                                'r' => cell.PadLeft(widths[column]),
+                                'c' => cell.PadLeft((widths[column] + cell.Length) / 2).PadRight(widths[column]),
+                                _ => cell.PadRight(widths[column]),
+                            }
                     )
                     .ToArray()
             ),
@@ -151,6 +170,7 @@ internal static class Renderer
 
         return block switch
         {
+            Code code => $"    {code.Text}",
             Heading heading => $"## {Escape(heading.Text)}",
             Bullets bullets => Lines(bullets.Items.Select(item => $"- {Escape(item)}")),
             _ => Escape(((Paragraph)block).Text),
@@ -193,7 +213,7 @@ internal static class Renderer
                 @"\toprule",
                 rows[0],
                 @"\midrule",
-                .. rows[1..],
+                .. rows[1..].Select((row, k) => k > 0 && k == grid.RuleBefore ? $"\\midrule\n{row}" : row),
                 @"\bottomrule",
                 @"\end{tabular}",
             ]);
@@ -201,6 +221,7 @@ internal static class Renderer
 
         return block switch
         {
+            Code code => $@"\begin{{quote}}\texttt{{{Escape(code.Text)}}}\end{{quote}}",
             Heading heading => $@"\subsubsection*{{{Escape(heading.Text)}}}",
             Bullets bullets => Lines([
                 @"\begin{itemize}",
@@ -215,10 +236,11 @@ internal static class Renderer
     {
         static string Escape(string raw) => WebUtility.HtmlEncode(Phrase.OneLine(raw));
         static string Row(Grid grid, string[] cells, string tag) =>
-            $"<tr>{string.Concat(cells.Select((cell, k) => $"<{tag} style=\"text-align:{(grid.Alignment[k] == 'r' ? "right" : "left")}\">{Escape(cell)}</{tag}>"))}</tr>";
+            $"<tr>{string.Concat(cells.Select((cell, k) => $"<{tag} style=\"text-align:{(grid.Alignment[k] switch { 'r' => "right", 'c' => "center", _ => "left" })}\">{Escape(cell)}</{tag}>"))}</tr>";
 
         return block switch
         {
+            Code code => $"<pre><code>{Escape(code.Text)}</code></pre>",
             Heading heading => $"<h2>{Escape(heading.Text)}</h2>",
             Bullets bullets => Lines(["<ul>", .. bullets.Items.Select(item => $"<li>{Escape(item)}</li>"), "</ul>"]),
             Grid grid => Lines([

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using PanelNative.Diagnostics;
 using PanelNative.Families;
+using PanelNative.Inference;
 using PanelNative.Models;
 using PanelNative.Simulation;
 using PanelNative.Testing;
@@ -22,6 +23,8 @@ internal sealed record CatalogueEntry(
     string[] Options,
     string[] Aliases
 );
+
+internal sealed record ComparedFit(string Name, FitSummary Fit, Estimates Estimates);
 
 internal sealed record LibraryInfo(
     string Version,
@@ -57,6 +60,15 @@ internal sealed record Report(int FormatVersion, string Kind)
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Conclusion[]? Conclusions { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public NextStep? NextStep { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Estimates? Estimates { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ComparedFit[]? Comparison { get; init; }
 
     /// <summary>A report stored without conclusions still has the two verdicts.</summary>
     [JsonIgnore]
@@ -96,9 +108,40 @@ internal sealed record Report(int FormatVersion, string Kind)
                 .OfType<EffectsVerdict>()
                 .SingleOrDefault(),
             Conclusions = diagnosis.Conclusions,
+            NextStep = diagnosis.Next,
             Tests = diagnosis.Tests,
             Skipped = diagnosis.Skipped,
         };
+
+    public static Report OfEstimates(FittedPanel fit, Settings settings) =>
+        new(CurrentVersion, "estimates") { Fit = fit.Summary, Estimates = fit.Estimates(settings) };
+
+    /// <summary>From reports of estimates. The setting name, once for each, heads their columns.</summary>
+    public static Report OfComparison(Report[] reports, Settings settings)
+    {
+        settings.AllowOnly(["name"]);
+        string[] names = settings.Has("name") ? settings.All("name") : [.. reports.Select((_, k) => $"({k + 1})")];
+        if (reports.Length == 0 || names.Length != reports.Length || names.Distinct().Count() < names.Length)
+        {
+            throw new PanelException(
+                "A comparison needs at least one fit, and if they have names, a different one for each."
+            );
+        }
+
+        return new(CurrentVersion, "comparison")
+        {
+            Comparison =
+            [
+                .. reports.Zip(
+                    names,
+                    (report, name) =>
+                        report is { Fit: { } fit, Estimates: { } estimates }
+                            ? new ComparedFit(name, fit, estimates)
+                            : throw new PanelException("Only estimates can be compared.")
+                ),
+            ],
+        };
+    }
 
     public static Report OfMoments(FittedPanel fit) =>
         new(CurrentVersion, "moments")

@@ -13,6 +13,8 @@ internal static class Tables
         report switch
         {
             { Tests: { } tests } => Tests(report, tests, report.Skipped ?? []),
+            { Estimates: { } estimates } => EstimatePages.Table(estimates),
+            { Comparison: { } fits } => EstimatePages.Table(fits),
             { Moments: { } moments } => Moments(moments.Estimates),
             { Simulation: { Tests.Length: 0 } simulation } => SimulatedMoments(simulation.Moments),
             { Simulation: { } simulation } => SimulatedTests(simulation.Tests),

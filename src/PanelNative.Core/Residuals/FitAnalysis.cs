@@ -11,6 +11,7 @@ internal sealed class FitAnalysis
 {
     private readonly Dictionary<Type, Lazy<object>> shared = [];
     private readonly Dictionary<Model, FitAnalysis> refits = [];
+    private readonly Dictionary<int, FitAnalysis> samples = [];
     private readonly Fit? fit;
     private readonly PanelShape stated;
     private readonly int[]? usable;
@@ -126,20 +127,8 @@ internal sealed class FitAnalysis
     /// <summary>The same data with unit effects alone.</summary>
     public FitAnalysis Within => With(ModelCatalogue.Within, "the within fit");
 
-    /// <summary>
-    /// The directions across units in which something common was removed. A regression on the period means takes from
-    /// each unit in proportion to its variance, where time effects take the same from all.
-    /// </summary>
-    public IEnumerable<double[]> RemovedLoadings(int[] units, double[] variances) =>
-        [
-            .. Fit.Model.Loadings(Fit, units, variances),
-            .. Removed is { PeriodMeans: true }
-                ?
-                [
-                    [.. variances],
-                ]
-                : Array.Empty<double[]>(),
-        ];
+    /// <summary>Each unit was regressed on period means, as in CCE.</summary>
+    public bool RegressedOnMeans => Fit.Panel.PeriodSeries.Length > 0 || Removed is { PeriodMeans: true };
 
     /// <summary>The call's one summary of this type, made when first asked for. A failure is kept too.</summary>
     public T Shared<T>(Func<T> make)
@@ -225,6 +214,35 @@ internal sealed class FitAnalysis
             "needs the panel's rows, and a fit from shards holds only their sums. Gather the data, or a sample of its "
                 + "units, and fit that"
         );
+
+    /// <summary>The same model of at most this many of the units, always the same ones.</summary>
+    public FitAnalysis Sample(int most)
+    {
+        if (Data.Layout.Units <= most)
+        {
+            return this;
+        }
+
+        if (!samples.TryGetValue(most, out FitAnalysis? sample))
+        {
+            try
+            {
+                samples[most] = sample = new(
+                    Estimator.Fit(
+                        Data.Select(RandomSource.Sample(Data.Layout.Units, most)),
+                        stated.Model,
+                        Fit.Omissions
+                    )
+                );
+            }
+            catch (PanelException error)
+            {
+                throw new NotApplicableException($"needs a fit to a sample of the units. {error.Message.TrimEnd('.')}");
+            }
+        }
+
+        return sample;
+    }
 
     /// <summary>The same data under another model, which the message of a failure calls <paramref name="name"/>.</summary>
     public FitAnalysis With(Model model, string name)

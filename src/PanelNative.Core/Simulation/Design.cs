@@ -23,7 +23,7 @@ internal sealed record Design
         "ar",
         "ar_max",
         "ma_max",
-        "trend",
+        "trends",
         "seasonal",
         "season",
         "burn_in",
@@ -125,7 +125,7 @@ internal sealed record Design
         VolatilityPath = s.Number("volatility_path", 0, 0, 5);
         VolatileScale = s.Choice("volatile", "shocks", "shocks", "scale") == "scale";
         MovingAverage = s.Number("ma_max", 0, -1, 1);
-        Trend = s.Number("trend", 0, 0, 1e6);
+        Trend = s.Number("trends", 0, 0, 1e6);
         (Seasonal, Season) = (s.Number("seasonal", 0, 0, 1e6), s.Integer("season", 4, 2, 1000));
         Discarded = s.Integer("burn_in", 0, 0, 10_000);
         NormalLoadings = s.Choice("loadings", "uniform", "uniform", "normal") == "normal";

@@ -145,8 +145,8 @@ typedef struct pn_fitted {
 
 /* ---- Fitting ----------------------------------------------------------------------------- */
 
-/* Settings: model (within, twoways, pooled, heterogeneous; or residuals, to test the response as
- * it is), dynamic, dates, intercept (false if a formula took it out), and for residuals
+/* Settings: model (within, twoways, pooled, heterogeneous, time, fd, random, cce, cce_pooled; or
+ * residuals, to test the response as it is), dynamic, dates, intercept (false if a formula took it out), and for residuals
  * time_effects. The fit holds its own copy of the data. */
 PN_API pn_status pn_fit(pn_context *context, const pn_data *data, const pn_options *options,
     pn_buffer *fit);
@@ -162,6 +162,10 @@ PN_API pn_status pn_fit_matrix(pn_context *context, const pn_matrix *matrix, pn_
  * removed them; without it, that is worked out from the residuals where it can be. */
 PN_API pn_status pn_fit_residuals(pn_context *context, const pn_matrix *matrix,
     const pn_options *options, pn_buffer *fit);
+
+/* Another model of a fit's data. The setting is model. `refit` must not be the input. */
+PN_API pn_status pn_refit(pn_context *context, const pn_fitted *fit, const pn_options *options,
+    pn_buffer *refit);
 
 /* The fit's shape, common coefficients and warnings, as a report. */
 PN_API pn_status pn_describe(pn_context *context, const pn_fitted *fit, pn_buffer *report);
@@ -195,6 +199,17 @@ PN_API pn_status pn_test(pn_context *context, const pn_fitted *fit, const char *
 PN_API pn_status pn_diagnose(pn_context *context, const pn_fitted *fit, const char *const *ids,
     int64_t count, const pn_options *options, pn_buffer *report);
 
+/* The coefficients with standard errors, t ratios, p-values, intervals and their covariance, as a
+ * report. Settings: se (auto, classical, unit, time, twoway, driscoll_kraay, cosine, mean_group),
+ * lags, cosines, small_sample, level. */
+PN_API pn_status pn_estimates(pn_context *context, const pn_fitted *fit, const pn_options *options,
+    pn_buffer *report);
+
+/* `count` reports of pn_estimates side by side, as a report. The setting name, once for each,
+ * heads the columns. */
+PN_API pn_status pn_compare(pn_context *context, const char *const *reports, int64_t count,
+    const pn_options *options, pn_buffer *report);
+
 /* The moments of the error and of the individual effect, as a report. */
 PN_API pn_status pn_moments(pn_context *context, const pn_fitted *fit, pn_buffer *report);
 
@@ -203,7 +218,8 @@ PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const p
     pn_buffer *json);
 
 /* Writes any report as text. Settings: format (table, json, csv, markdown, latex, html), and test
- * to show one test alone. The format data is JSON for a data frame: {"columns": [{"name", "type",
+ * to show one test alone, and language (python, r, shell, c) for the calls that it advises.
+ * The format data is JSON for a data frame: {"columns": [{"name", "type",
  * "values"}]}, with type text, number or flag.
  * The format page is a whole HTML file; it takes a title, and an image (a
  * PNG in base64) and a caption for each picture. */

@@ -8,10 +8,11 @@
 from . import datasets
 from ._csv import read_csv
 from ._errors import PanelError, PanelWarning
+from ._estimates import Comparison, Estimates, compare
 from ._fit import Fit
 from ._fitting import fit, from_residuals
 from ._library import Catalogue, CatalogueEntry, catalogue, info, set_threads
-from ._results import Moments, Report, TestResult, Verdict
+from ._results import Moments, NextStep, Report, TestResult, Verdict
 from ._simulation import PowerCurve, Simulation, power_curve, simulate
 
 __version__ = "0.1.0"
@@ -19,8 +20,11 @@ __version__ = "0.1.0"
 __all__ = [
     "Catalogue",
     "CatalogueEntry",
+    "Comparison",
+    "Estimates",
     "Fit",
     "Moments",
+    "NextStep",
     "PanelError",
     "PanelWarning",
     "PowerCurve",
@@ -29,6 +33,7 @@ __all__ = [
     "TestResult",
     "Verdict",
     "catalogue",
+    "compare",
     "datasets",
     "fit",
     "from_residuals",

@@ -13,6 +13,8 @@ from typing import Any, NoReturn
 
 from . import __version__
 from ._errors import PanelError
+from ._estimates import compare
+from ._fit import Fit
 from ._fitting import fit
 from ._library import catalogue, set_threads
 from ._results import Document
@@ -20,12 +22,13 @@ from ._simulation import run
 
 BAD_INPUT = 2
 FILE_OPTIONS = ("wide", "delimiter", "decimal", "encoding", "header", "na", "dates", "short_rows")
-TEST_OPTIONS = ("alternative", "resamples", "scheme", "seed", "weight", "center", "factors", "level")
+TEST_OPTIONS = ("alternative", "resamples", "scheme", "seed", "weight", "center", "factors", "level", "lags")
 
 TEST_EXAMPLES = """examples:
   panelnative test firms.csv --unit firm --time year --y inv --x value capital
   panelnative test firms.csv --unit firm --time year --y inv --tests cd pet --format json
-  panelnative test worldbank.csv --wide --unit "Country Code" --html report.html"""
+  panelnative test worldbank.csv --wide --unit "Country Code" --html report.html
+  panelnative test firms.csv --unit firm --time year --y inv --x value --se auto --compare twoways"""
 
 SIMULATE_EXAMPLES = """Any setting of a design can be given as --NAME VALUE: n, T, k, errors, dependence, h,
 ar, missing and more. An unknown one lists them all.
@@ -66,7 +69,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 if parsed.command == "simulate"
                 else catalogue()
             )
-            text = result._render(parsed.format)
+            text = result._render(parsed.format, language="shell")
     except (PanelError, OSError, ImportError, MemoryError) as error:
         _say("error", error)
         return BAD_INPUT
@@ -107,6 +110,10 @@ def _test(parsed: argparse.Namespace) -> Document:
         dynamic=parsed.dynamic,
         **_chosen(parsed, FILE_OPTIONS),
     )
+    if parsed.se or parsed.compare:
+        return _estimate(fitted, parsed)
+    if any(getattr(parsed, name) is not None for name in ("cosines", "small_sample")):
+        raise PanelError("--cosines and --no-small-sample go with --se.")
     report = fitted.diagnose(parsed.tests, verdict=bool(parsed.html) or None, **_chosen(parsed, TEST_OPTIONS))
     if parsed.tests and len(report.skipped) == len(set(parsed.tests)):
         raise PanelError(next(iter(report.skipped.values())))
@@ -114,6 +121,20 @@ def _test(parsed: argparse.Namespace) -> Document:
         name = "standard input" if parsed.file == "-" else os.path.basename(parsed.file)
         fitted.save_html(parsed.html, report, title=f"Panel diagnostics: {name}")
     return report
+
+
+def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
+    if parsed.tests or parsed.html:
+        raise PanelError("--se and --compare print estimates in place of the tests; leave out --tests and --html.")
+    fits = [fitted, *map(fitted.refit, parsed.compare or [])]
+    options = _chosen(parsed, ("lags", "cosines", "small_sample", "level"))
+    owners = {"lags": "driscoll_kraay", "cosines": "cosine"} if len(parsed.se or []) > 1 else {}
+    tables = [
+        one.estimates(se, **{name: value for name, value in options.items() if owners.get(name, se) == se})
+        for one in fits
+        for se in parsed.se or ["auto"]
+    ]
+    return tables[0] if len(tables) == 1 else compare(tables)
 
 
 def _simulate(parsed: argparse.Namespace, others: list[str]) -> Document:
@@ -183,7 +204,11 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
     model.add_argument(
         "--x", nargs="*", action="extend", metavar="COLUMN", help="the regressors; with none, y itself is tested"
     )
-    model.add_argument("--model", default="within", help="within (default), twoways, pooled or heterogeneous")
+    model.add_argument(
+        "--model",
+        default="within",
+        help="within (default), twoways, pooled, heterogeneous, time, fd, random, cce or cce_pooled",
+    )
     model.add_argument("--dynamic", action="store_true", help="add the lagged response")
     tests = test.add_argument_group("tests")
     tests.add_argument(
@@ -203,6 +228,19 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
         "--center", action="store_true", default=None, help="for the Wu-Li tests: remove the regressors' period means"
     )
     tests.add_argument("--factors", metavar="N", help="for cd_star (default 1)")
+    estimates = test.add_argument_group("estimates, in place of the tests")
+    estimates.add_argument(
+        "--se",
+        nargs="+",
+        metavar="KIND",
+        help="auto, classical, unit, time, twoway, driscoll_kraay, cosine or mean_group; several stand side by side",
+    )
+    estimates.add_argument("--compare", nargs="+", metavar="MODEL", help="further models, side by side")
+    estimates.add_argument("--lags", metavar="N", help="for driscoll_kraay, and for the tests that take it")
+    estimates.add_argument("--cosines", metavar="N", help="for cosine")
+    estimates.add_argument(
+        "--no-small-sample", dest="small_sample", action="store_false", default=None, help="leave out those factors"
+    )
     file = test.add_argument_group("file (all but --wide are needed only when a message asks for them)")
     file.add_argument("--wide", action="store_true", default=None, help="one row a unit and one column a period")
     file.add_argument("--delimiter", metavar="CHAR", help="between fields; tab for a tab")

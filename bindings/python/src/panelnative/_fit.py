@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import _abi, _native, _neighbours, _plots
 from ._errors import FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
+from ._estimates import Estimates
 from ._results import Document, Moments, Report, TestResult, number
 from ._simulation import PowerCurve, Simulation, run, sweep
 
@@ -39,6 +40,27 @@ class Fit:
         """
         ids = [] if tests is None else [tests] if isinstance(tests, str) else list(tests)
         return Report(self._run("pn_diagnose", ids, neighbours, options))
+
+    def estimates(
+        self,
+        se: str = "auto",
+        *,
+        lags: int | None = None,
+        cosines: int | None = None,
+        small_sample: bool = True,
+        level: float = 0.05,
+    ) -> Estimates:
+        """The coefficients with standard errors, p-values and intervals that cover 1 − `level`.
+
+        `se` is "classical", "unit", "time", "twoway", "driscoll_kraay" (with `lags`), "cosine" (with `cosines`) or
+        "mean_group". "auto" chooses one that holds on this panel, and says why.
+        """
+        settings = {"se": se, "lags": lags, "cosines": cosines, "small_sample": small_sample, "level": level}
+        return Estimates(_native.call_for_text("pn_estimates", self._packed(), _native.options(settings)))
+
+    def refit(self, model: str) -> Fit:
+        """Another model of the same data."""
+        return Fit(_native.call("pn_refit", self._packed(), _native.options({"model": model}))[0], index=self._index)
 
     def moments(self) -> Moments:
         """The second to fourth moments of the error and of the individual effect, with standard errors."""

@@ -37,9 +37,9 @@ def fit(
 
     `data` is a pandas, polars or Dask frame, a mapping of columns, or a CSV file's path, with rows in any
     order. Give a `formula`, or name the response `y` and any regressors `x`. `unit` and `time` name the key
-    columns, unless a frame is indexed by them. `model` is "within", "twoways", "pooled" or "heterogeneous", and
-    `dynamic` adds the lagged response. `dates` is "dmy" or "mdy" for periods like 01/02/2024. With a path,
-    other keywords go to `read_csv`.
+    columns, unless a frame is indexed by them. `model` is "within", "twoways", "pooled", "heterogeneous",
+    "time", "fd", "random", "cce" or "cce_pooled", and `dynamic` adds the lagged response. `dates` is "dmy" or "mdy"
+    for periods like 01/02/2024. With a path, other keywords go to `read_csv`.
     """
     regressors: list[Hashable] = [] if x is None else [x] if isinstance(x, str) else list(x)
     is_file = isinstance(data, (str, os.PathLike))

@@ -43,7 +43,9 @@ class Document:
 
     def _render(self, format: str, **settings: Any) -> str:
         return _native.call_for_text(
-            "pn_format", self._text.encode(), _native.options({"format": format, "test": self._test, **settings})
+            "pn_format",
+            self._text.encode(),
+            _native.options({"format": format, "test": self._test, "language": "python", **settings}),
         )
 
     def _table(self) -> dict[str, list[Any]]:
@@ -164,6 +166,23 @@ class Verdict:
         return self.text
 
 
+@dataclass(frozen=True)
+class NextStep:
+    """What to do after a diagnosis: fit `model` if there is one, and otherwise report standard errors `se`.
+
+    `widening` says, for each term, how many times as wide its interval is as the one clustered by unit.
+    """
+
+    model: str | None
+    se: str | None
+    text: str
+    call: str | None
+    widening: dict[str, float]
+
+    def __str__(self) -> str:
+        return self.text
+
+
 class Report(Document, Mapping[str, TestResult]):
     """Several tests, by id, with the verdict if it was asked for."""
 
@@ -194,6 +213,15 @@ class Report(Document, Mapping[str, TestResult]):
         for name in "top_pairs", "pairs":
             fields[name] = tuple((p["first"], p["second"], p["correlation"]) for p in fields.get(name) or [])
         return Verdict(**{name: value for name, value in fields.items() if name in Verdict.__annotations__})
+
+    @property
+    def next_step(self) -> NextStep | None:
+        """The advice that ends the default diagnosis."""
+        step = self._document.get("next_step")
+        if step is None:
+            return None
+        widening = {row["term"]["name"]: number(row["over_unit"]) for row in step["intervals"]}
+        return NextStep(step["model"], step["se"], step["text"], step["calls"].get("python"), widening)
 
     @property
     def effects(self) -> str | None:

@@ -47,7 +47,12 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
         }
 
         double? mixed = combined.Find(Combined.ManyCorrelations) is { Sum: { } squares } many
-            ? Sensitivity.OfSquares(squares, combined.LevelOf(many, level), analysis.Shape.MeanLength)
+            ? Sensitivity.OfSquares(
+                squares,
+                combined.LevelOf(many, level),
+                analysis.Shape.Units,
+                analysis.Shape.MeanLength
+            )
             : null;
         double? mean = combined.Find(Combined.CommonShock) is { Sum: { } sum } common
             ? Sensitivity.OfMean(sum, combined.LevelOf(common, level))

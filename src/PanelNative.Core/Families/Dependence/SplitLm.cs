@@ -107,6 +107,16 @@ internal static class SplitLm
                     serialBias > 2 * ResidualWarnings.HarmfulShift && ratio > 1 && serialBias > ratio / 3
                 ),
                 .. ratio > 1 ? Seasons.Warnings(analysis) : [],
+                .. analysis.RegressedOnMeans
+                    ?
+                    [
+                        new PanelWarning(
+                            "time_effects",
+                            "Each unit was regressed on period means, which lm_split does not allow for.",
+                            "Use combined, which does."
+                        ),
+                    ]
+                    : Array.Empty<PanelWarning>(),
             ],
         };
     }

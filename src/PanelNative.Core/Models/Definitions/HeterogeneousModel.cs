@@ -15,6 +15,8 @@ internal sealed class HeterogeneousModel : Model
 
     public override bool CanBeSharded => true;
 
+    public override Model WithTimeEffects => ModelCatalogue.Cce;
+
     public override Estimate Fit(Panel panel, Memory<double> residuals) => UnitSlopes.Fit(panel, residuals).Estimate;
 
     public override Panel? OwnRegressors(Panel panel) => panel;

@@ -10,4 +10,6 @@ internal sealed class PooledModel : CommonSlopesModel
     public override bool FitsEffectsAlone => true;
 
     public override bool CanBeSharded => true;
+
+    public override Model WithTimeEffects => ModelCatalogue.Time;
 }

@@ -15,9 +15,9 @@ internal sealed class Combined
         FewPairs = "few_pairs";
 
     /// <summary>A strong pair is far in its tail, so that test needs little of the level (studies/constants.py, "shares").</summary>
-    private const double CommonWeight = 0.42,
-        ManyWeight = 0.46,
-        PairsWeight = 0.12;
+    private const double CommonWeight = 0.44,
+        ManyWeight = 0.49,
+        PairsWeight = 0.07;
 
     private readonly FitAnalysis analysis;
     private readonly List<Part> parts = [];

@@ -34,6 +34,9 @@ internal sealed class FarLm
         "Model a response whose spread is steadier, such as its logarithm or its change."
     );
 
+    /// <summary>Weights fitted to the rows lower the statistic by this over n for each contrast (studies/constants.py, "contrasts").</summary>
+    private const double AbsorbedByContrast = 0.7;
+
     private readonly FilteredResiduals rows;
 
     public FarLm(FilteredResiduals rows, int[] units)
@@ -124,7 +127,12 @@ internal sealed class FarLm
         );
         Allowance = UncaughtShare * Math.Max(0, leaked) / sum.Deviation;
         double pairs = Math.Pow(rows.PairOverlap, 2) * own * (units.Length - 1) / 2;
-        Sum = sum with { Offset = sum.Offset + Allowance, Full = pairs, Lengths = own };
+        Sum = sum with
+        {
+            Offset = sum.Offset + Allowance - (AbsorbedByContrast * rows.Pivots.Length / rows.Layout.Units),
+            Full = pairs,
+            Lengths = own,
+        };
         double doubt = UncaughtShareOfScale * byScale / sum.Deviation;
         InDoubt = doubt > 1 && (Sum with { Offset = Sum.Offset + doubt }).Statistic < 2;
     }

@@ -14,6 +14,9 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
     /// <summary>Σ‖v‖² is a small correction, so in a larger group it is estimated from this many units.</summary>
     private const int MostMeasured = 512;
 
+    /// <summary>Together they span most memories (studies/constants.py, "decays").</summary>
+    private static readonly double[] Decays = [0.8, 0, 0.95, 0.5, -0.5];
+
     private readonly Layout layout = rows.Layout;
     private readonly FilteredResiduals rows = rows;
     private readonly int first = first,
@@ -95,8 +98,14 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
             return ((whole * whole) - lost) / 2;
         }
 
-        // QQ'/m undoes a unit's own regression exactly only for white errors; what is left lies along ΣQQ'.
+        // QQ'/m undoes a unit's own regression exactly only for white errors; what is left lies along ΣQQ', and
+        // along what that projection makes of serial correlation.
         Remove(regressors);
+        foreach (double[] direction in ProjectedMemories())
+        {
+            Remove(direction);
+        }
+
         (double Sum, bool OfScale)[] leaks =
         [
             .. LeakDirections().Select(leak => (Remove(leak.Direction), leak.OfScale)),
@@ -110,14 +119,47 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
         );
     }
 
-    /// <summary>The leak's shapes as they would show in Σv, as many as the dimensions can spare.</summary>
-    private IEnumerable<(double[] Direction, bool OfScale)> LeakDirections()
+    /// <summary>MKM for a few stationary K, with M the units' mean residual-maker. A long panel needs none.</summary>
+    private IEnumerable<double[]> ProjectedMemories()
     {
-        if (rows.VolatilityBias is not { } leak)
+        if (rows.OwnRegressors == 0 || rows.Sums.Removed.Gram is not { } removed)
         {
             return [];
         }
 
+        double[] weights = rows.Sums.Weights;
+        Matrix maker = Matrix.Of(
+            width,
+            (t, s) => (t == s ? 1 : 0) - (removed[t, s] / Math.Sqrt(Math.Max(1e-300, weights[t] * weights[s])))
+        );
+        return Directions(
+            Decays.Select(decay =>
+            {
+                Matrix memory = Matrix.Of(
+                        width,
+                        (t, s) => t == s ? 0 : rows.Scales[t] * rows.Scales[s] * Math.Pow(decay, Math.Abs(t - s) - 1)
+                    ),
+                    half = new(width, width);
+                Products.Cross(memory, maker, half);
+                Products.Cross(maker, half, memory);
+                return (Func<int, int, double>)((t, s) => memory[t, s] / (rows.Scales[t] * rows.Scales[s]));
+            })
+        );
+    }
+
+    /// <summary>Those of shared volatility, each with whether it is a volatile scale's.</summary>
+    private IEnumerable<(double[] Direction, bool OfScale)> LeakDirections()
+    {
+        (Func<int, int, double> Cell, bool OfScale)[] shapes = [.. rows.VolatilityBias?.Shapes(band) ?? []];
+        return shapes.Length == 0
+            ? []
+            : Directions(shapes.Select(shape => shape.Cell))
+                .Zip(shapes, (direction, shape) => (direction, shape.OfScale));
+    }
+
+    /// <summary>Covariances of the periods as they would show in Σv, as many as the dimensions can spare.</summary>
+    private IEnumerable<double[]> Directions(IEnumerable<Func<int, int, double>> shapes)
+    {
         var projection = new FarProjection(width, band);
         long[] positions = layout.Positions.ToArray();
         projection.Prepare([.. Enumerable.Range(first, width)], positions, rows.Scales);
@@ -125,7 +167,7 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
         [
             .. rows.Scales.Zip(rows.Sums.Weights, (scale, weight) => scale * weight / rows.Sums.Count),
         ];
-        return leak.Shapes(band)
+        return shapes
             .Take(Math.Min(projection.Dimensions - 2, Math.Max(3, projection.Dimensions / 4)))
             .Select(shape =>
             {
@@ -135,12 +177,12 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
                     for (int s = first; s < t; s++)
                     {
                         direction[cell++] =
-                            positions[t] - positions[s] > band ? presence[t] * presence[s] * shape.Cell(t, s) : 0;
+                            positions[t] - positions[s] > band ? presence[t] * presence[s] * shape(t, s) : 0;
                     }
                 }
 
                 projection.Apply(direction);
-                return (direction, shape.OfScale);
+                return direction;
             });
     }
 

@@ -15,6 +15,8 @@ internal sealed class FilteredResiduals
 {
     private const int MostWeightings = 3;
 
+    private const double SmallestUpdate = 0.03;
+
     /// <summary>
     /// Weighting a factor's large periods down costs power. So the variances must differ at the first level, and at the
     /// second once a factor is allowed for (studies/constants.py, "weights").
@@ -27,17 +29,30 @@ internal sealed class FilteredResiduals
     private readonly Panel? ownRegressors;
     private readonly double[] values;
 
-    private FilteredResiduals(FitAnalysis analysis)
+    private FilteredResiduals(FitAnalysis analysis, double? root = null)
     {
         (this.analysis, ownRegressors) = (analysis, analysis.OwnRegressors);
 
-        filter = new(analysis.Residuals, analysis.Checks.Autocorrelation);
+        filter = new(analysis.Residuals, root ?? analysis.Checks.Autocorrelation, refine: root is null);
         Require(Layout.Units);
         values = filter.Apply(analysis.Residuals);
+        Scales = [.. Enumerable.Repeat(1.0, Layout.Periods)];
         if (analysis.Shape.TimeEffectsRemoved)
         {
+            // The means hold the mean error, which each unit loses by its loadings; and their residuals sum to about zero, which ties
+            // the units in proportion to their variances. Time effects take the same from all.
+            double[][] loadings = RefitLoadings();
             Pivots = new Contrasts(Layout, values).Form(variances =>
-                analysis.RemovedLoadings([.. Enumerable.Range(0, Layout.Units).Select(PanelUnit)], variances)
+                [
+                    [.. variances.Select(_ => 1.0)],
+                    .. analysis.RegressedOnMeans
+                        ?
+                        [
+                            [.. variances],
+                        ]
+                        : Array.Empty<double[]>(),
+                    .. loadings,
+                ]
             );
         }
         else if (ownRegressors is null && analysis.Fit.HasData)
@@ -45,7 +60,6 @@ internal sealed class FilteredResiduals
             LostToSlopes = WeightedSlopes.Refit(filter, values, analysis.Fit.Panel, PanelUnit);
         }
 
-        Scales = [.. Enumerable.Repeat(1.0, Layout.Periods)];
         Sums = Standardise(null);
         for (int round = 0; round < MostWeightings && Rescaling(round == 0) is { } rescaling; round++)
         {
@@ -127,7 +141,20 @@ internal sealed class FilteredResiduals
         }
     }
 
-    public static FilteredResiduals Of(FitAnalysis analysis) => analysis.Shared(() => new FilteredResiduals(analysis));
+    public static FilteredResiduals Of(FitAnalysis analysis) =>
+        analysis.Shared(() =>
+        {
+            // A regression for each unit hides much of the residuals' memory, which shows once it is refitted after the filter.
+            var rows = new FilteredResiduals(analysis);
+            double left =
+                rows.OwnRegressors > 0 && rows.Root != 0
+                    ? rows.Sums.Lags()[0].Excess
+                        / rows.Sums.Count
+                        * rows.MeanLength
+                        / (rows.MeanLength - 2 - rows.OwnRegressors)
+                    : 0;
+            return left is > SmallestUpdate and < 1 ? new(analysis, Math.Min(1, rows.Root + left)) : rows;
+        });
 
     /// <summary>A statistic of these rows, with what was done to them and what was left out.</summary>
     public Outcome Describe(double statistic, params (string Name, double Value)[] details) =>
@@ -177,6 +204,44 @@ internal sealed class FilteredResiduals
     }
 
     private int PanelUnit(int unit) => analysis.PanelUnit(filter.Source(unit));
+
+    /// <summary>
+    /// Fits each unit's own regression again after the filter. Loadings from before it are correlated with the residuals,
+    /// and removing their direction would itself leave a pattern.
+    /// </summary>
+    private double[][] RefitLoadings()
+    {
+        if (ownRegressors is null)
+        {
+            return [];
+        }
+
+        double[][] loadings = analysis.Fit.Model.Loadings(
+            analysis.Fit,
+            [.. Enumerable.Range(0, Layout.Units).Select(PanelUnit)]
+        );
+        Work.Ranges(
+            Layout.Units,
+            (long)Layout.Rows * OwnRegressors,
+            (first, end) =>
+            {
+                UnitBasis basis = NewBasis();
+                double[] scratch = new double[Layout.Longest],
+                    slopes = new double[OwnRegressors + 2];
+                for (int unit = first; unit < end; unit++)
+                {
+                    BuildBasis(unit, basis, scratch);
+                    basis.Project(Layout.Slice(values, unit), slopes);
+                    basis.ToSlopes(slopes);
+                    for (int k = 1; k < basis.Rank && basis.Source(k) < loadings.Length; k++)
+                    {
+                        loadings[basis.Source(k)][unit] += slopes[k];
+                    }
+                }
+            }
+        );
+        return loadings;
+    }
 
     /// <summary>The factors that would level the periods' variances, shrunk for noise; null if they are level.</summary>
     private double[]? Rescaling(bool first)

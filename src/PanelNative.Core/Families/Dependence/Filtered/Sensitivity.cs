@@ -8,7 +8,7 @@ namespace PanelNative.Families;
 /// </summary>
 internal static class Sensitivity
 {
-    /// <summary>The filter and the weights take a little of a factor (studies/verdict.py, the last table).</summary>
+    /// <summary>The filter and the weights take a little of a factor, and more of few units (studies/verdict.py, the last table).</summary>
     private const double LostToWeights = 1.2;
 
     private static readonly double Miss = Tails.NormalQuantile(0.2);
@@ -28,7 +28,7 @@ internal static class Sensitivity
     /// For a sum of squared correlations, where ±ρ adds ρ²·Full. The sum's variance grows with that signal as a
     /// noncentral χ²'s does, and the factor's own sample variance moves the signal by a further share √(8/T).
     /// </summary>
-    public static double? OfSquares(PairedSum sum, double level, double periods)
+    public static double? OfSquares(PairedSum sum, double level, double units, double periods)
     {
         double signal = Math.Max(0, sum.Critical(level)),
             deviation = sum.Deviation;
@@ -42,7 +42,7 @@ internal static class Sensitivity
             further = Math.Sqrt((noise * noise) + (8 / (periods - 1))) - noise;
         return Bounded(
             Math.Sqrt(signal * Math.Exp(Miss * further) / sum.Full),
-            LostToWeights / (1 - (2 / (3 * (periods - 1))))
+            LostToWeights * (units + 2) / units / (1 - (2 / (3 * (periods - 1))))
         );
     }
 

@@ -21,8 +21,8 @@ internal sealed class SerialFilter
     private readonly Lag? lag;
     private readonly int[] units;
 
-    /// <summary><paramref name="guess"/> is the residuals' first-order autocorrelation.</summary>
-    public SerialFilter(Series residuals, double guess)
+    /// <summary><paramref name="guess"/> is the residuals' first-order autocorrelation, or without <paramref name="refine"/> the root itself.</summary>
+    public SerialFilter(Series residuals, double guess, bool refine)
     {
         Layout source = residuals.Layout;
         if (
@@ -32,7 +32,12 @@ internal sealed class SerialFilter
         )
         {
             Periods = lagged.Periods;
-            (lag, Root, units, Layout) = (lagged, WhiteningRoot(residuals, lagged, guess), lagged.Units, lagged.Layout);
+            (lag, Root, units, Layout) = (
+                lagged,
+                refine ? WhiteningRoot(residuals, lagged, guess) : guess,
+                lagged.Units,
+                lagged.Layout
+            );
             return;
         }
 

@@ -1,6 +1,4 @@
-using PanelNative.Numerics;
-
-namespace PanelNative.Families;
+namespace PanelNative.Numerics;
 
 /// <summary>
 /// Σ wᵢⱼ over pairs, with wᵢⱼ = vᵢ·vⱼ for independent vectors v of mean zero. Its variance is ΣE w², and its third

@@ -1,0 +1,162 @@
+using PanelNative.Families;
+using PanelNative.Inference;
+using PanelNative.Models;
+using PanelNative.Residuals;
+
+namespace PanelNative.Diagnostics;
+
+/// <summary>A coefficient's interval under the standard errors chosen, and its width over those of two common ones.</summary>
+internal sealed record Widening(Term Term, double? OverClassical, double? OverUnit);
+
+/// <summary>What to do after a diagnosis.</summary>
+/// <param name="Model">The model to fit instead, if that is the advice.</param>
+/// <param name="Se">The standard errors for the model as it stands.</param>
+/// <param name="Text">The advice.</param>
+/// <param name="Calls">How to take it, in python, r, shell and c.</param>
+/// <param name="Intervals">Of the model as it stands.</param>
+internal sealed record NextStep(
+    string? Model,
+    string? Se,
+    string Text,
+    Dictionary<string, string> Calls,
+    Widening[] Intervals
+)
+{
+    /// <summary>Other models are tried on this many units at most.</summary>
+    private const int MostUnits = 5000;
+
+    /// <summary>CCE is advised if it takes this share of the scores' dependence away.</summary>
+    private const double Removed = 0.5;
+
+    /// <summary>Null for a fit from shards that shows no dependence.</summary>
+    public static NextStep? Of(FitAnalysis analysis, Verdict verdict)
+    {
+        bool dependent = verdict.Dependence == true;
+        if (!analysis.HasRows || !analysis.Fit.HasData)
+        {
+            return dependent
+                ? new(
+                    null,
+                    null,
+                    $"Standard errors that assume independent units may be too small. Fit the model here from its data{(analysis.HasRows ? "" : ", on one machine")} to get ones that hold, or the model that removes the dependence.",
+                    [],
+                    []
+                )
+                : null;
+        }
+
+        (Estimates? estimates, Widening[] intervals) = Widen(analysis, verdict);
+        if (dependent && Remodel(analysis.Sample(MostUnits), verdict.Level) is var (model, why))
+        {
+            return new(
+                model.Name,
+                estimates?.Method,
+                why,
+                new()
+                {
+                    ["python"] = $"fit.refit(\"{model.Name}\").diagnose()",
+                    ["r"] = $"panel_diagnose(panel_refit(fit, \"{model.Name}\"))",
+                    ["shell"] = $"--model {model.Name}",
+                    ["c"] = $"pn_refit with model {model.Name}",
+                },
+                intervals
+            );
+        }
+
+        return estimates is null
+            ? null
+            : new(
+                null,
+                estimates.Method,
+                $"Report standard errors {estimates.Description}. {estimates.Reason}{string.Concat(estimates.Warnings.Where(warning => warning.Code is "few_units" or "few_periods" or "dependent_scores").Select(warning => $" {warning.Message}"))}",
+                new()
+                {
+                    ["python"] = "fit.estimates()",
+                    ["r"] = "panel_estimates(fit)",
+                    ["shell"] = "--se auto",
+                    ["c"] = "pn_estimates",
+                },
+                intervals
+            );
+    }
+
+    private static (Estimates?, Widening[]) Widen(FitAnalysis analysis, Verdict verdict)
+    {
+        try
+        {
+            Estimation estimation = Estimation.Of(analysis);
+            Estimates chosen = estimation.Run(Settings.Of(("level", verdict.Level)), () => verdict.Dependence == true);
+            Term[]? Under(string method) =>
+                estimation.Methods.Contains(method) ? estimation.Run(method, new(), verdict.Level).Terms : null;
+            static double? Ratio(Term term, Term? other) =>
+                (term.Upper - term.Lower) / (other?.Upper - other?.Lower) is { } ratio && double.IsFinite(ratio)
+                    ? ratio
+                    : null;
+            (Term[]? classical, Term[]? unit) = (Under(Covariances.Classical), Under(Covariances.Unit));
+            return (
+                chosen,
+                [
+                    .. chosen.Terms.Select(
+                        (term, k) => new Widening(term, Ratio(term, classical?[k]), Ratio(term, unit?[k]))
+                    ),
+                ]
+            );
+        }
+        catch (NotApplicableException)
+        {
+            return (null, []);
+        }
+    }
+
+    /// <summary>Tries time effects, and then CCE. Null if neither helps.</summary>
+    private static (Model Model, string Why)? Remodel(FitAnalysis analysis, double level)
+    {
+        try
+        {
+            FitAnalysis common = analysis;
+            if (!analysis.Shape.TimeEffectsRemoved && analysis.Shape.Model.WithTimeEffects is { } model)
+            {
+                common = analysis.With(model, "time effects");
+                if (
+                    common.Fit.Estimate.Rank == analysis.Fit.Estimate.Rank
+                    && new DependenceVerdict(common, level).Decide([]) is { Dependence: not true, Pvalue: { } p }
+                    && p >= level
+                )
+                {
+                    return (
+                        model,
+                        $"{(model.Effects.HasFlag(Effect.Time) ? "Add time effects" : "Add the period means, as CCE does")}: with them, no dependence is found ({Phrase.PEquals(p)})."
+                    );
+                }
+            }
+
+            if (common.Fit.Panel.PeriodSeries.Length > 0 && common == analysis)
+            {
+                return null;
+            }
+
+            ScoreDependence before = Estimation
+                .Of(common.Shape.Model.HasUnitSlopes ? analysis.With(ModelCatalogue.TwoWays, "time effects") : common)
+                .Dependence;
+            if (before.PValue >= level || analysis.Shape.MeanLength < 4 * (analysis.Shape.Regressors + 1))
+            {
+                return null;
+            }
+
+            Model cce =
+                analysis.Fit.Data.Dynamic || analysis.Shape.Model.HasUnitSlopes
+                    ? ModelCatalogue.Cce
+                    : ModelCatalogue.CcePooled;
+            return Estimation.Of(analysis.With(cce, "CCE")).Dependence.Excess < (1 - Removed) * before.Excess
+                ? (
+                    cce,
+                    $"Use CCE: beyond time effects, a factor remains that the regressors share ({Phrase.PEquals(before.PValue)}), which can bias the coefficients, and the period means take it out."
+                )
+                : null;
+        }
+        catch (NotApplicableException)
+        {
+            return null;
+        }
+    }
+}

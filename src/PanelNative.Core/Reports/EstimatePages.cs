@@ -1,0 +1,136 @@
+using PanelNative.Diagnostics;
+using PanelNative.Inference;
+using PanelNative.Models;
+
+namespace PanelNative.Reports;
+
+/// <summary>Estimates, comparisons and the next step: their tables, and their layout for people.</summary>
+internal static class EstimatePages
+{
+    public static ResultTable Table(Estimates estimates) =>
+        AddTerms(new ResultTable<Term>(estimates.Terms), term => term, estimates.Level);
+
+    /// <summary>A row for each term of each fit.</summary>
+    public static ResultTable Table(ComparedFit[] fits) =>
+        AddTerms(
+            new ResultTable<(ComparedFit Fit, Term Term)>([
+                .. fits.SelectMany(fit => fit.Estimates.Terms, (fit, term) => (fit, term)),
+            ])
+                .Text("fit", row => row.Fit.Name)
+                .Text("model", row => row.Fit.Fit.Model)
+                .Text("method", row => row.Fit.Estimates.Method),
+            row => row.Term,
+            fits[0].Estimates.Level
+        );
+
+    public static IEnumerable<Block> Compose(Estimates estimates) =>
+        [
+            Table(estimates).ToGrid(),
+            new Paragraph(
+                $"Standard errors ({estimates.Method}): {estimates.Description}; {Law(estimates)}.{(estimates.Reason is null ? "" : $" {estimates.Reason}")}"
+            ),
+        ];
+
+    /// <summary>As a paper has it: each estimate over its standard error, then what each column is.</summary>
+    public static IEnumerable<Block> Compose(ComparedFit[] fits)
+    {
+        static string Stars(Term term) =>
+            term.Pvalue switch
+            {
+                < 0.01 => "***",
+                < 0.05 => "**",
+                < 0.1 => "*",
+                _ => "",
+            };
+        string[] Row(string label, Func<ComparedFit, string> cell) => [label, .. fits.Select(cell)];
+        IEnumerable<string[]> terms = fits.SelectMany(fit => fit.Estimates.Terms, (_, term) => term.Name)
+            .Distinct()
+            .OrderBy(name => name == Estimate.Intercept)
+            .SelectMany(name =>
+            {
+                Term? In(ComparedFit fit) => Array.FindLast(fit.Estimates.Terms, term => term.Name == name);
+                return (string[][])
+                    [
+                        Row(
+                            name,
+                            fit =>
+                                In(fit) is not { } term ? ""
+                                : term.Estimate is { } x ? Phrase.Digits(x, 4) + Stars(term)
+                                : "left out"
+                        ),
+                        Row("", fit => In(fit)?.Se is { } se ? $"({Phrase.Digits(se, 4)})" : ""),
+                    ];
+            });
+        string[][] rows = [.. terms];
+        yield return new Grid(
+            Row("", fit => fit.Name),
+            "l" + new string('c', fits.Length),
+            [
+                .. rows,
+                Row("Response", fit => fit.Fit.Response),
+                Row("Model", fit => fit.Fit.Model + (fit.Fit.Dynamic ? ", dynamic" : "")),
+                Row("Std. errors", fit => fit.Estimates.Method),
+                Row("Units", fit => Phrase.Whole(fit.Fit.Units)),
+                Row("Periods", fit => Phrase.Whole(fit.Fit.Periods)),
+                Row("Observations", fit => Phrase.Whole(fit.Fit.Rows)),
+            ]
+        )
+        {
+            RuleBefore = rows.Length,
+        };
+        IEnumerable<string> notes = fits.GroupBy(
+                fit => $"{fit.Estimates.Description}; {Law(fit.Estimates)}",
+                fit => fit.Name
+            )
+            .Select(group => $" {string.Join(", ", group)}: {group.Key}.");
+        yield return new Paragraph(
+            $"Standard errors are in parentheses.{string.Concat(notes)} *** p < 0.01, ** p < 0.05, * p < 0.1."
+        );
+    }
+
+    public static IEnumerable<Block> Compose(NextStep step, double level, string language) =>
+        [
+            new Paragraph(step.Text),
+            .. step.Calls.TryGetValue(language, out string? call) ? [new Code(call)] : Array.Empty<Block>(),
+            .. step.Intervals.Length == 0
+                ? []
+                : (Block[])
+                    [
+                        new Paragraph(
+                            $"{(step.Model is null ? "The" : $"As the model stands, with {step.Se} standard errors, the")} intervals, and how many times as wide as the usual ones they are:"
+                        ),
+                        new ResultTable<Widening>([.. step.Intervals.Take(12)])
+                            .Text(null, row => row.Term.Name, "Term")
+                            .Number(null, row => row.Term.Estimate, "Estimate", Four)
+                            .Number(null, row => row.Term.Lower, $"{Phrase.Percent(1 - level)} from", Four)
+                            .Number(null, row => row.Term.Upper, "to", Four)
+                            .Number(null, row => row.OverClassical, "Over classical", ratio => Phrase.Fixed(ratio, 1))
+                            .Number(null, row => row.OverUnit, "Over unit", ratio => Phrase.Fixed(ratio, 1))
+                            .ToGrid(),
+                        .. step.Intervals.Length > 12
+                            ?
+                            [
+                                new Paragraph(
+                                    $"The other {Phrase.Count(step.Intervals.Length - 12, "term")} are in the estimates."
+                                ),
+                            ]
+                            : Array.Empty<Block>(),
+                    ],
+        ];
+
+    private static string Four(double value) => Phrase.Digits(value, 4);
+
+    private static string Law(Estimates estimates) =>
+        (estimates.Df is { } df ? $"t({Phrase.Whole((long)df)})" : "normal")
+        + (estimates.SmallSample ? "" : ", with no small-sample factor");
+
+    private static ResultTable<T> AddTerms<T>(ResultTable<T> table, Func<T, Term> term, double level) =>
+        table
+            .Text("term", row => term(row).Name, "Term")
+            .Number("estimate", row => term(row).Estimate, "Estimate", value => Phrase.Digits(value, 5))
+            .Number("se", row => term(row).Se, "Std. error", value => Phrase.Digits(value, 4))
+            .Number("t", row => term(row).T, "t", value => Phrase.Fixed(value, 2))
+            .Number("pvalue", row => term(row).Pvalue, "p-value", Phrase.PValue)
+            .Number("lower", row => term(row).Lower, $"{Phrase.Percent(1 - level)} from", Four)
+            .Number("upper", row => term(row).Upper, "to", Four);
+}
