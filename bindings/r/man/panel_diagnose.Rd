@@ -29,7 +29,8 @@ panel_diagnose(
 \item{...}{\code{verdict = TRUE} adds the verdict to \code{tests} of your own, and \code{level} is its significance level.
 Other options go to the tests that take them.}
 
-\item{model}{\code{"within"} (the default), \code{"twoways"}, \code{"pooled"} or \code{"heterogeneous"}.}
+\item{model}{\code{"within"} (the default), \code{"twoways"}, \code{"pooled"}, \code{"heterogeneous"}, \code{"time"}, \code{"fd"}, \code{"random"},
+\code{"cce"} or \code{"cce_pooled"}.}
 
 \item{dynamic}{Add the lagged response?}
 
@@ -41,13 +42,15 @@ Other options go to the tests that take them.}
 columns of units; or a named list of each unit's neighbours.}
 }
 \value{
-A \code{panel_report}: a list of \code{verdict}, \code{effects} (\code{"pooled"}, \code{"individual"}, \code{"time"} or \code{"twoways"}),
+A \code{panel_report}: a list of \code{verdict}, \code{effects} (\code{"pooled"}, \code{"individual"}, \code{"time"} or \code{"twoways"};
+\code{NULL} if it cannot tell),
+\code{next_step} (its \code{text}, the \code{model} or \code{se} advised, and the \code{call}),
 \code{tests} (a list of \code{htest} objects by id) and \code{skipped} (the reasons, by id). \code{report[["cd"]]} is one test.
 \code{tidy()}, \code{summary()} and \code{as.data.frame()} give a row for each test, and \code{glance()} the verdict.
 }
 \description{
-With no \code{tests}, it opens with a verdict: the dependence test that suits this panel and why, what it finds, and
-how large the dependence is. It also answers "pooled, one-way or two-way?". A test that does not apply is
+With no \code{tests}, it opens with a verdict: whether the residuals are dependent and of what \code{kind}, or else how much
+dependence the panel could have hidden; \code{dependence} is \code{NULL} where it cannot tell. It also answers "pooled, one-way or two-way?". A test that does not apply is
 listed with the reason, and the others run.
 }
 \examples{

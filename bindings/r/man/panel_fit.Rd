@@ -2,6 +2,7 @@
 % Please edit documentation in R/fit.R
 \name{panel_fit}
 \alias{panel_fit}
+\alias{panel_refit}
 \title{Fit a panel, or take residuals made elsewhere}
 \usage{
 panel_fit(
@@ -11,25 +12,34 @@ panel_fit(
   model = NULL,
   dynamic = FALSE,
   subset = NULL,
-  dates = NULL
+  dates = NULL,
+  time_effects = NULL
 )
+
+panel_refit(fit, model)
 }
 \arguments{
 \item{x}{A formula, which may have factors, transformations and interactions, or be \code{y ~ 1}. Or a fitted plm
 model, a pseries of residuals, or a matrix of residuals with a row for each unit and \code{NA} for gaps. A plm
-within or pooling model is refitted from its data, so every test applies; any other gives its residuals.}
+model that has a twin here is refitted from its data, so every test applies; any other gives its residuals.}
 
 \item{data}{A data frame, tibble or pdata.frame, or the path of a CSV file.}
 
 \item{index}{The names of the unit and time columns. A pdata.frame has its own.}
 
-\item{model}{\code{"within"} (the default), \code{"twoways"}, \code{"pooled"} or \code{"heterogeneous"}.}
+\item{model}{\code{"within"} (the default), \code{"twoways"}, \code{"pooled"}, \code{"heterogeneous"}, \code{"time"}, \code{"fd"}, \code{"random"},
+\code{"cce"} or \code{"cce_pooled"}.}
 
 \item{dynamic}{Add the lagged response?}
 
 \item{subset}{A condition that picks rows of \code{data}.}
 
 \item{dates}{\code{"dmy"} or \code{"mdy"}, for periods written like 01/02/2024.}
+
+\item{time_effects}{For residuals made elsewhere: did that fit remove time effects? By default this is taken from
+the model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.}
+
+\item{fit}{A \code{panel_fit}, whose data \code{panel_refit()} fits with another \code{model}.}
 }
 \value{
 A \code{panel_fit}; see \link{panel_fit_methods}.

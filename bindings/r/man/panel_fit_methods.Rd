@@ -37,7 +37,7 @@ panel_periods(x)
 As described above.
 }
 \description{
-\code{coef()} gives the coefficients, with \code{NA} for a regressor that was left out; in the heterogeneous model it is
+\code{coef()} gives the coefficients, with \code{NA} for a regressor that was left out; with slopes for each unit it is
 a matrix with a row for each unit. \code{residuals()} gives one for each row of the data, in their order, with \code{NA}
 where a row was left out. \code{summary()} is \code{\link[=panel_diagnose]{panel_diagnose()}}. \code{tidy()} and \code{as.data.frame()} give the
 coefficients as a data frame, and \code{glance()} the panel's shape. \code{panel_units()} and \code{panel_periods()} list the

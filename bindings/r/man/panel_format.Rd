@@ -10,7 +10,7 @@ panel_format(x, format = "markdown")
 panel_save_html(fit, path, report = panel_diagnose(fit), title = NULL)
 }
 \arguments{
-\item{x}{A fit, test, report, moments or simulation.}
+\item{x}{A fit or any result.}
 
 \item{format}{\code{"markdown"}, \code{"latex"} (which needs booktabs), \code{"table"}, \code{"csv"}, \code{"json"} or \code{"html"}.}
 

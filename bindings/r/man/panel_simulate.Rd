@@ -16,7 +16,8 @@ panel_power_curve(design, setting, values, ...)
 panel_draw(simulation, draw = 1)
 }
 \arguments{
-\item{design}{\code{"li_yao"}, \code{"huang_li_yao"}, \code{"baltagi_feng_kao"}, \code{"baltagi_kao_peng"}, \code{"wu_li"} or \code{"custom"}.
+\item{design}{\code{"li_yao"}, \code{"huang_li_yao"}, \code{"baltagi_feng_kao"}, \code{"baltagi_kao_peng"}, \code{"wu_li"}, \code{"persistent"}
+or \code{"custom"}.
 \code{panel_power_curve()} also takes a fit.}
 
 \item{...}{Settings of the design, such as \code{n}, \code{T}, \code{errors}, \code{dependence}, \code{h}, \code{ar}, \code{missing}, \code{level} and

@@ -28,7 +28,8 @@ panel_test(
 
 \item{...}{The test's options, such as \code{alternative}, \code{resamples}, \code{seed}, \code{weight}, \code{center} or \code{factors}.}
 
-\item{model}{\code{"within"} (the default), \code{"twoways"}, \code{"pooled"} or \code{"heterogeneous"}.}
+\item{model}{\code{"within"} (the default), \code{"twoways"}, \code{"pooled"}, \code{"heterogeneous"}, \code{"time"}, \code{"fd"}, \code{"random"},
+\code{"cce"} or \code{"cce_pooled"}.}
 
 \item{dynamic}{Add the lagged response?}
 
