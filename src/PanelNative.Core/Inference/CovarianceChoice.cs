@@ -1,4 +1,3 @@
-using PanelNative.Numerics;
 using PanelNative.Residuals;
 
 namespace PanelNative.Inference;
