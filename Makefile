@@ -99,6 +99,7 @@ sizes: setup-develop python
 	$(PYTHON) -m studies.sizes
 	$(PYTHON) -m studies.verdict
 	$(PYTHON) -m studies.coverage
+	$(PYTHON) -m studies.checklist
 
 constants: setup-develop python
 	$(PYTHON) -m studies.constants $(NAMES)

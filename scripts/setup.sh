@@ -14,8 +14,9 @@ if [ "$1" = develop ]; then
   debian+=(g++ cmake pkg-config git libopenblas0-pthread flake8 python3-mypy python3-pytest python3-pandas python3-scipy
     python3-statsmodels python3-matplotlib python3-dask python3-distributed python3-mpmath python3-psutil
     r-base-core r-base-dev r-cran-plm r-cran-testthat r-cran-lintr r-cran-roxygen2 r-cran-generics r-cran-tibble r-cran-remotes
-    r-cran-lmtest)
-  pypi+=(flake8 mypy pytest pandas scipy statsmodels matplotlib 'dask[dataframe,distributed]' mpmath psutil)
+    r-cran-lmtest r-cran-lme4 r-cran-aer r-cran-estimatr r-cran-haven r-cran-bit64 r-cran-dplyr r-cran-data.table
+    r-cran-collapse python3-openpyxl python3-xlwt)
+  pypi+=(flake8 mypy pytest pandas scipy statsmodels matplotlib 'dask[dataframe,distributed]' mpmath psutil openpyxl xlwt)
 fi
 
 if command -v apt-get >/dev/null; then
@@ -37,6 +38,7 @@ else
   .venv/bin/pip install --quiet "${pypi[@]}"
   if [ "$1" = develop ]; then
     Rscript -e 'wanted <- c("plm", "testthat", "lintr", "roxygen2", "generics", "tibble", "remotes", "lmtest")' \
+      -e 'wanted <- c(wanted, "lme4", "AER", "estimatr", "haven", "bit64", "dplyr", "data.table", "collapse")' \
       -e 'absent <- setdiff(wanted, rownames(installed.packages())); if (length(absent)) install.packages(absent)'
   fi
 fi

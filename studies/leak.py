@@ -34,7 +34,7 @@ def shifts(name: str, T: int, band: int, rng: np.random.Generator) -> tuple[floa
     """lm_far's mean at 1,000 units: without the leak's shapes, and with them."""
     units, m = list(covariances(name, T, rng)), T - 1
     filters = [(np.eye(T, k=1) - root * np.eye(T))[:-1] for root in np.linspace(0, 1, 51)]
-    F = min(filters, key=lambda F: abs(np.trace(mean_square(units, F - F.mean(axis=0)), 1) + 1 / m))
+    F = min(filters, key=lambda F: float(abs(np.trace(mean_square(units, F - F.mean(axis=0)), 1) + 1 / m)))
     scale = np.ones(m)
     for _ in range(3):
         weights, constant = scale, scale / np.linalg.norm(scale)

@@ -36,7 +36,9 @@ OURS, SHOWN = ["lm_split", "verdict"], ["rlm", "pet", "cd", "cd_serial", "cd_w"]
 PUBLISHED = [
     id
     for id, test in pn.catalogue().items()
-    if test.family != "effects" and test.distribution != "none" and "own" not in test.reference.split(";")[0].split()
+    if test.family in ("dependence", "sphericity")
+    and test.distribution != "none"
+    and "own" not in test.reference.split(";")[0].split()
 ]
 WITH_GAPS = [id for id in PUBLISHED if not pn.catalogue()[id].balanced_only]
 

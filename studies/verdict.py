@@ -34,7 +34,7 @@ LIMITS: dict[str, Settings] = {
     "χ²(1) errors, AR(0.5), 2 periods in 10 three times as wide": dict(errors="chi2", ar=0.5, volatility=3),
 }
 # The power to reach in each shape, within and then two-way: the better of lm_split's and a dense prototype's.
-FLOORS = {
+FLOORS: dict[str, list[Any]] = {
     "A common shock": [34, None, 38, None, 36, None],
     "Loadings of mixed sign": [49, 41, 89, 88, 55, 51],
     "Spatial": [34, 14, 64, 54, 20, 13],
@@ -149,7 +149,7 @@ def powers(broken: list[str]) -> None:
                 continue
             settings = {**shape, **dependence(name, shape["n"], shape["T"])}
             rates = [rate for rate, _ in verdicts("persistent", settings)]
-            white = {**settings, "model": "within", "k": 1, "ar": 0}
+            white: dict[str, Any] = {**settings, "model": "within", "k": 1, "ar": 0}
             ideal = max(pn.simulate("persistent", tests=["schott", "cd", "max"], **white).rejection_rate.values())
             broken.extend(f"power for {name}, {shape}: {rate:.1%}" for rate in rates if 100 * rate < floor - 3)
             yield f"{' / '.join(map(percent, rates))} ({percent(ideal)})"
@@ -186,7 +186,7 @@ def effects(broken: list[str]) -> None:
             .effects
             for k in range(2000)
         ]
-        claimed = np.mean([choice in ("individual", "twoways") for choice in choices])
+        claimed = sum(choice in ("individual", "twoways") for choice in choices) / len(choices)
         broken += [f"individual effects claimed on {name}"] * bool(claimed > 0.07 and not settings["sigma_mu"])
         rows.append([name, *map(percent, [*run.rejection_rate.values(), claimed, choices.count(None) / 2000])])
     header = [

@@ -9,6 +9,7 @@ using PanelNative.Panels;
 using PanelNative.Reports;
 using PanelNative.Simulation;
 using PanelNative.Storage;
+using PanelNative.Testing;
 using static PanelNative.Interop.Boundary;
 
 namespace PanelNative.Interop;
@@ -177,6 +178,32 @@ internal static unsafe class Exports
                     Estimator.Refit(Inputs.Fit(fit).Rows("Refitting"), model, writer),
                     writer
                 );
+            }
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_variables")]
+    private static Status Variables(Context* context, Fitted* fit, Options* options, Buffer* report) =>
+        Guard(context, () => new Output(report).Write(Report.OfVariables(Inputs.Fit(fit), Inputs.Settings(options))));
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_correlations")]
+    private static Status Correlations(
+        Context* context,
+        Fitted* fit,
+        Options* options,
+        Buffer* report,
+        Buffer* matrix
+    ) =>
+        Guard(
+            context,
+            () =>
+            {
+                (Output text, Output numbers, FittedPanel opened) = (new(report), new(matrix), Inputs.Fit(fit));
+                var (cells, pairs) = TestRunner.Explain(
+                    "The matrix of correlations",
+                    () => CorrelationMatrix.Of(opened.Analysis, Inputs.Settings(options))
+                );
+                text.Write(Report.OfCorrelations(opened, pairs));
+                numbers.Write(cells);
             }
         );
 

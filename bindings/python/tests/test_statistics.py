@@ -28,10 +28,12 @@ def test_the_kernel_is_the_best_allowed():
     assert pn.info()["kernel"] == kernels[min(best, kernels.index(os.environ.get("PANELNATIVE_KERNEL", "avx512")))]
 
 
-@pytest.mark.parametrize("row", stored_values("(?!estimate|se_|cips|hausman|wooldridge|durbin|bsy_serial|f_slopes).*"))
+@pytest.mark.parametrize("row", stored_values("(?!estimate|se_).*"))
 def test_expected_value(panels, row):
-    id, fitted = row.quantity, fit(panels[row.data], model="within" if row.model == "any" else row.model)
-    if id.startswith("moment_"):
+    id, fitted = row.quantity, fit(panels[row.data], model="within" if row.model in ("any", "series") else row.model)
+    if id.startswith("cips_"):
+        found = fitted.test("cips", trend=id == "cips_trend", draws=99).statistic
+    elif id.startswith("moment_"):
         found = getattr(fitted.moments(), "individual" if "mu" in id else "error")[int(id[-1])]
     else:
         found = (fitted.test("wu_li_time", center=True) if id.endswith("centred") else fitted.test(id)).statistic

@@ -1,7 +1,9 @@
 #' Run several tests, and say which to trust
 #'
 #' With no `tests`, it opens with a verdict: whether the residuals are dependent and of what `kind`, or else how much
-#' dependence the panel could have hidden; `dependence` is `NULL` where it cannot tell. It also answers "pooled, one-way or two-way?". A test that does not apply is
+#' dependence the panel could have hidden; `dependence` is `NULL` where it cannot tell. It also answers "pooled, one-way
+#' or two-way?", and the questions of serial correlation, heteroskedasticity, random effects and common slopes. A test
+#' that does not apply is
 #' listed with the reason, and the others run.
 #'
 #' @inheritParams panel_test
@@ -10,7 +12,7 @@
 #'   Other options go to the tests that take them.
 #' @return A `panel_report`: a list of `verdict`, `effects` (`"pooled"`, `"individual"`, `"time"` or `"twoways"`;
 #'   `NULL` if it cannot tell),
-#'   `next_step` (its `text`, the `model` or `se` advised, and the `call`),
+#'   `answers` (a row for each question), `next_step` (its `text`, the `model` or `se` advised, and the `call`),
 #'   `tests` (a list of `htest` objects by id) and `skipped` (the reasons, by id). `report[["cd"]]` is one test.
 #'   `tidy()`, `summary()` and `as.data.frame()` give a row for each test, and `glance()` the verdict.
 #' @examples
@@ -31,6 +33,7 @@ panel_diagnose <- function(x, tests = NULL, data = NULL, index = NULL, ..., mode
   fields <- list(
     verdict = as_verdict(report$verdict),
     effects = report$effects$choice,
+    answers = as_frame(report$conclusions, list(family = "", answer = "", found = NA, test = "", text = "")),
     next_step = as_next_step(report$next_step),
     tests = stats::setNames(results, vapply(results, `[[`, "", "id")),
     skipped = stats::setNames(skipped$reason, skipped$id)

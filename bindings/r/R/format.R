@@ -72,6 +72,9 @@ print.panel_estimates <- print_result
 print.panel_comparison <- print_result
 
 #' @export
+print.panel_table <- print_result
+
+#' @export
 print.panel_simulation <- print_result
 
 png_in_base64 <- function(data) {

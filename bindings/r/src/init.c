@@ -64,6 +64,14 @@ static SEXP compare(SEXP progress, SEXP reports, SEXP settings) {
     FORWARD(pn_compare(CONTEXT, as_strings(reports), Rf_xlength(reports), SETTINGS, FIRST));
 }
 
+static SEXP variables(SEXP progress, SEXP fit, SEXP settings) {
+    FORWARD(pn_variables(CONTEXT, as_fitted(fit), SETTINGS, FIRST));
+}
+
+static SEXP correlations(SEXP progress, SEXP fit, SEXP settings) {
+    FORWARD(pn_correlations(CONTEXT, as_fitted(fit), SETTINGS, FIRST, SECOND));
+}
+
 static SEXP moments(SEXP progress, SEXP fit) { FORWARD(pn_moments(CONTEXT, as_fitted(fit), FIRST)); }
 
 static SEXP plot_data(SEXP progress, SEXP fit, SEXP settings) {
@@ -104,6 +112,7 @@ static SEXP set_threads(SEXP progress, SEXP threads) { FORWARD(pn_set_threads(CO
     { #name, (DL_FUNC)(void (*)(void))name, arguments }
 static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_matrix, 3), ROUTINE(describe, 2),
     ROUTINE(is_factor, 2), ROUTINE(estimates, 3), ROUTINE(refit, 3), ROUTINE(compare, 3),
+    ROUTINE(variables, 3), ROUTINE(correlations, 3),
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
     ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
     ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),

@@ -7,7 +7,17 @@ namespace PanelNative.Diagnostics;
 internal static class Catalogue
 {
     public static IReadOnlyList<Family> Families { get; private set; } =
-    [new DependenceFamily(), new SphericityFamily(), new EffectsFamily()];
+    [
+        new DependenceFamily(),
+        new SphericityFamily(),
+        new EffectsFamily(),
+        new SerialFamily(),
+        new HeteroskedasticityFamily(),
+        new RandomEffectsFamily(),
+        new SlopesFamily(),
+        new UnitRootFamily(),
+        new StrengthFamily(),
+    ];
 
     public static IEnumerable<TestDefinition> All => Families.SelectMany(family => family.Tests);
 

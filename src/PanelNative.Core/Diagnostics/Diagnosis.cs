@@ -58,7 +58,10 @@ internal sealed record Diagnosis(
         IEnumerable<TestDefinition> essential = Catalogue
             .Families.SelectMany(family => judged ? family.Essential : [])
             .Select(Catalogue.Find);
-        foreach (TestDefinition test in essential.Except(tests).Concat(tests))
+        ILookup<bool, TestDefinition> alternative = tests.ToLookup(test =>
+            unasked && test.Family.UnitsForOneAnswer is not null
+        );
+        foreach (TestDefinition test in essential.Except(tests).Concat(alternative[false]))
         {
             try
             {
@@ -72,6 +75,18 @@ internal sealed record Diagnosis(
             catch (NotApplicableException reason)
             {
                 skipped.Add(new(test.Id, reason.Message));
+            }
+        }
+
+        foreach (IGrouping<Family, TestDefinition> family in alternative[true].GroupBy(test => test.Family))
+        {
+            try
+            {
+                results.Add(FirstThatHolds([.. family], analysis, options));
+            }
+            catch (NotApplicableException reason)
+            {
+                skipped.Add(new(family.First().Id, reason.Message));
             }
         }
 
@@ -98,6 +113,30 @@ internal sealed record Diagnosis(
             [.. skipped],
             unasked && verdict is not null ? NextStep.Of(analysis, verdict) : null
         );
+    }
+
+    /// <summary>If none holds, the first that ran; if none ran, the first one's reason.</summary>
+    private static (TestResult, bool) FirstThatHolds(TestDefinition[] tests, FitAnalysis analysis, TestOptions options)
+    {
+        int most = tests[0].Family.UnitsForOneAnswer!.Value;
+        FitAnalysis sample = TestRunner.Explain($"Test {tests[0].Id}", () => analysis.Sample(most));
+        List<(TestResult Result, bool Doubted)> runs = [];
+        NotApplicableException? failure = null;
+        foreach (TestDefinition test in tests.TakeWhile(_ => runs.TrueForAll(run => run.Doubted)))
+        {
+            try
+            {
+                runs.Add(TestRunner.Run(test, sample, options));
+            }
+            catch (NotApplicableException reason)
+            {
+                failure ??= reason;
+            }
+        }
+
+        (TestResult result, bool doubted) = runs.Count > 0 ? runs.MinBy(run => run.Doubted) : throw failure!;
+        string note = $"From {Phrase.Whole(most)} units drawn at random; ask for it by name to use them all.";
+        return (sample == analysis ? result : result with { Note = $"{result.Note} {note}".TrimStart() }, doubted);
     }
 
     private static void RequireQuick(TestDefinition test, FitAnalysis analysis)

@@ -115,6 +115,10 @@ internal static class Estimator
         return RequireVariation(Inspect(panel, model, estimate, new(panel.Layout, residuals), omissions).Fit);
     }
 
+    /// <summary>Any series, to be tested as residuals are.</summary>
+    public static Fit OfSeries(Series series, Omissions? omissions = null) =>
+        FitTransformed(new(series.Layout, ["residual"], [series.Values]), ModelCatalogue.Residuals, omissions);
+
     /// <summary>A complete matrix is used where it lies; one with gaps or extreme values is copied.</summary>
     public static Fit FromMatrix(Series matrix, Levels units, Levels periods, ArraySource arrays)
     {

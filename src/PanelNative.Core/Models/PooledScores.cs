@@ -10,13 +10,15 @@ namespace PanelNative.Models;
 /// <param name="UnitPairs">ΣTᵢ² − N.</param>
 /// <param name="PeriodPairs">Σnₜ² − N.</param>
 /// <param name="Autocorrelation">B = Σeᵢₜeᵢ,ₜ₋₁/Σeᵢₜ², from each unit's second row on.</param>
+/// <param name="CrossProductRatio">ΣSᵢ/√ΣSᵢ², with Sᵢ the sum of a unit's products of different periods.</param>
 internal sealed record PooledScores(
     double Rows,
     double UnitExcess,
     double PeriodExcess,
     double UnitPairs,
     double PeriodPairs,
-    double Autocorrelation
+    double Autocorrelation,
+    double CrossProductRatio
 )
 {
     /// <summary>Honda's L₁.</summary>
@@ -34,13 +36,15 @@ internal sealed record PooledScores(
             LagProducts = 1,
             LaterSquares = 2,
             Lengths = 3,
-            Scalars = 4;
+            CrossSquares = 4,
+            Scalars = 5;
         double[] sums = pooled.ReduceUnits(
             Scalars + layout.Periods,
             (totals, unit, own, _) =>
             {
                 double total = Vectors.Sum(own);
                 totals[UnitTotals] += total * total;
+                totals[CrossSquares] += Math.Pow((total * total) - Vectors.SumOfSquares(own), 2);
                 totals[LagProducts] += Vectors.Dot(own[1..], own);
                 totals[LaterSquares] += Vectors.SumOfSquares(own[1..]);
                 totals[Lengths] += (double)own.Length * own.Length;
@@ -53,7 +57,8 @@ internal sealed record PooledScores(
             (Vectors.SumOfSquares(sums.AsSpan(Scalars)) / pooled.SumOfSquares) - 1,
             sums[Lengths] - layout.Rows,
             layout.UnitsPerPeriod().Sum(count => (double)count * count) - layout.Rows,
-            sums[LagProducts] / sums[LaterSquares]
+            sums[LagProducts] / sums[LaterSquares],
+            (sums[UnitTotals] - pooled.SumOfSquares) / Math.Sqrt(sums[CrossSquares])
         );
     }
 }

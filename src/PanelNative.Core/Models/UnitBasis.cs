@@ -25,6 +25,9 @@ internal sealed class UnitBasis(int regressors, int longest)
 
     public void Reset(int periods) => (length, Rank) = (periods, 0);
 
+    /// <summary>Forgets all but the first vectors.</summary>
+    public void Keep(int rank) => Rank = rank;
+
     /// <summary>The basis of the unit's terms less their means; the intercept is left implicit.</summary>
     public void Build(Panel panel, int unit)
     {

@@ -16,6 +16,10 @@ internal static class Eigen
     public static double[] Values(Matrix matrix) =>
         [.. Direct(matrix.Rows, (i, j) => matrix[i, j], matrix.Rows).Select(pair => pair.Value)];
 
+    /// <summary>Of any symmetric matrix.</summary>
+    public static (double Value, double[] Vector)[] All(Matrix matrix) =>
+        Direct(matrix.Rows, (i, j) => matrix[i, j], matrix.Rows);
+
     public static (double Value, double[] Vector)[] Leading(Matrix matrix, int count) =>
         matrix.Rows <= LargestDirect ? Direct(matrix.Rows, (i, j) => matrix[i, j], count) : Lanczos(matrix, count);
 

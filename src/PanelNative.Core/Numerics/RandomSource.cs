@@ -43,6 +43,7 @@ internal sealed class RandomSource
         Effects,
         Gaps,
         Patterns,
+        Walks,
     }
 
     /// <summary>
@@ -79,7 +80,7 @@ internal sealed class RandomSource
     {
         State local = state;
         double[] edges = Edges;
-        for (int i = 0; i < values.Length; )
+        for (int i = 0; i < values.Length;)
         {
             ulong bits = local.Next();
             int layer = (int)(bits & (Layers - 1));

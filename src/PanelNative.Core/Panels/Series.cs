@@ -11,18 +11,36 @@ internal sealed record Series(Layout Layout, ReadOnlyMemory<double> Values, bool
     /// <summary>Reads units in any order; fastest when they ascend. For one thread.</summary>
     public Reader Open() => new(this);
 
+    /// <summary>One unit's values, for callers that cannot keep a reader.</summary>
+    public Span<double> Copy(int unit, Span<double> scratch)
+    {
+        (int start, int step) = ByPeriod ? (unit, Layout.Units) : (Layout.Start(unit), 1);
+        ReadOnlySpan<double> values = Values.Span;
+        Span<double> own = scratch[..Layout.Length(unit)];
+        for (int k = 0; k < own.Length; k++)
+        {
+            own[k] = values[start + (k * step)];
+        }
+
+        return own;
+    }
+
     public Series Select(int[] units)
     {
         Layout layout = Layout.Select(units);
         double[] values = LargePages.Uninitialised<double>(layout.Rows);
-        Work.Ranges(units.Length, layout.Rows, (first, end) =>
-        {
-            Reader reader = Open();
-            for (int k = first; k < end; k++)
+        Work.Ranges(
+            units.Length,
+            layout.Rows,
+            (first, end) =>
             {
-                reader[units[k]].CopyTo(values.AsSpan(layout.Start(k)));
+                Reader reader = Open();
+                for (int k = first; k < end; k++)
+                {
+                    reader[units[k]].CopyTo(values.AsSpan(layout.Start(k)));
+                }
             }
-        });
+        );
         return new(layout, values);
     }
 

@@ -37,6 +37,25 @@ internal static class Composer
                         .Select(group => $"{group.Key.Code} ({string.Join(", ", group)}): {Advice(group.Key)}")
                 ),
             ],
+            { Variables: { } variables } =>
+            [
+                new Heading("The variables"),
+                Tables.Variables(variables).ToGrid(),
+                new Paragraph(
+                    "CD's null is no dependence, and CIPS's a unit root. The exponent runs from 0.5 (weak) to 1 (a common factor)."
+                ),
+                .. Section(
+                    "Notes",
+                    variables
+                        .SelectMany(
+                            row => row.Warnings.Select(Advice).Prepend(row.Note).OfType<string>(),
+                            (row, note) => (row.Name, Note: note)
+                        )
+                        .GroupBy(pair => pair.Note, pair => pair.Name)
+                        .Select(group => $"{string.Join(", ", group)}: {group.Key}")
+                ),
+            ],
+            { StrongestPairs: { } pairs } => [new Heading("The most correlated pairs"), Tables.Pairs(pairs).ToGrid()],
             { Moments: { } moments } => Moments(moments),
             { Simulation: { } simulation } => Simulation(simulation),
             { Catalogue: { } catalogue } => Catalogue(catalogue),
@@ -106,6 +125,13 @@ internal static class Composer
         List<Block> blocks = report.Verdict is { } verdict
             ? [new Heading("Verdict"), new Paragraph(verdict.Text), Describe(fit)]
             : [Describe(fit)];
+        blocks.AddRange(
+            report
+                .Answers.Where(answer =>
+                    tests.All(test => test.Family != answer.Family) && answer.Family != DependenceFamily.Name
+                )
+                .Select(answer => new Paragraph(answer.Text))
+        );
         foreach (
             IGrouping<string, TestResult> members in tests
                 .GroupBy(test => test.Family)

@@ -70,6 +70,12 @@ internal sealed record Report(int FormatVersion, string Kind)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ComparedFit[]? Comparison { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public VariableProfile[]? Variables { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public NamedPair[]? StrongestPairs { get; init; }
+
     /// <summary>A report stored without conclusions still has the two verdicts.</summary>
     [JsonIgnore]
     public IEnumerable<Conclusion> Answers =>
@@ -143,6 +149,19 @@ internal sealed record Report(int FormatVersion, string Kind)
         };
     }
 
+    public static Report OfVariables(FittedPanel fit, Settings settings) =>
+        new(CurrentVersion, "variables")
+        {
+            Fit = fit.Summary,
+            Variables = TestRunner.Explain(
+                "The table of variables",
+                () => VariableProfile.Of(fit.Analysis.Data, settings)
+            ),
+        };
+
+    public static Report OfCorrelations(FittedPanel fit, NamedPair[] pairs) =>
+        new(CurrentVersion, "correlations") { Fit = fit.Summary, StrongestPairs = pairs };
+
     public static Report OfMoments(FittedPanel fit) =>
         new(CurrentVersion, "moments")
         {
@@ -171,7 +190,7 @@ internal sealed record Report(int FormatVersion, string Kind)
                     test.Assumptions,
                     test.Reference,
                     test.Needs.HasFlag(Needs.Balance),
-                    test.Family.FitsOwnModels || test.Needs.HasFlag(Needs.UnitRegressions),
+                    test.Family.FitsOwnModels || (test.Needs & (Needs.UnitRegressions | Needs.Data)) != 0,
                     test.Options,
                     test.Aliases
                 )),

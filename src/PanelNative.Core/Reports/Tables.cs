@@ -1,4 +1,6 @@
 using PanelNative.Diagnostics;
+using PanelNative.Families;
+using PanelNative.Inference;
 using PanelNative.Models;
 using PanelNative.Simulation;
 using PanelNative.Testing;
@@ -15,6 +17,8 @@ internal static class Tables
             { Tests: { } tests } => Tests(report, tests, report.Skipped ?? []),
             { Estimates: { } estimates } => EstimatePages.Table(estimates),
             { Comparison: { } fits } => EstimatePages.Table(fits),
+            { Variables: { } variables } => Variables(variables),
+            { StrongestPairs: { } pairs } => Pairs(pairs),
             { Moments: { } moments } => Moments(moments.Estimates),
             { Simulation: { Tests.Length: 0 } simulation } => SimulatedMoments(simulation.Moments),
             { Simulation: { } simulation } => SimulatedTests(simulation.Tests),
@@ -65,6 +69,25 @@ internal static class Tables
             .Number("coefficient", row => row.Estimate)
             .Text(null, row => row.Estimate is { } x ? Phrase.Number(x, 7) : "left out", "Coefficient")
             .RightAligned();
+
+    public static ResultTable Variables(VariableProfile[] variables) =>
+        new ResultTable<VariableProfile>(variables)
+            .Text("variable", row => row.Name, "Variable")
+            .Number("cd", row => row.Cd, "CD")
+            .Number("cd_pvalue", row => row.CdPvalue, "p-value", Phrase.PValue)
+            .Number("exponent", row => row.Exponent, "Exponent")
+            .Number("cips", row => row.Cips, "CIPS")
+            .Number("cips_pvalue", row => row.CipsPvalue, "p-value", Phrase.PValue)
+            .Number("lags", row => row.Lags, "Lags", lags => Phrase.Fixed(lags, 0))
+            .Text("note", row => row.Note)
+            .Text("warnings", row => string.Join(' ', row.Warnings.Select(warning => warning.Code).Distinct()));
+
+    public static ResultTable Pairs(NamedPair[] pairs) =>
+        new ResultTable<NamedPair>(pairs)
+            .Text("first", row => row.First, "Unit")
+            .Text("second", row => row.Second, "Unit")
+            .Number("correlation", row => row.Correlation, "Correlation")
+            .Number("periods", row => row.Periods, "Periods", periods => Phrase.Fixed(periods, 0));
 
     public static ResultTable Moments(MomentEstimate[] estimates) =>
         new ResultTable<MomentEstimate>(estimates)

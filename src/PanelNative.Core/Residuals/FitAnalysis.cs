@@ -127,6 +127,10 @@ internal sealed class FitAnalysis
     /// <summary>The same data with unit effects alone.</summary>
     public FitAnalysis Within => With(ModelCatalogue.Within, "the within fit");
 
+    /// <summary>The same data with unit effects, and with time effects if the fit removes them.</summary>
+    public FitAnalysis FixedEffects =>
+        Shape.TimeEffectsRemoved ? With(ModelCatalogue.TwoWays, "the two-way fit") : Within;
+
     /// <summary>Each unit was regressed on period means, as in CCE.</summary>
     public bool RegressedOnMeans => Fit.Panel.PeriodSeries.Length > 0 || Removed is { PeriodMeans: true };
 
@@ -218,7 +222,7 @@ internal sealed class FitAnalysis
     /// <summary>The same model of at most this many of the units, always the same ones.</summary>
     public FitAnalysis Sample(int most)
     {
-        if (Data.Layout.Units <= most)
+        if (Fit.Data.Layout.Units <= most)
         {
             return this;
         }
@@ -228,11 +232,20 @@ internal sealed class FitAnalysis
             try
             {
                 samples[most] = sample = new(
-                    Estimator.Fit(
-                        Data.Select(RandomSource.Sample(Data.Layout.Units, most)),
-                        stated.Model,
-                        Fit.Omissions
-                    )
+                    Fit.HasData
+                        ? Estimator.Fit(
+                            Data.Select(RandomSource.Sample(Data.Layout.Units, most)),
+                            stated.Model,
+                            Fit.Omissions
+                        )
+                        : Estimator.OfSeries(
+                            Residuals.Select(RandomSource.Sample(Residuals.Layout.Units, most)),
+                            Fit.Omissions
+                        ) with
+                        {
+                            TimeEffectsRemoved = Shape.TimeEffectsRemoved,
+                            TimeEffectsStated = true,
+                        }
                 );
             }
             catch (PanelException error)

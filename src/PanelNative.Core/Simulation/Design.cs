@@ -46,6 +46,7 @@ internal sealed record Design
         "covariates",
         "slopes",
         "rho",
+        "related",
         "xi",
         "roots",
         "variances",
@@ -77,6 +78,7 @@ internal sealed record Design
         );
         OwnSlopes = s.Choice("slopes", "common", "common", "heterogeneous") == "heterogeneous";
         Rho = s.Number("rho", 0, -1, 1);
+        Related = s.Flag("related", true);
         Xi = s.Has("xi") ? s.Number("xi", 0, -1, 1) : null;
         Roots = s.Choice("roots", Covariates == "feedback" ? "stationary" : "", "stationary", "printed");
         Model = ModelCatalogue.Find(
@@ -153,6 +155,9 @@ internal sealed record Design
     public bool OwnSlopes { get; }
 
     public double Rho { get; }
+
+    /// <summary>False cuts any link between the regressors and the individual effects.</summary>
+    public bool Related { get; }
 
     /// <summary>A common coefficient on the lagged response.</summary>
     public double? Xi { get; }

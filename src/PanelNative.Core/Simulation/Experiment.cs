@@ -86,7 +86,8 @@ internal sealed class Experiment
         if (
             WithMoments
                 && Design
-                    is not {
+                    is not
+                    {
                         Variances: "equal",
                         Dependence: "none",
                         Ar: (0, 0),

@@ -24,7 +24,9 @@ internal sealed class PanelDraw
         (double[] individual, double[] time) = parts.Effects();
         double[][] regressors =
         [
-            .. Enumerable.Range(0, design.Regressors).Select(column => Regressor(column, individual)),
+            .. Enumerable
+                .Range(0, design.Regressors)
+                .Select(column => Regressor(column, design.Related ? individual : new double[design.Units])),
         ];
         double[] response = parts.Errors(Deviations(regressors));
         for (int unit = 0; unit < design.Units; unit++)

@@ -45,6 +45,12 @@ internal abstract class Family
     /// <summary>The ids of the tests that a diagnosis runs unasked.</summary>
     public abstract string[] Usual { get; }
 
+    /// <summary>
+    /// The usual tests are alternatives: a diagnosis shows the first that no warning doubts, on at most this many units.
+    /// Null if it runs them all, on every unit.
+    /// </summary>
+    public virtual int? UnitsForOneAnswer => null;
+
     /// <summary>The ids of those that run whenever the verdict is asked for.</summary>
     public virtual string[] Essential => [];
 

@@ -19,6 +19,9 @@ internal enum Needs
 
     /// <summary>On an unbalanced panel it may have to visit every pair.</summary>
     PairSums = 4,
+
+    /// <summary>It fits a model of its own, though the rest of its family reads the residuals.</summary>
+    Data = 8,
 }
 
 /// <summary>The departures from independent, identically distributed errors that move a test's size.</summary>
@@ -44,6 +47,21 @@ internal enum Weakness
 
     /// <summary>It takes serial correlation for an individual effect.</summary>
     Persistence = 128,
+
+    Dependence = 256,
+    SerialCorrelation = 512,
+
+    /// <summary>The variance changes from period to period.</summary>
+    Volatility = 1024,
+
+    /// <summary>It estimates its own variance from the units, which takes a few dozen.</summary>
+    FewUnits = 2048,
+
+    /// <summary>The regressors must be strictly exogenous.</summary>
+    LaggedResponse = 4096,
+
+    /// <summary>Dependent errors harm it only if the regressors share their factor.</summary>
+    DependentScores = 8192,
 }
 
 /// <summary>A test's entry in the catalogue.</summary>

@@ -16,7 +16,7 @@ internal sealed record TestOptions
 
     public TestOptions(Settings settings, Neighbours? neighbours = null)
     {
-        Neighbours = neighbours;
+        (Settings, Neighbours) = (settings, neighbours);
         Tail = settings.Text("alternative") switch
         {
             null => null,
@@ -43,6 +43,9 @@ internal sealed record TestOptions
     }
 
     public static TestOptions Default { get; } = new(Settings.None);
+
+    /// <summary>For the options that a family reads for itself.</summary>
+    public Settings Settings { get; }
 
     public Neighbours? Neighbours { get; init; }
 

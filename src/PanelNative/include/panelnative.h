@@ -210,6 +210,17 @@ PN_API pn_status pn_estimates(pn_context *context, const pn_fitted *fit, const p
 PN_API pn_status pn_compare(pn_context *context, const char *const *reports, int64_t count,
     const pn_options *options, pn_buffer *report);
 
+/* cd, exponent and cips of the response and of each regressor, as a report. Settings: lags (a
+ * number or auto), trend, truncated, draws, seed. */
+PN_API pn_status pn_variables(pn_context *context, const pn_fitted *fit, const pn_options *options,
+    pn_buffer *report);
+
+/* The strongest pairs of units as a report, and the residuals' correlations as n x n doubles in the
+ * order of the table "units", NaN where there is none. Settings: pairs, and matrix (false to leave
+ * it empty, which is the only way beyond 16,000 units). */
+PN_API pn_status pn_correlations(pn_context *context, const pn_fitted *fit,
+    const pn_options *options, pn_buffer *report, pn_buffer *matrix);
+
 /* The moments of the error and of the individual effect, as a report. */
 PN_API pn_status pn_moments(pn_context *context, const pn_fitted *fit, pn_buffer *report);
 

@@ -17,6 +17,9 @@
     X(pn_refit, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b), (c, f, o, b))                \
     X(pn_compare, (pn_context * c, const char *const *r, int64_t n, const pn_options *o, pn_buffer *b),               \
         (c, r, n, o, b))                                                                                              \
+    X(pn_variables, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b), (c, f, o, b))            \
+    X(pn_correlations, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b, pn_buffer *m),         \
+        (c, f, o, b, m))                                                                                              \
     X(pn_moments, (pn_context * c, const pn_fitted *f, pn_buffer *b), (c, f, b))                                      \
     X(pn_plot_data, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b), (c, f, o, b))            \
     X(pn_format, (pn_context * c, const char *r, const pn_options *o, pn_buffer *b), (c, r, o, b))                    \

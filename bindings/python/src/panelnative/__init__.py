@@ -7,20 +7,23 @@
 
 from . import datasets
 from ._csv import read_csv
+from ._descriptions import Correlations, Variables
 from ._errors import PanelError, PanelWarning
 from ._estimates import Comparison, Estimates, compare
 from ._fit import Fit
 from ._fitting import fit, from_residuals
 from ._library import Catalogue, CatalogueEntry, catalogue, info, set_threads
-from ._results import Moments, NextStep, Report, TestResult, Verdict
+from ._results import Answer, Moments, NextStep, Report, TestResult, Verdict
 from ._simulation import PowerCurve, Simulation, power_curve, simulate
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Answer",
     "Catalogue",
     "CatalogueEntry",
     "Comparison",
+    "Correlations",
     "Estimates",
     "Fit",
     "Moments",
@@ -31,6 +34,7 @@ __all__ = [
     "Report",
     "Simulation",
     "TestResult",
+    "Variables",
     "Verdict",
     "catalogue",
     "compare",

@@ -92,6 +92,8 @@ SIGNATURES: dict[str, list[Any]] = {
     "pn_estimates": [_FIT, _OPTIONS, _BUFFER],
     "pn_refit": [_FIT, _OPTIONS, _BUFFER],
     "pn_compare": [c_void_p, c_int64, _OPTIONS, _BUFFER],
+    "pn_variables": [_FIT, _OPTIONS, _BUFFER],
+    "pn_correlations": [_FIT, _OPTIONS, _BUFFER, _BUFFER],
     "pn_moments": [_FIT, _BUFFER],
     "pn_plot_data": [_FIT, _OPTIONS, _BUFFER],
     "pn_format": [c_char_p, _OPTIONS, _BUFFER],

@@ -22,7 +22,8 @@ from ._simulation import run
 
 BAD_INPUT = 2
 FILE_OPTIONS = ("wide", "delimiter", "decimal", "encoding", "header", "na", "dates", "short_rows")
-TEST_OPTIONS = ("alternative", "resamples", "scheme", "seed", "weight", "center", "factors", "level", "lags")
+TEST_OPTIONS = ("alternative", "resamples", "scheme", "seed", "weight", "center", "factors", "level")
+TEST_OPTIONS += ("lags", "variable", "trend", "truncated", "draws")
 
 TEST_EXAMPLES = """examples:
   panelnative test firms.csv --unit firm --time year --y inv --x value capital
@@ -110,11 +111,19 @@ def _test(parsed: argparse.Namespace) -> Document:
         dynamic=parsed.dynamic,
         **_chosen(parsed, FILE_OPTIONS),
     )
-    if parsed.se or parsed.compare:
+    if parsed.variables or parsed.correlations:
+        if parsed.tests or parsed.html or parsed.se or parsed.compare or (parsed.variables and parsed.correlations):
+            raise PanelError("--variables and --correlations each print a table of their own; give one, alone.")
+        if parsed.variables:
+            return fitted.variables(**_chosen(parsed, TEST_OPTIONS))
+        return fitted.correlations(matrix=False)
+    mundlak = parsed.tests and "mundlak" in parsed.tests and len(parsed.se or []) == 1
+    if (parsed.se and not mundlak) or parsed.compare:
         return _estimate(fitted, parsed)
     if any(getattr(parsed, name) is not None for name in ("cosines", "small_sample")):
         raise PanelError("--cosines and --no-small-sample go with --se.")
-    report = fitted.diagnose(parsed.tests, verdict=bool(parsed.html) or None, **_chosen(parsed, TEST_OPTIONS))
+    options = {**_chosen(parsed, TEST_OPTIONS), "se": parsed.se[0] if mundlak else None}
+    report = fitted.diagnose(parsed.tests, verdict=bool(parsed.html) or None, **options)
     if parsed.tests and len(report.skipped) == len(set(parsed.tests)):
         raise PanelError(next(iter(report.skipped.values())))
     if parsed.html:
@@ -228,6 +237,13 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
         "--center", action="store_true", default=None, help="for the Wu-Li tests: remove the regressors' period means"
     )
     tests.add_argument("--factors", metavar="N", help="for cd_star (default 1)")
+    tests.add_argument("--variable", metavar="NAME", help="for cips: a regressor or residuals (default: the response)")
+    tests.add_argument("--trend", action="store_true", default=None, help="for cips: add a trend")
+    tests.add_argument("--truncated", action="store_true", default=None, help="for cips: bound the units' t ratios")
+    tests.add_argument("--draws", metavar="N", help="for cips's p-value (default 1999)")
+    tables = test.add_argument_group("other tables, in place of the tests")
+    tables.add_argument("--variables", action="store_true", help="cd, exponent and cips of each variable")
+    tables.add_argument("--correlations", action="store_true", help="the most correlated pairs of units")
     estimates = test.add_argument_group("estimates, in place of the tests")
     estimates.add_argument(
         "--se",

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _abi, _native, _neighbours, _plots
+from ._descriptions import Correlations, Variables
 from ._errors import FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
 from ._estimates import Estimates
 from ._results import Document, Moments, Report, TestResult, number
@@ -61,6 +62,16 @@ class Fit:
     def refit(self, model: str) -> Fit:
         """Another model of the same data."""
         return Fit(_native.call("pn_refit", self._packed(), _native.options({"model": model}))[0], index=self._index)
+
+    def variables(self, **options: Any) -> Variables:
+        """`cd`, `exponent` and `cips` of the response and of each regressor. The options are those of `cips`."""
+        return Variables(_native.call_for_text("pn_variables", self._packed(), _native.options(options)))
+
+    def correlations(self, *, pairs: int = 10, matrix: bool = True) -> Correlations:
+        """The residuals' correlation for every pair of units, and the strongest `pairs`."""
+        options = _native.options({"pairs": pairs, "matrix": matrix})
+        text, cells = _native.call("pn_correlations", self._packed(), options, outputs=2)
+        return Correlations(text.tobytes().decode(), self.units, cells.view(np.float64))
 
     def moments(self) -> Moments:
         """The second to fourth moments of the error and of the individual effect, with standard errors."""

@@ -183,6 +183,19 @@ class NextStep:
         return self.text
 
 
+@dataclass(frozen=True)
+class Answer:
+    """One question's `answer` in a few words, and the `test` behind it. `found` is None for "cannot tell"."""
+
+    answer: str
+    found: bool | None
+    test: str | None
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
 class Report(Document, Mapping[str, TestResult]):
     """Several tests, by id, with the verdict if it was asked for."""
 
@@ -213,6 +226,12 @@ class Report(Document, Mapping[str, TestResult]):
         for name in "top_pairs", "pairs":
             fields[name] = tuple((p["first"], p["second"], p["correlation"]) for p in fields.get(name) or [])
         return Verdict(**{name: value for name, value in fields.items() if name in Verdict.__annotations__})
+
+    @property
+    def answers(self) -> dict[str, Answer]:
+        """By family, such as "serial_correlation", "heteroskedasticity", "fixed_or_random" or "slopes"."""
+        rows = self._document.get("conclusions", [])
+        return {row["family"]: Answer(row["answer"], row["found"], row["test"], row["text"]) for row in rows}
 
     @property
     def next_step(self) -> NextStep | None:

@@ -76,6 +76,19 @@ internal static class ScoreTests
             "chi-bar-squared",
             (s, _) => Ghm(s)
         ),
+        Define(
+            "wooldridge_effects",
+            "Wooldridge's test for individual effects",
+            "Wooldridge (2002)",
+            NoEffect.Individual,
+            Normal,
+            (s, _) => new(s.CrossProductRatio)
+        ) with
+        {
+            Tail = Tail.TwoSided,
+            Assumptions =
+                "No time effects; independent units, with errors uncorrelated over time. Allows unequal variances.",
+        },
         AllowingSerialCorrelation(
             Define(
                 "bsy",

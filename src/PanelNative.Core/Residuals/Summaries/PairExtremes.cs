@@ -9,7 +9,7 @@ internal readonly record struct Pair(int First, int Second, double Rho, int Over
 }
 
 /// <summary>The far end of the pairwise correlations.</summary>
-internal sealed class PairExtremes(int longest)
+internal sealed class PairExtremes(int longest, int kept)
 {
     public const int Kept = 5;
 
@@ -36,18 +36,23 @@ internal sealed class PairExtremes(int longest)
             .. Leaders(ShortestInformative)
                 .OrderBy(pair => pair.PValue)
                 .ThenByDescending(pair => Math.Abs(pair.Rho))
-                .Take(Kept),
+                .Take(kept),
         ];
 
     /// <summary>The strongest few for each overlap from <paramref name="shortest"/> on.</summary>
     public IEnumerable<Pair> Leaders(int shortest) => leaders.Skip(shortest).SelectMany(list => list ?? []);
 
-    public static PairExtremes Of(Series series)
+    /// <summary><paramref name="also"/> sees each tile, from any thread.</summary>
+    public static PairExtremes Of(Series series, int kept = Kept, Action<PairTile>? also = null)
     {
         double screen = 4 * Math.Log(series.Layout.Units);
         return new PairTiles(series).Reduce(
-            () => new PairExtremes(series.Layout.Longest),
-            (extremes, tile) => extremes.Add(tile, screen),
+            () => new PairExtremes(series.Layout.Longest, kept),
+            (extremes, tile) =>
+            {
+                also?.Invoke(tile);
+                return extremes.Add(tile, screen);
+            },
             (a, b) => a.Add(b)
         );
     }
@@ -102,9 +107,9 @@ internal sealed class PairExtremes(int longest)
     {
         List<Pair> list = leaders[pair.Overlap] ??= [];
         list.Insert(list.Count(better => Math.Abs(better.Rho) >= Math.Abs(pair.Rho)), pair);
-        if (list.Count > Kept)
+        if (list.Count > kept)
         {
-            list.RemoveAt(Kept);
+            list.RemoveAt(kept);
             entry[pair.Overlap] = Math.Abs(list[^1].Rho);
         }
     }

@@ -1,0 +1,140 @@
+using PanelNative.Inference;
+using PanelNative.Models;
+using PanelNative.Numerics;
+using PanelNative.Panels;
+using PanelNative.Residuals;
+using PanelNative.Testing;
+
+namespace PanelNative.Families;
+
+/// <summary>A Wald test of the units' means of the regressors, added to the random effects model.</summary>
+internal static class Mundlak
+{
+    public static TestDefinition Definition { get; } =
+        new("mundlak", "Mundlak's test", "Mundlak (1978)", Run)
+        {
+            Assumptions =
+                "Strictly exogenous regressors. Clustered by unit, as by default, it allows serial correlation and unequal variances.",
+            Distribution = "Hotelling",
+            FewestUnits = 4,
+            OwnOptions = ["se"],
+            Weakness = Weakness.DependentScores | Weakness.LaggedResponse,
+        };
+
+    private static Outcome Run(FitAnalysis analysis, TestOptions options)
+    {
+        string method =
+            options.Settings.Choice("se", Covariances.Unit, [Estimation.Auto, .. Covariances.All.Keys]) is var se
+            && se == Estimation.Auto
+                ? Covariances.Unit
+                : se;
+        AdjustedData data = AdjustedData.Of(analysis);
+        (Panel panel, Layout layout) = (data.Panel, data.Panel.Layout);
+        double[][] means = data.Varying.UnitMeans()[..^1];
+        Regression fit = RandomEffectsFamily.Regress(
+            panel with
+            {
+                Names =
+                [
+                    .. panel.Names[..^1],
+                    .. data.Varying.Names[..^1].Select(name => $"mean of {name}"),
+                    panel.Names[^1],
+                ],
+                Columns =
+                [
+                    .. panel.Columns[..^1],
+                    .. means.Select(column => Repeat(layout, column)),
+                    panel.Columns[^1],
+                ],
+            }
+        );
+        int[] tested = [.. fit.Solution.Kept.Where(column => column >= panel.Regressors)];
+        int q = tested.Length,
+            first = fit.Solution.Kept.Length + 1 - q;
+        if (q == 0)
+        {
+            throw new NotApplicableException("needs a regressor whose mean differs between units, and there is none");
+        }
+
+        Covariance covariance = Covariances.All[method](
+            new(fit, fit.Solution.Slopes),
+            ModelCatalogue.Random,
+            new(SmallSample: false)
+        );
+        Matrix block = covariance.Matrix.Block(first, q);
+        double[] scales = Array.ConvertAll(block.Diagonal(), Math.Sqrt),
+            slopes = [.. tested.Select((column, k) => fit.Solution.Slopes[column] / scales[k])];
+        (double Value, double[] Vector)[] pairs = scales.All(scale => scale > 0)
+            ? Eigen.All(Matrix.Of(q, (a, b) => block[a, b] / (scales[a] * scales[b])))
+            : [];
+        (double freedom, double bias) =
+            method == Covariances.Classical ? (fit.Freedom + q - 1, 1)
+            : method is Covariances.Unit or "twoway"
+                ? Clusters([.. tested.Select(column => means[column - panel.Regressors])])
+            : (covariance.Rank, 1);
+        if (pairs is not [.., { Value: > 1e-12 }] || freedom < q)
+        {
+            throw new NotApplicableException(
+                $"needs more {(method is Covariances.Unit or Covariances.Classical ? "units" : "periods")} to test {Phrase.Count(q, "mean")} with standard errors {method}"
+            );
+        }
+
+        double wald = pairs.Sum(pair => Math.Pow(Vectors.Dot(pair.Vector, slopes), 2) / pair.Value),
+            rest = freedom - q + 1;
+        return new(wald)
+        {
+            DegreesOfFreedom = [q, Math.Round(rest)],
+            UpperTail = () => Tails.F(wald * bias * rest / (freedom * q), q, Math.Round(rest)),
+            Warnings = method switch
+            {
+                Covariances.Unit or "twoway" => [],
+                Covariances.Classical =>
+                [
+                    .. Departures.Of(new RandomEffectsFamily()[Hausman.Definition.Id], analysis, "Leave se at unit."),
+                ],
+                _ =>
+                [
+                    new(
+                        "individual_effects",
+                        "Standard errors from period totals miss the individual effects, on which this test turns.",
+                        "Leave se at unit."
+                    ),
+                ],
+            },
+        };
+    }
+
+    /// <summary>
+    /// The clustered covariance rests on the regression on the means, so their leverages h give its degrees of freedom
+    /// q(q + 1)/(2Σh²) and the share of the variance that it shows, as in Pustejovsky and Tipton (2018).
+    /// </summary>
+    private static (double Freedom, double Bias) Clusters(double[][] means)
+    {
+        int units = means[0].Length,
+            q = means.Length;
+        var basis = new UnitBasis(q, units);
+        basis.Build(
+            new(
+                Layout.Complete(1, units),
+                [.. Enumerable.Repeat("", q + 1)],
+                [.. means.Select(column => (ReadOnlyMemory<double>)column)]
+            ),
+            0
+        );
+        double squares = Enumerable
+            .Range(0, units)
+            .Sum(unit => Math.Pow(Enumerable.Range(0, basis.Rank).Sum(k => basis[k][unit] * basis[k][unit]), 2));
+        return (Math.Min(units - 1, Math.Max(q + 1, q * (q + 1) / (2 * squares))), 1 - (1.0 / units) - (squares / q));
+    }
+
+    private static ReadOnlyMemory<double> Repeat(Layout layout, double[] means)
+    {
+        double[] values = LargePages.Uninitialised<double>(layout.Rows);
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            layout.Slice(values, unit).Fill(means[unit]);
+        }
+
+        return values;
+    }
+}

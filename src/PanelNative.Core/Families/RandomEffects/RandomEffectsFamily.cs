@@ -1,0 +1,49 @@
+using PanelNative.Models;
+using PanelNative.Panels;
+using PanelNative.Residuals;
+using PanelNative.Testing;
+
+namespace PanelNative.Families;
+
+internal sealed class RandomEffectsFamily : Question
+{
+    public override string Id => "fixed_or_random";
+    public override string Title => "Fixed or random effects?";
+    public override bool FitsOwnModels => true;
+
+    public override Hypothesis Hypothesis { get; } =
+        new(
+            "the individual effects are unrelated to the regressors",
+            "they are related, so only fixed effects are consistent",
+            Settings.Of(("related", "false"))
+        );
+
+    public override string[] Usual => [Mundlak.Definition.Id];
+
+    protected override IEnumerable<TestDefinition> Definitions => [Hausman.Definition, Mundlak.Definition];
+
+    public static Regression Regress(Panel panel)
+    {
+        try
+        {
+            return ((CommonSlopesModel)ModelCatalogue.Random).Regress(panel);
+        }
+        catch (PanelException error)
+        {
+            throw new NotApplicableException($"needs the random effects fit. {error.Message.TrimEnd('.')}");
+        }
+    }
+
+    protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis) =>
+        rejected
+            ? (
+                true,
+                "fixed",
+                "Fixed: the individual effects are related to the regressors, which biases random effects"
+            )
+            : (
+                false,
+                "no evidence against random",
+                "No evidence against random effects; fixed effects hold either way"
+            );
+}

@@ -1,0 +1,28 @@
+using PanelNative.Residuals;
+using PanelNative.Testing;
+
+namespace PanelNative.Families;
+
+internal sealed class SlopesFamily : Question
+{
+    public override string Id => "slopes";
+    public override string Title => "Common slopes?";
+    public override bool FitsOwnModels => true;
+
+    public override Hypothesis Hypothesis { get; } =
+        new("every unit has the same slopes", "the slopes differ", Settings.Of(("slopes", "common")));
+
+    public override string[] Usual => [RobustSlopes.Definition.Id, DispersionTests.F.Id];
+
+    protected override IEnumerable<TestDefinition> Definitions =>
+        [RobustSlopes.Definition, DispersionTests.F, DispersionTests.Delta, DispersionTests.DeltaHac];
+
+    protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis) =>
+        rejected
+            ? (
+                true,
+                "no, they differ",
+                $"No: the slopes differ between units{(analysis.Shape.Model.HasUnitSlopes ? ", as this model allows" : ", so common ones are a weighted mean; the heterogeneous and cce models give the plain mean")}"
+            )
+            : (false, "no evidence against", "No evidence that the slopes differ between units");
+}

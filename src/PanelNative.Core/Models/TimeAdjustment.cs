@@ -1,0 +1,39 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Models;
+
+internal static class TimeAdjustment
+{
+    /// <summary>
+    /// Each column less its time effects in the two-way fit, so that a method with unit effects alone allows for both.
+    /// Regressors that only vary by period are left out.
+    /// </summary>
+    public static Panel Of(EffectFits fits)
+    {
+        (Panel panel, Regression both) = (fits.Panel, fits.Unchecked(Effect.Both));
+        int[] kept =
+        [
+            .. Enumerable.Range(0, panel.Columns.Length).Except(fits.Unchecked(Effect.Time).Solution.Absorbed),
+        ];
+        ReadOnlyMemory<double> Adjusted(int column)
+        {
+            double[] values = panel.Columns[column].ToArray(),
+                effects = [.. both.Sweep.Offsets(column)],
+                scratch = new double[panel.Layout.Longest];
+            for (int unit = 0; unit < panel.Layout.Units; unit++)
+            {
+                Vectors.AddScaled(panel.Layout.Slice(values, unit), panel.Layout.Gather(unit, effects, scratch), -1);
+            }
+
+            return values;
+        }
+
+        return panel with
+        {
+            Names = [.. kept.Select(k => panel.Names[k])],
+            Scales = [.. kept.Select(k => panel.Scales[k])],
+            Columns = [.. kept.Select(Adjusted)],
+        };
+    }
+}
