@@ -58,6 +58,10 @@ internal static unsafe class Exports
             }
         );
 
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_lag_rows")]
+    private static Status LagRows(Context* context, Data* data, Options* options, Buffer* rows) =>
+        Guard(context, () => new Output(rows).Write<int>(ShiftedRows.Of(Inputs.Panel(data), Inputs.Settings(options))));
+
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_is_factor")]
     private static Status IsFactor(Context* context, HostColumn* column, int* answer) =>
         Guard(

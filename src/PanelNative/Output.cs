@@ -53,8 +53,9 @@ internal sealed unsafe class Output
 
     public void Write(Report report) => WriteText(report.ToJson());
 
-    public void Write(double[] values) =>
-        values.CopyTo(new Span<double>((void*)Allocate(8L * values.Length), values.Length));
+    public void Write<T>(T[] values)
+        where T : unmanaged =>
+        values.CopyTo(new Span<T>((void*)Allocate((long)sizeof(T) * values.Length), values.Length));
 
     /// <summary>This buffer takes the description.</summary>
     public void Write(Table table, Output values)

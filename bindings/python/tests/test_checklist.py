@@ -270,8 +270,7 @@ def test_a_spurious_regression_is_named():
 
 
 def test_a_hausman_difference_that_is_not_positive_definite():
-    frame = draw(12, n=12)
-    warnings = fit(frame.assign(x1=frame.x1 + 9 * frame.unit, y=frame.y + 9 * frame.unit)).test("hausman").warnings
+    warnings = fit(draw(14, n=12, related=0.5)).test("hausman").warnings
     assert [warning.remedy for warning in warnings if warning.code == "not_positive_definite"] == ["Use mundlak."]
 
 

@@ -3,6 +3,7 @@
 new_column <- function(name, type, values, labels = NULL) list(name, column_types[[type]], values, labels)
 
 as_column <- function(name, x) {
+  if (inherits(x, "haven_labelled")) x <- plain_numbers(x)
   if (is.factor(x)) {
     return(new_column(name, if (is.ordered(x)) "ordered" else "category", as.integer(x) - 1L, as.character(levels(x))))
   }
@@ -20,6 +21,22 @@ as_column <- function(name, x) {
   number_column(name, x)
 }
 
+# These classes store something other than their values: bits, or codes for missing.
+has_coded_values <- function(x) inherits(x, c("integer64", "haven_labelled"))
+
+plain_numbers <- function(x) {
+  if (inherits(x, "integer64")) {
+    if (!requireNamespace("bit64", quietly = TRUE)) abort("A column of class integer64 needs the bit64 package.")
+    return(as.double(x))
+  }
+  if (!inherits(x, "haven_labelled")) {
+    return(x)
+  }
+  values <- as.vector(unclass(x))
+  range <- attr(x, "na_range") %||% c(Inf, -Inf)
+  replace(values, values %in% attr(x, "na_values") | (is.numeric(values) & values >= range[1] & values <= range[2]), NA)
+}
+
 number_column <- function(name, x) {
   if (inherits(x, "Date")) {
     new_column(name, "date", as.double(unclass(x)))
@@ -30,11 +47,15 @@ number_column <- function(name, x) {
   }
 }
 
-# Local midnights are dates; other times are instants, and local clocks repeat an hour each year.
+# By the clock that keeps to fewer times of day: the local one for daily data, UTC for hours, which repeat.
 as_days <- function(x) {
-  local <- as.POSIXlt(x)
-  midnights <- all(local$hour + local$min + local$sec == 0, na.rm = TRUE)
-  if (midnights) as.double(as.Date(local)) else as.double(as.POSIXct(x)) / 86400
+  clock <- as.POSIXlt(x)
+  local <- 86400 * as.double(as.Date(clock)) + 3600 * clock$hour + 60 * clock$min + clock$sec
+  universal <- as.double(as.POSIXct(x))
+  kinds <- function(seconds) length(unique(stats::na.omit(round(seconds %% 86400, 3))))
+  hourly <- any(diff(sort(unique(universal))) < 7200)
+  by_clock <- (kinds(local) < max(2, kinds(universal)) && !hourly) || kinds(local - universal) <= 1
+  (if (by_clock) local else universal) / 86400
 }
 
 # Text that is partly numbers is a numeric column with a fault, which the library reports.

@@ -3,10 +3,12 @@
 #' Rows may be in any order, and the panel may be unbalanced. Rows with missing values, collinear or absorbed
 #' regressors and units that cannot be used are left out, and named in the fit's `warnings`.
 #'
-#' @param x A formula, which may have factors, transformations and interactions, or be `y ~ 1`. Or a fitted plm
-#'   model, a pseries of residuals, or a matrix of residuals with a row for each unit and `NA` for gaps. A plm
-#'   model that has a twin here is refitted from its data, so every test applies; any other gives its residuals.
-#' @param data A data frame, tibble or pdata.frame, or the path of a CSV file.
+#' @param x A formula, which may have factors, transformations, interactions, `lag()`, `lead()` and `diff()`, and name
+#'   its effects as in `y ~ x | firm + year`. Or a model fitted by plm, `lm`, `glm`, `lmer`, `ivreg`, `lm_robust` or
+#'   fixest; residuals as a pseries, or as a vector with `index`; or a matrix of them with a row for each unit and `NA`
+#'   for gaps. A plm model that has a twin here is refitted from its data, so every test applies; any other gives its
+#'   residuals.
+#' @param data A data frame, tibble or pdata.frame, or a file's path.
 #' @param index The names of the unit and time columns. A pdata.frame has its own.
 #' @param model `"within"` (the default), `"twoways"`, `"pooled"`, `"heterogeneous"`, `"time"`, `"fd"`, `"random"`,
 #'   `"cce"` or `"cce_pooled"`.
@@ -15,6 +17,7 @@
 #' @param dates `"dmy"` or `"mdy"`, for periods written like 01/02/2024.
 #' @param time_effects For residuals made elsewhere: did that fit remove time effects? By default this is taken from
 #'   the model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.
+#' @param ... With a path, the options of [read_panel()].
 #' @return A `panel_fit`; see [panel_fit_methods].
 #' @examples
 #' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
@@ -23,8 +26,8 @@
 #' panel_fit(matrix(rnorm(600), 30, 20))
 #' @export
 panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL,
-                      time_effects = NULL) {
-  as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects)
+                      time_effects = NULL, ...) {
+  as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, list(...))
 }
 
 #' @rdname panel_fit
@@ -32,14 +35,29 @@ panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALS
 #' @export
 panel_refit <- function(fit, model) new_fit(native(c_refit, stored(fit), as_settings(list(model = model)))[[1]])
 
-as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL) {
+as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL, reading = list()) {
+  if (length(reading) && !is.character(data)) {
+    abort("Unknown argument '", names(reading)[1], "'. The options of read_panel() apply only when data is a path.")
+  }
   if (inherits(x, "formula")) {
     settings <- list(model = model, dynamic = dynamic, dates = dates, time_effects = time_effects)
-    return(fit_formula(x, data, index, settings, subset, caller))
+    return(fit_formula(x, data, index, settings, subset, caller, reading))
   }
-  if (length(c(data, index, model, subset, dates)) || !isFALSE(dynamic)) {
+  keyed <- inherits(x, foreign_classes) || (is.numeric(x) && is.null(dim(x)) && !inherits(x, "pseries"))
+  if (length(c(if (!keyed) c(data, index), model, subset, dates)) || !isFALSE(dynamic)) {
     abort("The arguments data, index, model, dynamic, subset and dates go with a formula.")
   }
+  if (!keyed) {
+    fit_indexed(x, time_effects)
+  } else if (is.numeric(x)) {
+    fit_vector(x, data, index, time_effects)
+  } else {
+    fit_foreign(x, data, index, time_effects, caller)
+  }
+}
+
+# What carries its own units and periods.
+fit_indexed <- function(x, time_effects) {
   if (inherits(x, "panel_fit")) {
     if (!is.null(time_effects)) abort("The argument time_effects goes with residuals, and this is a fit already.")
     x
@@ -52,15 +70,24 @@ as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_e
   }
 }
 
-fit_formula <- function(formula, data, index, settings, subset, caller) {
-  lines <- NULL
-  if (is.character(data) && length(data) == 1) {
-    data <- read_for_formula(data, c(all.vars(formula), all.vars(subset)), index, settings$dates)
-    lines <- attr(data, "lines")
-  }
-  if (!is.list(data)) abort("A formula needs data: a data frame, or the path of a CSV file.")
+fit_formula <- function(formula, data, index, settings, subset, caller, reading) {
+  path <- if (is.character(data) && length(data) == 1) data
+  reading$dates <- settings$dates
+  if (!is.null(path)) data <- read_for_formula(path, c(all.vars(formula), all.vars(subset)), index, reading)
+  if (!is.list(data)) abort("A formula needs data: a data frame, or the path of a file.")
+  withCallingHandlers(
+    fit_frame(formula, data, index, settings, subset, caller),
+    panel_error = function(error) explain_duplicates(error, data, path, reading)
+  )
+}
+
+fit_frame <- function(formula, data, index, settings, subset, caller) {
+  lines <- attr(data, "lines")
   keys <- key_columns(data, index)
-  frame <- model_frame(formula, data, keys)
+  parts <- split_effects(formula, names(keys), settings$model)
+  settings$model <- parts$model
+  environment(parts$formula) <- with_shifts(environment(formula), keys, settings, lines)
+  frame <- model_frame(parts$formula, data, keys)
   terms <- attr(frame, "terms")
   rows <- subset_rows(subset, data, caller, nrow(frame))
   if (!is.null(rows)) {
@@ -86,59 +113,9 @@ fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row")
   new_fit(native(c_fit_data, packed, row_numbers, row_noun, as_settings(settings))[[1]])
 }
 
-fit_plm <- function(x, time_effects) {
-  if (!requireNamespace("plm", quietly = TRUE)) abort("Reading a plm model needs the plm package.")
-  model <- plm_twin(x)
-  if (!is.null(model) && is.null(time_effects)) {
-    response <- stats::setNames(list(as.vector(x$model[[1]])), names(x$model)[1])
-    regressors <- design_columns(stats::model.matrix(x$model, model = "pooling"))
-    return(fit_columns(c(attr(x$model, "index")[1:2], response, regressors), list(model = model)))
-  }
-  residuals <- stats::residuals(x)
-  if (!inherits(residuals, "pseries")) {
-    abort("This model's residuals have no unit and time index. Pass them as a pseries or a matrix.")
-  }
-  panel_fit(residuals, time_effects = time_effects %||% plm_time_effects(x))
-}
-
-# TRUE if the model removed time effects or period means, and NULL if it does not say.
-plm_time_effects <- function(x) {
-  time <- names(attr(x$model, "index"))[2]
-  terms <- attr(stats::terms(stats::formula(x)), "term.labels")
-  dummies <- c(paste0(c("factor(", "as.factor("), time, ")") %in% terms, is.factor(x$model[[time]]))
-  effects <- isTRUE(x$args$effect %in% c("time", "twoways")) && !identical(x$args$model, "pooling")
-  if (any(dummies, effects, inherits(x, "pcce"), x$args$model %in% c("cmg", "dmg"))) TRUE
-}
-
-# The model of ours that has the same residuals, if there is one.
-plm_twin <- function(x) {
-  if (!all(is.null(x$weights), is.null(x$args$restrict.matrix), all.names(stats::formula(x)) != "|")) {
-    return(NULL)
-  }
-  intercept <- "(Intercept)" %in% names(x$coefficients)
-  trend <- isTRUE(eval(x$call$trend))
-  switch(paste(class(x)[1], x$args$model, if (class(x)[1] == "plm") x$args$effect else trend),
-    "plm within individual" = "within",
-    "plm within twoways" = "twoways",
-    "plm within time" = "time",
-    "plm pooling individual" = ,
-    "plm pooling time" = ,
-    "plm pooling twoways" = if (intercept) "pooled",
-    "plm fd individual" = if (intercept) "fd",
-    "plm random individual" = if (intercept && is_swamy_arora(x)) "random",
-    "pmg cmg FALSE" = ,
-    "pcce mg FALSE" = "cce",
-    "pcce p FALSE" = "cce_pooled"
-  )
-}
-
-is_swamy_arora <- function(x) {
-  all(x$args$random.method %||% "swar" == "swar", is.null(x$args$random.models), is.null(x$args$random.dfcor))
-}
-
 fit_matrix <- function(x, time_effects) {
   if (!is.matrix(x) || !is.numeric(x)) {
-    abort("Give a formula, a plm model, a pseries, or a numeric matrix of residuals with a row for each unit.")
+    abort("Give a formula, a fitted model, a pseries, or a numeric matrix of residuals with a row for each unit.")
   }
   if (anyDuplicated(rownames(x)) || anyDuplicated(colnames(x))) {
     abort("The matrix of residuals has duplicate names: each unit needs one row, and each period one column.")

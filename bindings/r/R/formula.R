@@ -1,8 +1,12 @@
 # Formulas and data frames as columns.
 
 key_columns <- function(data, index) {
-  if (is.null(index) && inherits(data, "pdata.frame")) {
-    return(as.list(attr(data, "index"))[1:2])
+  if (inherits(data, "pdata.frame")) {
+    own <- as.list(attr(data, "index"))
+    index <- index %||% names(own)[1:2]
+    if (!all(index %in% names(data)) && !has_fresh_index(data)) {
+      abort("This pdata.frame's rows have changed since its index was made. Make it again with pdata.frame().")
+    }
   }
   if (!is.character(index) || length(index) != 2) {
     abort("Name the unit and time columns, as in index = c(\"firm\", \"year\").")
@@ -12,22 +16,59 @@ key_columns <- function(data, index) {
   columns[index]
 }
 
-# A pdata.frame's columns become pseries, so that plm's lag() and diff() work within units.
+# dplyr's verbs move a pdata.frame's rows and leave its index as it was.
+has_fresh_index <- function(data) {
+  index <- attr(data, "index")
+  kept <- intersect(names(index)[1:2], names(data))
+  same <- function(name) identical(as.character(.subset2(data, name)), as.character(index[[name]]))
+  labels <- attr(data, "row.names")
+  named <- length(kept) == 2 || !is.character(labels) || identical(labels, paste(index[[1]], index[[2]], sep = "-"))
+  NROW(index) == length(labels) && all(vapply(kept, same, NA)) && named
+}
+
+# A pdata.frame's columns become pseries, for plm's Between() and Within().
 formula_variables <- function(formula, data) {
-  if (inherits(data, "pdata.frame") && requireNamespace("plm", quietly = TRUE)) {
-    return(lapply(stats::setNames(nm = names(data)), function(name) data[[name]]))
+  used <- if ("." %in% all.vars(formula)) names(data) else intersect(names(data), all.vars(formula))
+  indexed <- inherits(data, "pdata.frame") && has_fresh_index(data) && requireNamespace("plm", quietly = TRUE)
+  lapply(stats::setNames(nm = used), function(name) {
+    column <- .subset2(data, name)
+    if (indexed && !has_coded_values(column)) data[[name]] else plain_numbers(without_index(column))
+  })
+}
+
+# Takes "| firm + year" off a formula, and gives the model that it names.
+split_effects <- function(formula, keys, model) {
+  if (length(formula) != 3) abort("A formula looks like y ~ x1 + x2, with a response.")
+  formula <- stats::as.formula(call("~", formula[[2]], formula[[3]]), environment(formula))
+  if (is.call(formula[[3]]) && identical(formula[[3]][[1]], quote(`|`))) {
+    effects <- setdiff(all.names(formula[[3]][[3]]), "+")
+    for (name in setdiff(effects, keys)) {
+      abort(
+        "After | a formula names effects, which must be the unit '", keys[1], "' or the time '", keys[2], "', not '",
+        name, "'. For other dummies add factor(name) before the |; it takes no instruments."
+      )
+    }
+    named <- if (length(effects) == 2) "twoways" else if (identical(effects, keys[1])) "within" else "time"
+    if (!length(effects) || (model %||% named) != named) {
+      abort("The formula's effects do not fit the model ", model %||% "within", ". Leave one of the two out.")
+    }
+    formula[[3]] <- formula[[3]][[2]]
+    model <- named
   }
-  shifts <- intersect(setdiff(all.names(formula), all.vars(formula)), c("lag", "lead", "diff"))
-  if (length(shifts)) {
-    abort(shifts[1], "() does not know the units of a plain data frame. Use dynamic = TRUE, or a pdata.frame.")
+  refuse_bars(formula[[3]])
+  list(formula = formula, model = model)
+}
+
+refuse_bars <- function(term) {
+  operator <- if (is.call(term)) deparse1(term[[1]]) else ""
+  if (operator %in% c("|", "||")) {
+    abort("The term (", deparse1(term), ") is a random effect or an instrument, which a formula cannot hold.")
   }
-  as.list(data)
+  if (operator %in% c("+", "-", "*", ":", "/", "(")) lapply(as.list(term)[-1], refuse_bars)
 }
 
 model_frame <- function(formula, data, keys) {
-  if (length(formula) != 3 || identical(all.names(formula[[3]])[1], "|")) {
-    abort("A formula looks like y ~ x1 + x2, with a response and no instruments.")
-  }
+  refuse_blind_shifts(formula, data)
   variables <- formula_variables(formula, data)
   for (name in setdiff(all.vars(formula), c(".", names(variables)))) {
     outside <- get0(name, environment(formula))
@@ -39,7 +80,10 @@ model_frame <- function(formula, data, keys) {
       terms <- stats::terms(formula, data = others)
       stats::model.frame(terms, variables, na.action = stats::na.pass)
     },
-    error = function(error) abort("The formula cannot be used: ", conditionMessage(error), ".")
+    error = function(error) {
+      if (inherits(error, "panel_error")) stop(error)
+      abort("The formula cannot be used: ", conditionMessage(error), ".")
+    }
   )
 }
 
@@ -56,6 +100,10 @@ formula_columns <- function(frame, terms) {
     return(c(response, frame[labels]))
   }
   frame <- droplevels(frame)
+  for (name in names(Filter(function(x) is.factor(x) || is.character(x), frame))) {
+    count <- length(unique(frame[[name]])) - 1
+    if (count > 2000) abort("'", name, "' would give ", count, " dummies; the limit is 2,000 regressors.")
+  }
   attr(frame, "terms") <- terms
   design <- tryCatch(
     stats::model.matrix(terms, frame),
@@ -71,7 +119,7 @@ design_columns <- function(design) {
 
 subset_rows <- function(expression, data, enclosure, count) {
   chosen <- tryCatch(
-    eval(expression, as.list(data), enclosure),
+    eval(expression, lapply(as.list(data), function(x) if (has_coded_values(x)) plain_numbers(x) else x), enclosure),
     error = function(error) abort("The subset cannot be used: ", conditionMessage(error), ".")
   )
   if (is.null(chosen)) {

@@ -1,4 +1,4 @@
-#' Read a CSV file as people save them
+#' Read a CSV file as people save them, a workbook, an archive or a Stata file
 #'
 #' The encoding, the separators, title rows and notes are worked out from the file. An ambiguous or broken file
 #' gives an error with the line, the column and the cause.
@@ -8,7 +8,7 @@
 #' @param unit,time The key columns. Naming them keeps ids as they are written and checks the periods.
 #' @param wide Is there one column for each period? The result then has the unit, the time and the value.
 #' @param ... Options that settle an ambiguous file: `delimiter`, `decimal`, `encoding`, `header`, `na`, `dates`,
-#'   `short_rows`, `text`, `numeric` and `value`.
+#'   `short_rows`, `text`, `numeric`, `value`, `indicator`, `sheet` and `member`; and `where`, which keeps or drops rows.
 #' @return A data frame.
 #' @examples
 #' path <- tempfile(fileext = ".csv")
@@ -20,13 +20,63 @@ read_panel <- function(path, columns = NULL, unit = NULL, time = NULL, wide = FA
     abort("read_panel takes one path, or a file's bytes.")
   }
   settings <- as_settings(list(columns = columns, unit = unit, time = time, wide = wide, ...))
-  native_table(c_read_csv, if (is.raw(path)) path else path.expand(path), settings)
+  if (!is.raw(path)) path <- path.expand(path)
+  native_table(c_read_csv, if (is_stata(path)) stata_as_text(path) else path, settings)
 }
 
-read_for_formula <- function(path, variables, index, dates) {
+is_stata <- function(path) {
+  start <- if (is.raw(path)) path[1:11] else if (utils::file_test("-f", path) && file.size(path) > 11) {
+    tryCatch(suppressWarnings(readBin(path, "raw", 11)), error = function(error) NULL)
+  }
+  old <- length(start) && start[1] %in% as.raw(113:115) && start[2] %in% as.raw(1:2) && all(start[3:4] == as.raw(1:0))
+  old || identical(start, charToRaw("<stata_dta>"))
+}
+
+# As in Stata, a number with a value label stays a number.
+stata_as_text <- function(path) {
+  if (!requireNamespace("haven", quietly = TRUE)) abort("A Stata file needs haven: install.packages(\"haven\").")
+  data <- tryCatch(haven::read_dta(path), error = function(error) abort(conditionMessage(error)))
+  quoted <- function(text) paste0("\"", gsub("\"", "\"\"", enc2utf8(text), fixed = TRUE), "\"")
+  cells <- lapply(lapply(data, plain_numbers), function(x) {
+    ifelse(is.na(x), "", if (is.numeric(x)) exact_text(as.double(x)) else quoted(as.character(x)))
+  })
+  rows <- do.call(paste, c(unname(cells), sep = ","))
+  charToRaw(paste0(c(paste(quoted(names(data)), collapse = ","), rows), "\n", collapse = ""))
+}
+
+# Two rows for one unit and period nearly always differ in some column, which says why there are two.
+explain_duplicates <- function(error, data, path, reading) {
+  message <- conditionMessage(error)
+  places <- regmatches(message, regexec("^Duplicate rows: .* [(](row|line)s ([0-9]+) and ([0-9]+)[)]", message))[[1]]
+  if (!length(places) || identical(path, "-")) {
+    return()
+  }
+  places <- as.integer(places[3:4])
+  two <- if (is.null(path)) {
+    lapply(unclass(data), `[`, places)
+  } else {
+    do.call(read_panel, c(list(path, only_lines = places), reading))
+  }
+  differing <- names(Filter(function(x) length(unique(x)) == 2, two))
+  if (length(differing)) {
+    abort(
+      message, " They differ in ", paste0("'", utils::head(differing, 6), "'", collapse = ", "),
+      ". Keep one kind with subset."
+    )
+  }
+}
+
+read_for_formula <- function(path, variables, index, reading) {
   if (length(index) != 2) abort("Name the file's unit and time columns, as in index = c(\"firm\", \"year\").")
   optional <- if (!"." %in% variables) variables
-  data <- read_panel(path, unit = index[1], time = index[2], optional = optional, dates = dates, lines = "(line)")
+  options <- list(path, unit = index[1], time = index[2], optional = optional, lines = "(line)")
+  data <- withCallingHandlers(do.call(read_panel, c(options, reading)), panel_error = function(error) {
+    if (grepl("the option ", conditionMessage(error))) {
+      abort(conditionMessage(error), " Such options are arguments of panel_fit() and read_panel().")
+    }
+  })
+  # In the C locale, a name typed with accents is unmarked, and would not match.
+  if (Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) Encoding(names(data)) <- "unknown"
   structure(data[-length(data)], lines = data[[length(data)]])
 }
 

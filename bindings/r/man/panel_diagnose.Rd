@@ -22,7 +22,7 @@ panel_diagnose(
 
 \item{tests}{Ids from \code{\link[=panel_catalogue]{panel_catalogue()}}; by default the usual ones.}
 
-\item{data}{A data frame, tibble or pdata.frame, or the path of a CSV file.}
+\item{data}{A data frame, tibble or pdata.frame, or a file's path.}
 
 \item{index}{The names of the unit and time columns. A pdata.frame has its own.}
 
@@ -44,13 +44,15 @@ columns of units; or a named list of each unit's neighbours.}
 \value{
 A \code{panel_report}: a list of \code{verdict}, \code{effects} (\code{"pooled"}, \code{"individual"}, \code{"time"} or \code{"twoways"};
 \code{NULL} if it cannot tell),
-\code{next_step} (its \code{text}, the \code{model} or \code{se} advised, and the \code{call}),
+\code{answers} (a row for each question), \code{next_step} (its \code{text}, the \code{model} or \code{se} advised, and the \code{call}),
 \code{tests} (a list of \code{htest} objects by id) and \code{skipped} (the reasons, by id). \code{report[["cd"]]} is one test.
 \code{tidy()}, \code{summary()} and \code{as.data.frame()} give a row for each test, and \code{glance()} the verdict.
 }
 \description{
 With no \code{tests}, it opens with a verdict: whether the residuals are dependent and of what \code{kind}, or else how much
-dependence the panel could have hidden; \code{dependence} is \code{NULL} where it cannot tell. It also answers "pooled, one-way or two-way?". A test that does not apply is
+dependence the panel could have hidden; \code{dependence} is \code{NULL} where it cannot tell. It also answers "pooled, one-way
+or two-way?", and the questions of serial correlation, heteroskedasticity, random effects and common slopes. A test
+that does not apply is
 listed with the reason, and the others run.
 }
 \examples{

@@ -13,17 +13,20 @@ panel_fit(
   dynamic = FALSE,
   subset = NULL,
   dates = NULL,
-  time_effects = NULL
+  time_effects = NULL,
+  ...
 )
 
 panel_refit(fit, model)
 }
 \arguments{
-\item{x}{A formula, which may have factors, transformations and interactions, or be \code{y ~ 1}. Or a fitted plm
-model, a pseries of residuals, or a matrix of residuals with a row for each unit and \code{NA} for gaps. A plm
-model that has a twin here is refitted from its data, so every test applies; any other gives its residuals.}
+\item{x}{A formula, which may have factors, transformations, interactions, \code{lag()}, \code{lead()} and \code{diff()}, and name
+its effects as in \code{y ~ x | firm + year}. Or a model fitted by plm, \code{lm}, \code{glm}, \code{lmer}, \code{ivreg}, \code{lm_robust} or
+fixest; residuals as a pseries, or as a vector with \code{index}; or a matrix of them with a row for each unit and \code{NA}
+for gaps. A plm model that has a twin here is refitted from its data, so every test applies; any other gives its
+residuals.}
 
-\item{data}{A data frame, tibble or pdata.frame, or the path of a CSV file.}
+\item{data}{A data frame, tibble or pdata.frame, or a file's path.}
 
 \item{index}{The names of the unit and time columns. A pdata.frame has its own.}
 
@@ -38,6 +41,8 @@ model that has a twin here is refitted from its data, so every test applies; any
 
 \item{time_effects}{For residuals made elsewhere: did that fit remove time effects? By default this is taken from
 the model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.}
+
+\item{...}{With a path, the options of \code{\link[=read_panel]{read_panel()}}.}
 
 \item{fit}{A \code{panel_fit}, whose data \code{panel_refit()} fits with another \code{model}.}
 }

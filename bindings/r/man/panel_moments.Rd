@@ -16,7 +16,7 @@ panel_moments(
 \arguments{
 \item{x}{A \code{panel_fit}, a plm model, or a formula.}
 
-\item{data}{A data frame, tibble or pdata.frame, or the path of a CSV file.}
+\item{data}{A data frame, tibble or pdata.frame, or a file's path.}
 
 \item{index}{The names of the unit and time columns. A pdata.frame has its own.}
 

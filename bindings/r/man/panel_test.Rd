@@ -22,7 +22,7 @@ panel_test(
 
 \item{test}{An id from \code{\link[=panel_catalogue]{panel_catalogue()}}.}
 
-\item{data}{A data frame, tibble or pdata.frame, or the path of a CSV file.}
+\item{data}{A data frame, tibble or pdata.frame, or a file's path.}
 
 \item{index}{The names of the unit and time columns. A pdata.frame has its own.}
 

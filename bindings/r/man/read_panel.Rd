@@ -2,7 +2,7 @@
 % Please edit documentation in R/read.R
 \name{read_panel}
 \alias{read_panel}
-\title{Read a CSV file as people save them}
+\title{Read a CSV file as people save them, a workbook, an archive or a Stata file}
 \usage{
 read_panel(path, columns = NULL, unit = NULL, time = NULL, wide = FALSE, ...)
 }
@@ -16,7 +16,7 @@ read_panel(path, columns = NULL, unit = NULL, time = NULL, wide = FALSE, ...)
 \item{wide}{Is there one column for each period? The result then has the unit, the time and the value.}
 
 \item{...}{Options that settle an ambiguous file: \code{delimiter}, \code{decimal}, \code{encoding}, \code{header}, \code{na}, \code{dates},
-\code{short_rows}, \code{text}, \code{numeric} and \code{value}.}
+\code{short_rows}, \code{text}, \code{numeric}, \code{value}, \code{indicator}, \code{sheet} and \code{member}; and \code{where}, which keeps or drops rows.}
 }
 \value{
 A data frame.

@@ -1,5 +1,6 @@
 /* R's vectors as the library's structs, and its bytes as R's vectors. R's accessors raise an error
  * on a wrong type, and all of this runs before the library is entered. */
+#include <locale.h>
 #include <string.h>
 
 #include "glue.h"
@@ -7,7 +8,13 @@
 #define NEW(type, count) \
     ((type *)memset(R_alloc((size_t)(count) + 1, sizeof(type)), 0, ((size_t)(count) + 1) * sizeof(type)))
 
-static const char *string_at(SEXP strings, R_xlen_t k) { return Rf_translateCharUTF8(STRING_ELT(strings, k)); }
+/* The C locale has no accents, so R would write each such byte as <c3>; as it stands, it is nearly always UTF-8. */
+static const char *string_at(SEXP strings, R_xlen_t k) {
+    SEXP string = STRING_ELT(strings, k);
+    const char *locale = setlocale(LC_CTYPE, NULL);
+    int plain = locale && (!strcmp(locale, "C") || !strcmp(locale, "POSIX"));
+    return plain && Rf_getCharCE(string) == CE_NATIVE ? CHAR(string) : Rf_translateCharUTF8(string);
+}
 
 const char *const *as_strings(SEXP strings) {
     if (Rf_isNull(strings)) {

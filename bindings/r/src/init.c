@@ -16,6 +16,10 @@ static SEXP fit_data(SEXP progress, SEXP columns, SEXP row_numbers, SEXP row_nou
     FORWARD(pn_fit(CONTEXT, as_data(columns, row_numbers, row_noun), SETTINGS, FIRST));
 }
 
+static SEXP lag_rows(SEXP progress, SEXP columns, SEXP row_numbers, SEXP row_noun, SEXP settings) {
+    FORWARD(pn_lag_rows(CONTEXT, as_data(columns, row_numbers, row_noun), SETTINGS, FIRST));
+}
+
 static SEXP fit_matrix(SEXP progress, SEXP values, SEXP settings) {
     pn_matrix matrix = *as_matrix(values);
     SEXP names = Rf_getAttrib(values, R_DimNamesSymbol);
@@ -112,7 +116,7 @@ static SEXP set_threads(SEXP progress, SEXP threads) { FORWARD(pn_set_threads(CO
     { #name, (DL_FUNC)(void (*)(void))name, arguments }
 static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_matrix, 3), ROUTINE(describe, 2),
     ROUTINE(is_factor, 2), ROUTINE(estimates, 3), ROUTINE(refit, 3), ROUTINE(compare, 3),
-    ROUTINE(variables, 3), ROUTINE(correlations, 3),
+    ROUTINE(variables, 3), ROUTINE(correlations, 3), ROUTINE(lag_rows, 5),
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
     ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
     ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 
@@ -9,6 +10,9 @@ internal enum Role
 {
     Any,
     Number,
+
+    /// <summary>Numbers, or else words alone.</summary>
+    Regressor,
     Text,
     Unit,
     Time,
@@ -17,10 +21,10 @@ internal enum Role
 /// <summary>
 /// Decides whether a column holds numbers or labels, in one pass and without losing how an id was written.
 /// </summary>
-internal sealed class ColumnReader(
+internal sealed partial class ColumnReader(
     string name,
     int position,
-    Role role,
+    Role asked,
     CsvOptions options,
     Growing<int> lines,
     int expectedRows
@@ -30,7 +34,8 @@ internal sealed class ColumnReader(
     private const int Probation = 2000;
 
     private readonly byte[][] missing = [.. options.Missing.Select(Encoding.UTF8.GetBytes)];
-    private NumberColumn? numbers = role == Role.Number ? new(expectedRows) : null;
+    private readonly Role role = asked == Role.Regressor ? Role.Number : asked;
+    private NumberColumn? numbers = asked is Role.Number or Role.Regressor ? new(expectedRows) : null;
     private LabelColumn labels = new(expectedRows);
 
     public string Name => name;
@@ -44,6 +49,15 @@ internal sealed class ColumnReader(
         foreach (byte[] token in missing)
         {
             cell = cell.SequenceEqual(token) ? [] : cell;
+        }
+
+        if (
+            role == Role.Time
+            && cell is [.., (byte)'E' or (byte)'C' or (byte)'D']
+            && Era().Match(CsvSource.Decode(cell)) is { Success: true } era
+        )
+        {
+            cell = Encoding.ASCII.GetBytes((era.Groups[2].Value[0] == 'B' ? "-" : "") + era.Groups[1].Value);
         }
 
         if (numbers is not null)
@@ -65,7 +79,11 @@ internal sealed class ColumnReader(
                 return;
             }
 
-            TurnToLabels(role != Role.Number && numbers.OnlyIntegers ? numbers : throw NotANumber(numbers.Count, cell));
+            TurnToLabels(
+                (role != Role.Number && numbers.OnlyIntegers) || (asked == Role.Regressor && numbers.IsEmpty)
+                    ? numbers
+                    : throw NotANumber(numbers.Count, cell)
+            );
         }
 
         labels.Add(cell);
@@ -78,7 +96,7 @@ internal sealed class ColumnReader(
     /// <summary>Turns the labels so far into numbers, if that is what they are.</summary>
     public void Settle()
     {
-        if (numbers is not null || role is Role.Text or Role.Unit)
+        if (numbers is not null || role is Role.Text or Role.Unit or Role.Number)
         {
             return;
         }
@@ -118,8 +136,21 @@ internal sealed class ColumnReader(
         PeriodReading? periods = role is Role.Time or Role.Any ? PeriodReading.Of(named, options.DateOrder) : null;
         bool hasText = read.Any(cell => cell.Form == Form.Text);
         if (
+            asked == Role.Regressor
+            && read.Any(cell => cell.IsNumber)
+            && Array.FindIndex(read, cell => cell.Form == Form.Text) is var word
+        )
+        {
+            throw NotANumber(labels.FirstRow(word), labels.Cells[word]);
+        }
+
+        if (
             role != Role.Text
-            && (role == Role.Time || !hasText || (periods is not null && PeriodLabel.Of(named[0]).Shape.Contains('Y')))
+            && (
+                role is Role.Time or Role.Number
+                || !hasText
+                || (periods is not null && PeriodLabel.Of(named[0]).Shape.Contains('Y'))
+            )
         )
         {
             texts =
@@ -153,6 +184,9 @@ internal sealed class ColumnReader(
     }
 
     public PanelException Fail(int row, string cause) => new($"{Locate(row)}: {cause}");
+
+    [GeneratedRegex("^([0-9]{1,6}) ?(BCE|BC|CE|AD)$")]
+    private static partial Regex Era();
 
     private static string Show(ReadOnlySpan<byte> cell) => Phrase.Quote(CsvSource.Decode(cell));
 

@@ -6,18 +6,26 @@ namespace PanelNative.Csv;
 /// <summary>
 /// Feeds the rows below the header to the columns. A row that may be a note waits: it is one only if no data follow it.
 /// </summary>
-internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, ColumnReader[] columns, Growing<int> lines)
+internal sealed partial class CsvBody(
+    CsvHeader header,
+    CsvOptions options,
+    ColumnReader[] columns,
+    Growing<int> lines,
+    RowFilter? filter
+)
 {
     private const int MostNotes = 10_000;
 
     private readonly List<OddRow> waiting = [];
     private readonly int width = header.Names.Length;
     private long lastLine = header.Line;
-    private bool numberedRows;
+    private long lastDataLine = header.Line;
+    private bool? numberedRows;
     private byte[] lastKey = [];
 
     public void Read(CsvReader reader, List<PanelWarning> warnings)
     {
+        CellAt current = field => field < reader.FieldCount ? reader.GetSpan(field) : [];
         while (Next(reader))
         {
             if (reader.LineNumber <= Math.Max(header.Line, header.UnitsLine))
@@ -49,8 +57,9 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
                     waiting.Clear();
                 }
 
-                Start(reader.LineNumber, reader.FieldCount, extent);
-                foreach (ColumnReader column in columns)
+                foreach (
+                    ColumnReader column in Start(reader.LineNumber, reader.FieldCount, extent, current) ? columns : []
+                )
                 {
                     column.Add(column.Field < extent ? reader.GetSpan(column.Field) : []);
                 }
@@ -58,7 +67,7 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
                 if (reader.GetSpan(0) is var key && !key.SequenceEqual(lastKey))
                 {
                     lastKey = [.. key];
-                    numberedRows = lines.Count > 1 ? numberedRows : NumberText.Of(key).IsNumber;
+                    numberedRows ??= NumberText.Of(key).IsNumber;
                 }
             }
         }
@@ -149,14 +158,23 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
 
     private void Add(OddRow row)
     {
-        Start(row.Line, row.Cells.Length, row.Extent);
-        foreach (ColumnReader column in columns)
+        foreach (
+            ColumnReader column in Start(
+                row.Line,
+                row.Cells.Length,
+                row.Extent,
+                field => field < row.Extent ? row.Cells[field] : []
+            )
+                ? columns
+                : []
+        )
         {
             column.Add(column.Field < row.Extent ? row.Cells[column.Field] : []);
         }
     }
 
-    private void Start(long line, int fields, int extent)
+    /// <summary>Checks a data row, and says whether it is wanted.</summary>
+    private bool Start(long line, int fields, int extent, CellAt cell)
     {
         if (extent > width)
         {
@@ -177,7 +195,14 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
             );
         }
 
+        lastDataLine = line;
+        if (filter?.Keeps(line, cell) == false)
+        {
+            return false;
+        }
+
         lines.Add((int)Math.Min(line, int.MaxValue));
+        return true;
     }
 
     /// <summary>
@@ -185,10 +210,10 @@ internal sealed partial class CsvBody(CsvHeader header, CsvOptions options, Colu
     /// </summary>
     private void Conclude(List<PanelWarning> warnings)
     {
-        long nextLine = (lines.Count > 0 ? lines.Items.Span[^1] : header.Line) + 1;
+        long nextLine = lastDataLine + 1;
         bool IsData(OddRow row)
         {
-            if (row.Extent < 2 || numberedRows)
+            if (row.Extent < 2 || numberedRows == true)
             {
                 return row.Extent > 1 && NumberText.Of(row.Cells[0]).IsNumber;
             }

@@ -62,8 +62,28 @@ internal sealed record CsvHeader(
                 _ => Mark.Unknown,
             },
             rows.Average(row => row.Bytes + 1.0)
-        );
+        )
+        {
+            NumericFields =
+            [
+                .. Enumerable
+                    .Range(0, header.Extent)
+                    .Where(field =>
+                        below.Select(row => row.Forms.ElementAtOrDefault(field)).ToArray() is var column
+                        && column.Any(form => form < Form.Missing)
+                        && !column.Contains(Form.Text)
+                    ),
+            ],
+        };
     }
+
+    /// <summary>The columns in which the first rows have numbers and no words.</summary>
+    public int[] NumericFields { get; private init; } = [];
+
+    public PanelException Unknown(string name) =>
+        new(
+            $"Unknown column {Phrase.Quote(name)}. The header in line {Line} has: {Phrase.Some(Names.Select(Phrase.Quote), Names.Length, shown: 40)}."
+        );
 
     public int IndexOf(string name, bool required = true)
     {
@@ -76,12 +96,7 @@ internal sealed record CsvHeader(
         ) switch
         {
             [int only] => only,
-            [] => !required
-                ? -1
-                : throw new PanelException(
-                    $"Unknown column {Phrase.Quote(name)}. The header in line {Line} has: "
-                        + $"{Phrase.Some(Names.Select(Phrase.Quote), Names.Length, shown: 40)}."
-                ),
+            [] => !required ? -1 : throw Unknown(name),
             int[] several => throw new PanelException(
                 $"Line {Line}: the name {Phrase.Quote(name)} fits columns {several[0] + 1} and {several[1] + 1} "
                     + $"({Phrase.Quote(Names[several[0]])} and {Phrase.Quote(Names[several[1]])}). "

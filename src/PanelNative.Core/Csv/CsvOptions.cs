@@ -28,6 +28,12 @@ internal sealed class CsvOptions
             "dates",
             "short_rows",
             "lines",
+            "regressors",
+            "where",
+            "indicator",
+            "sheet",
+            "member",
+            "only_lines",
         ]);
         (Columns, Numeric, Text, Optional, Missing) = (
             s.All("columns"),
@@ -38,6 +44,8 @@ internal sealed class CsvOptions
         );
         (Unit, Time, Value, Encoding) = (s.Text("unit"), s.Text("time"), s.Text("value"), s.Text("encoding"));
         (Wide, Lines) = (s.Flag("wide"), s.Text("lines"));
+        (Regressors, Where, OnlyLines) = (s.All("regressors"), s.All("where"), s.All("only_lines"));
+        (Indicator, Sheet, Member) = (s.Text("indicator"), s.Text("sheet"), s.Text("member"));
         Delimiter = s.Text("delimiter") switch
         {
             null => null,
@@ -68,6 +76,20 @@ internal sealed class CsvOptions
     public string[] Optional { get; }
 
     public string[] Missing { get; }
+
+    /// <summary>Numbers, unless a column has none at all.</summary>
+    public string[] Regressors { get; }
+
+    public string[] Where { get; }
+
+    /// <summary>To show how two rows differ: just these lines, with every column as text.</summary>
+    public string[] OnlyLines { get; }
+
+    /// <summary>The column that names the indicators, if several could.</summary>
+    public string? Indicator { get; }
+
+    public string? Sheet { get; }
+    public string? Member { get; }
 
     public string? Unit { get; }
 
@@ -100,6 +122,7 @@ internal sealed class CsvOptions
                 .OfType<string>()
                 .Concat(Columns)
                 .Concat(Numeric)
+                .Concat(Regressors)
                 .Concat(Text)
                 .Distinct(),
         ];

@@ -8,12 +8,13 @@ namespace PanelNative.Csv;
 /// A file's bytes, once through, with its start kept to look at first. UTF-16 and named encodings are turned into
 /// UTF-8.
 /// </summary>
-internal sealed class CsvSource : Stream
+internal sealed class CsvSource : ForwardStream
 {
     private static readonly Encoding Windows1252 =
         CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
 
     private readonly Stream rest;
+    private Action<long>? watch;
     private long served;
 
     private CsvSource(Stream stream, long size)
@@ -33,31 +34,24 @@ internal sealed class CsvSource : Stream
     /// <summary>In bytes; 0 if unknown.</summary>
     public long Size { get; }
 
-    public override bool CanRead => true;
-
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => false;
-
-    public override long Length => throw new NotSupportedException();
-
     public override long Position
     {
         get => served;
         set => throw new NotSupportedException();
     }
 
-    public static CsvSource Open(Stream stream, string? encodingName)
+    /// <summary><paramref name="watch"/> is told how many bytes have been read.</summary>
+    public static CsvSource Peek(Stream stream, Action<long>? watch = null) =>
+        new(stream, stream.CanSeek ? stream.Length : 0) { watch = watch };
+
+    /// <summary>As UTF-8 text.</summary>
+    public static CsvSource Open(CsvSource raw, string? encodingName)
     {
-        var raw = new CsvSource(stream, stream.CanSeek ? stream.Length : 0);
         ReadOnlySpan<byte> start = raw.Head.Span[..Math.Min(raw.Head.Length, 4096)];
-        if (
-            start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..]
-            || start.StartsWith("<stata_dta>"u8)
-        )
+        if (start.StartsWith("<stata_dta>"u8) || start is [>= 113 and <= 115, 1 or 2, 1, 0, ..])
         {
             throw new PanelException(
-                "This is a workbook, a Stata file or a compressed archive, not text. Save or unpack it as CSV."
+                "This is a Stata file, which Python, R and the command line read only from its own path. Unpack it, or save it as CSV."
             );
         }
 
@@ -98,18 +92,9 @@ internal sealed class CsvSource : Stream
         }
 
         served += count;
+        watch?.Invoke(served);
         return count;
     }
-
-    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
-
-    public override void Flush() { }
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
     private static Encoding? Marked(ReadOnlySpan<byte> start) =>
         start switch

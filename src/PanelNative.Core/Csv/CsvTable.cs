@@ -43,8 +43,14 @@ internal static class CsvTable
         var options = new CsvOptions(settings);
         try
         {
-            using CsvSource source = CsvSource.Open(stream, options.Encoding);
+            using CsvSource source = Unpacking.Open(stream, options);
             return Read(source, options);
+        }
+        catch (InvalidDataException)
+        {
+            throw new PanelException(
+                "The workbook or archive is cut short or damaged, or uses a method other than deflate."
+            );
         }
         catch (DecoderFallbackException)
         {
@@ -72,18 +78,17 @@ internal static class CsvTable
     private static Table Read(CsvSource source, CsvOptions options)
     {
         CsvHeader header = CsvHeader.Find(source, options);
-        int expectedRows = (int)Math.Min(int.MaxValue, 1.02 * source.Size / header.BytesPerRow),
-            unitField = options.Unit is null ? 0 : header.IndexOf(options.Unit);
+        int expectedRows = (int)Math.Min(int.MaxValue, 1.02 * source.Size / header.BytesPerRow);
+        ReadingPlan plan = ReadingPlan.Of(header, options);
+        RowFilter? filter =
+            plan is { Conditions: [], Indicators: null } && options.OnlyLines.Length == 0
+                ? null
+                : new(plan.Conditions, plan.Indicators, options.OnlyLines);
+        expectedRows = filter is null ? expectedRows : 0;
         Growing<int> lines = new(expectedRows);
-        WideLayout? wide = options.Wide ? WideLayout.Of(header, unitField, options) : null;
-        IEnumerable<(string Name, int Field, Role Role)> plan = wide is null
-            ? Plan(header, options)
-            : wide
-                .Fields.Select(field => (header.Names[field], field, Role.Number))
-                .Prepend((options.Unit ?? NameOf(header, 0), unitField, Role.Unit));
         ColumnReader[] readers =
         [
-            .. plan.Select(column => new ColumnReader(
+            .. plan.Fields.Select(column => new ColumnReader(
                 column.Name,
                 column.Field,
                 column.Role,
@@ -105,12 +110,18 @@ internal static class CsvTable
             )
         )
         {
-            new CsvBody(header, options, readers, lines).Read(reader, warnings);
+            new CsvBody(header, options, readers, lines, filter).Read(reader, warnings);
         }
 
+        Array.ForEach(plan.Conditions, condition => condition.Conclude(warnings));
+        plan.Indicators?.Conclude(options.Required);
         if (lines.Count == 0)
         {
-            throw new PanelException($"The file has no data rows below its header in line {header.Line}.");
+            throw new PanelException(
+                options.Where.Length > 0
+                    ? "No row meets all the conditions in the option where."
+                    : $"The file has no data rows below its header in line {header.Line}."
+            );
         }
 
         Array.ForEach(readers, column => column.Settle());
@@ -119,7 +130,7 @@ internal static class CsvTable
             [.. readers.Select(column => column.Finish(mark, warnings))],
             lines.Items
         );
-        (columns, rowLines) = wide?.Lengthen(columns, rowLines, options) ?? (columns, rowLines);
+        (columns, rowLines) = plan.Shape(columns, rowLines);
         if (columns.CountBy(column => column.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
         {
             throw new PanelException(
@@ -129,39 +140,6 @@ internal static class CsvTable
         }
 
         return new(options.Lines is null ? columns : [.. columns, Column.Of(options.Lines, rowLines)], [.. warnings]);
-    }
-
-    private static string NameOf(CsvHeader header, int field) =>
-        header.Names[field] is "" ? $"column{field + 1}" : header.Names[field];
-
-    /// <summary>A column that was asked for keeps the spelling it was asked by.</summary>
-    private static IEnumerable<(string Name, int Field, Role Role)> Plan(CsvHeader header, CsvOptions options)
-    {
-        Role RoleOf(string name) =>
-            name == options.Unit ? Role.Unit
-            : name == options.Time ? Role.Time
-            : options.Numeric.Contains(name) ? Role.Number
-            : options.Text.Contains(name) ? Role.Text
-            : Role.Any;
-
-        (string Name, int Field, Role Role)[] asked =
-        [
-            .. options
-                .Required.Select(name => (name, header.IndexOf(name), RoleOf(name)))
-                .Concat(
-                    options
-                        .Optional.Except(options.Required)
-                        .Select(name => (name, Field: header.IndexOf(name, required: false), Role.Any))
-                        .Where(column => column.Field >= 0)
-                ),
-        ];
-        IEnumerable<int> others =
-            options.Columns.Length + options.Numeric.Length + options.Optional.Length > 0
-                ? []
-                : Enumerable.Range(0, header.Names.Length).Except(asked.Select(column => column.Field));
-        return asked
-            .Concat(others.Select(field => (NameOf(header, field), field, Role.Any)))
-            .OrderBy(column => column.Item2);
     }
 
     /// <summary>

@@ -16,6 +16,8 @@ internal sealed class NumberColumn(int expectedRows)
     /// <summary>Whether every cell could be written out again as it was.</summary>
     public bool OnlyIntegers => firsts[(int)Form.Code..(int)Form.Missing].All(first => first is null);
 
+    public bool IsEmpty => firsts[..(int)Form.Missing].All(first => first is null);
+
     public Mark Shown =>
         (First(Form.Point), First(Form.Comma)) switch
         {

@@ -117,6 +117,8 @@ internal readonly partial record struct NumberText(double Value, Form Form)
                     or "."
                     or ".."
                     or "..."
+                    or ":"
+                    or "--"
                     or "#n/a"
                     or "n/a"
                     or "<na>"

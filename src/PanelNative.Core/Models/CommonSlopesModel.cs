@@ -44,7 +44,7 @@ internal abstract class CommonSlopesModel : Model
         if (HasIntercept)
         {
             (names, coefficients) = (
-                [Estimate.Intercept, .. names],
+                [Estimate.InterceptBeside(names), .. names],
                 [means[^1] - Vectors.Dot(slopes, means), .. coefficients]
             );
         }

@@ -84,7 +84,12 @@ internal sealed class EffectFits(Panel panel, (Effect Effects, CrossProducts Pro
             remedy
         );
 
-    public PanelWarning[] Dropped(Effect effects) => [.. Unchecked(effects).Solution.Warnings(panel.Names, effects)];
+    public PanelWarning[] Dropped(Effect effects) =>
+        [
+            .. Unchecked(effects)
+                .Solution.Warnings(panel.Names, effects)
+                .Select(warning => warning with { Remedy = "Nothing: it is left out of this test's own fit." }),
+        ];
 
     private static string Describe(Effect effects) =>
         effects switch

@@ -11,6 +11,9 @@ internal sealed record Estimate(string[] Names, ReadOnlyMemory<double> Coefficie
 {
     public const string Intercept = "Intercept";
 
+    /// <summary>A regressor may have the usual name.</summary>
+    public static string InterceptBeside(string[] names) => names.Contains(Intercept) ? $"({Intercept})" : Intercept;
+
     public static Estimate None { get; } = new([], default, 0);
 
     public PanelWarning[] Warnings { get; init; } = [];

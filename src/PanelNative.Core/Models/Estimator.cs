@@ -112,6 +112,22 @@ internal static class Estimator
 
         Memory<double> residuals = (arrays ?? new()).Take("residuals", panel.Layout.Rows);
         Estimate estimate = model.Fit(panel, residuals);
+        if (!panel.Dynamic && LaggedResponse.Among(panel) is { } lag)
+        {
+            estimate = estimate with
+            {
+                Warnings =
+                [
+                    .. estimate.Warnings,
+                    new(
+                        "dynamic_model",
+                        $"{Phrase.Quote(lag)} is the lagged response, so it is not strictly exogenous: its coefficient is biased in a short panel, and so are the tests that assume it.",
+                        "Leave it out and set the option dynamic, which adds it and corrects what it can."
+                    ),
+                ],
+            };
+        }
+
         return RequireVariation(Inspect(panel, model, estimate, new(panel.Layout, residuals), omissions).Fit);
     }
 
@@ -124,7 +140,13 @@ internal static class Estimator
     {
         RequireShape(units.Count, periods.Count, new());
         var shape = new Panel(matrix.Layout, ["residual"], []) { Units = units, Periods = periods };
-        (Fit fit, ResidualScan scan) = Inspect(shape, ModelCatalogue.Residuals, Estimate.None, matrix, new());
+        (Fit fit, ResidualScan scan) = Inspect(
+            shape,
+            ModelCatalogue.Residuals,
+            Estimate.None,
+            matrix,
+            new() { KeyDoubts = KeyChecks.Of(shape) }
+        );
         if (
             scan.Unfitted.Count == 0
             && Math.Sqrt(scan.LargestSquares) is >= Variable.SmallestPlain and <= Variable.LargestPlain
@@ -151,7 +173,7 @@ internal static class Estimator
                 Columns = [stored],
             },
             ModelCatalogue.Residuals,
-            new() { EmptyUnits = shape.Name(empty) }
+            new() { EmptyUnits = shape.Name(empty), KeyDoubts = fit.Omissions.KeyDoubts }
         );
     }
 

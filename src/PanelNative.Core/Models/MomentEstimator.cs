@@ -115,7 +115,7 @@ internal static class MomentEstimator
             );
         }
 
-        if (panel.Dynamic)
+        if (LaggedResponse.IsIn(panel))
         {
             yield return DynamicBias.NotExogenous;
         }

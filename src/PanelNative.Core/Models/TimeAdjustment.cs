@@ -5,6 +5,15 @@ namespace PanelNative.Models;
 
 internal static class TimeAdjustment
 {
+    /// <summary>Null unless the regressors that only vary by period are enough to span the time effects.</summary>
+    public static Panel? WithoutDummies(EffectFits fits)
+    {
+        (Panel panel, IReadOnlyList<int> dummies) = (fits.Panel, fits.Unchecked(Effect.Time).Solution.Absorbed);
+        return dummies.Count < panel.Layout.Periods - 1
+            ? null
+            : panel.Keep([.. Enumerable.Range(0, panel.Regressors).Except(dummies)]);
+    }
+
     /// <summary>
     /// Each column less its time effects in the two-way fit, so that a method with unit effects alone allows for both.
     /// Regressors that only vary by period are left out.
@@ -12,10 +21,7 @@ internal static class TimeAdjustment
     public static Panel Of(EffectFits fits)
     {
         (Panel panel, Regression both) = (fits.Panel, fits.Unchecked(Effect.Both));
-        int[] kept =
-        [
-            .. Enumerable.Range(0, panel.Columns.Length).Except(fits.Unchecked(Effect.Time).Solution.Absorbed),
-        ];
+        int[] kept = [.. Enumerable.Range(0, panel.Regressors).Except(fits.Unchecked(Effect.Time).Solution.Absorbed)];
         ReadOnlyMemory<double> Adjusted(int column)
         {
             double[] values = panel.Columns[column].ToArray(),
@@ -29,11 +35,9 @@ internal static class TimeAdjustment
             return values;
         }
 
-        return panel with
+        return panel.Keep(kept) with
         {
-            Names = [.. kept.Select(k => panel.Names[k])],
-            Scales = [.. kept.Select(k => panel.Scales[k])],
-            Columns = [.. kept.Select(Adjusted)],
+            Columns = [.. kept.Append(panel.Regressors).Select(Adjusted)],
         };
     }
 }

@@ -73,7 +73,11 @@ internal static class UnitSlopes
             $"{Phrase.Quote(columns[k])} in "
             + $"{(uses[k] == 0 ? "every unit" : Phrase.Count((long)(uses[^1] - uses[k]), "unit"))}"
         );
-        return new([Estimate.Intercept, .. columns[..^1]], default, uses.SkipLast(1).Count(count => count > 0))
+        return new(
+            [Estimate.InterceptBeside(columns), .. columns[..^1]],
+            default,
+            uses.SkipLast(1).Count(count => count > 0)
+        )
         {
             Warnings =
                 partial.Length == 0

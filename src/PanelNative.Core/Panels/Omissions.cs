@@ -25,6 +25,9 @@ internal sealed record Omissions
 
     public Tally SimilarUnits { get; set; } = Tally.None;
 
+    /// <summary>Null in a fit stored without them.</summary>
+    public PanelWarning[]? KeyDoubts { get; set; }
+
     public Tally ShortUnits { get; set; } = Tally.None;
 
     public Tally FlatUnits { get; set; } = Tally.None;
@@ -37,6 +40,7 @@ internal sealed record Omissions
             EmptyUnits = EmptyUnits.Plus(other.EmptyUnits),
             RowsWithoutLag = RowsWithoutLag + other.RowsWithoutLag,
             PeriodOrderGuessed = PeriodOrderGuessed || other.PeriodOrderGuessed,
+            KeyDoubts = [.. (KeyDoubts ?? []).Union(other.KeyDoubts ?? []).Where(doubt => doubt.Code == "aggregates")],
             ShortUnits = ShortUnits.Plus(other.ShortUnits),
             FlatUnits = FlatUnits.Plus(other.FlatUnits),
         };
@@ -81,6 +85,11 @@ internal sealed record Omissions
                 $"Kept apart, although each pair may be one unit spelled two ways: {SimilarUnits}.",
                 "If so, spell it one way."
             );
+        }
+
+        foreach (PanelWarning doubt in KeyDoubts ?? [])
+        {
+            yield return doubt;
         }
 
         if (PeriodOrderGuessed)

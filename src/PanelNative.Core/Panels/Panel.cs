@@ -49,6 +49,19 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
             Dynamic = false,
         };
 
+    /// <summary>With only these regressors.</summary>
+    public Panel Keep(int[] regressors)
+    {
+        T[] Kept<T>(T[] all) => [.. regressors.Select(column => all[column]), all[^1]];
+        return this with
+        {
+            Names = Kept(Names),
+            Scales = Kept(Scales),
+            Columns = Kept(Columns),
+            Dynamic = Dynamic && regressors is [0, ..],
+        };
+    }
+
     public ReadOnlySpan<double> Term(int term, int unit, Span<double> scratch) =>
         term < PeriodSeries.Length
             ? Layout.Gather(unit, PeriodSeries[term], scratch)

@@ -24,6 +24,7 @@ internal static class PanelBuilder
         KeyCodes units = KeyCodes.OfUnits(input.Unit, input),
             periods = KeyCodes.OfPeriods(input.Time, input, dateOrder);
         RowOrder order = RowOrder.Of(units, periods, input);
+        KeyChecks.RequireSharedPeriods(periods.Levels.Count, order.Starts[^1], units.Levels.Count, input.Time.Name);
         var omissions = new Omissions { PeriodOrderGuessed = periods.OrderGuessed };
         bool[]? incomplete = FindIncomplete(input, variables, units, periods, order, omissions);
 
@@ -54,7 +55,7 @@ internal static class PanelBuilder
             Scales = [.. sources.Select(source => source.Variable.Scale)],
             Dynamic = dynamic,
         };
-        omissions.SimilarUnits = SimilarUnits.Find(shape);
+        (omissions.SimilarUnits, omissions.KeyDoubts) = (SimilarUnits.Find(shape), KeyChecks.Of(shape));
         arrays.Reserve(shape, sources.Count + extraColumns);
         return (
             shape with

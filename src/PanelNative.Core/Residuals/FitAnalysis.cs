@@ -131,6 +131,14 @@ internal sealed class FitAnalysis
     public FitAnalysis FixedEffects =>
         Shape.TimeEffectsRemoved ? With(ModelCatalogue.TwoWays, "the two-way fit") : Within;
 
+    /// <summary>Dummies for every period are time effects, so a test for those must not have them among its regressors.</summary>
+    public FitAnalysis WithoutPeriodDummies =>
+        field ??=
+            Fit is { HasData: true, TimeEffectsRemoved: true, Model.RemovesTimeEffects: false }
+            && TimeAdjustment.WithoutDummies(Effects) is { } rest
+                ? new(Estimator.Fit(rest, ModelCatalogue.Pooled, Fit.Omissions))
+                : this;
+
     /// <summary>Each unit was regressed on period means, as in CCE.</summary>
     public bool RegressedOnMeans => Fit.Panel.PeriodSeries.Length > 0 || Removed is { PeriodMeans: true };
 

@@ -163,6 +163,11 @@ PN_API pn_status pn_fit_matrix(pn_context *context, const pn_matrix *matrix, pn_
 PN_API pn_status pn_fit_residuals(pn_context *context, const pn_matrix *matrix,
     const pn_options *options, pn_buffer *fit);
 
+/* For each row, as int32, the row (from 0) of the same unit `lag` periods earlier, or -1. A negative
+ * lag is a lead. Settings: lag, dates. The response may be any column; it is not read. */
+PN_API pn_status pn_lag_rows(pn_context *context, const pn_data *data, const pn_options *options,
+    pn_buffer *rows);
+
 /* Another model of a fit's data. The setting is model. `refit` must not be the input. */
 PN_API pn_status pn_refit(pn_context *context, const pn_fitted *fit, const pn_options *options,
     pn_buffer *refit);

@@ -20,6 +20,7 @@
     X(pn_variables, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b), (c, f, o, b))            \
     X(pn_correlations, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b, pn_buffer *m),         \
         (c, f, o, b, m))                                                                                              \
+    X(pn_lag_rows, (pn_context * c, const pn_data *d, const pn_options *o, pn_buffer *b), (c, d, o, b))               \
     X(pn_moments, (pn_context * c, const pn_fitted *f, pn_buffer *b), (c, f, b))                                      \
     X(pn_plot_data, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b), (c, f, o, b))            \
     X(pn_format, (pn_context * c, const char *r, const pn_options *o, pn_buffer *b), (c, r, o, b))                    \

@@ -94,6 +94,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "pn_compare": [c_void_p, c_int64, _OPTIONS, _BUFFER],
     "pn_variables": [_FIT, _OPTIONS, _BUFFER],
     "pn_correlations": [_FIT, _OPTIONS, _BUFFER, _BUFFER],
+    "pn_lag_rows": [_DATA, _OPTIONS, _BUFFER],
     "pn_moments": [_FIT, _BUFFER],
     "pn_plot_data": [_FIT, _OPTIONS, _BUFFER],
     "pn_format": [c_char_p, _OPTIONS, _BUFFER],

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import os
+import re
 import signal
 import sys
 import warnings
@@ -15,13 +16,15 @@ from . import __version__
 from ._errors import PanelError
 from ._estimates import compare
 from ._fit import Fit
-from ._fitting import fit
+from ._fitting import fit_in_scope
+
 from ._library import catalogue, set_threads
 from ._results import Document
 from ._simulation import run
 
 BAD_INPUT = 2
-FILE_OPTIONS = ("wide", "delimiter", "decimal", "encoding", "header", "na", "dates", "short_rows")
+FILE_OPTIONS = ("wide", "delimiter", "decimal", "encoding", "header", "na", "short_rows")
+FILE_OPTIONS += ("where", "indicator", "value", "sheet", "member", "text")
 TEST_OPTIONS = ("alternative", "resamples", "scheme", "seed", "weight", "center", "factors", "level")
 TEST_OPTIONS += ("lags", "variable", "trend", "truncated", "draws")
 
@@ -56,7 +59,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always", UserWarning)
-            parsed, others = _parser().parse_known_args(arguments)
+            parsed, others = _parser().parse_known_args(
+                _protect_dashes(sys.argv[1:] if arguments is None else arguments)
+            )
             if others and parsed.command != "simulate":
                 raise PanelError(
                     f"unrecognized arguments: {' '.join(others)} (see panelnative {parsed.command} --help)"
@@ -78,12 +83,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _say("warning", note.message)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if parsed.format == "table" else "utf-8", errors="backslashreplace")
-    sys.stdout.write(text)
+    sys.stdout.write(_in_flags(text) if parsed.format in ("table", "markdown") else text)
     return 0
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"panelnative: {kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
+    print(f"panelnative: {kind}: {_in_flags(' '.join(str(message).splitlines()))}", file=sys.stderr)
+
+
+def _in_flags(text: str) -> str:
+    """The library's "the option short_rows" is this command's --short-rows."""
+    names = "|".join([*FILE_OPTIONS, *TEST_OPTIONS, "dates", "dynamic", "se", "cosines"])
+    pattern = rf"\bthe(\s+)option(\s+)({names})\b|\bOption '({names})'"
+    return re.sub(pattern, lambda m: "\n" * ("\n" in m[0]) + "--" + (m[3] or m[4]).replace("_", "-"), text)
+
+
+def _protect_dashes(arguments: Sequence[str]) -> list[str]:
+    """argparse drops "--" even as a value; the reader trims the space."""
+    return ["--na=-- " if argument == "--na=--" else argument for argument in arguments]
 
 
 def _chosen(parsed: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
@@ -91,7 +108,8 @@ def _chosen(parsed: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _test(parsed: argparse.Namespace) -> Document:
-    absent = [f"--{name}" for name in ("time", "y") if getattr(parsed, name) is None and not parsed.wide]
+    needed = ("time",) if parsed.formula else ("time", "y")
+    absent = [f"--{name}" for name in needed if getattr(parsed, name) is None and not parsed.wide]
     if absent:
         raise PanelError(f"the following arguments are required without --wide: {', '.join(absent)}")
     if (
@@ -101,16 +119,13 @@ def _test(parsed: argparse.Namespace) -> Document:
         and os.path.samefile(parsed.html, parsed.file)
     ):
         raise PanelError("--html names the input file, which would be overwritten.")
-    fitted = fit(
-        parsed.file,
-        y=parsed.y,
-        x=parsed.x,
-        unit=parsed.unit,
-        time=parsed.time,
-        model=parsed.model,
-        dynamic=parsed.dynamic,
-        **_chosen(parsed, FILE_OPTIONS),
-    )
+    settings = {"model": parsed.model, "dynamic": parsed.dynamic, "dates": parsed.dates}
+    if parsed.formula is not None and (parsed.y or parsed.x):
+        raise PanelError("Give either --formula, or --y and --x.")
+    if parsed.x and not parsed.y:
+        raise PanelError("--x needs --y.")
+    names = parsed.formula, parsed.y, parsed.x, parsed.unit, parsed.time
+    fitted = fit_in_scope(parsed.file, *names, settings, _chosen(parsed, FILE_OPTIONS), None)
     if parsed.variables or parsed.correlations:
         if parsed.tests or parsed.html or parsed.se or parsed.compare or (parsed.variables and parsed.correlations):
             raise PanelError("--variables and --correlations each print a table of their own; give one, alone.")
@@ -215,9 +230,9 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
     )
     model.add_argument(
         "--model",
-        default="within",
         help="within (default), twoways, pooled, heterogeneous, time, fd, random, cce or cce_pooled",
     )
+    model.add_argument("--formula", help="in place of --y and --x, as in 'log(y) ~ lag(x) + C(region) | firm + year'")
     model.add_argument("--dynamic", action="store_true", help="add the lagged response")
     tests = test.add_argument_group("tests")
     tests.add_argument(
@@ -259,6 +274,18 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
     )
     file = test.add_argument_group("file (all but --wide are needed only when a message asks for them)")
     file.add_argument("--wide", action="store_true", default=None, help="one row a unit and one column a period")
+    file.add_argument(
+        "--where",
+        nargs="+",
+        action="extend",
+        metavar="RULE",
+        help="keep rows, as in indfmt=INDL, geo!=EU27,EA20 or 'year>=2000'",
+    )
+    file.add_argument("--indicator", metavar="COLUMN", help="the column that names the variables in --y and --x")
+    file.add_argument("--value", metavar="COLUMN", help="in a long file of indicators, the column of numbers")
+    file.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    file.add_argument("--member", metavar="NAME", help="of a zip archive")
+    file.add_argument("--text", nargs="+", action="extend", metavar="COLUMN", help="read these as text")
     file.add_argument("--delimiter", metavar="CHAR", help="between fields; tab for a tab")
     file.add_argument("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
     file.add_argument("--dates", metavar="ORDER", help="dmy, mdy or ymd")

@@ -7,7 +7,7 @@ import datetime
 import numbers
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,9 @@ class Column:
     type: int
     values: NDArray[Any]
     labels: Sequence[str] = ()
+    levels: Sequence[Any] | None = None
+    """Of a categorical of numbers, which a formula turns into dummies."""
+    boolean: bool = False
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,39 @@ def to_column(name: object, values: Any) -> Column:
         # A polars Enum, whose categories are ordered.
         codes = np.nan_to_num(values.to_physical().to_numpy().astype(float), nan=-1)
         return Column(name, _abi.ORDERED, _flat(codes, np.int32), list(values.dtype.categories))
+    if hasattr(values, "null_count") and _loses_detail(values):
+        return _from_array(
+            name, np.array(values.to_pylist() if hasattr(values, "to_pylist") else values.to_list(), object)
+        )
     return _from_array(name, values.to_numpy() if hasattr(values, "to_numpy") else values)
+
+
+def _loses_detail(column: Any) -> bool:
+    """Arrow and polars hand NumPy zoned times as UTC, and integers with nulls as doubles."""
+    kind = str(getattr(column, "type", None) or column.dtype).lower()
+    nulls = column.null_count() if callable(column.null_count) else column.null_count
+    return "tz=" in kind or "time_zone='" in kind or "dictionary" in kind or (bool(nulls) and "int64" in kind)
+
+
+def _zoned(name: str, local: NDArray[Any], universal: NDArray[Any]) -> Column:
+    """By the clock that keeps to fewer times of day: the local one for daily data, UTC for hours, which repeat."""
+    local, universal = local.astype("datetime64[us]"), universal.astype("datetime64[us]")
+    known = ~np.isnat(local)
+    here, there = (len(np.unique(times[known] - times[known].astype("datetime64[D]"))) for times in (local, universal))
+    steady = len(np.unique((local - universal)[known])) <= 1
+    hourly = (np.diff(np.unique(universal[known])) < np.timedelta64(2, "h")).any()
+    return _from_array(name, local if steady or (here < max(2, there) and not hourly) else universal)
+
+
+def _from_aware(name: str, times: Sequence[Any]) -> Column:
+    local = [
+        time.replace(tzinfo=None) if isinstance(time, datetime.datetime) and time == time else None for time in times
+    ]
+    offsets = [time.utcoffset() if clock else None for time, clock in zip(times, local)]
+    if any(clock and offset is None for clock, offset in zip(local, offsets)):
+        raise PanelError(f"Column {name!r} mixes times with and without a time zone.")
+    universal = [clock - offset if clock and offset is not None else None for clock, offset in zip(local, offsets)]
+    return _zoned(name, np.array(local, "datetime64[us]"), np.array(universal, "datetime64[us]"))
 
 
 def is_factor(column: Column) -> bool:
@@ -119,19 +154,22 @@ def _from_extension(name: str, array: Any) -> Column:
     if hasattr(array, "categories"):
         levels = to_column(name, array.categories)
         if levels.type < _abi.TEXT and not (array.ordered and not array.categories.is_monotonic_increasing):
-            return _take(levels, array.codes)
+            categories = list(array.categories) if levels.type != _abi.DATE else None
+            return replace(_take(levels, array.codes), levels=categories)
         kind = _abi.ORDERED if array.ordered else _abi.CATEGORY
         return Column(name, kind, _flat(array.codes, np.int32), [str(label) for label in array.categories])
     if hasattr(array, "to_timestamp"):
         return _from_array(name, np.asarray(array.to_timestamp()))
     if getattr(array, "tz", None) is not None:
-        # Local midnights are dates; other times are instants, and local clocks repeat an hour each year.
-        local = array.tz_localize(None)
-        return _from_array(name, np.asarray(local if local.is_normalized else array.tz_convert(None)))
+        return _zoned(name, np.asarray(array.tz_localize(None)), np.asarray(array.tz_convert(None)))
     if array.dtype.kind == "i":
-        return Column(name, _abi.INT64, _flat(array.to_numpy(dtype="int64", na_value=MISSING_INT64), np.int64))
+        values = np.asarray(array.fillna(0).astype("int64"))
+        return Column(name, _abi.INT64, _flat(np.where(array.isna(), MISSING_INT64, values), np.int64))
     if array.dtype.kind in "fb":
-        return Column(name, _abi.FLOAT64, _flat(array.to_numpy(dtype="float64", na_value=np.nan), np.float64))
+        values = _flat(array.to_numpy(dtype="float64", na_value=np.nan), np.float64)
+        return Column(name, _abi.FLOAT64, values, boolean=array.dtype.kind == "b")
+    if array.dtype.kind == "M":
+        return _from_array(name, np.array(list(array), object))
     codes, distinct = array.factorize()
     return _from_distinct(name, codes, list(distinct))
 
@@ -149,7 +187,7 @@ def _from_array(name: str, values: Any) -> Column:
         return _take(_from_array(name, array), np.where(values.mask, -1, np.arange(len(array))))
     kind = array.dtype.kind
     if kind in "fb":
-        return Column(name, _abi.FLOAT64, _flat(array, np.float64))
+        return Column(name, _abi.FLOAT64, _flat(array, np.float64), boolean=kind == "b")
     if array.dtype == np.int32:
         return Column(name, _abi.INT32, _flat(array, np.int32))
     if kind in "im" or (kind == "u" and array.max(initial=0) <= np.iinfo(np.int64).max):
@@ -159,6 +197,15 @@ def _from_array(name: str, values: Any) -> Column:
         return Column(name, _abi.DATE, elapsed / np.timedelta64(1, "D"))
     if kind in "cV":
         raise PanelError(f"Column {name!r} has the type {array.dtype}, which cannot be used.")
+    # Python counts the two hours of an autumn clock change as equal, so they must not be pooled first.
+    if kind == "O" and getattr(
+        next(
+            (item for item in array if isinstance(item, (str, numbers.Integral, datetime.date)) and item == item), None
+        ),
+        "tzinfo",
+        None,
+    ):
+        return _from_aware(name, list(array))
     try:
         return _from_distinct(name, *_factorise(array))
     except TypeError as error:
@@ -181,8 +228,9 @@ def _from_distinct(name: str, codes: NDArray[Any], distinct: list[Any]) -> Colum
     elif all(isinstance(value, numbers.Number) and not isinstance(value, complex) for value in distinct):
         return _take(Column(name, _abi.FLOAT64, np.array(distinct, np.float64)), codes)
     elif all(isinstance(value, (datetime.date, np.datetime64)) for value in distinct):
-        naive = [value.replace(tzinfo=None) if isinstance(value, datetime.datetime) else value for value in distinct]
-        return _take(_from_array(name, np.array(naive, "datetime64[us]")), codes)
+        if any(getattr(value, "tzinfo", None) for value in distinct):
+            raise PanelError(f"Column {name!r} mixes times with and without a time zone.")
+        return _take(_from_array(name, np.array(distinct, "datetime64[us]")), codes)
     labels = [value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value) for value in distinct]
     return Column(name, _abi.TEXT, _flat(codes, np.int32), labels)
 

@@ -1,12 +1,13 @@
 from __future__ import annotations
 
+import io
 import os
 import warnings
 from collections.abc import Sequence
 from typing import IO, Any
 
 from . import _native
-from ._errors import PanelError
+from ._errors import PanelError, optional_module
 from ._native import Columns
 
 
@@ -19,16 +20,20 @@ def read_csv(
     wide: bool = False,
     **options: Any,
 ) -> Columns:
-    """Reads a CSV file as people save them, into a dict of NumPy arrays.
+    """Reads a CSV file as people save them, a workbook, an archive or a Stata file, into a dict of NumPy arrays.
 
     `path` may be "-" for standard input, or an open file. `columns` limits what is read; `unit` and
     `time` keep ids as they are written and check the periods. With `wide`, a file with one column a
     period comes back as unit, time and value. The options delimiter, decimal, encoding, header, na,
-    dates, short_rows, text, numeric and value settle ambiguous files.
+    dates, short_rows, text, numeric, value, indicator, sheet and member settle ambiguous files, and `where`
+    keeps or drops rows. A name in `numeric` or `columns` may be an indicator: a value in some column.
     """
     settings = _native.options({"columns": columns, "unit": unit, "time": time, "wide": wide, **options})
     if isinstance(path, (str, os.PathLike)):
         name = os.path.expanduser(os.fspath(path))
+        if _is_stata(name):
+            text = _stata_as_text(name)
+            return read_csv(text, columns=columns, unit=unit, time=time, wide=wide, **options)
         try:
             name.encode()
         except UnicodeEncodeError:
@@ -45,3 +50,23 @@ def read_csv(
     for note in notes:
         warnings.warn(str(note), stacklevel=2)
     return table
+
+
+def _is_stata(path: str) -> bool:
+    if "\0" in path or not os.path.isfile(path) or not os.access(path, os.R_OK):
+        return False
+    with open(path, "rb") as file:
+        start = file.read(11)
+    return start == b"<stata_dta>" or (start[:1] in (b"q", b"r", b"s") and start[1:4] in (b"\1\1\0", b"\2\1\0"))
+
+
+def _stata_as_text(path: str) -> IO[str]:
+    """As in Stata, a number with a value label stays a number."""
+    try:
+        pandas = optional_module("pandas", "A Stata file")
+        frame = pandas.read_stata(path, convert_categoricals=False, preserve_dtypes=False)
+    except ImportError as error:
+        raise PanelError(str(error)) from None
+    except Exception as error:
+        raise PanelError(f"Cannot read the Stata file {path!r}: {error}.") from error
+    return io.StringIO(frame.to_csv(index=False))

@@ -6,9 +6,10 @@ import sys
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
-from . import _formula, _native
+from . import _native
 from ._columns import LongTable
 from ._errors import PanelError
+from ._formula_text import plain_terms
 from ._native import Bytes
 from ._source import Source
 
@@ -34,7 +35,7 @@ def summarise(
 
     source = Source(frame._meta)
     if formula is not None:
-        plain = _formula.plain_terms(formula, source.names)
+        plain = plain_terms(formula, source.names)
         if plain is None:
             raise PanelError(
                 "With a Dask frame the formula must be a sum of columns. Add any transformed ones with assign."

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections import ChainMap
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,12 @@ import numpy as np
 from . import _abi, _dask, _foreign, _formula, _native
 from ._columns import MOST_ROWS, Column, LongTable, is_pandas, label_pointers, to_column, to_floats
 from ._csv import read_csv
+from ._duplicates import explained
 from ._errors import PanelError
 from ._fit import Fit
-from ._source import Source, index_level
+from ._formula_functions import Shifts
+from ._formula_text import model_of, names_in, plain_terms, split_effects
+from ._source import Source, by_label, index_level
 
 LARGEST_COPIED_BYTES = 1 << 24
 
@@ -28,24 +31,46 @@ def fit(
     x: Sequence[Hashable] | str | None = None,
     unit: Hashable | None = None,
     time: Hashable | None = None,
-    model: str = "within",
+    model: str | None = None,
     dynamic: bool = False,
     dates: str | None = None,
     **csv_options: Any,
 ) -> Fit:
     """Fits a panel regression, ready for testing.
 
-    `data` is a pandas, polars or Dask frame, a mapping of columns, or a CSV file's path, with rows in any
-    order. Give a `formula`, or name the response `y` and any regressors `x`. `unit` and `time` name the key
-    columns, unless a frame is indexed by them. `model` is "within", "twoways", "pooled", "heterogeneous",
+    `data` is a pandas, polars or Dask frame, an Arrow table, a mapping of columns, or a file's path, with rows in any
+    order. A formula may use `lag`, `lead` and `diff`, and name its effects after a bar: "y ~ lag(x) | firm + year".
+    Give a `formula`, or name the response `y` and any regressors `x`. `unit` and `time` name the key
+    columns, unless a frame is indexed by them. `model` is "within" (the default), "twoways", "pooled", "heterogeneous",
     "time", "fd", "random", "cce" or "cce_pooled", and `dynamic` adds the lagged response. `dates` is "dmy" or "mdy"
     for periods like 01/02/2024. With a path, other keywords go to `read_csv`.
     """
+    caller = sys._getframe(1)
+    scope = ChainMap(caller.f_locals, caller.f_globals)
+    settings = {"model": model, "dynamic": dynamic, "dates": dates}
+    return fit_in_scope(data, formula, y, x, unit, time, settings, csv_options, scope)
+
+
+def fit_in_scope(
+    data: Any,
+    formula: str | None,
+    y: Any,
+    x: Any,
+    unit: Any,
+    time: Any,
+    settings: dict[str, Any],
+    csv_options: dict[str, Any],
+    scope: Mapping[str, Any] | None,
+) -> Fit:
+    """A formula with no `scope` is not trusted."""
     regressors: list[Hashable] = [] if x is None else [x] if isinstance(x, str) else list(x)
     is_file = isinstance(data, (str, os.PathLike))
     if is_file and csv_options.get("wide"):
-        unit, time, y = _wide_names(unit, time, y, formula is not None or bool(regressors))
-        csv_options["value"] = y
+        if unit is None:
+            raise PanelError("Name the unit column of a file in the wide layout.")
+        time = time or "time"
+        if formula is None and y is None and not regressors:
+            y = csv_options["value"] = csv_options.get("value") or "value"
     if (formula is None) == (y is None) or (formula is not None and regressors):
         raise PanelError("Give either a formula such as 'y ~ x1 + x2', or the columns y= and x=.")
     if csv_options and not is_file:
@@ -53,29 +78,41 @@ def fit(
             f"Unknown argument {next(iter(csv_options))!r}. "
             "fit takes formula, y, x, unit, time, model, dynamic and dates."
         )
-    settings: dict[str, Any] = {"model": model, "dynamic": dynamic, "dates": dates}
+    formula, effects = (None, None) if formula is None else split_effects(formula)
+    if effects is not None:
+        levels = list(getattr(getattr(data, "index", None), "names", []))
+        levels = levels if len(levels) == 2 else [None, None]
+        keys = levels[0] if unit is None else unit, levels[1] if time is None else time
+        settings["model"] = model_of(effects, *keys, settings["model"])
     if _dask.is_frame(data):
         return Fit(_dask.summarise(data, formula, y, regressors, unit, time, settings))
 
-    lines = None
+    path, lines, options = data, None, {"dates": settings["dates"], **csv_options}
     if is_file:
-        data, lines = _read(data, formula, [y, *regressors], unit, time, {"dates": dates, **csv_options})
+        data, lines = _read(path, formula, y, regressors, unit, time, options, scope or {})
     source = Source(data)
-    keys = source.keys(unit, time)
-    if formula is None:
-        response, columns = source.column(y), [source.column(name) for name in regressors]
-    else:
-        caller = sys._getframe(1)
-        scope = ChainMap(caller.f_locals, caller.f_globals)
-        response, columns, settings["intercept"] = _formula.evaluate(formula, source, scope)
-    return _fit_table(LongTable(*keys, response, columns, lines), settings, source.index)
+
+    def cells(places: list[int]) -> Mapping[Any, Any]:
+        if not is_file:
+            return source.rows([place - 1 for place in places])
+        return read_csv(path, unit=unit, only_lines=places, **options) if os.path.isfile(path) else {}
+
+    with explained(cells, is_file):
+        key_columns = source.keys(unit, time)
+        if formula is None:
+            response = source.column(y)
+            columns = [column for name in regressors for column in _formula.dummies(source.column(name))]
+        else:
+            shifts = Shifts(*key_columns, lines, settings["dates"])
+            response, columns, settings["intercept"] = _formula.evaluate(formula, source, scope, shifts)
+        return _fit_table(LongTable(*key_columns, response, columns, lines), settings, source.index)
 
 
 def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None, time_effects: bool | None = None) -> Fit:
     """Takes residuals made elsewhere, ready for testing.
 
     They may be an n × T array or frame with NaN for gaps, a Series indexed by (unit, time), or a fitted
-    statsmodels or linearmodels model. Without such an index, give `unit` and `time`: one value for each
+    statsmodels, linearmodels or pyfixest model. Without such an index, give `unit` and `time`: one value for each
     residual, or for a statsmodels formula model the names of columns in its data.
 
     `time_effects` says whether the fit that made them removed time effects. By default that is taken from the
@@ -83,17 +120,15 @@ def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None, time_e
 
     A float64 matrix above 16 MB is not copied: leave it unchanged while the fit is in use.
     """
-    frame = getattr(getattr(getattr(residuals, "model", None), "data", None), "frame", None)
+    frame, dropped = _foreign.data_of(residuals)
     if not hasattr(residuals, "shape"):
         time_effects = _foreign.has_time_effects(residuals, time) if time_effects is None else time_effects
-        residuals = next(
-            (getattr(residuals, name) for name in ("resids", "resid") if hasattr(residuals, name)), residuals
-        )
+        residuals = _foreign.residuals_of(residuals)
     if is_pandas(residuals, "DataFrame") and residuals.index.nlevels == 2 and residuals.shape[1] == 1:
         residuals = residuals.iloc[:, 0]
     index = residuals.index if is_pandas(residuals, "Series") else None
     if unit is not None and time is not None:
-        keys = _key_column("unit", unit, frame, index), _key_column("time", time, frame, index)
+        keys = _key_column("unit", unit, frame, index, dropped), _key_column("time", time, frame, index, dropped)
     elif unit is not None or time is not None:
         raise PanelError("Give both unit= and time=, or neither.")
     elif index is not None and index.nlevels == 2:
@@ -104,29 +139,28 @@ def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None, time_e
     return _fit_table(LongTable(*keys, to_column("residual", residuals)), settings, index)
 
 
-def _wide_names(unit: Any, time: Any, y: Any, has_regressors: bool) -> tuple[Any, Any, Any]:
-    if has_regressors or unit is None:
-        raise PanelError(
-            "The wide layout holds a single variable: name its unit column, and give no formula or regressors."
-        )
-    return unit, time or "time", y or "value"
-
-
 def _read(
-    path: Any, formula: str | None, numeric: list[Any], unit: Any, time: Any, options: dict[str, Any]
+    path: Any,
+    formula: str | None,
+    y: Any,
+    x: list[Any],
+    unit: Any,
+    time: Any,
+    options: dict[str, Any],
+    scope: Mapping[str, Any],
 ) -> tuple[Any, Any]:
     if unit is None or time is None:
         raise PanelError("Name the file's unit and time columns.")
-    if formula is not None:
-        plain = _formula.plain_terms(formula, [])
-        options.update(
-            {"numeric": plain[0], "columns": plain[1]} if plain else {"optional": _formula.names_in(formula)}
-        )
-    elif not options.get("wide"):
-        options["numeric"] = numeric
+    plain = (y, x) if formula is None else plain_terms(formula, [])
+    if formula is not None and (plain is None or any(name in scope for name in [plain[0], *plain[1]])):
+        wanted: dict[str, Any] = {"optional": names_in(formula)}
+    elif plain is not None and (plain[1] or y != options.get("value") or not options.get("wide")):
+        wanted = {"numeric": plain[0], "regressors": plain[1]}
+    else:
+        wanted = {}
     # The line numbers come last, under a name that no column in use has.
-    label = "line" + "_" * max(len(str(name)) for name in [formula, unit, time, *numeric])
-    table = read_csv(path, unit=unit, time=time, lines=label, **options)
+    label = "line" + "_" * max(len(str(name)) for name in [formula, unit, time, y, *x])
+    table = read_csv(path, unit=unit, time=time, lines=label, **{**options, **wanted})
     return table, table.pop(label).astype(np.int32)
 
 
@@ -134,7 +168,7 @@ def _fit_table(table: LongTable, settings: dict[str, Any], index: Any) -> Fit:
     return Fit(_native.call("pn_fit", table.pack(), _native.options(settings))[0], index=index)
 
 
-def _key_column(role: str, key: Any, frame: Any, index: Any) -> Column:
+def _key_column(role: str, key: Any, frame: Any, index: Any, dropped: list[int]) -> Column:
     if isinstance(key, str):
         if frame is None:
             raise PanelError(f"These residuals come without their data, so {role}= must give the values, not a name.")
@@ -142,8 +176,12 @@ def _key_column(role: str, key: Any, frame: Any, index: Any) -> Column:
             raise Source(frame).unknown(key)
         role, key = key, frame[key]
     # A model that dropped incomplete rows has fewer residuals than its data have rows.
-    if is_pandas(key, "Series") and index is not None and key.index.is_unique and index.isin(key.index).all():
-        key = key.loc[index]
+    if is_pandas(key, "Series") and index is not None:
+        if dropped and len(key) == len(index) + len(dropped) and key.index.delete(dropped).equals(index):
+            key = key.iloc[np.delete(np.arange(len(key)), dropped)]
+        key = by_label(role, key, index, partial=False)
+    elif dropped and len(key) > max(dropped) and (index is None or len(key) == len(index) + len(dropped)):
+        key = np.delete(np.asarray(key), dropped)
     return to_column(role, key)
 
 

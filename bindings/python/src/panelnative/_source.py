@@ -14,9 +14,14 @@ from ._errors import PanelError
 class Source:
     def __init__(self, data: Any) -> None:
         self._data = data
+        self._bare: Hashable = None
+        self._moved: Hashable = None
         self.index = data.index if is_pandas(data, "DataFrame") else None
+        self._order = self.index
         if isinstance(data, Mapping):
             self._columns = list(data)
+        elif hasattr(data, "column_names"):
+            self._columns = list(data.column_names)
         elif isinstance(data, np.ndarray) and data.dtype.names:
             self._columns = list(data.dtype.names)
         elif hasattr(data, "columns"):
@@ -35,8 +40,31 @@ class Source:
         if self.names.count(name) != 1:
             raise self.unknown(name) if name not in self.names else PanelError(f"Two columns are named {name!r}.")
         if name in self._columns:
-            return to_column(name, self._data[name])
+            return self.aligned(name, self._data[name])
         return to_column(name, self._data.index.get_level_values(name))
+
+    def aligned(self, name: Hashable, values: Any) -> Column:
+        """A Series goes by its labels, in the order of the frame or else of the first Series used."""
+        if not is_pandas(values, "Series"):
+            self._bare = name
+        elif self._order is None:
+            self._order = values.index
+        elif not values.index.equals(self._order):
+            values, self._moved = by_label(name, values, self._order, partial=True), name
+        if self.index is None and self._bare is not None and self._moved is not None:
+            raise PanelError(
+                f"{self._moved!r} has its rows in another order, and {self._bare!r} has no labels to go by."
+            )
+        return to_column(name, values)
+
+    def rows(self, places: list[int]) -> dict[Any, list[Any]]:
+        """Some rows of every column that is as long as it should be."""
+        columns = {name: np.asarray(self._data[name]) for name in self._columns}
+        return {
+            name: list(values[places])
+            for name, values in columns.items()
+            if values.ndim == 1 and len(values) > max(places)
+        }
 
     def keys(self, unit: Hashable | None, time: Hashable | None) -> tuple[Column, Column]:
         """Either may be left to the frame's (unit, time) index."""
@@ -50,6 +78,19 @@ class Source:
     def unknown(self, name: object) -> PanelError:
         shown = ", ".join(repr(other) for other in self.names[:40])
         return PanelError(f"Unknown column {name!r}. The data have: {shown}{', ...' if len(self.names) > 40 else ''}.")
+
+
+def by_label(name: Hashable, series: Any, index: Any, partial: bool) -> Any:
+    """In the order of `index`. If `partial`, a label that it lacks is a missing value, and it may have no others."""
+    if series.index.equals(index):
+        return series
+    fits = series.index.isin(index).all() if partial else index.isin(series.index).all()
+    if not series.index.is_unique or not fits:
+        raise PanelError(
+            f"The index of {name!r} does not match the other rows' labels. Put the columns in one frame, or pass "
+            "its values alone to go by position."
+        )
+    return series.reindex(index)
 
 
 def index_level(index: Any, level: int) -> Column:

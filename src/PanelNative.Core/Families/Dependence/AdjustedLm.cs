@@ -1,7 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using PanelNative.Inference;
 using PanelNative.Models;
 using PanelNative.Numerics;
+using PanelNative.Panels;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -59,7 +61,7 @@ internal static class AdjustedLm
                 0,
                 Math.Sqrt(1 + (2 * analysis.Shape.Units * analysis.Checks.OwnRegressions / (periods - 1)))
             ),
-            Warnings = analysis.Data.Dynamic && options.Resamples == 0 ? [DynamicBias.NotExogenous] : [],
+            Warnings = LaggedResponse.IsIn(analysis.Data) && options.Resamples == 0 ? [DynamicBias.NotExogenous] : [],
         };
     }
 

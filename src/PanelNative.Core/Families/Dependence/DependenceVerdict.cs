@@ -85,6 +85,8 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
 
         string? obstacle =
             rejecting.Length > 0 ? $"{rejecting[0].Doubts[0].Message} {rejecting[0].Doubts[0].Remedy}"
+            : analysis.Warnings.Any(warning => warning.Code == "misaligned_periods")
+                ? "The units' dates do not line up, so most pairs cannot be compared."
             : dissenters is [var first, ..] && first.Pvalue < Strong * level ? "The tests disagree."
             : mean is not < LargeCorrelation ? "The panel is too small to show even strong dependence."
             : null;

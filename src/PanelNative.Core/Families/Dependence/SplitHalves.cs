@@ -122,6 +122,11 @@ internal sealed class SplitHalves
         private readonly int[] gaps = new int[series.Layout.Longest];
         private readonly double[] half = new double[series.Layout.Longest],
             coordinates = new double[(halves.ownRegressors?.Terms ?? 0) + 2];
+        private readonly bool regular =
+            halves.ownRegressors is null
+            && series.Layout.Balanced
+            && series.Layout.Periods == halves.positions.Length
+            && halves.positions[^1] - halves.positions[0] == halves.positions.Length - 1;
         private Series.Reader reader = series.Open();
 
         /// <summary>False, with a row of zeros, if either half has no variation left.</summary>
@@ -129,6 +134,11 @@ internal sealed class SplitHalves
         {
             ReadOnlySpan<double> values = reader[unit];
             ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
+            if (regular)
+            {
+                return WriteRegular(values, row) && Project(row);
+            }
+
             int firstEnd = 1,
                 secondStart = 1;
             for (int k = 1; k < periods.Length; k++)
@@ -158,6 +168,43 @@ internal sealed class SplitHalves
                 return false;
             }
 
+            return Project(row);
+        }
+
+        /// <summary>With no gaps and no regressors of a unit's own, refitting a half is just centring it.</summary>
+        private readonly bool WriteRegular(ReadOnlySpan<double> values, Span<double> row)
+        {
+            for (int side = 0; side < 2; side++)
+            {
+                Span<double> own = row[halves.Segments[side]];
+                int first = side == 0 ? 1 : values.Length - own.Length;
+                (double origin, double root, double sum, double squares) = (values[first], halves.carry[1], 0, 0);
+                for (int k = 0; k < own.Length; k++)
+                {
+                    sum += own[k] = values[first + k] - origin - (root * (values[first + k - 1] - origin));
+                }
+
+                double mean = sum / own.Length;
+                foreach (ref double value in own)
+                {
+                    value -= mean;
+                    squares += value * value;
+                }
+
+                if (LeastSquares.IsNegligible(squares, sum * mean, origin * origin * own.Length))
+                {
+                    row.Clear();
+                    return false;
+                }
+
+                Vectors.Scale(own, 1 / Math.Sqrt(squares));
+            }
+
+            return true;
+        }
+
+        private readonly bool Project(Span<double> row)
+        {
             for (int side = 0; side < 2; side++)
             {
                 Span<double> projected = row[halves.Segments[side + 2]];

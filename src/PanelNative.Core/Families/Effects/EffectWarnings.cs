@@ -1,4 +1,5 @@
 using PanelNative.Models;
+using PanelNative.Panels;
 using PanelNative.Testing;
 
 namespace PanelNative.Families;
@@ -15,7 +16,7 @@ internal static class EffectWarnings
             yield break;
         }
 
-        if (fits.Panel.Dynamic)
+        if (LaggedResponse.IsIn(fits.Panel))
         {
             yield return DynamicBias.NotExogenous;
         }

@@ -21,15 +21,25 @@ internal sealed class EffectsFamily : Family
     public override bool FitsOwnModels => true;
 
     protected override IEnumerable<TestDefinition> Definitions =>
-        [
-            RobustEffects.Individual,
-            RobustEffects.Time,
-            .. WuLi.All,
-            .. FTests.All,
-            .. ScoreTests.All,
-            ConditionalScoreTests.Individual,
-            ConditionalScoreTests.Time,
-        ];
+        (
+            (TestDefinition[])
+                [
+                    RobustEffects.Individual,
+                    RobustEffects.Time,
+                    .. WuLi.All,
+                    .. FTests.All,
+                    .. ScoreTests.All,
+                    ConditionalScoreTests.Individual,
+                    ConditionalScoreTests.Time,
+                ]
+        ).Select(test =>
+            test.Hypothesis == NoEffect.Individual
+                ? test
+                : test with
+                {
+                    Run = (analysis, options) => test.Run(analysis.WithoutPeriodDummies, options),
+                }
+        );
 
     public static Conclusion ConclusionOf(EffectsVerdict verdict) =>
         new(

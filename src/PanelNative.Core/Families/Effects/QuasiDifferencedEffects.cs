@@ -118,10 +118,11 @@ internal sealed class QuasiDifferencedEffects
     {
         const int Terms = 4;
         var lag = new Lag(layout, fewestRows: 2);
-        int[] places = [.. Enumerable.Repeat(-1, layout.Units)];
-        foreach ((int place, int unit) in lag.Units.Index())
+        int[] places = new int[layout.Units];
+        Array.Fill(places, -1);
+        for (int place = 0; place < lag.Units.Length; place++)
         {
-            places[unit] = place;
+            places[lag.Units[place]] = place;
         }
 
         double[][] memories = [.. roots.Select(root => Memories(root, layout.Longest))];

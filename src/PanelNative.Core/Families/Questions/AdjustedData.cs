@@ -21,8 +21,7 @@ internal sealed class AdjustedData(FitAnalysis analysis)
             : throw new NotApplicableException("needs a regressor that varies within units, and there is none");
 
     /// <summary>With only the regressors that <see cref="Within"/> keeps.</summary>
-    public Panel Varying =>
-        field ??= Panel with { Names = Kept(Panel.Names), Scales = Kept(Panel.Scales), Columns = Kept(Panel.Columns) };
+    public Panel Varying => field ??= Panel.Keep(Within.Solution.Kept);
 
     public static AdjustedData Of(FitAnalysis analysis) => analysis.Shared(() => new AdjustedData(analysis));
 
@@ -40,6 +39,4 @@ internal sealed class AdjustedData(FitAnalysis analysis)
         Vectors.Centre(own, own);
         return own;
     }
-
-    private T[] Kept<T>(T[] all) => [.. Within.Solution.Kept.Select(column => all[column]), all[^1]];
 }

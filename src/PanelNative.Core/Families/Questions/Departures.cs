@@ -1,5 +1,6 @@
 using PanelNative.Inference;
 using PanelNative.Models;
+using PanelNative.Panels;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -11,7 +12,7 @@ internal static class Departures
     /// <summary>A departure that harms these tests shows in this many units.</summary>
     private const int MostUnits = 400;
 
-    private const int FewUnits = 30;
+    public const int FewUnits = 30;
     private const double Level = 0.01,
         Significant = 2.6;
 
@@ -78,7 +79,7 @@ internal static class Departures
                         : null
             ),
         ];
-        if (test.Weakness.HasFlag(Weakness.LaggedResponse) && analysis.Fit.Panel.Dynamic)
+        if (test.Weakness.HasFlag(Weakness.LaggedResponse) && LaggedResponse.IsIn(analysis.Fit.Panel))
         {
             yield return DynamicBias.NotExogenous;
         }

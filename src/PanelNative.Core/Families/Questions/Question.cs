@@ -47,7 +47,13 @@ internal abstract class Question : Family
         }
 
         (bool found, string answer, string text) = Answer(result.Pvalue < findings.Level, result, findings.Analysis);
-        return new(Id, answer, found, result.Id, $"{text} ({evidence}).");
+        return new(
+            Id,
+            answer,
+            found,
+            result.Id,
+            $"{text} ({evidence}).{(found || result.Units >= Departures.FewUnits ? "" : $" With only {result.Units} units, much could be missed.")}"
+        );
     }
 
     /// <summary>The answer in a few words, and as a sentence without its full stop.</summary>

@@ -1,0 +1,58 @@
+"""The functions that a formula can call."""
+
+from __future__ import annotations
+
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._columns import Column, LongTable
+from ._errors import PanelError
+
+MOST_REGRESSORS = 2000
+
+
+def require_few_levels(name: str, count: int) -> None:
+    """Said before the dummies are made, which could fill the memory."""
+    if count > MOST_REGRESSORS + 1:
+        raise PanelError(
+            f"{name!r} would give {count - 1:,} dummies; the limit is {MOST_REGRESSORS:,} regressors. "
+            "The units' and periods' own effects come from the model."
+        )
+
+
+def center(x: Any) -> Any:
+    return x - np.nanmean(x, axis=0)
+
+
+def standardize(x: Any, center: bool = True, rescale: bool = True, ddof: int = 0) -> Any:
+    """As patsy's, but a missing value costs only its own row."""
+    return (x - center * np.nanmean(x, axis=0)) / (np.nanstd(x, axis=0, ddof=ddof) if rescale else 1)
+
+
+def arithmetic() -> dict[str, Any]:
+    simple = {name: getattr(np, name) for name in "log log2 log10 log1p exp sqrt abs".split()}
+    return {"np": np, "center": center, "standardize": standardize, "scale": standardize, **simple}
+
+
+class Shifts:
+    """lag, lead and diff, by the panel's own periods. The library says which row is which."""
+
+    def __init__(self, unit: Column, time: Column, lines: NDArray[np.int32] | None, dates: str | None) -> None:
+        self._table, self._dates = LongTable(unit, time, time, lines=lines), dates
+        self._rows: dict[int, NDArray[np.int32]] = {}
+
+    def functions(self) -> dict[str, Any]:
+        return {"lag": self.lag, "lead": lambda x, k=1: self.lag(x, -k), "diff": lambda x, k=1: x - self.lag(x, k)}
+
+    def lag(self, x: Any, k: int = 1) -> NDArray[Any]:
+        if not isinstance(k, numbers.Integral) or np.shape(x) != self._table.unit.values.shape:
+            raise PanelError("lag, lead and diff take a column and a whole number of periods, as in lag(x, 2).")
+        if k not in self._rows:
+            options = _native.options({"lag": k, "dates": self._dates})
+            self._rows[k] = _native.call("pn_lag_rows", self._table.pack(), options)[0].view(np.int32)
+        values = np.asarray(x)
+        return np.append(values, np.array([None]) if values.dtype.kind in "OU" else np.nan)[self._rows[k]]

@@ -1,0 +1,195 @@
+"""A column's class decides its values, labels decide its order, and a lag stays within its unit."""
+
+import datetime
+import types
+import zoneinfo
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+
+import panelnative as pn
+
+RNG = np.random.default_rng(0)
+FRAME = pd.DataFrame([(firm, year) for firm in "ABCDEFGH" for year in range(2001, 2015)], columns=["firm", "year"])
+FRAME = FRAME.assign(y=RNG.normal(size=112), x=RNG.normal(size=112), g=RNG.integers(1, 4, 112), b=RNG.random(112) < 0.5)
+GAPPY = FRAME.drop([5, 30, 31]).sample(frac=1, random_state=1)
+KEYS = dict(unit="firm", time="year")
+
+
+def fit(formula, frame=FRAME, **options):
+    return pn.fit(frame, formula, **KEYS, **options)
+
+
+def assert_same(first, second):
+    assert first.n_rows == second.n_rows
+    assert first.test("lm").statistic == pytest.approx(second.test("lm").statistic, rel=1e-9)
+
+
+def codes(result):
+    return {warning.code for warning in result.warnings}
+
+
+def shifted(k):
+    return GAPPY[["firm", "year"]].merge(GAPPY.assign(year=GAPPY.year + k), "left").x.to_numpy()
+
+
+@pytest.mark.parametrize(
+    "term, values",
+    [("lag(x)", shifted(1)), ("lag(x, 2)", shifted(2)), ("lead(x)", shifted(-1)), ("diff(x)", GAPPY.x - shifted(1))],
+)
+def test_lags_follow_the_panels_periods(term, values):
+    diff = np.diff
+    assert_same(pn.fit(GAPPY, f"y ~ {term}", **KEYS), fit("y ~ z", GAPPY.assign(z=values)))
+    with pytest.raises(pn.PanelError, match="does not know the units"):
+        fit(f"y ~ np.{diff.__name__}(x, prepend=0)")
+
+
+def test_a_lagged_response_is_recognised():
+    assert "dynamic_model" in codes(fit("y ~ x + lag(y)", GAPPY))
+    assert "dynamic_model" not in codes(fit("y ~ lag(x)", GAPPY))
+
+
+@pytest.mark.parametrize(
+    "effects, model",
+    [
+        ("| firm + year", "twoways"),
+        ("| year", "time"),
+        ("+ EntityEffects + TimeEffects", "twoways"),
+        ("| firm", "within"),
+    ],
+)
+def test_a_formula_names_its_effects(effects, model):
+    assert fit(f"y ~ x {effects}").model == model
+    with pytest.raises(pn.PanelError, match="not pooled"):
+        fit(f"y ~ x {effects}", model="pooled")
+
+
+@pytest.mark.parametrize("formula, named", [("y ~ x + (1 | year)", r"\(1 \| year\)"), ("y ~ x | g", "not 'g'")])
+def test_other_bars_are_refused(formula, named):
+    with pytest.raises(pn.PanelError, match=named):
+        fit(formula)
+
+
+def test_series_go_by_their_labels():
+    assert_same(
+        fit("y ~ x", {name: FRAME[name].sample(frac=1, random_state=k) for k, name in enumerate(FRAME)}), fit("y ~ x")
+    )
+    with pytest.raises(pn.PanelError, match="no labels"):
+        fit("y ~ x", {**FRAME, "y": FRAME.y.to_numpy(), "x": FRAME.x[::-1]})
+
+
+def test_a_formula_sees_the_callers_variables():
+    moved, bare = FRAME.x[::-1], FRAME.x.to_numpy()
+    assert len(moved) == len(bare)
+    assert_same(pn.fit(FRAME, "y ~ moved", **KEYS), fit("y ~ x"))
+    assert_same(pn.fit(FRAME, "y ~ bare", **KEYS), fit("y ~ x"))
+
+
+@pytest.mark.parametrize("formula", ["y ~ x + g", "y ~ b:x", "y ~ b * x", "y ~ g:x", "y ~ x + C(day)"])
+def test_dummies_are_those_of_statsmodels(formula):
+    frame = FRAME.assign(g=FRAME.g.astype("category"), day=pd.to_datetime(FRAME.year, format="%Y"))
+    np.testing.assert_allclose(
+        fit(formula, frame, model="pooled").residuals, smf.ols(formula, frame).fit().resid, atol=1e-10
+    )
+
+
+@pytest.mark.parametrize("function", ["standardize", "center", "scale"])
+def test_a_missing_value_costs_one_row(function):
+    frame = FRAME.assign(x=FRAME.x.mask(FRAME.index == 3))
+    assert_same(fit(f"y ~ {function}(x)", frame), fit("y ~ x", frame))
+
+
+@pytest.mark.parametrize("formula", ["y ~ Intercept", "y ~ Intercept + I(g)"])
+def test_a_regressor_may_be_called_intercept(formula):
+    found = fit(formula, FRAME.assign(Intercept=FRAME.x), model="pooled").coefficients
+    expected = fit(formula.replace("Intercept", "x"), model="pooled").coefficients
+    assert (found["(Intercept)"], found["Intercept"]) == pytest.approx((expected["Intercept"], expected["x"]))
+
+
+class ArrowLike:
+    """What a pyarrow ChunkedArray offers, by its published source; Debian has no pyarrow or polars."""
+
+    def __init__(self, values, type):
+        self.values, self.type, self.null_count = values, type, values.count(None)
+
+    def to_pylist(self):
+        return self.values
+
+    def to_numpy(self):
+        return np.array(self.values, float if self.null_count else None)
+
+
+class TableLike(dict):
+    column_names = property(list)
+
+
+BERLIN = zoneinfo.ZoneInfo("Europe/Berlin")
+HOURS = pd.date_range("2024-10-26 20:00", periods=14, freq="H", tz="UTC")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        pd.bdate_range("2024-03-27 10:00", periods=14, normalize=False).tz_localize("Australia/Sydney"),
+        HOURS.tz_convert("Europe/Berlin"),
+        [hour.to_pydatetime().astimezone(BERLIN) for hour in HOURS],
+    ],
+)
+def test_zoned_times_keep_their_lags(times):
+    column = pd.Series(list(times) * 8, dtype=getattr(times, "dtype", object))
+    expected = fit("y ~ x", dynamic=True)
+    assert_same(fit("y ~ x", FRAME.assign(year=column), dynamic=True), expected)
+    arrow = ArrowLike(
+        [time if type(time) is datetime.datetime else time.to_pydatetime() for time in column], "timestamp[us, tz=x]"
+    )
+    assert_same(fit("y ~ x", TableLike(FRAME, year=arrow), dynamic=True), expected)
+
+
+def test_long_ids_with_a_null_stay_apart():
+    ids = [None, *(2**60 + ord(firm) for firm in FRAME.firm[1:])]
+    for column in (
+        ArrowLike(ids, "int64"),
+        pd.array(ids, "Int64"),
+        pd.array([id and id - 2**60 for id in ids], "Int32"),
+    ):
+        assert_same(fit("y ~ x", TableLike(FRAME, firm=column)), fit("y ~ x", FRAME[1:]))
+
+
+def test_swapped_keys_are_warned():
+    matrix = FRAME.pivot(index="firm", columns="year", values="y")
+    assert "swapped_keys" in codes(pn.fit(FRAME.set_index(["year", "firm"]), "y ~ x")) & codes(
+        pn.from_residuals(matrix.T)
+    )
+    assert not codes(fit("y ~ x")) | codes(pn.from_residuals(matrix))
+
+
+def test_period_dummies_are_time_effects():
+    fitted = fit("y ~ x + C(year)")
+    assert fitted.test("f_time").statistic == pytest.approx(fit("y ~ x").test("f_time").statistic)
+    assert "residuals are the same" not in " ".join(str(fitted.diagnose()).split())
+
+
+def test_other_packages_models():
+    frame = FRAME.assign(x=FRAME.x.mask(FRAME.index == 3))
+    expected, repeated = fit("y ~ x", frame, model="pooled"), frame.set_index(frame.index % 14)
+    ols = smf.ols("y ~ x", frame).fit()
+    fixest = types.SimpleNamespace(resid=lambda: ols.resid.to_numpy(), _data=frame.dropna(), _fixef=None)
+    for result in smf.glm("y ~ x", frame).fit(), smf.ols("y ~ x", repeated).fit(), fixest:
+        assert_same(pn.from_residuals(result, **KEYS), expected)
+
+
+def test_hopeless_sizes_are_refused_at_once():
+    rows = np.arange(100_000)
+    frame = pd.DataFrame(dict(firm=rows // 20, year=rows % 20, y=np.sin(rows), g=rows % 4999))
+    with pytest.raises(pn.PanelError, match="No two units share a period"):
+        fit("y ~ 1", frame.assign(year=pd.to_datetime(rows, unit="s")))
+    for formula, data in ("y ~ C(g)", frame), ("y ~ g", frame.assign(g="g" + frame.g.astype(str))):
+        with pytest.raises(pn.PanelError, match="'g' would give 4,998 dummies; the limit is 2,000"):
+            fit(formula, data)
+
+
+def test_duplicates_are_explained():
+    with pytest.raises(pn.PanelError, match="differ in 'kind'"):
+        fit("y ~ x", pd.concat([FRAME.assign(kind="a"), FRAME[:1].assign(kind="b")]))

@@ -1,0 +1,51 @@
+# lag, lead and diff by the panel's own periods, whatever packages are attached.
+
+# An environment in which a formula finds them, even as dplyr::lag.
+with_shifts <- function(parent, keys, settings, lines) {
+  earlier <- function(k) {
+    packed <- Map(as_column, names(keys), keys)[c(1, 2, 2)]
+    options <- as_settings(list(lag = k, dates = settings$dates))
+    bytes <- native(c_lag_rows, packed, lines, if (is.null(lines)) "row" else "line", options)[[1]]
+    rows <- .Call(c_raw_to_column, bytes, 0, length(keys[[1]]), column_types[["int32"]])
+    ifelse(rows < 0, NA, rows + 1L)
+  }
+  lag <- function(x, k = n, n = 1, ...) {
+    if (...length() || !is.numeric(k) || NCOL(x) != 1 || length(x) != length(keys[[1]])) {
+      abort("lag, lead and diff take a column and a number of periods, as in lag(x, 2).")
+    }
+    x <- without_index(x)
+    if (length(k) == 1) x[earlier(k)] else structure(sapply(k, function(one) x[earlier(one)]), dimnames = list(NULL, k))
+  }
+  shifts <- list(
+    lag = lag,
+    lead = function(x, k = n, n = 1, ...) lag(x, -k, ...),
+    diff = function(x, k = lag, lag = 1, ...) without_index(x) - shifts$lag(x, k, ...)
+  )
+  qualified <- function(package, name) {
+    name <- as.character(substitute(name))
+    shifts[[name]] %||% getExportedValue(as.character(substitute(package)), name)
+  }
+  list2env(c(shifts, `::` = qualified, `:::` = qualified), parent = parent)
+}
+
+without_index <- function(x) {
+  if (!inherits(x, "pseries")) {
+    return(x)
+  }
+  attributes(x) <- attributes(x)[setdiff(names(attributes(x)), c("index", "names"))]
+  if (inherits(x, c("factor", "Date", "POSIXt"))) structure(x, class = setdiff(class(x), "pseries")) else unclass(x)
+}
+
+refuse_blind_shifts <- function(formula, data) {
+  # collapse's operators do follow a pdata.frame's index.
+  blind <- c("shift", "Lag", "embed", if (!inherits(data, "pdata.frame")) c("flag", "fdiff", "fgrowth", "L", "D", "G"))
+  for (name in intersect(called_functions(formula), blind)) {
+    abort(name, "() does not know the units. Use lag(x), lead(x) or diff(x), or add a column.")
+  }
+}
+
+called_functions <- function(expression) {
+  if (is.call(expression)) {
+    c(utils::tail(all.names(expression[[1]]), 1), unlist(lapply(as.list(expression)[-1], called_functions)))
+  }
+}

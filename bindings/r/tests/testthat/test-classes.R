@@ -1,0 +1,119 @@
+set.seed(1)
+firms <- expand.grid(year = 2001:2014, firm = LETTERS[1:8], stringsAsFactors = FALSE)
+firms <- transform(firms, x = rnorm(112), z = rnorm(112), g = sample(c("a", "b"), 112, TRUE))
+firms$y <- firms$x + rnorm(112) + rnorm(8)[factor(firms$firm)]
+gappy <- firms[sample(setdiff(1:112, c(5, 30, 31))), ]
+keys <- c("firm", "year")
+
+figures <- function(x, ...) {
+  fit <- panel_fit(x, ...)
+  c(fit$n_rows, unname(panel_test(fit, "lm")$statistic))
+}
+of <- function(formula, data = firms, ...) figures(formula, data, keys, ...)
+of_residuals <- function(residuals, data = firms) figures(as.vector(residuals), index = data[keys])
+
+test_that("a lag stays within its unit, whatever is attached", {
+  earlier <- function(k) gappy$x[match(paste(gappy$firm, gappy$year - k), paste(gappy$firm, gappy$year))]
+  known <- transform(gappy, a = earlier(1), b = earlier(2), c = earlier(-1))
+  lag <- dplyr::lag
+  for (data in list(gappy, plm::pdata.frame(gappy, keys), data.table::as.data.table(gappy))) {
+    expect_equal(of(y ~ lag(x), data), of(y ~ a, known))
+    expect_equal(of(y ~ dplyr::lag(x, n = 2) + lead(x), data), of(y ~ b + c, known))
+    expect_equal(of(y ~ lag(x, 1:2), data), of(y ~ a + b, known))
+    expect_equal(of(y ~ diff(x), data), of(y ~ I(x - a), known))
+    expect_error(of(y ~ data.table::shift(x), data), "shift\\(\\) does not know the units")
+  }
+})
+
+test_that("a stale index is not believed", {
+  indexed <- plm::pdata.frame(firms, keys)
+  expect_equal(figures(y ~ lag(x), dplyr::arrange(indexed, z)), of(y ~ lag(x)))
+  expect_equal(figures(y ~ x, dplyr::filter(indexed, z > -1)), of(y ~ x, firms[firms$z > -1, ]))
+  expect_error(figures(y ~ x, dplyr::arrange(plm::pdata.frame(firms, keys, drop.index = TRUE), z)), "rows have changed")
+})
+
+test_that("a column's class decides its values", {
+  whole <- round(1e10 * firms$x)
+  expect_equal(of(y ~ x + g, transform(firms, x = bit64::as.integer64(whole))), of(y ~ x + g, transform(firms, x = whole)))
+  coded <- firms
+  coded$x <- haven::labelled_spss(replace(firms$x, 3, -99), na_values = -99)
+  expect_equal(of(y ~ x, coded), of(y ~ x, firms[-3, ]))
+  days <- seq(as.POSIXct("2024-03-25 10:00", "Australia/Sydney"), by = "DSTday", length.out = 18)[-c(6, 7, 13, 14)]
+  expect_equal(of(y ~ x, transform(firms, year = rep(days, 8)), dynamic = TRUE), of(y ~ x, dynamic = TRUE))
+})
+
+test_that("a bar names effects, or is refused", {
+  expect_identical(panel_fit(y ~ x | firm + year, firms, keys)$model, "twoways")
+  expect_error(of(y ~ x + (1 | year)), "(1 | year)", fixed = TRUE)
+  expect_error(of(y ~ x | z), "not 'z'")
+  expect_error(of(y ~ x | year, model = "pooled"), "pooled")
+})
+
+test_that("other packages' models are tested on the rows that they used", {
+  holed <- transform(gappy, x = replace(x, 3, NA))
+  expected <- of(y ~ x, holed, model = "pooled")
+  models <- list(
+    lm(y ~ x, holed), lm(y ~ x, holed, na.action = na.exclude), glm(y ~ x, data = holed),
+    AER::ivreg(y ~ x | x, data = holed), estimatr::lm_robust(y ~ x, holed)
+  )
+  for (model in models) expect_equal(figures(model, index = keys), expected)
+  expect_equal(figures(residuals(models[[1]]), holed, keys), expected)
+  mixed <- lme4::lmer(y ~ x + (1 | firm), holed)
+  expect_equal(figures(mixed, index = keys), of_residuals(residuals(mixed), holed[-3, ]))
+  expect_error(figures(models[[1]], tibble::as_tibble(holed), keys), "rows have moved")
+
+  # Debian has no fixest; these are the fields in its published source.
+  fixest <- list(
+    fml = y ~ x, nobs_origin = 109, obs_selection = list(obsRemoved = -3), fixef_vars = "firm",
+    residuals = unname(residuals(models[[1]])), fitted.values = unname(fitted(models[[1]]))
+  )
+  expect_equal(figures(structure(fixest, class = "fixest"), holed, keys), expected)
+})
+
+test_that("every kind of plm model is tested, or says why not", {
+  library(plm)
+  indexed <- pdata.frame(firms, keys)
+  rows <- function(model) panel_fit(model)$n_rows
+  expect_equal(rows(plm(y ~ x - 1, indexed, model = "fd")), 104)
+  expect_equal(rows(pvcm(y ~ x, indexed)), 112)
+  expect_equal(rows(pvcm(y ~ x, indexed, model = "random")), 112)
+  expect_equal(rows(pmg(y ~ x, indexed)), 112)
+  expect_equal(rows(pggls(y ~ x, pdata.frame(firms[firms$year < 2005, ], keys), model = "pooling")), 32)
+  expect_error(rows(plm(y ~ x, indexed, model = "between")), "not one for each unit and period")
+  for (transformation in c("d", "ld")) {
+    gmm <- suppressWarnings(pgmm(y ~ lag(y) + x | lag(y, 2), indexed, "individual", transformation = transformation))
+    expect_equal(rows(gmm), 96)
+  }
+  expect_true("dynamic_model" %in% panel_fit(plm(y ~ lag(y) + x, indexed))$warnings$code)
+  expected <- pFtest(plm(y ~ x, indexed, effect = "twoways"), plm(y ~ x, indexed))$statistic
+  for (model in list(plm(y ~ x + year, indexed), plm(y ~ x, indexed, effect = "time"), plm(y ~ x, indexed, model = "random"))) {
+    expect_equal(panel_test(model, "f_time")$statistic, expected, ignore_attr = TRUE)
+  }
+})
+
+test_that("files are read with their options, in any locale", {
+  path <- tempfile()
+  haven::write_dta(firms, path)
+  expect_equal(of(y ~ x + g, path), of(y ~ x + g))
+  write.csv(rbind(firms, transform(firms[1, ], g = "c")), path, row.names = FALSE)
+  expect_error(of(y ~ x, path), "differ in 'g'")
+  expect_equal(of(y ~ x, path, where = "g!=c"), of(y ~ x))
+  withr::local_locale(c(LC_CTYPE = "C"))
+  accented <- paste0(path, rawToChar(as.raw(c(0xc3, 0xa9))))
+  file.copy(path, accented)
+  expect_equal(nrow(read_panel(accented)), 113)
+})
+
+test_that("a factor with too many levels is refused at once", {
+  many <- data.frame(firm = rep(1:5000, 20), year = rep(1:20, each = 5000), y = 1)
+  expect_error(of(y ~ factor(firm), many), "'factor\\(firm\\)' would give 4999 dummies")
+})
+
+test_that("the checklist is there", {
+  fit <- panel_fit(y ~ x, firms, keys)
+  expect_equal(panel_correlations(fit)$matrix, cor(matrix(residuals(fit), 14)), ignore_attr = TRUE)
+  expect_equal(tidy(panel_variables(fit))$cips[1], panel_test(fit, "cips")$statistic, ignore_attr = TRUE)
+  expect_true(all(c("serial_correlation", "slopes") %in% panel_diagnose(fit)$answers$family))
+  aux <- plm::phtest(y ~ x + z, plm::pdata.frame(firms, keys), method = "aux")$statistic
+  expect_equal(panel_test(y ~ x + z, "mundlak", firms, keys, se = "classical")$statistic, aux, ignore_attr = TRUE)
+})

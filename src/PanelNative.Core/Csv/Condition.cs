@@ -1,0 +1,119 @@
+using System.Text.RegularExpressions;
+using PanelNative.Panels;
+
+namespace PanelNative.Csv;
+
+/// <summary>One option where: a column, one of = != &lt; &lt;= &gt; &gt;=, and a value, or for the first two a list.</summary>
+internal sealed partial class Condition
+{
+    private const int Shown = 12;
+    private readonly string text,
+        comparison;
+    private readonly string[] values;
+    private readonly HashSet<string> seen = [],
+        matched = [];
+    private readonly CsvOptions options;
+    private (byte[]? Cell, bool Holds) last;
+
+    public Condition(string text, CsvOptions options)
+    {
+        Match parts = Syntax().Match(text) is { Success: true } match
+            ? match
+            : throw new PanelException(
+                $"Option 'where' takes a condition such as indfmt=INDL, geo!=EU27,EA20 or year>=2000, not {Phrase.Quote(text)}."
+            );
+        (this.text, this.options, Column, comparison) = (
+            text,
+            options,
+            parts.Groups[1].Value.Trim(),
+            parts.Groups[2].Value
+        );
+        string value = parts.Groups[3].Value.Trim();
+
+        // "Korea, Rep." has a comma of its own, so a list of such names is written with bars.
+        values =
+            !IsList ? [value]
+            : value.Contains('|') ? value.Split('|', StringSplitOptions.TrimEntries)
+            : [.. value.Split(',', StringSplitOptions.TrimEntries).Prepend(value).Distinct()];
+    }
+
+    public string Column { get; }
+    public int Field { get; set; }
+
+    private bool IsList => comparison is "=" or "==" or "!=";
+
+    public bool Holds(ReadOnlySpan<byte> cell, long line)
+    {
+        if (last.Cell is null || !cell.SequenceEqual(last.Cell))
+        {
+            last = ([.. cell], Evaluate(CsvSource.Decode(cell), line));
+        }
+
+        return last.Holds;
+    }
+
+    /// <summary>A value that no row has is as a rule mistyped.</summary>
+    public void Conclude(List<PanelWarning> warnings)
+    {
+        bool whole = values.Length > 1 && values[0].Contains(',') && !text.Contains('|');
+        string[] absent =
+            !IsList || (whole && matched.Contains(values[0])) ? [] : [.. values.Skip(whole ? 1 : 0).Except(matched)];
+        if (absent.Length > 0)
+        {
+            string message =
+                $"No row has {Phrase.Some(absent.Select(Phrase.Quote), absent.Length)} in column {Phrase.Quote(Column)}, which holds {string.Join(", ", seen.Select(Phrase.Quote))}{(seen.Count == Shown ? ", ..." : "")}.";
+            warnings.Add(
+                matched.Count == 0 && comparison != "!="
+                    ? throw new PanelException(message)
+                    : new("unmatched_condition", message, "Check the spelling in the option where.")
+            );
+        }
+    }
+
+    [GeneratedRegex(@"^([^=!<>]+)(==|!=|<=|>=|=|<|>)(.*)$")]
+    private static partial Regex Syntax();
+
+    private bool Evaluate(string cell, long line)
+    {
+        if (seen.Count < Shown)
+        {
+            seen.Add(cell);
+        }
+
+        if (IsList)
+        {
+            string? equal = Array.Find(
+                values,
+                value => value == cell || (Number(value) is { } number && number == Number(cell))
+            );
+            if (equal is not null)
+            {
+                matched.Add(equal);
+            }
+
+            return equal is not null == (comparison != "!=");
+        }
+
+        if (NumberText.Of(System.Text.Encoding.UTF8.GetBytes(cell)).Form is Form.Missing or Form.MissingOrName)
+        {
+            return false;
+        }
+
+        int order =
+            (Number(cell), Number(values[0])) is ({ } a, { } b) ? a.CompareTo(b)
+            : PeriodReading.Of([cell, values[0]], options.DateOrder)
+                is { Ambiguous: null, Values: [var first, var second] }
+            && (options.DateOrder != "" || PeriodLabel.Of(cell).Shape is not ("nnY" or "nnn"))
+                ? first.CompareTo(second)
+            : throw new PanelException(
+                $"Line {line}: {Phrase.Quote(cell)} cannot be compared as in {Phrase.Quote(text)}. Write both as numbers, or as periods of one form; for dates, set the option dates."
+            );
+        return order == 0 ? comparison.Length == 2 : order < 0 == (comparison[0] == '<');
+    }
+
+    private double? Number(string cell) =>
+        NumberText.Of(System.Text.Encoding.UTF8.GetBytes(cell)) is not { IsNumber: true } number ? null
+        : number.Form == (options.Decimal == Mark.Comma ? Form.CommaOrThousands : Form.PointOrThousands)
+            ? number.Value / 1000
+        : number.Value;
+}
