@@ -1,35 +1,33 @@
-# make demo | test | test-install | dist | bench | sizes | constants | reproduce | r-docs | clean
+# make demo | test | test-install | test-platforms | test-current | dist | packages | bench | sizes | constants | reproduce | r-docs | clean
 SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .DEFAULT_GOAL := python
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 .PHONY: python r demo dist test lint test-core test-python test-r test-across test-install bench sizes constants reproduce released expected r-docs clean setup-run setup-develop
+.PHONY: packages test-packages test-platforms test-current setup-platforms
 
 VERSION := $(shell sed -n 's:.*<Version>\(.*\)</Version>.*:\1:p' src/Directory.Build.props)
 PYTHON := .venv/bin/python
 PYTEST := $(PYTHON) -m pytest -q -p no:cacheprovider
 DOTNET_FLAGS := --nologo --disable-build-servers -p:Strict=true
 R_PACKAGE := dist/panelnative_$(VERSION).tar.gz
-C_FOLDER := panelnative-$(VERSION)-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
-C_ARCHIVE := dist/$(C_FOLDER).tar.gz
+
 BUILT := PANELNATIVE_BUILT_LIBRARY="$(CURDIR)/build/native"
 sources = $(shell find $(1) -type f -not -name '*.pyc' -not -path '*/_lib/*')
 
 export R_LIBS := $(CURDIR)/build/r$(if $(R_LIBS),:$(R_LIBS))
 
-setup-run setup-develop:
+setup-run setup-develop setup-platforms:
 	@scripts/setup.sh $(@:setup-%=%)
 
 build/native.stamp: $(call sources,src) | setup-run
 	@echo "Compiling the native library, once for each vector kernel (a minute or two)"
-	@dotnet msbuild src/native.proj -nologo -verbosity:quiet -p:Strict=true "-p:Destination=$(CURDIR)/build/native"
+	@$(PYTHON) -m scripts.native "" build/native
 	@touch $@
 
 .venv/installed.stamp: build/native.stamp $(call sources,bindings/python/src) bindings/python/pyproject.toml bindings/python/hatch_build.py
-	@rm -f dist/*.whl
-	@$(BUILT) $(PYTHON) -m pip wheel --quiet --no-build-isolation --no-deps --no-index --wheel-dir dist ./bindings/python
-	@$(PYTHON) -m pip install --quiet --force-reinstall --no-deps --no-index dist/*.whl
+	@$(BUILT) $(PYTHON) -m pip install --quiet --no-build-isolation --force-reinstall --no-deps --no-index ./bindings/python
 	@touch $@
 
 $(R_PACKAGE): $(call sources,bindings/r src) | setup-develop
@@ -39,22 +37,35 @@ build/r.stamp: $(R_PACKAGE) build/native.stamp
 	mkdir -p build/r && $(BUILT) R CMD INSTALL --library=build/r $(R_PACKAGE)
 	@touch $@
 
-$(C_ARCHIVE): build/native.stamp $(call sources,packaging examples/c examples/cpp)
-	rm -rf build/$(C_FOLDER) && mkdir -p dist build/$(C_FOLDER)/{include,lib/pkgconfig,lib/cmake/PanelNative,examples}
-	cp src/PanelNative/include/panelnative.h build/$(C_FOLDER)/include
-	cp build/native/* build/$(C_FOLDER)/lib
-	cp LICENSE src/NOTICE build/$(C_FOLDER)
-	cp -R examples/c examples/cpp build/$(C_FOLDER)/examples
-	sed 's/@VERSION@/$(VERSION)/' packaging/panelnative.pc > build/$(C_FOLDER)/lib/pkgconfig/panelnative.pc
-	for file in packaging/*.cmake; do sed 's/@VERSION@/$(VERSION)/' $$file > build/$(C_FOLDER)/lib/cmake/PanelNative/$${file##*/}; done
-	tar -czf $@ -C build $(C_FOLDER)
+build/packages.stamp: build/native.stamp $(call sources,bindings/r bindings/python/src packaging examples/c examples/cpp) | setup-develop
+	$(PYTHON) -m scripts.package "" build/native dist
+	@touch $@
+
+build/native-linux-arm64.stamp: $(call sources,src) | setup-platforms
+	$(PYTHON) -m scripts.native linux-arm64 $(basename $@)
+	@touch $@
+
+build/native-win-x64.stamp: $(call sources,src tests/platforms/runtime.c) | setup-platforms
+	$(PYTHON) -m scripts.wine_build $(basename $@)
+	@touch $@
 
 python: .venv/installed.stamp
 r: build/r.stamp
 
-dist: $(R_PACKAGE) $(C_ARCHIVE) python
-	@compgen -G 'dist/*.whl' >/dev/null || { rm .venv/installed.stamp; $(MAKE) python; }
+dist: $(R_PACKAGE) python
+	@compgen -G 'dist/*.whl' >/dev/null || rm -f build/packages.stamp
+	@$(MAKE) --no-print-directory build/packages.stamp
+	cd bindings/python && ../../$(PYTHON) -m hatchling build -t sdist -d ../../dist
+	dotnet pack src/PanelNative.Core -c Release --nologo --disable-build-servers -v quiet -o dist
 	@ls -1 dist
+
+# The wheel, C archive and R package of one TARGET: linux-x64, linux-arm64, win-x64, osx-arm64 or osx-x64.
+packages: setup-run
+	$(PYTHON) -m scripts.native "$(TARGET)" build/library-$(TARGET)
+	$(PYTHON) -m scripts.package "$(TARGET)" build/library-$(TARGET) dist
+
+test-packages:
+	cd "$$(mktemp -d)" && PYTHON="$(if $(findstring /,$(PYTHON)),$(abspath $(PYTHON)),$(PYTHON))" TARGET=$(TARGET) "$(CURDIR)/tests/installed.sh"
 
 demo: python
 	.venv/bin/panelnative test bindings/python/src/panelnative/datasets/grunfeld.csv --unit firm --time year --y inv --x value capital
@@ -86,11 +97,17 @@ test-r: $(R_PACKAGE) build/native.stamp
 	$(BUILT) Rscript scripts/check.R $(R_PACKAGE) build
 
 test-across: dist r
-	$(PYTEST) tests --ignore tests/install
+	$(PYTEST) tests --ignore tests/install --ignore tests/platforms
 
 # Each way to install, for real and outside the checkout. The git routes use the last commit.
 test-install: dist
 	$(PYTEST) tests/install
+
+test-platforms: python build/native-linux-arm64.stamp build/native-win-x64.stamp | setup-platforms
+	$(PYTEST) tests/platforms
+
+test-current: dist | setup-platforms
+	tests/current.sh
 
 bench: setup-develop python r
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) -m benchmarks.run $(CASES)

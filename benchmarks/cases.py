@@ -164,6 +164,11 @@ CASES = {
         task="estimate",
         repeats=31,
     ),
+    **{
+        id: Case(f"`fit`, `{id}`; 5,000 × 20", "100 times", partial(frame, 5000, 20), [id], plm=True, repeats=31)
+        for id in ("wooldridge_serial", "bsy_serial", "durbin_watson", "wooldridge_effects", "hausman", "f_slopes")
+    },
+    "cips": Case("`fit`, `cips`; 5,000 × 20, where plm stops with an error", "", partial(frame, 5000, 20), ["cips"]),
     "grunfeld": Case("`fit`, `cd`; Grunfeld, 11 × 20", "", grunfeld, ["cd"], plm=True, repeats=501),
     "read": Case(
         "Reading 5,000,000 rows of 6 columns",

@@ -34,11 +34,23 @@ ours <- function(data) {
   vapply(panelnative::panel_diagnose(fit, tests)$tests, `[[`, 0, "statistic")
 }
 
+checklist <- list(
+  wooldridge_serial = function(formula, data) plm::pwfdtest(formula, data, h0 = "fe"),
+  bsy_serial = function(formula, data) plm::pbsytest(plm::plm(formula, data, model = "pooling"), test = "ar"),
+  durbin_watson = function(formula, data) plm::pbnftest(plm::plm(formula, data)),
+  wooldridge_effects = function(formula, data) plm::pwtest(plm::plm(formula, data, model = "pooling")),
+  hausman = function(formula, data) plm::phtest(plm::plm(formula, data), plm::plm(formula, data, model = "random")),
+  f_slopes = function(formula, data) plm::pooltest(plm::plm(formula, data), plm::pvcm(formula, data))
+)
+
 # For dependence plm is timed on one test only, although we run two.
 with_plm <- function(data) {
   indexed <- plm::pdata.frame(data, c("unit", "time"))
   if (tests[1] == "cce") {
     return(sqrt(diag(stats::vcov(plm::pcce(y ~ x1 + x2 + x3, indexed)))))
+  }
+  if (tests[1] %in% names(checklist)) {
+    return(checklist[[tests[1]]](y ~ x1 + x2 + x3, indexed)$statistic)
   }
   within <- plm::plm(y ~ x1 + x2 + x3, indexed)
   if (task == "estimate") {

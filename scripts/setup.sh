@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs what a make target needs. "run" is enough to build and use the Python package; "develop" adds the rest.
+# Installs what a make target needs. "run" is enough to build and use the Python package; "develop" adds the tests' needs,
+# and "platforms" the cross compilers and emulators.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -10,7 +11,11 @@ fi
 
 debian=(gcc libc6-dev zlib1g-dev python3-venv python3-pip python3-hatchling python3-numpy python3-patsy)
 pypi=(hatchling numpy patsy)
-if [ "$1" = develop ]; then
+if [ "$1" = platforms ]; then
+  debian+=(clang-19 lld-19 llvm-19 gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user-static gcc-mingw-w64-x86-64-win32
+    wine wine64 debootstrap debian-archive-keyring)
+fi
+if [ "$1" != run ]; then
   debian+=(g++ cmake pkg-config git libopenblas0-pthread flake8 python3-mypy python3-pytest python3-pandas python3-scipy
     python3-statsmodels python3-matplotlib python3-dask python3-distributed python3-mpmath python3-psutil
     r-base-core r-base-dev r-cran-plm r-cran-testthat r-cran-lintr r-cran-roxygen2 r-cran-generics r-cran-tibble r-cran-remotes

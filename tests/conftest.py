@@ -1,4 +1,5 @@
 import os
+import platform
 import shutil
 import subprocess
 from pathlib import Path
@@ -27,7 +28,7 @@ def run():
 def prefix(root, tmp_path_factory):
     """The C archive, unpacked outside the checkout."""
     folder = tmp_path_factory.mktemp("archive")
-    (archive,) = root.glob("dist/panelnative-*.tar.gz")
+    (archive,) = root.glob(f"dist/panelnative-*-linux-{platform.machine()}.tar.gz")
     shutil.unpack_archive(archive, folder)
     return next(folder.iterdir())
 

@@ -6,7 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
-import sysconfig
+
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ NO_SDK = (
 )
 
 
-def build_library(repository: Path, scratch: Path) -> Path:
+def build_library(sources: Path, scratch: Path) -> Path:
     dotnet = shutil.which("dotnet")
     sdks = subprocess.run([dotnet, "--list-sdks"], capture_output=True, text=True).stdout if dotnet else ""
     if not dotnet or not re.search(r"^\d{2,}\.", sdks, re.MULTILINE):
@@ -29,7 +29,7 @@ def build_library(repository: Path, scratch: Path) -> Path:
         [
             dotnet,
             "msbuild",
-            str(repository / "src" / "native.proj"),
+            str(sources / "native.proj"),
             "-nologo",
             "-verbosity:minimal",
             f"-p:Destination={destination}",
@@ -41,25 +41,30 @@ def build_library(repository: Path, scratch: Path) -> Path:
 
 
 def platform_tag(libraries: list[Path]) -> str:
-    """On Linux, the newest glibc version that any of the libraries asks for."""
-    if sys.platform == "darwin":
-        return f"macosx_{platform.mac_ver()[0].split('.')[0]}_0_{platform.machine()}"
+    """For the target in PANELNATIVE_TARGET, or else this machine. On Linux it names the glibc needed."""
+    system = {"win32": "win", "darwin": "osx"}.get(sys.platform, "linux")
+    target = os.environ.get("PANELNATIVE_TARGET", f"{system}-{platform.machine().lower()}")
+    arm = target.endswith(("arm64", "aarch64"))
+    if target.startswith("win"):
+        return "win_arm64" if arm else "win_amd64"
+    if target.startswith("osx"):
+        return f"macosx_12_0_{'arm64' if arm else 'x86_64'}"
     minors = [int(minor) for path in libraries for minor in re.findall(rb"GLIBC_2\.(\d+)", path.read_bytes())]
-    return (
-        f"manylinux_2_{max(minors)}_{platform.machine()}" if minors else re.sub(r"[-.]", "_", sysconfig.get_platform())
-    )
+    return f"{f'manylinux_2_{max(28, *minors)}' if minors else 'linux'}_{'aarch64' if arm else 'x86_64'}"
 
 
 class NativeLibraryHook(BuildHookInterface):  # type: ignore[misc]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        repository = Path(self.root).resolve().parents[1]
+        # An sdist holds the C# sources itself.
+        root = Path(self.root).resolve()
+        sources = root / "engine" if (root / "engine").exists() else root.parents[1] / "src"
         self.scratch = tempfile.TemporaryDirectory()
         built = os.environ.get("PANELNATIVE_BUILT_LIBRARY")
-        libraries = sorted((Path(built) if built else build_library(repository, Path(self.scratch.name))).iterdir())
+        libraries = sorted((Path(built) if built else build_library(sources, Path(self.scratch.name))).iterdir())
         if version == "editable":
             shutil.copytree(libraries[0].parent, Path(self.root) / "src" / "panelnative" / "_lib", dirs_exist_ok=True)
         else:
-            for path in [*libraries, repository / "LICENSE", repository / "src" / "NOTICE"]:
+            for path in [*libraries, sources.parent / "LICENSE", sources / "NOTICE"]:
                 build_data["force_include"][str(path)] = f"panelnative/_lib/{path.name}"
         build_data.update(pure_python=False, tag=f"py3-none-{platform_tag(libraries)}")
 

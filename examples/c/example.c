@@ -7,7 +7,12 @@
 
 enum { UNITS = 40, PERIODS = 25, ROWS = UNITS * PERIODS };
 
-static double noise(void) { return rand() / (double)RAND_MAX - 0.5; }
+/* Unlike rand(), the same numbers on every platform. */
+static double noise(void) {
+    static uint64_t state = 1;
+    state = state * 6364136223846793005u + 1442695040888963407u;
+    return (double)(state >> 11) / 9007199254740992.0 - 0.5;
+}
 
 int main(void) {
     static int32_t firm[ROWS], year[ROWS];

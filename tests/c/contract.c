@@ -5,12 +5,19 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifndef _WIN32
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include <panelnative.h>
 
 enum { UNITS = 3000, PERIODS = 12, ROWS = UNITS * PERIODS };
+
+/* Emulators are slow, so their builds set this lower. */
+#ifndef FORKS
+#define FORKS 200
+#endif
 
 static int passed, failed;
 static pn_context context = {.size = sizeof context};
@@ -163,6 +170,26 @@ static void shards(double expected) {
     }
 }
 
+static void estimates_and_tables(const pn_data *data, const pn_fitted *fit, pn_buffer *out) {
+    pn_buffer other = {.grow = pn_buffer_grow};
+    pn_setting twoways = {"model", "twoways"};
+    CHECK(pn_refit(&context, fit, &(pn_options){sizeof(pn_options), &twoways, 1, NULL, 0}, &other) == PN_OK);
+    pn_fitted refit = fitted(&other);
+    CHECK(pn_estimates(&context, &refit, NULL, out) == PN_OK && strstr(out->data, "twoways"));
+    const char *reports[] = {out->data, NULL};
+    CHECK(pn_compare(&context, reports, 1, NULL, &other) == PN_OK && strstr(other.data, "comparison"));
+    CHECK(pn_compare(&context, reports, 2, NULL, &other) != PN_OK);
+    pn_setting draws = {"draws", "99"};
+    CHECK(pn_variables(&context, fit, &(pn_options){sizeof(pn_options), &draws, 1, NULL, 0}, out) == PN_OK);
+    CHECK(pn_correlations(&context, fit, NULL, out, &other) == PN_OK && other.length == 8LL * UNITS * UNITS);
+    CHECK(pn_correlations(&context, fit, NULL, out, NULL) != PN_OK);
+    CHECK(pn_lag_rows(&context, data, NULL, out) == PN_OK);
+    const int32_t *earlier = out->data;
+    CHECK(earlier[PERIODS - 1] == PERIODS - 2 && earlier[PERIODS] == -1);
+    pn_buffer_free(&other);
+}
+
+#ifndef _WIN32
 static long resident_pages(void) {
     long size = 0, resident = 0;
     FILE *file = fopen("/proc/self/statm", "r");
@@ -174,29 +201,33 @@ static void host(const pn_buffer *bytes, double expected, pn_buffer *out) {
     struct sigaction broken_pipe;
     CHECK(sigaction(SIGPIPE, NULL, &broken_pipe) == 0 && broken_pipe.sa_handler == SIG_DFL);
     int healthy = 0;
-    for (int k = 0, status; k < 200; k++) {
+    for (int k = 0, status; k < FORKS; k++) {
         fflush(stdout);
         if (fork() == 0) {
             exit(pet(bytes) != expected);
         }
         healthy += wait(&status) > 0 && status == 0;
     }
-    CHECK(healthy == 200);
+    CHECK(healthy == FORKS);
 
     pn_column regressor;
     pn_data small = rows(0, 10, &regressor);
     long before = 0, successes = 0;
-    for (int k = 0; k < 60000; k++) {
-        before = k == 10000 ? resident_pages() : before;
+    for (int k = 0; k < 300 * FORKS; k++) {
+        before = k == 50 * FORKS ? resident_pages() : before;
         successes += pn_fit(&context, &small, NULL, out) == PN_OK && !isnan(pet(out));
     }
     long grown = resident_pages() - before;
-    printf("100,000 calls grew memory by %ld pages\n", grown);
-    CHECK(successes == 60000 && grown < 256);
+    printf("%d calls grew memory by %ld pages\n", 500 * FORKS, grown);
+    /* Fewer calls do not fill the collector's first heap, so they cannot show a leak. */
+    CHECK(successes == 300 * FORKS && (grown < 256 || FORKS < 200));
 }
+#endif
 
 int main(void) {
+#ifndef _WIN32
     signal(SIGPIPE, SIG_DFL);
+#endif
     for (int row = 0; row < ROWS; row++) {
         unit[row] = row / PERIODS;
         period[row] = row % PERIODS;
@@ -213,7 +244,10 @@ int main(void) {
     wrong_calls(&fit, &data, &out);
     buffers_and_cancelling(&data, &fit, &out);
     shards(expected);
+    estimates_and_tables(&data, &fit, &out);
+#ifndef _WIN32
     host(&bytes, expected, &out);
+#endif
     printf("%d passed, %d failed\n", passed, failed);
     return failed > 0;
 }

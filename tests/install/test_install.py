@@ -1,4 +1,4 @@
-"""Each way to install, from outside the checkout. Three of them compile the library, so this takes minutes."""
+"""Each way to install, from outside the checkout. Four of them compile the library, so this takes minutes."""
 
 import os
 import shutil
@@ -7,7 +7,9 @@ import sys
 
 import pytest
 
-VERDICT = "This rests on lm_split"
+from scripts.native import HOST
+
+VERDICT = "This rests on combined"
 
 
 @pytest.fixture
@@ -43,7 +45,7 @@ def example(run, root, tmp_path, interpreter, name, env):
 
 
 def test_the_wheel_needs_no_dotnet(run, root, tmp_path, pip, without_dotnet):
-    run(*pip, *root.glob("dist/*.whl"), env=without_dotnet)
+    run(*pip, "--find-links", root / "dist", "--only-binary", ":all:", "panelnative", env=without_dotnet)
     assert VERDICT in example(run, root, tmp_path, tmp_path / "venv/bin/python", "grunfeld.py", without_dotnet)
     assert "lm_split" in run(tmp_path / "venv/bin/panelnative", "list", env=without_dotnet)
 
@@ -54,7 +56,7 @@ def test_pip_from_a_git_url(run, root, tmp_path, pip, without_dotnet):
 
 
 def test_the_r_package_file(run, root, tmp_path, r_library, without_dotnet):
-    run("R", "CMD", "INSTALL", *root.glob("dist/panelnative_*.tar.gz"), cwd=tmp_path, env=r_library)
+    run("R", "CMD", "INSTALL", *root.glob("dist/panelnative_*.?.tar.gz"), cwd=tmp_path, env=r_library)
     assert VERDICT in example(run, root, tmp_path, "Rscript", "grunfeld.R", {**r_library, **without_dotnet})
 
 
@@ -65,8 +67,25 @@ def test_r_from_a_git_url(run, root, tmp_path, r_library):
 
 
 def test_without_the_sdk_both_say_how_to_get_it(root, tmp_path, pip, r_library, without_dotnet):
-    for command in [*pip, git_url(root)], ["R", "CMD", "INSTALL", *root.glob("dist/panelnative_*.tar.gz")]:
+    for command in [*pip, git_url(root)], ["R", "CMD", "INSTALL", *root.glob("dist/panelnative_*.?.tar.gz")]:
         done = subprocess.run(
             command, capture_output=True, text=True, cwd=tmp_path, env={**os.environ, **r_library, **without_dotnet}
         )
         assert done.returncode != 0 and "dotnet.microsoft.com/download" in done.stdout + done.stderr
+
+
+def test_the_r_package_that_carries_the_library(run, root, tmp_path, r_library, without_dotnet):
+    variables = {**r_library, **without_dotnet}
+    run("R", "CMD", "INSTALL", *root.glob(f"dist/panelnative_*_{HOST}.tar.gz"), cwd=tmp_path, env=variables)
+    assert VERDICT in example(run, root, tmp_path, "Rscript", "grunfeld.R", variables)
+
+
+def test_the_sdist_builds_a_wheel(run, root, tmp_path, pip, without_dotnet):
+    run(*pip, *root.glob("dist/panelnative-*.?.tar.gz"), cwd=tmp_path)
+    assert VERDICT in example(run, root, tmp_path, tmp_path / "venv/bin/python", "grunfeld.py", without_dotnet)
+
+
+def test_the_nuget_package_from_a_fresh_project(run, root, tmp_path):
+    shutil.copytree(root / "examples/csharp", tmp_path / "project")
+    flags = [f"-p:RestoreAdditionalProjectSources={root / 'dist'}", f"-p:RestorePackagesPath={tmp_path / 'packages'}"]
+    assert "cd = " in run("dotnet", "run", "--disable-build-servers", *flags, cwd=tmp_path / "project")

@@ -36,9 +36,7 @@ panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALS
 panel_refit <- function(fit, model) new_fit(native(c_refit, stored(fit), as_settings(list(model = model)))[[1]])
 
 as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL, reading = list()) {
-  if (length(reading) && !is.character(data)) {
-    abort("Unknown argument '", names(reading)[1], "'. The options of read_panel() apply only when data is a path.")
-  }
+  refuse_reading(reading, data)
   if (inherits(x, "formula")) {
     settings <- list(model = model, dynamic = dynamic, dates = dates, time_effects = time_effects)
     return(fit_formula(x, data, index, settings, subset, caller, reading))
@@ -53,6 +51,12 @@ as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_e
     fit_vector(x, data, index, time_effects)
   } else {
     fit_foreign(x, data, index, time_effects, caller)
+  }
+}
+
+refuse_reading <- function(reading, data) {
+  if (length(reading) && !is.character(data)) {
+    abort("Unknown argument '", names(reading)[1], "'. The options of read_panel() apply only when data is a path.")
   }
 }
 

@@ -100,16 +100,21 @@ formula_columns <- function(frame, terms) {
     return(c(response, frame[labels]))
   }
   frame <- droplevels(frame)
-  for (name in names(Filter(function(x) is.factor(x) || is.character(x), frame))) {
-    count <- length(unique(frame[[name]])) - 1
-    if (count > 2000) abort("'", name, "' would give ", count, " dummies; the limit is 2,000 regressors.")
-  }
+  require_few_levels(frame)
   attr(frame, "terms") <- terms
   design <- tryCatch(
     stats::model.matrix(terms, frame),
     error = function(error) abort("The formula cannot be used: ", conditionMessage(error), ".")
   )
   c(response, design_columns(design))
+}
+
+# Said before the dummies are made, which could fill the memory.
+require_few_levels <- function(frame) {
+  for (name in names(Filter(function(x) is.factor(x) || is.character(x), frame))) {
+    count <- length(unique(frame[[name]])) - 1
+    if (count > 2000) abort("'", name, "' would give ", count, " dummies; the limit is 2,000 regressors.")
+  }
 }
 
 design_columns <- function(design) {

@@ -12,10 +12,11 @@ fit_plm <- function(x, time_effects) {
     return(fit_columns(c(attr(x$model, "index")[1:2], response, regressors), list(model = model)))
   }
   residuals <- stats::residuals(x)
+  time_effects <- time_effects %||% plm_time_effects(x)
   if (!inherits(residuals, "pseries")) {
-    return(fit_vector(as.vector(residuals), NULL, plm_keys(x, length(residuals)), time_effects %||% plm_time_effects(x)))
+    return(fit_vector(as.vector(residuals), NULL, plm_keys(x, length(residuals)), time_effects))
   }
-  panel_fit(residuals, time_effects = time_effects %||% plm_time_effects(x))
+  panel_fit(residuals, time_effects = time_effects)
 }
 
 # TRUE if the model removed time effects or period means, and NULL if it does not say.

@@ -8,7 +8,8 @@
 #' @param unit,time The key columns. Naming them keeps ids as they are written and checks the periods.
 #' @param wide Is there one column for each period? The result then has the unit, the time and the value.
 #' @param ... Options that settle an ambiguous file: `delimiter`, `decimal`, `encoding`, `header`, `na`, `dates`,
-#'   `short_rows`, `text`, `numeric`, `value`, `indicator`, `sheet` and `member`; and `where`, which keeps or drops rows.
+#'   `short_rows`, `text`, `numeric`, `value`, `indicator`, `sheet` and `member`; and `where`, which keeps
+#'   or drops rows.
 #' @return A data frame.
 #' @examples
 #' path <- tempfile(fileext = ".csv")

@@ -1,4 +1,4 @@
-# Builds the native library from the C# sources in tools/engine, and tells make where it is.
+# Takes the native library from tools/built, or builds it from the C# sources in tools/engine.
 
 build_library <- function() {
   dotnet <- Sys.which("dotnet")
@@ -6,7 +6,7 @@ build_library <- function() {
   if (!any(grepl("^[0-9]{2,}[.]", sdks))) {
     stop(
       "Installing panelnative needs the .NET SDK, version 10 or later, and none was found. ",
-      "Get it from https://dotnet.microsoft.com/download and install again.",
+      "Get it from https://dotnet.microsoft.com/download, or install the package file built for this platform.",
       call. = FALSE
     )
   }
@@ -20,7 +20,9 @@ build_library <- function() {
 }
 
 built <- Sys.getenv("PANELNATIVE_BUILT_LIBRARY")
-if (!nzchar(built)) built <- build_library()
+system <- switch(Sys.info()[["sysname"]], Windows = "win", Darwin = "osx", "linux")
+carried <- file.path("tools", "built", paste0(system, if (R.version$arch == "x86_64") "-x64" else "-arm64"))
+if (!nzchar(built)) built <- if (dir.exists(carried)) carried else build_library()
 
 # Windows has no run path, and finds a DLL only beside the one that needs it.
 windows <- .Platform$OS.type == "windows"

@@ -1,6 +1,5 @@
 using PanelNative.Diagnostics;
 using PanelNative.Families;
-using PanelNative.Inference;
 using PanelNative.Models;
 using PanelNative.Simulation;
 using PanelNative.Testing;

@@ -9,7 +9,7 @@
 #include "panelnative.h"
 #include "platform.h"
 
-#if defined(_M_X64)
+#if defined(_MSC_VER) && defined(_M_X64)
 #include <intrin.h>
 #elif defined(__x86_64__)
 #include <cpuid.h>
@@ -28,7 +28,7 @@ static int engine_generation = -1;
 #if defined(_M_X64) || defined(__x86_64__)
 static int has(unsigned leaf, int word, unsigned bits) {
     unsigned words[4] = {0};
-#if defined(_M_X64)
+#if defined(_MSC_VER) && defined(_M_X64)
     __cpuidex((int *)words, (int)leaf, 0);
 #else
     __get_cpuid_count(leaf, 0, words, words + 1, words + 2, words + 3);
@@ -37,7 +37,7 @@ static int has(unsigned leaf, int word, unsigned bits) {
 }
 
 static unsigned saved_registers(void) {
-#if defined(_M_X64)
+#if defined(_MSC_VER) && defined(_M_X64)
     return (unsigned)_xgetbv(0);
 #else
     unsigned low, high;
@@ -60,7 +60,8 @@ static int best_kernel(void) {
 static int best_kernel(void) { return 0; }
 #endif
 
-static int choose_engine(char *reason, size_t size) {
+/* The best level that the processor supports and the user allows, or -1. */
+static int highest_level(char *reason, size_t size) {
     const char *forced = getenv("PANELNATIVE_KERNEL");
     int level = 2, best = best_kernel();
     while (forced && *forced && level >= 0 && strcmp(forced, kernels[level]) != 0) {
@@ -68,11 +69,8 @@ static int choose_engine(char *reason, size_t size) {
     }
     if (level < 0) {
         snprintf(reason, size, "PANELNATIVE_KERNEL is '%.40s'; it must be avx512, avx2 or portable", forced);
-        return 0;
     }
-    snprintf(engine_path, sizeof engine_path, "%spanelnative_engine_%s" PN_SUFFIX, platform_folder(),
-        kernels[level < best ? level : best]);
-    return 1;
+    return level < best ? level : best;
 }
 
 static int open_engine(int fresh, char *reason, size_t size) {
@@ -91,12 +89,23 @@ static int open_engine(int fresh, char *reason, size_t size) {
     return 1;
 }
 
+/* A package may leave engines out, so take the next one down. */
+static int open_best_engine(char *reason, size_t size) {
+    for (int level = highest_level(reason, size); level >= 0; level--) {
+        snprintf(engine_path, sizeof engine_path, "%spanelnative_engine_%s" PN_SUFFIX, platform_folder(), kernels[level]);
+        if (open_engine(0, reason, size)) {
+            return 1;
+        }
+    }
+    return 0;
+}
+
 static int start_engine(pn_context *context) {
     char reason[1024];
     int ready = 1;
     platform_lock();
     if (engine_generation < 0) {
-        ready = choose_engine(reason, sizeof reason) && open_engine(0, reason, sizeof reason);
+        ready = open_best_engine(reason, sizeof reason);
     } else if (engine_generation != platform_generation()) {
         /* A forked child inherits a runtime whose threads are gone and whose locks may be held, so
          * it starts its own. Failing that, the inherited one works as long as it starts no thread. */

@@ -23,10 +23,10 @@ from ._results import Document
 from ._simulation import run
 
 BAD_INPUT = 2
-FILE_OPTIONS = ("wide", "delimiter", "decimal", "encoding", "header", "na", "short_rows")
-FILE_OPTIONS += ("where", "indicator", "value", "sheet", "member", "text")
-TEST_OPTIONS = ("alternative", "resamples", "scheme", "seed", "weight", "center", "factors", "level")
-TEST_OPTIONS += ("lags", "variable", "trend", "truncated", "draws")
+FILE_OPTIONS = "wide delimiter decimal encoding header na short_rows where indicator value sheet member text".split()
+TEST_OPTIONS = (
+    "alternative resamples scheme seed weight center factors level lags variable trend truncated draws".split()
+)
 
 TEST_EXAMPLES = """examples:
   panelnative test firms.csv --unit firm --time year --y inv --x value capital

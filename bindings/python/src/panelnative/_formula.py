@@ -38,7 +38,7 @@ def dummies(column: Column) -> list[Column]:
         return [column]
     used = [code for code in np.unique(column.values) if code >= 0]
     require_few_levels(column.name, len(used))
-    order = sorted(used, key=lambda code: column.labels[code]) if column.type == _abi.TEXT else used
+    order = sorted(used, key=column.labels.__getitem__) if column.type == _abi.TEXT else used
     missing = np.where(column.values < 0, np.nan, 0)
     names = {code: f"{column.name}[T.{column.labels[code]}]" for code in order[1:] or order}
     return [Column(name, _abi.FLOAT64, (column.values == code) + missing) for code, name in names.items()]
@@ -79,7 +79,7 @@ class _Variables:
             values = to_floats(column)
             if column.boolean and re.search(rf"{word}\s*[:/]|:\s*{word}", self._formula) and not in_dummies:
                 self.booleans.append(name)
-                return patsy.builtins.C(np.where(np.isnan(values), None, values == 1), levels=[False, True])
+                return patsy.builtins.C(np.where(np.isnan(values), np.array(None), values == 1), levels=[False, True])
             if column.levels is not None and not in_dummies and not re.search(rf"\w\(\s*{word}", self._formula):
                 levels = [level for level in column.levels if level in set(np.unique(values))]
                 require_few_levels(name, len(levels))
@@ -160,4 +160,4 @@ def _with_patsy(formula: str, source: Source, scope: Mapping[str, Any] | None, s
 def _plain_name(name: str, booleans: list[str]) -> str:
     for boolean in booleans:
         name = name.replace(f"{boolean}[T.True]", boolean)
-        return name.replace("Q('Intercept')", "Intercept")
+    return name.replace("Q('Intercept')", "Intercept")

@@ -34,7 +34,8 @@ test_that("a stale index is not believed", {
 
 test_that("a column's class decides its values", {
   whole <- round(1e10 * firms$x)
-  expect_equal(of(y ~ x + g, transform(firms, x = bit64::as.integer64(whole))), of(y ~ x + g, transform(firms, x = whole)))
+  long <- transform(firms, x = bit64::as.integer64(whole))
+  expect_equal(of(y ~ x + g, long), of(y ~ x + g, transform(firms, x = whole)))
   coded <- firms
   coded$x <- haven::labelled_spss(replace(firms$x, 3, -99), na_values = -99)
   expect_equal(of(y ~ x, coded), of(y ~ x, firms[-3, ]))
@@ -86,7 +87,8 @@ test_that("every kind of plm model is tested, or says why not", {
   }
   expect_true("dynamic_model" %in% panel_fit(plm(y ~ lag(y) + x, indexed))$warnings$code)
   expected <- pFtest(plm(y ~ x, indexed, effect = "twoways"), plm(y ~ x, indexed))$statistic
-  for (model in list(plm(y ~ x + year, indexed), plm(y ~ x, indexed, effect = "time"), plm(y ~ x, indexed, model = "random"))) {
+  random <- plm(y ~ x, indexed, model = "random")
+  for (model in list(plm(y ~ x + year, indexed), plm(y ~ x, indexed, effect = "time"), random)) {
     expect_equal(panel_test(model, "f_time")$statistic, expected, ignore_attr = TRUE)
   }
 })

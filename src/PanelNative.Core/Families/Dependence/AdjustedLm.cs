@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using PanelNative.Inference;
 using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;

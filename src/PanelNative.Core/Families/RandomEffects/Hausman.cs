@@ -1,4 +1,3 @@
-using PanelNative.Inference;
 using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Testing;
