@@ -4,6 +4,7 @@ Microsoft's C runtime is not available here, so tests/platforms/runtime.c stands
 does nothing: never ship this build.
 """
 
+import re
 import shutil
 import subprocess
 import sys
@@ -40,7 +41,7 @@ def build(folder: Path) -> None:
         log = subprocess.run(publish, capture_output=True, text=True).stdout
         if not (objects / "PanelNative.obj").exists():
             sys.exit(log)
-        pack = output("dotnet", "msbuild", project, *flags, "-t:SetupProperties", "-getProperty:IlcSdkPath").strip()
+        pack = re.findall(r"-r:(.*)/System.Private.CoreLib.dll", (objects / "PanelNative.ilc.rsp").read_text())[0]
         inputs = [objects / "PanelNative.obj", scratch / "runtime.obj", *(Path(pack) / name for name in RUNTIME)]
         names = [f"/def:{objects / 'PanelNative.def'}", f"/out:{folder}/panelnative_engine_{kernel}.dll"]
         names += [f"/implib:{scratch / 'engine.lib'}", "/alternatename:__chkstk=___chkstk_ms"]

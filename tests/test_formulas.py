@@ -21,6 +21,7 @@ TERMS = [
     "kind:z",
     "I(x * z + 1)",
     "lag(y)",
+    "I(lag(x) > 0)",
 ]
 R = """
 for (formula in commandArgs(TRUE)[-1]) {

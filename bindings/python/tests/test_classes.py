@@ -95,10 +95,19 @@ def test_dummies_are_those_of_statsmodels(formula):
     )
 
 
-@pytest.mark.parametrize("function", ["standardize", "center", "scale"])
-def test_a_missing_value_costs_one_row(function):
-    frame = FRAME.assign(x=FRAME.x.mask(FRAME.index == 3))
-    assert_same(fit(f"y ~ {function}(x)", frame), fit("y ~ x", frame))
+@pytest.mark.parametrize(
+    "term",
+    ["standardize(x)", "center(x)", "I(x - x.mean())", "I(x / np.std(x))", "I(x > 0)", "np.where(Q('x') > 0, 1, 0)"],
+)
+def test_a_missing_value_costs_one_row(term):
+    assert_same(fit(f"y ~ {term}", FRAME.assign(x=FRAME.x.mask(FRAME.index == 3))), fit(f"y ~ {term}", FRAME.drop(3)))
+
+
+def test_a_categorical_keeps_its_dummies_when_lagged_and_its_numbers_in_arithmetic():
+    frame = FRAME.assign(c=FRAME.g.astype("category"), word=FRAME.g.astype(str).radd("g").astype("category"))
+    assert_same(fit("y ~ lag(c)", frame), fit("y ~ C(lag(g))"))
+    assert_same(fit("y ~ lag(word)", frame), fit("y ~ C(lag(g))"))
+    assert_same(fit("y ~ I(x * c)", frame), fit("y ~ I(x * g)"))
 
 
 @pytest.mark.parametrize("formula", ["y ~ Intercept", "y ~ Intercept + I(g)"])

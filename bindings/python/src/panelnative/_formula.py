@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from . import _abi
 from ._columns import Column, is_factor, is_pandas, to_column, to_floats
 from ._errors import PanelError
-from ._formula_functions import Shifts, arithmetic, require_few_levels
-from ._formula_text import for_patsy, names_in, plain_terms, require_safe
+from ._formula_functions import Numbers, Shifts, arithmetic, is_missing, require_few_levels
+from ._formula_text import compared, computes_with, for_patsy, names_in, plain_terms, require_safe
 from ._source import Source
 
 Terms = tuple[Column, list[Column], bool]
@@ -80,11 +80,11 @@ class _Variables:
             if column.boolean and re.search(rf"{word}\s*[:/]|:\s*{word}", self._formula) and not in_dummies:
                 self.booleans.append(name)
                 return patsy.builtins.C(np.where(np.isnan(values), np.array(None), values == 1), levels=[False, True])
-            if column.levels is not None and not in_dummies and not re.search(rf"\w\(\s*{word}", self._formula):
+            if column.levels is not None and not computes_with(self._formula, word):
                 levels = [level for level in column.levels if level in set(np.unique(values))]
                 require_few_levels(name, len(levels))
                 return patsy.builtins.C(values, levels=levels)
-            return values
+            return values.view(Numbers)
         if not is_factor(column) and not in_dummies:
             self.faulty.append(column)
         labels = np.array([*column.labels, None], dtype=object)[column.values]
@@ -123,17 +123,20 @@ def _with_patsy(formula: str, source: Source, scope: Mapping[str, Any] | None, s
     environment = patsy.EvalEnvironment([own, scope or {}, functions])
     try:
         description = patsy.ModelDesc.from_formula(formula)
-        for term in [] if scope is not None else description.lhs_termlist + description.rhs_termlist:
-            for factor in term.factors:
-                if factor.code.isidentifier() and factor.code not in source.names:
-                    raise source.unknown(factor.code)
-                require_safe(factor.code, source.names)
+        codes = [factor.code for term in description.lhs_termlist + description.rhs_termlist for factor in term.factors]
+        for code in codes if scope is None else []:
+            if code.isidentifier() and code not in source.names:
+                raise source.unknown(code)
+            require_safe(code, source.names)
         with np.errstate(all="ignore"):
             designs = patsy.incr_dbuilders(description, lambda: iter([variables]), environment, KeepRows())
             if variables.faulty:
                 return variables.faulty[0], [], True
             require_few_levels(formula, len(designs[1].column_names))
             left, right = patsy.build_design_matrices(designs, variables, KeepRows())
+            evaluator = environment.with_outer_namespace({**vars(patsy.builtins), "Q": variables.__getitem__})
+            for side in (side for code in codes for side in compared(code)):
+                missing.append(np.broadcast_to(is_missing(evaluator.eval(side, inner_namespace=variables)), len(left)))
     except (patsy.PatsyError, SyntaxError) as error:
         if isinstance(error.__cause__, PanelError):
             raise error.__cause__ from None
@@ -145,16 +148,16 @@ def _with_patsy(formula: str, source: Source, scope: Mapping[str, Any] | None, s
         raise PanelError(f"The formula {formula!r} cannot be used: {getattr(error, 'message', error)}.") from error
     if left.shape[1] != 1:
         raise PanelError(f"The response in {formula!r} must be one numeric column.")
-    design = np.array(right, order="F")
+    design, response = np.array(right, order="F"), np.array(left)[:, 0]
     if missing:
-        design[np.any(missing, axis=0)] = np.nan
+        (design if design.shape[1] > 1 else response)[np.any(missing, axis=0)] = np.nan
     intercept = patsy.INTERCEPT in right.design_info.terms
     columns = [
         to_column(_plain_name(name, variables.booleans), design[:, k])
         for k, name in enumerate(right.design_info.column_names)
         if k or not intercept
     ]
-    return to_column(left.design_info.column_names[0], np.asarray(left)[:, 0]), columns, intercept
+    return to_column(left.design_info.column_names[0], response), columns, intercept
 
 
 def _plain_name(name: str, booleans: list[str]) -> str:

@@ -24,6 +24,27 @@ def require_few_levels(name: str, count: int) -> None:
         )
 
 
+class Numbers(np.ndarray):  # type: ignore[type-arg]
+    """A column whose summaries skip missing values, as a pandas Series' do."""
+
+    def mean(self, *arguments: Any, **options: Any) -> Any:
+        return np.nanmean(np.asarray(self), *arguments, **options)
+
+    def std(self, *arguments: Any, **options: Any) -> Any:
+        return np.nanstd(np.asarray(self), *arguments, **options)
+
+    def min(self, *arguments: Any, **options: Any) -> Any:
+        return np.nanmin(np.asarray(self), *arguments, **options)
+
+    def max(self, *arguments: Any, **options: Any) -> Any:
+        return np.nanmax(np.asarray(self), *arguments, **options)
+
+
+def is_missing(values: Any) -> Any:
+    array = np.asarray(values.data if hasattr(values, "levels") else values)
+    return (array != array) | np.equal(array, np.array(None)) if array.dtype.kind in "fO" else False
+
+
 def center(x: Any) -> Any:
     return x - np.nanmean(x, axis=0)
 
@@ -48,7 +69,10 @@ class Shifts:
     def functions(self) -> dict[str, Any]:
         return {"lag": self.lag, "lead": lambda x, k=1: self.lag(x, -k), "diff": lambda x, k=1: x - self.lag(x, k)}
 
-    def lag(self, x: Any, k: int = 1) -> NDArray[Any]:
+    def lag(self, x: Any, k: int = 1) -> Any:
+        if hasattr(x, "levels"):
+            # patsy's box around a categorical.
+            return type(x)(self.lag(x.data, k), x.contrast, x.levels)
         if not isinstance(k, numbers.Integral) or np.shape(x) != self._table.unit.values.shape:
             raise PanelError("lag, lead and diff take a column and a whole number of periods, as in lag(x, 2).")
         if k not in self._rows:

@@ -58,6 +58,8 @@ def split_effects(formula: str) -> tuple[str, list[str] | None]:
 
 def model_of(effects: list[str], unit: Any, time: Any, model: str | None) -> str:
     roles = {str(unit): "unit", str(time): "time", **KEYWORDS}
+    if (unit is None or time is None) and set(effects) - set(roles):
+        raise PanelError("Name the unit and time columns, so that the effects after | can be told apart.")
     for name in effects:
         if name not in roles:
             raise PanelError(
@@ -82,6 +84,24 @@ def for_patsy(formula: str, names: Collection[Any]) -> str:
         return f"Q({name!r})" if name else match[0]
 
     return re.sub(f"{QUOTED}|{DOTTED}", quote, formula)
+
+
+def computes_with(formula: str, word: str) -> bool:
+    """Whether the pattern `word` stands inside a function other than lag, lead and Q."""
+    calls: list[str] = []
+    for token in re.finditer(rf"(?P<word>{word})|(?P<name>[\w.]*)\s*\(|\)", formula):
+        if token["word"] and set(calls) - {"", "lag", "lead", "Q"}:
+            return True
+        if not token["word"]:
+            calls = calls[:-1] if token["name"] is None else [*calls, token["name"]]
+    return False
+
+
+def compared(code: str) -> list[str]:
+    """What one factor compares. Python calls a comparison with a missing value false, and it should be missing."""
+    nodes = [] if "isnan" in code else ast.walk(ast.parse(code, mode="eval"))
+    sides = [side for node in nodes if isinstance(node, ast.Compare) for side in [node.left, *node.comparators]]
+    return [ast.unparse(side) for side in sides if any(isinstance(part, ast.Name) for part in ast.walk(side))]
 
 
 def require_safe(code: str, names: Collection[Any]) -> None:
