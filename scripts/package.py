@@ -15,6 +15,8 @@ SYSTEMS = {"linux": "linux", "win": "windows", "osx": "darwin"}
 
 
 def wheel(target: str, library: Path, folder: Path) -> None:
+    for stale in folder.glob(f"*linux*_{MACHINES[target]}.whl") if target.startswith("linux") else []:
+        stale.unlink()
     flags = "wheel --quiet --no-build-isolation --no-deps --no-index --wheel-dir".split()
     variables = {**os.environ, "PANELNATIVE_BUILT_LIBRARY": str(library), "PANELNATIVE_TARGET": target}
     subprocess.run(

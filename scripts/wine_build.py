@@ -14,11 +14,13 @@ from scripts.glibc import output
 from scripts.native import ROOT, msbuild
 
 COMPILER = "x86_64-w64-mingw32-gcc"
-MATH = "ceil cos exp floor fmod log log10 log2 modf pow sin tan strnlen cbrt asin acos atan atan2 sinh cosh tanh fma"
+MATH = (
+    "sqrt ceil cos exp floor fmod log log10 log2 modf pow sin tan strnlen cbrt asin acos atan atan2 sinh cosh tanh fma"
+)
 RUNTIME = ["dllmain.obj", "bootstrapperdll.obj", "Runtime.WorkstationGC.lib", "eventpipe-disabled.lib"]
 RUNTIME += ["Runtime.VxsortEnabled.lib", "standalonegc-disabled.lib", "aotminipal.lib"]
 RUNTIME += ["System.Globalization.Native.Aot.lib", "System.IO.Compression.Native.Aot.lib", "zlibstatic.lib"]
-SYSTEM = "advapi32 bcrypt kernel32 ole32 oleaut32 user32 ucrt ntdll gcc"
+SYSTEM = "advapi32 bcrypt crypt32 ncrypt kernel32 ole32 oleaut32 user32 ucrt ntdll gcc"
 LINK = "/dll /nodefaultlib /opt:ref /opt:icf /merge:.managedcode=.text /merge:hydrated=.bss /ignore:4099"
 
 

@@ -10,7 +10,7 @@ namespace PanelNative.Families;
 internal static class Departures
 {
     /// <summary>A departure that harms these tests shows in this many units.</summary>
-    private const int MostUnits = 400;
+    private const int MostUnits = 200;
 
     public const int FewUnits = 30;
     private const double Level = 0.01,
