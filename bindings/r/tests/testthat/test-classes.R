@@ -26,10 +26,15 @@ test_that("a lag stays within its unit, whatever is attached", {
 })
 
 test_that("a stale index is not believed", {
-  indexed <- plm::pdata.frame(firms, keys)
-  expect_equal(figures(y ~ lag(x), dplyr::arrange(indexed, z)), of(y ~ lag(x)))
-  expect_equal(figures(y ~ x, dplyr::filter(indexed, z > -1)), of(y ~ x, firms[firms$z > -1, ]))
-  expect_error(figures(y ~ x, dplyr::arrange(plm::pdata.frame(firms, keys, drop.index = TRUE), z)), "rows have changed")
+  # What dplyr's verbs leave of a pdata.frame, where plm has no method for them.
+  moved <- function(rows, ...) {
+    indexed <- plm::pdata.frame(firms, keys, ...)
+    plain <- structure(indexed, class = "data.frame")
+    structure(plain[rows, ], class = class(indexed), index = attr(indexed, "index"))
+  }
+  expect_equal(figures(y ~ lag(x), moved(order(firms$z))), of(y ~ lag(x)))
+  expect_equal(figures(y ~ x, moved(firms$z > -1)), of(y ~ x, firms[firms$z > -1, ]))
+  expect_error(figures(y ~ x, moved(order(firms$z), drop.index = TRUE)), "rows have changed")
 })
 
 test_that("a column's class decides its values", {
