@@ -40,6 +40,8 @@ def write_stubs(compiler: str, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     sources: dict[str, list[str]] = defaultdict(list)
     nodes: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    # Old systems have these only in the static part of libc.
+    static = set(re.findall(r" T (\w+)", output("nm", output(compiler, "-print-file-name=libc_nonshared.a").strip())))
     for library in "c", "m":
         table = output(
             "readelf", "--wide", "--dyn-syms", output(compiler, f"-print-file-name={SONAMES[library]}").strip()
@@ -51,7 +53,7 @@ def write_stubs(compiler: str, folder: Path) -> None:
             )
         for name, definitions in symbols.items():
             version = max((one for one in definitions if numbers(one) <= OLDEST), key=numbers, default=None)
-            if version:
+            if version and name not in static:
                 owner = home(name, library, list(definitions))
                 sources[owner].append(definitions[version])
                 nodes[owner][version].append(name)

@@ -27,7 +27,7 @@ LINK = "/dll /nodefaultlib /opt:ref /opt:icf /merge:.managedcode=.text /merge:hy
 def build(folder: Path) -> None:
     scratch = ROOT / "build" / "wine"
     scratch.mkdir(parents=True, exist_ok=True)
-    msbuild("win-x64", folder, "-t:Loader", f"-p:CC={COMPILER}")
+    msbuild("win-x64", folder, "-t:Loader", f"-p:CC={COMPILER} -DPN_ASK_PROCESSOR")
     flags = "--target=x86_64-pc-windows-msvc -O2 -Wall -Wextra -Werror -fno-stack-protector -fno-builtin -c".split()
     output("clang-19", *flags, ROOT / "tests" / "platforms" / "runtime.c", "-o", scratch / "runtime.obj")
     (scratch / "math.def").write_text("\n".join(["LIBRARY ucrtbase.dll", "EXPORTS", *MATH.split()]))

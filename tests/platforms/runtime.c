@@ -11,6 +11,15 @@ int DllMain(void *, unsigned, void *);
 
 int _fltused = 1;
 
+/* ---- Wine 8 does not report AVX-512, so ask the processor. */
+
+static u64 enabled_registers(void) {
+    unsigned low, high;
+    __asm__("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+    return low;
+}
+u64 (*const __imp_GetEnabledXStateFeatures)(void) = enabled_registers;
+
 /* ---- Stack and call checks. The handler checks nothing. */
 
 u64 __security_cookie = 0x2B992DDFA232;

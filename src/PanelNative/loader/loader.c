@@ -36,9 +36,11 @@ static int has(unsigned leaf, int word, unsigned bits) {
     return (words[word] & bits) == bits;
 }
 
+/* The engine aborts if Windows disagrees with the processor, as Wine does, so Windows is asked. */
 static unsigned saved_registers(void) {
-#if defined(_MSC_VER) && defined(_M_X64)
-    return (unsigned)_xgetbv(0);
+#if defined(_WIN32) && !defined(PN_ASK_PROCESSOR)
+    __declspec(dllimport) unsigned long long GetEnabledXStateFeatures(void);
+    return (unsigned)GetEnabledXStateFeatures();
 #else
     unsigned low, high;
     __asm__("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
