@@ -41,7 +41,9 @@ def write_stubs(compiler: str, folder: Path) -> None:
     sources: dict[str, list[str]] = defaultdict(list)
     nodes: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     # Old systems have these only in the static part of libc.
-    static = set(re.findall(r" [TW] (\w+)", output("nm", output(compiler, "-print-file-name=libc_nonshared.a").strip())))
+    static = set(
+        re.findall(r" [TW] (\w+)", output("nm", output(compiler, "-print-file-name=libc_nonshared.a").strip()))
+    )
     for library in "c", "m":
         table = output(
             "readelf", "--wide", "--dyn-syms", output(compiler, f"-print-file-name={SONAMES[library]}").strip()
