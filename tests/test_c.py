@@ -9,6 +9,7 @@ import pytest
 
 import panelnative as pn
 from panelnative import _abi
+from scripts import glibc
 
 NO_DOTNET = {"PATH": "", "DOTNET_ROOT": "/nonexistent"}
 
@@ -79,15 +80,14 @@ def test_pythons_structs_match_the_header(run, compile_c, tmp_path):
 
 def test_the_libraries_need_only_what_the_wheels_tag_says(run, root, prefix):
     dynamic = "".join(run("readelf", "--dynamic", "--version-info", library) for library in prefix.glob("lib/*.so"))
-    assert set(re.findall(r"NEEDED.*\[(.*)\]", dynamic)) <= {"libc.so.6", "libm.so.6", "ld-linux-x86-64.so.2"}
-    (wheel,) = root.glob("dist/*.whl")
-    assert wheel.name.endswith(
-        "-py3-none-manylinux_2_%d_x86_64.whl" % max(map(int, re.findall(r"GLIBC_2\.(\d+)", dynamic)))
-    )
+    assert set(re.findall(r"NEEDED.*\[(.*)\]", dynamic)) <= {*glibc.SONAMES.values(), "ld-linux-x86-64.so.2"}
+    (wheel,) = root.glob("dist/*x86_64.whl")
+    assert wheel.name.endswith("-py3-none-manylinux_2_28_x86_64.whl")
+    assert max(map(int, re.findall(r"GLIBC_2\.(\d+)", dynamic))) <= 28
 
 
 def test_every_package_has_the_same_version(root):
-    versions = {re.search(r"panelnative[-_]([\d.]+\d)", path.name)[1] for path in root.glob("dist/*")}
+    versions = {re.search(r"\d+\.\d+\.\d+", path.name)[0] for path in root.glob("dist/*")}
     assert versions == {pn.__version__} == {pn.info()["version"]}
 
 

@@ -5,8 +5,6 @@ import sys
 import tarfile
 import zipfile
 
-from scripts import glibc
-
 
 def notices(path):
     if zipfile.is_zipfile(path):
@@ -27,11 +25,6 @@ def test_every_package_has_the_licence_texts(root):
     assert [name for name in linked if name.replace("MathNet.", "Math.NET ").encode() not in text] == []
     assert b"END OF TERMS AND CONDITIONS" in text and len(packages) >= 6
     assert [path.name for path in packages if text not in notices(path)] == []
-
-
-def test_linux_needs_only_glibc_2_28(root, prefix):
-    assert max(map(glibc.needed, prefix.glob("lib/*.so"))) <= (2, 28)
-    assert list(root.glob("dist/*manylinux_2_28_*.whl"))
 
 
 def test_the_loader_takes_the_best_engine_that_is_there(run, root, tmp_path):
