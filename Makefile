@@ -114,9 +114,10 @@ bench: setup-develop python r
 
 sizes: setup-develop python
 	$(PYTHON) -m studies.sizes
-	$(PYTHON) -m studies.verdict
+	
 	$(PYTHON) -m studies.coverage
 	$(PYTHON) -m studies.checklist
+	$(PYTHON) -m studies.verdict
 
 constants: setup-develop python
 	$(PYTHON) -m studies.constants $(NAMES)
