@@ -94,8 +94,8 @@ def _say(kind: str, message: object) -> None:
 def _in_flags(text: str) -> str:
     """The library's "the option short_rows" is this command's --short-rows."""
     names = "|".join([*FILE_OPTIONS, *TEST_OPTIONS, "dates", "dynamic", "se", "cosines"])
-    pattern = rf"\bthe(\s+)option(\s+)({names})\b|\bOption '({names})'"
-    return re.sub(pattern, lambda m: "\n" * ("\n" in m[0]) + "--" + (m[3] or m[4]).replace("_", "-"), text)
+    pattern = rf"\bthe\s+option\s+({names})\b|\bOption '({names})'"
+    return re.sub(pattern, lambda m: "\n" * ("\n" in m[0]) + "--" + (m[1] or m[2]).replace("_", "-"), text)
 
 
 def _protect_dashes(arguments: Sequence[str]) -> list[str]:

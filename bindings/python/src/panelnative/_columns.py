@@ -111,10 +111,11 @@ def _zoned(name: str, local: NDArray[Any], universal: NDArray[Any]) -> Column:
     """By the clock that keeps to fewer times of day: the local one for daily data, UTC for hours, which repeat."""
     local, universal = local.astype("datetime64[us]"), universal.astype("datetime64[us]")
     known = ~np.isnat(local)
+    if len(np.unique((local - universal)[known])) <= 1:
+        return _from_array(name, local)
     here, there = (len(np.unique(times[known] - times[known].astype("datetime64[D]"))) for times in (local, universal))
-    steady = len(np.unique((local - universal)[known])) <= 1
     hourly = (np.diff(np.unique(universal[known])) < np.timedelta64(2, "h")).any()
-    return _from_array(name, local if steady or (here < max(2, there) and not hourly) else universal)
+    return _from_array(name, local if here < max(2, there) and not hourly else universal)
 
 
 def _from_aware(name: str, times: Sequence[Any]) -> Column:

@@ -25,9 +25,7 @@ def evaluate(formula: str, source: Source, scope: Mapping[str, Any] | None, shif
     plain = plain_terms(formula, source.names)
     if plain and all(name in source.names or name not in (scope or {}) for name in [plain[0], *plain[1]]):
         response, regressors = source.column(plain[0]), [source.column(name) for name in plain[1]]
-        if not any(is_factor(column) or column.levels is not None for column in regressors):
-            return response, regressors, True
-        if response.type > _abi.INT32:
+        if response.type > _abi.INT32 or not any(is_factor(one) or one.levels is not None for one in regressors):
             return response, regressors, True
     return _with_patsy(for_patsy(formula, source.names), source, scope, shifts)
 
