@@ -7,6 +7,7 @@ using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Reports;
+using PanelNative.Residuals;
 using PanelNative.Simulation;
 using PanelNative.Storage;
 using PanelNative.Testing;
@@ -51,10 +52,7 @@ internal static unsafe class Exports
                 ArchiveWriter writer = StoredFit.Writer(output.Allocate, ModelCatalogue.Residuals);
                 Levels units = Inputs.Levels("unit", matrix->UnitLabels, matrix->Units, matrix->FirstIndex);
                 Levels periods = Inputs.Levels("time", matrix->PeriodLabels, matrix->Periods, matrix->FirstIndex);
-                output.Length = StoredFit.Save(
-                    Estimator.FromMatrix(values, units, periods, writer).With(settings),
-                    writer
-                );
+                output.Length = StoredFit.Save(MatrixFit.Of(values, units, periods, writer).With(settings), writer);
             }
         );
 
@@ -74,6 +72,21 @@ internal static unsafe class Exports
                 }
 
                 *answer = Variable.IsFactor(Inputs.Column(*column, 0)) ? 1 : 0;
+            }
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_code_texts")]
+    private static Status CodeTexts(Context* context, byte* texts, long length, Buffer* codes, Buffer* labels) =>
+        Guard(
+            context,
+            () =>
+            {
+                (Output coded, Output listed) = (new(codes), new(labels));
+                (int[] each, byte[] distinct) = TextCodes.Of(
+                    Inputs.View(texts, Inputs.Count(length, "bytes of text"), "the texts")
+                );
+                coded.Write(each);
+                listed.Write(distinct);
             }
         );
 

@@ -54,8 +54,7 @@ internal sealed unsafe class Output
     public void Write(Report report) => WriteText(report.ToJson());
 
     public void Write<T>(T[] values)
-        where T : unmanaged =>
-        values.CopyTo(new Span<T>((void*)Allocate((long)sizeof(T) * values.Length), values.Length));
+        where T : unmanaged => Copy<T>(values, (byte*)Allocate((long)sizeof(T) * values.Length));
 
     /// <summary>This buffer takes the description.</summary>
     public void Write(Table table, Output values)
@@ -70,9 +69,9 @@ internal sealed unsafe class Output
         byte* start = (byte*)values.Allocate(offsets[^1]);
         foreach ((int k, Column column) in table.Columns.Index())
         {
-            column.Doubles.Span.CopyTo(new(start + offsets[k], column.Length));
-            column.Longs.Span.CopyTo(new(start + offsets[k], column.Length));
-            column.Ints.Span.CopyTo(new(start + offsets[k], column.Length));
+            Copy(column.Doubles, start + offsets[k]);
+            Copy(column.Longs, start + offsets[k]);
+            Copy(column.Ints, start + offsets[k]);
         }
 
         string[] types = ["float64", "int64", "int32", "date", "text"];
@@ -89,4 +88,13 @@ internal sealed unsafe class Output
             )
         );
     }
+
+    /// <summary>On every thread, since first touching the host's memory is most of the cost.</summary>
+    private static void Copy<T>(ReadOnlyMemory<T> values, byte* target)
+        where T : unmanaged =>
+        Work.Ranges(
+            values.Length,
+            values.Length / 8,
+            (first, end) => values.Span[first..end].CopyTo(new((T*)target + first, end - first))
+        );
 }

@@ -1,7 +1,11 @@
 /* R's vectors as the library's structs, and its bytes as R's vectors. R's accessors raise an error
  * on a wrong type, and all of this runs before the library is entered. */
+#define _DEFAULT_SOURCE
 #include <locale.h>
 #include <string.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #include "glue.h"
 
@@ -87,6 +91,18 @@ SEXP raw_to_text(SEXP bytes) {
     return Rf_ScalarString(Rf_mkCharLenCE((const char *)RAW(bytes), LENGTH(bytes) - 1, CE_UTF8));
 }
 
+/* First touching a long column in 4 KB pages costs more than filling it. Only a hint. */
+static void request_large_pages(void *start, size_t size) {
+#ifdef __linux__
+    const uintptr_t page = 1 << 16, first = ((uintptr_t)start + page - 1) & -page;
+    if (size >= 4 << 20) {
+        (void)madvise((void *)first, ((uintptr_t)start + size - first) & -page, MADV_HUGEPAGE);
+    }
+#else
+    (void)start, (void)size;
+#endif
+}
+
 /* R has no 64-bit integers, so those become doubles; and NaN becomes NA. */
 SEXP raw_to_column(SEXP bytes, SEXP offset, SEXP rows, SEXP type) {
     R_xlen_t start = (R_xlen_t)Rf_asReal(offset), count = (R_xlen_t)Rf_asReal(rows);
@@ -96,6 +112,7 @@ SEXP raw_to_column(SEXP bytes, SEXP offset, SEXP rows, SEXP type) {
         Rf_error("a column lies outside its table");
     }
     SEXP column = Rf_allocVector(kind == PN_INT32 ? INTSXP : REALSXP, count);
+    request_large_pages(kind == PN_INT32 ? (void *)INTEGER(column) : (void *)REAL(column), size);
     const void *source = RAW(bytes) + start;
     if (kind == PN_INT32) {
         memcpy(INTEGER(column), source, size);

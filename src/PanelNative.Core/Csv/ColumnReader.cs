@@ -31,7 +31,7 @@ internal sealed partial class ColumnReader(
 )
 {
     /// <summary>A column of unknown kind is kept as text for this many rows before it is taken for numbers.</summary>
-    private const int Probation = 2000;
+    public const int Probation = 2000;
 
     private readonly byte[][] missing = [.. options.Missing.Select(Encoding.UTF8.GetBytes)];
     private readonly Role role = asked == Role.Regressor ? Role.Number : asked;
@@ -44,22 +44,33 @@ internal sealed partial class ColumnReader(
 
     public NumberColumn? Numbers => numbers;
 
+    /// <summary>Writes later rows of a column of numbers, unless one of them may change its kind. Any thread may call it.</summary>
+    public bool TryPlace(int rowsAhead, ReadOnlySpan<byte> text, ReadOnlySpan<Cell> cells) =>
+        numbers?.TryPlace(rowsAhead, text, cells, cell => NumberText.Of(Translate(cell)), missing.Length == 0) ?? true;
+
+    /// <summary>Takes in the next rows, which were placed.</summary>
+    public void Keep(ReadOnlySpan<byte> text, ReadOnlySpan<Cell> cells)
+    {
+        if (numbers is not null)
+        {
+            numbers.Keep(cells.Length);
+        }
+        else if (missing.Length == 0 && role != Role.Time)
+        {
+            labels.Add(text, cells);
+        }
+        else
+        {
+            foreach (Cell cell in cells)
+            {
+                labels.Add(Translate(cell.In(text)));
+            }
+        }
+    }
+
     public void Add(ReadOnlySpan<byte> cell)
     {
-        foreach (byte[] token in missing)
-        {
-            cell = cell.SequenceEqual(token) ? [] : cell;
-        }
-
-        if (
-            role == Role.Time
-            && cell is [.., (byte)'E' or (byte)'C' or (byte)'D']
-            && Era().Match(CsvSource.Decode(cell)) is { Success: true } era
-        )
-        {
-            cell = Encoding.ASCII.GetBytes((era.Groups[2].Value[0] == 'B' ? "-" : "") + era.Groups[1].Value);
-        }
-
+        cell = Translate(cell);
         if (numbers is not null)
         {
             NumberText number = NumberText.Of(cell);
@@ -202,6 +213,22 @@ internal sealed partial class ColumnReader(
             && ids.DistinctBy(id => id.Value).Count() == ids.Length;
     }
 
+    /// <summary>Empties the user's words for missing, and writes a year with its era as a number.</summary>
+    private ReadOnlySpan<byte> Translate(ReadOnlySpan<byte> cell)
+    {
+        foreach (byte[] token in missing)
+        {
+            cell = cell.SequenceEqual(token) ? [] : cell;
+        }
+
+        return
+            role == Role.Time
+            && cell is [.., (byte)'E' or (byte)'C' or (byte)'D']
+            && Era().Match(CsvSource.Decode(cell)) is { Success: true } era
+            ? Encoding.ASCII.GetBytes((era.Groups[2].Value[0] == 'B' ? "-" : "") + era.Groups[1].Value)
+            : cell;
+    }
+
     /// <summary>Python and R both hold 32-bit integers; Python has no missing one.</summary>
     private Column Integers(Memory<double> values)
     {
@@ -211,11 +238,18 @@ internal sealed partial class ColumnReader(
         }
 
         int[] integers = LargePages.Uninitialised<int>(values.Length);
-        ReadOnlySpan<double> source = values.Span;
-        for (int row = 0; row < integers.Length; row++)
-        {
-            integers[row] = (int)source[row];
-        }
+        Work.Ranges(
+            integers.Length,
+            integers.Length,
+            (first, end) =>
+            {
+                ReadOnlySpan<double> source = values.Span;
+                for (int row = first; row < end; row++)
+                {
+                    integers[row] = double.ConvertToIntegerNative<int>(source[row]);
+                }
+            }
+        );
 
         return Column.Of(name, integers);
     }
@@ -230,9 +264,10 @@ internal sealed partial class ColumnReader(
         );
 
     private T[] Expand<T>(T[] byCode)
+        where T : unmanaged
     {
         ReadOnlySpan<int> codes = labels.Codes.Items.Span;
-        var rows = new T[codes.Length];
+        T[] rows = LargePages.Uninitialised<T>(codes.Length);
         for (int row = 0; row < rows.Length; row++)
         {
             rows[row] = byCode[codes[row]];

@@ -1,5 +1,8 @@
+using System.Buffers;
+using System.Text;
 using System.Text.RegularExpressions;
 using CsvHelper;
+using PanelNative.Numerics;
 
 namespace PanelNative.Csv;
 
@@ -16,34 +19,98 @@ internal sealed partial class CsvBody(
 {
     private const int MostNotes = 10_000;
 
+    private static readonly SearchValues<byte> NoteMarks = SearchValues.Create(" :#*"u8);
+
     private readonly List<OddRow> waiting = [];
+    private readonly SearchValues<byte> blanks = SearchValues.Create([(byte)header.Delimiter, .. " \t\r"u8]);
     private readonly int width = header.Names.Length;
     private long lastLine = header.Line;
     private long lastDataLine = header.Line;
     private bool? numberedRows;
     private byte[] lastKey = [];
 
-    public void Read(CsvReader reader, List<PanelWarning> warnings)
+    public ColumnReader[] Columns => columns;
+
+    public CsvReaderOptions Dialect { get; } =
+        CsvHeader.Dialect(header.Delimiter) with
+        {
+            Encoding = new UTF8Encoding(false),
+        };
+
+    /// <summary>Every column knows its kind, and no earlier row can change what a plain one means.</summary>
+    public bool ExpectsPlainRows =>
+        waiting.Count == 0 && numberedRows is not null && lines.Count > ColumnReader.Probation;
+
+    public int Width => width;
+
+    public byte Separator => (byte)header.Delimiter;
+
+    public Span<int> RoomForLines => lines.Room;
+
+    public void Reserve(int rows)
+    {
+        lines.Reserve(rows);
+        Work.For(columns.Length, k => columns[k].Numbers?.Reserve(rows));
+    }
+
+    /// <summary>Whether a row is whole, sound, and neither empty nor like a note. Any thread may ask.</summary>
+    public bool IsPlain(CsvReader reader)
+    {
+        int fields = reader.FieldCount;
+        if (fields < width || fields > CsvOptions.MostColumns || reader.RawRecord.Length > CsvOptions.LongestField)
+        {
+            return false;
+        }
+
+        for (int field = 0; field < fields; field++)
+        {
+            if (reader.GetRawSpan(field) is [<= (byte)'"', ..] raw && Fault(raw, field) is not null)
+            {
+                return false;
+            }
+        }
+
+        int extent = reader.GetRawSpan(fields - 1) is [> (byte)'"', ..] ? fields : Extent(reader);
+        return extent > 1
+            && extent <= width
+            && (reader.RawRecord is [>= (byte)'0' and <= (byte)'9', ..] || !OpensNote(reader.GetSpan(0)));
+    }
+
+    /// <summary>The same for a row of the header's width with no quotes: its first cell, and all that follows.</summary>
+    public bool IsPlain(ReadOnlySpan<byte> first, ReadOnlySpan<byte> rest) =>
+        first.Length + rest.Length <= CsvOptions.LongestField
+        && (rest is [.., >= (byte)'0' and <= (byte)'9'] || rest.ContainsAnyExcept(blanks))
+        && (first is [>= (byte)'0' and <= (byte)'9', ..] || !OpensNote(first.Trim(" \t"u8)));
+
+    /// <summary>Takes in blocks that were parsed ahead.</summary>
+    public void Keep(PlainRows[] blocks, int rows, long line)
+    {
+        lines.Keep(rows);
+        Work.For(
+            columns.Length,
+            k => Array.ForEach(blocks, block => columns[k].Keep(block.Bytes.Span, block.CellsOf(k)))
+        );
+        (lastLine, lastDataLine, lastKey) = (line, line, blocks[^1].LastKey);
+    }
+
+    /// <summary>Reads a part of the file that starts after <paramref name="linesBefore"/> lines.</summary>
+    public void Read(CsvReader reader, long linesBefore)
     {
         CellAt current = field => field < reader.FieldCount ? reader.GetSpan(field) : [];
-        while (Next(reader))
+        while (Next(reader, linesBefore))
         {
-            if (reader.LineNumber <= Math.Max(header.Line, header.UnitsLine))
+            if (lastLine <= Math.Max(header.Line, header.UnitsLine))
             {
                 continue;
             }
 
-            int extent = reader.FieldCount;
-            while (extent > 0 && reader.GetSpan(extent - 1).IsEmpty)
-            {
-                extent--;
-            }
+            int extent = Extent(reader);
 
             if (extent > 0 && MayBeNote(reader, extent) && waiting.Count < MostNotes)
             {
                 waiting.Add(
                     new(
-                        reader.LineNumber,
+                        lastLine,
                         [.. Enumerable.Range(0, reader.FieldCount).Select(k => reader.GetSpan(k).ToArray())],
                         extent
                     )
@@ -57,9 +124,7 @@ internal sealed partial class CsvBody(
                     waiting.Clear();
                 }
 
-                foreach (
-                    ColumnReader column in Start(reader.LineNumber, reader.FieldCount, extent, current) ? columns : []
-                )
+                foreach (ColumnReader column in Start(lastLine, reader.FieldCount, extent, current) ? columns : [])
                 {
                     column.Add(column.Field < extent ? reader.GetSpan(column.Field) : []);
                 }
@@ -71,8 +136,6 @@ internal sealed partial class CsvBody(
                 }
             }
         }
-
-        Conclude(warnings);
     }
 
     [GeneratedRegex(
@@ -81,7 +144,22 @@ internal sealed partial class CsvBody(
     )]
     private static partial Regex NoteOpening();
 
-    private bool Next(CsvReader reader)
+    /// <summary>The number of fields, without any empty ones at the end.</summary>
+    private static int Extent(CsvReader reader)
+    {
+        int extent = reader.FieldCount;
+        while (extent > 0 && reader.GetSpan(extent - 1).IsEmpty)
+        {
+            extent--;
+        }
+
+        return extent;
+    }
+
+    private static bool OpensNote(ReadOnlySpan<byte> first) =>
+        first.ContainsAny(NoteMarks) && NoteOpening().IsMatch(CsvSource.Decode(first));
+
+    private bool Next(CsvReader reader, long linesBefore)
     {
         try
         {
@@ -92,11 +170,11 @@ internal sealed partial class CsvBody(
         }
         catch (CsvFormatException error)
         {
-            throw CsvTable.TooLong(error.LineNumber > 0 ? error.LineNumber : lastLine + 1);
+            throw CsvTable.TooLong(error.LineNumber > 0 ? linesBefore + error.LineNumber : lastLine + 1);
         }
 
-        lastLine = reader.LineNumber;
-        CsvTable.RequireWidth(reader);
+        lastLine = linesBefore + reader.LineNumber;
+        CsvTable.RequireWidth(reader, lastLine);
         if (
             lastLine >= header.Line
             && (reader.RawRecord.Length > CsvOptions.LongestField || reader.RawRecord.Contains((byte)'"'))
@@ -104,7 +182,12 @@ internal sealed partial class CsvBody(
         {
             for (int field = 0; field < reader.FieldCount; field++)
             {
-                CheckField(reader.GetRawSpan(field).Trim(" \t"u8), field);
+                if (Fault(reader.GetRawSpan(field), field) is { } fault)
+                {
+                    throw new PanelException(
+                        $"Line {lastLine}, column {(field < width ? Phrase.Quote(header.Names[field]) : field + 1)}: {fault}"
+                    );
+                }
             }
         }
 
@@ -112,26 +195,22 @@ internal sealed partial class CsvBody(
     }
 
     /// <summary>The parser recovers from a quote left open by swallowing the rows that follow.</summary>
-    private void CheckField(ReadOnlySpan<byte> raw, int field)
+    private string? Fault(ReadOnlySpan<byte> raw, int field)
     {
-        string? fault =
-            raw is [(byte)'"', ..] && (raw.Length < 2 || raw[^1] != '"' || raw.Count((byte)'"') % 2 != 0)
+        raw = raw.Trim(" \t"u8);
+        return raw is [(byte)'"', ..] && (raw.Length < 2 || raw[^1] != '"' || raw.Count((byte)'"') % 2 != 0)
                 ? "a quote opens the field but does not close it."
             : raw.Length > CsvOptions.LongestField
                 ? $"the field is longer than the limit of {Phrase.Whole(CsvOptions.LongestField)} bytes."
             : raw.ContainsAny("\r\n"u8)
             && raw.Count((byte)header.Delimiter) >= Math.Max(2, width - 1)
-            && columns.Any(column => column.Field == field)
+            && IsRead(field)
             && raw.ContainsAnyInRange((byte)'0', (byte)'9')
                 ? "a quoted field runs over several lines and holds what look like other rows. Check for a stray quote."
             : null;
-        if (fault is not null)
-        {
-            throw new PanelException(
-                $"Line {lastLine}, column {(field < width ? Phrase.Quote(header.Names[field]) : field + 1)}: {fault}"
-            );
-        }
     }
+
+    private bool IsRead(int field) => columns.Any(column => column.Field == field);
 
     private bool MayBeNote(CsvReader reader, int extent)
     {
@@ -148,8 +227,7 @@ internal sealed partial class CsvBody(
         // A note with commas in it can be just as wide as the table.
         ReadOnlySpan<byte> first = reader.GetSpan(0);
         return !first.SequenceEqual(lastKey)
-            && first.ContainsAny(" :#*"u8)
-            && NoteOpening().IsMatch(CsvSource.Decode(first))
+            && OpensNote(first)
             && (first.Contains((byte)':') || !HasNumber(reader, extent));
     }
 
@@ -208,7 +286,7 @@ internal sealed partial class CsvBody(
     /// <summary>
     /// What still waits is below the data, unless it is a data row that was cut short or has a field too many.
     /// </summary>
-    private void Conclude(List<PanelWarning> warnings)
+    public void Conclude(List<PanelWarning> warnings)
     {
         long nextLine = lastDataLine + 1;
         bool IsData(OddRow row)

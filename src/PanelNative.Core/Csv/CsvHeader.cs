@@ -158,7 +158,7 @@ internal sealed record CsvHeader(
                 return source.HeadIsAll || rows.Count == 0 ? rows : rows[..^1];
             }
 
-            CsvTable.RequireWidth(reader);
+            CsvTable.RequireWidth(reader, reader.LineNumber);
             if (
                 new Row(reader) is { Extent: > 0 } row
                 && !(row.Line == 1 && row.Cells[0].StartsWith("sep=", StringComparison.Ordinal))

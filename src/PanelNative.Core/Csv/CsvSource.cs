@@ -16,6 +16,7 @@ internal sealed class CsvSource : ForwardStream
     private readonly Stream rest;
     private Action<long>? watch;
     private long served;
+    private ReadOnlyMemory<byte> putBack;
 
     private CsvSource(Stream stream, long size)
     {
@@ -73,8 +74,18 @@ internal sealed class CsvSource : ForwardStream
     public static string Decode(ReadOnlySpan<byte> bytes) =>
         (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes).Trim();
 
+    /// <summary>These bytes will be read again, before the rest.</summary>
+    public void PutBack(ReadOnlyMemory<byte> bytes) => putBack = bytes;
+
     public override int Read(Span<byte> buffer)
     {
+        if (Math.Min(buffer.Length, putBack.Length) is > 0 and var again)
+        {
+            putBack.Span[..again].CopyTo(buffer);
+            putBack = putBack[again..];
+            return again;
+        }
+
         if (Progress.Current is { } progress && Size > 0)
         {
             (progress.Stage, progress.Done) = ("reading", Math.Min(1, (double)served / Size));

@@ -38,13 +38,14 @@ internal static class CsvTable
         }
     }
 
-    public static Table Read(Stream stream, Settings settings)
+    /// <summary>With <paramref name="blockBytes"/> 0, it is read row by row.</summary>
+    public static Table Read(Stream stream, Settings settings, int blockBytes = CsvBlocks.UsualBytes)
     {
         var options = new CsvOptions(settings);
         try
         {
             using CsvSource source = Unpacking.Open(stream, options);
-            return Read(source, options);
+            return Read(source, options, blockBytes);
         }
         catch (InvalidDataException)
         {
@@ -64,18 +65,18 @@ internal static class CsvTable
                 + "that is never closed."
         );
 
-    public static void RequireWidth(CsvReader reader)
+    public static void RequireWidth(CsvReader reader, long line)
     {
         if (reader.FieldCount > CsvOptions.MostColumns)
         {
             throw new PanelException(
-                $"Line {reader.LineNumber} has {Phrase.Whole(reader.FieldCount)} columns; the limit is "
+                $"Line {line} has {Phrase.Whole(reader.FieldCount)} columns; the limit is "
                     + $"{Phrase.Whole(CsvOptions.MostColumns)}."
             );
         }
     }
 
-    private static Table Read(CsvSource source, CsvOptions options)
+    private static Table Read(CsvSource source, CsvOptions options, int blockBytes)
     {
         CsvHeader header = CsvHeader.Find(source, options);
         int expectedRows = (int)Math.Min(int.MaxValue, 1.02 * source.Size / header.BytesPerRow);
@@ -99,19 +100,16 @@ internal static class CsvTable
         ];
 
         List<PanelWarning> warnings = [];
-        using (
-            var reader = CsvReader.Create(
-                source,
-                CsvHeader.Dialect(header.Delimiter) with
-                {
-                    Encoding = new UTF8Encoding(false),
-                },
-                true
-            )
-        )
+        var body = new CsvBody(header, options, readers, lines, filter);
+
+        // A filter keeps count of the rows that it has seen, so it must see them in turn.
+        long linesRead = filter is null && blockBytes > 0 ? new CsvBlocks(body, source, blockBytes).Read() : 0;
+        using (var reader = CsvReader.Create(source, body.Dialect, true))
         {
-            new CsvBody(header, options, readers, lines, filter).Read(reader, warnings);
+            body.Read(reader, linesRead);
         }
+
+        body.Conclude(warnings);
 
         Array.ForEach(plan.Conditions, condition => condition.Conclude(warnings));
         plan.Indicators?.Conclude(options.Required);

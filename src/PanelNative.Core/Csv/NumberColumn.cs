@@ -1,3 +1,5 @@
+using PanelNative.Numerics;
+
 namespace PanelNative.Csv;
 
 /// <summary>
@@ -35,6 +37,66 @@ internal sealed class NumberColumn(int expectedRows)
         firsts[(int)number.Form] ??= (values.Count, CsvSource.Decode(cell));
         values.Add(number.Value);
         forms.Add(number.Form);
+    }
+
+    public void Reserve(int rows)
+    {
+        values.Reserve(rows);
+        forms.Reserve(rows);
+        LargePages.Touch(values.Room[..rows]);
+    }
+
+    /// <summary>
+    /// Writes later rows. False if one is infinite or the first of its form, which may change the column.
+    /// <paramref name="readOne"/> reads what is not a short number, or every cell unless <paramref name="shortcut"/>.
+    /// </summary>
+    public bool TryPlace(
+        int rowsAhead,
+        ReadOnlySpan<byte> text,
+        ReadOnlySpan<Cell> cells,
+        Func<ReadOnlySpan<byte>, NumberText> readOne,
+        bool shortcut
+    )
+    {
+        Span<double> numbers = values.Room.Slice(rowsAhead, cells.Length);
+        Span<Form> written = forms.Room.Slice(rowsAhead, cells.Length);
+        written.Fill(Form.Text);
+        for (int first = 0; shortcut && first < cells.Length; first += ShortNumbers.MostCells)
+        {
+            ShortNumbers.Read(
+                text,
+                cells[first..Math.Min(cells.Length, first + ShortNumbers.MostCells)],
+                numbers[first..],
+                written[first..]
+            );
+        }
+
+        for (int row = 0, skipped; (skipped = written[row..].IndexOf(Form.Text)) >= 0; row++)
+        {
+            row += skipped;
+            (numbers[row], written[row]) = readOne(cells[row].In(text));
+            if (written[row] == Form.Text || double.IsInfinity(numbers[row]))
+            {
+                return false;
+            }
+        }
+
+        for (Form form = 0; form < Form.Text; form++)
+        {
+            if (First(form) is null && written.Contains(form))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Takes in the rows that were placed.</summary>
+    public void Keep(int rows)
+    {
+        values.Keep(rows);
+        forms.Keep(rows);
     }
 
     /// <summary><paramref name="fail"/> makes the error for a row.</summary>

@@ -42,10 +42,8 @@ internal readonly partial record struct NumberText(double Value, Form Form)
 {
     private const ulong LargestExact = 1UL << 53;
 
-    private static readonly double[] PowersOfTen =
-    [
-        .. Enumerable.Range(0, 20).Select(k => double.Parse($"1e{k}", CultureInfo.InvariantCulture)),
-    ];
+    public static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
 
     public bool IsNumber => Form < Form.Missing;
 

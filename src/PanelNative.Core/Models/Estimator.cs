@@ -147,10 +147,7 @@ internal static class Estimator
             matrix,
             new() { KeyDoubts = KeyChecks.Of(shape) }
         );
-        if (
-            scan.Unfitted.Count == 0
-            && Math.Sqrt(scan.LargestSquares) is >= Variable.SmallestPlain and <= Variable.LargestPlain
-        )
+        if (scan.Unfitted.Count == 0 && Variable.IsPlain(Math.Sqrt(scan.LargestSquares)))
         {
             arrays.Reserve(shape, 0);
             return RequireVariation(fit);

@@ -26,6 +26,9 @@ internal sealed record Fit(
     /// <summary>As the user gave them, before the model's transform.</summary>
     public Panel Data { get; init; } = Panel;
 
+    /// <summary>The standardised residuals' sums, packed, if fitting found them on its way.</summary>
+    public ReadOnlyMemory<double> KnownSums { get; init; }
+
     public bool HasData => Model.HasData;
 
     public PanelWarning[] Warnings => [.. Omissions.OfData(), .. Estimate.Warnings, .. Omissions.OfResiduals()];

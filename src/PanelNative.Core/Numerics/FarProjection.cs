@@ -105,30 +105,18 @@ internal sealed class FarProjection(int longest, int band)
         }
     }
 
+    /// <summary>The sum of squares of the regression's residuals, at half the cost of forming them.</summary>
+    public double SquaresLeft(ReadOnlySpan<double> packed) =>
+        Regress(packed)
+        - Vectors.SumOfSquares(lagSums.AsSpan(0, lags))
+        - Vectors.SumOfSquares(periodSums.AsSpan(0, size));
+
     /// <summary>Replaces a packed matrix by the regression's residuals, with zeros in the band.</summary>
     public void Apply(Span<double> packed)
     {
         Span<double> gamma = lagSums.AsSpan(0, lags),
             a = periodSums.AsSpan(0, size);
-        gamma.Clear();
-        a.Clear();
-        for (int t = 1; t < size; t++)
-        {
-            for (int s = 0, cell = Cells(t); s < reach[t]; s++, cell++)
-            {
-                double product = weights[t] * weights[s] * packed[cell];
-                gamma[lagOfCell[cell]] += product;
-                a[t] += product;
-                a[s] += product;
-            }
-        }
-
-        Vectors.Multiply(gamma, lagSquares);
-        for (int t = 0; t < size; t++)
-        {
-            a[t] = (a[t] - Vectors.Dot(gamma, cross.Row(t)) - Vectors.Dot(a[..t], normal.Row(t))) * inverses[t];
-        }
-
+        Regress(packed);
         for (int t = size - 1; t >= 0; t--)
         {
             a[t] *= inverses[t];
@@ -139,13 +127,59 @@ internal sealed class FarProjection(int longest, int band)
         Vectors.Multiply(gamma, lagSquares);
         for (int t = 1; t < size; t++)
         {
-            for (int s = 0, cell = Cells(t); s < t; s++, cell++)
+            Span<double> row = packed.Slice(Cells(t), t);
+            ReadOnlySpan<int> rowLags = lagOfCell.AsSpan(Cells(t), Dimensions > 0 ? reach[t] : 0);
+            (double weight, double own) = (weights[t], a[t]);
+            for (int s = 0; s < rowLags.Length; s++)
             {
-                packed[cell] =
-                    s < reach[t] && Dimensions > 0
-                        ? packed[cell] - (weights[t] * weights[s] * (gamma[lagOfCell[cell]] + a[t] + a[s]))
-                        : 0;
+                row[s] -= weight * weights[s] * (gamma[rowLags[s]] + own + a[s]);
             }
+
+            row[rowLags.Length..].Clear();
         }
+    }
+
+    /// <summary>Leaves the coordinates in an orthonormal basis of the regressors, and returns the far cells' sum of squares.</summary>
+    private double Regress(ReadOnlySpan<double> packed)
+    {
+        Span<double> gamma = lagSums.AsSpan(0, lags),
+            a = periodSums.AsSpan(0, size);
+        ReadOnlySpan<double> w = weights;
+        gamma.Clear();
+        double squares = 0;
+        for (int t = 0; t < size; t++)
+        {
+            ReadOnlySpan<double> row = packed.Slice(Cells(t), reach[t]);
+            ReadOnlySpan<int> rowLags = lagOfCell.AsSpan(Cells(t), row.Length);
+            double weight = w[t],
+                sum = 0,
+                rowSquares = 0;
+            for (int s = 0; s < row.Length; s++)
+            {
+                double cell = row[s],
+                    product = weight * w[s] * cell;
+                gamma[rowLags[s]] += product;
+                a[s] += product;
+                sum += product;
+                rowSquares += cell * cell;
+            }
+
+            (a[t], squares) = (sum, squares + rowSquares);
+        }
+
+        Vectors.Multiply(gamma, lagSquares);
+        for (int t = 0; t < size; t++)
+        {
+            double left = a[t] - Vectors.Dot(gamma, cross.Row(t));
+            ReadOnlySpan<double> row = normal.Row(t)[..t];
+            for (int s = 0; s < row.Length; s++)
+            {
+                left -= a[s] * row[s];
+            }
+
+            a[t] = left * inverses[t];
+        }
+
+        return squares;
     }
 }

@@ -16,7 +16,7 @@ internal sealed class GramSum(int width)
     public Matrix Lower { get; } = new(width, width);
 
     /// <summary>Says where the next block will be read from, so that memory and arithmetic overlap.</summary>
-    public Func<nint>? Upcoming { get; init; }
+    public Lookahead? Ahead { get; init; }
 
     /// <summary>How many partial sums to keep side by side. Wide ones are few, and thread inside instead.</summary>
     public static int Parts(int rows, int width)
@@ -46,7 +46,7 @@ internal sealed class GramSum(int width)
     {
         if (panels.Length == 0)
         {
-            Products.Multiply(block, block, rows, Lower, 0, 0, add: true, lower: true, Upcoming?.Invoke() ?? 0);
+            Products.Multiply(block, block, rows, Lower, 0, 0, add: true, lower: true, ahead: Ahead);
             return;
         }
 
@@ -55,26 +55,29 @@ internal sealed class GramSum(int width)
         {
             int depth = Math.Min(Products.Depth, rows - first);
             Work.For(tasks, task => Pack(block, first, depth, task * PanelsPerTask));
-            Work.For(tasks, task =>
-            {
-                for (int left = task * PanelsPerTask, i = left; i < panels.Length; i++)
+            Work.For(
+                tasks,
+                task =>
                 {
-                    for (int j = left; j <= i && j < left + PanelsPerTask; j++)
+                    for (int left = task * PanelsPerTask, i = left; i < panels.Length; i++)
                     {
-                        Products.Multiply(
-                            panels[i],
-                            panels[j],
-                            depth,
-                            Lower,
-                            i * PanelWidth,
-                            j * PanelWidth,
-                            add: true,
-                            lower: i == j,
-                            j == left && i + 1 < panels.Length ? Prefetch.End(panels[i + 1].Cells[..0]) : 0
-                        );
+                        for (int j = left; j <= i && j < left + PanelsPerTask; j++)
+                        {
+                            Products.Multiply(
+                                panels[i],
+                                panels[j],
+                                depth,
+                                Lower,
+                                i * PanelWidth,
+                                j * PanelWidth,
+                                add: true,
+                                lower: i == j,
+                                j == left && i + 1 < panels.Length ? Prefetch.End(panels[i + 1].Cells[..0]) : 0
+                            );
+                        }
                     }
                 }
-            });
+            );
         }
     }
 

@@ -60,6 +60,17 @@ internal sealed class Matrix
         return matrix;
     }
 
+    public static Matrix Unpack(ReadOnlySpan<double> packed, int rows, int columns)
+    {
+        var matrix = new Matrix(rows, columns);
+        for (int row = 0; row < rows; row++)
+        {
+            packed.Slice(row * columns, columns).CopyTo(matrix.Row(row));
+        }
+
+        return matrix;
+    }
+
     public static int Pad(int count) => (count + Line - 1) & -Line;
 
     public Span<double> Row(int row) => data.AsSpan(origin + (row * Stride), Columns);
@@ -71,6 +82,18 @@ internal sealed class Matrix
         {
             cells[at] = values[row];
         }
+    }
+
+    /// <summary>Row by row, without the padding.</summary>
+    public double[] Pack()
+    {
+        double[] packed = new double[Rows * Columns];
+        for (int row = 0; row < Rows; row++)
+        {
+            Row(row).CopyTo(packed.AsSpan(row * Columns));
+        }
+
+        return packed;
     }
 
     public double[] Diagonal() => [.. Enumerable.Range(0, Rows).Select(i => this[i, i])];

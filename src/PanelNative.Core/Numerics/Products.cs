@@ -29,7 +29,8 @@ internal static class Products
         int left,
         bool add,
         bool lower,
-        nint upcoming = 0
+        nint upcoming = 0,
+        Lookahead? ahead = null
     )
     {
         if (depth > Math.Min(a.Rows, b.Rows) || top + a.Columns > c.Rows || left + b.Columns > c.Columns)
@@ -58,6 +59,7 @@ internal static class Products
                     for (int i = lower ? j - (j % strip) : 0; i < a.Columns; i += strip)
                     {
                         int reach = (lower ? Math.Min(b.Columns, i + strip) : b.Columns) - j;
+                        ahead?.Step();
                         MicroKernel.Run(
                             a.Columns - i,
                             (reach + width - 1) / width,

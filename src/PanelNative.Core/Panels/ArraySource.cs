@@ -6,7 +6,7 @@ namespace PanelNative.Panels;
 internal class ArraySource
 {
     /// <summary>Called once, when the panel's shape is known and before any column is taken.</summary>
-    public virtual void Reserve(Panel shape, int columns) =>
+    public virtual void Reserve(Panel shape, int columns, long moreBytes = 0) =>
         Budget.Require(8.0 * columns * shape.Layout.Rows, "The fit");
 
     /// <summary>An uninitialised column.</summary>

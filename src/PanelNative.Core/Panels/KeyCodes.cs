@@ -35,7 +35,8 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             (a, b) =>
                 numeric && numbers[a] != numbers[b]
                     ? numbers[a].CompareTo(numbers[b])
-                    : string.CompareOrdinal(column.Labels[used[a]], column.Labels[used[b]])
+                    : string.CompareOrdinal(column.Labels[used[a]], column.Labels[used[b]]),
+            numeric ? null : LeadingKeys(Array.ConvertAll(used, code => column.Labels[code]))
         );
     }
 
@@ -129,15 +130,45 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         return [.. Enumerable.Range(0, seen.Length).Where(code => seen[code])];
     }
 
+    /// <summary>Numbers that order as the labels do, where they differ: eight letters after those that all share.</summary>
+    private static ulong[] LeadingKeys(string[] labels)
+    {
+        int shared = labels.Length == 0 ? 0 : labels.Min(label => label.AsSpan().CommonPrefixLength(labels[0]));
+        return Array.ConvertAll(
+            labels,
+            label =>
+            {
+                ulong key = 0;
+                for (int k = shared, shift = 56; k < label.Length && shift >= 0; shift -= label[k++] < 255 ? 8 : 64)
+                {
+                    key |= (ulong)Math.Min((int)label[k], 255) << shift;
+                }
+
+                return key;
+            }
+        );
+    }
+
     /// <summary>
-    /// <paramref name="compare"/> orders places in <paramref name="used"/>; equal ones become one level.
+    /// <paramref name="compare"/> orders places in <paramref name="used"/>; equal ones become one level. It is asked
+    /// only where the <paramref name="keys"/> tie.
     /// </summary>
-    private static KeyCodes OfLabels(Column column, int[] used, Comparison<int> compare)
+    private static KeyCodes OfLabels(Column column, int[] used, Comparison<int> compare, ulong[]? keys = null)
     {
         int[] order = [.. Enumerable.Range(0, used.Length)];
-        if (order.Skip(1).Any(k => compare(k - 1, k) > 0))
+        if (keys is not null)
         {
-            Array.Sort(order, compare);
+            Array.Sort(keys, order);
+        }
+
+        keys ??= new ulong[order.Length];
+        for (int first = 0, end = 1; first < order.Length; end++)
+        {
+            if (end == order.Length || keys[end] != keys[first])
+            {
+                order.AsSpan(first..end).Sort(compare);
+                first = end;
+            }
         }
 
         Progress.Poll();
@@ -145,7 +176,7 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         List<string> labels = [];
         for (int k = 0; k < order.Length; k++)
         {
-            if (k == 0 || compare(order[k - 1], order[k]) != 0)
+            if (k == 0 || keys[k - 1] != keys[k] || compare(order[k - 1], order[k]) != 0)
             {
                 labels.Add(column.Labels[used[order[k]]]);
             }
@@ -153,7 +184,10 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             rank[used[order[k]]] = labels.Count - 1;
         }
 
-        return new(Ranks.Recode(column.Ints.ToArray(), rank), Levels.Of(column.Name, labels));
+        return new(
+            Ranks.Recode(column.Ints, rank, LargePages.Uninitialised<int>(column.Length)),
+            Levels.Of(column.Name, labels)
+        );
     }
 
     private static KeyCodes OfNumbers(Column column, PanelInput input)

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace PanelNative.Panels;
 
 /// <summary>
@@ -7,7 +9,10 @@ internal sealed class Layout
 {
     private const int BlockRows = 1024;
 
-    private readonly int[] everyPeriod;
+    /// <summary>Arrays, since every loop over the units reads them, and the host's memory is slow to view.</summary>
+    private readonly int[] everyPeriod,
+        rowStarts,
+        rowPeriods;
 
     /// <param name="units">The number of units.</param>
     /// <param name="positions">Each period's place on the time line; neighbours differ by 1.</param>
@@ -20,8 +25,9 @@ internal sealed class Layout
         ReadOnlyMemory<int> periodOfRow = default
     )
     {
-        (Units, Periods, Positions, Starts, PeriodOfRow) = (units, positions.Length, positions, starts, periodOfRow);
+        (Units, Periods, Positions) = (units, positions.Length, positions);
         Balanced = starts.IsEmpty;
+        (rowStarts, rowPeriods) = (AsArray(starts), AsArray(periodOfRow));
         Rows = Balanced ? checked(units * Periods) : periodOfRow.Length;
         everyPeriod = Balanced ? [.. Enumerable.Range(0, Periods)] : [];
         Longest = Balanced ? Periods : 0;
@@ -45,9 +51,9 @@ internal sealed class Layout
 
     public ReadOnlyMemory<long> Positions { get; }
 
-    public ReadOnlyMemory<int> Starts { get; }
+    public ReadOnlyMemory<int> Starts => rowStarts;
 
-    public ReadOnlyMemory<int> PeriodOfRow { get; }
+    public ReadOnlyMemory<int> PeriodOfRow => rowPeriods;
 
     /// <summary>How many units to process together so that their rows stay in cache.</summary>
     public int BlockUnits => Math.Clamp(BlockRows / Math.Max(1, Longest), 1, Math.Max(1, Units));
@@ -55,12 +61,12 @@ internal sealed class Layout
     public static Layout Complete(int units, int periods) =>
         new(units, Enumerable.Range(0, periods).Select(t => (long)t).ToArray());
 
-    public int Start(int unit) => Balanced ? unit * Periods : Starts.Span[unit];
+    public int Start(int unit) => Balanced ? unit * Periods : rowStarts[unit];
 
-    public int Length(int unit) => Balanced ? Periods : Starts.Span[unit + 1] - Starts.Span[unit];
+    public int Length(int unit) => Balanced ? Periods : rowStarts[unit + 1] - rowStarts[unit];
 
     public ReadOnlySpan<int> PeriodsOf(int unit) =>
-        Balanced ? everyPeriod : PeriodOfRow.Span[Start(unit)..Start(unit + 1)];
+        Balanced ? everyPeriod : rowPeriods.AsSpan(rowStarts[unit], rowStarts[unit + 1] - rowStarts[unit]);
 
     /// <summary>A unit's part of an array with one value for each row.</summary>
     public Span<double> Slice(double[] values, int unit) => values.AsSpan(Start(unit), Length(unit));
@@ -177,5 +183,17 @@ internal sealed class Layout
                 ),
                 kept
             );
+    }
+
+    private static int[] AsArray(ReadOnlyMemory<int> values)
+    {
+        if (MemoryMarshal.TryGetArray(values, out ArraySegment<int> part) && part.Count == part.Array!.Length)
+        {
+            return part.Array;
+        }
+
+        int[] copy = Numerics.LargePages.Uninitialised<int>(values.Length);
+        values.CopyTo(copy);
+        return copy;
     }
 }

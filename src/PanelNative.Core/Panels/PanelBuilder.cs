@@ -5,6 +5,8 @@ namespace PanelNative.Panels;
 /// <summary>Turns the user's table into a <see cref="Panel"/>, and accounts for every row it leaves out.</summary>
 internal static class PanelBuilder
 {
+    private const int RowsAhead = 32;
+
     /// <summary>
     /// Room is reserved in <paramref name="arrays"/> for the panel's columns and <paramref name="extraColumns"/> more.
     /// </summary>
@@ -34,7 +36,7 @@ internal static class PanelBuilder
                 : Select(order, incomplete, dynamic ? variables[^1] : null, periods, units.Levels, omissions);
         (Layout layout, int[] periodLevels) = Layout.Compact(
             kept.Starts,
-            kept.Rows is null ? periods.Codes : Gather(periods.Codes, kept.Rows),
+            kept.Rows == order.Rows ? order.Periods : Gather(periods.Codes, kept.Rows!),
             periods.Positions
         );
 
@@ -262,6 +264,7 @@ internal static class PanelBuilder
                 {
                     for (int k = 0; k < target.Length; k++)
                     {
+                        Prefetch.At(source, rows[Math.Min(first + k + RowsAhead, rows.Length - 1)]);
                         target[k] = source[rows[first + k]];
                     }
                 }

@@ -109,19 +109,22 @@ internal static class Ranks
         return (Recode(codes, rank), distinct);
     }
 
-    public static int[] Recode(int[] codes, int[] rank)
+    public static int[] Recode(int[] codes, int[] rank) => Recode(codes, rank, codes);
+
+    public static int[] Recode(ReadOnlyMemory<int> codes, int[] rank, int[] target)
     {
         Work.Ranges(
             codes.Length,
             codes.Length,
             (first, end) =>
             {
-                foreach (ref int code in codes.AsSpan(first..end))
+                ReadOnlySpan<int> source = codes.Span;
+                for (int row = first; row < end; row++)
                 {
-                    code = code < 0 ? Missing : rank[code];
+                    target[row] = source[row] < 0 ? Missing : rank[source[row]];
                 }
             }
         );
-        return codes;
+        return target;
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using PanelNative.Numerics;
 
 namespace PanelNative.Panels;
@@ -5,12 +6,15 @@ namespace PanelNative.Panels;
 /// <summary>The user's rows in order of unit and period, without those whose key is missing.</summary>
 /// <param name="Starts">Where each unit's rows begin, and their count last.</param>
 /// <param name="Rows">The user's row at each place; null if the table was in order already.</param>
-internal sealed record RowOrder(int[] Starts, int[]? Rows)
+/// <param name="Periods">The period's code at each place.</param>
+internal sealed record RowOrder(int[] Starts, int[]? Rows, int[] Periods)
 {
     public static RowOrder Of(KeyCodes units, KeyCodes periods, PanelInput input)
     {
         int[] starts = new int[units.Levels.Count + 1];
-        return FindStartsIfSorted(units.Codes, periods.Codes, starts) ? new(starts, null) : Sort(units, periods, input);
+        return FindStartsIfSorted(units.Codes, periods.Codes, starts)
+            ? new(starts, null, periods.Codes)
+            : Sort(units, periods, input);
     }
 
     public int Row(int place) => Rows is null ? place : Rows[place];
@@ -60,13 +64,15 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
         }
 
         int[] next = [.. starts],
-            rows = LargePages.Uninitialised<int>(starts[^1]);
+            rows = LargePages.Uninitialised<int>(starts[^1]),
+            sorted = LargePages.Uninitialised<int>(starts[^1]);
+        long[] keys = LargePages.Uninitialised<long>(starts[^1]);
         for (int row = 0; row < units.Length; row++)
         {
             Progress.Poll(row);
             if ((units[row] | periods[row]) >= 0)
             {
-                rows[next[units[row]]++] = row;
+                keys[next[units[row]]++] = ((long)periods[row] << 32) + row;
             }
         }
 
@@ -75,27 +81,25 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
             rows.Length,
             (first, end) =>
             {
-                long[] keys = [];
+                long[] byPeriod = new long[periodKeys.Levels.Count <= 64 ? 64 : 0];
                 for (int unit = first; unit < end; unit++)
                 {
-                    Span<int> own = rows.AsSpan(starts[unit]..starts[unit + 1]);
-                    keys = keys.Length < own.Length ? new long[own.Length] : keys;
-                    for (int k = 0; k < own.Length; k++)
+                    Span<long> own = keys.AsSpan(starts[unit]..starts[unit + 1]);
+                    if (byPeriod.Length == 0 || !TryPlace(own, byPeriod))
                     {
-                        keys[k] = ((long)periods[own[k]] << 32) + own[k];
+                        own.Sort();
                     }
 
-                    keys.AsSpan(0, own.Length).Sort();
-                    for (int k = 0; k < own.Length; k++)
+                    for (int k = starts[unit]; k < starts[unit + 1]; k++)
                     {
-                        own[k] = (int)keys[k];
-                        if (k > 0 && keys[k] >> 32 == keys[k - 1] >> 32)
+                        (rows[k], sorted[k]) = ((int)keys[k], (int)(keys[k] >> 32));
+                        if (k > starts[unit] && sorted[k] == sorted[k - 1])
                         {
                             throw new PanelException(
                                 $"Duplicate rows: {Phrase.OneLine(unitKeys.Levels.Name)} {unitKeys.Levels.Show(unit)} has "
                                     + "two rows for "
-                                    + $"{Phrase.OneLine(periodKeys.Levels.Name)} {periodKeys.Levels.Show(periods[own[k]])} "
-                                    + $"({input.RowNoun}s {input.RowNumber(own[k - 1])} and {input.RowNumber(own[k])}). "
+                                    + $"{Phrase.OneLine(periodKeys.Levels.Name)} {periodKeys.Levels.Show(sorted[k])} "
+                                    + $"({input.RowNoun}s {input.RowNumber(rows[k - 1])} and {input.RowNumber(rows[k])}). "
                                     + "Each unit may have one row a period."
                             );
                         }
@@ -103,6 +107,29 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows)
                 }
             }
         );
-        return new(starts, rows);
+        return new(starts, rows, sorted);
+    }
+
+    /// <summary>Sorts without comparing, by a slot for each of at most 64 periods. False if a period comes twice.</summary>
+    private static bool TryPlace(Span<long> keys, long[] byPeriod)
+    {
+        ulong present = 0;
+        foreach (long key in keys)
+        {
+            byPeriod[key >> 32] = key;
+            present |= 1UL << (int)(key >> 32);
+        }
+
+        if (BitOperations.PopCount(present) < keys.Length)
+        {
+            return false;
+        }
+
+        for (int k = 0; present != 0; present &= present - 1)
+        {
+            keys[k++] = byPeriod[BitOperations.TrailingZeroCount(present)];
+        }
+
+        return true;
     }
 }

@@ -20,14 +20,29 @@ internal static class SimilarUnits
             return Tally.None;
         }
 
-        Dictionary<string, int> seen = [];
+        string?[] skeletons = new string[layout.Units];
+        Work.Ranges(
+            layout.Units,
+            16L * layout.Units,
+            (first, end) =>
+            {
+                var scratch = new StringBuilder();
+                for (int unit = first; unit < end; unit++)
+                {
+                    skeletons[unit] =
+                        layout.Length(unit) < layout.Periods
+                            ? Skeleton(panel.Units.Label(panel.UnitLevel(unit)), scratch)
+                            : null;
+                }
+            }
+        );
+        Dictionary<string, int> seen = new(layout.Units);
         Tally found = Tally.None;
         for (int unit = 0; unit < layout.Units; unit++)
         {
             Progress.Poll(unit);
             if (
-                layout.Length(unit) < layout.Periods
-                && Skeleton(panel.Units.Label(panel.UnitLevel(unit))) is var key
+                skeletons[unit] is { } key
                 && !seen.TryAdd(key, unit)
                 && !layout.PeriodsOf(unit).ContainsAny(layout.PeriodsOf(seen[key]))
             )
@@ -40,9 +55,9 @@ internal static class SimilarUnits
     }
 
     /// <summary>An accented Latin letter is dropped whole, so that its composed and decomposed forms agree.</summary>
-    private static string Skeleton(string label)
+    private static string Skeleton(string label, StringBuilder kept)
     {
-        var kept = new StringBuilder();
+        kept.Clear();
         for (int k = 0; k < label.Length; k++)
         {
             char c = label[k] is >= '\uFF01' and <= '\uFF5E' ? (char)(label[k] - 0xFEE0) : label[k];

@@ -7,8 +7,7 @@ namespace PanelNative.Panels;
 internal sealed partial record Variable(string Name, ReadOnlyMemory<double> Values, bool HasMissing, double Scale)
 {
     /// <summary>Between these sizes, eighth powers neither overflow nor vanish.</summary>
-    public const double SmallestPlain = 1e-30,
-        LargestPlain = 1e30;
+    public static bool IsPlain(double size) => size is >= 1e-30 and <= 1e30;
 
     public static Variable Of(Column column, PanelInput input)
     {
@@ -42,7 +41,7 @@ internal sealed partial record Variable(string Name, ReadOnlyMemory<double> Valu
             },
             (a, b) => (Math.Max(a.Top, b.Top), a.Missing || b.Missing)
         );
-        bool plain = magnitude is 0 or (>= SmallestPlain and <= LargestPlain);
+        bool plain = magnitude == 0 || IsPlain(magnitude);
         return new(
             column.Name,
             values,

@@ -22,6 +22,7 @@ internal sealed class FitAnalysis
         ranks;
     private NullShape? nullShape;
     private PairSums? tileSums,
+        meanSums,
         patternSums;
     private (Neighbours Of, PairSums Sums)? localSums;
     private PairExtremes? extremes;
@@ -41,6 +42,9 @@ internal sealed class FitAnalysis
                 : 0,
         };
         Warnings = fit.Warnings;
+        correlations = fit.KnownSums.IsEmpty
+            ? null
+            : RowMoments.Of(UnitSums.Unpack(fit.KnownSums.Span, layout.Periods), layout.Units);
         patterns = new(() => GapPatterns.IfCheaper(layout), LazyThreadSafetyMode.None);
     }
 
@@ -54,8 +58,8 @@ internal sealed class FitAnalysis
     )
     {
         (stated, Warnings, nullShape) = (panelShape, warnings, shape);
-        correlations = new(standardised, panelShape.Units, () => standardised.Products.Gram!);
-        covariances = new(centred, panelShape.Units, () => centred.Products.Gram!);
+        correlations = RowMoments.Of(standardised, panelShape.Units);
+        covariances = RowMoments.Of(centred, panelShape.Units);
         patterns = new(() => null);
     }
 
@@ -186,9 +190,14 @@ internal sealed class FitAnalysis
         else
         {
             sums =
-                !magnitudes && patterns.Value is { } plan
-                    ? patternSums ??= plan.Sum(Residuals)
-                    : tileSums ??= PairTiles.Sum(Residuals);
+                !magnitudes && patterns.Value is { } plan ? patternSums ??= plan.Sum(Residuals)
+                : !magnitudes
+                && !squares
+                && !WantsTraces
+                && tileSums is null
+                && (meanSums ??= PatternTiles.IfCheaper(Residuals)?.Sum()) is { } means
+                    ? means
+                : tileSums ??= PairTiles.Sum(Residuals);
         }
 
         return sums.Count > 0

@@ -22,10 +22,10 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
 
     public static long Padded(long bytes) => (bytes + Alignment - 1) & -Alignment;
 
-    public override void Reserve(Panel shape, int columns)
+    public override void Reserve(Panel shape, int columns, long moreBytes = 0)
     {
         base.Reserve(shape, columns);
-        Open(Alignment + (columns * Padded(8L * shape.Layout.Rows)) + Room(shape));
+        Open(Alignment + (columns * Padded(8L * shape.Layout.Rows)) + Room(shape) + Padded(moreBytes));
     }
 
     public override Memory<double> Take(string name, int length) => Take<double>(name, length);

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using PanelNative.Models;
 using PanelNative.Panels;
+using PanelNative.Residuals;
 
 namespace PanelNative.Storage;
 
@@ -42,6 +43,7 @@ internal sealed record StoredFit(
                         fit.Estimate.CrossProducts?.RawSquares
                     )
                 )
+                .Append(ArchiveArray.Of("standardised_sums", fit.KnownSums))
         )
         {
             array.WriteTo(writer);
@@ -164,6 +166,11 @@ internal sealed record StoredFit(
         {
             TimeEffectsStated = stored.TimeEffectsStated,
             Data = panel,
+            KnownSums =
+                Read<double>("standardised_sums") is var sums
+                && (sums.IsEmpty || sums.Length == UnitSums.PackedLength(layout.Periods))
+                    ? sums
+                    : throw Archive.Damaged(),
         };
     }
 

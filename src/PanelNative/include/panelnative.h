@@ -155,6 +155,11 @@ PN_API pn_status pn_fit(pn_context *context, const pn_data *data, const pn_optio
  * labels are read. Text that is partly numbers counts as numbers, so that pn_fit names the fault. */
 PN_API pn_status pn_is_factor(pn_context *context, const pn_column *column, int32_t *answer);
 
+/* Makes a PN_TEXT column from `length` bytes of texts, each with a zero byte after it: an int32 code
+ * for each text, and the distinct ones, written the same way, in order of first appearance. */
+PN_API pn_status pn_code_texts(pn_context *context, const char *texts, int64_t length,
+    pn_buffer *codes, pn_buffer *labels);
+
 /* A complete matrix is not copied, so it must be passed again with the fit. */
 PN_API pn_status pn_fit_matrix(pn_context *context, const pn_matrix *matrix, pn_buffer *fit);
 

@@ -20,6 +20,10 @@ internal static unsafe class Prefetch
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void At<T>(ReadOnlySpan<T> x, long index)
+        where T : unmanaged => Line((double*)((T*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(x)) + index));
+
     public static nint End(ReadOnlySpan<double> x) =>
         (nint)((double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(x)) + x.Length);
 

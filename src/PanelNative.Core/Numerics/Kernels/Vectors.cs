@@ -289,7 +289,7 @@ internal static class Vectors
 
     /// <summary>The lanes of the last vector that the loop before it does not cover.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Tail(int length) =>
+    public static Vector<double> Tail(int length) =>
         Vector.AsVectorDouble(Vector.GreaterThanOrEqual(Vector<long>.Indices, new Vector<long>(-length & (Width - 1))));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 
@@ -18,9 +17,9 @@ internal sealed class GapPatterns
     private readonly List<List<int>> members;
     private readonly List<Overlap> overlaps = [];
 
-    private GapPatterns(List<int[]> patterns, List<List<int>> members)
+    private GapPatterns(PatternGroups groups)
     {
-        (this.patterns, this.members) = (patterns, members);
+        (patterns, members) = groups;
         var known = new Dictionary<string, Overlap>().GetAlternateLookup<ReadOnlySpan<char>>();
         int[] common = new int[patterns.Max(pattern => pattern.Length)];
         for (int a = 0; a < patterns.Count; a++)
@@ -34,9 +33,9 @@ internal sealed class GapPatterns
                     continue;
                 }
 
-                if (!known.TryGetValue(Key(periods), out Overlap? overlap))
+                if (!known.TryGetValue(PatternGroups.Key(periods), out Overlap? overlap))
                 {
-                    overlaps.Add(known[Key(periods)] = overlap = new([.. periods], [], []));
+                    overlaps.Add(known[PatternGroups.Key(periods)] = overlap = new([.. periods], [], []));
                 }
 
                 overlap.Couples.Add((a, b));
@@ -60,28 +59,9 @@ internal sealed class GapPatterns
     {
         double budget = PairTiles.Cost(layout);
         double most = Math.Min(MostPatterns, Math.Sqrt(budget / BlockSums.Cost(0, layout.Longest)) / 2);
-        var known = new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
-        List<int[]> patterns = [];
-        List<List<int>> members = [];
-        for (int unit = 0; unit < layout.Units; unit++)
-        {
-            ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
-            if (!known.TryGetValue(Key(periods), out int pattern))
-            {
-                if ((known[Key(periods)] = pattern = patterns.Count) >= most)
-                {
-                    return null;
-                }
-
-                patterns.Add([.. periods]);
-                members.Add([]);
-            }
-
-            members[pattern].Add(unit);
-        }
-
-        var plan = new GapPatterns(patterns, members);
-        return plan.Cost < budget ? plan : null;
+        return PatternGroups.Of(layout, most) is { } groups && new GapPatterns(groups) is var plan && plan.Cost < budget
+            ? plan
+            : null;
     }
 
     public PairSums Sum(Series series)
@@ -131,12 +111,10 @@ internal sealed class GapPatterns
         return total;
     }
 
-    private static ReadOnlySpan<char> Key(ReadOnlySpan<int> periods) => MemoryMarshal.Cast<int, char>(periods);
-
     private static ReadOnlySpan<int> Intersect(int[] a, int[] b, int[] common)
     {
         int count = 0;
-        for (int i = 0, j = 0; i < a.Length && j < b.Length;)
+        for (int i = 0, j = 0; i < a.Length && j < b.Length; )
         {
             int order = a[i] - b[j];
             if (order == 0)

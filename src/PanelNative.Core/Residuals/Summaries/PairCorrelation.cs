@@ -46,7 +46,7 @@ internal ref struct PairCorrelation(Series series)
         ReadOnlySpan<int> xPeriods = layout.PeriodsOf(first),
             yPeriods = layout.PeriodsOf(second);
         int overlap = 0;
-        for (int i = 0, j = 0; i < x.Length && j < y.Length;)
+        for (int i = 0, j = 0; i < x.Length && j < y.Length; )
         {
             int order = xPeriods[i] - yPeriods[j];
             (left[overlap], right[overlap]) = (x[i], y[j]);
@@ -60,6 +60,7 @@ internal ref struct PairCorrelation(Series series)
         return overlap >= 2 && Varies(a, x) && Varies(b, y) ? (Math.Clamp(Vectors.Dot(a, b), -1, 1), overlap) : (0, 0);
     }
 
-    private static bool Varies(Span<double> common, ReadOnlySpan<double> whole) =>
+    /// <summary>Standardises a unit's values on an overlap, and says whether they vary there.</summary>
+    public static bool Varies(Span<double> common, ReadOnlySpan<double> whole) =>
         !LeastSquares.IsNegligible(Vectors.Standardise(common, common), 0, Vectors.SumOfSquares(whole));
 }

@@ -27,7 +27,9 @@ internal sealed class PairTile(int width, int scratchCount)
 internal sealed class PairTiles
 {
     /// <summary>Below this share of the sum of squares, a variance from sums has lost too many digits.</summary>
-    private const double Cancellation = 1e-5;
+    public const double Cancellation = 1e-5,
+        Floor = 1e-12;
+
     private const int MostParts = 1024;
 
     private readonly Series series;
@@ -173,7 +175,7 @@ internal sealed class PairTiles
             ySquares = Vectors.Lanes(tile.Scratch[3].Cells);
         Vector<double> two = new(2),
             cancellation = new(Cancellation),
-            floor = new(1e-12);
+            floor = new(Floor);
         for (int k = 0; k < products.Length; k++)
         {
             Vector<double> count = counts[k],

@@ -26,6 +26,9 @@ internal sealed class RowMoments(UnitSums sums, double units, Func<Matrix> small
 
     private Matrix Gram => gram ??= smallerGram();
 
+    /// <summary>From sums that kept their whole matrix.</summary>
+    public static RowMoments Of(UnitSums sums, double units) => new(sums, units, () => sums.Products.Gram!);
+
     /// <summary><paramref name="withTraces"/> says that they will be wanted, so that one pass serves if it can.</summary>
     public static RowMoments Of(Series series, RowForm form, bool withTraces) =>
         new(

@@ -56,16 +56,10 @@ internal sealed record RowProducts(double[] Diagonal, double[] Lags, Matrix? Gra
             lags;
 
         /// <summary><paramref name="inspect"/> sees each block too, while it is in cache.</summary>
-        public Builder(
-            int periods,
-            int expectedRows,
-            bool keepGram,
-            Action<Matrix, int>? inspect = null,
-            Func<nint>? upcoming = null
-        )
+        public Builder(int periods, int expectedRows, bool keepGram, Action<Matrix, int>? inspect = null)
         {
             (gram, diagonal, lags) = (
-                keepGram ? new(periods) { Upcoming = upcoming } : null,
+                keepGram ? new(periods) : null,
                 new double[periods],
                 new double[LagCount(periods)]
             );

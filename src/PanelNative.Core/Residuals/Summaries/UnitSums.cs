@@ -13,6 +13,11 @@ internal sealed record UnitSums(double[] Total, double FourthPowers, double Squa
 {
     public static UnitSums Of(Series series, RowForm form, bool keepGram = false)
     {
+        if (form != RowForm.Ranked && BalancedSums.Suit(series.Layout))
+        {
+            return BalancedSums.Of(series, form == RowForm.Standardised).Sums;
+        }
+
         (int units, int periods) = (series.Layout.Units, series.Layout.Periods);
         keepGram |= RowProducts.IsCheap(periods);
         return Work.Reduce(
@@ -23,7 +28,6 @@ internal sealed record UnitSums(double[] Total, double FourthPowers, double Squa
                 var rows = new UnitRows(series, form);
                 double[] total = new double[Matrix.Pad(periods)],
                     scales = new double[Matrix.Pad(RowBlocks.RowsFor(periods, end - first))];
-                int unit = first;
                 double fourthPowers = 0,
                     squaredLengths = 0;
                 var products = new RowProducts.Builder(
@@ -48,10 +52,9 @@ internal sealed record UnitSums(double[] Total, double FourthPowers, double Squa
                         }
 
                         fourthPowers += ScaleAndAdd(block, scales.AsSpan(0, count), total);
-                    },
-                    series.ByPeriod ? null : () => Prefetch.End(series.Values.Span[..series.Layout.Start(unit)])
+                    }
                 );
-                for (; unit < end; unit++)
+                for (int unit = first; unit < end; unit++)
                 {
                     rows.WriteUnscaled(unit, products.Next());
                 }
@@ -62,6 +65,19 @@ internal sealed record UnitSums(double[] Total, double FourthPowers, double Squa
             (a, b) => a.Add(b)
         );
     }
+
+    /// <summary>Sums with their whole matrix, as stored.</summary>
+    public double[] Pack() => [.. Total, FourthPowers, SquaredLengths, .. Products.Gram!.Pack()];
+
+    public static int PackedLength(int periods) => periods + 2 + (periods * periods);
+
+    public static UnitSums Unpack(ReadOnlySpan<double> packed, int periods) =>
+        new(
+            [.. packed[..periods]],
+            packed[periods],
+            packed[periods + 1],
+            RowProducts.Of(Matrix.Unpack(packed[(periods + 2)..], periods, periods))
+        );
 
     public UnitSums Add(UnitSums other) =>
         new(

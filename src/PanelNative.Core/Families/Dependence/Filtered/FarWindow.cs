@@ -270,22 +270,25 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
 
                 v.Clear();
                 AddProducts(group[k], v, step == 1 ? regressors : []);
-                projection.Apply(v);
-                (own, measured) = k % step == 0 ? (own + Vectors.SumOfSquares(v), measured + 1) : (own, measured);
+                (own, measured) =
+                    k % step == 0 && group.Length > 1
+                        ? (own + projection.SquaresLeft(v), measured + 1)
+                        : (own, measured);
                 Vectors.AddScaled(total, v, step == 1 ? 1 : 0);
                 if (places[group[k]] > 0)
                 {
+                    projection.Apply(v);
                     Scatter(v, periods, columns.Cells[(places[group[k]] - 1)..], columns.Stride);
                 }
             }
 
-            Own += own * group.Length / measured;
             if (step > 1)
             {
                 SumProducts(group, periods.Length, total, regressors);
-                projection.Apply(total);
             }
 
+            projection.Apply(total);
+            Own += group.Length > 1 ? own * group.Length / measured : Vectors.SumOfSquares(total);
             Scatter(total, periods, Total, 1);
             if (window.rows.OwnRegressors > 0)
             {

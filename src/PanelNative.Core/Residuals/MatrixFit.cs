@@ -1,0 +1,42 @@
+using PanelNative.Models;
+using PanelNative.Panels;
+
+namespace PanelNative.Residuals;
+
+/// <summary>A tall matrix is read once: the pass that checks it also makes the sums that its tests need.</summary>
+internal static class MatrixFit
+{
+    /// <summary>Below this, a second read costs less than storing the sums.</summary>
+    private const int FewestUnits = 4096;
+
+    public static Fit Of(Series matrix, Levels units, Levels periods, ArraySource arrays)
+    {
+        // A gap in the first rows saves reading the rest for nothing.
+        if (
+            matrix.Layout.Units < FewestUnits
+            || !BalancedSums.Suit(matrix.Layout)
+            || matrix.Values.Span[..FewestUnits].Contains(double.NaN)
+            || BalancedSums.Of(matrix, standardise: true) is not { AllVary: true } found
+            || !Variable.IsPlain(Math.Sqrt(found.LargestSquares))
+        )
+        {
+            return Estimator.FromMatrix(matrix, units, periods, arrays);
+        }
+
+        var shape = new Panel(matrix.Layout, ["residual"], []) { Units = units, Periods = periods };
+        double[] sums = found.Sums.Pack();
+        arrays.Reserve(shape, 0, 8L * sums.Length);
+        return new(
+            shape,
+            ModelCatalogue.Residuals,
+            Estimate.None,
+            matrix,
+            default,
+            ResidualScan.TotalsVanish(found.PeriodTotals, found.Squares),
+            new() { KeyDoubts = KeyChecks.Of(shape) }
+        )
+        {
+            KnownSums = sums,
+        };
+    }
+}
