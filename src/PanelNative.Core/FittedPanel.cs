@@ -19,12 +19,12 @@ internal sealed class FittedPanel
     public FittedPanel(Fit fit)
     {
         (this.fit, estimate) = (fit, fit.Estimate);
-        (Panel panel, Layout layout) = (fit.Panel, fit.Panel.Layout);
+        (Panel panel, Layout layout, Model model) = (fit.Panel, fit.Panel.Layout, fit.Dummies?.Declared ?? fit.Model);
         Summary = new FitSummary(
-            fit.Model.Name,
+            model.Name,
             panel.Dynamic,
             panel.Names[^1],
-            panel.Names[..^1],
+            fit.Dummies?.Regressors(panel.Names[..^1]) ?? panel.Names[..^1],
             panel.Units.Name,
             panel.Periods.Name,
             layout.Units,
@@ -32,7 +32,7 @@ internal sealed class FittedPanel
             layout.Rows,
             layout.Balanced,
             fit.Warnings
-        ).Of(fit.Model);
+        ).Of(model);
     }
 
     private FittedPanel(Shard shard)
@@ -47,8 +47,8 @@ internal sealed class FittedPanel
             shard.Time,
             shard.Units,
             shard.Periods.Length,
-            shard.Units * shard.Periods.Length,
-            true,
+            shard.Rows,
+            shard.Balanced,
             analysis.Warnings
         ).Of(analysis.Shape.Model);
     }
@@ -58,23 +58,32 @@ internal sealed class FittedPanel
     public FitAnalysis Analysis => analysis ??= new(fit!);
 
     /// <summary>Null where a regressor was dropped. None if each unit has its own.</summary>
-    public Coefficient[] Coefficients =>
-        Summary.UnitSlopes
-            ? []
-            :
-            [
-                .. estimate.Names.Select(
-                    (name, k) =>
-                        new Coefficient(
-                            name,
-                            estimate.Coefficients.Span[k] * (fit is null ? 1 : estimate.Scale(fit.Panel, k))
-                                is var value
-                            && double.IsFinite(value)
-                                ? value
-                                : null
-                        )
-                ),
-            ];
+    public Coefficient[] Coefficients
+    {
+        get
+        {
+            Coefficient[] others = Summary.UnitSlopes
+                ? []
+                :
+                [
+                    .. estimate.Names.Select(
+                        (name, k) =>
+                            new Coefficient(
+                                name,
+                                estimate.Coefficients.Span[k] * (fit is null ? 1 : estimate.Scale(fit.Panel, k))
+                                    is var value
+                                && double.IsFinite(value)
+                                    ? value
+                                    : null
+                            )
+                    ),
+                ];
+            return fit?.Dummies?.Among(
+                    others,
+                    term => new(term.Name, term.Anchor < 0 ? null : term.Coefficient * fit.Panel.Scales[^1])
+                ) ?? others;
+        }
+    }
 
     public static FittedPanel Of(Archive archive, Series? matrix) =>
         archive.Kind == ArchiveKind.Shard ? new(Shard.Load(archive)) : new(StoredFit.Load(archive, matrix));
@@ -86,7 +95,10 @@ internal sealed class FittedPanel
 
     public Estimates Estimates(Settings settings) =>
         TestRunner
-            .Explain("Estimating the standard errors", () => Estimation.Of(Analysis))
+            .Explain(
+                "Estimating the standard errors",
+                () => fit?.Dummies is null ? FitEstimation.Of(Analysis) : FitEstimation.WithDummies(Analysis)
+            )
             .Run(settings, () => new DependenceVerdict(Analysis, Settings.None.Level).Decide([]).Dependence == true);
 
     public Table Table(string name)

@@ -260,8 +260,8 @@ internal static unsafe class Exports
             () =>
             {
                 var output = new Output(summary);
-                output.Length = Shard
-                    .Summarise(
+                output.Length = ShardPass
+                    .Run(
                         Inputs.Panel(data),
                         Inputs.Settings(options),
                         slopes is null ? null : Shard.Load(Inputs.Archive(slopes))
@@ -281,6 +281,17 @@ internal static unsafe class Exports
                     .Load(Inputs.Archive(first))
                     .Merge(Shard.Load(Inputs.Archive(second)))
                     .Save(new(output.Allocate));
+            }
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_shard_finish")]
+    private static Status Finish(Context* context, Fitted* merged, Buffer* fit) =>
+        Guard(
+            context,
+            () =>
+            {
+                var output = new Output(fit);
+                output.Length = ShardPass.Finish(Shard.Load(Inputs.Archive(merged)))?.Save(new(output.Allocate)) ?? 0;
             }
         );
 
@@ -416,5 +427,8 @@ internal static unsafe class Exports
         );
 
     private static Experiment Plan(Options* options, Fitted* fit) =>
-        new(Inputs.Settings(options), fit is null ? null : Inputs.Fit(fit).Rows("Simulating the power"));
+        new(
+            Inputs.Settings(options),
+            fit is null ? null : Inputs.Fit(fit).Rows("Simulating the power").WithDummyColumns()
+        );
 }

@@ -46,16 +46,18 @@ internal static unsafe class Inputs
             Count(options->SettingCount, "settings", MostSettings),
             "the settings"
         );
-        return new([
-            .. settings
-                .ToArray()
-                .Select(setting =>
-                    KeyValuePair.Create(
-                        Text(setting.Name, "a setting's name"),
-                        Text(setting.Value, "a setting's value")
-                    )
-                ),
-        ]);
+        return new(
+            [
+                .. settings
+                    .ToArray()
+                    .Select(setting =>
+                        KeyValuePair.Create(
+                            Text(setting.Name, "a setting's name"),
+                            Text(setting.Value, "a setting's value")
+                        )
+                    ),
+            ]
+        );
     }
 
     public static Neighbours? Neighbours(Options* options, FittedPanel fit) =>
@@ -147,7 +149,7 @@ internal static unsafe class Inputs
         {
             ColumnType.Float64 or ColumnType.Date => column with { Doubles = View((double*)host.Values, rows, what) },
             ColumnType.Int64 => column with { Longs = View((long*)host.Values, rows, what) },
-            >= ColumnType.Int32 and <= ColumnType.Ordered => column with
+            >= ColumnType.Int32 and <= ColumnType.Dummies => column with
             {
                 Ints = View((int*)host.Values, rows, what),
                 Labels = column.HasLabels ? Texts(host.Labels, Count(host.LabelCount, "labels"), "a label") : [],

@@ -36,6 +36,29 @@ public class PairTests
     }
 
     [Fact]
+    public void PatternTilesMatchPairByPair() =>
+        Gen.Select(Gen.Int[500, 900], Gen.Int[4, 10], Gen.Double[0.05, 0.25], Gen.Bool)
+            .ForAll(
+                12,
+                shape =>
+                {
+                    Series series = Residuals(
+                        shape.Item4,
+                        ("n", shape.Item1),
+                        ("T", shape.Item2),
+                        ("missing", shape.Item3)
+                    );
+                    AssertSame(
+                        PairByPair(series) with
+                        {
+                            ScaledSquares = 0,
+                        },
+                        Assert.IsType<PatternTiles>(PatternTiles.IfCheaper(series)).Sum()
+                    );
+                }
+            );
+
+    [Fact]
     public void RandomGapsAreLeftToTiles() =>
         Assert.Null(GapPatterns.IfCheaper(Residuals(false, ("n", 2000), ("T", 17), ("missing", 0.2)).Layout));
 

@@ -104,9 +104,9 @@ def test_power_spreads_too(client, frame):
 @pytest.mark.parametrize(
     "call, message",
     [
-        (lambda d: fit(d[(d.i != "u3") | (d.t != 4)]), "balanced panel.*'u3'"),
+        (lambda d: fit(d[(d.i != "u3") | (d.t != 4)]).test("cd"), "needs the panel's rows"),
         (lambda d: fit(dd.concat([d, d[d.i == "u3"]])), "two rows"),
-        (lambda d: fit(d, model="twoways"), "within, pooled, heterogeneous"),
+        (lambda d: fit(d, model="cce"), "static models within, twoways"),
         (lambda d: pn.fit(d, "y ~ nope", unit="i", time="t"), "Unknown column"),
         (lambda d: pn.fit(d, "y ~ center(x0)", unit="i", time="t"), "sum of columns"),
         (lambda d: fit(d).test("lm_split"), "needs the panel's rows"),

@@ -220,9 +220,10 @@ def test_a_large_matrix_is_used_where_it_lies(rng, order):
     assert fitted.test("rlm").statistic == pytest.approx(
         (((U.T @ U) ** 2).sum() - n - n * n / 30 + n / 31) / (2 * n / 31), abs=1e-8
     )
-    matrix[5, 5] = np.nan
+    before, matrix[5, 5] = cd(fitted), np.nan
+    assert cd(fitted) == before
     with pytest.raises(pn.PanelError, match="changed after it was fitted"):
-        cd(fitted)
+        fitted.test("john")
 
 
 def test_a_statsmodels_model_that_dropped_rows(grunfeld):

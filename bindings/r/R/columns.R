@@ -3,6 +3,9 @@
 new_column <- function(name, type, values, labels = NULL) list(name, column_types[[type]], values, labels)
 
 as_column <- function(name, x) {
+  if (inherits(x, "panel_dummies")) {
+    return(new_column(name, "dummies", x$codes, x$names))
+  }
   if (inherits(x, "haven_labelled")) x <- plain_numbers(x)
   if (is.factor(x)) {
     return(new_column(name, if (is.ordered(x)) "ordered" else "category", as.integer(x) - 1L, as.character(levels(x))))

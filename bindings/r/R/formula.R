@@ -96,30 +96,62 @@ formula_columns <- function(frame, terms) {
   response <- as.list(frame[1])
   for (offset in attr(terms, "offset")) response[[1]] <- response[[1]] - frame[[offset]]
   labels <- attr(terms, "term.labels")
-  if (all(labels %in% names(frame)) && all(vapply(frame[labels], function(x) is.numeric(x) && NCOL(x) == 1, NA))) {
-    return(c(response, frame[labels]))
-  }
-  frame <- droplevels(frame)
+  frame[] <- lapply(frame, used_levels)
   require_few_levels(frame)
-  attr(frame, "terms") <- terms
-  design <- tryCatch(
-    stats::model.matrix(terms, frame),
-    error = function(error) abort("The formula cannot be used: ", conditionMessage(error), ".")
-  )
-  c(response, design_columns(design))
+  columns <- lapply(labels, plain_term, frame, terms)
+  others <- which(lengths(columns) == 0)
+  if (length(others)) columns[others] <- columns_of_terms(others, terms, frame)
+  c(response, unlist(columns, recursive = FALSE))
+}
+
+used_levels <- function(x) if (is.factor(x) && any(tabulate(x, nlevels(x)) == 0)) droplevels(x) else x
+
+# A number as it is, or a factor with treatment contrasts as codes for the library's dummies. Otherwise NULL.
+plain_term <- function(label, frame, terms) {
+  x <- frame[[label]]
+  if (is.numeric(x) && NCOL(x) == 1) {
+    return(as.list(frame[label]))
+  }
+  if (is.character(x)) x <- factor(x)
+  treated <- !is.ordered(x) && is.null(attr(x, "contrasts")) && getOption("contrasts")[[1]] == "contr.treatment"
+  if (nlevels(x) > 1 && treated && attr(terms, "intercept")) {
+    dummies <- structure(list(codes = as.integer(x) - 1L, names = paste0(label, levels(x))), class = "panel_dummies")
+    stats::setNames(list(dummies), label)
+  }
 }
 
 # Said before the dummies are made, which could fill the memory.
 require_few_levels <- function(frame) {
   for (name in names(Filter(function(x) is.factor(x) || is.character(x), frame))) {
-    count <- length(unique(frame[[name]])) - 1
+    count <- (if (is.factor(frame[[name]])) nlevels(frame[[name]]) else length(unique(frame[[name]]))) - 1
     if (count > 2000) abort("'", name, "' would give ", count, " dummies; the limit is 2,000 regressors.")
   }
+}
+
+# For each chosen term, its columns. Rewriting the formula instead would change their contrasts and names.
+columns_of_terms <- function(chosen, terms, frame) {
+  attr(terms, "factors") <- attr(terms, "factors")[, chosen, drop = FALSE]
+  for (name in c("term.labels", "order")) attr(terms, name) <- attr(terms, name)[chosen]
+  attr(frame, "terms") <- terms
+  design <- tryCatch(
+    stats::model.matrix(terms, frame),
+    error = function(error) abort("The formula cannot be used: ", conditionMessage(error), ".")
+  )
+  lapply(seq_along(chosen), function(term) design_columns(design[, attr(design, "assign") == term, drop = FALSE]))
 }
 
 design_columns <- function(design) {
   kept <- which(colnames(design) != "(Intercept)")
   stats::setNames(lapply(kept, function(k) as.vector(design[, k])), colnames(design)[kept])
+}
+
+# base's factor() writes every row as text, where the distinct values would do.
+quick_factor <- function(x = character(), ...) {
+  if (...length() || !is.numeric(x) || !is.null(attributes(x))) {
+    return(factor(x, ...))
+  }
+  distinct <- unique(x)
+  factor(distinct)[match(x, distinct)]
 }
 
 subset_rows <- function(expression, data, enclosure, count) {

@@ -1,7 +1,9 @@
 # Calls into the library: settings, errors, progress and replies.
 
 format_version <- 1L
-column_types <- c(float64 = 0L, int64 = 1L, int32 = 2L, date = 3L, text = 4L, category = 5L, ordered = 6L)
+column_types <- c(
+  float64 = 0L, int64 = 1L, int32 = 2L, date = 3L, text = 4L, category = 5L, ordered = 6L, dummies = 7L
+)
 
 abort <- function(..., class = NULL) {
   stop(errorCondition(paste0(...), class = c(class, "panel_error")))

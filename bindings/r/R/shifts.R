@@ -25,7 +25,8 @@ with_shifts <- function(parent, keys, settings, lines) {
     name <- as.character(substitute(name))
     shifts[[name]] %||% getExportedValue(as.character(substitute(package)), name)
   }
-  list2env(c(shifts, `::` = qualified, `:::` = qualified), parent = parent)
+  quick <- if (identical(get0("factor", parent, mode = "function"), factor)) list(factor = quick_factor)
+  list2env(c(shifts, quick, `::` = qualified, `:::` = qualified), parent = parent)
 }
 
 without_index <- function(x) {

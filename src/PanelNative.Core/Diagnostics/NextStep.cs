@@ -28,25 +28,30 @@ internal sealed record NextStep(
     /// <summary>CCE is advised if it takes this share of the scores' dependence away.</summary>
     private const double Removed = 0.5;
 
-    /// <summary>Null for a fit from shards that shows no dependence.</summary>
+    /// <summary>Null if there is nothing to estimate and no dependence.</summary>
     public static NextStep? Of(FitAnalysis analysis, Verdict verdict)
     {
         bool dependent = verdict.Dependence == true;
-        if (!analysis.HasRows || !analysis.Fit.HasData)
+        (Estimates? estimates, Widening[] intervals) = Widen(analysis, verdict);
+        if (dependent && estimates is null && !(analysis.HasRows && analysis.Fit.HasData))
         {
-            return dependent
-                ? new(
-                    null,
-                    null,
-                    $"Standard errors that assume independent units may be too small. Fit the model here from its data{(analysis.HasRows ? "" : ", on one machine")} to get ones that hold, or the model that removes the dependence.",
-                    [],
-                    []
-                )
-                : null;
+            return new(
+                null,
+                null,
+                "Standard errors that assume independent units may be too small. Fit the model here from its data to get ones that hold, or the model that removes the dependence.",
+                [],
+                []
+            );
         }
 
-        (Estimates? estimates, Widening[] intervals) = Widen(analysis, verdict);
-        if (dependent && Remodel(analysis.Sample(MostUnits), verdict.Level) is var (model, why))
+        // Shards cannot try another model on a sample.
+        string untried =
+            dependent
+            && !analysis.HasRows
+            && analysis.Shape is { TimeEffectsRemoved: false, Model.WithTimeEffects: { CanBeSharded: true } other }
+                ? $" Time effects may remove the dependence: fit the {other.Name} model to see."
+                : "";
+        if (dependent && analysis.HasRows && Remodel(analysis.Sample(MostUnits), verdict.Level) is var (model, why))
         {
             return new(
                 model.Name,
@@ -68,7 +73,7 @@ internal sealed record NextStep(
             : new(
                 null,
                 estimates.Method,
-                $"Report standard errors {estimates.Description}. {estimates.Reason}{string.Concat(estimates.Warnings.Where(warning => warning.Code is "few_units" or "few_periods" or "dependent_scores").Select(warning => $" {warning.Message}"))}",
+                $"Report standard errors {estimates.Description}. {estimates.Reason}{string.Concat(estimates.Warnings.Where(warning => warning.Code is "few_units" or "few_periods" or "dependent_scores").Select(warning => $" {warning.Message}"))}{untried}",
                 new()
                 {
                     ["python"] = "fit.estimates()",
@@ -84,7 +89,7 @@ internal sealed record NextStep(
     {
         try
         {
-            Estimation estimation = Estimation.Of(analysis);
+            Estimation estimation = FitEstimation.Of(analysis);
             Estimates chosen = estimation.Run(Settings.Of(("level", verdict.Level)), () => verdict.Dependence == true);
             Term[]? Under(string method) =>
                 estimation.Methods.Contains(method) ? estimation.Run(method, new(), verdict.Level).Terms : null;
@@ -135,7 +140,7 @@ internal sealed record NextStep(
                 return null;
             }
 
-            ScoreDependence before = Estimation
+            ScoreDependence before = FitEstimation
                 .Of(common.Shape.Model.HasUnitSlopes ? analysis.With(ModelCatalogue.TwoWays, "time effects") : common)
                 .Dependence;
             if (before.PValue >= level || analysis.Shape.MeanLength < 4 * (analysis.Shape.Regressors + 1))
@@ -147,7 +152,7 @@ internal sealed record NextStep(
                 analysis.Fit.Data.Dynamic || analysis.Shape.Model.HasUnitSlopes
                     ? ModelCatalogue.Cce
                     : ModelCatalogue.CcePooled;
-            return Estimation.Of(analysis.With(cce, "CCE")).Dependence.Excess < (1 - Removed) * before.Excess
+            return FitEstimation.Of(analysis.With(cce, "CCE")).Dependence.Excess < (1 - Removed) * before.Excess
                 ? (
                     cce,
                     $"Use CCE: beyond time effects, a factor remains that the regressors share ({Phrase.PEquals(before.PValue)}), which can bias the coefficients, and the period means take it out."

@@ -13,17 +13,10 @@ internal static class CovarianceChoice
         LevelWithDependentErrors = 0.3,
         WarningLevel = 0.01;
 
-    public static (string Method, string Reason) Of(
-        Estimation estimation,
-        Sandwich? sandwich,
-        Func<bool> errorsAreDependent
-    )
+    public static (string Method, string Reason) Of(Estimation estimation, Func<bool> errorsAreDependent)
     {
-        PanelShape shape = estimation.Analysis.Shape;
-        if (
-            shape.Model.AveragesUnitSlopes
-            && (sandwich is null || shape.MeanLength > sandwich.Regression.Panel.Terms + 2)
-        )
+        PanelShape shape = estimation.Shape;
+        if (estimation.PrefersMeanGroup)
         {
             return (
                 Covariances.MeanGroup,
@@ -63,7 +56,7 @@ internal static class CovarianceChoice
                     "dependent_scores",
                     $"The units' scores (regressor times error) move together ({Phrase.PEquals(estimation.Dependence.PValue)}), so these intervals may be far too narrow.",
                     method == Covariances.MeanGroup
-                            ? $"Fit {(estimation.Analysis.Shape.TimeEffectsRemoved ? "cce_pooled, with se set to cosine" : "the cce model")}."
+                            ? $"Fit {(estimation.Shape.TimeEffectsRemoved ? "cce_pooled, with se set to cosine" : "the cce model")}."
                         : chosen ? "No method allows for that with so few periods."
                         : "Leave se at auto."
                 ),

@@ -1,6 +1,5 @@
 using PanelNative.Models;
 using PanelNative.Numerics;
-using PanelNative.Panels;
 
 namespace PanelNative.Inference;
 
@@ -37,8 +36,8 @@ internal static class Covariances
         FewPeriodsForKernel = 50,
         FewPeriodsForCosines = 8;
 
-    public static IReadOnlyDictionary<string, Func<Sandwich, Model, CovarianceOptions, Covariance>> All { get; } =
-        new Dictionary<string, Func<Sandwich, Model, CovarianceOptions, Covariance>>
+    public static IReadOnlyDictionary<string, Func<Influence, Model, CovarianceOptions, Covariance>> All { get; } =
+        new Dictionary<string, Func<Influence, Model, CovarianceOptions, Covariance>>
         {
             [Classical] = OfIndependentErrors,
             [Unit] = ByUnit,
@@ -49,56 +48,63 @@ internal static class Covariances
         };
 
     /// <summary>S = s²X'X.</summary>
-    private static Covariance OfIndependentErrors(Sandwich sandwich, Model model, CovarianceOptions options)
-    {
-        Regression regression = sandwich.Regression;
-        double variance = regression.Factor.SumOfSquares(sandwich.Slopes) / regression.Freedom;
-        return new(
-            sandwich.Around(sandwich.CrossProducts).Scale(variance),
-            regression.Freedom,
-            "classical",
-            regression.Freedom
-        );
-    }
+    private static Covariance OfIndependentErrors(Influence influence, Model model, CovarianceOptions options) =>
+        new(influence.Classical.Copy(), influence.Freedom, "classical", influence.Freedom);
 
     /// <summary>S = Σᵢ(Σₜs)(Σₜs)'.</summary>
-    private static Covariance ByUnit(Sandwich sandwich, Model model, CovarianceOptions options) =>
-        Clustered(sandwich, model, options, sandwich.Scores.OfUnits, Effect.Unit, "clustered by unit", FewClusters);
-
-    /// <summary>S = Σhₜhₜ'.</summary>
-    private static Covariance ByPeriod(Sandwich sandwich, Model model, CovarianceOptions options) =>
-        Clustered(sandwich, model, options, Kernel(sandwich, lags: 0), Effect.Time, "clustered by period", FewClusters);
-
-    /// <summary>S = by unit + by period − Σss'.</summary>
-    private static Covariance ByBoth(Sandwich sandwich, Model model, CovarianceOptions options)
-    {
-        Matrix meat = Kernel(sandwich, lags: 0).Add(sandwich.Scores.OfUnits);
-        Vectors.AddScaled(meat.Cells, sandwich.Scores.OfRows.Cells, -1);
-        return Clustered(
-            sandwich,
+    private static Covariance ByUnit(Influence influence, Model model, CovarianceOptions options) =>
+        Clustered(
+            influence,
             model,
             options,
-            meat,
+            influence.Sums.Value.OfUnits,
+            Effect.Unit,
+            "clustered by unit",
+            FewClusters
+        );
+
+    /// <summary>S = Σhₜhₜ'.</summary>
+    private static Covariance ByPeriod(Influence influence, Model model, CovarianceOptions options) =>
+        Clustered(
+            influence,
+            model,
+            options,
+            Kernel(influence, lags: 0),
+            Effect.Time,
+            "clustered by period",
+            FewClusters
+        );
+
+    /// <summary>S = by unit + by period − Σss'.</summary>
+    private static Covariance ByBoth(Influence influence, Model model, CovarianceOptions options)
+    {
+        Matrix sum = Kernel(influence, lags: 0).Add(influence.Sums.Value.OfUnits);
+        Vectors.AddScaled(sum.Cells, influence.Sums.Value.OfRows.Cells, -1);
+        return Clustered(
+            influence,
+            model,
+            options,
+            sum,
             Effect.Both,
             "clustered by unit and by period",
             FewClusters
         ) with
         {
-            Rank = sandwich.Terms,
+            Rank = influence.Terms,
         };
     }
 
     /// <summary>S = Σhₜhₜ' + Σₗ(1 − l/(L + 1))(Γₗ + Γₗ'), with Γₗ = Σhₜhₜ₋ₗ' and by default L = ⌊4(T/100)^(2/9)⌋.</summary>
-    private static Covariance DriscollKraay(Sandwich sandwich, Model model, CovarianceOptions options)
+    private static Covariance DriscollKraay(Influence influence, Model model, CovarianceOptions options)
     {
-        int periods = sandwich.Layout.Periods,
+        int periods = influence.Periods,
             lags = options.Lags ?? Math.Min(periods - 1, (int)(4 * Math.Pow(periods / 100.0, 2.0 / 9)));
         return lags < periods
             ? Clustered(
-                sandwich,
+                influence,
                 model,
                 options,
-                Kernel(sandwich, lags),
+                Kernel(influence, lags),
                 Effect.Time,
                 $"Driscoll-Kraay, with {Phrase.Count(lags, "lag")}",
                 FewPeriodsForKernel
@@ -110,9 +116,9 @@ internal static class Covariances
     /// S = the mean of ΛⱼΛⱼ' over ν cosines, with Λⱼ = √2Σₜcos(πj(t − ½)/T)hₜ, and t has ν degrees of freedom (Lazarus,
     /// Lewis, Stock and Watson 2018). By default ν = max(2, ⌊0.4T^(2/3)⌋).
     /// </summary>
-    private static Covariance Cosines(Sandwich sandwich, Model model, CovarianceOptions options)
+    private static Covariance Cosines(Influence influence, Model model, CovarianceOptions options)
     {
-        int periods = sandwich.Layout.Periods,
+        int periods = influence.Periods,
             count = options.Cosines ?? UsualCosines(periods);
         if (count >= periods)
         {
@@ -121,7 +127,7 @@ internal static class Covariances
             );
         }
 
-        var transforms = new Matrix(count, sandwich.Terms);
+        var transforms = new Matrix(count, influence.Terms);
         for (int j = 1; j <= count; j++)
         {
             double[] wave =
@@ -130,11 +136,11 @@ internal static class Covariances
                     .Range(0, periods)
                     .Select(t => Math.Sqrt(2.0 / count) * Math.Cos(Math.PI * j * (t + 0.5) / periods)),
             ];
-            sandwich.Scores.ByPeriod.Times(wave).CopyTo(transforms.Row(j - 1));
+            influence.Sums.Value.ByPeriod.Times(wave).CopyTo(transforms.Row(j - 1));
         }
 
         return Clustered(
-            sandwich,
+            influence,
             model,
             options,
             GramSum.Of(transforms),
@@ -163,13 +169,13 @@ internal static class Covariances
             ];
 
     /// <summary>Bartlett's weights on the period totals. Lags count on the time line, so a period that nobody has is a gap.</summary>
-    private static Matrix Kernel(Sandwich sandwich, int lags)
+    private static Matrix Kernel(Influence influence, int lags)
     {
-        (Matrix totals, long[] positions) = (sandwich.Scores.ByPeriod, sandwich.Layout.Positions.ToArray());
-        Matrix plain = new(positions.Length, sandwich.Terms),
-            smoothed = new(positions.Length, sandwich.Terms),
-            meat = new(sandwich.Terms, sandwich.Terms);
-        for (int term = 0; term < sandwich.Terms; term++)
+        (Matrix totals, long[] positions) = (influence.Sums.Value.ByPeriod, influence.Positions);
+        Matrix plain = new(positions.Length, influence.Terms),
+            smoothed = new(positions.Length, influence.Terms),
+            sum = new(influence.Terms, influence.Terms);
+        for (int term = 0; term < influence.Terms; term++)
         {
             plain.SetColumn(term, totals.Row(term));
         }
@@ -187,36 +193,35 @@ internal static class Covariances
             }
         }
 
-        Products.Cross(plain, smoothed, meat);
-        return meat;
+        Products.Cross(plain, smoothed, sum);
+        return sum;
     }
 
     private static Covariance Clustered(
-        Sandwich sandwich,
+        Influence influence,
         Model model,
         CovarianceOptions options,
-        Matrix meat,
+        Matrix sum,
         Effect by,
         string description,
         int enough
     )
     {
-        Layout layout = sandwich.Layout;
-        bool byUnit = by == Effect.Unit || (by == Effect.Both && layout.Units < layout.Periods);
-        (int clusters, string noun) = byUnit ? (layout.Units, "unit") : (layout.Periods, "period");
+        bool byUnit = by == Effect.Unit || (by == Effect.Both && influence.Units < influence.Periods);
+        (int clusters, string noun) = byUnit ? (influence.Units, "unit") : (influence.Periods, "period");
         Effect counted = model.Effects & ~by;
         double parameters =
-            sandwich.Regression.Solution.Kept.Length
+            influence.Regressors
             + (
-                counted.HasFlag(Effect.Unit) ? layout.Units
-                : counted.HasFlag(Effect.Time) ? layout.Periods
+                counted.HasFlag(Effect.Unit) ? influence.Units
+                : counted.HasFlag(Effect.Time) ? influence.Periods
                 : 1
             );
         double factor = options.SmallSample
-            ? clusters / (clusters - 1.0) * (layout.Rows - 1) / Math.Max(1, layout.Rows - parameters)
+            ? clusters / (clusters - 1.0) * (influence.Rows - 1) / Math.Max(1, influence.Rows - parameters)
             : 1;
         return new(
-            sandwich.Around(meat).Scale(factor),
+            sum.Copy().Mirror().Scale(factor),
             options.SmallSample ? clusters - 1 : null,
             description,
             clusters - 1

@@ -1,62 +1,45 @@
 using PanelNative.Models;
 using PanelNative.Numerics;
-using PanelNative.Panels;
 using PanelNative.Residuals;
 
 namespace PanelNative.Inference;
 
+/// <summary>A coefficient, NaN if it was left out, and the factor from stored units to the user's.</summary>
+internal sealed record EstimatedTerm(string Name, double Coefficient, double Scale);
+
 /// <summary>A fit's <see cref="Estimates"/>, by any method. The methods share one pass over the rows.</summary>
-internal sealed class Estimation
+internal sealed class Estimation(
+    PanelShape shape,
+    Model model,
+    EstimatedTerm[] terms,
+    PanelWarning[] warnings,
+    Lazy<ScoreDependence> dependence
+)
 {
     public const string Auto = "auto";
 
-    private readonly Fit fit;
-    private readonly Sandwich? sandwich;
-
-    private Estimation(FitAnalysis analysis)
-    {
-        (Panel data, fit, Analysis) = (analysis.Data, analysis.Fit, analysis);
-        if (fit.Model is CommonSlopesModel model)
-        {
-            // A fit stored without its factor may predate a correction too, so it is made afresh.
-            fit = fit.Estimate.CrossProducts is null ? Estimator.Fit(data, model, fit.Omissions) : fit;
-            double[] slopes =
-            [
-                .. Enumerable
-                    .Range(0, fit.Panel.Regressors)
-                    .Select(column => fit.Estimate.Slope(fit.Panel, model, column, 0)),
-            ];
-            Regression regression =
-                model.FitsEffectsAlone && fit == analysis.Fit
-                    ? analysis.Effects.Unchecked(model.Effects)
-                    : model.Regress(fit.Panel, fit.Estimate.CrossProducts);
-            sandwich = new(model.WithMeans(regression), slopes);
-        }
-
-        if (!fit.Estimate.Coefficients.ToArray().Any(double.IsFinite))
-        {
-            throw new NotApplicableException("needs a coefficient to estimate, and this model has no regressor left");
-        }
-    }
-
     public static string[] Names => [Auto, .. Covariances.All.Keys, Covariances.MeanGroup];
 
-    public FitAnalysis Analysis { get; }
+    public PanelShape Shape => shape;
+
+    public EstimatedTerm[] Terms => terms;
+
+    /// <summary>Null if the estimates are means of the units' own slopes.</summary>
+    public Influence? Influence { get; init; }
+
+    /// <summary>Null if the model has no slopes for each unit.</summary>
+    public Lazy<Covariance>? MeanGroup { get; init; }
+
+    public bool PrefersMeanGroup { get; init; }
 
     /// <summary>Those that suit the model.</summary>
     public string[] Methods =>
         [
-            .. sandwich is null ? [] : Covariances.All.Keys,
-            .. fit.Model.AveragesUnitSlopes ? [Covariances.MeanGroup] : Array.Empty<string>(),
+            .. Influence is null ? [] : Covariances.All.Keys,
+            .. MeanGroup is null ? Array.Empty<string>() : [Covariances.MeanGroup],
         ];
 
-    /// <summary>With slopes for each unit, of the common slopes after the same effects.</summary>
-    public ScoreDependence Dependence =>
-        dependence ??= sandwich is not null ? ScoreDependence.Of(sandwich) : OfCommonSlopes();
-
-    private ScoreDependence? dependence;
-
-    public static Estimation Of(FitAnalysis analysis) => analysis.Shared(() => new Estimation(analysis));
+    public ScoreDependence Dependence => dependence.Value;
 
     /// <summary>The settings are se, lags, cosines, small_sample and level.</summary>
     public Estimates Run(Settings settings, Func<bool> errorsAreDependent)
@@ -75,7 +58,7 @@ internal sealed class Estimation
         string? reason = null;
         if (method == Auto)
         {
-            (method, reason) = CovarianceChoice.Of(this, sandwich, errorsAreDependent);
+            (method, reason) = CovarianceChoice.Of(this, errorsAreDependent);
             options = options with { Chosen = true };
         }
 
@@ -90,23 +73,13 @@ internal sealed class Estimation
         if (!Methods.Contains(method))
         {
             throw new PanelException(
-                $"Standard errors {method} do not suit the {fit.Model.Name} model, {(sandwich is null ? "whose estimates are means of the units' own slopes" : "which has no slopes for each unit")}. Choose from: {string.Join(", ", Methods)}."
+                $"Standard errors {method} do not suit the {model.Name} model, {(Influence is null ? "whose estimates are means of the units' own slopes" : "which has no slopes for each unit")}. Choose from: {string.Join(", ", Methods)}."
             );
         }
 
-        double[] coefficients = fit.Estimate.Coefficients.ToArray();
-        Covariance covariance;
-        if (sandwich is null)
-        {
-            (coefficients, covariance) = MeanGroup.OfUnitSlopes(fit.Estimate, fit.Panel.Layout.Units);
-        }
-        else
-        {
-            covariance =
-                method == Covariances.MeanGroup
-                    ? MeanGroup.OfPooledSlopes(sandwich)
-                    : Covariances.All[method](sandwich, fit.Model, options);
-        }
+        double[] coefficients = [.. terms.Select(term => term.Coefficient)];
+        Covariance covariance =
+            method == Covariances.MeanGroup ? MeanGroup!.Value : Covariances.All[method](Influence!, model, options);
 
         // A sandwich has a row only for the coefficients that were kept.
         int[] places =
@@ -114,30 +87,28 @@ internal sealed class Estimation
             .. coefficients.Select(
                 (value, k) =>
                     !double.IsFinite(value) ? -1
-                    : sandwich is null ? k
+                    : Influence is null ? k
                     : coefficients.Take(k).Count(double.IsFinite)
             ),
         ];
-        double[] reference = sandwich is null
-            ? new double[coefficients.Length]
-            : Covariances.All[Covariances.Classical](sandwich, fit.Model, options).Matrix.Diagonal();
+        double[] reference = Influence?.Classical.Diagonal() ?? new double[coefficients.Length];
         (Matrix matrix, bool[] usable, PanelWarning[] faults) = Definiteness.Check(
             covariance,
             reference,
-            place => fit.Estimate.Names[Array.IndexOf(places, place)],
+            place => terms[Array.IndexOf(places, place)].Name,
             places.Where(place => place >= 0)
         );
         double? freedom = options.SmallSample || method != Covariances.MeanGroup ? covariance.Freedom : null;
         double critical = Tails.TQuantile(level / 2, freedom);
-        double Scale(int k) => fit.Estimate.Scale(fit.Panel, k);
+        double Scale(int k) => terms[k].Scale;
         bool Known(int k) => places[k] >= 0 && usable[places[k]];
         static double? Finite(double value) => double.IsFinite(value) ? value : null;
-        Term Describe(string name, int k)
+        Term Describe(EstimatedTerm term, int k)
         {
             double estimate = coefficients[k] * Scale(k),
                 error = Known(k) ? Math.Sqrt(matrix[places[k], places[k]]) * Scale(k) : double.NaN;
             return new(
-                name,
+                term.Name,
                 Finite(estimate),
                 Finite(error),
                 Finite(estimate / error),
@@ -154,7 +125,7 @@ internal sealed class Estimation
             options.SmallSample,
             level,
             freedom,
-            [.. fit.Estimate.Names.Select(Describe)],
+            [.. terms.Select(Describe)],
             [
                 .. places.Select(
                     (_, a) =>
@@ -168,29 +139,7 @@ internal sealed class Estimation
                             .ToArray()
                 ),
             ],
-            [
-                .. fit.Warnings,
-                .. covariance.Warnings,
-                .. faults,
-                .. CovarianceChoice.Warnings(this, method, options.Chosen),
-            ]
+            [.. warnings, .. covariance.Warnings, .. faults, .. CovarianceChoice.Warnings(this, method, options.Chosen)]
         );
-    }
-
-    private ScoreDependence OfCommonSlopes()
-    {
-        try
-        {
-            return Of(
-                Analysis.With(
-                    fit.Model.RemovesTimeEffects ? ModelCatalogue.CcePooled : ModelCatalogue.Within,
-                    "common slopes"
-                )
-            ).Dependence;
-        }
-        catch (NotApplicableException)
-        {
-            return new(1, 0);
-        }
     }
 }

@@ -13,32 +13,33 @@ internal static class MeanGroup
     /// The means of the units' coefficients, and their covariance over n (Pesaran and Smith 1995). A coefficient counts the
     /// units that have it.
     /// </summary>
-    public static (double[] Means, Covariance Covariance) OfUnitSlopes(Estimate estimate, int units)
+    public static (double[] Means, Covariance Covariance) OfUnitSlopes(Estimate estimate, Layout layout)
     {
-        int terms = estimate.Names.Length,
-            fewest = units;
+        (int terms, int units) = (estimate.Names.Length, layout.Units);
+        double[][] slopes =
+        [
+            .. Enumerable.Range(0, terms).Select(term => estimate.Coefficients.Slice(term * units, units).ToArray()),
+        ];
+        double[] counts = [.. slopes.Select(all => (double)all.Count(double.IsFinite))],
+            sums = [.. slopes.Select(all => all.Where(double.IsFinite).Sum())];
+        layout.Peers.Total("unit slopes", counts, sums);
+        double[] means = [.. sums.Zip(counts, (sum, count) => count < 2 ? double.NaN : sum / count)];
         var deviations = new Matrix(units, terms);
-        double[] means = new double[terms];
-        for (int term = 0; term < terms; term++)
+        foreach (int term in Enumerable.Range(0, terms).Where(term => counts[term] >= 2))
         {
-            double[] all = estimate.Coefficients.Slice(term * units, units).ToArray(),
-                known = Array.FindAll(all, double.IsFinite);
-            double mean = means[term] = known.Length < 2 ? double.NaN : known.Average();
-            if (known.Length >= 2)
-            {
-                deviations.SetColumn(
-                    term,
-                    Array.ConvertAll(
-                        all,
-                        slope =>
-                            double.IsFinite(slope) ? (slope - mean) / Math.Sqrt(known.Length * (known.Length - 1.0)) : 0
-                    )
-                );
-                fewest = Math.Min(fewest, known.Length);
-            }
+            double scale = Math.Sqrt(counts[term] * (counts[term] - 1));
+            deviations.SetColumn(
+                term,
+                Array.ConvertAll(slopes[term], slope => double.IsFinite(slope) ? (slope - means[term]) / scale : 0)
+            );
         }
 
-        return (means, Describe(GramSum.Of(deviations), fewest));
+        Matrix covariance = GramSum.Of(deviations);
+        layout.Peers.Total("spread of unit slopes", covariance.Storage);
+        return (
+            means,
+            Describe(covariance, (int)counts.Where(count => count >= 2).DefaultIfEmpty(layout.Whole.Units).Min())
+        );
     }
 
     /// <summary>
@@ -49,7 +50,10 @@ internal static class MeanGroup
     {
         Panel panel = sandwich.Regression.Panel;
         int units = panel.Layout.Units;
-        double[] means = OfUnitSlopes(UnitSlopes.Fit(panel, new double[panel.Layout.Rows]).Estimate, units).Means[1..];
+        double[] means = OfUnitSlopes(
+            UnitSlopes.Fit(panel, new double[panel.Layout.Rows]).Estimate,
+            panel.Layout
+        ).Means[1..];
         if (sandwich.Regression.Solution.Kept.Any(column => double.IsNaN(means[column])))
         {
             throw new NotApplicableException(
@@ -61,7 +65,7 @@ internal static class MeanGroup
         return Describe(sandwich.Around(scores.OfUnits).Scale(units / (units - 1.0)), units);
     }
 
-    private static Covariance Describe(Matrix matrix, int units) =>
+    public static Covariance Describe(Matrix matrix, int units) =>
         new(matrix, units - 1, Description, units - 1)
         {
             Warnings = Covariances.IfFew(units, "unit", Covariances.FewClusters / 2, "Read the intervals as rough."),

@@ -35,7 +35,8 @@ internal sealed class Sandwich
         }
 
         ConstantSquares =
-            regression.Constant?.Select((value, unit) => value * value * layout.Length(unit)).Sum() ?? layout.Rows;
+            regression.Constant?.Select((value, unit) => value * value * layout.Length(unit)).Sum()
+            ?? layout.Whole.Rows;
         if (HasIntercept)
         {
             bread[0, 0] = 1 / ConstantSquares;
@@ -91,12 +92,18 @@ internal sealed class Sandwich
     public double[] Weights(int term) => [.. Enumerable.Range(0, Terms).Select(row => bread[row, term])];
 
     /// <summary>ASA, for a symmetric S.</summary>
-    public Matrix Around(Matrix meat)
-    {
-        Matrix half = new(Terms, Terms),
-            whole = new(Terms, Terms);
-        Products.Cross(meat, bread, half);
-        Products.Cross(bread, half, whole);
-        return whole.Mirror();
-    }
+    public Matrix Around(Matrix meat) => Products.Around(meat, bread);
+
+    public Influence Influence =>
+        field ??= new(
+            Around(CrossProducts).Scale(ErrorVariance),
+            Regression.Freedom,
+            Regression.Solution.Kept.Length,
+            Layout.Whole.Units,
+            Layout.Whole.Rows,
+            Layout.Positions.ToArray(),
+            new(() => new InfluenceSums(Scores.OfRows, Scores.OfUnits, Scores.ByPeriod).Through(bread))
+        );
+
+    public double ErrorVariance => Regression.Factor.SumOfSquares(Slopes) / Regression.Freedom;
 }

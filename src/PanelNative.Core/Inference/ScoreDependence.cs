@@ -13,6 +13,8 @@ internal readonly record struct ScoreDependence(double PValue, double Excess)
     /// <summary>Later terms are as a rule dummies.</summary>
     private const int MostTerms = 12;
 
+    public static ScoreDependence None { get; } = new(1, 0);
+
     public static ScoreDependence Of(Sandwich sandwich)
     {
         int[] terms =
@@ -24,7 +26,7 @@ internal readonly record struct ScoreDependence(double PValue, double Excess)
         ];
         ScoreDependence strongest = terms
             .Select(term => Of(sandwich.Scores, sandwich.Weights(term)))
-            .DefaultIfEmpty(new(1, 0))
+            .DefaultIfEmpty(None)
             .MinBy(found => found.PValue);
         return strongest with { PValue = Tails.AnyOf(strongest.PValue, Math.Max(1, terms.Length)) };
     }
@@ -47,18 +49,18 @@ internal readonly record struct ScoreDependence(double PValue, double Excess)
             - Vectors.Dot(weights, scores.OfUnitMeans.Times(weights));
         if (!(own > 0))
         {
-            return new(1, 0);
+            return None;
         }
 
-        var columns = new Matrix(scores.Layout.Periods, scores.Sample.Count);
-        foreach ((int k, Matrix unit) in scores.Sample.Index())
+        var columns = new Matrix(scores.Layout.Periods, scores.Sample.Columns);
+        for (int row = 0; row < scores.Sample.Rows; row++)
         {
-            columns.SetColumn(k, Combine(unit));
+            Vectors.AddScaled(columns.Row(row % columns.Rows), scores.Sample.Row(row), weights[row / columns.Rows]);
         }
 
-        Vectors.Scale(columns.Cells, Math.Sqrt(scores.Layout.Units / own));
+        Vectors.Scale(columns.Cells, Math.Sqrt(scores.Layout.Whole.Units / own));
         double excess = (Vectors.SumOfSquares(Combine(scores.CentredByPeriod)) / own) - 1,
-            n = scores.Layout.Units;
+            n = scores.Layout.Whole.Units;
         Matrix products = GramSum.Of(columns);
         try
         {
@@ -73,7 +75,7 @@ internal readonly record struct ScoreDependence(double PValue, double Excess)
         }
         catch (NotApplicableException)
         {
-            return new(1, 0);
+            return None;
         }
     }
 }

@@ -12,6 +12,7 @@ internal sealed class Scores
 {
     private readonly Regression regression;
     private readonly int offset;
+    private readonly List<Matrix> candidates = [];
     private readonly GramSum rows,
         units,
         unitMeans;
@@ -47,20 +48,35 @@ internal sealed class Scores
     /// <summary>The same, of each unit's scores less their mean.</summary>
     public Matrix CentredByPeriod { get; }
 
-    /// <summary>The centred scores of a sample of the units, a term to a row.</summary>
-    public List<Matrix> Sample { get; } = [];
+    /// <summary>The centred scores of a sample of the units, a unit to a column: the first term's periods, then the second's.</summary>
+    public Matrix Sample { get; private set; } = new(0, 0);
 
     /// <summary>With the residuals of <paramref name="slopes"/>, which has one for every regressor.</summary>
     public static Scores Of(Regression regression, double[] slopes, int sampled = 0)
     {
         Layout layout = regression.Panel.Layout;
-        int[] sample = RandomSource.Sample(layout.Units, sampled);
+        int[] sample = layout.Peers.Sample(layout.Units, sampled);
         Scores all = regression.Sweep.Reduce(
             () => new Scores(regression),
             (scores, block, first, end) => scores.Add(block, first, end, slopes, sample),
             (a, b) => a.Absorb(b)
         );
         all.Flush();
+        layout.Peers.Post(
+            "scores",
+            all.OfRows.Storage,
+            all.OfUnits.Storage,
+            all.OfUnitMeans.Storage,
+            all.ByPeriod.Storage,
+            all.CentredByPeriod.Storage
+        );
+        var columns = new Matrix(all.Terms * layout.Periods, sample.Length);
+        foreach ((int k, Matrix unit) in all.candidates.Index())
+        {
+            columns.SetColumn(k, unit.Pack());
+        }
+
+        all.Sample = layout.Peers.Gather("sampled scores", sample, columns, sampled).Columns;
         all.CentredByPeriod.Add(all.ByPeriod);
         for (int term = 0; term < all.Terms && layout.Balanced; term++)
         {
@@ -135,7 +151,7 @@ internal sealed class Scores
 
             if (own is not null)
             {
-                Sample.Add(own);
+                candidates.Add(own);
             }
         }
     }
@@ -154,7 +170,7 @@ internal sealed class Scores
         OfUnitMeans.Add(other.OfUnitMeans);
         ByPeriod.Add(other.ByPeriod);
         CentredByPeriod.Add(other.CentredByPeriod);
-        Sample.AddRange(other.Sample);
+        candidates.AddRange(other.candidates);
         return this;
     }
 }

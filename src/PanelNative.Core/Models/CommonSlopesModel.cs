@@ -33,6 +33,10 @@ internal abstract class CommonSlopesModel : Model
         {
             Warnings = [.. estimate.Warnings, .. regression.Warnings, .. warnings],
             Freedom = regression.Freedom,
+            TimeEffects =
+                FitsEffectsAlone && Effects.HasFlag(Effect.Time)
+                    ? regression.Sweep.TimeEffects([.. slopes.Select(slope => -slope), 1])
+                    : [],
         };
     }
 

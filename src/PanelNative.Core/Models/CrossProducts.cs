@@ -11,7 +11,7 @@ internal sealed record CrossProducts(Triangle Factor, double[] RawSquares)
     public static CrossProducts Of(Panel panel, Sweep sweep)
     {
         int width = panel.Columns.Length;
-        return sweep.Reduce(
+        CrossProducts own = sweep.Reduce(
             () => new CrossProducts(new Triangle(width), new double[width]),
             (sums, block, first, end) =>
             {
@@ -25,6 +25,14 @@ internal sealed record CrossProducts(Triangle Factor, double[] RawSquares)
             },
             (a, b) => a.Absorb(b)
         );
+        return own.Among(panel.Layout.Peers);
+    }
+
+    /// <summary>Of every shard's rows.</summary>
+    public CrossProducts Among(Peers peers)
+    {
+        peers.Post("raw squares", RawSquares);
+        return new(peers.Absorb("factor", Factor), RawSquares);
     }
 
     public CrossProducts Absorb(CrossProducts other) =>

@@ -31,9 +31,16 @@ internal static class Estimator
             dynamic,
             PeriodReading.DateOrder(settings),
             arrays,
-            model.HasData ? 1 : 0
+            model.HasData ? 1 : 0,
+            absorbDummies: model.FitsEffectsAlone
         );
-        return Fit(panel, model, omissions, arrays).With(settings);
+        return panel.Dummies is { } dummies
+            ? DummyTerms.AddTo(
+                Fit(panel with { Dummies = null }, model.WithTimeEffects ?? model, omissions, arrays),
+                model,
+                dummies
+            )
+            : Fit(panel, model, omissions, arrays).With(settings);
     }
 
     public static Fit Fit(Panel data, Model model, Omissions? omissions = null, ArraySource? arrays = null)
@@ -70,13 +77,14 @@ internal static class Estimator
             );
         }
 
-        arrays.Reserve(fit.Data, fit.Data.Columns.Length + 1);
-        foreach ((int k, ReadOnlyMemory<double> column) in fit.Data.Columns.Index())
+        Panel data = fit.Dummies?.AsColumns(fit.Data) ?? fit.Data;
+        arrays.Reserve(data, data.Columns.Length + 1);
+        foreach ((int k, ReadOnlyMemory<double> column) in data.Columns.Index())
         {
             column.CopyTo(arrays.Take($"column{k}", column.Length));
         }
 
-        return Fit(fit.Data, model, fit.Omissions, arrays);
+        return Fit(data, model, fit.Omissions, arrays);
     }
 
     /// <summary>The setting intercept is false where the user's formula took it out.</summary>
@@ -112,24 +120,21 @@ internal static class Estimator
 
         Memory<double> residuals = (arrays ?? new()).Take("residuals", panel.Layout.Rows);
         Estimate estimate = model.Fit(panel, residuals);
-        if (!panel.Dynamic && LaggedResponse.Among(panel) is { } lag)
-        {
-            estimate = estimate with
-            {
-                Warnings =
-                [
-                    .. estimate.Warnings,
-                    new(
-                        "dynamic_model",
-                        $"{Phrase.Quote(lag)} is the lagged response, so it is not strictly exogenous: its coefficient is biased in a short panel, and so are the tests that assume it.",
-                        "Leave it out and set the option dynamic, which adds it and corrects what it can."
-                    ),
-                ],
-            };
-        }
-
+        estimate = estimate with { Warnings = [.. estimate.Warnings, .. UndeclaredLag(panel)] };
         return RequireVariation(Inspect(panel, model, estimate, new(panel.Layout, residuals), omissions).Fit);
     }
+
+    public static PanelWarning[] UndeclaredLag(Panel panel) =>
+        !panel.Dynamic && LaggedResponse.Among(panel) is { } lag
+            ?
+            [
+                new(
+                    "dynamic_model",
+                    $"{Phrase.Quote(lag)} is the lagged response, so it is not strictly exogenous: its coefficient is biased in a short panel, and so are the tests that assume it.",
+                    "Leave it out and set the option dynamic, which adds it and corrects what it can."
+                ),
+            ]
+            : [];
 
     /// <summary>Any series, to be tested as residuals are.</summary>
     public static Fit OfSeries(Series series, Omissions? omissions = null) =>

@@ -29,9 +29,13 @@ internal sealed record Fit(
     /// <summary>The standardised residuals' sums, packed, if fitting found them on its way.</summary>
     public ReadOnlyMemory<double> KnownSums { get; init; }
 
+    /// <summary>The dummies that the user asked for, if <see cref="Model"/> has time effects in their place.</summary>
+    public DummyTerms? Dummies { get; init; }
+
     public bool HasData => Model.HasData;
 
-    public PanelWarning[] Warnings => [.. Omissions.OfData(), .. Estimate.Warnings, .. Omissions.OfResiduals()];
+    public PanelWarning[] Warnings =>
+        [.. Omissions.OfData(), .. Dummies?.Warnings ?? [], .. Estimate.Warnings, .. Omissions.OfResiduals()];
 
     /// <summary>With what the setting time_effects says, if it is given.</summary>
     public Fit With(Settings settings) =>
@@ -42,6 +46,18 @@ internal sealed record Fit(
                 TimeEffectsStated = true,
             }
             : this;
+
+    /// <summary>The same fit as the user wrote it, with a column for each period's dummy.</summary>
+    public Fit WithDummyColumns() =>
+        Dummies is null ? this : Estimator.Fit(Dummies.AsColumns(Data), Dummies.Declared, Omissions);
+
+    /// <summary>The residuals that tests can use, and their units; null if that is all of them.</summary>
+    public (Series Residuals, int[]? Units) Usable()
+    {
+        // A shard cannot know that no other leaves a unit out.
+        int[]? units = Excluded.IsEmpty && !Panel.Layout.Peers.Exist ? null : UsableUnits();
+        return (units is null ? Residuals : Residuals.Select(units), units);
+    }
 
     public int[] UsableUnits()
     {

@@ -23,7 +23,7 @@ internal sealed record Regression(Panel Panel, Sweep Sweep, LeastSquares Solutio
     public PanelWarning[] Warnings { get; init; } = [];
 
     /// <summary>Of the residuals.</summary>
-    public double Freedom => Panel.Layout.Rows - Absorbed - Solution.Kept.Length;
+    public double Freedom => Panel.Layout.Whole.Rows - Absorbed - Solution.Kept.Length;
 
     public double SumOfSquares => Solution.SumOfSquares;
 

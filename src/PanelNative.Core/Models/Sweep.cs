@@ -12,6 +12,9 @@ internal sealed class Sweep
     private readonly Effect effects;
     private readonly bool asGiven;
 
+    /// <summary>Without unit effects, a value near each column's level.</summary>
+    private readonly double[] origins = [];
+
     /// <summary>For each column, what to subtract in each period.</summary>
     private readonly double[][] offsets = [];
 
@@ -20,17 +23,31 @@ internal sealed class Sweep
 
     private Sweep(Panel panel) => (this.panel, asGiven) = (panel, true);
 
-    public Sweep(Panel panel, Effect effects)
+    /// <summary>A shard is given the <paramref name="means"/> of the whole panel's columns.</summary>
+    public Sweep(Panel panel, Effect effects, double[]? means = null)
     {
         (this.panel, this.effects) = (panel, effects);
+        origins = effects.HasFlag(Effect.Unit) ? [] : means ?? [.. panel.Columns.Select(column => column.Span[0])];
         Layout layout = panel.Layout;
-        Parameters = layout.Units;
+        Parameters = layout.Whole.Units;
         if (effects == Effect.Unit)
         {
             return;
         }
 
-        offsets = [.. Enumerable.Range(0, panel.Columns.Length).Select(PeriodTotals)];
+        // About their means, the columns' totals are known to be 0.
+        bool centred = effects == Effect.None && means is not null;
+        offsets =
+        [
+            .. Enumerable
+                .Range(0, panel.Columns.Length)
+                .Select(column => centred ? new double[layout.Periods] : PeriodTotals(column)),
+        ];
+        if (!centred)
+        {
+            layout.Peers.Total("period totals", [.. offsets]);
+        }
+
         if (effects == Effect.Both && !layout.Balanced)
         {
             var system = new TwoWaySystem(layout);
@@ -44,7 +61,7 @@ internal sealed class Sweep
         [
             .. offsets.Select(totals =>
                 effects == Effect.None
-                    ? [.. Enumerable.Repeat(totals.Sum() / layout.Rows, totals.Length)]
+                    ? [.. Enumerable.Repeat(totals.Sum() / layout.Whole.Rows, totals.Length)]
                     : totals.Select((total, t) => total / counts[t]).ToArray()
             ),
         ];
@@ -60,7 +77,7 @@ internal sealed class Sweep
         {
             Effect.None => 1,
             Effect.Time => layout.Periods,
-            _ => layout.Units + layout.Periods - 1,
+            _ => layout.Whole.Units + layout.Periods - 1,
         };
     }
 
@@ -90,7 +107,21 @@ internal sealed class Sweep
         );
 
     /// <summary>A column's mean in one period, or overall if there are no time effects. Not for unit effects.</summary>
-    public double Mean(int column, int period) => panel.Columns[column].Span[0] + offsets[column][period];
+    public double Mean(int column, int period) => origins[column] + offsets[column][period];
+
+    /// <summary>The time effects of the columns' sum with these weights; beside unit effects, up to a constant.</summary>
+    public double[] TimeEffects(double[] weights) =>
+        [
+            .. Enumerable
+                .Range(0, panel.Layout.Periods)
+                .Select(t =>
+                    weights
+                        .Select(
+                            (weight, column) => weight * (origins.Length == 0 ? offsets[column][t] : Mean(column, t))
+                        )
+                        .Sum()
+                ),
+        ];
 
     /// <summary>A column's time effects, up to a constant.</summary>
     public ReadOnlySpan<double> Offsets(int column) => offsets[column];
@@ -99,13 +130,13 @@ internal sealed class Sweep
     /// Calls <paramref name="visit"/> with each block of units [first, end), swept, one column to a
     /// row of the matrix, and merges the parts' states in order.
     /// </summary>
-    public T Reduce<T>(Func<T> create, Action<T, Matrix, int, int> visit, Func<T, T, T> merge)
+    public T Reduce<T>(Func<T> create, Action<T, Matrix, int, int> visit, Func<T, T, T> merge, int mostParts = 64)
     {
         Layout layout = panel.Layout;
         int width = panel.Columns.Length;
         return Work.Reduce(
             layout.Units,
-            Work.Parts(layout.Units, (long)layout.Rows * width, width > 256 ? 4 : 64),
+            Work.Parts(layout.Units, (long)layout.Rows * width, Math.Min(mostParts, width > 256 ? 4 : 64)),
             (first, end) =>
             {
                 T state = create();
@@ -163,19 +194,18 @@ internal sealed class Sweep
     }
 
     /// <summary>
-    /// Takes out the units' means, or else the column's first value, so that a large level costs no digits later.
+    /// Takes out the units' means, or else the column's origin, so that a large level costs no digits later.
     /// </summary>
     private Span<double> Level(int column, int first, int end, Span<double> row)
     {
-        ReadOnlySpan<double> all = panel.Columns[column].Span,
-            values = all[panel.Layout.Start(first)..panel.Layout.Start(end)];
+        ReadOnlySpan<double> values = panel.Columns[column].Span[panel.Layout.Start(first)..panel.Layout.Start(end)];
         if (effects.HasFlag(Effect.Unit))
         {
             CentreUnits(values, row, first, end);
         }
         else
         {
-            Vectors.Affine(values, row, all[0], 0, 1);
+            Vectors.Affine(values, row, origins[column], 0, 1);
         }
 
         return row[..values.Length];

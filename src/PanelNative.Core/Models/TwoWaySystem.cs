@@ -20,8 +20,8 @@ internal sealed class TwoWaySystem
     public TwoWaySystem(Layout layout)
     {
         this.layout = layout;
-        grouped = layout.Periods <= layout.Units ? layout : Transpose(layout);
-        int size = grouped.Periods;
+        grouped = layout.Periods <= layout.Units || layout.Peers.Exist ? layout : Transpose(layout);
+
         if (!CanSolve(layout))
         {
             throw new PanelException(
@@ -30,24 +30,43 @@ internal sealed class TwoWaySystem
             );
         }
 
-        Matrix normal = Work.Reduce(grouped.Units, GramSum.Parts(grouped.Units, size), Eliminate, (a, b) => a.Add(b))
-            .Mirror();
+        Matrix normal = Normal(grouped);
 
-        // Each connected set of units and periods leaves one effect free; tying it down fixes it at 0.
-        int[] anchors = Components(normal);
-        foreach (int anchor in anchors)
-        {
-            normal[anchor, anchor] += Math.Max(1, normal[anchor, anchor]);
-        }
-
-        factor = Triangle.OfPositiveDefinite(normal);
-        Rank = layout.Units + layout.Periods - anchors.Length;
+        // Each connected set of units and periods leaves one effect free.
+        int[] anchors = [.. Components(normal).Distinct()];
+        factor = Tied(normal, anchors);
+        Rank = layout.Whole.Units + layout.Periods - anchors.Length;
     }
 
     public int Rank { get; }
 
     public static bool CanSolve(Layout layout) =>
-        layout.Balanced || Math.Min(layout.Units, layout.Periods) <= LargestSystem;
+        layout.Balanced
+        || (layout.Peers.Exist ? layout.Periods : Math.Min(layout.Units, layout.Periods)) <= LargestSystem;
+
+    /// <summary>The cross products of the periods' dummies, after each unit's means are taken out.</summary>
+    public static Matrix Normal(Layout layout)
+    {
+        Matrix lower = Work.Reduce(
+            layout.Units,
+            GramSum.Parts(layout.Units, layout.Periods),
+            (first, end) => Eliminate(layout, first, end),
+            (a, b) => a.Add(b)
+        );
+        layout.Peers.Total("period dummies", lower.Storage);
+        return lower.Mirror();
+    }
+
+    /// <summary>The factor of such a matrix with one effect of each connected set fixed at 0. It is overwritten.</summary>
+    public static Triangle Tied(Matrix normal, IEnumerable<int> anchors)
+    {
+        foreach (int anchor in anchors)
+        {
+            normal[anchor, anchor] += Math.Max(1, normal[anchor, anchor]);
+        }
+
+        return Triangle.OfPositiveDefinite(normal);
+    }
 
     /// <summary>From the period totals of a column with its unit means removed.</summary>
     public double[] TimeEffects(double[] totals)
@@ -101,33 +120,32 @@ internal sealed class TwoWaySystem
         return new(layout.Periods, new long[layout.Units], starts, units);
     }
 
-    private static int[] Components(Matrix links)
+    /// <summary>For each period, the first of those that units connect it with.</summary>
+    public static int[] Components(Matrix links)
     {
-        bool[] reached = new bool[links.Rows];
-        List<int> anchors = [];
+        int[] firsts = [.. Enumerable.Repeat(-1, links.Rows)];
         Stack<int> open = [];
-        for (int anchor = 0; anchor < reached.Length; anchor++)
+        for (int anchor = 0; anchor < firsts.Length; anchor++)
         {
-            if (!reached[anchor])
+            if (firsts[anchor] < 0)
             {
-                anchors.Add(anchor);
-                open.Push(anchor);
+                open.Push(firsts[anchor] = anchor);
             }
 
             while (open.TryPop(out int node))
             {
-                for (int other = anchor + 1; other < reached.Length; other++)
+                for (int other = anchor + 1; other < firsts.Length; other++)
                 {
-                    if (!reached[other] && links[node, other] != 0)
+                    if (firsts[other] < 0 && links[node, other] != 0)
                     {
-                        reached[other] = true;
+                        firsts[other] = anchor;
                         open.Push(other);
                     }
                 }
             }
         }
 
-        return [.. anchors];
+        return firsts;
     }
 
     private double[] Solve(double[] right)
@@ -137,7 +155,7 @@ internal sealed class TwoWaySystem
         return right;
     }
 
-    private Matrix Eliminate(int first, int end)
+    private static Matrix Eliminate(Layout grouped, int first, int end)
     {
         var lower = new Matrix(grouped.Periods, grouped.Periods);
         for (int group = first, repeats = 1; group < end; group++, repeats++)

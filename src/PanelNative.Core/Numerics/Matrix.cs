@@ -47,6 +47,9 @@ internal sealed class Matrix
     /// <summary>Every cell, padding included.</summary>
     public Span<double> Cells => data.AsSpan(origin, data.Length - Line);
 
+    /// <summary>The same, to hand on.</summary>
+    public Memory<double> Storage => data.AsMemory(origin, data.Length - Line);
+
     public ref double this[int row, int column] => ref data[origin + (row * Stride) + column];
 
     public static Matrix Of(int size, Func<int, int, double> cell)
@@ -74,6 +77,8 @@ internal sealed class Matrix
     public static int Pad(int count) => (count + Line - 1) & -Line;
 
     public Span<double> Row(int row) => data.AsSpan(origin + (row * Stride), Columns);
+
+    public double[] Column(int column) => [.. Enumerable.Range(0, Rows).Select(row => this[row, column])];
 
     public void SetColumn(int column, ReadOnlySpan<double> values)
     {
@@ -134,6 +139,8 @@ internal sealed class Matrix
 
         return block;
     }
+
+    public Matrix Copy() => new Matrix(Rows, Columns).Add(this);
 
     /// <summary>Each cell's square.</summary>
     public Matrix Squared()

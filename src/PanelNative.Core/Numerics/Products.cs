@@ -15,6 +15,16 @@ internal static class Products
     /// <summary>c = A'B.</summary>
     public static void Cross(Matrix a, Matrix b, Matrix c) => Multiply(a, b, a.Rows, c, 0, 0, add: false, lower: false);
 
+    /// <summary>A'SA, for a symmetric S.</summary>
+    public static Matrix Around(Matrix s, Matrix a)
+    {
+        Matrix half = new(a.Rows, a.Columns),
+            whole = new(a.Columns, a.Columns);
+        Cross(s, a, half);
+        Cross(a, half, whole);
+        return whole.Mirror();
+    }
+
     /// <summary>
     /// Writes or adds the product of the first <paramref name="depth"/> rows at (top, left) in c; with
     /// <paramref name="lower"/>, its lower triangle at least.

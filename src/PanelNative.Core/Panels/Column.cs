@@ -10,6 +10,7 @@ internal enum ColumnType
     Text = 4,
     Category = 5,
     Ordered = 6,
+    Dummies = 7,
 }
 
 /// <summary>One column of the user's table. Only the member that <see cref="Type"/> calls for is set.</summary>

@@ -78,7 +78,6 @@ internal static class KeyChecks
 
     public static PanelWarning[] Of(Panel panel)
     {
-        Layout layout = panel.Layout;
         List<PanelWarning> found = [];
         if (LookLikeDates(panel.Units) && !LookLikeDates(panel.Periods))
         {
@@ -91,22 +90,7 @@ internal static class KeyChecks
             );
         }
 
-        if (
-            !layout.Balanced
-            && layout.Periods > 1.5 * layout.Longest
-            && layout.Rows >= 2 * layout.Units
-            && RarelyAdjacent(layout)
-        )
-        {
-            found.Add(
-                new(
-                    "misaligned_periods",
-                    $"The units' dates do not line up: there are {Phrase.Count(layout.Periods, "period")}, no unit has more than {layout.Longest}, and hardly any row follows the period before.",
-                    "Use a coarser period that the units share, such as the fiscal year."
-                )
-            );
-        }
-
+        found.AddRange(Misaligned(panel.Layout));
         if (Aggregates(panel) is { Length: > 0 } aggregates)
         {
             found.Add(
@@ -121,8 +105,23 @@ internal static class KeyChecks
         return [.. found];
     }
 
+    public static PanelWarning[] Misaligned(Layout layout) =>
+        !layout.Balanced
+        && layout.Periods > 1.5 * layout.Whole.Longest
+        && layout.Whole.Rows >= 2L * layout.Whole.Units
+        && RarelyAdjacent(layout)
+            ?
+            [
+                new(
+                    "misaligned_periods",
+                    $"The units' dates do not line up: there are {Phrase.Count(layout.Periods, "period")}, no unit has more than {layout.Whole.Longest}, and hardly any row follows the period before.",
+                    "Use a coarser period that the units share, such as the fiscal year."
+                ),
+            ]
+            : [];
+
     /// <summary>Every summary has a cell for each pair of periods, so this must be said before any is made.</summary>
-    public static void RequireSharedPeriods(int periods, int rows, int units, string time)
+    public static void RequireSharedPeriods(int periods, long rows, long units, string time)
     {
         if (periods > MostLevels && units > 1 && periods > 0.9 * rows)
         {
@@ -155,16 +154,18 @@ internal static class KeyChecks
 
     private static bool RarelyAdjacent(Layout layout)
     {
-        (int adjacent, int steps) = (0, 0);
+        double[] adjacent = [0],
+            steps = [0];
         for (int unit = 0; unit < Math.Min(layout.Units, MostLevels); unit++)
         {
-            for (int k = 1; k < layout.Length(unit); k++, steps++)
+            for (int k = 1; k < layout.Length(unit); k++, steps[0]++)
             {
-                adjacent += Lag.Reaches(layout.Positions.Span, layout.PeriodsOf(unit), k) ? 1 : 0;
+                adjacent[0] += Lag.Reaches(layout.Positions.Span, layout.PeriodsOf(unit), k) ? 1 : 0;
             }
         }
 
-        return adjacent < 0.1 * steps;
+        layout.Peers.Total("adjacent rows", adjacent, steps);
+        return adjacent[0] < 0.1 * steps[0];
     }
 
     private static string[] Aggregates(Panel panel)

@@ -107,7 +107,7 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             .FirstOrDefault();
     }
 
-    private static int[] UsedLabels(Column column, PanelInput input)
+    public static int[] UsedLabels(Column column, PanelInput input)
     {
         bool[] seen = new bool[column.Labels.Length];
         ReadOnlySpan<int> codes = column.Ints.Span;

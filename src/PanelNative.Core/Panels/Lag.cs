@@ -21,7 +21,10 @@ internal sealed class Lag
                     .Where(t => Links(positions[t - 1], positions[t])),
             ];
             Units = [.. Enumerable.Range(0, Periods.Length >= fewestRows ? source.Units : 0)];
-            Layout = new(Units.Length, Array.ConvertAll(Periods, t => positions[t]));
+            Layout = new Layout(Units.Length, Array.ConvertAll(Periods, t => positions[t])).Among(
+                source.Peers.Of(Units),
+                Census.Complete(Periods.Length >= fewestRows ? source.Whole.Units : 0, Periods.Length)
+            );
             return;
         }
 
@@ -49,7 +52,7 @@ internal sealed class Lag
         }
 
         Units = [.. units];
-        (Layout, Periods) = Layout.Compact([.. starts], [.. periods], positions);
+        (Layout, Periods) = Layout.Compact([.. starts], [.. periods], positions, source.Peers.Of(Units));
     }
 
     /// <summary>Of the rows that have a lag.</summary>

@@ -14,6 +14,8 @@ internal sealed class Layout
         rowStarts,
         rowPeriods;
 
+    private Lazy<Census>? census;
+
     /// <param name="units">The number of units.</param>
     /// <param name="positions">Each period's place on the time line; neighbours differ by 1.</param>
     /// <param name="starts">Each unit's first row, and the row count last. Empty if balanced.</param>
@@ -38,6 +40,12 @@ internal sealed class Layout
         }
     }
 
+    /// <summary>The shards that hold the other units. The periods are those of them all, as is being balanced.</summary>
+    public Peers Peers { get; private set; } = Peers.None;
+
+    /// <summary>With the peers' units.</summary>
+    public Census Whole => census?.Value ?? (field ??= new(Units, Rows, Longest));
+
     public int Units { get; }
 
     public int Periods { get; }
@@ -60,6 +68,14 @@ internal sealed class Layout
 
     public static Layout Complete(int units, int periods) =>
         new(units, Enumerable.Range(0, periods).Select(t => (long)t).ToArray());
+
+    /// <summary>Makes a new layout one shard of a larger one. Its census is taken when needed, unless it is known.</summary>
+    public Layout Among(Peers peers, Census? known = null)
+    {
+        Peers = peers;
+        census = peers.Exist ? new(() => known ?? Census.Of(this, peers)) : null;
+        return this;
+    }
 
     public int Start(int unit) => Balanced ? unit * Periods : rowStarts[unit];
 
@@ -88,10 +104,16 @@ internal sealed class Layout
         return scratch[..periods.Length];
     }
 
+    /// <summary>With the peers' units.</summary>
     public int[] UnitsPerPeriod()
     {
+        if (Whole.UnitsPerPeriod is { } known)
+        {
+            return known;
+        }
+
         int[] counts = new int[Periods];
-        Array.Fill(counts, Balanced ? Units : 0);
+        Array.Fill(counts, Balanced ? Whole.Units : 0);
         foreach (int period in PeriodOfRow.Span)
         {
             counts[period]++;
@@ -138,7 +160,7 @@ internal sealed class Layout
     {
         if (Balanced)
         {
-            return new(units.Length, Positions);
+            return new Layout(units.Length, Positions).Among(Peers.Of(units));
         }
 
         int[] starts = new int[units.Length + 1],
@@ -149,15 +171,23 @@ internal sealed class Layout
             starts[k + 1] = starts[k] + Length(units[k]);
         }
 
-        return Compact(starts, periods, Positions.Span).Layout;
+        return Compact(starts, periods, Positions.Span, Peers.Of(units)).Layout;
     }
 
     /// <summary>
     /// Renumbers <paramref name="periodOfRow"/> in place to skip unused periods, and says which remain.
     /// </summary>
-    public static (Layout Layout, int[] Kept) Compact(int[] starts, int[] periodOfRow, ReadOnlySpan<long> positions)
+    public static (Layout Layout, int[] Kept) Compact(
+        int[] starts,
+        int[] periodOfRow,
+        ReadOnlySpan<long> positions,
+        Peers? peers = null
+    )
     {
-        bool[] used = new bool[positions.Length];
+        Census? whole = peers is { Exist: true }
+            ? Census.Of(new(starts.Length - 1, positions.ToArray(), starts, periodOfRow), peers)
+            : null;
+        bool[] used = whole?.UnitsPerPeriod?.Select(count => count > 0).ToArray() ?? new bool[positions.Length];
         foreach (int period in periodOfRow)
         {
             used[period] = true;
@@ -172,17 +202,27 @@ internal sealed class Layout
         }
 
         int units = starts.Length - 1;
-        return (long)units * kept.Length == periodOfRow.Length
-            ? (new Layout(units, keptPositions), kept)
-            : (
-                new Layout(
+        Layout layout =
+            (long)(whole?.Units ?? units) * kept.Length == (whole?.Rows ?? periodOfRow.Length)
+                ? new(units, keptPositions)
+                : new(
                     units,
                     keptPositions,
                     starts,
                     kept.Length == used.Length ? periodOfRow : Ranks.Recode(periodOfRow, rank)
+                );
+        return (
+            whole is null
+                ? layout
+                : layout.Among(
+                    peers!,
+                    whole with
+                    {
+                        UnitsPerPeriod = Array.ConvertAll(kept, t => whole.UnitsPerPeriod![t]),
+                    }
                 ),
-                kept
-            );
+            kept
+        );
     }
 
     private static int[] AsArray(ReadOnlyMemory<int> values)

@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace PanelNative.Panels;
@@ -37,13 +39,15 @@ internal sealed record Levels(
     public string Label(int index) =>
         Type switch
         {
-            ColumnType.Text => Encoding.UTF8.GetString(
-                Text.Span[(index == 0 ? 0 : (int)Values.Span[index - 1])..(int)Values.Span[index]]
-            ),
+            ColumnType.Text => Encoding.UTF8.GetString(Bytes(index)),
             ColumnType.Date => Calendar.Format(Number(index)),
             ColumnType.Float64 => Number(index).ToString(CultureInfo.InvariantCulture),
             _ => Integer(index).ToString(CultureInfo.InvariantCulture),
         };
+
+    /// <summary>A hash of the label, the same on every machine.</summary>
+    public long Key(int index) =>
+        (long)XxHash3.HashToUInt64(Type == ColumnType.Text ? Bytes(index) : MemoryMarshal.AsBytes([Integer(index)]));
 
     /// <summary>The label as a message shows it.</summary>
     public string Show(int index) => Type == ColumnType.Text ? Phrase.Quote(Label(index)) : Label(index);
@@ -62,5 +66,9 @@ internal sealed record Levels(
         };
     }
 
-    private long Integer(int index) => Values.IsEmpty ? First + index : Values.Span[index];
+    private ReadOnlySpan<byte> Bytes(int index) =>
+        Text.Span[(index == 0 ? 0 : (int)Values.Span[index - 1])..(int)Values.Span[index]];
+
+    /// <summary>An integer, or the bits of a double.</summary>
+    public long Integer(int index) => Values.IsEmpty ? First + index : Values.Span[index];
 }

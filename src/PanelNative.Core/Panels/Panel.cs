@@ -34,6 +34,9 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
     /// <summary>Further regressors that are the same for all units, with one value for each of the layout's periods.</summary>
     public double[][] PeriodSeries { get; init; } = [];
 
+    /// <summary>Regressors that have no columns, on their way from the user's table to a fit.</summary>
+    public PeriodDummies? Dummies { get; init; }
+
     public int Regressors => Names.Length - 1;
 
     /// <summary>The period series, and then the regressors.</summary>

@@ -15,16 +15,20 @@ internal static class PanelBuilder
         bool dynamic,
         string dateOrder,
         ArraySource arrays,
-        int extraColumns
+        int extraColumns,
+        bool absorbDummies = false
     )
     {
         Validate(input);
+        PanelInput given = input;
+        var periodCodes = new Lazy<KeyCodes>(() => KeyCodes.OfPeriods(given.Time, given, dateOrder));
+        (input, PeriodDummies? dummies) = Factors.Expand(input, absorbDummies ? periodCodes : null);
         Variable[] variables =
         [
             .. input.Regressors.Append(input.Response).Select(column => Variable.Of(column, input)),
         ];
         KeyCodes units = KeyCodes.OfUnits(input.Unit, input),
-            periods = KeyCodes.OfPeriods(input.Time, input, dateOrder);
+            periods = periodCodes.Value;
         RowOrder order = RowOrder.Of(units, periods, input);
         KeyChecks.RequireSharedPeriods(periods.Levels.Count, order.Starts[^1], units.Levels.Count, input.Time.Name);
         var omissions = new Omissions { PeriodOrderGuessed = periods.OrderGuessed };
@@ -56,6 +60,7 @@ internal static class PanelBuilder
             SourceLength = input.Unit.Length,
             Scales = [.. sources.Select(source => source.Variable.Scale)],
             Dynamic = dynamic,
+            Dummies = dummies is null ? null : dummies with { Place = dummies.Place + (dynamic ? 1 : 0) },
         };
         (omissions.SimilarUnits, omissions.KeyDoubts) = (SimilarUnits.Find(shape), KeyChecks.Of(shape));
         arrays.Reserve(shape, sources.Count + extraColumns);
@@ -75,10 +80,11 @@ internal static class PanelBuilder
 
     private static void Validate(PanelInput input)
     {
-        if (input.Regressors.Length > Budget.MostRegressors)
+        string[] names = [.. input.Regressors.SelectMany(Factors.Names)];
+        if (names.Length > Budget.MostRegressors)
         {
             throw new PanelException(
-                $"There are {Phrase.Whole(input.Regressors.Length)} regressors; the limit is "
+                $"There are {Phrase.Whole(names.Length)} regressors; the limit is "
                     + $"{Phrase.Whole(Budget.MostRegressors)}."
             );
         }
@@ -97,19 +103,24 @@ internal static class PanelBuilder
             );
         }
 
+        if (input.Unit.Type == ColumnType.Dummies || input.Time.Type == ColumnType.Dummies)
+        {
+            throw new PanelException("Only a regressor can stand for dummies, not the unit or the time.");
+        }
+
         if (input.Unit.Name == input.Time.Name)
         {
             throw new PanelException($"Column {Phrase.Quote(input.Unit.Name)} cannot be both the unit and the time.");
         }
 
-        if (input.Regressors.Any(column => column.Name == input.Response.Name))
+        if (names.Contains(input.Response.Name))
         {
             throw new PanelException(
                 $"Column {Phrase.Quote(input.Response.Name)} cannot be both the response and a regressor."
             );
         }
 
-        if (input.Regressors.CountBy(column => column.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
+        if (names.CountBy(name => name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
         {
             throw new PanelException($"Regressor {Phrase.Quote(twice)} is given twice.");
         }

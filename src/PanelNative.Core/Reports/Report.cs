@@ -168,7 +168,7 @@ internal sealed record Report(int FormatVersion, string Kind)
             Fit = fit.Summary,
             Moments = TestRunner.Explain(
                 "Estimating the moments",
-                () => MomentEstimator.Estimate(fit.Analysis.Effects, fit.Analysis.Fit.Omissions)
+                () => MomentEstimator.Estimate(fit.Analysis.WithDummyColumns.Effects, fit.Analysis.Fit.Omissions)
             ),
         };
 

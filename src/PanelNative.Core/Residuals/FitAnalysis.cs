@@ -16,6 +16,7 @@ internal sealed class FitAnalysis
     private readonly PanelShape stated;
     private readonly int[]? usable;
     private readonly Series? residuals;
+    private readonly ReadOnlyMemory<long> positions;
     private readonly Lazy<GapPatterns?> patterns;
     private RowMoments? correlations,
         covariances,
@@ -32,10 +33,17 @@ internal sealed class FitAnalysis
     public FitAnalysis(Fit fit)
     {
         this.fit = fit;
-        usable = fit.Excluded.IsEmpty ? null : fit.UsableUnits();
-        residuals = usable is null ? fit.Residuals : fit.Residuals.Select(usable);
+        (residuals, usable) = fit.Usable();
         Layout layout = residuals.Layout;
-        stated = new(fit.Model, layout.Units, layout.Periods, layout.Rows, fit.Estimate.Rank, fit.TimeEffectsRemoved)
+        positions = layout.Positions;
+        stated = new(
+            fit.Model,
+            layout.Units,
+            layout.Periods,
+            layout.Rows,
+            fit.Estimate.Rank + (fit.Dummies?.Kept ?? 0),
+            fit.TimeEffectsRemoved
+        )
         {
             OwnRegressors = fit.Model.OwnRegressors(fit.Panel) is { } own
                 ? own.PeriodSeries.Length + Math.Min(own.Regressors, fit.Estimate.Rank)
@@ -48,16 +56,19 @@ internal sealed class FitAnalysis
         patterns = new(() => GapPatterns.IfCheaper(layout), LazyThreadSafetyMode.None);
     }
 
-    /// <summary>From sums alone, as merged shards have them.</summary>
+    /// <summary>From the sums of merged shards, and during a pass, one shard's <paramref name="part"/> of the fit.</summary>
     public FitAnalysis(
         PanelShape panelShape,
         PanelWarning[] warnings,
         UnitSums standardised,
         UnitSums centred,
-        NullShape shape
+        NullShape shape,
+        long[] periodPositions,
+        Fit? part
     )
     {
-        (stated, Warnings, nullShape) = (panelShape, warnings, shape);
+        (stated, Warnings, nullShape, positions, fit) = (panelShape, warnings, shape, periodPositions, part);
+        (residuals, usable) = part?.Usable() ?? default;
         correlations = RowMoments.Of(standardised, panelShape.Units);
         covariances = RowMoments.Of(centred, panelShape.Units);
         patterns = new(() => null);
@@ -96,7 +107,7 @@ internal sealed class FitAnalysis
 
     public RowMoments Ranks => ranks ??= RowMoments.Of(Residuals, RowForm.Ranked, WantsTraces);
 
-    public NullShape NullShape => nullShape ??= BuildNullShape(keepGram: false);
+    public NullShape NullShape => nullShape ??= NullShape.Of(Fit, Residuals.Layout, usable);
 
     public PairExtremes Extremes => extremes ??= PairExtremes.Of(Residuals);
 
@@ -122,7 +133,7 @@ internal sealed class FitAnalysis
     public FitAnalysis UnitRegressions => With(ModelCatalogue.Heterogeneous, "a regression for each unit");
 
     /// <summary>What <see cref="Pairs"/> would cost, in the units of <see cref="PairTiles.Cost"/>.</summary>
-    public double PairCost => Shape.Balanced ? 0 : patterns.Value?.Cost ?? PairTiles.Cost(Residuals.Layout);
+    public double PairCost => Shape.Balanced || !HasRows ? 0 : patterns.Value?.Cost ?? PairTiles.Cost(Residuals.Layout);
 
     /// <summary>The regressors that were taken out of each unit on its own, if any.</summary>
     public Panel? OwnRegressors =>
@@ -143,6 +154,9 @@ internal sealed class FitAnalysis
                 ? new(Estimator.Fit(rest, ModelCatalogue.Pooled, Fit.Omissions))
                 : this;
 
+    /// <summary>For what fits the user's regressors without time effects.</summary>
+    public FitAnalysis WithDummyColumns => field ??= fit?.Dummies is null ? this : new(fit.WithDummyColumns());
+
     /// <summary>Each unit was regressed on period means, as in CCE.</summary>
     public bool RegressedOnMeans => Fit.Panel.PeriodSeries.Length > 0 || Removed is { PeriodMeans: true };
 
@@ -158,15 +172,16 @@ internal sealed class FitAnalysis
         return (T)summary.Value;
     }
 
+    /// <summary>Gives <see cref="Shared"/> a summary that was made elsewhere.</summary>
+    public void Provide<T>(Func<T> give)
+        where T : class => shared[typeof(T)] = new(give, LazyThreadSafetyMode.None);
+
+    public bool Provides<T>() => shared.ContainsKey(typeof(T));
+
     /// <summary>A usable unit's place in the fit's panel.</summary>
     public int PanelUnit(int unit) => usable is null ? unit : usable[unit];
 
     public string Label(int unit) => Fit.Panel.Units.Label(Fit.Panel.UnitLevel(PanelUnit(unit)));
-
-    public NullShape BuildNullShape(bool keepGram) =>
-        Shape.OwnRegressors > 0 && Fit.Model.OwnRegressors(Fit.Panel) is { } own
-            ? NullShape.Of(Residuals.Layout, own.Terms, (basis, unit) => basis.Build(own, PanelUnit(unit)), keepGram)
-            : NullShape.Of(Residuals.Layout, 0, null, keepGram);
 
     /// <summary>By the cheapest method that gives the sums asked for; the others may be 0.</summary>
     public PairSums Pairs(Neighbours? neighbours, bool squares = false, bool magnitudes = false)
@@ -225,7 +240,7 @@ internal sealed class FitAnalysis
 
         return FactorNoise.Of(
             excess,
-            (residuals?.Layout ?? Layout.Complete(1, periods)).Positions.Span[first..],
+            positions.Span[first..],
             FactorNoise.CellVariance(Shape.Units, sums.FourthPowers, periods, Shape.MeanLength)
         );
     }

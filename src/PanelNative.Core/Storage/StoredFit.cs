@@ -27,7 +27,8 @@ internal sealed record StoredFit(
     bool TimeEffectsRemoved,
     Dictionary<string, long[]> Arrays,
     bool TimeEffectsStated = false,
-    double Freedom = 0
+    double Freedom = 0,
+    DummyTerms? Dummies = null
 )
 {
     public static long Save(Fit fit, ArchiveWriter writer)
@@ -66,7 +67,8 @@ internal sealed record StoredFit(
             fit.TimeEffectsRemoved,
             writer.Arrays,
             fit.TimeEffectsStated,
-            fit.Estimate.Freedom
+            fit.Estimate.Freedom,
+            fit.Dummies
         );
         return writer.Finish(
             ArchiveKind.Fit,
@@ -166,6 +168,7 @@ internal sealed record StoredFit(
         {
             TimeEffectsStated = stored.TimeEffectsStated,
             Data = panel,
+            Dummies = stored.Dummies,
             KnownSums =
                 Read<double>("standardised_sums") is var sums
                 && (sums.IsEmpty || sums.Length == UnitSums.PackedLength(layout.Periods))
@@ -204,7 +207,7 @@ internal sealed record StoredFit(
     /// <summary>Each name is stored a few times over, and warnings quote only a few short ones, so this is a bound.</summary>
     private static long MetadataRoom(Panel shape)
     {
-        string[] names = [.. shape.Names, shape.Units.Name, shape.Periods.Name];
+        string[] names = [.. shape.Names, .. shape.Dummies?.Names ?? [], shape.Units.Name, shape.Periods.Name];
         return (16 << 10)
             + (1024L * names.Length)
             + (6L * JsonSerializer.SerializeToUtf8Bytes(names, StorageJson.Default.StringArray).Length);
@@ -214,6 +217,8 @@ internal sealed record StoredFit(
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     RespectNullableAnnotations = true,
+    NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+    IgnoreReadOnlyProperties = true,
     RespectRequiredConstructorParameters = true
 )]
 [JsonSerializable(typeof(StoredFit))]

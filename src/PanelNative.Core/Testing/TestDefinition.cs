@@ -22,6 +22,9 @@ internal enum Needs
 
     /// <summary>It fits a model of its own, though the rest of its family reads the residuals.</summary>
     Data = 8,
+
+    /// <summary>It fits the regressors without time effects, so period dummies must be among them.</summary>
+    DummyColumns = 16,
 }
 
 /// <summary>The departures from independent, identically distributed errors that move a test's size.</summary>

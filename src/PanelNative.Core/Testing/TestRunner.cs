@@ -23,7 +23,9 @@ internal static class TestRunner
             () =>
                 Evaluate(
                     test,
-                    test.Needs.HasFlag(Needs.UnitRegressions) ? analysis.UnitRegressions : analysis,
+                    test.Needs.HasFlag(Needs.UnitRegressions) ? analysis.WithDummyColumns.UnitRegressions
+                        : test.Needs.HasFlag(Needs.DummyColumns) ? analysis.WithDummyColumns
+                        : analysis,
                     options.For(test)
                 )
         );

@@ -101,7 +101,10 @@ enum {
     PN_DATE = 3,     /* double, days since 1970-01-01; NaN is missing */
     PN_TEXT = 4,     /* int32_t indices into `labels`; a negative one is missing */
     PN_CATEGORY = 5, /* the same; periods of no known form follow the order of `labels` */
-    PN_ORDERED = 6   /* the same; periods always follow the order of `labels` */
+    PN_ORDERED = 6,  /* the same; periods always follow the order of `labels` */
+    /* The same, as a regressor: a dummy for each label but the first, which names it. Dummies for the
+     * periods are fitted as time effects where the model allows, and take no memory. */
+    PN_DUMMIES = 7
 };
 
 typedef struct pn_column {
@@ -135,7 +138,7 @@ typedef struct pn_matrix {
     const char *const *period_labels; /* optional */
 } pn_matrix;
 
-/* What pn_fit, pn_fit_matrix or the second pass over shards wrote. */
+/* What pn_fit, pn_fit_matrix or pn_shard_finish wrote. */
 typedef struct pn_fitted {
     int64_t size;
     const void *bytes;
@@ -249,17 +252,23 @@ PN_API pn_status pn_format(pn_context *context, const char *report, const pn_opt
 
 /* ---- Shards ------------------------------------------------------------------------------ */
 
-/* For a balanced panel spread over machines, with each unit's rows in one shard:
+/* For a panel spread over machines, with each unit's rows in one shard:
  *   1. summarise each shard with `slopes` NULL, and merge the summaries;
- *   2. summarise each shard again with that merged summary as `slopes`, and merge those.
- * The result is a fit for pn_describe, pn_test and pn_diagnose. Its size depends on the periods,
- * not on the units. Settings are as for pn_fit; the model is within, pooled or heterogeneous. */
+ *   2. summarise each shard again with the merged summary as `slopes`, and merge those;
+ *   3. repeat 2 until pn_shard_finish writes a fit.
+ * That fit serves pn_describe, pn_test, pn_diagnose and pn_estimates. Its size depends on the periods,
+ * not on the units. For a balanced panel without time effects, the merged second pass is a fit too,
+ * with the published tests alone. Settings are as for pn_fit; the model is within, twoways, pooled,
+ * time or heterogeneous. */
 PN_API pn_status pn_shard_summarise(pn_context *context, const pn_data *data,
     const pn_options *options, const pn_fitted *slopes, pn_buffer *summary);
 
 /* Associative and commutative, up to rounding. `merged` must not be one of the inputs. */
 PN_API pn_status pn_shard_merge(pn_context *context, const pn_fitted *first,
     const pn_fitted *second, pn_buffer *merged);
+
+/* Writes the fit from a pass's merged summary, or sets the length to 0 if another pass is needed. */
+PN_API pn_status pn_shard_finish(pn_context *context, const pn_fitted *merged, pn_buffer *fit);
 
 /* ---- Simulation -------------------------------------------------------------------------- */
 

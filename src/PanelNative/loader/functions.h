@@ -28,6 +28,7 @@
     X(pn_shard_summarise, (pn_context * c, const pn_data *d, const pn_options *o, const pn_fitted *s, pn_buffer *b),  \
         (c, d, o, s, b))                                                                                              \
     X(pn_shard_merge, (pn_context * c, const pn_fitted *f, const pn_fitted *s, pn_buffer *b), (c, f, s, b))           \
+    X(pn_shard_finish, (pn_context * c, const pn_fitted *m, pn_buffer *b), (c, m, b))                                 \
     X(pn_simulate, (pn_context * c, const pn_options *o, const pn_fitted *f, int64_t s, int64_t n, pn_buffer *b),     \
         (c, o, f, s, n, b))                                                                                           \
     X(pn_simulate_summary,                                                                                            \

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-FLOAT64, INT64, INT32, DATE, TEXT, CATEGORY, ORDERED = range(7)
+FLOAT64, INT64, INT32, DATE, TEXT, CATEGORY, ORDERED, DUMMIES = range(8)
 ERROR_MEMORY, ERROR_LOAD = 6, 8
 
 Callback = CFUNCTYPE(c_int32, c_void_p)
@@ -101,6 +101,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "pn_format": [c_char_p, _OPTIONS, _BUFFER],
     "pn_shard_summarise": [_DATA, _OPTIONS, _FIT, _BUFFER],
     "pn_shard_merge": [_FIT, _FIT, _BUFFER],
+    "pn_shard_finish": [_FIT, _BUFFER],
     "pn_simulate": [_OPTIONS, _FIT, c_int64, c_int64, _BUFFER],
     "pn_simulate_summary": [_OPTIONS, _FIT, c_void_p, c_int64, _BUFFER],
     "pn_simulate_panel": [_OPTIONS, c_int64, _BUFFER, _BUFFER],

@@ -46,22 +46,26 @@ def summarise(
     names = [unit, time, y, *x]
 
     # The empty frame shows a wrong column or model before any work is sent out.
-    _summarise(frame._meta, _Job(names, settings), None)
+    job = _Job(names, settings)
+    _summarise(_table(frame._meta, job), job, None)
     together = frame.index.name == unit and unit not in frame.columns and frame.known_divisions
     if any(name not in frame.columns for name in names):
         frame = frame.reset_index()
     frame = frame[list(dict.fromkeys(names))]
-    shards = (frame if together else frame.shuffle(on=unit, ignore_index=True)).to_delayed()
+    partitions = (frame if together else frame.shuffle(on=unit, ignore_index=True)).to_delayed()
 
-    job, slopes = _Job(names, settings), None
-    for _ in range(2):
-        level = [dask.delayed(_summarise)(shard, job, slopes) for shard in shards]
+    # The workers keep their columns from pass to pass; Dask makes them again if one dies.
+    merged = None
+    shards = dask.persist(*(dask.delayed(_table)(partition, job) for partition in partitions))
+    while True:
+        known = dask.delayed(merged, traverse=False)
+        level = [dask.delayed(_summarise)(shard, job, known) for shard in shards]
         while len(level) > 1:
             level = [dask.delayed(_merge)(*level[k : k + MERGED_AT_ONCE]) for k in range(0, len(level), MERGED_AT_ONCE)]
-        slopes = level[0]
-    block: Bytes = level[0].compute()
-    _native.call("pn_describe", _native.fitted(block))
-    return block
+        merged = level[0].compute()
+        block = _native.call("pn_shard_finish", _native.fitted(merged))[0]
+        if block.size:
+            return block
 
 
 def draw_ranges(client: Any, function: Any, job: Any, draws: int) -> list[Any]:
@@ -83,11 +87,16 @@ class _Job:
         self.names, self.settings = names, settings
 
 
-def _summarise(shard: Any, job: _Job, slopes: Bytes | None) -> Bytes:
-    source = Source(shard)
+def _table(partition: Any, job: _Job) -> LongTable:
+    source = Source(partition)
     unit, time, response, *regressors = (source.column(name) for name in job.names)
-    table = LongTable(unit, time, response, regressors)
-    merged = None if slopes is None else _native.fitted(slopes)
+    return LongTable(unit, time, response, regressors)
+
+
+def _summarise(shard: LongTable, job: _Job, known: Bytes | None) -> Bytes:
+    # A table keeps alive whatever it has packed, so each pass packs a copy.
+    table = LongTable(shard.unit, shard.time, shard.response, shard.regressors)
+    merged = None if known is None else _native.fitted(known)
     return _native.call("pn_shard_summarise", table.pack(), _native.options(job.settings), merged)[0]
 
 

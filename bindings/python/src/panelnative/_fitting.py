@@ -101,7 +101,7 @@ def fit_in_scope(
         key_columns = source.keys(unit, time)
         if formula is None:
             response = source.column(y)
-            columns = [column for name in regressors for column in _formula.dummies(source.column(name))]
+            columns = [_formula.dummies(source.column(name)) for name in regressors]
         else:
             shifts = Shifts(*key_columns, lines, settings["dates"])
             response, columns, settings["intercept"] = _formula.evaluate(formula, source, scope, shifts)

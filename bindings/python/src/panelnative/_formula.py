@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _abi
-from ._columns import Column, is_factor, is_pandas, to_column, to_floats
+from ._columns import Column, is_factor, is_pandas, to_floats
 from ._errors import PanelError
 from ._formula_functions import Numbers, Shifts, arithmetic, is_missing, require_few_levels
-from ._formula_text import compared, computes_with, for_patsy, names_in, plain_terms, require_safe
+from ._formula_text import compared, computes_with, for_patsy, plain_terms, require_safe
 from ._source import Source
 
 Terms = tuple[Column, list[Column], bool]
@@ -30,16 +32,22 @@ def evaluate(formula: str, source: Source, scope: Mapping[str, Any] | None, shif
     return _with_patsy(for_patsy(formula, source.names), source, scope, shifts)
 
 
-def dummies(column: Column) -> list[Column]:
+def dummies(column: Column) -> Column:
     """A column of words as one dummy for each but the first, named as in a formula. Any other stays as it is."""
     if not is_factor(column):
-        return [column]
-    used = [code for code in np.unique(column.values) if code >= 0]
+        return column
+    used = _used(column)
     require_few_levels(column.name, len(used))
     order = sorted(used, key=column.labels.__getitem__) if column.type == _abi.TEXT else used
-    missing = np.where(column.values < 0, np.nan, 0)
-    names = {code: f"{column.name}[T.{column.labels[code]}]" for code in order[1:] or order}
-    return [Column(name, _abi.FLOAT64, (column.values == code) + missing) for code, name in names.items()]
+    marked = order[1:] or order
+    dummy_of = np.append(np.zeros(len(column.labels)), -1).astype(np.int32)
+    dummy_of[marked] = np.arange(1, len(marked) + 1)
+    names = [f"{column.name}[T.{column.labels[code]}]" for code in marked]
+    return Column(column.name, _abi.DUMMIES, dummy_of[column.values], ["", *names])
+
+
+def _used(column: Column) -> list[int]:
+    return list(np.flatnonzero(np.bincount(column.values + 1)[1:]))
 
 
 class _Variables:
@@ -79,7 +87,8 @@ class _Variables:
                 self.booleans.append(name)
                 return patsy.builtins.C(np.where(np.isnan(values), np.array(None), values == 1), levels=[False, True])
             if column.levels is not None and not computes_with(self._formula, word):
-                levels = [level for level in column.levels if level in set(np.unique(values))]
+                present = set(np.unique(values))
+                levels = [level for level in column.levels if level in present]
                 require_few_levels(name, len(levels))
                 return patsy.builtins.C(values, levels=levels)
             return values.view(Numbers)
@@ -90,7 +99,7 @@ class _Variables:
             if not re.search(rf"{word}\s*(==|!=)", self._formula) and (in_dummies or is_factor(column)):
                 require_few_levels(name, len(column.labels))
             return labels
-        used = [column.labels[code] for code in np.unique(column.values) if code >= 0]
+        used = [column.labels[code] for code in _used(column)]
         require_few_levels(name, len(used))
         return patsy.builtins.C(labels, levels=used)
 
@@ -98,43 +107,33 @@ class _Variables:
 def _with_patsy(formula: str, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts) -> Terms:
     import patsy
 
-    missing: list[NDArray[np.bool_]] = []
+    from . import _design
 
-    class KeepRows(patsy.NAAction):  # type: ignore[misc]
-        """The library leaves out incomplete rows, and accounts for them."""
+    def check_levels(values: Any, count: int) -> None:
+        require_few_levels(next((name for name, made in variables.made.items() if made is values), "C()"), count)
 
-        def handle_NA(self, values: list[Any], is_NAs: list[Any], origins: Any) -> list[Any]:
-            categorical = [value.dtype.kind == "i" for value in values]
-            missing.extend(mask for mask, chosen in zip(is_NAs, categorical) if chosen)
-            return [np.maximum(value, 0) if chosen else value for value, chosen in zip(values, categorical)]
-
-    def checked_factor(values: Any, *arguments: Any, **options: Any) -> Any:
-        if isinstance(values, np.ndarray) and values.dtype.kind == "f":
-            name = next((name for name in names_in(formula) if variables.made.get(name) is values), "C()")
-            require_few_levels(name, len(np.unique(values[~np.isnan(values)])))
-        return patsy.builtins.C(values, *arguments, **options)
-
+    rows = _design.KeepRows()
     variables = _Variables(source, formula, scope or {})
-    functions = {**arithmetic(), **shifts.functions(), "C": checked_factor}
+    functions = {**arithmetic(), **shifts.functions()}
     # A lag or diff that the caller imported, as from NumPy, would not know the units.
     own = {name: function for name, function in shifts.functions().items() if re.search(rf"\b{name}\s*\(", formula)}
     environment = patsy.EvalEnvironment([own, scope or {}, functions])
     try:
-        description = patsy.ModelDesc.from_formula(formula)
+        description = _design.describe(formula, check_levels)
         codes = [factor.code for term in description.lhs_termlist + description.rhs_termlist for factor in term.factors]
         for code in codes if scope is None else []:
             if code.isidentifier() and code not in source.names:
                 raise source.unknown(code)
             require_safe(code, source.names)
         with np.errstate(all="ignore"):
-            designs = patsy.incr_dbuilders(description, lambda: iter([variables]), environment, KeepRows())
+            designs = patsy.incr_dbuilders(description, lambda: iter([variables]), environment, rows)
             if variables.faulty:
                 return variables.faulty[0], [], True
             require_few_levels(formula, len(designs[1].column_names))
-            left, right = patsy.build_design_matrices(designs, variables, KeepRows())
+            left, right = (_design.columns(design, variables, rows) for design in designs)
             evaluator = environment.with_outer_namespace({**vars(patsy.builtins), "Q": variables.__getitem__})
             for side in (side for code in codes for side in compared(code)):
-                missing.append(np.broadcast_to(is_missing(evaluator.eval(side, inner_namespace=variables)), len(left)))
+                rows.missing.append(is_missing(evaluator.eval(side, inner_namespace=variables)))
     except (patsy.PatsyError, SyntaxError) as error:
         if isinstance(error.__cause__, PanelError):
             raise error.__cause__ from None
@@ -144,18 +143,20 @@ def _with_patsy(formula: str, source: Source, scope: Mapping[str, Any] | None, s
         if unknown:
             raise source.unknown(unknown[1]) from None
         raise PanelError(f"The formula {formula!r} cannot be used: {getattr(error, 'message', error)}.") from error
-    if left.shape[1] != 1:
+    if len(left) != 1 or left[0].type == _abi.DUMMIES:
         raise PanelError(f"The response in {formula!r} must be one numeric column.")
-    design, response = np.array(right, order="F"), np.array(left)[:, 0]
-    if missing:
-        (design if design.shape[1] > 1 else response)[np.any(missing, axis=0)] = np.nan
-    intercept = patsy.INTERCEPT in right.design_info.terms
-    columns = [
-        to_column(_plain_name(name, variables.booleans), design[:, k])
-        for k, name in enumerate(right.design_info.column_names)
-        if k or not intercept
+    if rows.missing:
+        missing = functools.reduce(np.logical_or, rows.missing)
+        left, right = (left, _blanked(right, missing)) if right else (_blanked(left, missing), right)
+    regressors = [replace(column, name=_plain_name(column.name, variables.booleans)) for column in right]
+    return left[0], regressors, patsy.INTERCEPT in designs[1].terms
+
+
+def _blanked(columns: list[Column], missing: NDArray[np.bool_]) -> list[Column]:
+    return [
+        replace(column, values=np.where(missing, -1 if column.type == _abi.DUMMIES else np.nan, column.values))
+        for column in columns
     ]
-    return to_column(left.design_info.column_names[0], response), columns, intercept
 
 
 def _plain_name(name: str, booleans: list[str]) -> str:

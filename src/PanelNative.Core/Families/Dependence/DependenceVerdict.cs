@@ -142,28 +142,20 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
     {
         if (questions.Contains(Combined.FewPairs))
         {
-            FilteredResiduals rows = FilteredResiduals.Of(analysis);
             double pairLevel = combined.LevelOf(combined.Find(Combined.FewPairs)!, level);
-            Pair[] strong =
+            NamedPair[] strong =
             [
                 .. FilteredMax
                     .Of(analysis)
                     .Leaders.Where((leader, k) => k == 0 || leader.PValue < pairLevel)
                     .Select(leader => leader.Pair),
             ];
-            if (questions.Length == 1 || (strong.Length < PairExtremes.Kept && !RejectsWithout(combined, rows, strong)))
+            if (
+                questions.Length == 1
+                || (strong.Length < PairExtremes.Kept && !RejectsWithout(combined, strong.Length))
+            )
             {
-                return (
-                    Combined.FewPairs,
-                    [
-                        .. strong.Select(pair => new NamedPair(
-                            analysis.Label(rows.Source(pair.First)),
-                            analysis.Label(rows.Source(pair.Second)),
-                            pair.Rho,
-                            pair.Overlap
-                        )),
-                    ]
-                );
+                return (Combined.FewPairs, strong);
             }
         }
 
@@ -180,27 +172,13 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
         return (common ? Combined.CommonShock : Combined.ManyCorrelations, null);
     }
 
-    private bool RejectsWithout(Combined combined, FilteredResiduals rows, Pair[] pairs)
+    private bool RejectsWithout(Combined combined, int pairs)
     {
-        int[] others = [.. rows.Units.Except(pairs.Select(pair => pair.First))];
-        try
-        {
-            return others.Length >= 3
-                && combined
-                    .Parts.Where(part => part.Sum is not null)
-                    .Any(part =>
-                        Numerics.Tails.Normal(
-                            (
-                                part.Question == Combined.CommonShock
-                                    ? new FilteredCd(rows, others).Sum
-                                    : new FarLm(rows, others).Sum
-                            ).Statistic
-                        ) < combined.LevelOf(part, level)
-                    );
-        }
-        catch (NotApplicableException)
-        {
-            return false;
-        }
+        Remainder rest = Remainder.Of(analysis, pairs);
+        bool Rejects(string question, double? statistic) =>
+            combined.Find(question) is { } part
+            && statistic is { } z
+            && Numerics.Tails.Normal(z) < combined.LevelOf(part, level);
+        return Rejects(Combined.CommonShock, rest.Common) || Rejects(Combined.ManyCorrelations, rest.Many);
     }
 }

@@ -5,12 +5,16 @@ namespace PanelNative.Families;
 /// <summary>Advice that can be followed on the panel at hand.</summary>
 internal static class Remedies
 {
+    private const string Allowed = "Use combined, which allows for it.";
+
     /// <summary>For errors that are not independent and equally variable over time, and for time effects.</summary>
     public static string ForDependence(FitAnalysis analysis)
     {
         if (!analysis.HasRows)
         {
-            return "Gather a sample of the units on one machine, and use combined on that.";
+            return analysis.Provides<FarLm>() && Applies(analysis)
+                ? Allowed
+                : "Gather a sample of the units on one machine, and use combined on that.";
         }
 
         // Running a large panel's test only to word the advice would double the call's time.
@@ -18,7 +22,7 @@ internal static class Remedies
             (analysis.Shape.TimeEffectsRemoved ? FarLm.FewestPeriods : SerialFilter.FewestRows)
             + (analysis.OwnRegressors?.Terms ?? 0);
         return (analysis.Shape.Units >= 8 && analysis.Shape.MeanLength >= (2 * needed) + 2) || Applies(analysis)
-            ? "Use combined, which allows for it."
+            ? Allowed
             : "No test here allows for that in a panel so short or small; it needs more periods or units.";
     }
 

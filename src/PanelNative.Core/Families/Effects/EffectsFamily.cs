@@ -34,7 +34,12 @@ internal sealed class EffectsFamily : Family
                 ]
         ).Select(test =>
             test.Hypothesis == NoEffect.Individual
-                ? test
+                ? Usual.Contains(test.Id) || WuLi.All.Contains(test)
+                    ? test
+                    : test with
+                    {
+                        Needs = test.Needs | Needs.DummyColumns,
+                    }
                 : test with
                 {
                     Run = (analysis, options) => test.Run(analysis.WithoutPeriodDummies, options),

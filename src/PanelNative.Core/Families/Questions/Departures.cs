@@ -74,7 +74,7 @@ internal static class Departures
                 Weakness.DependentScores,
                 "dependent_scores",
                 () =>
-                    Estimation.Of(Sample()).Dependence is { PValue: < Level, Excess: > 0 }
+                    FitEstimation.Of(Sample()).Dependence is { PValue: < Level, Excess: > 0 }
                         ? "The units' scores (regressor times error) move together, which this test does not allow for."
                         : null
             ),

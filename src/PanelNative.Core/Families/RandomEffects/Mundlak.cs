@@ -57,7 +57,7 @@ internal static class Mundlak
         }
 
         Covariance covariance = Covariances.All[method](
-            new(fit, fit.Solution.Slopes),
+            new Sandwich(fit, fit.Solution.Slopes).Influence,
             ModelCatalogue.Random,
             new(SmallSample: false)
         );

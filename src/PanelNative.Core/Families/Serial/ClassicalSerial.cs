@@ -20,7 +20,7 @@ internal static class ClassicalSerial
             Assumptions =
                 "Independent errors of equal variance; no time effects, and individual effects small at most.",
             Distribution = TestDefinition.ChiSquared,
-            Needs = Needs.Data,
+            Needs = Needs.Data | Needs.DummyColumns,
             FewestPeriods = 3,
             Weakness =
                 Weakness.Dependence | Weakness.Heteroskedasticity | Weakness.Volatility | Weakness.LaggedResponse,

@@ -31,7 +31,6 @@ internal sealed class UnitRootFamily : Family
         double length = analysis.Shape.MeanLength;
         if (
             !findings.Asked
-            || !analysis.HasRows
             || length < FewestPeriods
             || analysis.Checks.Autocorrelation is not (> 0.5 and var root)
             || root < 1 - (15 / length)

@@ -8,4 +8,6 @@ internal sealed class TimeModel : CommonSlopesModel
     public override Effect Effects => Effect.Time;
 
     public override bool FitsEffectsAlone => true;
+
+    public override bool CanBeSharded => true;
 }

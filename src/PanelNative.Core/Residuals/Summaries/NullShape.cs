@@ -13,6 +13,12 @@ namespace PanelNative.Residuals;
 /// <param name="Slopes">The part due to each unit's own regressors, if it has a regression of its own.</param>
 internal sealed record NullShape(double[] Weights, RowProducts Means, RowProducts? Slopes)
 {
+    /// <summary>Of a fit's usable <paramref name="units"/>, which have this layout; null is all of them.</summary>
+    public static NullShape Of(Fit fit, Layout layout, int[]? units, bool keepGram = false) =>
+        fit.Model.OwnRegressors(fit.Panel) is { } own && own.PeriodSeries.Length + fit.Estimate.Rank > 0
+            ? Of(layout, own.Terms, (basis, unit) => basis.Build(own, units?[unit] ?? unit), keepGram)
+            : Of(layout, 0, null, keepGram);
+
     /// <summary><paramref name="buildBasis"/> is null unless each unit has its own regression.</summary>
     public static NullShape Of(Layout layout, int regressors, Action<UnitBasis, int>? buildBasis, bool keepGram = false)
     {
@@ -20,7 +26,8 @@ internal sealed record NullShape(double[] Weights, RowProducts Means, RowProduct
 
         // With few units for its length, own regressions cannot move a test, and T × T may be large.
         keepGram |= RowProducts.IsCheap(periods) || (buildBasis is not null && (long)units * regressors > periods / 4);
-        int distinct = layout.Balanced && buildBasis is null ? 1 : units;
+        bool alike = layout.Balanced && buildBasis is null;
+        int distinct = alike ? 1 : units;
         return Work.Reduce(
             distinct,
             RowProducts.Parts(distinct, periods, keepGram),
@@ -29,7 +36,7 @@ internal sealed record NullShape(double[] Weights, RowProducts Means, RowProduct
                 double[] weights = new double[periods],
                     scratch = new double[layout.Longest];
                 var basis = new UnitBasis(buildBasis is null ? 0 : regressors, layout.Longest);
-                var means = new RowProducts.Builder(periods, end - first, distinct > 1 && RowProducts.IsCheap(periods));
+                var means = new RowProducts.Builder(periods, end - first, !alike && RowProducts.IsCheap(periods));
                 RowProducts.Builder? slopes = buildBasis is null
                     ? null
                     : new(periods, (end - first) * regressors, keepGram);

@@ -40,6 +40,9 @@ internal sealed record RowProducts(double[] Diagonal, double[] Lags, Matrix? Gra
                     .Select(lag => Enumerable.Range(lag, gram.Rows - lag).Sum(t => gram[t, t - lag])),
             ];
 
+    /// <summary>Its figures, where they lie.</summary>
+    public Memory<double>[] Figures() => [Diagonal, Lags, Gram?.Storage ?? default];
+
     public RowProducts Add(RowProducts other) =>
         new(Vectors.Add(Diagonal, other.Diagonal), Vectors.Add(Lags, other.Lags), Gram?.Add(other.Gram!));
 

@@ -26,7 +26,14 @@ internal sealed class Combined
     private Combined(FitAnalysis analysis)
     {
         this.analysis = analysis;
-        Ask(CommonShock, () => Normal(FilteredCd.Definition, CommonWeight, FilteredCd.Of(analysis).Sum));
+        Ask(
+            CommonShock,
+            () =>
+                Normal(FilteredCd.Definition, CommonWeight, FilteredCd.Of(analysis).Sum) with
+                {
+                    Filtering = FilteredCd.Of(analysis).Filtering,
+                }
+        );
         Ask(
             ManyCorrelations,
             () =>
@@ -35,6 +42,7 @@ internal sealed class Combined
                     : Normal(FarLm.Definition, ManyWeight, FarLm.Of(analysis).Sum) with
                     {
                         Doubts = FarLm.Of(analysis).Doubts,
+                        Filtering = FarLm.Of(analysis).Filtering,
                     }
         );
         Ask(
@@ -43,6 +51,7 @@ internal sealed class Combined
                 new(FilteredMax.Definition.Id, PairsWeight, FilteredMax.Of(analysis).Leaders[0].PValue, null)
                 {
                     Doubts = Find(ManyCorrelations)?.Doubts ?? [],
+                    Filtering = FilteredMax.Of(analysis).Filtering,
                 }
         );
         if (parts.Count == 0)
@@ -82,9 +91,7 @@ internal sealed class Combined
             Details = parts.ToDictionary(part => $"p_{part.Id}", part => part.PValue),
             Warnings =
             [
-                .. analysis.HasRows && parts.Any(part => part.Id is not ("pet" or "schott"))
-                    ? FilteredResiduals.Of(analysis).LeftOut
-                    : [],
+                .. parts.Find(part => part.Filtering is not null)?.Filtering!.Warnings ?? [],
                 .. PValue < 0.2 ? parts.MinBy(Adjusted)!.Doubts : [],
             ],
         };
@@ -155,5 +162,8 @@ internal sealed class Combined
         public string Question { get; init; } = "";
 
         public PanelWarning[] Doubts { get; init; } = [];
+
+        /// <summary>Null for a published test.</summary>
+        public Filtering? Filtering { get; init; }
     }
 }

@@ -21,7 +21,7 @@ internal sealed class Contrasts(Layout layout, double[] values)
     /// <summary>
     /// Overwrites the centred rows. <paramref name="loadings"/> gives, from the units' variances, the directions across
     /// units in which something was removed; time effects have loadings of 1. Returns the pivots, whose rows
-    /// stay as they were.
+    /// stay as they were; −1 stands for one in another shard.
     /// </summary>
     public int[] Form(Func<double[], IEnumerable<double[]>> loadings)
     {
@@ -41,7 +41,7 @@ internal sealed class Contrasts(Layout layout, double[] values)
 
         for (int k = 0; k < directions.Length; k++)
         {
-            if (Vectors.SumOfSquares(directions[k]) > 1e-12 * sizes[k])
+            if (k == 0 || Vectors.SumOfSquares(directions[k]) > 1e-12 * sizes[k])
             {
                 Reflect(directions[k], directions[(k + 1)..]);
             }
@@ -80,7 +80,7 @@ internal sealed class Contrasts(Layout layout, double[] values)
             }
 
             (effects, totals) = SumByPeriod(precisions, precisions);
-            total = Math.Max(totals.Max(), precisions.Max());
+            total = totals.Max();
             effects = [.. effects.Zip(totals, (sum, weight) => weight > 0 ? sum / weight : 0)];
             moved = effects.Zip(totals, (effect, weight) => effect * effect * weight).Average();
         }
@@ -109,6 +109,17 @@ internal sealed class Contrasts(Layout layout, double[] values)
         }
 
         ref double Cell(int t) => ref layout.Slice(values, pivotOf[t])[layout.PeriodsOf(pivotOf[t]).BinarySearch(t)];
+        var leaders = layout.Peers.Largest(
+            "pivots",
+            pivotOf,
+            t => [direction[pivotOf[t]], Cell(t) * scales[pivotOf[t]]]
+        );
+        if (leaders.MaxBy(leader => Math.Abs(leader?.Figures[0] ?? 0)) is not { Key: var key })
+        {
+            return;
+        }
+
+        pivotOf = [.. pivotOf.Select((unit, t) => unit >= 0 && layout.Peers.Key(unit) == leaders[t]?.Key ? unit : -1)];
         static double Shift(double product, double squares, double weight, double value) =>
             (product + (Math.CopySign(Math.Sqrt(squares), weight) * value))
             / (squares + (Math.Sqrt(squares) * Math.Abs(weight)));
@@ -119,11 +130,12 @@ internal sealed class Contrasts(Layout layout, double[] values)
         );
         double[] shifts =
         [
-            .. pivotOf.Select(
-                (unit, t) => unit < 0 ? 0 : Shift(products[t], norms[t], direction[unit], Cell(t) * scales[unit])
+            .. leaders.Select(
+                (leader, t) =>
+                    leader?.Figures is [var weight, var value] ? Shift(products[t], norms[t], weight, value) : 0
             ),
         ];
-        int pivot = pivotOf.MaxBy(unit => unit < 0 ? 0 : Math.Abs(direction[unit]));
+        int pivot = pivotOf.FirstOrDefault(unit => unit >= 0 && layout.Peers.Key(unit) == key, -1);
         Update(shifts, null, unit => unit == pivot || scales[unit] == 0 ? 0 : direction[unit] / scales[unit]);
         for (int t = 0; t < pivotOf.Length; t++)
         {
@@ -138,6 +150,7 @@ internal sealed class Contrasts(Layout layout, double[] values)
             Vectors.Centre(layout.Slice(values, unit), layout.Slice(values, unit));
         }
 
+        // Only CCE has later directions, and it is never sharded.
         foreach (double[] other in later)
         {
             Vectors.AddScaled(
@@ -148,12 +161,17 @@ internal sealed class Contrasts(Layout layout, double[] values)
             other[pivot] = 0;
         }
 
-        scales[pivot] = 0;
+        if (pivot >= 0)
+        {
+            scales[pivot] = 0;
+        }
+
         pivots.Add(pivot);
     }
 
-    private (double[] Values, double[] Weights) SumByPeriod(double[] valueFactors, double[] weights) =>
-        Work.Reduce(
+    private (double[] Values, double[] Weights) SumByPeriod(double[] valueFactors, double[] weights)
+    {
+        (double[] Values, double[] Weights) all = Work.Reduce(
             layout.Units,
             Work.Parts(layout.Units, layout.Rows),
             (first, end) =>
@@ -171,6 +189,9 @@ internal sealed class Contrasts(Layout layout, double[] values)
             },
             (a, b) => (Vectors.Add(a.sums, b.sums), Vectors.Add(a.totals, b.totals))
         );
+        layout.Peers.Total("weighted means", all.Values, all.Weights);
+        return all;
+    }
 
     /// <summary>Subtracts each unit's share of a value for each period, and centres its row again.</summary>
     private void Update(double[] byPeriod, Action<int, Span<double>>? inspect, Func<int, double> share) =>

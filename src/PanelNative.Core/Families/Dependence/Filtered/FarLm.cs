@@ -1,5 +1,6 @@
-using System.Diagnostics.CodeAnalysis;
+using System.Text.Json.Serialization;
 using PanelNative.Numerics;
+using PanelNative.Panels;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -10,7 +11,12 @@ namespace PanelNative.Families;
 /// sums wᵢⱼ = vᵢ·vⱼ over pairs, with v what <see cref="FarProjection"/> leaves of uu', whose mean is then zero
 /// without dependence.
 /// </summary>
-internal sealed class FarLm
+/// <param name="Filtering">Of the rows.</param>
+/// <param name="Sum">Σw.</param>
+/// <param name="Band">Products this many periods apart, or fewer, are not used.</param>
+/// <param name="Allowance">The standard deviations taken off the statistic for what may leak past the band.</param>
+/// <param name="InDoubt">A volatile scale could explain the statistic.</param>
+internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, double Allowance, bool InDoubt)
 {
     /// <summary>The fewest filtered periods that leave the projection two dimensions.</summary>
     public const int FewestPeriods = 5;
@@ -37,25 +43,30 @@ internal sealed class FarLm
     /// <summary>Weights fitted to the rows lower the statistic by this over n for each contrast (studies/constants.py, "contrasts").</summary>
     private const double AbsorbedByContrast = 0.7;
 
-    private readonly FilteredResiduals rows;
-
-    public FarLm(FilteredResiduals rows, int[] units)
+    /// <summary>Over some of this shard's <paramref name="units"/>, which with the peers' make <paramref name="count"/>.</summary>
+    public static FarLm Of(FilteredResiduals rows, int[] units, int count, Peers peers)
     {
-        this.rows = rows;
-
-        if (rows.Layout.Longest < FewestPeriods)
+        int longest = rows.Layout.Whole.Longest;
+        if (longest < FewestPeriods)
         {
             throw new NotApplicableException(
-                $"needs units with at least {FewestPeriods} periods{(rows.Root == 0 ? "" : " that follow another, since it filters out serial correlation")}, and the longest has {rows.Layout.Longest}"
+                $"needs units with at least {FewestPeriods} periods{(rows.Root == 0 ? "" : " that follow another, since it filters out serial correlation")}, and the longest has {longest}"
             );
         }
 
         // With shared volatility the band widens until little leaks past it, or it would leave too few products.
-        int widest = (Math.Min(rows.Layout.Longest, rows.Layout.Periods / Windows) - FewestPeriods) / 2;
-        Band = rows.VolatilityBias is null || rows.Root == 0 ? 0 : Math.Min(widest, 1);
-        for (Evaluate(units); Allowance > ToleratedAllowance && Band < widest; Evaluate(units))
+        int widest = (Math.Min(longest, rows.Layout.Periods / Windows(rows)) - FewestPeriods) / 2;
+        for (
+            int band = rows.VolatilityBias is null || rows.Root == 0 ? 0 : Math.Min(widest, 1);
+            ;
+            band = Math.Min(widest, Math.Max(1, 2 * band))
+        )
         {
-            Band = Math.Min(widest, Math.Max(1, 2 * Band));
+            FarLm found = Evaluate(rows, units, count, peers, band);
+            if (!(found.Allowance > ToleratedAllowance && band < widest))
+            {
+                return found;
+            }
         }
     }
 
@@ -67,45 +78,45 @@ internal sealed class FarLm
             FewestPeriods = FewestPeriods,
         };
 
-    public PairedSum Sum { get; private set; }
-
-    /// <summary>Products this many periods apart, or fewer, are not used.</summary>
-    public int Band { get; }
-
-    /// <summary>The standard deviations taken off the statistic for what may leak past the band.</summary>
-    public double Allowance { get; private set; }
-
-    /// <summary>A volatile scale could explain the statistic.</summary>
-    private bool InDoubt { get; set; }
-
+    [JsonIgnore]
     public PanelWarning[] Doubts => InDoubt ? [VolatileScale] : [];
 
+    [JsonIgnore]
     public Outcome Outcome =>
-        rows.Describe(Sum.Statistic, ("band", Band), ("allowance", Allowance)).Warned(Sum.Statistic > 1 ? Doubts : []);
+        Filtering
+            .Describe(Sum.Statistic, ("band", Band), ("allowance", Allowance))
+            .Warned(Sum.Statistic > 1 ? Doubts : []);
 
     public static FarLm Of(FitAnalysis analysis) =>
-        analysis.Shared(() => new FarLm(FilteredResiduals.Of(analysis), FilteredResiduals.Of(analysis).Units));
+        analysis.Shared(() =>
+        {
+            FilteredResiduals rows = FilteredResiduals.Of(analysis);
+            return Of(rows, rows.Units, rows.Count, rows.Layout.Peers);
+        });
 
-    private int Windows => ((rows.Layout.Periods - 1) / LongestWindow) + 1;
+    private static int Windows(FilteredResiduals rows) => ((rows.Layout.Periods - 1) / LongestWindow) + 1;
 
-    [MemberNotNull(nameof(Sum))]
-    private void Evaluate(int[] units)
+    private static FarLm Evaluate(FilteredResiduals rows, int[] units, int count, Peers peers, int band)
     {
-        int[] sample = [.. RandomSource.Sample(units.Length, PairedSum.SampledUnits).Select(k => units[k])];
-        Matrix products = new(sample.Length, sample.Length),
-            squares = new(sample.Length, sample.Length);
+        int[] sample = peers.Sample(units, PairedSum.SampledUnits);
+        int windows = Windows(rows),
+            sampled = Math.Min(count, PairedSum.SampledUnits);
+        long[] keys = [];
+        Matrix products = new(sampled, sampled),
+            squares = new(sampled, sampled);
         double total = 0,
             own = 0,
             leaked = 0,
             byScale = 0;
-        int Edge(int window) => (int)((long)rows.Layout.Periods * window / Windows);
-        for (int k = 0; k < Windows; k++)
+        int Edge(int window) => (int)((long)rows.Layout.Periods * window / windows);
+        for (int k = 0; k < windows; k++)
         {
-            var window = new FarWindow(rows, Edge(k), Edge(k + 1), Band).Sum(units, sample);
+            var window = new FarWindow(rows, Edge(k), Edge(k + 1), band).Sum(units, sample, peers);
+            keys = window.Keys;
             (total, own, leaked) = (total + window.Total, own + window.Own, leaked + window.Leaked);
             byScale += window.LeakedByScale;
             products.Add(GramSum.Of(window.Sample));
-            if (units.Length < PairedSum.ModelledUnits)
+            if (count < PairedSum.ModelledUnits)
             {
                 squares.Add(GramSum.Of(window.Sample.Squared()));
             }
@@ -113,27 +124,33 @@ internal sealed class FarLm
 
         // For white rows E w² is Σv²v² over the cells, over the share of dimensions that the projection leaves. One w is
         // then skewed like χ²(1), less what the projection, the windows and the bound on a correlation take.
-        double length = rows.MeanLength / Windows,
-            far = Math.Max(2, length - 1 - Band);
+        double length = rows.MeanLength / windows,
+            far = Math.Max(2, length - 1 - band);
         double cells = far * (far + 1) / 2,
             left = Math.Max(1, cells - far - length + 1) / cells;
         PairedSum sum = PairedSum.Of(
             (total - own) / 2,
             own,
-            units.Length,
+            count,
             products,
-            (i, j) => squares[i, j] / left * Math.Pow(rows.Memory.Inflation(sample[i], sample[j]), 2),
-            Math.Sqrt(8 * left / Windows) * Math.Max(0, 1 - (4 / length))
+            (i, j) => squares[i, j] / left * Math.Pow(rows.Memory.Inflation(keys[i], keys[j]), 2),
+            Math.Sqrt(8 * left / windows) * Math.Max(0, 1 - (4 / length))
         );
-        Allowance = UncaughtShare * Math.Max(0, leaked) / sum.Deviation;
-        double pairs = Math.Pow(rows.PairOverlap, 2) * own * (units.Length - 1) / 2;
-        Sum = sum with
+        double allowance = UncaughtShare * Math.Max(0, leaked) / sum.Deviation;
+        double pairs = Math.Pow(rows.PairOverlap, 2) * own * (count - 1) / 2;
+        sum = sum with
         {
-            Offset = sum.Offset + Allowance - (AbsorbedByContrast * rows.Pivots.Length / rows.Layout.Units),
+            Offset = sum.Offset + allowance - (AbsorbedByContrast * rows.Pivots.Length / rows.Layout.Whole.Units),
             Full = pairs,
             Lengths = own,
         };
         double doubt = UncaughtShareOfScale * byScale / sum.Deviation;
-        InDoubt = doubt > 1 && (Sum with { Offset = Sum.Offset + doubt }).Statistic < 2;
+        return new(
+            rows.Filtering,
+            sum,
+            band,
+            allowance,
+            doubt > 1 && (sum with { Offset = sum.Offset + doubt }).Statistic < 2
+        );
     }
 }

@@ -24,10 +24,14 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
         band = band;
 
     /// <summary>
-    /// ‖Σv‖², Σ‖v‖², the v of <paramref name="sample"/> as the columns of a matrix, and the part of Σw that had
+    /// ‖Σv‖², Σ‖v‖², the sample's v as the columns of a matrix, its keys, and the part of Σw that had
     /// the shapes of a <see cref="VolatilityBias"/>: any of them, and those of a volatile scale.
     /// </summary>
-    public (double Total, double Own, Matrix Sample, double Leaked, double LeakedByScale) Sum(int[] units, int[] sample)
+    public (double Total, double Own, Matrix Sample, long[] Keys, double Leaked, double LeakedByScale) Sum(
+        int[] units,
+        int[] sample,
+        Peers peers
+    )
     {
         int cells = FarProjection.Cells(width);
         int[] order = layout.Balanced ? units : ByPattern(units);
@@ -64,6 +68,11 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
             "far products"
         );
 
+        double[] squaredLengths = [own];
+        peers.Post("far sums", total, regressors, squaredLengths);
+        (columns, long[] keys, _) = peers.Gather("far", sample, columns, PairedSum.SampledUnits);
+        own = squaredLengths[0];
+
         // Takes a direction out of every v, and returns what that takes from Σw.
         List<double[]> removed = [];
         double Remove(double[] direction)
@@ -78,7 +87,7 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
             Vectors.Scale(direction, 1 / Math.Sqrt(squares));
             removed.Add(direction);
             double whole = Vectors.Dot(total, direction);
-            double[] along = new double[sample.Length];
+            double[] along = new double[columns.Columns];
             Vectors.AddScaled(total, direction, -whole);
             for (int cell = 0; cell < cells; cell++)
             {
@@ -114,6 +123,7 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
             Vectors.SumOfSquares(total),
             own,
             columns,
+            keys,
             leaks.Sum(leak => leak.Sum),
             leaks.Sum(leak => leak.OfScale ? leak.Sum : 0)
         );

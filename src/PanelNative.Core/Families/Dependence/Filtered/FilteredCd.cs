@@ -1,11 +1,13 @@
+using System.Text.Json.Serialization;
 using PanelNative.Numerics;
+using PanelNative.Panels;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
 /// <summary>Is a shock common to all? The sum over pairs of wᵢⱼ = uᵢ·uⱼ, for the filtered rows u.</summary>
-internal sealed class FilteredCd
+internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum)
 {
     /// <summary>In standard deviations; it takes a 5% test to 6%.</summary>
     private const double NoticeableShift = 0.1;
@@ -13,15 +15,13 @@ internal sealed class FilteredCd
     /// <summary>Under strong skew, this share as much again escapes the correction (studies/constants.py, "skew").</summary>
     private const double UncaughtShare = 0.5;
 
-    private readonly FilteredResiduals rows;
-
-    public FilteredCd(FilteredResiduals rows, int[] units)
+    /// <summary>Over some of this shard's <paramref name="units"/>, which with the peers' make <paramref name="count"/>.</summary>
+    public static FilteredCd Of(FilteredResiduals rows, int[] units, int count, Peers peers)
     {
-        this.rows = rows;
-        int[] sample = [.. RandomSource.Sample(units.Length, PairedSum.SampledUnits).Select(k => units[k])];
+        int[] sample = peers.Sample(units, PairedSum.SampledUnits);
         var columns = new Matrix(rows.Layout.Periods, sample.Length);
         double[] row = new double[rows.Layout.Periods],
-            total = [.. rows.Sums.Total];
+            total = new double[rows.Layout.Periods];
         foreach ((int k, int unit) in sample.Index())
         {
             rows.Layout.Spread(unit, rows[unit], row);
@@ -33,24 +33,23 @@ internal sealed class FilteredCd
             rows.Layout.AddByPeriod(unit, rows[unit], total, -1);
         }
 
-        double allowance = UncaughtShare * RemoveSkewBias(total);
+        peers.Post("units left out of cd", total);
+        (columns, long[] keys, _) = peers.Gather("cd", sample, columns, PairedSum.SampledUnits);
+        double allowance = UncaughtShare * RemoveSkewBias(rows, Vectors.Add(total, rows.Sums.Total));
 
         // For rows that are white and centred, E w² is Σₜuᵢₜ²uⱼₜ²·T/(T − 1).
         var squares = new Lazy<Matrix>(() => GramSum.Of(columns.Squared()));
 
         double length = rows.MeanLength;
-        Sum = PairedSum.Of(
-            ((Vectors.SumOfSquares(total) - units.Length) / 2) + rows.LostToSlopes - allowance,
-            units.Length,
-            units.Length,
+        PairedSum sum = PairedSum.Of(
+            ((Vectors.SumOfSquares(total) - count) / 2) + rows.LostToSlopes - allowance,
+            count,
+            count,
             GramSum.Of(columns),
-            (i, j) => squares.Value[i, j] * length / (length - 1) * rows.Memory.Inflation(sample[i], sample[j]),
+            (i, j) => squares.Value[i, j] * length / (length - 1) * rows.Memory.Inflation(keys[i], keys[j]),
             termSkewness: 0
-        ) with
-        {
-            Full = rows.PairOverlap * units.Length * (units.Length - 1.0) / 2,
-            Lengths = units.Length,
-        };
+        );
+        return new(rows.Filtering, sum with { Full = rows.PairOverlap * count * (count - 1.0) / 2, Lengths = count });
     }
 
     public static TestDefinition Definition { get; } =
@@ -60,9 +59,9 @@ internal sealed class FilteredCd
             FewestPeriods = SerialFilter.FewestRows,
         };
 
-    public PairedSum Sum { get; }
-
-    public Outcome Outcome => rows.Describe(Sum.Statistic, ("mean_correlation", Sum.Sum / Math.Max(1e-9, Sum.Full)));
+    [JsonIgnore]
+    public Outcome Outcome =>
+        Filtering.Describe(Sum.Statistic, ("mean_correlation", Sum.Sum / Math.Max(1e-9, Sum.Full)));
 
     public static FilteredCd Of(FitAnalysis analysis) =>
         analysis.Shape.TimeEffectsRemoved
@@ -70,8 +69,10 @@ internal sealed class FilteredCd
                 "looks for a shock common to all units, and time effects have removed any such shock"
             )
             : analysis.Shared(() =>
-                new FilteredCd(FilteredResiduals.Of(analysis), FilteredResiduals.Of(analysis).Units)
-            );
+            {
+                FilteredResiduals rows = FilteredResiduals.Of(analysis);
+                return Of(rows, rows.Units, rows.Count, rows.Layout.Peers);
+            });
 
     /// <summary>
     /// A large value also lengthens the row that it is divided by, so skewed errors give uₜ a mean of about −E uₜ³/2.
@@ -79,9 +80,9 @@ internal sealed class FilteredCd
     /// part in that direction, up to twice the predicted size. After weighting, an even skew lies along another direction, which
     /// goes too. Returns what that takes from Σw.
     /// </summary>
-    private double RemoveSkewBias(double[] total)
+    private static double RemoveSkewBias(FilteredResiduals rows, double[] total)
     {
-        FilteredResiduals.RowSums sums = rows.Sums;
+        RowSums sums = rows.Sums;
         double[] bias =
         [
             .. rows

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Residuals;
@@ -5,11 +6,17 @@ using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
+/// <summary>A pair, the key of its first unit, and its p-value as the best of all pairs.</summary>
+internal sealed record Leader(NamedPair Pair, long Key, double PValue);
+
 /// <summary>
 /// Are a few pairs strongly dependent? The least likely correlation between the filtered rows' normal scores, which
 /// outliers cannot inflate. Each pair's degrees of freedom allow for its own serial correlation.
 /// </summary>
-internal sealed class FilteredMax
+/// <param name="Filtering">Of the rows.</param>
+/// <param name="Pairs">How many were looked at.</param>
+/// <param name="Leaders">The least likely.</param>
+internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] Leaders)
 {
     /// <summary>It visits every pair, so beyond this it steps aside.</summary>
     public const int MostUnits = 2000;
@@ -17,10 +24,7 @@ internal sealed class FilteredMax
     /// <summary>On fewer periods, ranks have too few orders for the Beta law's far tail.</summary>
     public const int ShortestOverlap = 12;
 
-    private readonly FilteredResiduals rows;
-    private readonly double pairs;
-
-    private FilteredMax(FitAnalysis analysis)
+    private static FilteredMax Find(FitAnalysis analysis)
     {
         if (analysis.Shape.Units > MostUnits)
         {
@@ -29,20 +33,19 @@ internal sealed class FilteredMax
             );
         }
 
-        rows = FilteredResiduals.Of(analysis);
-        int shortest = ShortestOverlap + rows.OwnRegressors;
+        FilteredResiduals filtered = FilteredResiduals.Of(analysis);
+        RowsTogether rows = filtered.Together;
+        int shortest = ShortestOverlap + filtered.OwnRegressors;
         int[] units =
         [
             .. rows
                 .Units.Concat(rows.Pivots)
                 .Where(unit =>
-                    Vectors.SumOfSquares(rows[unit]) > 0
-                    && rows.Layout.Length(unit) >= shortest
-                    && HasFewTies(analysis.Residuals.Open()[rows.Source(unit)])
+                    Vectors.SumOfSquares(rows[unit]) > 0 && rows[unit].Length >= shortest && rows.HasFewTies(unit)
                 ),
         ];
-        PairExtremes? extremes = units.Length < 2 ? null : PairExtremes.Of(NormalScores(units));
-        pairs = extremes?.Counts.Skip(shortest).Sum() ?? 0;
+        PairExtremes? extremes = units.Length < 2 ? null : PairExtremes.Of(NormalScores(rows, units));
+        double pairs = extremes?.Counts.Skip(shortest).Sum() ?? 0;
         if (pairs == 0)
         {
             throw new NotApplicableException(
@@ -50,7 +53,7 @@ internal sealed class FilteredMax
             );
         }
 
-        Leaders =
+        Leader[] leaders =
         [
             .. extremes!
                 .Leaders(shortest)
@@ -59,8 +62,8 @@ internal sealed class FilteredMax
                     (int first, int second) = (units[pair.First], units[pair.Second]);
                     // Orders of the same scores crowd near ±1 a little more than the Beta law has it (studies/constants.py, "ranks").
                     double freedom =
-                        (pair.Overlap - 1 - rows.OwnRegressors - (pair.Rho * pair.Rho))
-                        / Math.Max(1, rows.Memory.Inflation(first, second));
+                        (pair.Overlap - 1 - filtered.OwnRegressors - (pair.Rho * pair.Rho))
+                        / Math.Max(1, filtered.Memory.Inflation(rows.Keys[first], rows.Keys[second]));
 
                     // A pivot is minus a mean of the others, so only a positive correlation with it is evidence.
                     bool built = rows.Pivots.Contains(first) || rows.Pivots.Contains(second);
@@ -71,24 +74,17 @@ internal sealed class FilteredMax
                                 Tails.Correlation(pair.Rho, Math.Max(3, freedom + 1)),
                                 2 / MathNet.Numerics.SpecialFunctions.Factorial(pair.Overlap)
                             );
-                    return (Pair: new Pair(first, second, pair.Rho, pair.Overlap), PValue: Tails.AnyOf(p, pairs));
+                    return new Leader(
+                        new(rows.Label(first), rows.Label(second), pair.Rho, pair.Overlap),
+                        rows.Keys[first],
+                        Tails.AnyOf(p, pairs)
+                    );
                 })
                 .OrderBy(leader => leader.PValue)
-                .ThenByDescending(leader => Math.Abs(leader.Pair.Rho))
+                .ThenByDescending(leader => Math.Abs(leader.Pair.Correlation))
                 .Take(PairExtremes.Kept),
         ];
-        (Pair best, double pvalue) = Leaders[0];
-        Outcome = rows.Describe(
-            Math.Abs(best.Rho),
-            ("correlation", best.Rho),
-            ("overlap", best.Overlap),
-            ("pairs", pairs)
-        ) with
-        {
-            UpperTail = () => pvalue,
-            Score = -Math.Log(Math.Max(pvalue, double.Epsilon)),
-            Pair = [analysis.Label(rows.Source(best.First)), analysis.Label(rows.Source(best.Second))],
-        };
+        return new(filtered.Filtering, pairs, leaders);
     }
 
     public static TestDefinition Definition { get; } =
@@ -105,25 +101,32 @@ internal sealed class FilteredMax
             FewestPeriods = ShortestOverlap,
         };
 
-    /// <summary>The least likely pairs of filtered units, each with its p-value as the best of all pairs.</summary>
-    public (Pair Pair, double PValue)[] Leaders { get; }
-
-    public Outcome Outcome { get; }
-
-    public static FilteredMax Of(FitAnalysis analysis) => analysis.Shared(() => new FilteredMax(analysis));
-
-    /// <summary>Two series that are mostly one value match by chance far too often.</summary>
-    private static bool HasFewTies(ReadOnlySpan<double> values)
+    [JsonIgnore]
+    public Outcome Outcome
     {
-        double[] sorted = [.. values];
-        Array.Sort(sorted);
-        return 4 * sorted.Where((value, k) => k > 0 && value == sorted[k - 1]).Count() <= sorted.Length;
+        get
+        {
+            (NamedPair best, _, double pvalue) = Leaders[0];
+            return Filtering.Describe(
+                Math.Abs(best.Correlation),
+                ("correlation", best.Correlation),
+                ("overlap", best.Periods),
+                ("pairs", Pairs)
+            ) with
+            {
+                UpperTail = () => pvalue,
+                Score = -Math.Log(Math.Max(pvalue, double.Epsilon)),
+                Pair = [best.First, best.Second],
+            };
+        }
     }
 
+    public static FilteredMax Of(FitAnalysis analysis) => analysis.Shared(() => Find(analysis));
+
     /// <summary>Blom's scores.</summary>
-    private Series NormalScores(int[] units)
+    private static Series NormalScores(RowsTogether rows, int[] units)
     {
-        Layout layout = rows.Layout.Select(units);
+        Layout layout = rows.Rows.Layout.Select(units);
         double[] scores = new double[layout.Rows];
         double[]?[] tables = new double[layout.Longest + 1][];
         foreach ((int k, int unit) in units.Index())

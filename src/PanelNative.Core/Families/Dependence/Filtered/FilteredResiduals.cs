@@ -28,13 +28,15 @@ internal sealed class FilteredResiduals
     private readonly SerialFilter filter;
     private readonly Panel? ownRegressors;
     private readonly double[] values;
+    private readonly Lazy<RowsTogether> together;
 
     private FilteredResiduals(FitAnalysis analysis, double? root = null)
     {
         (this.analysis, ownRegressors) = (analysis, analysis.OwnRegressors);
+        together = new(() => RowsTogether.Of(this, analysis));
 
         filter = new(analysis.Residuals, root ?? analysis.Checks.Autocorrelation, refine: root is null);
-        Require(Layout.Units);
+        Require(Layout.Whole.Units);
         values = filter.Apply(analysis.Residuals);
         Scales = [.. Enumerable.Repeat(1.0, Layout.Periods)];
         if (analysis.Shape.TimeEffectsRemoved)
@@ -68,7 +70,7 @@ internal sealed class FilteredResiduals
         }
 
         Units = [.. Enumerable.Range(0, Layout.Units).Where(unit => Sums.Used[unit])];
-        Require(Units.Length);
+        Require(Count);
     }
 
     public Layout Layout => filter.Layout;
@@ -77,6 +79,9 @@ internal sealed class FilteredResiduals
 
     /// <summary>Those with any variation left, ascending, but for the pivots. All sums are over these.</summary>
     public int[] Units { get; }
+
+    /// <summary>How many there are in all shards.</summary>
+    public int Count => (int)Sums.Count;
 
     /// <summary>The units that <see cref="Contrasts"/> reflected away. Each row is a combination of the others'.</summary>
     public int[] Pivots { get; } = [];
@@ -101,21 +106,14 @@ internal sealed class FilteredResiduals
             )
             : FactorNoise.None;
 
-    public PanelWarning[] LeftOut =>
-        analysis.Residuals.Layout.Units - Units.Length - Pivots.Length is > 0 and var count
-            ?
-            [
-                new(
-                    "units_not_filtered",
-                    $"The filtered tests left out {Phrase.Count(count, "unit")} with too few consecutive periods, or no variation left in them.",
-                    "Nothing; they use the other units."
-                ),
-            ]
-            : [];
+    public Filtering Filtering => new(Root, Count + Pivots.Length, (long)analysis.Shape.Units - Count - Pivots.Length);
 
-    public double MeanLength => (double)Layout.Rows / Layout.Units;
+    public double MeanLength => (double)Layout.Whole.Rows / Layout.Whole.Units;
 
-    public UnitMemory Memory => field ??= new(this);
+    /// <summary>For what looks at each pair of a panel of few units.</summary>
+    public RowsTogether Together => together.Value;
+
+    public UnitMemory Memory => field ??= new(Together, MeanLength);
 
     /// <summary>What refitting common slopes takes, on average, from Σρ over the pairs.</summary>
     public double LostToSlopes { get; }
@@ -129,6 +127,8 @@ internal sealed class FilteredResiduals
     public VolatilityBias? VolatilityBias =>
         Scales.All(scale => scale == 1) ? null : new(this, analysis.Checks.RelativeVariances);
 
+    public Series Series => new(Layout, values);
+
     public ReadOnlySpan<double> this[int unit] => Layout.Slice(values, unit);
 
     /// <summary>The share of their periods that two units have in common, on average.</summary>
@@ -137,7 +137,7 @@ internal sealed class FilteredResiduals
         get
         {
             double[] counts = [.. Layout.UnitsPerPeriod().Select(count => (double)count)];
-            return (Vectors.SumOfSquares(counts) - Layout.Rows) / Layout.Rows / (Layout.Units - 1);
+            return (Vectors.SumOfSquares(counts) - Layout.Whole.Rows) / Layout.Whole.Rows / (Layout.Whole.Units - 1);
         }
     }
 
@@ -155,17 +155,6 @@ internal sealed class FilteredResiduals
                     : 0;
             return left is > SmallestUpdate and < 1 ? new(analysis, Math.Min(1, rows.Root + left)) : rows;
         });
-
-    /// <summary>A statistic of these rows, with what was done to them and what was left out.</summary>
-    public Outcome Describe(double statistic, params (string Name, double Value)[] details) =>
-        new(statistic)
-        {
-            Details = details
-                .Append((Name: "autoregression", Value: Root))
-                .Append((Name: "units_used", Value: Units.Length + Pivots.Length))
-                .ToDictionary(d => d.Name, d => d.Value),
-            Warnings = LeftOut,
-        };
 
     /// <summary>A unit's place among the residuals that the other tests use.</summary>
     public int Source(int unit) => filter.Source(unit);
@@ -261,142 +250,95 @@ internal sealed class FilteredResiduals
         bool keepGram = RowProducts.IsCheap(Layout.Periods),
             alike = Layout.Balanced && OwnRegressors == 0;
         return Work.Reduce(
-            Layout.Units,
-            RowProducts.Parts(Layout.Units, Layout.Periods, keepGram),
-            (first, end) =>
-            {
-                UnitBasis basis = NewBasis();
-                double[] scratch = new double[Layout.Longest],
-                    coordinates = new double[OwnRegressors + 2];
-                double[] total = new double[Layout.Periods],
-                    weights = new double[Layout.Periods],
-                    cubes = new double[Layout.Periods];
-                RowProducts.Builder products = new(Layout.Periods, end - first, keepGram),
-                    removed = new(Layout.Periods, alike ? 1 : end - first, keepGram);
-                double fourthPowers = 0,
-                    evenFourthPowers = 0,
-                    count = 0;
-                void AddShape(int unit, double units)
+                Layout.Units,
+                RowProducts.Parts(Layout.Units, Layout.Periods, keepGram),
+                (first, end) =>
                 {
-                    Span<double> own = scratch.AsSpan(0, Layout.Length(unit));
-                    double weight = units / (own.Length - basis.Rank);
-                    own.Fill(weight);
-                    Layout.AddByPeriod(unit, own, weights);
-                    evenFourthPowers += units / own.Length;
-                    for (int k = 0; k < basis.Rank; k++)
+                    UnitBasis basis = NewBasis();
+                    double[] scratch = new double[Layout.Longest],
+                        coordinates = new double[OwnRegressors + 2];
+                    double[] total = new double[Layout.Periods],
+                        weights = new double[Layout.Periods],
+                        cubes = new double[Layout.Periods];
+                    RowProducts.Builder products = new(Layout.Periods, end - first, keepGram),
+                        removed = new(Layout.Periods, alike ? 1 : end - first, keepGram);
+                    double fourthPowers = 0,
+                        evenFourthPowers = 0,
+                        count = 0;
+                    void AddShape(int unit, double units)
                     {
-                        Vectors.Affine(basis[k], own, 0, 0, Math.Sqrt(weight));
-                        Layout.Spread(unit, own, removed.Next());
-                    }
-                }
-
-                for (int unit = first; unit < end; unit++)
-                {
-                    Span<double> row = Layout.Slice(values, unit);
-                    if (!alike || unit == first)
-                    {
-                        BuildBasis(unit, basis, scratch);
-                    }
-
-                    if (rescaling is not null)
-                    {
-                        Vectors.Multiply(row, Layout.Gather(unit, rescaling, scratch));
-                    }
-
-                    // The rows come centred, which is all that an unweighted constant asks.
-                    double before = Vectors.SumOfSquares(row),
-                        squares = before;
-                    if (rescaling is not null || basis.Rank > 1)
-                    {
-                        basis.Project(row, coordinates);
-                        squares = Vectors.SumOfSquares(row);
+                        Span<double> own = scratch.AsSpan(0, Layout.Length(unit));
+                        double weight = units / (own.Length - basis.Rank);
+                        own.Fill(weight);
+                        Layout.AddByPeriod(unit, own, weights);
+                        evenFourthPowers += units / own.Length;
+                        for (int k = 0; k < basis.Rank; k++)
+                        {
+                            Vectors.Affine(basis[k], own, 0, 0, Math.Sqrt(weight));
+                            Layout.Spread(unit, own, removed.Next());
+                        }
                     }
 
-                    used[unit] = row.Length - basis.Rank >= 2 && !LeastSquares.IsNegligible(squares, before, 0);
-                    Vectors.Scale(row, used[unit] ? 1 / Math.Sqrt(squares) : 0);
-                    if (!(used[unit] &= !Pivots.Contains(unit)))
+                    for (int unit = first; unit < end; unit++)
                     {
-                        continue;
+                        Span<double> row = Layout.Slice(values, unit);
+                        if (!alike || unit == first)
+                        {
+                            BuildBasis(unit, basis, scratch);
+                        }
+
+                        if (rescaling is not null)
+                        {
+                            Vectors.Multiply(row, Layout.Gather(unit, rescaling, scratch));
+                        }
+
+                        // The rows come centred, which is all that an unweighted constant asks.
+                        double before = Vectors.SumOfSquares(row),
+                            squares = before;
+                        if (rescaling is not null || basis.Rank > 1)
+                        {
+                            basis.Project(row, coordinates);
+                            squares = Vectors.SumOfSquares(row);
+                        }
+
+                        used[unit] = row.Length - basis.Rank >= 2 && !LeastSquares.IsNegligible(squares, before, 0);
+                        Vectors.Scale(row, used[unit] ? 1 / Math.Sqrt(squares) : 0);
+                        if (!(used[unit] &= !Pivots.Contains(unit)))
+                        {
+                            continue;
+                        }
+
+                        count++;
+                        Layout.AddByPeriod(unit, row, total);
+                        Layout.Spread(unit, row, products.Next());
+                        Span<double> cubed = scratch.AsSpan(0, row.Length);
+                        Vectors.Cube(row, cubed);
+                        Layout.AddByPeriod(unit, cubed, cubes);
+                        fourthPowers += Vectors.Dot(cubed, row);
+                        if (!alike)
+                        {
+                            AddShape(unit, 1);
+                        }
                     }
 
-                    count++;
-                    Layout.AddByPeriod(unit, row, total);
-                    Layout.Spread(unit, row, products.Next());
-                    Span<double> cubed = scratch.AsSpan(0, row.Length);
-                    Vectors.Cube(row, cubed);
-                    Layout.AddByPeriod(unit, cubed, cubes);
-                    fourthPowers += Vectors.Dot(cubed, row);
-                    if (!alike)
+                    if (alike)
                     {
-                        AddShape(unit, 1);
+                        AddShape(first, count);
                     }
-                }
 
-                if (alike)
-                {
-                    AddShape(first, count);
-                }
-
-                return new RowSums(
-                    used,
-                    count,
-                    total,
-                    cubes,
-                    fourthPowers - evenFourthPowers,
-                    weights,
-                    products.Finish(),
-                    removed.Finish()
-                );
-            },
-            (a, b) => a.Add(b)
-        );
-    }
-
-    /// <summary>Sums over the rows u. With errors independent over time, Σuu' averages diag(Weights) − Removed.</summary>
-    /// <param name="Used">For each unit, whether it has a row.</param>
-    /// <param name="Count">How many do.</param>
-    /// <param name="Total">Σ u.</param>
-    /// <param name="Cubes">Σ u³ in each period.</param>
-    /// <param name="Unevenness">Σ (Σₜu⁴ − 1/Tᵢ).</param>
-    /// <param name="Weights">Σ 1/m over the units present in each period, with m a unit's degrees of freedom.</param>
-    /// <param name="Products">Σ uu'.</param>
-    /// <param name="Removed">Σ QQ'/m, with Q the basis of what was projected out of the unit.</param>
-    internal sealed record RowSums(
-        bool[] Used,
-        double Count,
-        double[] Total,
-        double[] Cubes,
-        double Unevenness,
-        double[] Weights,
-        RowProducts Products,
-        RowProducts Removed
-    )
-    {
-        public double VarianceNoise => Unevenness / Count;
-
-        public RowSums Add(RowSums other) =>
-            new(
-                Used,
-                Count + other.Count,
-                Vectors.Add(Total, other.Total),
-                Vectors.Add(Cubes, other.Cubes),
-                Unevenness + other.Unevenness,
-                Vectors.Add(Weights, other.Weights),
-                Products.Add(other.Products),
-                Removed.Add(other.Removed)
-            );
-
-        /// <summary>
-        /// For each lag from 1: Σuₜuₜ₊ₖ beyond its null mean, and that sum's variance under the null.
-        /// </summary>
-        public (double Excess, double Variance)[] Lags()
-        {
-            double[] observed = Products.AllLags(),
-                removed = Removed.AllLags();
-            return
-            [
-                .. observed.Select((sum, k) => (sum + removed[k], Vectors.Dot(Weights.AsSpan(k + 1), Weights) / Count)),
-            ];
-        }
+                    return new RowSums(
+                        used,
+                        count,
+                        total,
+                        cubes,
+                        fourthPowers - evenFourthPowers,
+                        weights,
+                        products.Finish(),
+                        removed.Finish()
+                    );
+                },
+                (a, b) => a.Add(b)
+            )
+            .Among(Layout.Peers);
     }
 }

@@ -28,7 +28,7 @@ internal sealed class SerialFilter
         if (
             Math.Abs(guess) >= SmallestRoot
             && new Lag(source, FewestRows) is var lagged
-            && 2L * lagged.Layout.Rows > source.Rows
+            && 2 * lagged.Layout.Whole.Rows > source.Whole.Rows
         )
         {
             Periods = lagged.Periods;
@@ -42,7 +42,10 @@ internal sealed class SerialFilter
         }
 
         units = [.. Enumerable.Range(0, source.Units).Where(unit => source.Length(unit) >= FewestRows)];
-        Layout = units.Length == source.Units ? source : source.Select(units);
+        bool keepsAll = source.Balanced
+            ? source.Periods >= FewestRows
+            : units.Length == source.Units && !source.Peers.Exist;
+        Layout = keepsAll ? source : source.Select(units);
         long[] positions = source.Positions.ToArray();
         Periods = [.. Layout.Positions.ToArray().Select(position => Array.BinarySearch(positions, position))];
     }
@@ -100,8 +103,10 @@ internal sealed class SerialFilter
     private static double WhiteningRoot(Series residuals, Lag lag, double root)
     {
         // Each unit's centred squares, and its products of neighbours, are quadratics in the root.
-        int[] sample = RandomSource.Sample(lag.Units.Length, SampledUnits);
-        (double Squares, double Products)[,] points = new (double, double)[sample.Length, 3];
+        int[] sample = lag.Layout.Peers.Sample(lag.Units.Length, SampledUnits);
+
+        // Their values at −1, 0 and 1: three rows of squares, and three of products.
+        var points = new Matrix(6, sample.Length);
         double[] scratch = new double[lag.Layout.Longest];
         Series.Reader reader = residuals.Open();
         foreach ((int k, int unit) in sample.Index())
@@ -112,22 +117,22 @@ internal sealed class SerialFilter
                 lag.Difference(unit, reader[lag.Units[unit]], trial - 1, row);
                 Vectors.Centre(row, row);
                 double squares = Vectors.SumOfSquares(row);
-                points[k, trial] = (squares, Vectors.Dot(row[1..], row) + (squares / row.Length));
+                (points[trial, k], points[3 + trial, k]) = (
+                    squares,
+                    Vectors.Dot(row[1..], row) + (squares / row.Length)
+                );
             }
         }
 
+        points = lag.Layout.Peers.Gather("root", sample, points, SampledUnits).Columns;
         double Excess(double r) =>
             Enumerable
-                .Range(0, sample.Length)
+                .Range(0, points.Columns)
                 .Average(k =>
                 {
                     (double a, double b, double c) = (r * (r - 1) / 2, 1 - (r * r), r * (r + 1) / 2);
-                    double squares =
-                        (a * points[k, 0].Squares) + (b * points[k, 1].Squares) + (c * points[k, 2].Squares);
-                    return squares > 0
-                        ? ((a * points[k, 0].Products) + (b * points[k, 1].Products) + (c * points[k, 2].Products))
-                            / squares
-                        : 0;
+                    double squares = (a * points[0, k]) + (b * points[1, k]) + (c * points[2, k]);
+                    return squares > 0 ? ((a * points[3, k]) + (b * points[4, k]) + (c * points[5, k])) / squares : 0;
                 });
 
         for (int step = 0; step < Steps; step++)

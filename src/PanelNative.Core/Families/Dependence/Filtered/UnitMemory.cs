@@ -1,4 +1,5 @@
 using PanelNative.Numerics;
+using PanelNative.Panels;
 
 namespace PanelNative.Families;
 
@@ -11,16 +12,16 @@ internal sealed class UnitMemory
 {
     private const int MostLags = 64;
 
-    private readonly FilteredResiduals rows;
+    private readonly RowsTogether rows;
     private readonly double[] means,
         kept;
-    private readonly Dictionary<int, double[]> known = [];
+    private readonly Dictionary<long, double[]> known = [];
 
-    public UnitMemory(FilteredResiduals rows)
+    public UnitMemory(RowsTogether rows, double meanLength)
     {
         this.rows = rows;
-        double[][] sample = [.. RandomSource.Sample(rows.Units.Length, 64).Select(k => Of(rows.Units[k]))];
-        double noise = (double)rows.Layout.Units / rows.Layout.Rows;
+        double[][] sample = [.. RandomSource.Sample(rows.Units.Length, 64).Select(k => Of(rows.Keys[rows.Units[k]]))];
+        double noise = 1 / meanLength;
         means = [.. sample[0].Select((_, lag) => sample.Average(own => own[lag]))];
         kept =
         [
@@ -43,7 +44,8 @@ internal sealed class UnitMemory
     /// <summary>The variance of a lag's mean.</summary>
     private double Noise { get; }
 
-    public double Inflation(int first, int second)
+    /// <summary>For two units, by their keys.</summary>
+    public double Inflation(long first, long second)
     {
         (double[] x, double[] y) = (Of(first), Of(second));
         double sum = 0;
@@ -56,19 +58,21 @@ internal sealed class UnitMemory
         return Math.Max(0.5, 1 + (2 * sum));
     }
 
-    private double[] Of(int unit)
+    private double[] Of(long key)
     {
-        if (!known.TryGetValue(unit, out double[]? correlations))
+        if (!known.TryGetValue(key, out double[]? correlations))
         {
-            int periods = rows.Layout.Periods,
-                length = rows.Layout.Length(unit);
+            Layout layout = rows.Rows.Layout;
+            int unit = Array.IndexOf(rows.Keys, key),
+                periods = layout.Periods,
+                length = layout.Length(unit);
             double[] row = new double[periods],
                 present = new double[periods];
-            rows.Layout.Spread(unit, rows[unit], row);
-            rows.Layout.Spread(unit, [.. Enumerable.Repeat(1.0, length)], present);
+            layout.Spread(unit, rows[unit], row);
+            layout.Spread(unit, [.. Enumerable.Repeat(1.0, length)], present);
 
             // Centring gives each product a mean of −1/(T(T − 1)), and a lag with few products counts for less.
-            known[unit] = correlations = [
+            known[key] = correlations = [
                 .. Enumerable
                     .Range(1, Math.Min(MostLags, 3 * periods / 4))
                     .Select(lag =>

@@ -32,21 +32,14 @@ internal static class WeightedSlopes
             return target;
         }
 
-        if (
-            p == 0
-            || (
-                layout.Units > SampledUnits
-                && !Enumerable
-                    .Range(0, p)
-                    .Any(column => MovesTogether(layout, (unit, target) => Regressor(column, unit, target)))
-            )
-        )
+        bool large = layout.Whole.Units > SampledUnits;
+        if (p == 0 || (large && !MoveTogether(layout, p, Regressor)))
         {
             return 0;
         }
 
         double lost = 0;
-        for (int round = 0; round < (layout.Units > SampledUnits ? 1 : Rounds); round++)
+        for (int round = 0; round < (large ? 1 : Rounds); round++)
         {
             (CrossProducts products, Matrix totals) = Work.Reduce(
                 layout.Units,
@@ -86,7 +79,8 @@ internal static class WeightedSlopes
                 (a, b) => (a.CrossProducts.Absorb(b.CrossProducts), a.Totals.Add(b.Totals))
             );
 
-            var solution = new LeastSquares(products);
+            layout.Peers.Post("weighted totals", totals.Storage);
+            var solution = new LeastSquares(products.Among(layout.Peers));
             Work.Ranges(
                 layout.Units,
                 (long)layout.Rows * p,
@@ -111,23 +105,39 @@ internal static class WeightedSlopes
             double leverage = Enumerable
                 .Range(0, layout.Periods)
                 .Sum(t => solution.Leverage(column => totals[column, t]));
-            lost = (leverage - (solution.Kept.Length / (((double)layout.Rows / layout.Units) - 1))) / 2;
+            lost = (leverage - (solution.Kept.Length / (((double)layout.Whole.Rows / layout.Whole.Units) - 1))) / 2;
         }
 
         return lost;
     }
 
-    private static bool MovesTogether(Layout layout, Func<int, Span<double>, Span<double>> regressor)
+    private static bool MoveTogether(
+        Layout layout,
+        int regressors,
+        Func<int, int, Span<double>, Span<double>> regressor
+    )
     {
-        double[] total = new double[layout.Periods],
-            scratch = new double[layout.Longest];
-        foreach (int unit in RandomSource.Sample(layout.Units, SampledUnits))
+        // Each shard takes its share of the sample.
+        int[] sample = RandomSource.Sample(
+            layout.Units,
+            (int)Math.Ceiling((double)SampledUnits * layout.Units / layout.Whole.Units)
+        );
+        var totals = new Matrix(regressors, layout.Periods);
+        double[] scratch = new double[layout.Longest],
+            count = [sample.Length];
+        for (int column = 0; column < regressors; column++)
         {
-            Span<double> x = regressor(unit, scratch);
-            Vectors.Standardise(x, x);
-            layout.AddByPeriod(unit, x, total, 1.0 / SampledUnits);
+            foreach (int unit in sample)
+            {
+                Span<double> x = regressor(column, unit, scratch);
+                Vectors.Standardise(x, x);
+                layout.AddByPeriod(unit, x, totals.Row(column));
+            }
         }
 
-        return Vectors.SumOfSquares(total) > SmallestCommonShare;
+        layout.Peers.Total("common shares", totals.Storage, count);
+        return Enumerable
+            .Range(0, regressors)
+            .Any(column => Vectors.SumOfSquares(totals.Row(column)) > SmallestCommonShare * count[0] * count[0]);
     }
 }

@@ -1,0 +1,122 @@
+"""patsy names and orders a formula's columns. It builds them a cell at a time, so plain ones are made here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import patsy
+from numpy.typing import NDArray
+
+from . import _abi
+from ._columns import Column, to_column, to_floats
+
+SAMPLED_VALUES = 4096
+
+
+class KeepRows(patsy.NAAction):  # type: ignore[misc]
+    """The library leaves out incomplete rows, and accounts for them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.missing: list[NDArray[np.bool_]] = []
+
+    def handle_NA(self, values: list[Any], is_NAs: list[Any], origins: Any) -> list[Any]:
+        categorical = [value.dtype.kind == "i" for value in values]
+        self.missing.extend(mask for mask, chosen in zip(is_NAs, categorical) if chosen)
+        return [np.maximum(value, 0) if chosen else value for value, chosen in zip(values, categorical)]
+
+
+class _Factor(patsy.EvalFactor):  # type: ignore[misc]
+    """Evaluated once. A categorical gets its levels here, which saves patsy's search for them."""
+
+    def __init__(self, factor: Any, check_levels: Callable[[Any, int], None]) -> None:
+        super().__init__(factor.code, factor.origin)
+        self._check_levels = check_levels
+        self.value: Any = None
+        self.distinct: list[Any] = []
+        self.codes: NDArray[Any] | None = None
+
+    def eval(self, state: Any, data: Any) -> Any:
+        if self.value is None:
+            self.value = super().eval(state, data)
+            boxed = hasattr(self.value, "contrast")
+            values = self.value.data if boxed else self.value
+            if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in ("fO" if boxed else "O"):
+                self.distinct, self.codes = _distinct(values)
+            if self.codes is not None and not (boxed and self.value.levels is not None):
+                self._check_levels(values, len(self.distinct))
+                self.value = patsy.builtins.C(self.value, levels=sorted(self.distinct))
+        return self.value
+
+
+def describe(formula: str, check_levels: Callable[[Any, int], None]) -> Any:
+    """`check_levels` sees each categorical's values and its number of levels, before any dummy is made."""
+    parsed = patsy.ModelDesc.from_formula(formula)
+    sides = parsed.lhs_termlist, parsed.rhs_termlist
+    factors = {factor: _Factor(factor, check_levels) for side in sides for term in side for factor in term.factors}
+    return patsy.ModelDesc(*([patsy.Term([factors[one] for one in term.factors]) for term in side] for side in sides))
+
+
+def columns(design: Any, variables: Any, rows: KeepRows) -> list[Column]:
+    """Those of one side, without the intercept."""
+    made = {term: _plain(design, term) for term in design.terms if term.factors}
+    others = [term for term, column in made.items() if column is None]
+    built: dict[str, Any] = {}
+    if others:
+        (matrix,) = patsy.build_design_matrices([design.subset(others)], variables, rows)
+        built = dict(zip(matrix.design_info.column_names, np.array(matrix, order="F").T))
+    return [
+        column
+        for term, plain in made.items()
+        for column in ([plain] if plain else [to_column(name, built[name]) for name in _names(design, term)])
+    ]
+
+
+def _names(design: Any, term: Any) -> list[str]:
+    return list(design.column_names[design.term_slices[term]])
+
+
+def _plain(design: Any, term: Any) -> Column | None:
+    """A term that is one number, or one dummy for each level but at most one."""
+    factor, names, codings = term.factors[0], _names(design, term), design.term_codings[term]
+    if len(term.factors) > 1 or len(codings) != 1 or not names:
+        return None
+    if design.factor_infos[factor].type == "numerical":
+        is_column = isinstance(factor.value, np.ndarray) and factor.value.ndim == 1
+        return to_column(names[0], np.asarray(factor.value, np.float64)) if is_column else None
+    contrast = codings[0].contrast_matrices[factor].matrix
+    place = {level: k for k, level in enumerate(design.factor_infos[factor].categories)}
+    if factor.codes is None or not place.keys() >= set(factor.distinct):
+        return None
+    if not np.array_equal(contrast[contrast.any(axis=1)], np.eye(len(names))):
+        return None
+    dummy_of = (contrast @ np.arange(1, len(names) + 1))[[place[level] for level in factor.distinct]]
+    return Column(factor.name(), _abi.DUMMIES, np.append(dummy_of, -1).astype(np.int32)[factor.codes], ["", *names])
+
+
+def _distinct(values: NDArray[Any]) -> tuple[list[Any], NDArray[Any] | None]:
+    """The numbers or words that occur, and each row's place among them, with -1 for missing. None for other values."""
+    if values.dtype.kind == "O":
+        column = to_column("a categorical", values)
+        if column.type != _abi.TEXT:
+            return [], None
+        # The column holds each value as text; any row with its code has the value itself.
+        row_of = np.empty(len(column.labels) + 1, np.intp)
+        row_of[column.values] = np.arange(len(values))
+        distinct = list(values[row_of[:-1]])
+        return (distinct, column.values) if all(isinstance(value, str) for value in distinct) else ([], None)
+    numbers = to_floats(to_column("a categorical", np.asarray(values)))
+    missing = np.isnan(numbers)
+
+    # Sorting every row would take longer than the fit, and a sample nearly always has every level.
+    sample = np.random.default_rng(0).choice(numbers, min(len(numbers), SAMPLED_VALUES))
+    levels = np.unique(np.append(sample, np.nan))
+    codes = np.searchsorted(levels, numbers)
+    unseen = (levels[codes] != numbers) & ~missing
+    if unseen.any():
+        levels = np.union1d(levels, numbers[unseen])
+        codes = np.searchsorted(levels, numbers)
+    codes[missing] = -1
+    return list(levels[~np.isnan(levels)]), codes

@@ -1,0 +1,117 @@
+using PanelNative.Panels;
+
+namespace PanelNative.Storage;
+
+/// <summary>One shard's rows as a panel.</summary>
+internal static class ShardPanel
+{
+    /// <summary>On its own periods. Their labels may mean little until all shards' are read together, so they are not read.</summary>
+    public static (Panel Panel, Omissions Omissions) Alone(PanelInput input)
+    {
+        (Panel panel, Omissions omissions) = PanelBuilder.Build(
+            input.Time.HasLabels ? input with { Time = input.Time with { Type = ColumnType.Ordered } } : input,
+            false,
+            "",
+            new(),
+            1
+        );
+        return panel.Scales.Any(scale => scale != 1)
+            ? throw new PanelException(
+                "Shards need each column's largest value to lie between 1e-30 and 1e30. Rescale the data."
+            )
+            : (
+                panel,
+                omissions with
+                {
+                    MissingRows = omissions.MissingRows with { First = [] },
+                    KeyDoubts = [.. (omissions.KeyDoubts ?? []).Where(doubt => doubt.Code == "aggregates")],
+                }
+            );
+    }
+
+    /// <summary>On the periods of the <paramref name="whole"/>, among its peers. With no input, it has no units.</summary>
+    public static (Panel Panel, bool OrderGuessed) Among(Shard whole, PanelInput? input, Exchange exchange)
+    {
+        (KeyCodes periods, Dictionary<string, int> places) = (whole.Timeline ?? Timeline.Of(whole.Periods)).Read(
+            whole.Time,
+            whole.DateOrder
+        );
+        int[] used = [.. whole.Periods.Select(label => places[label]).Distinct().Order()];
+        if (used.Length < whole.Periods.Length)
+        {
+            throw new PanelException(
+                $"The shards write one period of {Phrase.Quote(whole.Time)} in two ways. Write it one way."
+            );
+        }
+
+        KeyChecks.RequireSharedPeriods(used.Length, whole.Rows, whole.Units, whole.Time);
+        Panel own = input is null
+            ? new(Layout.Complete(0, 0), whole.Names, [.. whole.Names.Select(_ => ReadOnlyMemory<double>.Empty)])
+            : Alone(InOrder(input, periods.Levels, places)).Panel;
+        whole.RequireLike(whole.Model, own.Names);
+        int[] periodOf =
+        [
+            .. Enumerable
+                .Range(0, own.Layout.Periods)
+                .Select(t =>
+                    Array.BinarySearch(used, places.GetValueOrDefault(own.Periods.Label(own.PeriodLevel(t)), -1))
+                ),
+        ];
+        if (
+            periodOf.Any(period => period < 0)
+            || (whole.Balanced && own.Layout.Rows != (long)own.Layout.Units * used.Length)
+        )
+        {
+            throw Changed();
+        }
+
+        long[] positions = Array.ConvertAll(used, level => periods.Positions[level]);
+        var peers = new Peers(
+            exchange,
+            "",
+            unit => own.Units.Key(own.UnitLevel(unit)),
+            unit => own.Units.Label(own.UnitLevel(unit))
+        );
+        Layout layout = whole.Balanced
+            ? new Layout(own.Layout.Units, positions).Among(peers, Census.Complete(whole.Units, used.Length))
+            : WithGaps(own.Layout, positions, periodOf).Among(peers);
+        return (own with { Layout = layout, Periods = periods.Levels, PeriodLevels = used }, periods.OrderGuessed);
+    }
+
+    private static PanelException Changed() =>
+        new("This shard's rows are not those of the first pass. Every pass must be given the same data.");
+
+    private static PanelInput InOrder(PanelInput input, Levels periods, Dictionary<string, int> places)
+    {
+        Column time = input.Time;
+        if (!time.HasLabels)
+        {
+            return input;
+        }
+
+        int[] rank = [.. time.Labels.Select(label => places.GetValueOrDefault(label, -1))];
+        return KeyCodes.UsedLabels(time, input).Any(code => rank[code] < 0)
+            ? throw Changed()
+            : input with
+            {
+                Time = time with
+                {
+                    Ints = Ranks.Recode(time.Ints, rank, new int[time.Length]),
+                    Labels = [.. Enumerable.Range(0, periods.Count).Select(periods.Label)],
+                },
+            };
+    }
+
+    private static Layout WithGaps(Layout own, long[] positions, int[] periodOf)
+    {
+        int[] starts = new int[own.Units + 1],
+            periods = new int[own.Rows];
+        for (int unit = 0; unit < own.Units; unit++)
+        {
+            own.PeriodsOf(unit).CopyTo(periods.AsSpan(starts[unit]));
+            starts[unit + 1] = starts[unit] + own.Length(unit);
+        }
+
+        return new(own.Units, positions, starts, Ranks.Recode(periods, periodOf));
+    }
+}
