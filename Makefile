@@ -1,11 +1,11 @@
-# make demo | test | test-install | test-platforms | test-current | dist | packages | bench | sizes | constants | reproduce | r-docs | clean
+# make demo | test | test-install | test-platforms | test-current | test-kill | dist | packages | docs | pages | bench | sizes | constants | reproduce | r-docs | clean
 SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .DEFAULT_GOAL := python
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 .PHONY: python r demo dist test lint test-core test-python test-r test-across test-install bench sizes constants reproduce released expected r-docs clean setup-run setup-develop
-.PHONY: packages test-packages test-platforms test-current setup-platforms
+.PHONY: docs pages test-kill packages test-packages test-platforms test-current setup-platforms
 
 VERSION := $(shell sed -n 's:.*<Version>\(.*\)</Version>.*:\1:p' src/Directory.Build.props)
 PYTHON := .venv/bin/python
@@ -106,6 +106,9 @@ test-install: dist
 test-platforms: python build/native-linux-arm64.stamp build/native-win-x64.stamp | setup-platforms
 	$(PYTEST) tests/platforms
 
+test-kill: setup-develop python
+	tests/kill.sh $(PYTEST)
+
 test-current: dist | setup-platforms
 	tests/current.sh
 
@@ -114,7 +117,6 @@ bench: setup-develop python r
 
 sizes: setup-develop python
 	$(PYTHON) -m studies.sizes
-	
 	$(PYTHON) -m studies.coverage
 	$(PYTHON) -m studies.checklist
 	$(PYTHON) -m studies.verdict

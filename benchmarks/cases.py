@@ -20,13 +20,18 @@ Contender = Callable[[Any], Sequence[float]]
 @dataclass(frozen=True)
 class Case:
     title: str
-    target: str
     make: Callable[[], Any]
     tests: Sequence[str] = ()
     """Empty for the default diagnosis."""
     peers: dict[str, Contender] = field(default_factory=dict)
-    plm: bool = False
+    r_peers: Sequence[str] = ()
     task: str = "test"
+    formula: str = "y ~ x1 + x2 + x3"
+    model: str = "within"
+    decimals: int | None = None
+    """Of the numbers in a file; all their digits by default."""
+    tidy: str | None = None
+    """The case that does the same on tidy data."""
     repeats: int = 7
     agreement: float = 1e-7
     """How far a peer's numbers may lie from ours."""
@@ -40,8 +45,10 @@ class Case:
             model, se = self.tests
             fitted = pn.fit(data, "y ~ x1 + x2 + x3", unit="unit", time="time", model=model)
             return list(fitted.estimates(se, small_sample=False).se.values())
-        is_matrix = isinstance(data, np.ndarray)
-        fit = pn.from_residuals(data) if is_matrix else pn.fit(data, "y ~ x1 + x2 + x3", unit="unit", time="time")
+        if isinstance(data, np.ndarray):
+            fit = pn.from_residuals(data)
+        else:
+            fit = pn.fit(data, self.formula, unit="unit", time="time", model=self.model)
         return [result.statistic for result in fit.diagnose(self.tests or None).values()]
 
 
@@ -53,6 +60,13 @@ def frame(n: int, T: int, missing: float = 0, staggered: bool = False) -> Any:
         kept &= (time >= rng.integers(0, T // 2, n)[unit]) & (time <= rng.integers(T // 2 + 1, T, n)[unit])
     values = {name: rng.standard_normal(kept.sum()) for name in VALUES}
     return pd.DataFrame({"unit": unit[kept], "time": time[kept], **values})
+
+
+def untidy(n: int, T: int) -> Any:
+    """Each row has its own copy of its name, which is the slowest way for pandas to hold them."""
+    data = frame(n, T, 0.15)
+    named = data.assign(unit=[f"firm{unit:07}" for unit in data.unit])
+    return named.sample(frac=1, random_state=1).reset_index(drop=True)
 
 
 def matrix(n: int, T: int) -> Any:
@@ -69,10 +83,17 @@ def demean(data: Any) -> list[float]:
     return []
 
 
+def read_once(E: Any) -> list[float]:
+    _ = E @ np.ones(E.shape[1])
+    return []
+
+
 def read_with_pandas(path: Path) -> list[float]:
     return [float(pd.read_csv(path)["y"].sum())]
 
 
+DUMMIES = "y ~ np.exp(x1) + x2 + x3 + C(time)"
+FITTERS = ["collapse, fit only", "plm, fit only"]
 TRACES, PAIRS = ["cd", "rlm", "pet"], ["cd", "lm_bc"]
 NUMPY: dict[str, Contender] = {
     "NumPy, whole arrays": peers.whole,
@@ -82,28 +103,26 @@ NUMPY: dict[str, Contender] = {
 
 CASES = {
     "balanced": Case(
-        "`fit`, `cd`, `lm_bc`; 5,000 × 50", "1,000 times", partial(frame, 5000, 50), PAIRS, plm=True, repeats=31
+        "`fit`, `cd`, `lm_bc`; 5,000 × 50", partial(frame, 5000, 50), PAIRS, r_peers=["plm", FITTERS[0]], repeats=101
     ),
     "gaps": Case(
-        "`fit`, `cd`, `lm_bc`; 20% missing, 5,000 × 50", "100 times", partial(frame, 5000, 50, 0.2), PAIRS, plm=True
+        "`fit`, `cd`, `lm_bc`; 20% missing, 5,000 × 50", partial(frame, 5000, 50, 0.2), PAIRS, r_peers=["plm"]
     ),
     "tall": Case(
         "`cd`, `rlm`, `pet`; 1,000,000 × 50 residuals",
-        "3 times, under 50 MB",
         partial(matrix, 10**6, 50),
         TRACES,
-        NUMPY,
+        {**NUMPY, "One read, `e @ ones`": read_once},
+        repeats=21,
     ),
     "five": Case(
         "The same with `john` and `ju`; the peer does the first three",
-        "level",
         partial(matrix, 10**6, 50),
         [*TRACES, "john", "ju"],
         NUMPY,
     ),
     "square": Case(
         "`cd`, `rlm`, `pet`; 2,000 × 2,000 residuals",
-        "level",
         partial(matrix, 2000, 2000),
         TRACES,
         {"NumPy": peers.whole},
@@ -111,77 +130,89 @@ CASES = {
     ),
     "lm_adj": Case(
         "`fit`, `lm_adj`; 2,000 × 50",
-        "2 times",
         partial(frame, 2000, 50),
         ["lm_adj"],
         {"NumPy": partial(peers.lm_adj, n=2000, T=50)},
         repeats=15,
     ),
+    "tidy": Case("`fit`, `diagnose()`; 100,000 × 20", partial(frame, 10**5, 20), r_peers=FITTERS, repeats=21),
+    "untidy": Case(
+        "The same, shuffled, with text ids and 15% missing",
+        partial(untidy, 10**5, 20),
+        r_peers=FITTERS,
+        repeats=11,
+        tidy="tidy",
+    ),
+    "dummies": Case(
+        "The same, tidy, with `exp(x1)` and year dummies",
+        partial(frame, 10**5, 20),
+        r_peers=FITTERS,
+        formula=DUMMIES,
+        repeats=11,
+        tidy="tidy",
+    ),
     "diagnose": Case(
         "`fit`, `diagnose()`; 1,000,000 × 20 (960 MB)",
-        "0.5 times, under twice the data",
         partial(frame, 10**6, 20),
         (),
         {"pandas, demeaning only": demean},
+        FITTERS[:1],
         repeats=5,
     ),
     "entry": Case(
-        "`fit`, `cd`, `lm_bc`; entry and exit, 100,000 × 17",
-        "",
-        partial(frame, 10**5, 17, staggered=True),
+        "`fit`, `cd`, `lm_bc`; entry and exit, 1,000,000 × 17",
+        partial(frame, 10**6, 17, staggered=True),
         PAIRS,
-        repeats=15,
+        r_peers=FITTERS[:1],
     ),
-    "entry10": Case(
-        "The same, 1,000,000 × 17", "12 times the row above at most", partial(frame, 10**6, 17, staggered=True), PAIRS
+    "cd_gaps": Case(
+        "`fit`, `cd`; 15% missing, 30,000 × 17", partial(frame, 30_000, 17, 0.15), ["cd"], {"NumPy": peers.cd_with_gaps}
     ),
-    "memory": Case(
-        "`fit`, `cd`, `lm_bc`; 20% missing, 20,000 × 17", "under 200 MB", partial(frame, 20000, 17, 0.2), PAIRS
-    ),
+    "memory": Case("`fit`, `cd`, `lm_bc`; 20% missing, 20,000 × 17", partial(frame, 20000, 17, 0.2), PAIRS),
     "effects": Case(
         "`fit`, `f_individual_oneway`, `honda_individual`; 100,000 × 10",
-        "30 times",
         partial(frame, 10**5, 10),
         ["f_individual_oneway", "honda_individual"],
-        plm=True,
+        r_peers=["plm"],
         repeats=15,
     ),
     "driscoll_kraay": Case(
         "`fit`, `driscoll_kraay`; 5,000 × 20",
-        "500 times",
         partial(frame, 5000, 20),
         ["within", "driscoll_kraay"],
-        plm=True,
+        r_peers=["plm"],
         task="estimate",
         repeats=31,
     ),
     "cce": Case(
         "`cce` and its estimates; 5,000 × 20",
-        "100 times",
         partial(frame, 5000, 20),
         ["cce", "mean_group"],
-        plm=True,
+        r_peers=["plm"],
         task="estimate",
         repeats=31,
     ),
     **{
-        id: Case(f"`fit`, `{id}`; 5,000 × 20", "100 times", partial(frame, 5000, 20), [id], plm=True, repeats=31)
+        id: Case(f"`fit`, `{id}`; 5,000 × 20", partial(frame, 5000, 20), [id], r_peers=["plm"], repeats=31)
         for id in ("wooldridge_serial", "bsy_serial", "durbin_watson", "wooldridge_effects", "hausman", "f_slopes")
     },
-    "cips": Case("`fit`, `cips`; 5,000 × 20, where plm stops with an error", "", partial(frame, 5000, 20), ["cips"]),
-    "grunfeld": Case("`fit`, `cd`; Grunfeld, 11 × 20", "", grunfeld, ["cd"], plm=True, repeats=501),
+    "cips": Case("`fit`, `cips`; 5,000 × 20, where plm stops with an error", partial(frame, 5000, 20), ["cips"]),
+    "grunfeld": Case("`fit`, `cd`; Grunfeld, 11 × 20", grunfeld, ["cd"], r_peers=["plm"], repeats=501),
     "read": Case(
-        "Reading 5,000,000 rows of 6 columns",
-        "0.5 times",
-        partial(frame, 250_000, 20),
+        "Reading 2,000,000 rows of 6 columns, 6 decimals",
+        partial(frame, 10**5, 20),
         (),
         {"pandas": read_with_pandas},
+        ["fread"],
         task="read",
-        repeats=3,
+        decimals=6,
+        repeats=21,
+    ),
+    "read_digits": Case(
+        "The same with 17 digits", partial(frame, 10**5, 20), (), {"pandas": read_with_pandas}, ["fread"], task="read"
     ),
     "simulate": Case(
         "2,000 draws of `li_yao`; 100 × 100",
-        "4 times",
         partial(matrix, 1, 1),
         ["lm_e", "pet", "cd"],
         {"NumPy": lambda _: peers.li_yao(100, 100, 2000)},

@@ -1,8 +1,10 @@
-# The twin of measure.py. Arguments: the contender, the data's folder, the task, the repeats, and the tests.
+# The twin of measure.py. Arguments: the contender, the data's folder, task, repeats, formula and tests.
 arguments <- commandArgs(trailingOnly = TRUE)
 folder <- arguments[2]
 task <- arguments[3]
-tests <- arguments[-(1:4)]
+formula <- as.formula(arguments[5])
+tests <- arguments[-(1:5)]
+longest_seconds <- 8
 
 kilobytes <- function(field) as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
 
@@ -15,6 +17,7 @@ load_data <- function() {
     return(do.call(cbind, columns))
   }
   columns[1:2] <- lapply(columns[1:2], as.integer)
+  if (shape[1] == "named") columns[[1]] <- sprintf("firm%07d", columns[[1]])
   list2DF(setNames(columns, c("unit", "time", "y", "x1", "x2", "x3")))
 }
 
@@ -29,7 +32,7 @@ ours <- function(data) {
     fit <- panelnative::panel_fit(y ~ x1 + x2 + x3, data, c("unit", "time"), tests[1])
     return(panelnative::panel_estimates(fit, tests[2], small_sample = FALSE)$se)
   }
-  given <- if (is.matrix(data)) list(data) else list(y ~ x1 + x2 + x3, data, c("unit", "time"))
+  given <- if (is.matrix(data)) list(data) else list(formula, data, c("unit", "time"))
   fit <- do.call(panelnative::panel_fit, given)
   vapply(panelnative::panel_diagnose(fit, tests)$tests, `[[`, 0, "statistic")
 }
@@ -63,17 +66,49 @@ with_plm <- function(data) {
   c(plm::pFtest(within, pooled)$statistic, plm::plmtest(pooled)$statistic)
 }
 
-work <- if (arguments[1] == "plm") with_plm else ours
+# Sweeping twice is exact here, since the panel with dummies is balanced.
+with_collapse <- function(data) {
+  dummies <- "time" %in% all.vars(formula)
+  values <- cbind(data$y, if (dummies) exp(data$x1) else data$x1, data$x2, data$x3)
+  swept <- collapse::fwithin(values, collapse::qG(data$unit, sort = FALSE), na.rm = FALSE)
+  if (dummies) swept <- collapse::fwithin(swept, data$time, na.rm = FALSE)
+  regressors <- swept[, -1]
+  swept[, 1] - regressors %*% collapse::flm(swept[, 1], regressors, method = "chol")
+}
+
+fit_only <- function(fit) {
+  function(data) {
+    fit(data)
+    numeric()
+  }
+}
+
+work <- switch(arguments[1],
+  R = ours,
+  plm = with_plm,
+  fread = function(path) sum(data.table::fread(path, nThread = 2)$y),
+  "collapse, fit only" = fit_only(with_collapse),
+  "plm, fit only" = fit_only(function(data) {
+    if ("time" %in% all.vars(formula)) {
+      plm::plm(y ~ exp(x1) + x2 + x3, data, effect = "twoways", index = c("unit", "time"))
+    } else {
+      plm::plm(formula, data, index = c("unit", "time"))
+    }
+  })
+)
 data <- if (task == "read") file.path(folder, "data.csv") else load_data()
-if (arguments[1] == "plm") suppressMessages(library(plm)) else panelnative::panel_set_threads(2)
+if (startsWith(arguments[1], "plm")) suppressMessages(library(plm)) else panelnative::panel_set_threads(2)
 invisible(gc())
 writeLines("5", "/proc/self/clear_refs")
 before <- kilobytes("VmRSS")
+since <- function(start) as.numeric(Sys.time() - start, units = "secs")
+start <- Sys.time()
 numbers <- work(data)
+seconds <- Filter(function(first) first > longest_seconds, since(start))
 extra <- kilobytes("VmHWM") - before
-seconds <- replicate(as.integer(arguments[4]), {
+while (length(seconds) < as.integer(arguments[4]) && sum(seconds) < longest_seconds) {
   start <- Sys.time()
   work(data)
-  as.numeric(Sys.time() - start, units = "secs")
-})
+  seconds <- c(seconds, since(start))
+}
 cat(sprintf("%.17g", c(median(seconds), extra * 1024, numbers)), "\n")

@@ -9,6 +9,9 @@ from pathlib import Path
 import panelnative as pn
 
 from .cases import CASES
+from .scaling import SCALED
+
+LONGEST_SECONDS = 8
 
 
 def kilobytes(field: str) -> int:
@@ -16,15 +19,16 @@ def kilobytes(field: str) -> int:
 
 
 def main(name: str, contender: str, folder: str) -> None:
-    case = CASES[name]
+    case = {**CASES, **SCALED}[name]
     work = case.peers.get(contender, case.ours)
-    data = Path(folder, "data.csv") if case.task == "read" else case.make()
+    data = Path(folder, "data.csv") if case.task in ("read", "file") else case.make()
     pn.set_threads(2)
     Path("/proc/self/clear_refs").write_text("5")
-    before, seconds = kilobytes("VmRSS"), []
+    before, start = kilobytes("VmRSS"), time.perf_counter()
     numbers = work(data)
-    extra = kilobytes("VmHWM") - before
-    for _ in range(case.repeats):
+    first, extra = time.perf_counter() - start, kilobytes("VmHWM") - before
+    seconds = [first] if first > LONGEST_SECONDS and contender != "Python" else []
+    while len(seconds) < case.repeats and sum(seconds) < LONGEST_SECONDS:
         start = time.perf_counter()
         work(data)
         seconds.append(time.perf_counter() - start)

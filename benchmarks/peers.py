@@ -80,6 +80,25 @@ def lm_adj(frame: Any, n: int, T: int) -> list[float]:
     return [total / math.sqrt(n * (n - 1) / 2)]
 
 
+def cd_with_gaps(frame: Any) -> list[float]:
+    """Tiles of pairs, each centred on its overlap by products with the masks."""
+    values = frame[["y", "x1", "x2", "x3"]]
+    swept = (values - values.groupby(frame.unit).transform("mean")).to_numpy()
+    residuals = swept[:, 0] - swept[:, 1:] @ np.linalg.lstsq(swept[:, 1:], swept[:, 0], rcond=None)[0]
+    E, M = np.zeros((2, frame.unit.max() + 1, frame.time.max() + 1))
+    E[frame.unit, frame.time], M[frame.unit, frame.time] = residuals, 1
+    tiles = [(E[k : k + 200], E[k : k + 200] ** 2, M[k : k + 200]) for k in range(0, len(E), 200)]
+    total = pairs = 0.0
+    for i, (x, xx, m) in enumerate(tiles):
+        for j, (y, yy, w) in enumerate(tiles[: i + 1]):
+            count, a, b = m @ w.T, x @ w.T, m @ y.T
+            used = np.tril(count > 1, -1) if i == j else count > 1
+            spread = (count * (xx @ w.T) - a * a) * (count * (m @ yy.T) - b * b)
+            total += float(((count * (x @ y.T) - a * b)[used] * np.sqrt(count[used] / spread[used])).sum())
+            pairs += float(used.sum())
+    return [total / math.sqrt(pairs)]
+
+
 def li_yao(n: int, T: int, draws: int) -> list[float]:
     """The null design with one regressor. The AR(1) filter is a matrix product, so no loop runs over periods."""
     rng = np.random.Generator(np.random.SFC64(1))

@@ -16,6 +16,7 @@ import panelnative as pn
 from scripts import pages
 
 from .cases import CASES, Case
+from .scaling import PATHS
 
 HERE = Path(__file__).parent
 
@@ -40,58 +41,79 @@ def output(*command: object, **variables: str) -> str:
 def share(case: Case, folder: Path) -> None:
     """Writes the data where R can read the very same numbers."""
     data = case.make()
-    if case.task == "read":
-        data.to_csv(folder / "data.csv", index=False)
-    else:
-        (folder / "shape").write_text(
-            f"{'matrix' if isinstance(data, np.ndarray) else 'frame'} {data.shape[0]} {data.shape[1]}\n"
+    if case.task in ("read", "file"):
+        data.to_csv(folder / "data.csv", index=False, float_format=case.decimals and f"%.{case.decimals}f")
+        return
+    kind = "matrix" if isinstance(data, np.ndarray) else "named" if data.unit.dtype == object else "frame"
+    data = data.assign(unit=data.unit.str.removeprefix("firm")) if kind == "named" else data
+    (folder / "shape").write_text(f"{kind} {data.shape[0]} {data.shape[1]}\n")
+    np.ascontiguousarray(np.asarray(data, float).T).tofile(folder / "values")
+
+
+def time_one(name: str, case: Case, contender: str, folder: str) -> Timing:
+    if contender in ("R", *case.r_peers):
+        formula = case.formula.replace("np.", "").replace("C(", "factor(")
+        printed = output(
+            "Rscript", HERE / "measure.R", contender, folder, case.task, case.repeats, formula, *case.tests
         )
-        np.ascontiguousarray(np.asarray(data, float).T).tofile(folder / "values")
+    else:
+        threads = "1" if "Python threads" in contender else "2"
+        printed = output(
+            sys.executable, "-m", "benchmarks.measure", name, contender, folder, OPENBLAS_NUM_THREADS=threads
+        )
+    seconds, extra, *numbers = map(float, printed.split())
+    timing = Timing(seconds, extra, numbers)
+    print(f"{name:20} {contender:40} {timing}", flush=True)
+    return timing
 
 
 def measure(name: str, case: Case) -> dict[str, Timing]:
-    timings = {}
     with tempfile.TemporaryDirectory() as folder:
         share(case, Path(folder))
-        for contender in ["Python", "R", *case.peers, *["plm"] * case.plm]:
-            blas_threads = "1" if "Python threads" in contender else "2"
-            repeats = case.repeats if contender != "plm" or case.repeats > 100 else 3
-            seconds, extra, *numbers = map(
-                float,
-                (
-                    output("Rscript", HERE / "measure.R", contender, folder, case.task, repeats, *case.tests)
-                    if contender in ("R", "plm")
-                    else output(
-                        sys.executable,
-                        "-m",
-                        "benchmarks.measure",
-                        name,
-                        contender,
-                        folder,
-                        OPENBLAS_NUM_THREADS=blas_threads,
-                    )
-                ).split(),
-            )
-            timings[contender] = Timing(seconds, extra, numbers)
-            print(f"{name:10} {contender:40} {timings[contender]}", flush=True)
-            np.testing.assert_allclose(
-                numbers, timings["Python"].numbers[: len(numbers)], case.agreement, case.agreement
-            )
+        timings = {one: time_one(name, case, one, folder) for one in ["Python", "R", *case.peers, *case.r_peers]}
+    for timing in timings.values():
+        ours = timings["Python"].numbers[: len(timing.numbers)]
+        np.testing.assert_allclose(timing.numbers, ours, case.agreement, case.agreement)
     return timings
 
 
+def ratio(slower: float, faster: float) -> str:
+    times = slower / faster
+    return f"{times:,.0f}" if times >= 20 else f"{times:.1f}" if times >= 1 else f"{times:.2f}"
+
+
 def rows(case: Case, timings: dict[str, Timing]) -> list[Sequence[object]]:
+    """The fastest peer comes first."""
     python, r, *_ = timings.values()
-
-    def ratio(peer: Timing, ours: Timing) -> str:
-        times = peer.seconds / ours.seconds
-        return f"{times:,.0f}" if times >= 20 else f"{times:.1f}"
-
     compared = [
-        [f"{name}: {peer}", f"{ratio(peer, python)} / {ratio(peer, r)}"] for name, peer in list(timings.items())[2:]
+        [f"{name}: {peer}", f"{ratio(peer.seconds, python.seconds)} / {ratio(peer.seconds, r.seconds)}"]
+        for name, peer in sorted(list(timings.items())[2:], key=lambda pair: pair[1].seconds)
     ]
     first, *others = compared or [["", ""]]
-    return [[case.title, python, r, *first, case.target], *(["", "", "", *other, ""] for other in others)]
+    return [[case.title, python, r, *first], *(["", "", "", *other] for other in others)]
+
+
+def untidiness(timings: dict[str, dict[str, Timing]]) -> str:
+    found = [
+        [
+            case.title,
+            *(ratio(timings[name][side].seconds, timings[case.tidy][side].seconds) for side in ("Python", "R")),
+        ]
+        for name, case in CASES.items()
+        if case.tidy in timings and name in timings and case.tidy
+    ]
+    return pages.table(["Times the tidy time", "From Python", "From R"], found)
+
+
+def growth(name: str) -> Sequence[object]:
+    timings = []
+    for size, case in zip(("small", "large"), PATHS[name]):
+        with tempfile.TemporaryDirectory() as folder:
+            if case.task == "file":
+                share(case, Path(folder))
+            timings.append(time_one(f"{name}_{size}", case, "Python", folder))
+    small, large = timings
+    return [case.title, small, large, ratio(large.seconds, small.seconds), ratio(large.extra_bytes, small.extra_bytes)]
 
 
 def machine(timings: dict[str, dict[str, Timing]]) -> str:
@@ -102,7 +124,10 @@ def machine(timings: dict[str, dict[str, Timing]]) -> str:
         )
         flops, bandwidth = map(float, output(program).split())
     processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
-    versions = output("Rscript", "-e", 'cat("R", format(getRversion()), "with plm", format(packageVersion("plm")))')
+    script = (
+        'cat(format(getRversion()), "with", toString(paste(p <- commandArgs(TRUE), sapply(p, getNamespaceVersion))))'
+    )
+    versions = "R " + output("Rscript", "-e", script, "plm", "collapse", "data.table")
 
     # Only the multiply-adds that the method needs are counted, and the input once.
     work = {
@@ -125,16 +150,25 @@ def machine(timings: dict[str, dict[str, Timing]]) -> str:
 
 
 def main(names: list[str]) -> None:
-    timings = {name: measure(name, CASES[name]) for name in names or CASES}
-    table = pages.table(
-        ["Work", "From Python", "From R", "Peer", "Times faster: Python / R", "Target"],
-        [row for name, timed in timings.items() for row in rows(CASES[name], timed)],
-    )
+    if set(names) - {*CASES, *PATHS}:
+        sys.exit(f"Choose cases from: {' '.join([*CASES, *PATHS])}.")
+    timings = {name: measure(name, case) for name, case in CASES.items() if name in (names or CASES)}
+    tables = {
+        "timings": pages.table(
+            ["Work", "From Python", "From R", "Peers, fastest first", "Times faster: Python / R"],
+            [row for name, timed in timings.items() for row in rows(CASES[name], timed)],
+        ),
+        "untidy": untidiness(timings),
+        "scaling": pages.table(
+            ["`fit` and `diagnose()`", "100,000 × 20", "Ten times the rows", "Times the time", "Times the memory"],
+            [growth(name) for name in PATHS if name in (names or PATHS)],
+        ),
+    }
     if names:
-        print(table)
-    else:
-        pages.replace("performance.md", "timings", table)
-        pages.replace("performance.md", "machine", machine(timings))
+        print(*tables.values(), sep="\n\n")
+        return
+    for name, table in {**tables, "machine": machine(timings)}.items():
+        pages.replace("performance.md", name, table)
 
 
 if __name__ == "__main__":

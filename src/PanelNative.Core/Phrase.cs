@@ -22,6 +22,35 @@ internal static class Phrase
     public static string OneLine(string text) =>
         text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
 
+    /// <summary>Lines of at most this width, but for a longer word.</summary>
+    public static string[] Wrap(string text, int width)
+    {
+        List<string> lines = [];
+        foreach (string word in OneLine(text).Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        {
+            if (lines is [.., var last] && last.Length + word.Length < width)
+            {
+                lines[^1] += $" {word}";
+            }
+            else
+            {
+                lines.Add(word);
+            }
+        }
+
+        return lines.Count == 0 ? [""] : [.. lines];
+    }
+
+    /// <summary>"a, b and c".</summary>
+    public static string List(IEnumerable<string> items, string conjunction = "and") =>
+        items.ToArray() is [.. { Length: > 0 } most, var last]
+            ? $"{string.Join(", ", most)} {conjunction} {last}"
+            : string.Concat(items);
+
+    /// <summary>The first sentence, with its full stop.</summary>
+    public static string Opening(string text) =>
+        text.IndexOf(". ", StringComparison.Ordinal) is >= 0 and var end ? text[..(end + 1)] : text;
+
     public static string Count(long count, string noun) => $"{Whole(count)} {noun}{(count == 1 ? "" : "s")}";
 
     public static string Whole(long value) => value.ToString("N0", CultureInfo.InvariantCulture);

@@ -402,7 +402,7 @@ internal static unsafe class Exports
                 new Output(json).WriteText(
                     JsonSerializer.SerializeToUtf8Bytes(
                         new(
-                            typeof(PanelFit).Assembly.GetName().Version?.ToString(3) ?? "",
+                            Report.Library,
                             Vectors.Path,
                             Work.Threads,
                             Report.CurrentVersion,

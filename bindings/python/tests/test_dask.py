@@ -20,7 +20,11 @@ TESTS = ["cd", "lm", "lm_scaled", "lm_bc", "lm_e", "rlm", "pet", "john", "ju"]
 
 @contextlib.contextmanager
 def cluster_of(workers, folder):
-    """Plain worker processes. Nothing restarts one that dies, so a test never waits for that."""
+    """Plain worker processes, which nothing restarts.
+
+    Fifteen seconds after a worker dies, LocalCluster closes its nanny if no replacement is registered at that moment
+    (distributed.deploy.lost-worker-timeout). On a busy machine, a test that waits for the restart then waits for ever.
+    """
     # By default Dask spends 30 s on each attempt to reach a worker that has died.
     environment = {**os.environ, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
     local = dict(host="127.0.0.1", dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"})
@@ -73,28 +77,34 @@ def test_empty_shards_and_an_index_of_units(client, frame):
     assert_same(pn.fit(indexed, "y ~ x0 + x1", unit="i", time="t"), fit(frame))
 
 
-@pytest.mark.parametrize("task", ["summarise", "draw"])
-def test_a_worker_killed_midway_changes_nothing(frame, tmp_path, task):
-    marker = str(tmp_path / "killed")
-
+@pytest.mark.parametrize("run", range(int(os.environ.get("PANELNATIVE_KILL_RUNS", 1))))
+def test_workers_killed_midway_change_nothing(frame, tmp_path, run):
     class KillOnce(WorkerPlugin):
-        """Kills the first worker that finishes one of the library's tasks, and so loses its results."""
+        """Kills the first worker to finish so many of these tasks, and so loses its results and its shards."""
+
+        def __init__(self, task, count):
+            self.task, self.left = task, count
 
         def transition(self, key, start, finish, **details):
-            if finish == "memory" and str(key).lstrip("_").startswith(task):
+            if (start, finish) == ("executing", "memory") and str(key).lstrip("_").startswith(self.task):
+                self.left -= 1
                 with contextlib.suppress(FileExistsError):
-                    os.mkdir(marker)
-                    os.kill(os.getpid(), signal.SIGKILL)
+                    if self.left == 0:
+                        os.mkdir(tmp_path / self.task)
+                        os.kill(os.getpid(), signal.SIGKILL)
 
-    with cluster_of(2, tmp_path) as client:
-        client.run(lambda dask_worker: dask_worker.plugins.update(killer=KillOnce()))
-        if task == "summarise":
-            assert_same(fit(dd.from_pandas(frame, npartitions=8)), fit(frame))
-        else:
-            settings = dict(n=20, T=20, h=2, tests=["pet", "cd_w"], reps=203, seed=4)
-            spread, local = pn.simulate("li_yao", client=client, **settings), pn.simulate("li_yao", **settings)
-            assert spread == local and (spread.statistics["cd_w"] == local.statistics["cd_w"]).all()
-        assert os.path.exists(marker) and len(client.nthreads()) == 1
+    # Each run kills in a different pass.
+    killers = {"fit": KillOnce("summarise", 1 + (run + 4) % 10), "simulation": KillOnce("draw", 1)}
+    frame = frame[frame.i < "u3"].iloc[200:]
+    with cluster_of(3, tmp_path) as client:
+        client.run(lambda dask_worker: dask_worker.plugins.update(killers))
+        spread, local = fit(dd.from_pandas(frame, npartitions=6), model="twoways"), fit(frame, model="twoways")
+        np.testing.assert_allclose(spread.estimates("twoway").covariance, local.estimates("twoway").covariance, 1e-9)
+        assert spread.test("lm_far").statistic == pytest.approx(local.test("lm_far").statistic, rel=1e-9)
+        settings = dict(n=20, T=20, h=2, tests=["pet", "cd_w"], reps=203, seed=4)
+        spread, local = pn.simulate("li_yao", client=client, **settings), pn.simulate("li_yao", **settings)
+        assert spread == local and (spread.statistics["cd_w"] == local.statistics["cd_w"]).all()
+        assert (tmp_path / "summarise").exists() and (tmp_path / "draw").exists() and len(client.nthreads()) == 1
 
 
 def test_power_spreads_too(client, frame):

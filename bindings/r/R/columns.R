@@ -17,9 +17,8 @@ as_column <- function(name, x) {
     abort("Column '", name, "' must hold one number, text or date for each row.")
   }
   if (is.character(x)) {
-    labels <- unique(as.vector(x))
-    labels <- labels[!is.na(labels)]
-    return(new_column(name, "text", match(x, labels) - 1L, labels))
+    coded <- .Call(c_code_strings, x)
+    return(new_column(name, "text", coded[[1]], coded[[2]]))
   }
   number_column(name, x)
 }

@@ -20,10 +20,8 @@ panel_format <- function(x, format = "markdown") render(x, list(format = format)
 #' @param title The page's heading.
 #' @export
 panel_save_html <- function(fit, path, report = panel_diagnose(fit), title = NULL) {
-  pictures <- lapply(
-    plot_kinds, function(kind) tryCatch(plot_data(fit, kind, NULL), panel_not_applicable = function(e) NULL)
-  )
-  pictures <- Filter(length, pictures)
+  if_any <- function(kind) tryCatch(plot_data(fit, kind, NULL), panel_not_applicable = function(error) NULL)
+  pictures <- unlist(lapply(page_kinds, if_any), recursive = FALSE)
   page <- render(report, list(
     format = "page", title = title, image = vapply(pictures, png_in_base64, ""),
     caption = vapply(pictures, function(data) paste0(data$title, ". ", data$caption), "")
@@ -80,8 +78,9 @@ print.panel_simulation <- print_result
 png_in_base64 <- function(data) {
   path <- tempfile(fileext = ".png")
   on.exit(unlink(path))
-  grDevices::png(path, 7, if (data$kind == "heatmap") 7 else 4.8, "in", res = 130)
-  tryCatch(draw_picture(data), finally = grDevices::dev.off())
+  # Small enough to be read on a phone. The page has the caption.
+  grDevices::png(path, 4.6, switch(data$kind, heatmap = 4.2, intervals = 2.6, 3.1), "in", pointsize = 10, res = 190)
+  tryCatch(draw_picture(data, captioned = FALSE), finally = grDevices::dev.off())
   bytes <- as.integer(readBin(path, "raw", file.size(path)))
   padding <- -length(bytes) %% 3
   words <- colSums(matrix(c(bytes, integer(padding)), 3) * 256^(2:0))

@@ -1,14 +1,17 @@
 plot_kinds <- c("correlations", "heatmap", "eigenvalues")
+page_kinds <- c("period_means", "autocorrelations", "intervals", plot_kinds)
 blue <- "#3b6ea5"
 red <- "#b2182b"
 
-#' Pictures of the dependence
+#' Pictures of the residuals and the estimates
 #'
 #' The pairwise correlations against their null density, a heat map ordered to show clusters, and the eigenvalues
-#' against the Marchenko-Pastur edge. A large panel is sampled, and the caption says so.
+#' against the Marchenko-Pastur edge. A large panel is sampled, and the caption says so. Also the residuals' period
+#' means and autocorrelations, and each coefficient's interval under each kind of standard error.
 #'
 #' @param x A `panel_fit`.
-#' @param kind `"correlations"`, `"heatmap"` or `"eigenvalues"`; all three by default.
+#' @param kind `"correlations"`, `"heatmap"` or `"eigenvalues"`; all three by default. Or `"period_means"`,
+#'   `"autocorrelations"` or `"intervals"`.
 #' @param seed For the sample of units.
 #' @param ... Unused.
 #' @return `x`, invisibly.
@@ -17,10 +20,10 @@ red <- "#b2182b"
 #' plot(fit, "heatmap")
 #' @export
 plot.panel_fit <- function(x, kind = NULL, seed = NULL, ...) {
-  pictures <- lapply(kind %||% plot_kinds, plot_data, fit = x, seed = seed)
+  pictures <- unlist(lapply(kind %||% plot_kinds, plot_data, fit = x, seed = seed), recursive = FALSE)
   if (length(pictures) > 1) {
     size <- graphics::par("din")
-    old <- graphics::par(mfrow = if (size[1] > 2 * size[2]) c(1, 3) else c(2, 2), cex = 0.6)
+    old <- graphics::par(mfrow = grDevices::n2mfrow(length(pictures), size[1] / size[2]), cex = 0.6)
     on.exit(graphics::par(old))
   }
   for (data in pictures) draw_picture(data)
@@ -47,21 +50,56 @@ plot.panel_power_curve <- function(x, ...) {
   invisible(x)
 }
 
+# A list of pictures.
 plot_data <- function(fit, kind, seed) {
   data <- parse_json(native_text(c_plot_data, stored(fit), as_settings(list(kind = kind, seed = seed))))
-  data$values <- vapply(data$values, `%||%`, 0, NA_real_)
-  c(lapply(data, unlist), kind = kind)
+  lapply(if (length(data$parts)) data$parts else list(data), function(part) {
+    for (name in c("values", "lower", "upper")) part[[name]] <- vapply(part[[name]], `%||%`, 0, NA_real_)
+    c(lapply(part, unlist), kind = kind)
+  })
 }
 
-draw_picture <- function(data) {
+draw_picture <- function(data, captioned = TRUE) {
   # Names under a heat map need room, and the caption goes below them.
-  room <- if (data$kind != "heatmap") 4 else if (length(data$labels) > 50) 1 else 6.5
-  old <- graphics::par(mar = c(room + 3.5, max(room, 4), 2.5, if (data$kind == "heatmap") 3 else 1), las = 1, bty = "l")
+  below <- switch(data$kind, heatmap = if (length(data$labels) > 50) 1 else 6.5, intervals = 2.2, 3.6)
+  left <- switch(data$kind, heatmap = max(below, 4), intervals = 7.5, 4)
+  margins <- c(below + 3.5 * captioned, left, 2, if (data$kind == "heatmap") 3 else 1)
+  old <- graphics::par(mar = margins, mgp = c(2.4, 0.7, 0), las = 1, bty = "l")
   on.exit(graphics::par(old))
-  switch(data$kind, correlations = draw_histogram(data), heatmap = draw_heatmap(data), draw_eigenvalues(data))
-  graphics::title(data$title, adj = 0)
-  caption <- strwrap(data$caption, 1.4 * graphics::par("fin")[1] / (graphics::par("cin")[1] * graphics::par("cex")))
-  graphics::mtext(caption, 1, room + 0.2 + 0.85 * (seq_along(caption) - 1), cex = 0.75 * graphics::par("cex"))
+  draw <- switch(data$kind,
+    correlations = draw_histogram, heatmap = draw_heatmap, eigenvalues = draw_eigenvalues, intervals = draw_intervals,
+    draw_banded
+  )
+  draw(data)
+  graphics::title(data$title, adj = 0, cex.main = 1.1)
+  if (captioned) {
+    caption <- strwrap(data$caption, 1.4 * graphics::par("fin")[1] / (graphics::par("cin")[1] * graphics::par("cex")))
+    graphics::mtext(caption, 1, below + 0.2 + 0.85 * (seq_along(caption) - 1), cex = 0.75 * graphics::par("cex"))
+  }
+}
+
+draw_banded <- function(data) {
+  places <- seq_along(data$values)
+  span <- range(0, data$values, data$lower, data$upper)
+  graphics::plot(places, data$values, type = "n", ylim = span, xaxt = "n", xlab = data$axis, ylab = "")
+  graphics::polygon(c(places, rev(places)), c(data$lower, rev(data$upper)), col = "#f3dcdf", border = NA)
+  graphics::abline(h = 0, col = "grey50")
+  graphics::lines(places, data$values, type = if (length(places) > 50) "l" else "o", pch = 19, col = blue, lwd = 1.5)
+  step <- ceiling(length(places) * (max(nchar(data$labels)) + 2) / 44)
+  shown <- seq(1, length(places), step)
+  graphics::axis(1, shown, data$labels[shown])
+}
+
+draw_intervals <- function(data) {
+  places <- rev(seq_along(data$values))
+  colours <- ifelse(endsWith(data$labels, "(auto)"), red, blue)
+  graphics::plot(
+    data$values, places, xlim = range(data$lower, data$upper, na.rm = TRUE), ylim = c(0.5, length(places) + 0.5),
+    pch = 19, col = colours, yaxt = "n", ann = FALSE
+  )
+  graphics::abline(v = 0, col = "grey50")
+  graphics::segments(data$lower, places, data$upper, col = colours, lwd = 2.5)
+  graphics::axis(2, places, data$labels)
 }
 
 draw_histogram <- function(data) {

@@ -119,9 +119,10 @@ SEXP raw_to_column(SEXP bytes, SEXP offset, SEXP rows, SEXP type) {
         return column;
     }
     double *target = REAL(column);
+    const double missing = NA_REAL;
     for (R_xlen_t k = 0; k < count; k++) {
         double value = kind == PN_INT64 ? (double)((const int64_t *)source)[k] : ((const double *)source)[k];
-        target[k] = ISNAN(value) ? NA_REAL : value;
+        target[k] = ISNAN(value) ? missing : value;
     }
     return column;
 }

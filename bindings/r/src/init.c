@@ -120,7 +120,7 @@ static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_mat
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
     ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
     ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),
-    ROUTINE(raw_to_column, 4), ROUTINE(parse_json, 1), {NULL, NULL, 0}};
+    ROUTINE(raw_to_column, 4), ROUTINE(parse_json, 1), ROUTINE(code_strings, 1), {NULL, NULL, 0}};
 
 void R_init_panelnative(DllInfo *library) {
     R_registerRoutines(library, NULL, routines, NULL, NULL);

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.RegularExpressions;
 using CsvHelper;
@@ -77,6 +78,7 @@ internal sealed partial class CsvBody(
     }
 
     /// <summary>The same for a row of the header's width with no quotes: its first cell, and all that follows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsPlain(ReadOnlySpan<byte> first, ReadOnlySpan<byte> rest) =>
         first.Length + rest.Length <= CsvOptions.LongestField
         && (rest is [.., >= (byte)'0' and <= (byte)'9'] || rest.ContainsAnyExcept(blanks))

@@ -64,10 +64,23 @@ internal sealed class PlainRows(CsvBody body)
 
     public ReadOnlySpan<Cell> CellsOf(int column) => cells.AsSpan(column * Lines, Lines);
 
-    private static Cell Trim(ReadOnlySpan<byte> text, Cell cell)
+    private static void Trim(ReadOnlySpan<byte> text, Span<Cell> column)
     {
-        ReadOnlySpan<byte> rest = cell.In(text).TrimStart(" \t"u8);
-        return new(cell.Start + cell.Length - rest.Length, rest.TrimEnd(" \t"u8).Length);
+        foreach (ref Cell cell in column)
+        {
+            (int start, int end) = (cell.Start, cell.Start + cell.Length);
+            while (end > start && text[end - 1] is (byte)' ' or (byte)'\t' or (byte)'\r')
+            {
+                end--;
+            }
+
+            while (end > start && text[start] is (byte)' ' or (byte)'\t')
+            {
+                start++;
+            }
+
+            cell = new(start, end - start);
+        }
     }
 
     private bool TrySplitAtSeparators()
@@ -85,20 +98,19 @@ internal sealed class PlainRows(CsvBody body)
             plain = text[end] == '\n' && body.IsPlain(text[start..keyEnd], text[keyEnd..end]);
         }
 
-        bool padded = text.ContainsAny((byte)' ', separator == '\t' ? (byte)' ' : (byte)'\t');
+        bool padded = text.ContainsAny((byte)' ', separator == '\t' ? (byte)' ' : (byte)'\t'),
+            returns = text.Contains((byte)'\r');
         for (int k = 0; plain && k < body.Columns.Length; k++)
         {
             Span<Cell> column = cells.AsSpan(k * rows, rows);
-            bool last = body.Columns[k].Field == width - 1;
             for (int row = 0, at = body.Columns[k].Field; row < column.Length; row++, at += width)
             {
-                int start = ends[at] + 1,
-                    end = ends[at + 1];
-                column[row] = new(start, end - start - (last && text[end - 1] == '\r' ? 1 : 0));
-                if (padded && end > start && (text[start] <= ' ' || text[end - 1] <= ' '))
-                {
-                    column[row] = Trim(text, column[row]);
-                }
+                column[row] = new(ends[at] + 1, ends[at + 1] - ends[at] - 1);
+            }
+
+            if (padded || (returns && body.Columns[k].Field == width - 1))
+            {
+                Trim(text, column);
             }
         }
 

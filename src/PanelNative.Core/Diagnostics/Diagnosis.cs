@@ -14,6 +14,10 @@ internal sealed record Diagnosis(
     NextStep? Next = null
 )
 {
+    public long Seed { get; init; }
+
+    public double Level { get; init; }
+
     /// <summary>About a second of work on pairs, in the units of <see cref="PairTiles.Cost"/>.</summary>
     private const double LongestUnasked = 5e10;
 
@@ -30,7 +34,11 @@ internal sealed record Diagnosis(
                 ? [.. ids.Select(Catalogue.Find)]
                 : throw Phrase.Unknown("test", "", Catalogue.All.Select(test => test.Id));
         TestOptions options = Prepare(analysis, tests, settings, neighbours);
-        return new([], [.. tests.Select(test => TestRunner.Run(test, analysis, options).Result)], []);
+        return new([], [.. tests.Select(test => TestRunner.Run(test, analysis, options).Result)], [])
+        {
+            Seed = options.Seed,
+            Level = Settings.None.Level,
+        };
     }
 
     /// <summary>A test that does not apply is listed with the reason. With no ids: the verdict and the usual tests.</summary>
@@ -112,7 +120,11 @@ internal sealed record Diagnosis(
             [.. results.Select(run => run.Result)],
             [.. skipped],
             unasked && verdict is not null ? NextStep.Of(analysis, verdict) : null
-        );
+        )
+        {
+            Seed = options.Seed,
+            Level = level,
+        };
     }
 
     /// <summary>If none holds, the first that ran; if none ran, the first one's reason.</summary>

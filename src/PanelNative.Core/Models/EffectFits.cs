@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 
@@ -128,13 +129,24 @@ internal sealed class EffectFits(Panel panel, (Effect Effects, CrossProducts Pro
                         return;
                     }
 
-                    for (int first = 0, end; first < own.Length; first = end)
+                    ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
+                    double links = own.Length - 1,
+                        products = Vectors.Dot(own[1..], own);
+                    if (!Lag.Reaches(positions, periods, own.Length - 1, own.Length - 1))
                     {
-                        end = Lag.RunEnd(positions, layout.PeriodsOf(unit), first);
-                        totals[0] += Vectors.Dot(own[(first + 1)..end], own[first..]) / squares;
-                        totals[1] += (end - first - 1) / (own.Length * (own.Length - 1.0));
-                        totals[2] += (end - first - 1.0) / own.Length;
+                        (links, products) = (0, 0);
+                        for (int k = 1; k < own.Length; k++)
+                        {
+                            double linked = Unsafe.BitCast<bool, byte>(
+                                Lag.Links(positions[periods[k - 1]], positions[periods[k]])
+                            );
+                            (links, products) = (links + linked, products + (linked * own[k] * own[k - 1]));
+                        }
                     }
+
+                    totals[0] += products / squares;
+                    totals[1] += links / (own.Length * (own.Length - 1.0));
+                    totals[2] += links / own.Length;
                 }
             );
         return sums[1] == 0 ? (0, 0) : ((sums[0] + sums[1]) / sums[2], (sums[0] + sums[1]) / Math.Sqrt(sums[1]));

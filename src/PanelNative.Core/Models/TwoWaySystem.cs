@@ -47,10 +47,11 @@ internal sealed class TwoWaySystem
     /// <summary>The cross products of the periods' dummies, after each unit's means are taken out.</summary>
     public static Matrix Normal(Layout layout)
     {
+        bool dense = !layout.Balanced && layout.Periods <= Products.Narrow;
         Matrix lower = Work.Reduce(
             layout.Units,
             GramSum.Parts(layout.Units, layout.Periods),
-            (first, end) => Eliminate(layout, first, end),
+            (first, end) => dense ? EliminateByProducts(layout, first, end) : Eliminate(layout, first, end),
             (a, b) => a.Add(b)
         );
         layout.Peers.Total("period dummies", lower.Storage);
@@ -153,6 +154,33 @@ internal sealed class TwoWaySystem
         factor.SolveTransposed(right);
         factor.Solve(right);
         return right;
+    }
+
+    private static Matrix EliminateByProducts(Layout grouped, int first, int end)
+    {
+        var gram = new GramSum(grouped.Periods);
+        var blocks = new RowBlocks(grouped.Periods, RowBlocks.RowsFor(grouped.Periods, end - first), gram.Add);
+        int[] counts = new int[grouped.Periods];
+        for (int group = first; group < end; group++)
+        {
+            Span<double> row = blocks.Next();
+            double root = 1 / Math.Sqrt(grouped.Length(group));
+            row.Clear();
+            foreach (int member in grouped.PeriodsOf(group))
+            {
+                row[member] = root;
+                counts[member]++;
+            }
+        }
+
+        blocks.Flush();
+        Matrix lower = gram.Lower.Scale(-1);
+        for (int t = 0; t < counts.Length; t++)
+        {
+            lower[t, t] += counts[t];
+        }
+
+        return lower;
     }
 
     private static Matrix Eliminate(Layout grouped, int first, int end)

@@ -28,31 +28,30 @@ internal sealed class Lag
             return;
         }
 
+        // Without branches, which gaps at random would mispredict.
         List<int> units = [],
-            starts = [0],
-            periods = new(source.Rows);
+            starts = [0];
+        int[] periods = LargePages.Uninitialised<int>(source.Rows);
         for (int unit = 0; unit < source.Units; unit++)
         {
             Progress.Poll(unit);
             ReadOnlySpan<int> own = source.PeriodsOf(unit);
+            int end = starts[^1];
             for (int k = 1; k < own.Length; k++)
             {
-                if (Links(positions[own[k - 1]], positions[own[k]]))
-                {
-                    periods.Add(own[k]);
-                }
+                periods[end] = own[k];
+                end += Links(positions[own[k - 1]], positions[own[k]]) ? 1 : 0;
             }
 
-            if (periods.Count - starts[^1] >= fewestRows)
+            if (end - starts[^1] >= fewestRows)
             {
                 units.Add(unit);
-                starts.Add(periods.Count);
+                starts.Add(end);
             }
-            periods.RemoveRange(starts[^1], periods.Count - starts[^1]);
         }
 
         Units = [.. units];
-        (Layout, Periods) = Layout.Compact([.. starts], [.. periods], positions, source.Peers.Of(Units));
+        (Layout, Periods) = Layout.Compact([.. starts], periods[..starts[^1]], positions, source.Peers.Of(Units));
     }
 
     /// <summary>Of the rows that have a lag.</summary>
@@ -88,12 +87,18 @@ internal sealed class Lag
     public void Difference(int unit, ReadOnlySpan<double> values, double root, Span<double> target)
     {
         ReadOnlySpan<int> periods = source.PeriodsOf(Units[unit]);
-        for (int first = 0, end; first < periods.Length; first = end)
+        int length = Layout.Length(unit);
+        if (length == periods.Length - 1)
         {
-            end = RunEnd(positions, periods, first);
-            values[(first + 1)..end].CopyTo(target);
-            Vectors.AddScaled(target[..(end - first - 1)], values[first..], -root);
-            target = target[(end - first - 1)..];
+            values[1..periods.Length].CopyTo(target);
+            Vectors.AddScaled(target[..length], values, -root);
+            return;
+        }
+
+        for (int k = 1, at = 0; at < length; k++)
+        {
+            target[at] = double.MultiplyAddEstimate(-root, values[k - 1], values[k]);
+            at += Links(positions[periods[k - 1]], positions[periods[k]]) ? 1 : 0;
         }
     }
 }

@@ -15,6 +15,7 @@ internal sealed class Layout
         rowPeriods;
 
     private Lazy<Census>? census;
+    private int[]? unitsPerPeriod;
 
     /// <param name="units">The number of units.</param>
     /// <param name="positions">Each period's place on the time line; neighbours differ by 1.</param>
@@ -104,10 +105,10 @@ internal sealed class Layout
         return scratch[..periods.Length];
     }
 
-    /// <summary>With the peers' units.</summary>
+    /// <summary>With the peers' units. Not to be changed.</summary>
     public int[] UnitsPerPeriod()
     {
-        if (Whole.UnitsPerPeriod is { } known)
+        if ((Whole.UnitsPerPeriod ?? unitsPerPeriod) is { } known)
         {
             return known;
         }
@@ -119,7 +120,7 @@ internal sealed class Layout
             counts[period]++;
         }
 
-        return counts;
+        return unitsPerPeriod = counts;
     }
 
     /// <summary>Writes a unit's values at their periods in a full-length row, with zeros in the gaps.</summary>

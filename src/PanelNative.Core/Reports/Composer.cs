@@ -1,4 +1,3 @@
-using PanelNative.Families;
 using PanelNative.Models;
 using PanelNative.Simulation;
 using PanelNative.Testing;
@@ -12,15 +11,7 @@ internal static class Composer
         report switch
         {
             { Tests: [var only] } when singleTest => OneTest(report, only),
-            { Tests: { } tests, Fit: { } fit } =>
-            [
-                .. Diagnosis(report, fit, tests),
-                .. report.NextStep is { } step
-                    ? EstimatePages
-                        .Compose(step, report.Verdict?.Level ?? 0.05, language)
-                        .Prepend(new Heading("Next step"))
-                    : [],
-            ],
+            { Tests: { } tests, Fit: { } fit } => new DiagnosisPage(report, fit, tests).Compose(language),
             { Estimates: { } estimates, Fit: { } fit } =>
             [
                 Describe(fit),
@@ -65,13 +56,13 @@ internal static class Composer
 
     private static string Advice(PanelWarning warning) => $"{warning.Message} {warning.Remedy}";
 
-    private static IEnumerable<Block> Section(string title, IEnumerable<string> items) =>
+    public static IEnumerable<Block> Section(string title, IEnumerable<string> items) =>
         items.ToArray() is { Length: > 0 } some ? [new Heading(title), new Bullets(some)] : [];
 
     private static IEnumerable<Block> Warnings(IEnumerable<PanelWarning> warnings) =>
         Section("Warnings", warnings.Select(w => $"{w.Code}: {Advice(w)}"));
 
-    private static Paragraph Describe(FitSummary fit)
+    public static Paragraph Describe(FitSummary fit)
     {
         string model =
             fit.Model == "residuals"
@@ -92,22 +83,14 @@ internal static class Composer
             .. Warnings(fit.Warnings),
         ];
 
-    private static IEnumerable<string> Notes(TestResult test) =>
-        new[]
-        {
-            test.Note,
-            test.Pair is [string a, string b]
-                ? $"The most correlated pair is {Phrase.Quote(a)} and {Phrase.Quote(b)}."
-                : null,
-        }.OfType<string>();
-
     private static IEnumerable<Block> OneTest(Report report, TestResult test) =>
         [
             new Heading(test.Name),
             new Paragraph(
                 string.Join(
                     ' ',
-                    Notes(test)
+                    DiagnosisPage
+                        .Notes(test)
                         .Prepend($"{Phrase.Count(test.Units, "unit")}, {Phrase.Count(test.Periods, "period")}.")
                         .Prepend(
                             test.Pvalue is null
@@ -116,62 +99,17 @@ internal static class Composer
                         )
                 )
             ),
-            Tables.Tests(report with { Fit = null }, [test], []).ToGrid(),
+            Tables.Tests(report, [test], []).ToGrid(),
             .. Warnings(test.Warnings),
+            new Paragraph(
+                DiagnosisPage.IsOwn(test)
+                    ? $"Unpublished: {TestDefinition.OwnReference}."
+                    : string.Join(' ', Bibliography.CitedIn([test.Reference]).DefaultIfEmpty(test.Reference))
+            )
+            {
+                Small = true,
+            },
         ];
-
-    private static IEnumerable<Block> Diagnosis(Report report, FitSummary fit, TestResult[] tests)
-    {
-        List<Block> blocks = report.Verdict is { } verdict
-            ? [new Heading("Verdict"), new Paragraph(verdict.Text), Describe(fit)]
-            : [Describe(fit)];
-        blocks.AddRange(
-            report
-                .Answers.Where(answer =>
-                    tests.All(test => test.Family != answer.Family) && answer.Family != DependenceFamily.Name
-                )
-                .Select(answer => new Paragraph(answer.Text))
-        );
-        foreach (
-            IGrouping<string, TestResult> members in tests
-                .GroupBy(test => test.Family)
-                .OrderBy(group => Place(group.Key))
-        )
-        {
-            blocks.Add(
-                new Heading(Diagnostics.Catalogue.Families.ElementAtOrDefault(Place(members.Key))?.Title ?? members.Key)
-            );
-            blocks.AddRange(
-                report
-                    .Answers.Where(c => c.Family == members.Key && c.Family != DependenceFamily.Name)
-                    .Select(c => new Paragraph(c.Text))
-            );
-            blocks.Add(Tables.Tests(report, members, []).ToGrid());
-            blocks.AddRange(
-                members
-                    .SelectMany(Notes, (test, note) => (test.Id, Note: note))
-                    .GroupBy(pair => pair.Note, pair => pair.Id)
-                    .Select(group => new Paragraph($"{string.Join(", ", group)}: {group.Key}"))
-            );
-        }
-
-        IEnumerable<string> own = tests
-            .SelectMany(test => test.Warnings.Except(fit.Warnings), (test, warning) => (test.Id, Warning: warning))
-            .GroupBy(pair => pair.Warning, pair => pair.Id)
-            .Select(group => $"{group.Key.Code} ({string.Join(", ", group)}): {Advice(group.Key)}");
-        IEnumerable<string> skipped = (report.Skipped ?? [])
-            .GroupBy(test => test.Reason.Replace($"Test {test.Id} ", "", StringComparison.Ordinal), test => test.Id)
-            .Select(group => $"{string.Join(", ", group)}: {group.Key}");
-        return
-        [
-            .. blocks,
-            .. Section("Warnings", fit.Warnings.Select(w => $"{w.Code}: {Advice(w)}").Concat(own)),
-            .. Section("Not run", skipped),
-        ];
-    }
-
-    private static int Place(string family) =>
-        Diagnostics.Catalogue.Families.TakeWhile(known => known.Id != family).Count();
 
     private static IEnumerable<Block> Moments(MomentEstimates moments)
     {
@@ -214,14 +152,16 @@ internal static class Composer
                 (Block[])
                     [
                         new Heading(char.ToUpperInvariant(family.Key[0]) + family.Key[1..]),
-                        new Bullets([
-                            .. family.Select(e =>
-                                $"{string.Join(" or ", e.Aliases.Prepend(e.Id))}: {e.Name} ({e.Reference}). "
-                                + $"{(e.Distribution == TestDefinition.None ? "" : $"Null: {e.NullHypothesis}. ")}"
-                                + "Assumes: "
-                                + $"{e.Assumptions}{(e.BalancedOnly ? " Balanced panels only." : "")}{(e.Options.Length > 0 ? $" Options: {string.Join(", ", e.Options)}." : "")}"
-                            ),
-                        ]),
+                        new Bullets(
+                            [
+                                .. family.Select(e =>
+                                    $"{string.Join(" or ", e.Aliases.Prepend(e.Id))}: {e.Name} ({e.Reference}). "
+                                    + $"{(e.Distribution == TestDefinition.None ? "" : $"Null: {e.NullHypothesis}. ")}"
+                                    + "Assumes: "
+                                    + $"{e.Assumptions}{(e.BalancedOnly ? " Balanced panels only." : "")}{(e.Options.Length > 0 ? $" Options: {string.Join(", ", e.Options)}." : "")}"
+                                ),
+                            ]
+                        ),
                     ]
             );
 }

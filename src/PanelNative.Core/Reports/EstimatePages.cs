@@ -13,9 +13,9 @@ internal static class EstimatePages
     /// <summary>A row for each term of each fit.</summary>
     public static ResultTable Table(ComparedFit[] fits) =>
         AddTerms(
-            new ResultTable<(ComparedFit Fit, Term Term)>([
-                .. fits.SelectMany(fit => fit.Estimates.Terms, (fit, term) => (fit, term)),
-            ])
+            new ResultTable<(ComparedFit Fit, Term Term)>(
+                [.. fits.SelectMany(fit => fit.Estimates.Terms, (fit, term) => (fit, term))]
+            )
                 .Text("fit", row => row.Fit.Name)
                 .Text("model", row => row.Fit.Fit.Model)
                 .Text("method", row => row.Fit.Estimates.Method),
@@ -88,10 +88,10 @@ internal static class EstimatePages
         );
     }
 
-    public static IEnumerable<Block> Compose(NextStep step, double level, string language) =>
+    public static IEnumerable<Block> Compose(NextStep step, double level) =>
         [
+            new Heading(step.Model is null ? "Standard errors" : "The next model"),
             new Paragraph(step.Text),
-            .. step.Calls.TryGetValue(language, out string? call) ? [new Code(call)] : Array.Empty<Block>(),
             .. step.Intervals.Length == 0
                 ? []
                 : (Block[])

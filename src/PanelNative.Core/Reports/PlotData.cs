@@ -33,10 +33,30 @@ internal sealed record PlotData(string Title, string Caption)
     /// <summary>The Marchenko–Pastur upper edge.</summary>
     public double? Edge { get; init; }
 
+    /// <summary>The ends of a band around the values, or of each one's interval.</summary>
+    public double?[] Lower { get; init; } = [];
+
+    public double?[] Upper { get; init; } = [];
+
+    /// <summary>What the horizontal axis measures.</summary>
+    public string Axis { get; init; } = "";
+
+    /// <summary>If it is several pictures, those.</summary>
+    public PlotData[] Parts { get; init; } = [];
+
     public static PlotData Of(FitAnalysis analysis, Settings settings)
     {
         settings.AllowOnly(["kind", "seed"]);
-        string kind = settings.Choice("kind", "correlations", "correlations", "heatmap", "eigenvalues");
+        string kind = settings.Choice(
+            "kind",
+            "correlations",
+            "correlations",
+            "heatmap",
+            "eigenvalues",
+            "period_means",
+            "autocorrelations",
+            "intervals"
+        );
         return TestRunner.Explain(
             "A picture",
             () =>
@@ -44,6 +64,9 @@ internal sealed record PlotData(string Title, string Caption)
                 {
                     "correlations" => Histogram(analysis, settings.Seed),
                     "heatmap" => HeatMap(analysis, settings.Seed),
+                    "period_means" => ResidualPlots.PeriodMeans(analysis),
+                    "autocorrelations" => ResidualPlots.Autocorrelations(analysis),
+                    "intervals" => IntervalPlots.Of(analysis),
                     _ => Eigenvalues(analysis, settings.Seed),
                 }
         );

@@ -46,6 +46,19 @@ internal sealed record Report(int FormatVersion, string Kind)
 {
     public const int CurrentVersion = 1;
 
+    public static string Library { get; } = typeof(Report).Assembly.GetName().Version?.ToString(3) ?? "";
+
+    /// <summary>Of the library that ran the tests.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Version { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public long? Seed { get; init; }
+
+    /// <summary>At which the answers were judged.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Level { get; init; }
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public FitSummary? Fit { get; init; }
 
@@ -101,6 +114,9 @@ internal sealed record Report(int FormatVersion, string Kind)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public CatalogueEntry[]? Catalogue { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string[]? References { get; init; }
+
     public static Report OfFit(FittedPanel fit) =>
         new(CurrentVersion, "fit") { Fit = fit.Summary, Coefficients = fit.Coefficients };
 
@@ -117,6 +133,9 @@ internal sealed record Report(int FormatVersion, string Kind)
             NextStep = diagnosis.Next,
             Tests = diagnosis.Tests,
             Skipped = diagnosis.Skipped,
+            Version = Library,
+            Seed = diagnosis.Seed,
+            Level = diagnosis.Level,
         };
 
     public static Report OfEstimates(FittedPanel fit, Settings settings) =>
@@ -178,6 +197,7 @@ internal sealed record Report(int FormatVersion, string Kind)
     public static Report OfCatalogue() =>
         new(CurrentVersion, "catalogue")
         {
+            References = Bibliography.All,
             Catalogue =
             [
                 .. Diagnostics.Catalogue.All.Select(test => new CatalogueEntry(

@@ -27,16 +27,17 @@ internal static class Tables
 
     public static ResultTable Tests(Report report, IEnumerable<TestResult> tests, SkippedTest[] skipped)
     {
-        static string Codes(IEnumerable<PanelWarning>? warnings, string separator) =>
-            string.Join(separator, (warnings ?? []).Select(warning => warning.Code).Distinct());
+        static string Codes(IEnumerable<PanelWarning>? warnings) =>
+            string.Join(' ', (warnings ?? []).Select(warning => warning.Code).Distinct());
 
-        PanelWarning[] shared = report.Fit?.Warnings ?? [];
-        return new ResultTable<(string Id, TestResult? Run, string? Reason)>([
-            .. tests.Select(test => (test.Id, (TestResult?)test, (string?)null)),
-            .. skipped.Select(test => (test.Id, (TestResult?)null, (string?)test.Reason)),
-        ])
+        return new ResultTable<(string Id, TestResult? Run, string? Reason)>(
+            [
+                .. tests.Select(test => (test.Id, (TestResult?)test, (string?)null)),
+                .. skipped.Select(test => (test.Id, (TestResult?)null, (string?)test.Reason)),
+            ]
+        )
             .Text("id", row => row.Id)
-            .Text(null, row => row.Id + (row.Id == report.Verdict?.Test ? " (verdict)" : ""), "Test")
+            .Text(null, row => row.Id, "Id")
             .Number("statistic", row => row.Run?.Statistic, "Statistic")
             .Number("pvalue", row => row.Run?.Pvalue, "p-value", Phrase.PValue)
             .Number("df", row => row.Run?.Df is [var first, ..] ? first : null)
@@ -44,8 +45,7 @@ internal static class Tables
             .Text(null, row => row.Run is { } run ? Law(run) : "", "Null law")
             .Text("alternative", row => row.Run?.Alternative)
             .Flag("verdict", row => row.Run is not null && row.Id == report.Verdict?.Test)
-            .Text("warnings", row => Codes(row.Run?.Warnings, " "))
-            .Text(null, row => Codes(row.Run?.Warnings.Except(shared), ", "), "Warnings")
+            .Text("warnings", row => Codes(row.Run?.Warnings))
             .Text(
                 "note",
                 row =>
@@ -142,7 +142,7 @@ internal static class Tables
             _ => quantity,
         };
 
-    private static string Law(TestResult test) =>
+    public static string Law(TestResult test) =>
         test.Distribution == TestDefinition.None ? ""
         : test.Df.Count > 0 ? $"{test.Distribution}({string.Join(", ", test.Df.Select(df => Phrase.Fixed(df, 0)))})"
         : test.Distribution

@@ -10,6 +10,9 @@ namespace PanelNative.Testing;
 /// <param name="Text">The answer in full.</param>
 internal sealed record Conclusion(string Family, string Answer, bool? Found, string? Test, string Text)
 {
+    /// <summary>What to do about it, in one sentence, if the model as it stands calls for anything.</summary>
+    public string? Advice { get; init; }
+
     /// <summary>What the report keeps in a field of its own.</summary>
     [System.Text.Json.Serialization.JsonIgnore]
     public object? Detail { get; init; }
@@ -41,6 +44,9 @@ internal abstract class Family
     public abstract string Title { get; }
 
     public abstract Hypothesis Hypothesis { get; }
+
+    /// <summary>What a rejection is evidence of.</summary>
+    public virtual string Departure => Hypothesis.Alternative;
 
     /// <summary>The ids of the tests that a diagnosis runs unasked.</summary>
     public abstract string[] Usual { get; }

@@ -6,7 +6,7 @@ namespace PanelNative.Testing;
 /// <summary>Checks that a test applies, runs it, and attaches its p-value and warnings.</summary>
 internal static class TestRunner
 {
-    private const string OwnNote =
+    public const string OwnNote =
         "This test is PanelNative's own: simulation supports it, and there is no published proof.";
 
     /// <summary>

@@ -237,7 +237,8 @@ PN_API pn_status pn_correlations(pn_context *context, const pn_fitted *fit,
 /* The moments of the error and of the individual effect, as a report. */
 PN_API pn_status pn_moments(pn_context *context, const pn_fitted *fit, pn_buffer *report);
 
-/* The numbers behind a picture, as JSON. Settings: kind (correlations, heatmap, eigenvalues), seed. */
+/* The numbers behind a picture, as JSON. Settings: kind (correlations, heatmap, eigenvalues,
+ * period_means, autocorrelations, intervals), seed. The last has a picture for each term, in parts. */
 PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const pn_options *options,
     pn_buffer *json);
 

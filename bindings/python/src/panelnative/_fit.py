@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+import contextlib
+import json
 import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -89,8 +91,13 @@ class Fit:
         return sweep(setting, values, settings, self)
 
     def plot(self, kind: str | None = None, *, ax: Any = None, seed: int | None = None) -> Any:
-        """Draws "correlations", "heatmap" or "eigenvalues", or all three, and returns the matplotlib figure."""
-        return _plots.show([(name, self._plot_data(name, seed)) for name in ([kind] if kind else _plots.KINDS)], ax)
+        """Draws one kind of picture and returns the matplotlib figure.
+
+        `kind` is "correlations", "heatmap" or "eigenvalues" (all three by default), or "period_means",
+        "autocorrelations" or "intervals". `seed` picks the sample of a large panel's units.
+        """
+        kinds = [kind] if kind else _plots.KINDS
+        return _plots.show([(name, data) for name in kinds for data in self._pictures(name, seed)], ax)
 
     def save_html(
         self, path: str | os.PathLike[str], report: Report | None = None, *, title: str | None = None
@@ -99,14 +106,12 @@ class Fit:
         optional_module("matplotlib", "A page with pictures")
         report = self.diagnose() if report is None else report
         images, captions = [], []
-        for kind in _plots.KINDS:
-            try:
-                data = self._plot_data(kind, None)
-            except PanelError:
-                # The panel is too short for this picture, or its rows are on other machines.
-                continue
-            images.append(_plots.png_in_base64(kind, data))
-            captions.append(f"{data['title']}. {data['caption']}")
+        for kind in _plots.PAGE_KINDS:
+            # The panel may be too short for a picture, or its rows on other machines.
+            with contextlib.suppress(PanelError):
+                for data in self._pictures(kind, None):
+                    images.append(_plots.png_in_base64(kind, data))
+                    captions.append(f"{data['title']}. {data['caption']}")
         page = report._render("page", title=title, image=images, caption=captions)
         with open(path, "w", encoding="utf-8") as file:
             file.write(page)
@@ -194,10 +199,10 @@ class Fit:
     def _table(self, name: str) -> _native.Columns:
         return _native.call_for_table("pn_fit_table", self._packed(), name.encode())[0]
 
-    def _plot_data(self, kind: str, seed: int | None) -> Any:
-        return Document(
-            _native.call_for_text("pn_plot_data", self._packed(), _native.options({"kind": kind, "seed": seed}))
-        )._document
+    def _pictures(self, kind: str, seed: int | None) -> list[Any]:
+        options = _native.options({"kind": kind, "seed": seed})
+        data = json.loads(_native.call_for_text("pn_plot_data", self._packed(), options))
+        return list(data["parts"] or [data])
 
     def _run(self, function: str, ids: Sequence[str], neighbours: Any, options: dict[str, Any], *more: Any) -> str:
         pairs = None if neighbours is None else _neighbours.to_pairs(neighbours, self.units)

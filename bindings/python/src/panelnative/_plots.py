@@ -14,43 +14,47 @@ import numpy as np
 from ._errors import PanelError, optional_module
 
 KINDS = ("correlations", "heatmap", "eigenvalues")
+PAGE_KINDS = ("period_means", "autocorrelations", "intervals", *KINDS)
+MOST_COLUMNS, LETTERS_ACROSS = 3, 44
 BLUE, RED = "#3b6ea5", "#b2182b"
 MOST_LABELS, LONGEST_LABEL = 50, 22
+
+# matplotlib would otherwise read dollar signs in names as mathematics.
+AS_TEXT = {"parse_math": False, "usetex": False}
 
 
 def show(pictures: Sequence[tuple[str, Mapping[str, Any]]], ax: Any) -> Any:
     if ax is None:
         pyplot = optional_module("matplotlib.pyplot", "Plotting")
-        axes = pyplot.subplots(
-            1, len(pictures), figsize=(6.4 * len(pictures), 5.6), squeeze=False, layout="constrained"
-        )[1][0]
+        columns, rows = min(MOST_COLUMNS, len(pictures)), -(-len(pictures) // MOST_COLUMNS)
+        figure = pyplot.figure(figsize=(6.4 * columns, 5.6 * rows), layout="constrained")
+        axes = [figure.add_subplot(rows, columns, k + 1) for k in range(len(pictures))]
     elif len(pictures) == 1:
         axes = [ax]
     else:
-        raise PanelError(f"One axes takes one picture; choose a kind from: {', '.join(KINDS)}.")
+        raise PanelError(f"One axes takes one picture, and this is {len(pictures)}. Name a kind, or leave out ax.")
     for target, (kind, data) in zip(axes, pictures):
-        _draw(target, kind, data)
+        _draw(target, kind, data, f"\n\n{textwrap.fill(data['caption'], 78)}")
     return axes[0].figure
 
 
 def png_in_base64(kind: str, data: Mapping[str, Any]) -> str:
-    figure = optional_module("matplotlib.figure", "Plotting").Figure(
-        (7, 6.6 if kind == "heatmap" else 4.4), layout="constrained"
-    )
-    _draw(figure.subplots(), kind, data)
+    """Small enough to be read on a phone. The page has the caption."""
+    size = 4.6, {"heatmap": 4.2, "intervals": 2.6}.get(kind, 3.1)
+    figure = optional_module("matplotlib.figure", "Plotting").Figure(size, layout="constrained")
+    _draw(figure.subplots(), kind, data, "")
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
+        figure.savefig(image, format="png", dpi=190, metadata={"Software": None})
     return base64.b64encode(image.getvalue()).decode()
 
 
-def _draw(ax: Any, kind: str, data: Mapping[str, Any]) -> None:
-    label = {"correlations": _histogram, "heatmap": _heatmap, "eigenvalues": _eigenvalues, "power": _power}[kind](
-        ax, data
-    )
-    ax.set_title(data["title"], loc="left", fontweight="bold")
-    ax.set_xlabel(f"{label}\n\n{textwrap.fill(data['caption'], 78)}".lstrip("\n"), fontsize=9)
+def _draw(ax: Any, kind: str, data: Mapping[str, Any], caption: str) -> None:
+    painters = {"correlations": _histogram, "heatmap": _heatmap, "eigenvalues": _eigenvalues, "power": _power}
+    label = {**painters, "intervals": _intervals}.get(kind, _banded)(ax, data)
+    ax.set_title(data["title"], loc="left", fontweight="bold", fontsize=11, **AS_TEXT)
+    ax.set_xlabel(f"{label}{caption}".lstrip("\n"), fontsize=9, **AS_TEXT)
     for side in ("top", "right"):
         ax.spines[side].set_visible(False)
 
@@ -71,9 +75,8 @@ def _heatmap(ax: Any, data: Mapping[str, Any]) -> str:
     ax.set_facecolor("0.75")
     image = ax.imshow(cells, cmap="RdBu_r", vmin=-1, vmax=1, interpolation="nearest")
     ax.figure.colorbar(image, ax=ax, shrink=0.8, label="correlation")
-    # Names stay text: matplotlib would otherwise read dollar signs as mathematics.
     shown = labels if len(labels) <= MOST_LABELS else []
-    style = {"fontsize": 8 if len(shown) <= 25 else 5.5, "parse_math": False, "usetex": False}
+    style = {"fontsize": 8 if len(shown) <= 25 else 5.5, **AS_TEXT}
     ax.set_xticks(range(len(shown)), shown, rotation=90, **style)
     ax.set_yticks(range(len(shown)), shown, **style)
     return ""
@@ -87,6 +90,29 @@ def _eigenvalues(ax: Any, data: Mapping[str, Any]) -> str:
     ax.set_ylim(0, 1.25 * max(data["edge"], data["values"][0]))
     ax.legend(frameon=False, loc="upper right")
     return "rank"
+
+
+def _banded(ax: Any, data: Mapping[str, Any]) -> str:
+    places, labels = range(len(data["labels"])), data["labels"]
+    ax.fill_between(places, data["lower"], data["upper"], color=RED, alpha=0.15, linewidth=0)
+    ax.axhline(0, color="0.5", linewidth=0.8)
+    ax.plot(places, data["values"], "o-", color=BLUE, markersize=4 if len(labels) <= MOST_LABELS else 0)
+    step = max(1, len(labels) * (max(map(len, labels)) + 2) // LETTERS_ACROSS + 1)
+    ax.set_xticks(places[::step], labels[::step], **AS_TEXT)
+    return str(data["axis"])
+
+
+def _intervals(ax: Any, data: Mapping[str, Any]) -> str:
+    places = range(len(data["labels"]))
+    colours = [RED if label.endswith("(auto)") else BLUE for label in data["labels"]]
+    ax.hlines(places, np.array(data["lower"], float), np.array(data["upper"], float), colours, linewidth=2)
+    ax.scatter(data["values"], places, 18, colours)
+    low, high = ax.get_xlim()
+    ax.axvline(0, color="0.5", linewidth=0.8)
+    ax.set(xlim=(low, high), ylim=(len(places) - 0.5, -0.5))
+    ax.locator_params("x", nbins=5)
+    ax.set_yticks(places, data["labels"])
+    return ""
 
 
 def _power(ax: Any, data: Mapping[str, Any]) -> str:

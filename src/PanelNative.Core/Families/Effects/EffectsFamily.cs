@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -8,7 +9,7 @@ internal sealed record EffectsVerdict(string? Choice, string Text, bool? Individ
 
 internal sealed class EffectsFamily : Family
 {
-    private const string Name = "effects";
+    public const string Name = "effects";
 
     public override string Id => Name;
 
@@ -79,6 +80,27 @@ internal sealed class EffectsFamily : Family
     /// <summary>It answers whenever a test of each effect, allowing for the other, was run.</summary>
     public override Conclusion? Conclude(Findings findings) =>
         Usual.Chunk(2).Any(pair => pair.All(id => findings.Results.Any(run => run.Result.Id == id)))
-            ? ConclusionOf(EffectsChoice.Decide(this, findings.Analysis, findings.Level))
+        && EffectsChoice.Decide(this, findings.Analysis, findings.Level) is var verdict
+            ? ConclusionOf(verdict) with
+            {
+                Advice = Advise(verdict, findings.Analysis.Shape),
+            }
             : null;
+
+    private static string? Advise(EffectsVerdict verdict, PanelShape shape)
+    {
+        bool lacksUnit =
+            verdict.Individual == true
+            && shape.Model is { FitsEffectsAlone: true, Effects: Effect.None or Effect.Time };
+        Model? better = lacksUnit
+            ? verdict.Time == true || shape.TimeEffectsRemoved
+                ? ModelCatalogue.TwoWays
+                : ModelCatalogue.Within
+            : verdict.Time == true && !shape.TimeEffectsRemoved
+                ? shape.Model.WithTimeEffects
+                : null;
+        return better is null
+            ? null
+            : $"Allow for the {(lacksUnit ? "individual" : "time")} effects, with the {better.Name} model.";
+    }
 }

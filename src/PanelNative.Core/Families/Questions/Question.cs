@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -53,8 +54,14 @@ internal abstract class Question : Family
             found,
             result.Id,
             $"{text} ({evidence}).{(found || result.Units >= Departures.FewUnits ? "" : $" With only {result.Units} units, much could be missed.")}"
-        );
+        )
+        {
+            Advice = found ? Advise(findings.Analysis.Shape.Model) : null,
+        };
     }
+
+    /// <summary>What to do if the null is rejected, where the standard errors do not see to it.</summary>
+    protected virtual string? Advise(Model model) => null;
 
     /// <summary>The answer in a few words, and as a sentence without its full stop.</summary>
     protected abstract (bool Found, string Answer, string Text) Answer(

@@ -34,6 +34,11 @@ internal sealed class RandomEffectsFamily : Question
         }
     }
 
+    public override string Departure => "correlation between the individual effects and the regressors";
+
+    protected override string? Advise(Model model) =>
+        model == ModelCatalogue.Random ? "Use fixed effects, with the within model." : null;
+
     protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis) =>
         rejected
             ? (

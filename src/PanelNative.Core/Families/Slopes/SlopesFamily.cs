@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -16,6 +17,13 @@ internal sealed class SlopesFamily : Question
 
     protected override IEnumerable<TestDefinition> Definitions =>
         [RobustSlopes.Definition, DispersionTests.F, DispersionTests.Delta, DispersionTests.DeltaHac];
+
+    public override string Departure => "slopes that differ between units";
+
+    protected override string? Advise(Model model) =>
+        model.AveragesUnitSlopes
+            ? null
+            : $"The slopes differ, so compare with the {(model.RemovesTimeEffects ? ModelCatalogue.Cce.Name : ModelCatalogue.Heterogeneous.Name)} model.";
 
     protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis) =>
         rejected

@@ -70,6 +70,9 @@ internal sealed class UnitRootFamily : Family
             null,
             null,
             $"The residuals look like a unit root ({evidence}), so the regression may be spurious. See whether the fd model gives like slopes."
-        );
+        )
+        {
+            Advice = "The regression may be spurious, so compare with the fd model.",
+        };
     }
 }

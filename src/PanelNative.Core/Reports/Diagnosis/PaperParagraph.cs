@@ -1,0 +1,121 @@
+using PanelNative.Inference;
+using PanelNative.Testing;
+
+namespace PanelNative.Reports;
+
+/// <summary>What was tested and found, in words that an author can paste.</summary>
+internal sealed class PaperParagraph(Report report, FitSummary fit, Finding[] findings)
+{
+    private static readonly Dictionary<string, (string Words, string? Citation)> StandardErrors = new()
+    {
+        [Covariances.Unit] = ("clustered by unit", null),
+        [Covariances.Cosine] = (
+            "from cosine transforms of the scores' period totals",
+            "Lazarus, Lewis, Stock and Watson (2018)"
+        ),
+        [Covariances.MeanGroup] = ("from the spread of the units' slopes", "Pesaran and Smith (1995)"),
+    };
+
+    public string Text => string.Join(' ', Sentences());
+
+    /// <summary>Beyond those of the tests.</summary>
+    public string[] Citations => Errors?.Citation is { } citation ? [citation] : [];
+
+    private (string Words, string? Citation)? Errors =>
+        report.NextStep is { Model: null, Se: { } se } && StandardErrors.TryGetValue(se, out var known) ? known : null;
+
+    /// <summary>The tests that no answer speaks for. A report of answers leaves its other tests to the tables.</summary>
+    private TestResult[] Listed =>
+        report.NextStep is not null
+            ? []
+            : [.. (report.Tests ?? []).Where(test => findings.All(finding => finding.Test?.Id != test.Id))];
+
+    private static string P(double p) => p < 0.001 ? "p < 0.001" : $"p = {Phrase.Fixed(p, 3)}";
+
+    /// <summary>"Mundlak (1978)" as it stands inside parentheses.</summary>
+    private static string Bare(string citation) =>
+        citation.Replace("(", "", StringComparison.Ordinal).Replace(")", "", StringComparison.Ordinal);
+
+    private static string Evidence(double? pvalue, TestResult? test)
+    {
+        string[] parts =
+        [
+            .. new[]
+            {
+                pvalue is { } p ? P(p) : null,
+                test is null || DiagnosisPage.IsOwn(test) ? null : Bare(test.Reference),
+            }.OfType<string>(),
+        ];
+        return parts.Length == 0 ? "" : $" ({string.Join("; ", parts)})";
+    }
+
+    private IEnumerable<string> Sentences()
+    {
+        string subject =
+            fit.Model == "residuals"
+                ? "the residuals"
+                : $"the {(fit.Dynamic ? "dynamic " : "")}{fit.Model} model of {fit.Response}{(fit.Regressors.Length == 0 ? "" : $" on {(fit.Regressors.Length > 6 ? Phrase.Count(fit.Regressors.Length, "regressor") : Phrase.List(fit.Regressors))}")}";
+        yield return $"We test {subject} ({Phrase.Count(fit.Units, "unit")}, {Phrase.Count(fit.Periods, "period")}, {Phrase.Count(fit.Rows, "observation")}) with PanelNative{(report.Version is null ? "" : $" {report.Version}")}"
+            + $"{(findings.Length == 0 ? "" : $", at the {Phrase.Percent(report.Level ?? report.Verdict?.Level ?? Settings.None.Level)} level")}.";
+
+        // An answer with a test but not its p-value was found some other way, which the answer says.
+        IEnumerable<string> Those(bool found) =>
+            findings
+                .Where(finding => finding.Found == found)
+                .Select(finding =>
+                    finding.Departure
+                    + (
+                        finding is { Test: not null, Pvalue: null }
+                            ? $" {finding.Answer}"
+                            : Evidence(finding.Pvalue, finding.Test)
+                    )
+                );
+        if (Those(true).Any())
+        {
+            yield return $"We find evidence of {Phrase.List(Those(true))}.";
+        }
+
+        if (Those(false).Any())
+        {
+            yield return $"We find no evidence of {Phrase.List(Those(false), "or")}{(fit.Units < Families.Departures.FewUnits ? ", although so few units give the tests little power" : "")}.";
+        }
+
+        ILookup<bool, Finding> open = findings
+            .Where(finding => finding.Found is null)
+            .ToLookup(finding => finding.Answer == "cannot tell");
+        if (open[true].Any())
+        {
+            yield return $"The tests are inconclusive about {Phrase.List(open[true].Select(finding => finding.Departure))}.";
+        }
+
+        foreach (
+            Conclusion other in report.Answers.Where(answer =>
+                answer is { Found: null, Test: null } && open[false].Any(finding => finding.Answer == answer.Answer)
+            )
+        )
+        {
+            yield return Phrase.Opening(other.Text);
+        }
+
+        foreach (TestResult test in Listed)
+        {
+            bool doubted = test.Warnings.Except(fit.Warnings).Any(Doubt.Is);
+            yield return $"{test.Name}: {Phrase.Figure(test.Statistic)}{Evidence(test.Pvalue, test)}{(doubted ? ", but its assumptions are in doubt here" : "")}.";
+        }
+
+        if (
+            findings
+                .Select(finding => finding.Test)
+                .Concat(Listed)
+                .Any(test => test is not null && DiagnosisPage.IsOwn(test))
+        )
+        {
+            yield return "The tests with no citation are PanelNative's own and are unpublished; simulation supports them.";
+        }
+
+        if (Errors is var (words, citation))
+        {
+            yield return $"We use standard errors {words}{(citation is null ? "" : $" ({Bare(citation)})")}.";
+        }
+    }
+}

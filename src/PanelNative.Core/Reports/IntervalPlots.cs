@@ -1,0 +1,71 @@
+using PanelNative.Families;
+using PanelNative.Inference;
+using PanelNative.Residuals;
+
+namespace PanelNative.Reports;
+
+/// <summary>Each coefficient's interval under each kind of standard error, a picture to a coefficient.</summary>
+internal static class IntervalPlots
+{
+    private const int MostTerms = 12;
+
+    public static PlotData Of(FitAnalysis analysis)
+    {
+        Estimation estimation = FitEstimation.Of(analysis);
+        double level = Settings.None.Level;
+        Estimates chosen = estimation.Run(
+            Settings.None,
+            () => new DependenceVerdict(analysis, level).Decide([]).Dependence == true
+        );
+        Estimates? Under(string method)
+        {
+            try
+            {
+                return estimation.Run(method, new(), level);
+            }
+            catch (PanelException)
+            {
+                // The panel is too short for this method.
+                return null;
+            }
+        }
+
+        Estimates[] all = [.. estimation.Methods.Select(Under).OfType<Estimates>()];
+        int[] terms = [.. Enumerable.Range(0, chosen.Terms.Length).Where(k => chosen.Terms[k].Se is not null)];
+        string caption =
+            $"{Phrase.Percent(1 - level)} intervals under each kind of standard error; auto is the one to report.";
+        return terms.Length == 0
+            ? throw new NotApplicableException("of the intervals needs a coefficient with a standard error")
+            : new("Intervals of the coefficients", caption)
+            {
+                Parts =
+                [
+                    .. terms
+                        .Take(MostTerms)
+                        .Select(
+                            (k, place) =>
+                                new PlotData(
+                                    $"Coefficient of {Phrase.Clip(chosen.Terms[k].Name)}",
+                                    caption
+                                        + (
+                                            place == MostTerms - 1 && terms.Length > MostTerms
+                                                ? $" {Phrase.Count(terms.Length - MostTerms, "later term")} not shown."
+                                                : ""
+                                        )
+                                )
+                                {
+                                    Labels =
+                                    [
+                                        .. all.Select(one =>
+                                            one.Method + (one.Method == chosen.Method ? " (auto)" : "")
+                                        ),
+                                    ],
+                                    Values = [.. all.Select(one => one.Terms[k].Estimate)],
+                                    Lower = [.. all.Select(one => one.Terms[k].Lower)],
+                                    Upper = [.. all.Select(one => one.Terms[k].Upper)],
+                                }
+                        ),
+                ],
+            };
+    }
+}
