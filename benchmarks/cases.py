@@ -62,10 +62,11 @@ def frame(n: int, T: int, missing: float = 0, staggered: bool = False) -> Any:
     return pd.DataFrame({"unit": unit[kept], "time": time[kept], **values})
 
 
-def untidy(n: int, T: int) -> Any:
-    """Each row has its own copy of its name, which is the slowest way for pandas to hold them."""
+def untidy(n: int, T: int, copies: bool = False) -> Any:
+    """pandas holds a name once for all its rows after a merge, and may hold `copies` after astype(str)."""
     data = frame(n, T, 0.15)
-    named = data.assign(unit=[f"firm{unit:07}" for unit in data.unit])
+    names = np.array([f"firm{unit:07}" for unit in (data.unit if copies else range(n))], object)
+    named = data.assign(unit=names if copies else names[data.unit])
     return named.sample(frac=1, random_state=1).reset_index(drop=True)
 
 
@@ -143,8 +144,14 @@ CASES = {
         repeats=11,
         tidy="tidy",
     ),
+    "copies": Case(
+        "The same, with a copy of its id in every row",
+        partial(untidy, 10**5, 20, copies=True),
+        repeats=11,
+        tidy="tidy",
+    ),
     "dummies": Case(
-        "The same, tidy, with `exp(x1)` and year dummies",
+        "Tidy, with `exp(x1)` and year dummies",
         partial(frame, 10**5, 20),
         r_peers=FITTERS,
         formula=DUMMIES,

@@ -114,6 +114,10 @@ static void wrong_calls(const pn_fitted *fit, const pn_data *data, pn_buffer *ou
     FAILS(PN_ERROR_ARGUMENT, pn_shard_summarise(&context, NULL, NULL, NULL, out));
     FAILS(PN_ERROR_ARGUMENT, pn_shard_merge(&context, NULL, NULL, out));
     FAILS(PN_ERROR_INPUT, pn_shard_merge(&context, fit, fit, out));
+    FAILS(PN_ERROR_ARGUMENT, pn_shard_finish(&context, NULL, out));
+    FAILS(PN_ERROR_INPUT, pn_shard_finish(&context, fit, out));
+    FAILS(PN_ERROR_ARGUMENT, pn_code_texts(&context, NULL, 2, out, out));
+    FAILS(PN_ERROR_INPUT, pn_code_texts(&context, "ab", 2, out, out));
     FAILS(PN_ERROR_ARGUMENT, pn_simulate(&context, NULL, fit, -1, 1, out));
     FAILS(PN_ERROR_ARGUMENT, pn_simulate_summary(&context, NULL, fit, NULL, 64, out));
     FAILS(PN_ERROR_INPUT, pn_simulate_panel(&context, NULL, 0, out, out));
@@ -164,6 +168,24 @@ static void shards(double expected) {
         CHECK(pass ? fabs(pet(&merged[1]) - expected) < 1e-9 : isnan(pet(&merged[0])));
         CHECK(isnan(pet(&parts[0])) && strstr(context.message, pass ? "a shard is missing" : "first pass"));
     }
+
+    /* Further passes add the verdict and the estimates. */
+    for (int pass = 2; pass < 30; pass++) {
+        pn_fitted known = fitted(&merged[1]), halves[2];
+        CHECK(pn_shard_finish(&context, &known, &merged[0]) == PN_OK);
+        if (merged[0].length > 0) {
+            break;
+        }
+        for (int k = 0; k < 2; k++) {
+            pn_column regressor;
+            pn_data data = rows(k * 1000, k ? UNITS - 1000 : 1000, &regressor);
+            CHECK(pn_shard_summarise(&context, &data, NULL, &known, &parts[k]) == PN_OK);
+            halves[k] = fitted(&parts[k]);
+        }
+        CHECK(pn_shard_merge(&context, &halves[0], &halves[1], &merged[1]) == PN_OK);
+    }
+    pn_fitted finished = fitted(&merged[0]);
+    CHECK(fabs(pet(&merged[0]) - expected) < 1e-9 && pn_estimates(&context, &finished, NULL, &parts[0]) == PN_OK);
     for (int k = 0; k < 2; k++) {
         pn_buffer_free(&parts[k]);
         pn_buffer_free(&merged[k]);

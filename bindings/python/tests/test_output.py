@@ -60,7 +60,7 @@ def test_json_from_standard_input(path, grunfeld):
 @pytest.mark.parametrize(
     "format, expected",
     [
-        ("table", r"(?s)^Verdict.*\ncd +4\.661 +3\.1e-06"),
+        ("table", r"(?s)^Verdict.*\nPesaran CD test +cd +4\.661 +3\.1e-06"),
         ("csv", r"\ncd,4\.66119248524"),
         ("markdown", r"\| cd +\| +4\.661 \|"),
         ("latex", r"(?s)\\toprule.*lm\\_bc +& +20\.959 &.*\\bottomrule"),
@@ -155,9 +155,8 @@ def test_the_page_is_self_contained(hostile, path, tmp_path, capsys):
         tags, parser, page = [], HTMLParser(), (tmp_path / name).read_text()
         parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
         parser.feed(page)
-        assert [attributes["src"][:22] for _, attributes in tags if "src" in attributes] == [
-            "data:image/png;base64,"
-        ] * 3
+        sources = [attributes["src"][:22] for _, attributes in tags if "src" in attributes]
+        assert sources == ["data:image/png;base64,"] * (6 if name == "hostile.html" else 7)
         assert not {"script", "link", "a"} & {tag for tag, _ in tags} and "<h2>Verdict</h2>" in page
 
 

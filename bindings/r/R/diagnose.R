@@ -33,7 +33,9 @@ panel_diagnose <- function(x, tests = NULL, data = NULL, index = NULL, ..., mode
   fields <- list(
     verdict = as_verdict(report$verdict),
     effects = report$effects$choice,
-    answers = as_frame(report$conclusions, list(family = "", answer = "", found = NA, test = "", text = "")),
+    answers = as_frame(
+      report$conclusions, list(family = "", answer = "", found = NA, test = "", text = "", advice = NA_character_)
+    ),
     next_step = as_next_step(report$next_step),
     tests = stats::setNames(results, vapply(results, `[[`, "", "id")),
     skipped = stats::setNames(skipped$reason, skipped$id)

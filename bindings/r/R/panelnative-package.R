@@ -1,7 +1,7 @@
 #' Specification tests for panel-data regressions
 #'
 #' Fit a panel with [panel_fit()], then ask [panel_diagnose()] which result to trust, or run one test with
-#' [panel_test()].
+#' [panel_test()]. `vignette("panelnative")` goes from a raw file to a table for a paper.
 #'
 #' Bad input raises a condition of class `panel_error`; a test that does not apply adds the class
 #' `panel_not_applicable`. Doubts about a result are kept in its `warnings` data frame and printed with it. Fits

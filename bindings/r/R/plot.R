@@ -103,7 +103,7 @@ draw_intervals <- function(data) {
 }
 
 draw_histogram <- function(data) {
-  top <- 1.2 * max(data$values, data$null_density)
+  top <- 1.3 * max(data$values, data$null_density)
   graphics::plot(
     range(data$edges), c(0, top), type = "n", xlab = "correlation between two units", ylab = "density", yaxs = "i"
   )

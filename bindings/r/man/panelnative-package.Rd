@@ -7,7 +7,7 @@
 \title{Specification tests for panel-data regressions}
 \description{
 Fit a panel with \code{\link[=panel_fit]{panel_fit()}}, then ask \code{\link[=panel_diagnose]{panel_diagnose()}} which result to trust, or run one test with
-\code{\link[=panel_test]{panel_test()}}.
+\code{\link[=panel_test]{panel_test()}}. \code{vignette("panelnative")} goes from a raw file to a table for a paper.
 }
 \details{
 Bad input raises a condition of class \code{panel_error}; a test that does not apply adds the class

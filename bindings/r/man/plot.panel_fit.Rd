@@ -2,14 +2,15 @@
 % Please edit documentation in R/plot.R
 \name{plot.panel_fit}
 \alias{plot.panel_fit}
-\title{Pictures of the dependence}
+\title{Pictures of the residuals and the estimates}
 \usage{
 \method{plot}{panel_fit}(x, kind = NULL, seed = NULL, ...)
 }
 \arguments{
 \item{x}{A \code{panel_fit}.}
 
-\item{kind}{\code{"correlations"}, \code{"heatmap"} or \code{"eigenvalues"}; all three by default.}
+\item{kind}{\code{"correlations"}, \code{"heatmap"} or \code{"eigenvalues"}; all three by default. Or \code{"period_means"},
+\code{"autocorrelations"} or \code{"intervals"}.}
 
 \item{seed}{For the sample of units.}
 
@@ -20,7 +21,8 @@
 }
 \description{
 The pairwise correlations against their null density, a heat map ordered to show clusters, and the eigenvalues
-against the Marchenko-Pastur edge. A large panel is sampled, and the caption says so.
+against the Marchenko-Pastur edge. A large panel is sampled, and the caption says so. Also the residuals' period
+means and autocorrelations, and each coefficient's interval under each kind of standard error.
 }
 \examples{
 fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))

@@ -16,7 +16,8 @@ read_panel(path, columns = NULL, unit = NULL, time = NULL, wide = FALSE, ...)
 \item{wide}{Is there one column for each period? The result then has the unit, the time and the value.}
 
 \item{...}{Options that settle an ambiguous file: \code{delimiter}, \code{decimal}, \code{encoding}, \code{header}, \code{na}, \code{dates},
-\code{short_rows}, \code{text}, \code{numeric}, \code{value}, \code{indicator}, \code{sheet} and \code{member}; and \code{where}, which keeps or drops rows.}
+\code{short_rows}, \code{text}, \code{numeric}, \code{value}, \code{indicator}, \code{sheet} and \code{member}; and \code{where}, which keeps
+or drops rows.}
 }
 \value{
 A data frame.

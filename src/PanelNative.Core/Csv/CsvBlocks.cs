@@ -31,7 +31,7 @@ internal sealed class CsvBlocks(CsvBody body, CsvSource source, int blockBytes)
         }
 
         byte[] batch = LargePages.Uninitialised<byte>(BlocksPerBatch * blockBytes);
-        for (int kept = 0; ; )
+        for (int kept = 0; ;)
         {
             int length = kept + source.ReadAtLeast(batch.AsSpan(kept), batch.Length - kept, throwOnEndOfStream: false);
             Cut(batch.AsMemory(0, length));
@@ -52,7 +52,7 @@ internal sealed class CsvBlocks(CsvBody body, CsvSource source, int blockBytes)
     {
         ReadOnlySpan<byte> bytes = batch.Span;
         count = 0;
-        for (int start = 0, end = blockBytes; end < bytes.Length; )
+        for (int start = 0, end = blockBytes; end < bytes.Length;)
         {
             int step = bytes[end..^1].IndexOf((byte)'\n') + 1;
             if (step == 0 || (end += step) - start > CsvOptions.LongestLine)
@@ -79,7 +79,7 @@ internal sealed class CsvBlocks(CsvBody body, CsvSource source, int blockBytes)
     /// <summary>Returns how many were read.</summary>
     private int ReadBlocks()
     {
-        for (int next = 0; next < count; )
+        for (int next = 0; next < count;)
         {
             int tried = Math.Min(reach, count - next),
                 plain = body.ExpectsPlainRows ? ReadPlain(blocks.GetRange(next, tried)) : 0;

@@ -45,7 +45,7 @@ internal static class TextCodes
     {
         var labels = new LabelColumn(texts.Count((byte)0));
         Span<Cell> cells = stackalloc Cell[1024];
-        for (int start = 0; start < texts.Length; )
+        for (int start = 0; start < texts.Length;)
         {
             Progress.Poll();
             int count = 0;

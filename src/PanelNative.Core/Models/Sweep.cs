@@ -168,6 +168,12 @@ internal sealed class Sweep
             return;
         }
 
+        if (effects == Effect.Both && !layout.Balanced)
+        {
+            LoadWithGaps(column, first, end, row);
+            return;
+        }
+
         Span<double> block = Level(column, first, end, row);
         if (effects == Effect.Unit)
         {
@@ -186,10 +192,27 @@ internal sealed class Sweep
         {
             block[k] -= offset[periods[k]];
         }
+    }
 
-        if (effects == Effect.Both)
+    /// <summary>Takes out time effects and then each unit's mean. Its first value goes first, to save the digits.</summary>
+    private void LoadWithGaps(int column, int first, int end, Span<double> row)
+    {
+        ReadOnlySpan<double> values = panel.Columns[column].Span,
+            offset = offsets[column];
+        for (int unit = first, at = 0; unit < end; unit++)
         {
-            CentreUnits(block, block, first, end);
+            ReadOnlySpan<int> periods = panel.Layout.PeriodsOf(unit);
+            ReadOnlySpan<double> own = values.Slice(panel.Layout.Start(unit), periods.Length);
+            Span<double> target = row.Slice(at, periods.Length);
+            double origin = own[0],
+                sum = 0;
+            for (int k = 0; k < periods.Length; k++)
+            {
+                sum += target[k] = own[k] - origin - offset[periods[k]];
+            }
+
+            Vectors.Affine(target, target, 0, sum / periods.Length, 1);
+            at += periods.Length;
         }
     }
 

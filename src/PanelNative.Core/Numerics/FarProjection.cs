@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
 namespace PanelNative.Numerics;
 
 /// <summary>
@@ -16,11 +19,11 @@ internal sealed class FarProjection(int longest, int band)
     private readonly double[] weights = new double[longest],
         lagSquares = new double[Lags],
         lagSums = new double[Lags],
-        periodSums = new double[longest];
+        periodSums = new double[Matrix.Pad(longest)],
+        unexplained = new double[Matrix.Pad(longest)];
 
-    /// <summary>The cross products of the lags' regressors with the periods', a period to a row.</summary>
-    private readonly Matrix cross = new(longest, Lags),
-        normal = new(longest, longest);
+    /// <summary>The periods' columns of the normal equations' Cholesky factor: a row for each lag, then one for each period.</summary>
+    private readonly Matrix factor = new(Lags + longest, longest);
 
     private readonly double[] inverses = new double[longest];
     private int size,
@@ -28,6 +31,9 @@ internal sealed class FarProjection(int longest, int band)
 
     /// <summary>The dimensions that the projection leaves.</summary>
     public int Dimensions { get; private set; }
+
+    /// <summary>The vectors that hold a value for each period.</summary>
+    private int Lanes => (size + Vectors.Width - 1) / Vectors.Width;
 
     /// <summary>A matrix is packed as the cells below its diagonal, row by row.</summary>
     public static int Cells(int periods) => periods * (periods - 1) / 2;
@@ -58,26 +64,27 @@ internal sealed class FarProjection(int longest, int band)
         for (int t = 0; t < size; t++)
         {
             weights[t] = scales[periods[t]];
-            cross.Row(t)[..lags].Clear();
-            normal.Row(t)[..(t + 1)].Clear();
         }
 
+        factor.Cells[..((lags + size) * factor.Stride)].Clear();
         Dimensions = 0;
         for (int t = 0; t < size; t++)
         {
-            Span<double> own = cross.Row(t),
-                row = normal.Row(t);
+            Span<double> row = factor.Row(lags + t);
+            double diagonal = 0;
             int s = 0;
             for (long lag; (lag = positions[periods[t]] - positions[periods[s]]) > band; s++)
             {
                 int k = lagOfCell[Cells(t) + s] = (int)Math.Min(Lags - 1, lag);
-                double square = row[s] = weights[t] * weights[t] * weights[s] * weights[s];
+                double square = row[s] = factor[lags + s, t] = weights[t] * weights[t] * weights[s] * weights[s];
                 lagSquares[k] += square;
-                own[k] += square;
-                cross[s, k] += square;
-                row[t] += square;
-                normal[s, s] += square;
+                factor[k, t] += square;
+                factor[k, s] += square;
+                factor[lags + s, s] += square;
+                diagonal += square;
             }
+
+            row[t] = diagonal;
 
             Dimensions += reach[t] = s;
         }
@@ -86,21 +93,17 @@ internal sealed class FarProjection(int longest, int band)
         {
             Dimensions -= lagSquares[k] > 0 ? 1 : 0;
             lagSquares[k] = lagSquares[k] > 0 ? 1 / Math.Sqrt(lagSquares[k]) : 0;
+            Scale(k, 0, lagSquares[k]);
         }
 
         // Cholesky, passing over each period whose a the others already span.
         for (int t = 0; t < size; t++)
         {
-            Span<double> own = cross.Row(t)[..lags],
-                row = normal.Row(t);
-            Vectors.Multiply(own, lagSquares);
-            for (int s = 0; s < t; s++)
-            {
-                row[s] = (row[s] - Vectors.Dot(own, cross.Row(s)) - Vectors.Dot(row[..s], normal.Row(s))) * inverses[s];
-            }
-
-            double left = row[t] - Vectors.SumOfSquares(own) - Vectors.SumOfSquares(row[..t]);
-            inverses[t] = left > 1e-9 * row[t] ? 1 / Math.Sqrt(left) : 0;
+            double whole = factor[lags + t, t];
+            Subtract(factor.Cells[((lags + t) * factor.Stride)..], t, factor.Cells[t..], factor.Stride, lags + t);
+            double left = factor[lags + t, t];
+            inverses[t] = left > 1e-9 * whole ? 1 / Math.Sqrt(left) : 0;
+            Scale(lags + t, t, inverses[t]);
             Dimensions -= inverses[t] > 0 ? 1 : 0;
         }
     }
@@ -119,12 +122,21 @@ internal sealed class FarProjection(int longest, int band)
         Regress(packed);
         for (int t = size - 1; t >= 0; t--)
         {
-            a[t] *= inverses[t];
-            Vectors.AddScaled(a[..t], normal.Row(t), -a[t]);
-            Vectors.AddScaled(gamma, cross.Row(t), -a[t]);
+            ReadOnlySpan<double> row = factor.Row(lags + t);
+            double left = a[t];
+            for (int s = size - 1; s > t; s--)
+            {
+                left -= row[s] * a[s];
+            }
+
+            a[t] = left * inverses[t];
         }
 
-        Vectors.Multiply(gamma, lagSquares);
+        for (int k = 0; k < lags; k++)
+        {
+            gamma[k] = (gamma[k] - Vectors.Dot(a, factor.Row(k))) * lagSquares[k];
+        }
+
         for (int t = 1; t < size; t++)
         {
             Span<double> row = packed.Slice(Cells(t), t);
@@ -143,9 +155,10 @@ internal sealed class FarProjection(int longest, int band)
     private double Regress(ReadOnlySpan<double> packed)
     {
         Span<double> gamma = lagSums.AsSpan(0, lags),
-            a = periodSums.AsSpan(0, size);
+            a = unexplained;
         ReadOnlySpan<double> w = weights;
         gamma.Clear();
+        a.Clear();
         double squares = 0;
         for (int t = 0; t < size; t++)
         {
@@ -168,18 +181,60 @@ internal sealed class FarProjection(int longest, int band)
         }
 
         Vectors.Multiply(gamma, lagSquares);
+        Subtract(a, 0, gamma, 1, lags);
+        Span<Vector<double>> rest = Vectors.Lanes(a)[..Lanes];
         for (int t = 0; t < size; t++)
         {
-            double left = a[t] - Vectors.Dot(gamma, cross.Row(t));
-            ReadOnlySpan<double> row = normal.Row(t)[..t];
-            for (int s = 0; s < row.Length; s++)
+            Vector<double> coordinate = new(-(periodSums[t] = a[t] * inverses[t]));
+            ReadOnlySpan<Vector<double>> row = RowLanes(lags + t);
+            for (int lane = t / Vectors.Width; lane < rest.Length; lane++)
             {
-                left -= a[s] * row[s];
+                rest[lane] = Vectors.MultiplyAdd(coordinate, row[lane], rest[lane]);
             }
-
-            a[t] = left * inverses[t];
         }
 
         return squares;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<Vector<double>> RowLanes(int row) =>
+        Vectors.Lanes(factor.Cells.Slice(row * factor.Stride, Lanes * Vectors.Width));
+
+    private void Scale(int row, int from, double scale)
+    {
+        foreach (ref Vector<double> lane in RowLanes(row)[(from / Vectors.Width)..])
+        {
+            lane *= scale;
+        }
+    }
+
+    /// <summary>Takes the factor's first rows from a target, each times one of the multipliers, which lie a step apart.</summary>
+    private unsafe void Subtract(Span<double> target, int from, ReadOnlySpan<double> multipliers, nint step, int rows)
+    {
+        fixed (
+            double* start = target[..(Lanes * Vectors.Width)],
+                cells = factor.Cells,
+                first = multipliers
+        )
+        {
+            nint stride = factor.Stride;
+            for (int at = from / Vectors.Width * Vectors.Width; at < size; at += Vectors.Width)
+            {
+                // Two sums, so that neither waits for itself.
+                Vector<double> even = default,
+                    odd = default;
+                double* row = cells + at,
+                    multiplier = first;
+                int left = rows;
+                for (; left > 1; left -= 2, row += 2 * stride, multiplier += 2 * step)
+                {
+                    even = Vectors.MultiplyAdd(new(*multiplier), Vector.Load(row), even);
+                    odd = Vectors.MultiplyAdd(new(multiplier[step]), Vector.Load(row + stride), odd);
+                }
+
+                even = left > 0 ? Vectors.MultiplyAdd(new(*multiplier), Vector.Load(row), even) : even;
+                (Vector.Load(start + at) - (even + odd)).Store(start + at);
+            }
+        }
     }
 }

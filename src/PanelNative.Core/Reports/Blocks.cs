@@ -9,6 +9,9 @@ internal sealed record Paragraph(string Text) : Block
 {
     /// <summary>A note, in smaller type.</summary>
     public bool Small { get; init; }
+
+    /// <summary>It belongs on the same page as what follows.</summary>
+    public bool LeadsIn { get; init; }
 }
 
 internal sealed record Bullets(string[] Items) : Block
@@ -22,6 +25,8 @@ internal sealed record Pictures : Block;
 /// <summary><paramref name="Alignment"/> has an l, a c or an r for each column.</summary>
 internal sealed record Grid(string[] Headers, string Alignment, string[][] Rows) : Block
 {
+    private const int ShortText = 12;
+
     /// <summary>The row above which a line is drawn; none if 0.</summary>
     public int RuleBefore { get; init; }
 
@@ -38,7 +43,7 @@ internal sealed record Grid(string[] Headers, string Alignment, string[][] Rows)
             [
                 .. widths.Select(
                     (width, column) =>
-                        Wraps && Alignment[column] == 'l'
+                        Wraps && Alignment[column] == 'l' && width > ShortText
                             ? Longest(column, cell => cell.Split(' ').Max(word => word.Length))
                             : width
                 ),
@@ -46,7 +51,8 @@ internal sealed record Grid(string[] Headers, string Alignment, string[][] Rows)
 
         // Narrow the column that costs the fewest lines for it, and of those the widest.
         int Lines(int[] trial) =>
-            Rows.Sum(row => row.Select((cell, column) => Phrase.Wrap(cell, trial[column]).Length).Max());
+            Rows.Prepend(Headers)
+                .Sum(row => row.Select((cell, column) => Phrase.Wrap(cell, trial[column]).Length).Max());
         while (
             widths.Sum() > total
             && Enumerable.Range(0, widths.Length).Where(column => widths[column] > least[column]).ToArray()

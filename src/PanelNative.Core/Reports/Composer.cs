@@ -25,7 +25,7 @@ internal static class Composer
                     "Warnings",
                     fits.SelectMany(fit => fit.Estimates.Warnings, (fit, warning) => (fit.Name, Warning: warning))
                         .GroupBy(pair => pair.Warning, pair => pair.Name)
-                        .Select(group => $"{group.Key.Code} ({string.Join(", ", group)}): {Advice(group.Key)}")
+                        .Select(group => $"{group.Key.Code}, in {Phrase.List(group)}: {Advice(group.Key)}")
                 ),
             ],
             { Variables: { } variables } =>

@@ -98,7 +98,10 @@ internal static class EstimatePages
                     [
                         new Paragraph(
                             $"{(step.Model is null ? "The" : $"As the model stands, with {step.Se} standard errors, the")} intervals, and how many times as wide as the usual ones they are:"
-                        ),
+                        )
+                        {
+                            LeadsIn = true,
+                        },
                         new ResultTable<Widening>([.. step.Intervals.Take(12)])
                             .Text(null, row => row.Term.Name, "Term")
                             .Number(null, row => row.Term.Estimate, "Estimate", Four)
@@ -106,7 +109,10 @@ internal static class EstimatePages
                             .Number(null, row => row.Term.Upper, "to", Four)
                             .Number(null, row => row.OverClassical, "Over classical", ratio => Phrase.Fixed(ratio, 1))
                             .Number(null, row => row.OverUnit, "Over unit", ratio => Phrase.Fixed(ratio, 1))
-                            .ToGrid(),
+                            .ToGrid() with
+                        {
+                            Wraps = true,
+                        },
                         .. step.Intervals.Length > 12
                             ?
                             [

@@ -8,8 +8,6 @@ namespace PanelNative.Reports;
 /// </summary>
 internal static class Renderer
 {
-    private const int LineWidth = 88;
-
     /// <summary>The settings are format, test to show one test alone, and those of <see cref="HtmlPage"/>.</summary>
     public static string Render(Report report, Settings settings)
     {

@@ -145,22 +145,27 @@ class Fit:
 
     @property
     def model(self) -> str:
+        """Its name."""
         return str(self._summary["model"])
 
     @property
     def n_units(self) -> int:
+        """The units with a usable row."""
         return int(self._summary["units"])
 
     @property
     def n_periods(self) -> int:
+        """The periods with a usable row."""
         return int(self._summary["periods"])
 
     @property
     def n_rows(self) -> int:
+        """The rows that were fitted."""
         return int(self._summary["rows"])
 
     @property
     def balanced(self) -> bool:
+        """Whether every such unit has every such period."""
         return bool(self._summary["balanced"])
 
     @property

@@ -15,6 +15,8 @@ from ._results import Document, data_frame
 
 @dataclass(frozen=True)
 class CatalogueEntry:
+    """One test's hypotheses, assumptions, reference and options."""
+
     id: str
     name: str
     family: str
@@ -45,6 +47,7 @@ class Catalogue(Document, Mapping[str, CatalogueEntry]):
         raise KeyError(id)
 
     def to_frame(self) -> Any:
+        """A pandas frame with a row for each test."""
         return data_frame(self._document["catalogue"], "id")
 
 

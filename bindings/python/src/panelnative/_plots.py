@@ -63,7 +63,8 @@ def _histogram(ax: Any, data: Mapping[str, Any]) -> str:
     ax.stairs(data["values"], data["edges"], fill=True, color=BLUE, alpha=0.6, label="observed")
     ax.plot(data["null_x"], data["null_density"], color=RED, label="under independence")
     ax.set_ylabel("density")
-    ax.margins(y=0.15)
+    ax.margins(y=0.3)
+    ax.locator_params("x", nbins=5)
     ax.set_ylim(bottom=0)
     ax.legend(frameon=False, loc="upper left")
     return "correlation between two units"

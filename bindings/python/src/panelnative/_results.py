@@ -29,16 +29,19 @@ class Document:
         self._document: dict[str, Any] = json.loads(text)
 
     def to_markdown(self) -> str:
+        """As Markdown."""
         return self._render("markdown")
 
     def to_latex(self) -> str:
-        """Needs the booktabs package."""
+        """As a LaTeX fragment, which needs the booktabs package."""
         return self._render("latex")
 
     def to_csv(self) -> str:
+        """The main table, with full precision."""
         return self._render("csv")
 
     def to_json(self) -> str:
+        """Everything, as strict JSON."""
         return self._render("json")
 
     def _render(self, format: str, **settings: Any) -> str:
@@ -90,14 +93,17 @@ class TestResult(Document):
 
     @property
     def id(self) -> str:
+        """As in the catalogue."""
         return str(self._test)
 
     @property
     def name(self) -> str:
+        """In words."""
         return str(self._fields["name"])
 
     @property
     def statistic(self) -> float:
+        """Its value."""
         return float(self._fields["statistic"])
 
     @property
@@ -133,6 +139,7 @@ class TestResult(Document):
 
     @property
     def warnings(self) -> list[PanelWarning]:
+        """Those of the fit, and any doubts about this test."""
         return list(warnings_of(self._fields["warnings"]))
 
 
@@ -191,6 +198,7 @@ class Answer:
     found: bool | None
     test: str | None
     text: str
+    advice: str | None = None
 
     def __str__(self) -> str:
         return self.text
@@ -219,6 +227,7 @@ class Report(Document, Mapping[str, TestResult]):
 
     @property
     def verdict(self) -> Verdict | None:
+        """On cross-sectional dependence; None unless it was asked for."""
         verdict = self._document.get("verdict")
         if verdict is None:
             return None
@@ -231,11 +240,11 @@ class Report(Document, Mapping[str, TestResult]):
     def answers(self) -> dict[str, Answer]:
         """By family, such as "serial_correlation", "heteroskedasticity", "fixed_or_random" or "slopes"."""
         rows = self._document.get("conclusions", [])
-        return {row["family"]: Answer(row["answer"], row["found"], row["test"], row["text"]) for row in rows}
+        return {row["family"]: Answer(*map(row.get, ("answer", "found", "test", "text", "advice"))) for row in rows}
 
     @property
     def next_step(self) -> NextStep | None:
-        """The advice that ends the default diagnosis."""
+        """The default diagnosis's advice on the model and the standard errors."""
         step = self._document.get("next_step")
         if step is None:
             return None
@@ -279,22 +288,27 @@ class Moments(Document):
 
     @property
     def error(self) -> dict[int | str, float]:
+        """The error's moments."""
         return self._column("error", "estimate")
 
     @property
     def individual(self) -> dict[int | str, float]:
+        """The individual effect's moments."""
         return self._column("individual", "estimate")
 
     @property
     def error_se(self) -> dict[int | str, float]:
+        """The standard errors of `error`."""
         return self._column("error", "standard_error")
 
     @property
     def individual_se(self) -> dict[int | str, float]:
+        """The standard errors of `individual`."""
         return self._column("individual", "standard_error")
 
     @property
     def warnings(self) -> list[PanelWarning]:
+        """Any doubts about the estimates."""
         return list(warnings_of(self._document["moments"]["warnings"]))
 
     def to_frame(self) -> Any:

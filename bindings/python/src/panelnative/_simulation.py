@@ -35,6 +35,7 @@ class Simulation(Document):
 
     @property
     def rejection_rate(self) -> dict[str, float]:
+        """For each test, the share of draws that it rejects."""
         return self._rates("rejection_rate")
 
     @property
@@ -59,6 +60,7 @@ class Simulation(Document):
 
     @property
     def pvalues(self) -> dict[str, NDArray[np.float64]]:
+        """For each test, every draw's p-value."""
         return self._columns("pvalue_column")
 
     @property
@@ -68,6 +70,7 @@ class Simulation(Document):
 
     @property
     def warnings(self) -> list[PanelWarning]:
+        """Of draws in which a test did not apply."""
         return list(warnings_of(self._document["simulation"]["warnings"]))
 
     def panel(self, draw: int = 0) -> Any:
@@ -77,6 +80,7 @@ class Simulation(Document):
         return data_frame(_native.call_for_table("pn_simulate_panel", _native.options(self._given), int(draw))[0])
 
     def to_frame(self) -> Any:
+        """A pandas frame with a row for each test."""
         return data_frame(self._table(), "id") if self._document["simulation"]["tests"] else data_frame([])
 
     def __getstate__(self) -> dict[str, Any]:
@@ -97,6 +101,7 @@ class PowerCurve:
 
     @property
     def rejection_rate(self) -> dict[str, list[float]]:
+        """For each test, its rate at each value."""
         return {id: [run.rejection_rate[id] for run in self.simulations] for id in self.simulations[0].rejection_rate}
 
     def to_frame(self) -> Any:

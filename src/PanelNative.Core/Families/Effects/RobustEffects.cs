@@ -8,7 +8,7 @@ internal static class RobustEffects
     public static TestDefinition Individual { get; } =
         new(
             "individual_robust",
-            "Test for individual effects under serial correlation",
+            "Robust unit effects test",
             TestDefinition.OwnReference,
             (analysis, _) => QuasiDifferencedEffects.Of(analysis).Outcome
         )
@@ -24,7 +24,7 @@ internal static class RobustEffects
     public static TestDefinition Time { get; } =
         new(
             "time_robust",
-            "Test for time effects under serial correlation",
+            "Robust time effects test",
             TestDefinition.OwnReference,
             (analysis, _) => FilteredCd.Of(analysis.Within).Outcome
         )

@@ -19,12 +19,7 @@ internal static class RobustVariance
         UnitsPerRegressor = 8;
 
     public static TestDefinition Definition { get; } =
-        new(
-            "variance_robust",
-            "Heteroskedasticity test that allows for persistence",
-            TestDefinition.OwnReference,
-            (analysis, _) => Run(analysis)
-        )
+        new("variance_robust", "Robust variance test", TestDefinition.OwnReference, (analysis, _) => Run(analysis))
         {
             Assumptions = "Allows serial correlation, common shocks, shared volatility, heavy tails and gaps.",
             Distribution = "least p, as a z",
@@ -138,11 +133,13 @@ internal static class RobustVariance
             foreach (double[] feature in new[] { Array.ConvertAll(signed, Math.Abs), signed })
             {
                 Centre(layout, feature);
-                totals.Add([
-                    .. Enumerable
-                        .Range(0, layout.Units)
-                        .Select(unit => Vectors.Dot(layout.Slice(feature, unit), layout.Slice(scores, unit))),
-                ]);
+                totals.Add(
+                    [
+                        .. Enumerable
+                            .Range(0, layout.Units)
+                            .Select(unit => Vectors.Dot(layout.Slice(feature, unit), layout.Slice(scores, unit))),
+                    ]
+                );
             }
         }
 

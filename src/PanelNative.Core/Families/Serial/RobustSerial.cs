@@ -19,7 +19,7 @@ internal static class RobustSerial
     public static TestDefinition Definition { get; } =
         new(
             "serial_robust",
-            "Serial correlation test that allows for dependence",
+            "Robust autocorrelation test",
             TestDefinition.OwnReference,
             (analysis, _) => Run(analysis.Residuals)
         )

@@ -13,7 +13,7 @@ internal static class RobustSlopes
     public static TestDefinition Definition { get; } =
         new(
             "slopes_robust",
-            "Slope test that allows for persistence",
+            "Robust slope test",
             TestDefinition.OwnReference,
             (analysis, _) => Run(AdjustedData.Of(analysis))
         )

@@ -28,7 +28,7 @@ internal sealed unsafe class Lookahead
     public void Step()
     {
         steps++;
-        for (int left = linesPerStep; left > 0 && runsLeft > 0; )
+        for (int left = linesPerStep; left > 0 && runsLeft > 0;)
         {
             int count = Math.Min(left, linesPerRun - done);
             for (

@@ -77,8 +77,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
             yield return new ResultTable<Finding>(findings)
                 .Text(null, row => row.Question, "Question")
                 .Text(null, row => row.Answer, "Answer")
-                .Text(null, row => row.Test is null ? "" : Name(row.Test), "Test")
-                .Number(null, row => row.Pvalue, "p-value", Phrase.PValue)
+                .Text(null, row => row.Test is null ? "none; see below" : Name(row.Test), "Test")
                 .ToGrid() with
             {
                 Wraps = true,
@@ -140,7 +139,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
             )
         )
         {
-            yield return new Paragraph(alike.Key);
+            yield return new Paragraph(alike.Key) { LeadsIn = true };
             var table = new ResultTable<TestResult>([.. alike])
                 .Text(null, Name, "Test")
                 .Text(null, test => test.Id, "Id")

@@ -1,10 +1,11 @@
+using System.Text.RegularExpressions;
 using PanelNative.Inference;
 using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 
 /// <summary>What was tested and found, in words that an author can paste.</summary>
-internal sealed class PaperParagraph(Report report, FitSummary fit, Finding[] findings)
+internal sealed partial class PaperParagraph(Report report, FitSummary fit, Finding[] findings)
 {
     private static readonly Dictionary<string, (string Words, string? Citation)> StandardErrors = new()
     {
@@ -29,6 +30,9 @@ internal sealed class PaperParagraph(Report report, FitSummary fit, Finding[] fi
         report.NextStep is not null
             ? []
             : [.. (report.Tests ?? []).Where(test => findings.All(finding => finding.Test?.Id != test.Id))];
+
+    [GeneratedRegex(@" \(.*?\)")]
+    private static partial Regex Aside();
 
     private static string P(double p) => p < 0.001 ? "p < 0.001" : $"p = {Phrase.Fixed(p, 3)}";
 
@@ -94,7 +98,7 @@ internal sealed class PaperParagraph(Report report, FitSummary fit, Finding[] fi
             )
         )
         {
-            yield return Phrase.Opening(other.Text);
+            yield return Aside().Replace(Phrase.Opening(other.Text), "");
         }
 
         foreach (TestResult test in Listed)

@@ -20,6 +20,7 @@ internal static class HtmlPage
         th { border-bottom: 2px solid #1c2430; }
         .words table { width: 100%; }
         .words td[style*="left"] { white-space: normal; }
+        .words td[data-label="Null law"] { white-space: nowrap; }
         td[data-label="Answer"] { font-weight: 600; }
         td[data-label="Id"] { font-family: ui-monospace, monospace; font-size: .9em; }
         .pictures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(20rem, 100%), 1fr)); gap: 1.2rem 1.6rem; }
@@ -37,15 +38,14 @@ internal static class HtmlPage
           .words td:first-child { flex-basis: 100%; font-size: 1em; font-weight: 600; }
           .words td[data-label="Question"] { flex-basis: auto; font-weight: 400; }
           .words td[data-label="Answer"] { font-size: 1em; }
-          .words td[data-label="Answer"] + td { flex-basis: 100%; order: 1; font-size: .8em; color: #4a5565; }
+          .words td[data-label="Answer"] + td { flex-basis: 100%; font-size: .8em; color: #4a5565; }
           .words td:first-child::before, .words td[data-label="Answer"]::before, .words td[data-label="Answer"] + td::before, .words td[data-label="Id"]::before { content: none; }
-          .words td[data-label="Answer"] ~ td:last-child { display: none; }
           th, td { padding: .25rem .3rem; white-space: normal; }
         }
         @page { margin: 18mm; }
         @media print {
           body { font: 10pt/1.35 Georgia, serif; color: #000; max-width: none; margin: 0; padding: 0; }
-          h2 + p, p:has(+ .table) { break-after: avoid; }
+          p:has(+ .table) { break-after: avoid; }
           .table { overflow: visible; }
           .pictures { grid-template-columns: 1fr 1fr; }
         }

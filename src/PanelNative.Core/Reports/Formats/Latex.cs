@@ -4,7 +4,7 @@ namespace PanelNative.Reports;
 internal static class Latex
 {
     /// <summary>In small type, on the text width of the article class.</summary>
-    private const int CharactersInLine = 84;
+    private const int CharactersInLine = 90;
 
     public static string Write(Block block) =>
         block switch
@@ -13,15 +13,22 @@ internal static class Latex
             Code code =>
                 $@"\begin{{quote}}\texttt{{{Escape(code.Text).Replace("--", "-{}-", StringComparison.Ordinal).Replace("\"", @"\char34{}", StringComparison.Ordinal)}}}\end{{quote}}",
             Paragraph paragraph =>
-                $@"\smallskip\noindent {{{(paragraph.Small ? @"\footnotesize" : "")}\sloppy {Escape(paragraph.Text)}\par}}\smallskip",
+                $@"\smallskip\noindent {{{(paragraph.Small ? @"\footnotesize" : "")}\sloppy {Prose(paragraph.Text)}\par}}{(paragraph.LeadsIn ? @"\nopagebreak" : "")}\smallskip",
             Bullets list => Environment(
                 list.Numbered ? "enumerate" : "itemize",
                 @"\sloppy\setlength{\itemsep}{0pt}",
-                list.Items.Select(item => $@"\item {Escape(item)}")
+                list.Items.Select(item => $@"\item {Prose(item)}")
             ),
             Grid grid => Table(grid),
             _ => "",
         };
+
+    /// <summary>With opening quotes, and no break inside "p = 0.05".</summary>
+    private static string Prose(string raw) =>
+        Escape(raw)
+            .Replace(" '", " `", StringComparison.Ordinal)
+            .Replace("p = ", "p~=~", StringComparison.Ordinal)
+            .Replace(@"p \textless{} ", @"p~\textless{}~", StringComparison.Ordinal);
 
     private static string Environment(string name, string opening, IEnumerable<string> lines) =>
         string.Join('\n', [$@"\begin{{{name}}}{opening}", .. lines, $@"\end{{{name}}}"]);
@@ -47,7 +54,9 @@ internal static class Latex
                 @"\bottomrule",
             ]
         );
-        return grid.Wraps ? $@"\noindent{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}{table}}}" : $@"\noindent{table}";
+        return grid.Wraps
+            ? $@"\noindent{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}{table}}}\par\smallskip"
+            : $@"\noindent{table}\par\smallskip";
     }
 
     // A bracket or star right after \\ or \item would be read as that command's option.

@@ -114,7 +114,7 @@ internal sealed class GapPatterns
     private static ReadOnlySpan<int> Intersect(int[] a, int[] b, int[] common)
     {
         int count = 0;
-        for (int i = 0, j = 0; i < a.Length && j < b.Length; )
+        for (int i = 0, j = 0; i < a.Length && j < b.Length;)
         {
             int order = a[i] - b[j];
             if (order == 0)

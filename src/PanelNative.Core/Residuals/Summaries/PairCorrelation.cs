@@ -46,7 +46,7 @@ internal ref struct PairCorrelation(Series series)
         ReadOnlySpan<int> xPeriods = layout.PeriodsOf(first),
             yPeriods = layout.PeriodsOf(second);
         int overlap = 0;
-        for (int i = 0, j = 0; i < x.Length && j < y.Length; )
+        for (int i = 0, j = 0; i < x.Length && j < y.Length;)
         {
             int order = xPeriods[i] - yPeriods[j];
             (left[overlap], right[overlap]) = (x[i], y[j]);

@@ -48,7 +48,7 @@ internal sealed record Timeline(ColumnType Type, Dictionary<string, long> Values
                         other.Values.ToDictionary(one => one.Key, one => BitConverter.DoubleToInt64Bits(one.Value))
                     )
                 ),
-                (>= ColumnType.Text, >= ColumnType.Text) => (this with { Type = ColumnType.Text }).Merge(
+                ( >= ColumnType.Text, >= ColumnType.Text) => (this with { Type = ColumnType.Text }).Merge(
                     other with
                     {
                         Type = ColumnType.Text,

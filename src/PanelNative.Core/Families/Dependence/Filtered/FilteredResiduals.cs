@@ -2,7 +2,6 @@ using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Residuals;
-using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
