@@ -5,7 +5,7 @@ SHELL := bash
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 .PHONY: python r demo dist test lint test-core test-python test-r test-across test-install bench sizes constants reproduce released expected r-docs clean setup-run setup-develop
-.PHONY: docs pages test-kill packages test-packages test-platforms test-current setup-platforms
+.PHONY: setup-r setup-docs docs pages test-kill packages test-packages test-platforms test-current setup-platforms
 
 VERSION := $(shell sed -n 's:.*<Version>\(.*\)</Version>.*:\1:p' src/Directory.Build.props)
 PYTHON := .venv/bin/python
@@ -14,11 +14,12 @@ DOTNET_FLAGS := --nologo --disable-build-servers -p:Strict=true
 R_PACKAGE := dist/panelnative_$(VERSION).tar.gz
 
 BUILT := PANELNATIVE_BUILT_LIBRARY="$(CURDIR)/build/native"
+LOWER_KERNELS = $(filter-out $(shell $(PYTHON) -c 'import panelnative; print(panelnative.info()["kernel"])'),avx2 portable)
 sources = $(shell find $(1) -type f -not -name '*.pyc' -not -path '*/_lib/*')
 
 export R_LIBS := $(CURDIR)/build/r$(if $(R_LIBS),:$(R_LIBS))
 
-setup-run setup-develop setup-platforms:
+setup-run setup-r setup-docs setup-develop setup-platforms:
 	@scripts/setup.sh $(@:setup-%=%)
 
 build/native.stamp: $(call sources,src) | setup-run
@@ -30,8 +31,8 @@ build/native.stamp: $(call sources,src) | setup-run
 	@$(BUILT) $(PYTHON) -m pip install --quiet --no-build-isolation --force-reinstall --no-deps --no-index ./bindings/python
 	@touch $@
 
-$(R_PACKAGE): $(call sources,bindings/r src) | setup-develop
-	mkdir -p dist && cd dist && R CMD build ../bindings/r
+$(R_PACKAGE): build/native.stamp $(call sources,bindings/r) docs/investment.csv | setup-r
+	mkdir -p dist && cd dist && $(BUILT) R CMD build ../bindings/r
 
 build/r.stamp: $(R_PACKAGE) build/native.stamp
 	mkdir -p build/r && $(BUILT) R CMD INSTALL --library=build/r $(R_PACKAGE)
@@ -71,7 +72,11 @@ demo: python
 	.venv/bin/panelnative test bindings/python/src/panelnative/datasets/grunfeld.csv --unit firm --time year --y inv --x value capital
 	@$(PYTHON) -c 'import panelnative as pn; print("\nComputed by PanelNative {version} on its {kernel} kernel.".format(**pn.info()))'
 
-test: setup-develop lint test-core test-python test-r test-across
+# Two lanes, since most checks use one core. Every dotnet build is in the same lane: two at once would share files.
+test: setup-develop python r
+	@$(MAKE) --no-print-directory test-python test-r > build/bindings.log 2>&1 & \
+		status=0; $(MAKE) --no-print-directory lint test-core test-across || status=$$?; \
+		wait $$! || status=$$?; cat build/bindings.log; exit $$status
 
 lint: setup-develop python r
 	dotnet build PanelNative.sln -c Release $(DOTNET_FLAGS)
@@ -91,12 +96,12 @@ test-core: setup-develop
 
 test-python: setup-develop python
 	$(PYTEST) bindings/python/tests
-	for kernel in avx2 portable; do PANELNATIVE_KERNEL=$$kernel $(PYTEST) bindings/python/tests -m kernel; done
+	for kernel in $(LOWER_KERNELS); do PANELNATIVE_KERNEL=$$kernel $(PYTEST) bindings/python/tests -m kernel; done
 
 test-r: $(R_PACKAGE) build/native.stamp
 	$(BUILT) Rscript scripts/check.R $(R_PACKAGE) build
 
-test-across: dist r
+test-across: setup-develop dist r
 	$(PYTEST) tests --ignore tests/install --ignore tests/platforms
 
 # Each way to install, for real and outside the checkout. The git routes use the last commit.
@@ -133,6 +138,13 @@ released: python r
 
 expected: setup-develop python
 	cd bindings/python/tests && ../../../$(PYTHON) -m expected.write
+
+docs: setup-docs
+	$(PYTHON) -m mkdocs build --quiet
+	@echo "Open build/site/index.html"
+
+pages: setup-develop python
+	$(PYTHON) -m scripts.manual
 
 r-docs: setup-develop
 	Rscript -e 'roxygen2::roxygenise("bindings/r", load_code = "source")'

@@ -46,7 +46,9 @@ def r_package(target: str, library: Path, folder: Path, scratch: Path) -> None:
     shutil.copytree(ROOT / "bindings" / "r", source, ignore=shutil.ignore_patterns("engine"))
     shutil.copytree(ROOT / "src", source / "tools" / "engine")
     shutil.copytree(library, source / "tools" / "built" / target)
-    subprocess.run(["R", "CMD", "build", "r"], cwd=scratch, check=True, stdout=subprocess.DEVNULL)
+    # The vignette runs the library, which it can only on its own platform.
+    flags = ["--no-build-vignettes"] * (target != HOST)
+    subprocess.run(["R", "CMD", "build", *flags, "r"], cwd=scratch, check=True, stdout=subprocess.DEVNULL)
     shutil.move(scratch / f"panelnative_{VERSION}.tar.gz", folder / f"panelnative_{VERSION}_{target}.tar.gz")
 
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs what a make target needs. "run" is enough to build and use the Python package; "develop" adds the tests' needs,
-# and "platforms" the cross compilers and emulators.
+# Installs what a make target needs: "run" for the Python package, "r" for the R package, "docs" for the site,
+# "develop" for all those and the tests, and "platforms" for the cross compilers and emulators too.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -9,19 +9,30 @@ if ! dotnet --list-sdks 2>/dev/null | grep -E '^[0-9]{2,}\.' >/dev/null; then
   exit 1
 fi
 
-debian=(gcc libc6-dev zlib1g-dev python3-venv python3-pip python3-hatchling python3-numpy python3-patsy)
-pypi=(hatchling numpy patsy)
+debian=(gcc libc6-dev zlib1g-dev python3-venv python3-pip python3-hatchling python3-numpy python3-patsy
+  python3-matplotlib)
+pypi=(hatchling numpy patsy matplotlib)
+cran=()
+if [ "$1" != run ] && [ "$1" != docs ]; then
+  debian+=(r-base-core r-base-dev r-cran-generics r-cran-knitr r-cran-markdown)
+  cran+=(generics knitr markdown)
+fi
+if [ "$1" != run ] && [ "$1" != r ]; then
+  debian+=(mkdocs mkdocs-material mkdocstrings mkdocstrings-python-handlers)
+  pypi+=(mkdocs mkdocs-material 'mkdocstrings[python]')
+fi
 if [ "$1" = platforms ]; then
   debian+=(clang-19 lld-19 llvm-19 gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user-static gcc-mingw-w64-x86-64-win32
     wine wine64 debootstrap debian-archive-keyring)
 fi
-if [ "$1" != run ]; then
+if [ "$1" = develop ] || [ "$1" = platforms ]; then
   debian+=(g++ cmake pkg-config git libopenblas0-pthread flake8 python3-mypy python3-pytest python3-pandas python3-scipy
-    python3-statsmodels python3-matplotlib python3-dask python3-distributed python3-mpmath python3-psutil
-    r-base-core r-base-dev r-cran-plm r-cran-testthat r-cran-lintr r-cran-roxygen2 r-cran-generics r-cran-tibble r-cran-remotes
+    python3-statsmodels python3-dask python3-distributed python3-mpmath python3-psutil
+    r-cran-plm r-cran-testthat r-cran-lintr r-cran-roxygen2 r-cran-tibble r-cran-remotes
     r-cran-lmtest r-cran-lme4 r-cran-aer r-cran-estimatr r-cran-haven r-cran-bit64 r-cran-dplyr r-cran-data.table
-    r-cran-collapse python3-openpyxl python3-xlwt)
-  pypi+=(flake8 mypy pytest pandas scipy statsmodels matplotlib 'dask[dataframe,distributed]' mpmath psutil openpyxl xlwt)
+    r-cran-collapse python3-openpyxl python3-xlwt python3-yaml chromium poppler-utils texlive-latex-base texlive-latex-recommended)
+  pypi+=(flake8 mypy pytest pandas scipy statsmodels 'dask[dataframe,distributed]' mpmath psutil openpyxl xlwt pyyaml)
+  cran+=(plm testthat lintr roxygen2 tibble remotes lmtest lme4 AER estimatr haven bit64 dplyr data.table collapse)
 fi
 
 if command -v apt-get >/dev/null; then
@@ -41,9 +52,8 @@ if command -v apt-get >/dev/null; then
 else
   [ -x .venv/bin/pip ] || python3 -m venv .venv
   .venv/bin/pip install --quiet "${pypi[@]}"
-  if [ "$1" = develop ]; then
-    Rscript -e 'wanted <- c("plm", "testthat", "lintr", "roxygen2", "generics", "tibble", "remotes", "lmtest")' \
-      -e 'wanted <- c(wanted, "lme4", "AER", "estimatr", "haven", "bit64", "dplyr", "data.table", "collapse")' \
-      -e 'absent <- setdiff(wanted, rownames(installed.packages())); if (length(absent)) install.packages(absent)'
+  if [ ${#cran[@]} -gt 0 ]; then
+    Rscript -e 'absent <- setdiff(commandArgs(TRUE), rownames(installed.packages()))' \
+      -e 'if (length(absent)) install.packages(absent)' "${cran[@]}"
   fi
 fi

@@ -79,7 +79,7 @@ def summary(cells: list[Cell]) -> str:
         [
             source,
             f"{sum(cell.agrees for cell in group)} of {len(group)}",
-            "; ".join(f"`{test}` {means(same)}" for (test,), same in grouped(group, lambda cell: (cell.test,))),
+            "<br>".join(f"`{test}` {means(same)}" for (test,), same in grouped(group, lambda cell: (cell.test,))),
         ]
         for (source,), group in grouped(cells, lambda cell: (cell.source,))
     ]
@@ -101,13 +101,13 @@ def likely_reason(cell: Cell) -> str:
 
 
 def misses(cells: list[Cell]) -> str:
-    rows = [
-        [source, f"`{test}`", reason, "<br>".join(f"{cell.settings}: {means([cell])}" for cell in group)]
+    return "\n".join(
+        f"- **{source}, `{test}`:** {reason}.\n"
+        + "\n".join(f"    - {cell.settings}: {means([cell])}" for cell in group)
         for (source, test, reason), group in grouped(
             (c for c in cells if not c.agrees), lambda c: (c.source, c.test, likely_reason(c))
         )
-    ]
-    return pages.table(["Paper, table", "Test", "Likely reason", "Cells, in %: ours / theirs"], rows)
+    )
 
 
 def patterns(cells: list[Cell]) -> list[tuple[str, int, int, int]]:

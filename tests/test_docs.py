@@ -1,5 +1,8 @@
-"""Every example in the README and the docs runs, in order, page by page."""
+"""Every example in the README and the docs runs, in order, page by page, and prints what the page shows."""
 
+import dataclasses
+import inspect
+import json
 import os
 import re
 import shutil
@@ -7,19 +10,26 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 import panelnative as pn
+from scripts import manual
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 RUNNERS = {"python": [sys.executable], "r": ["Rscript"], "sh": ["bash", "-e"]}
 
 
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
 def examples(page, language):
     """Shell examples that install or build are left to make test-install and to CI itself."""
-    blocks = re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
     return [
-        block for block in blocks if block.startswith("panelnative ") or (language != "sh" and "install" not in block)
+        block
+        for block in blocks(page, language)
+        if block.startswith("panelnative ") or (language != "sh" and "install" not in block)
     ]
 
 
@@ -28,9 +38,72 @@ def examples(page, language):
 )
 def test_examples_run(run, tmp_path, page, language):
     shutil.copy(Path(pn.datasets.__file__).with_name("grunfeld.csv"), tmp_path)
-    (tmp_path / "example").write_text("\n".join(examples(next(path for path in PAGES if path.name == page), language)))
+    shutil.copytree(ROOT / "docs", tmp_path / "docs")
+    source = next(path for path in PAGES if path.name == page)
+    (tmp_path / "example").write_text("\n".join(examples(source, language)))
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    assert run(*RUNNERS[language], "example", cwd=tmp_path, env={"PATH": path, "MPLBACKEND": "Agg"}).strip()
+    printed = run(*RUNNERS[language], "example", cwd=tmp_path, env={"PATH": path, "MPLBACKEND": "Agg"})
+    assert printed.strip()
+
+    # The shell has no command that only fits, and numbers a table's columns.
+    for block in blocks(source, "text") if page in ("README.md", "tutorial.md") else []:
+        if language != "sh" or not re.search("Coefficient|Firm effects", block):
+            for part in block.split("...\n"):
+                assert part in printed
+
+
+def test_the_tutorials_file_is_grunfelds_data_and_starts_as_shown():
+    path = ROOT / "docs" / "investment.csv"
+    assert path.read_text().startswith(*blocks(ROOT / "docs" / "tutorial.md", "csv"))
+    assert sorted(zip(*pn.read_csv(path).values())) == sorted(zip(*pn.datasets.grunfeld().values()))
+
+
+def test_generated_pages_are_current():
+    assert manual.VIGNETTE.read_text() == manual.vignette(), "Run make pages."
+    assert f"-->\n\n{manual.bibliography()}\n\n<!--" in (ROOT / "docs" / "methods.md").read_text(), "Run make pages."
+
+
+def test_every_citation_is_in_the_bibliography():
+    references = json.loads(pn.catalogue().to_json())["references"]
+    text = " ".join(
+        [
+            *(" ".join(page.read_text().split("<!-- bibliography")[0].split()) for page in PAGES[1:]),
+            *(test.reference for test in pn.catalogue().values()),
+        ]
+    )
+    cited = set(re.findall(r"([A-Z][\w-]+) \(?((?:19|20)\d\d)\)", text))
+    assert len(cited) > 30
+    assert [
+        one for one in cited if not any(re.search(rf"{one[0]}[^(]*\({one[1]}\)", full) for full in references)
+    ] == []
+
+
+def test_the_site_builds_with_a_reference_for_every_public_name(run, tmp_path):
+    run(sys.executable, "-m", "mkdocs", "build", "--site-dir", tmp_path, cwd=ROOT)
+    assert all((tmp_path / f"{page.stem}.html").exists() for page in PAGES[1:])
+    assert 'src="picture.png"' in (tmp_path / "index.html").read_text()
+    shown = set(re.findall(r'id="panelnative[\w.]*?\.(\w+)"', (tmp_path / "reference.html").read_text()))
+    classes = [
+        value
+        for name in pn.__all__
+        if inspect.isclass(value := getattr(pn, name)) and not dataclasses.is_dataclass(value)
+    ]
+    members = {
+        name
+        for value in classes
+        for name, member in vars(value).items()
+        if callable(member) or isinstance(member, property)
+    }
+    assert {name for name in {*pn.__all__, *members} - shown if not name.startswith("_")} == {"datasets"}
+
+
+def test_no_table_cell_is_a_paragraph():
+    rows = [line for page in PAGES for line in page.read_text().splitlines() if line.startswith("|")]
+    assert rows and [cell for row in rows for cell in re.split(r"\||<br>", row) if len(cell) > 150] == []
+
+
+def test_the_citation_names_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == pn.__version__
 
 
 def test_links_lead_somewhere():

@@ -1,0 +1,35 @@
+site_name: PanelNative
+site_dir: build/site
+strict: true
+use_directory_urls: false
+hooks:
+  - scripts/site_files.py
+theme:
+  name: material
+  font: false
+markdown_extensions:
+  - md_in_html
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [bindings/python/src]
+          options:
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            heading_level: 3
+            members_order: source
+            filters: ["!^_"]
+nav:
+  - Home: index.md
+  - Tutorial: tutorial.md
+  - installing.md
+  - Guide: [report.md, verdict.md, choosing.md, estimates.md, checklist.md, files.md, clusters.md, simulation.md]
+  - Languages: [python.md, reference.md, r.md, c.md]
+  - Background: [methods.md, reproduction.md, performance.md, architecture.md]
