@@ -5,8 +5,9 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from .cases import CASES, Case
 from .scaling import PATHS
 
 HERE = Path(__file__).parent
+ROUNDS, LONGEST_REPEATED = 3, 5
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,19 @@ def time_one(name: str, case: Case, contender: str, folder: str) -> Timing:
     return timing
 
 
+def in_turns(contenders: dict[str, Callable[[], Timing]]) -> dict[str, Timing]:
+    """Each one's middle round. A shared machine has slow spells, which a single process may fall into whole."""
+    rounds = {name: [run()] for name, run in contenders.items()}
+    for name in (ROUNDS - 1) * [name for name, (first,) in rounds.items() if first.seconds < LONGEST_REPEATED]:
+        rounds[name].append(contenders[name]())
+    return {name: sorted(found, key=lambda one: one.seconds)[len(found) // 2] for name, found in rounds.items()}
+
+
 def measure(name: str, case: Case) -> dict[str, Timing]:
     with tempfile.TemporaryDirectory() as folder:
         share(case, Path(folder))
-        timings = {one: time_one(name, case, one, folder) for one in ["Python", "R", *case.peers, *case.r_peers]}
+        contenders = ["Python", "R", *case.peers, *case.r_peers]
+        timings = in_turns({one: partial(time_one, name, case, one, folder) for one in contenders})
     for timing in timings.values():
         ours = timings["Python"].numbers[: len(timing.numbers)]
         np.testing.assert_allclose(timing.numbers, ours, case.agreement, case.agreement)
@@ -106,13 +117,14 @@ def untidiness(timings: dict[str, dict[str, Timing]]) -> str:
 
 
 def growth(name: str) -> Sequence[object]:
-    timings = []
-    for size, case in zip(("small", "large"), PATHS[name]):
-        with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder:
+        sizes = {}
+        for size, case in zip(("small", "large"), PATHS[name]):
+            Path(folder, size).mkdir()
             if case.task == "file":
-                share(case, Path(folder))
-            timings.append(time_one(f"{name}_{size}", case, "Python", folder))
-    small, large = timings
+                share(case, Path(folder, size))
+            sizes[size] = partial(time_one, f"{name}_{size}", case, "Python", f"{folder}/{size}")
+        small, large = in_turns(sizes).values()
     return [case.title, small, large, ratio(large.seconds, small.seconds), ratio(large.extra_bytes, small.extra_bytes)]
 
 

@@ -100,6 +100,13 @@ def test_shards_give_one_machines_verdict_and_estimates(model, design):
 
 
 @pytest.mark.parametrize("model", ["within", "twoways"])
+@pytest.mark.parametrize("name", ["grunfeld", "produc", "empluk", "crime_west"])
+def test_shards_of_the_public_panels_give_one_machines_results(panels, name, model):
+    frame = panels[name].rename(columns=dict(zip(panels[name], "it")))
+    assert_same(sharded(cut(frame, 3), model=model), fit(frame, model=model))
+
+
+@pytest.mark.parametrize("model", ["within", "twoways"])
 @pytest.mark.parametrize("factor, kind", [(0, "few_pairs"), (0.8, "many_correlations")])
 def test_shards_name_the_kind_of_dependence(model, factor, kind):
     frame = real_panel(5, 30, 60, factor=factor).sort_values(["i", "t"]).reset_index(drop=True)

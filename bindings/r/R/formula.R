@@ -89,11 +89,11 @@ model_frame <- function(formula, data, keys) {
 
 # The response, then the regressors.
 formula_columns <- function(frame, terms) {
-  faulty <- c(!is.numeric(frame[[1]]) && !is.logical(frame[[1]]), vapply(frame[-1], is_faulty_number, NA))
+  faulty <- c(!is.numeric(frame[[1]]) && !is.logical(frame[[1]]), vapply(.subset(frame, -1), is_faulty_number, NA))
   if (any(faulty)) {
     return(frame[which(faulty)[1]])
   }
-  response <- as.list(frame[1])
+  response <- .subset(frame, 1)
   for (offset in attr(terms, "offset")) response[[1]] <- response[[1]] - frame[[offset]]
   labels <- attr(terms, "term.labels")
   frame[] <- lapply(frame, used_levels)
@@ -108,9 +108,9 @@ used_levels <- function(x) if (is.factor(x) && any(tabulate(x, nlevels(x)) == 0)
 
 # A number as it is, or a factor with treatment contrasts as codes for the library's dummies. Otherwise NULL.
 plain_term <- function(label, frame, terms) {
-  x <- frame[[label]]
+  x <- .subset2(frame, label)
   if (is.numeric(x) && NCOL(x) == 1) {
-    return(as.list(frame[label]))
+    return(.subset(frame, label))
   }
   if (is.character(x)) x <- factor(x)
   treated <- !is.ordered(x) && is.null(attr(x, "contrasts")) && getOption("contrasts")[[1]] == "contr.treatment"

@@ -72,9 +72,8 @@ exact_text <- function(number) {
 
 # A list of JSON objects as a data frame. `fields` gives each column's missing value, and so its type.
 as_frame <- function(records, fields) {
-  list2DF(
-    Map(function(name, blank) vapply(records, function(record) record[[name]] %||% blank, blank), names(fields), fields)
-  )
+  column <- function(name, blank) vapply(records, function(record) record[[name]] %||% blank, blank)
+  structure(Map(column, names(fields), fields), class = "data.frame", row.names = .set_row_names(length(records)))
 }
 
 warnings_frame <- function(records) as_frame(records, list(code = "", message = "", remedy = ""))

@@ -47,6 +47,6 @@ refuse_blind_shifts <- function(formula, data) {
 
 called_functions <- function(expression) {
   if (is.call(expression)) {
-    c(utils::tail(all.names(expression[[1]]), 1), unlist(lapply(as.list(expression)[-1], called_functions)))
+    c(rev(all.names(expression[[1]]))[1], unlist(lapply(as.list(expression)[-1], called_functions)))
   }
 }

@@ -136,7 +136,7 @@ internal sealed class Sweep
         int width = panel.Columns.Length;
         return Work.Reduce(
             layout.Units,
-            Work.Parts(layout.Units, (long)layout.Rows * width, Math.Min(mostParts, width > 256 ? 4 : 64)),
+            Work.Parts(layout.Units, (long)layout.Rows * width / 2, Math.Min(mostParts, width > 256 ? 4 : 64)),
             (first, end) =>
             {
                 T state = create();

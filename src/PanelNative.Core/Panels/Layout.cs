@@ -188,13 +188,9 @@ internal sealed class Layout
         Census? whole = peers is { Exist: true }
             ? Census.Of(new(starts.Length - 1, positions.ToArray(), starts, periodOfRow), peers)
             : null;
-        bool[] used = whole?.UnitsPerPeriod?.Select(count => count > 0).ToArray() ?? new bool[positions.Length];
-        foreach (int period in periodOfRow)
-        {
-            used[period] = true;
-        }
-
-        int[] kept = [.. Enumerable.Range(0, used.Length).Where(t => used[t])],
+        int[] used = whole?.UnitsPerPeriod?.ToArray() ?? new int[positions.Length];
+        Ranks.Mark(periodOfRow, used);
+        int[] kept = [.. Enumerable.Range(0, used.Length).Where(t => used[t] > 0)],
             rank = new int[used.Length];
         long[] keptPositions = new long[kept.Length];
         for (int k = 0; k < kept.Length; k++)

@@ -77,7 +77,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
             yield return new ResultTable<Finding>(findings)
                 .Text(null, row => row.Question, "Question")
                 .Text(null, row => row.Answer, "Answer")
-                .Text(null, row => row.Test is null ? "none; see below" : Name(row.Test), "Test")
+                .Text(null, row => row.Test is null ? "see below" : Name(row.Test), "Test")
                 .ToGrid() with
             {
                 Wraps = true,
