@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using csFastFloat;
 
 namespace PanelNative.Csv;
 
@@ -53,6 +54,11 @@ internal readonly partial record struct NumberText(double Value, Form Form)
         int start = cell is [(byte)'-', ..] ? 1 : 0,
             mark = -1,
             at = start;
+        if (cell.Length is > 16 and < 24 && InFull(cell, start) is { } full)
+        {
+            return full;
+        }
+
         ulong digits = 0;
         for (; at < cell.Length; at++)
         {
@@ -103,6 +109,19 @@ internal readonly partial record struct NumberText(double Value, Form Form)
         return double.TryParse(plain[..cell.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
             ? new(value, form)
             : new(double.NaN, Form.Text);
+    }
+
+    /// <summary>Digits around one mark, as a double is printed in full. The runtime's parser takes several times as long.</summary>
+    private static NumberText? InFull(ReadOnlySpan<byte> cell, int start)
+    {
+        int mark = start + cell[start..].IndexOfAnyExceptInRange((byte)'0', (byte)'9');
+        return
+            mark > start
+            && cell[mark] is (byte)'.' or (byte)','
+            && cell.LastIndexOfAnyExceptInRange((byte)'0', (byte)'9') == mark
+            && FastDoubleParser.TryParseDouble(cell, out double value, decimal_separator: cell[mark])
+            ? new(value, cell[mark] == '.' ? Form.Point : Form.Comma)
+            : null;
     }
 
     private static NumberText Of(string cell)

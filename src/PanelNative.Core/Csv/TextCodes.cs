@@ -1,4 +1,5 @@
 using PanelNative.Numerics;
+using PanelNative.Panels;
 
 namespace PanelNative.Csv;
 
@@ -24,10 +25,8 @@ internal static class TextCodes
         for (int part = 1, row = parts[0].Codes.Count; part < count; part++)
         {
             int[] merged = [.. parts[part].Cells.Select(cell => parts[0].CodeOf(cell))];
-            foreach (int code in parts[part].Codes.Items.Span)
-            {
-                codes[row++] = merged[code];
-            }
+            Ranks.Recode(parts[part].Codes.Items, merged, codes.AsMemory(row));
+            row += parts[part].Codes.Count;
         }
 
         byte[] distinct = new byte[parts[0].Cells.Sum(cell => cell.Length + 1)];

@@ -66,7 +66,7 @@ internal sealed class TwoWaySystem
             normal[anchor, anchor] += Math.Max(1, normal[anchor, anchor]);
         }
 
-        return Triangle.OfPositiveDefinite(normal);
+        return Cholesky.Of(normal);
     }
 
     /// <summary>From the period totals of a column with its unit means removed.</summary>

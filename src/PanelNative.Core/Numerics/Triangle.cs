@@ -90,22 +90,6 @@ internal sealed class Triangle(int size, double[] cells)
         }
     }
 
-    /// <summary>Cholesky. MathNet's cannot be interrupted, and this can be thousands wide.</summary>
-    public static Triangle OfPositiveDefinite(Matrix matrix)
-    {
-        var factor = new Triangle(matrix.Rows);
-        for (int j = 0; j < matrix.Rows; j++)
-        {
-            Progress.Poll();
-            Span<double> column = factor.Cells.AsSpan(j * matrix.Rows, j + 1);
-            matrix.Row(j)[..(j + 1)].CopyTo(column);
-            factor.SolveTransposed(column[..j]);
-            column[j] = Math.Sqrt(column[j] - Vectors.SumOfSquares(column[..j]));
-        }
-
-        return factor;
-    }
-
     private Matrix Select(IReadOnlyList<int> columns, double weight)
     {
         var block = new Matrix(columns.Count, size);

@@ -184,10 +184,9 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             rank[used[order[k]]] = labels.Count - 1;
         }
 
-        return new(
-            Ranks.Recode(column.Ints, rank, LargePages.Uninitialised<int>(column.Length)),
-            Levels.Of(column.Name, labels)
-        );
+        int[] codes = LargePages.Uninitialised<int>(column.Length);
+        Ranks.Recode(column.Ints, rank, codes);
+        return new(codes, Levels.Of(column.Name, labels));
     }
 
     private static KeyCodes OfNumbers(Column column, PanelInput input)

@@ -174,22 +174,24 @@ internal static class Ranks
         return (Recode(codes, rank), distinct);
     }
 
-    public static int[] Recode(int[] codes, int[] rank) => Recode(codes, rank, codes);
-
-    public static int[] Recode(ReadOnlyMemory<int> codes, int[] rank, int[] target)
+    public static int[] Recode(int[] codes, int[] rank)
     {
+        Recode(codes, rank, codes);
+        return codes;
+    }
+
+    public static void Recode(ReadOnlyMemory<int> codes, int[] rank, Memory<int> target) =>
         Work.Ranges(
             codes.Length,
             codes.Length,
             (first, end) =>
             {
-                ReadOnlySpan<int> source = codes.Span;
-                for (int row = first; row < end; row++)
+                ReadOnlySpan<int> source = codes.Span[first..end];
+                Span<int> ranked = target.Span[first..end];
+                for (int row = 0; row < source.Length; row++)
                 {
-                    target[row] = source[row] < 0 ? Missing : rank[source[row]];
+                    ranked[row] = source[row] < 0 ? Missing : rank[source[row]];
                 }
             }
         );
-        return target;
-    }
 }

@@ -9,6 +9,8 @@ namespace PanelNative.Panels;
 /// <param name="Periods">The period's code at each place.</param>
 internal sealed record RowOrder(int[] Starts, int[]? Rows, int[] Periods)
 {
+    private const int RowsAhead = 24;
+
     public static RowOrder Of(KeyCodes units, KeyCodes periods, PanelInput input)
     {
         int[] starts = new int[units.Levels.Count + 1];
@@ -70,6 +72,12 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows, int[] Periods)
         for (int row = 0; row < units.Length; row++)
         {
             Progress.Poll(row);
+            if (row + (2 * RowsAhead) < units.Length)
+            {
+                Prefetch.At<int>(next, units[row + (2 * RowsAhead)]);
+                Prefetch.At<long>(keys, next[Math.Max(0, units[row + RowsAhead])]);
+            }
+
             if ((units[row] | periods[row]) >= 0)
             {
                 keys[next[units[row]]++] = ((long)periods[row] << 32) + row;

@@ -67,7 +67,7 @@ internal sealed class RemovedTerms
         double floor = Vanished * gram.Trace() / gram.Rows;
 
         // Cholesky's pivots are far cheaper than eigenvalues, and a lack of rank leaves one of them tiny.
-        Triangle factor = Triangle.OfPositiveDefinite(gram);
+        Triangle factor = Cholesky.Of(gram);
         int tiny = Enumerable
             .Range(0, gram.Rows)
             .FirstOrDefault(k => !(Math.Pow(factor.Column(k)[k], 2) > 1e4 * floor), gram.Rows);

@@ -96,7 +96,7 @@ internal static class ShardPanel
             {
                 Time = time with
                 {
-                    Ints = Ranks.Recode(time.Ints, rank, new int[time.Length]),
+                    Ints = Ranks.Recode(time.Ints.ToArray(), rank),
                     Labels = [.. Enumerable.Range(0, periods.Count).Select(periods.Label)],
                 },
             };
