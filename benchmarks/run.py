@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -69,7 +69,7 @@ def time_one(name: str, case: Case, contender: str, folder: str) -> Timing:
     return timing
 
 
-def in_turns(contenders: dict[str, Callable[[], Timing]]) -> dict[str, Timing]:
+def in_turns(contenders: Mapping[str, Callable[[], Timing]]) -> dict[str, Timing]:
     """Each one's middle round. A shared machine has slow spells, which a single process may fall into whole."""
     rounds = {name: [run()] for name, run in contenders.items()}
     for name in (ROUNDS - 1) * [name for name, (first,) in rounds.items() if first.seconds < LONGEST_REPEATED]:
