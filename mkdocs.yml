@@ -7,6 +7,7 @@ hooks:
 theme:
   name: material
   font: false
+extra_css: [site.css]
 markdown_extensions:
   - md_in_html
   - pymdownx.superfences

@@ -16,6 +16,7 @@ vignette: >
 ---
 
 <!-- Made from docs/tutorial.md by make pages. -->
+<style>pre {{ background: #f6f6f6; padding: 0.6em; }} pre code {{ border: 0; background: none; }}</style>
 
 ```{{r, include = FALSE}}
 knitr::opts_chunk$set(results = "hide")
