@@ -90,6 +90,21 @@ internal static unsafe class Exports
             }
         );
 
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_code_integers")]
+    private static Status CodeIntegers(Context* context, long* keys, long count, Buffer* codes, Buffer* firstRows) =>
+        Guard(
+            context,
+            () =>
+            {
+                (Output coded, Output listed) = (new(codes), new(firstRows));
+                (int[] each, int[] first) = IntegerCodes.Of<long>(
+                    Inputs.View(keys, Inputs.Count(count, "integers"), "the integers").Span
+                );
+                coded.Write(each);
+                listed.Write(first);
+            }
+        );
+
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_describe")]
     private static Status Describe(Context* context, Fitted* fit, Buffer* report) =>
         Guard(context, () => new Output(report).Write(Report.OfFit(Inputs.Fit(fit))));

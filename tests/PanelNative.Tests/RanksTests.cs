@@ -5,6 +5,18 @@ namespace PanelNative.Tests;
 public class RanksTests
 {
     [Theory]
+    [InlineData(1L)]
+    [InlineData(1L << 44)]
+    public void ScatteredIntegersAreCodedAsTheyAppear(long step)
+    {
+        var random = new Random(5);
+        long[] keys = [.. Enumerable.Range(0, 60_000).Select(_ => step * random.Next(-9000, 9000)), long.MinValue, 0];
+        (int[] codes, int[] firstRows) = IntegerCodes.Of<long>(keys);
+        Assert.Equal(keys.Index().DistinctBy(row => row.Item).Select(row => row.Index), firstRows);
+        Assert.Equal(keys, codes.Select(code => keys[firstRows[code]]));
+    }
+
+    [Theory]
     [InlineData(0, 5)]
     [InlineData(-40, 90)]
     [InlineData(int.MaxValue - 3000, 3000)]

@@ -118,6 +118,7 @@ static void wrong_calls(const pn_fitted *fit, const pn_data *data, pn_buffer *ou
     FAILS(PN_ERROR_INPUT, pn_shard_finish(&context, fit, out));
     FAILS(PN_ERROR_ARGUMENT, pn_code_texts(&context, NULL, 2, out, out));
     FAILS(PN_ERROR_INPUT, pn_code_texts(&context, "ab", 2, out, out));
+    FAILS(PN_ERROR_ARGUMENT, pn_code_integers(&context, NULL, 2, out, out));
     FAILS(PN_ERROR_ARGUMENT, pn_simulate(&context, NULL, fit, -1, 1, out));
     FAILS(PN_ERROR_ARGUMENT, pn_simulate_summary(&context, NULL, fit, NULL, 64, out));
     FAILS(PN_ERROR_INPUT, pn_simulate_panel(&context, NULL, 0, out, out));

@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using System.Text;
 using PanelNative.Numerics;
 
@@ -73,16 +74,26 @@ internal sealed class LabelColumn(int expectedRows)
         slots[place] = key with { Number = Cells.Count };
         if (2 * Cells.Count > slots.Length)
         {
-            (Slot[] old, slots) = (slots, new Slot[checked(2 * slots.Length)]);
-            foreach (Slot slot in old.Where(slot => slot.Number > 0))
-            {
-                slots[Find(slot)] = slot;
-            }
+            Grow();
         }
 
         return Cells.Count - 1;
     }
 
+    private void Grow()
+    {
+        (Slot[] old, slots) = (slots, LargePages.Uninitialised<Slot>(checked(2 * slots.Length)));
+        slots.AsSpan().Clear();
+        foreach (Slot slot in old)
+        {
+            if (slot.Number > 0)
+            {
+                slots[Find(slot)] = slot;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Find(Slot key)
     {
         int place = Home(key);

@@ -143,35 +143,23 @@ internal static class Ranks
     private static (int[] Codes, long[] Distinct) RankByHash<T>(ReadOnlySpan<T> keys, T missing)
         where T : struct, IBinaryInteger<T>
     {
-        Dictionary<long, int> seen = [];
-        int[] codes = LargePages.Uninitialised<int>(keys.Length);
-        for (int row = 0; row < keys.Length; row++)
+        (int[] codes, int[] firstRows) = IntegerCodes.Of(keys);
+        long[] distinct = new long[firstRows.Length];
+        for (int code = 0; code < distinct.Length; code++)
         {
-            Progress.Poll(row);
-            if (keys[row] == missing || (row > 0 && keys[row] == keys[row - 1]))
-            {
-                codes[row] = keys[row] == missing ? Missing : codes[row - 1];
-                continue;
-            }
-
-            ref int code = ref CollectionsMarshal.GetValueRefOrAddDefault(
-                seen,
-                long.CreateTruncating(keys[row]),
-                out bool known
-            );
-            codes[row] = code = known ? code : seen.Count - 1;
+            distinct[code] = long.CreateTruncating(keys[firstRows[code]]);
         }
 
-        long[] distinct = [.. seen.Keys];
-        int[] arrival = [.. seen.Values],
+        int[] arrival = [.. Enumerable.Range(0, distinct.Length)],
             rank = new int[distinct.Length];
         Array.Sort(distinct, arrival);
-        for (int k = 0; k < rank.Length; k++)
+        int absent = Array.BinarySearch(distinct, long.CreateTruncating(missing));
+        for (int k = 0, next = 0; k < rank.Length; k++)
         {
-            rank[arrival[k]] = k;
+            rank[arrival[k]] = k == absent ? Missing : next++;
         }
 
-        return (Recode(codes, rank), distinct);
+        return (Recode(codes, rank), absent < 0 ? distinct : [.. distinct[..absent], .. distinct[(absent + 1)..]]);
     }
 
     public static int[] Recode(int[] codes, int[] rank)

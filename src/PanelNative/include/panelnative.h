@@ -163,6 +163,11 @@ PN_API pn_status pn_is_factor(pn_context *context, const pn_column *column, int3
 PN_API pn_status pn_code_texts(pn_context *context, const char *texts, int64_t length,
     pn_buffer *codes, pn_buffer *labels);
 
+/* For a host whose rows share string objects, so that it reads each object once: an int32 code for
+ * each of `count` integers, such as addresses, and the int32 row where each code first appears. */
+PN_API pn_status pn_code_integers(pn_context *context, const int64_t *keys, int64_t count,
+    pn_buffer *codes, pn_buffer *first_rows);
+
 /* A complete matrix is not copied, so it must be passed again with the fit. */
 PN_API pn_status pn_fit_matrix(pn_context *context, const pn_matrix *matrix, pn_buffer *fit);
 

@@ -5,6 +5,7 @@
     X(pn_fit_residuals, (pn_context * c, const pn_matrix *m, const pn_options *o, pn_buffer *b), (c, m, o, b))        \
     X(pn_is_factor, (pn_context * c, const pn_column *v, int32_t *a), (c, v, a))                                      \
     X(pn_code_texts, (pn_context * c, const char *t, int64_t n, pn_buffer *b, pn_buffer *l), (c, t, n, b, l))         \
+    X(pn_code_integers, (pn_context * c, const int64_t *k, int64_t n, pn_buffer *b, pn_buffer *f), (c, k, n, b, f))   \
     X(pn_describe, (pn_context * c, const pn_fitted *f, pn_buffer *b), (c, f, b))                                     \
     X(pn_fit_table, (pn_context * c, const pn_fitted *f, const char *n, pn_buffer *d, pn_buffer *v), (c, f, n, d, v)) \
     X(pn_test,                                                                                                        \

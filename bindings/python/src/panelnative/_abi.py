@@ -86,6 +86,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "pn_fit_residuals": [POINTER(Matrix), _OPTIONS, _BUFFER],
     "pn_is_factor": [POINTER(Column), POINTER(c_int32)],
     "pn_code_texts": [c_void_p, c_int64, _BUFFER, _BUFFER],
+    "pn_code_integers": [c_void_p, c_int64, _BUFFER, _BUFFER],
     "pn_describe": [_FIT, _BUFFER],
     "pn_fit_table": [_FIT, c_char_p, _BUFFER, _BUFFER],
     "pn_test": [_FIT, c_void_p, c_int64, _OPTIONS, c_void_p, _BUFFER],

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from . import _abi, _native
 from ._errors import PanelError
+from ._words import code_words
 
 MISSING_INT64 = np.iinfo(np.int64).min
 MOST_ROWS = 2_000_000_000
-JOINED_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -199,9 +199,9 @@ def _from_array(name: str, values: Any) -> Column:
         return Column(name, _abi.DATE, elapsed / np.timedelta64(1, "D"))
     if kind in "cV":
         raise PanelError(f"Column {name!r} has the type {array.dtype}, which cannot be used.")
-    words = _from_words(name, array) if kind in "OU" else None
+    words = code_words(array) if kind in "OU" else None
     if words is not None:
-        return words
+        return Column(name, _abi.TEXT, *words)
     # Python counts the two hours of an autumn clock change as equal, so they must not be pooled first.
     if kind == "O" and getattr(
         next(
@@ -215,23 +215,6 @@ def _from_array(name: str, values: Any) -> Column:
         return _from_distinct(name, *_factorise(array))
     except TypeError as error:
         raise PanelError(f"Column {name!r} must hold numbers, text or dates ({error}).") from error
-
-
-def _from_words(name: str, array: NDArray[Any]) -> Column | None:
-    """None unless every value is text. Joined a cacheful at a time, scattered strings are each fetched only once."""
-    try:
-        text = bytearray()
-        for first in range(0, len(array), JOINED_AT_ONCE):
-            text += "\0".join(array[first : first + JOINED_AT_ONCE].tolist()).encode(errors="backslashreplace")
-            text.append(0)
-    except TypeError:
-        return None
-    if not 0 < len(text) <= MOST_ROWS:
-        return None
-    codes, labels = _native.call("pn_code_texts", np.frombuffer(text, np.uint8).ctypes.data, len(text), outputs=2)
-    if codes.size != 4 * len(array):
-        return None
-    return Column(name, _abi.TEXT, codes.view(np.int32), labels.tobytes().decode().split("\0")[:-1])
 
 
 def _factorise(array: NDArray[Any]) -> tuple[NDArray[Any], list[Any]]:
