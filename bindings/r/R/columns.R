@@ -17,10 +17,19 @@ as_column <- function(name, x) {
     abort("Column '", name, "' must hold one number, text or date for each row.")
   }
   if (is.character(x)) {
-    coded <- .Call(c_code_strings, x)
-    return(new_column(name, "text", coded[[1]], coded[[2]]))
+    return(text_column(name, x))
   }
   number_column(name, x)
+}
+
+# Codes count from 0, with -1 for NA. An empty output comes as NULL.
+text_column <- function(name, x) {
+  integers <- function(bytes) .Call(c_raw_to_column, as.raw(bytes), 0, length(bytes) / 4, column_types[["int32"]])
+  coded <- lapply(native(c_code_strings, x), integers)
+  labels <- unname(.subset(x, coded[[2]] + 1L))
+  known <- !is.na(labels)
+  codes <- if (all(known)) coded[[1]] else (cumsum(known) * known - 1L)[coded[[1]] + 1L]
+  new_column(name, "text", codes, labels[known])
 }
 
 # These classes store something other than their values: bits, or codes for missing.

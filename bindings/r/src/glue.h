@@ -33,7 +33,4 @@ SEXP raw_to_text(SEXP bytes);
 SEXP raw_to_column(SEXP bytes, SEXP offset, SEXP rows, SEXP type);
 SEXP parse_json(SEXP text);
 
-/* A list of each string's code, from 0 and with -1 for NA, and the distinct strings. */
-SEXP code_strings(SEXP strings);
-
 #endif

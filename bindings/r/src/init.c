@@ -40,6 +40,14 @@ static SEXP is_factor(SEXP progress, SEXP labels) {
     return status == PN_OK ? Rf_ScalarLogical(answer) : reply;
 }
 
+/* R keeps one copy of each string, so their addresses tell them apart without reading them. The same text in two
+ * encodings gets two codes, which the library joins. */
+static SEXP code_strings(SEXP progress, SEXP strings) {
+    _Static_assert(sizeof(SEXP) == sizeof(int64_t), "addresses must have 64 bits");
+    const void *addresses = STRING_PTR_RO(strings);
+    FORWARD(pn_code_integers(CONTEXT, addresses, XLENGTH(strings), FIRST, SECOND));
+}
+
 static SEXP describe(SEXP progress, SEXP fit) { FORWARD(pn_describe(CONTEXT, as_fitted(fit), FIRST)); }
 
 static SEXP fit_table(SEXP progress, SEXP fit, SEXP name) {
@@ -120,7 +128,7 @@ static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_mat
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
     ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
     ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),
-    ROUTINE(raw_to_column, 4), ROUTINE(parse_json, 1), ROUTINE(code_strings, 1), {NULL, NULL, 0}};
+    ROUTINE(raw_to_column, 4), ROUTINE(parse_json, 1), ROUTINE(code_strings, 2), {NULL, NULL, 0}};
 
 void R_init_panelnative(DllInfo *library) {
     R_registerRoutines(library, NULL, routines, NULL, NULL);

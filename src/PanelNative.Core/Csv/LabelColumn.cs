@@ -1,23 +1,18 @@
 using System.IO.Hashing;
-using System.Runtime.CompilerServices;
 using System.Text;
-using PanelNative.Numerics;
+using PanelNative.Panels;
 
 namespace PanelNative.Csv;
 
 /// <summary>
-/// A column's cells as codes into its distinct texts, which are kept as bytes until the end. A Dictionary waits for
-/// memory three times a lookup; this table knows a text by 96 bits of its hash alone, and fetches its slots ahead.
-/// Among a billion texts, two share those bits less than once in 10¹¹ readings.
+/// A column's cells as codes into its distinct texts, which are kept as bytes until the end. A text is known by 96 bits
+/// of its hash alone. Among a billion texts, two share those bits less than once in 10¹¹ readings.
 /// </summary>
 internal sealed class LabelColumn(int expectedRows)
 {
     private const int CellsAhead = 32;
 
-    /// <summary>Random, so that no file can be made to collide.</summary>
-    private static readonly long Seed = Random.Shared.NextInt64();
-
-    private Slot[] slots = new Slot[16];
+    private readonly CodeTable table = new();
 
     public List<byte[]> Cells { get; } = [];
 
@@ -29,7 +24,7 @@ internal sealed class LabelColumn(int expectedRows)
 
     public void Add(ReadOnlySpan<byte> text, ReadOnlySpan<Cell> cells)
     {
-        Span<Slot> keys = stackalloc Slot[CellsAhead];
+        Span<CodeTable.Key> keys = stackalloc CodeTable.Key[CellsAhead];
         Codes.Reserve(cells.Length);
         Span<int> codes = Codes.Room;
         for (int first = 0; first < cells.Length; first += CellsAhead)
@@ -38,7 +33,7 @@ internal sealed class LabelColumn(int expectedRows)
             for (int k = 0; k < count; k++)
             {
                 keys[k] = KeyOf(cells[first + k].In(text));
-                Prefetch.At<Slot>(slots, Home(keys[k]));
+                table.Expect(keys[k]);
             }
 
             for (int k = 0; k < count; k++)
@@ -54,57 +49,20 @@ internal sealed class LabelColumn(int expectedRows)
 
     public int FirstRow(int code) => Codes.Items.Span.IndexOf(code);
 
-    private static Slot KeyOf(ReadOnlySpan<byte> cell)
+    private CodeTable.Key KeyOf(ReadOnlySpan<byte> cell)
     {
-        UInt128 hash = XxHash128.HashToUInt128(cell, Seed);
-        return new((ulong)hash, (uint)(hash >> 64), 0);
+        UInt128 hash = XxHash128.HashToUInt128(cell, table.Seed);
+        return new((ulong)hash, (uint)(hash >> 64));
     }
 
-    private int Home(Slot key) => (int)key.High & (slots.Length - 1);
-
-    private int CodeOf(ReadOnlySpan<byte> cell, Slot key)
+    private int CodeOf(ReadOnlySpan<byte> cell, CodeTable.Key key)
     {
-        int place = Find(key);
-        if (slots[place].Number > 0)
+        int code = table.CodeOf(key);
+        if (code == Cells.Count)
         {
-            return slots[place].Number - 1;
+            Cells.Add([.. cell]);
         }
 
-        Cells.Add([.. cell]);
-        slots[place] = key with { Number = Cells.Count };
-        if (2 * Cells.Count > slots.Length)
-        {
-            Grow();
-        }
-
-        return Cells.Count - 1;
+        return code;
     }
-
-    private void Grow()
-    {
-        (Slot[] old, slots) = (slots, LargePages.Uninitialised<Slot>(checked(2 * slots.Length)));
-        slots.AsSpan().Clear();
-        foreach (Slot slot in old)
-        {
-            if (slot.Number > 0)
-            {
-                slots[Find(slot)] = slot;
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Find(Slot key)
-    {
-        int place = Home(key);
-        while (slots[place].Number > 0 && (slots[place].Low != key.Low || slots[place].High != key.High))
-        {
-            place = (place + 1) & (slots.Length - 1);
-        }
-
-        return place;
-    }
-
-    /// <summary>Number is the code plus 1, and 0 in an empty slot.</summary>
-    private readonly record struct Slot(ulong Low, uint High, int Number);
 }

@@ -29,3 +29,8 @@ test_that("one name in two encodings is one unit, and NA is none", {
   many <- data.frame(firm = paste0("f", rep(1:700, 3)), year = rep(1:3, each = 700), y = sin(1:2100))
   expect_equal(panel_fit(y ~ 1, many, keys)$n_units, 700)
 })
+
+test_that("text is coded in order of appearance, with NA apart, even when there is none", {
+  expect_identical(as_column("x", c(NA, "b", "a", NA, "b"))[3:4], list(c(-1L, 0L, 1L, -1L, 0L), c("b", "a")))
+  expect_identical(as_column("x", character())[3:4], list(integer(), character()))
+})
