@@ -26,6 +26,7 @@ PATHS = {
     "plain": sizes("Balanced", frame),
     "long": (LONG, replace(LONG, make=partial(frame, 5000, 1000))),
     "names": sizes("Shuffled, text ids, 15% missing", untidy),
+    "copied_names": sizes("The same, with a copy of its id in every row", partial(untidy, copies=True)),
     "staggered": sizes("Entry and exit", partial(frame, staggered=True)),
     "formula": sizes("`exp(x1)` and year dummies", frame, formula=DUMMIES),
     "twoways": sizes("`twoways`, 15% missing", partial(frame, missing=0.15), model="twoways"),
