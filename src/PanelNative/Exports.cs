@@ -107,7 +107,7 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_describe")]
     private static Status Describe(Context* context, Fitted* fit, Buffer* report) =>
-        Guard(context, () => new Output(report).Write(Report.OfFit(Inputs.Fit(fit))));
+        Guard(context, () => new Output(report).Write(FitReports.OfFit(Inputs.Fit(fit))));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_fit_table")]
     private static Status FitTable(Context* context, Fitted* fit, byte* name, Buffer* description, Buffer* values) =>
@@ -150,7 +150,7 @@ internal static unsafe class Exports
                     );
                 }
 
-                output?.Write(Report.OfTests(opened, diagnosis));
+                output?.Write(FitReports.OfTests(opened, diagnosis));
             }
         );
 
@@ -169,7 +169,7 @@ internal static unsafe class Exports
             {
                 (Output output, FittedPanel opened) = (new(report), Inputs.Fit(fit));
                 output.Write(
-                    Report.OfTests(
+                    FitReports.OfTests(
                         opened,
                         Diagnosis.Diagnose(
                             opened.Analysis,
@@ -184,7 +184,10 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_estimates")]
     private static Status Estimate(Context* context, Fitted* fit, Options* options, Buffer* report) =>
-        Guard(context, () => new Output(report).Write(Report.OfEstimates(Inputs.Fit(fit), Inputs.Settings(options))));
+        Guard(
+            context,
+            () => new Output(report).Write(FitReports.OfEstimates(Inputs.Fit(fit), Inputs.Settings(options)))
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_compare")]
     private static Status Compare(Context* context, byte** reports, long count, Options* options, Buffer* report) =>
@@ -215,7 +218,10 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_variables")]
     private static Status Variables(Context* context, Fitted* fit, Options* options, Buffer* report) =>
-        Guard(context, () => new Output(report).Write(Report.OfVariables(Inputs.Fit(fit), Inputs.Settings(options))));
+        Guard(
+            context,
+            () => new Output(report).Write(FitReports.OfVariables(Inputs.Fit(fit), Inputs.Settings(options)))
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_correlations")]
     private static Status Correlations(
@@ -234,14 +240,14 @@ internal static unsafe class Exports
                     "The matrix of correlations",
                     () => CorrelationMatrix.Of(opened.Analysis, Inputs.Settings(options))
                 );
-                text.Write(Report.OfCorrelations(opened, pairs));
+                text.Write(FitReports.OfCorrelations(opened, pairs));
                 numbers.Write(cells);
             }
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_moments")]
     private static Status Moments(Context* context, Fitted* fit, Buffer* report) =>
-        Guard(context, () => new Output(report).Write(Report.OfMoments(Inputs.Fit(fit))));
+        Guard(context, () => new Output(report).Write(FitReports.OfMoments(Inputs.Fit(fit))));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_plot_data")]
     private static Status Plot(Context* context, Fitted* fit, Options* options, Buffer* json) =>

@@ -34,7 +34,7 @@ public class ExtensionTests
         var fitted = new FittedPanel(fit);
         Report report = Report.Parse(
             System.Text.Encoding.UTF8.GetString(
-                Report.OfTests(fitted, Diagnosis.Diagnose(fitted.Analysis, [], Settings.None, null)).ToJson()
+                FitReports.OfTests(fitted, Diagnosis.Diagnose(fitted.Analysis, [], Settings.None, null)).ToJson()
             )
         );
 

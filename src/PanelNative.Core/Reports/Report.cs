@@ -117,30 +117,6 @@ internal sealed record Report(int FormatVersion, string Kind)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? References { get; init; }
 
-    public static Report OfFit(FittedPanel fit) =>
-        new(CurrentVersion, "fit") { Fit = fit.Summary, Coefficients = fit.Coefficients };
-
-    public static Report OfTests(FittedPanel fit, Diagnosis diagnosis) =>
-        new(CurrentVersion, "tests")
-        {
-            Fit = fit.Summary,
-            Verdict = diagnosis.Conclusions.Select(conclusion => conclusion.Detail).OfType<Verdict>().SingleOrDefault(),
-            Effects = diagnosis
-                .Conclusions.Select(conclusion => conclusion.Detail)
-                .OfType<EffectsVerdict>()
-                .SingleOrDefault(),
-            Conclusions = diagnosis.Conclusions,
-            NextStep = diagnosis.Next,
-            Tests = diagnosis.Tests,
-            Skipped = diagnosis.Skipped,
-            Version = Library,
-            Seed = diagnosis.Seed,
-            Level = diagnosis.Level,
-        };
-
-    public static Report OfEstimates(FittedPanel fit, Settings settings) =>
-        new(CurrentVersion, "estimates") { Fit = fit.Summary, Estimates = fit.Estimates(settings) };
-
     /// <summary>From reports of estimates. The setting name, once for each, heads their columns.</summary>
     public static Report OfComparison(Report[] reports, Settings settings)
     {
@@ -167,29 +143,6 @@ internal sealed record Report(int FormatVersion, string Kind)
             ],
         };
     }
-
-    public static Report OfVariables(FittedPanel fit, Settings settings) =>
-        new(CurrentVersion, "variables")
-        {
-            Fit = fit.Summary,
-            Variables = TestRunner.Explain(
-                "The table of variables",
-                () => VariableProfile.Of(fit.Analysis.Data, settings)
-            ),
-        };
-
-    public static Report OfCorrelations(FittedPanel fit, NamedPair[] pairs) =>
-        new(CurrentVersion, "correlations") { Fit = fit.Summary, StrongestPairs = pairs };
-
-    public static Report OfMoments(FittedPanel fit) =>
-        new(CurrentVersion, "moments")
-        {
-            Fit = fit.Summary,
-            Moments = TestRunner.Explain(
-                "Estimating the moments",
-                () => MomentEstimator.Estimate(fit.Analysis.WithDummyColumns.Effects, fit.Analysis.Fit.Omissions)
-            ),
-        };
 
     public static Report OfSimulation(SimulationSummary summary) =>
         new(CurrentVersion, "simulation") { Simulation = summary };
