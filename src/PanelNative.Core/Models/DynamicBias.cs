@@ -66,7 +66,7 @@ internal static class DynamicBias
 
     /// <summary>With no unit effects the lag is unbiased if the errors are white, and then their unit totals are no wider or narrower than chance.</summary>
     public static PanelWarning[] WithoutUnitEffects(Regression regression) =>
-        PooledScores.Of(regression.Panel.Layout, regression) is { UnitPairs: > 0, Individual: > 2.6 or < -2.6 }
+        PooledScores.Of(regression.Panel.Layout, regression) is { UnitPairs: > 0, Individual: > Tuning.SignificantScore or < -Tuning.SignificantScore }
             ?
             [
                 Biased(

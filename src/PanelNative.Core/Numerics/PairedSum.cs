@@ -14,9 +14,6 @@ internal sealed record PairedSum(double Sum, double Deviation, double Skewness, 
     /// <summary>Σw is always over every pair; its variance and skewness come from the pairs of this many units.</summary>
     public const int SampledUnits = 256;
 
-    /// <summary>From this many units on, the model has no weight (studies/constants.py, "blend").</summary>
-    public const int ModelledUnits = 50;
-
     /// <summary>What Σw would be if all units were one series.</summary>
     public double Full { get; init; }
 
@@ -47,7 +44,7 @@ internal sealed record PairedSum(double Sum, double Deviation, double Skewness, 
         int m = products.Rows;
         double sampled = products.Trace(),
             growth = lengths / sampled,
-            weight = Math.Max(0, 1 - ((double)units / ModelledUnits));
+            weight = Math.Max(0, 1 - ((double)units / Tuning.ModelledUnits));
         double ownSquares = 0,
             model = 0,
             modelSquares = 0;

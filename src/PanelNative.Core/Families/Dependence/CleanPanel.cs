@@ -8,12 +8,7 @@ namespace PanelNative.Families;
 /// </summary>
 internal static class CleanPanel
 {
-    private const int FewestPeriods = 5,
-        FewestForPet = 40;
-
-    /// <summary>Turning to lm_far costs only power, so it takes less evidence than a warning does.</summary>
-    private const double Suspicious = 0.04,
-        NoticeableShift = 0.15;
+    private const int FewestPeriods = 5;
 
     public static bool Is(FitAnalysis analysis)
     {
@@ -22,15 +17,16 @@ internal static class CleanPanel
             return false;
         }
 
+        // Turning to lm_far costs only power, so it takes less evidence than a warning does.
         AssumptionChecks checks = analysis.Checks;
         bool Doubted(Departure departure, double level) =>
-            departure.PValue < level && departure.Shift(panelShape.Pairs) > NoticeableShift;
-        return !Doubted(checks.Serial, Suspicious)
-            && !Doubted(checks.Volatility, Suspicious / 2)
+            departure.PValue < level && departure.Shift(panelShape.Pairs) > Tuning.CleanPanelShift;
+        return !Doubted(checks.Serial, Tuning.CleanPanelLevel)
+            && !Doubted(checks.Volatility, Tuning.CleanPanelLevel / 2)
             && !Doubted(new(checks.OwnRegressions, 0), 1)
             && (panelShape.OwnRegressors > 0 || !analysis.HasRows || analysis.OwnRegressors is null);
     }
 
     public static bool SuitsPet(PanelShape panelShape) =>
-        Math.Min(panelShape.Units, panelShape.Periods) >= FewestForPet;
+        Math.Min(panelShape.Units, panelShape.Periods) >= Tuning.FewestForPet;
 }

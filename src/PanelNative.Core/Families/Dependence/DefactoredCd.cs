@@ -98,7 +98,7 @@ internal static class DefactoredCd
     /// <summary>The limit needs n and T of like size. Beyond these bounds simulated sizes pass 10%.</summary>
     private static IEnumerable<PanelWarning> ShapeWarnings(int n, int periods)
     {
-        if (n > 2.0 * periods * periods || periods >= 2 * n)
+        if (n > Tuning.CdStarShapeBound * periods * periods || periods >= Tuning.CdStarShapeBound * n)
         {
             yield return new(
                 periods > n ? "n_too_small" : "n_too_large",

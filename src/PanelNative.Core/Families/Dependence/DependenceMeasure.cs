@@ -19,7 +19,7 @@ internal static class DependenceMeasure
             return verdict;
         }
 
-        bool persistent = analysis.Checks.Serial is { PValue: < ResidualWarnings.Significant, Excess: > 0.05 };
+        bool persistent = analysis.Checks.Serial is { PValue: < Tuning.WarningLevel, Excess: > 0.05 };
         string sampling = size.SampledUnits is { } sampled
             ? $" The figures that follow are estimated from a sample of {Phrase.Whole(sampled)} of the {Phrase.Whole((long)analysis.Shape.Units)} units."
             : "";

@@ -5,16 +5,6 @@ namespace PanelNative.Families;
 /// <summary>Are the residuals cross-sectionally dependent? The answer rests on <see cref="Combined"/>.</summary>
 internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
 {
-    /// <summary>A panel that could hide correlations of this size, conventionally a medium one, cannot tell.</summary>
-    private const double LargeCorrelation = 0.3;
-
-    /// <summary>An unwarned test with a p-value under these shares of the level is mentioned, and withholds the answer.</summary>
-    private const double Notable = 0.2,
-        Strong = 0.02;
-
-    /// <summary>Of the squared correlations, the share that their mean must explain to be called a common shock.</summary>
-    private const double CommonShare = 0.2;
-
     private const string Allows = "it allows for serial correlation, shared volatility, time effects and gaps";
 
     /// <summary><paramref name="unwarned"/> are the other tests of dependence that ran with no doubt about them.</summary>
@@ -24,7 +14,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
         TestResult[] dissenters =
         [
             .. unwarned
-                .Where(test => test.Id != Combined.Definition.Id && test.Pvalue < Notable * level)
+                .Where(test => test.Id != Combined.Definition.Id && test.Pvalue < Tuning.NotableDissent * level)
                 .OrderBy(test => test.Pvalue),
         ];
         try
@@ -87,8 +77,8 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             rejecting.Length > 0 ? $"{rejecting[0].Doubts[0].Message} {rejecting[0].Doubts[0].Remedy}"
             : analysis.Warnings.Any(warning => warning.Code == "misaligned_periods")
                 ? "The units' dates do not line up, so most pairs cannot be compared."
-            : dissenters is [var first, ..] && first.Pvalue < Strong * level ? "The tests disagree."
-            : mean is not < LargeCorrelation ? "The panel is too small to show even strong dependence."
+            : dissenters is [var first, ..] && first.Pvalue < Tuning.StrongDissent * level ? "The tests disagree."
+            : mean is not < Tuning.LargeCorrelation ? "The panel is too small to show even strong dependence."
             : null;
         string rest = $"{Hidden(combined, mean, mixed)} {basis}{Mention(dissenters)}";
         return obstacle is null
@@ -166,7 +156,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
                 || (
                     combined.Find(Combined.CommonShock)!.Sum! is var sum
                     && combined.Find(Combined.ManyCorrelations)!.Sum! is var squares
-                    && Math.Pow(sum.Sum / sum.Full, 2) >= CommonShare * squares.Sum / squares.Full
+                    && Math.Pow(sum.Sum / sum.Full, 2) >= Tuning.CommonShockShare * squares.Sum / squares.Full
                 )
             );
         return (common ? Combined.CommonShock : Combined.ManyCorrelations, null);

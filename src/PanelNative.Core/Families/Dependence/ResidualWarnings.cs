@@ -9,12 +9,6 @@ namespace PanelNative.Families;
 /// </summary>
 internal static class ResidualWarnings
 {
-    /// <summary>A shift of a quarter of a standard deviation takes a 5% test to 8%.</summary>
-    public const double HarmfulShift = 0.25;
-    public const double Significant = 0.02;
-
-    private const double HarmfulWidening = 0.2;
-
     public static IEnumerable<PanelWarning> For(
         TestDefinition test,
         Outcome outcome,
@@ -42,12 +36,12 @@ internal static class ResidualWarnings
         double pairs = outcome.Pairs?.Used ?? panelShape.Pairs;
         bool resampled = options.Resamples > 0;
         bool Harms(double excess) =>
-            (test.Weakness.HasFlag(Weakness.Squares) && excess * Math.Sqrt(pairs / 2) > HarmfulShift)
-            || (test.Weakness.HasFlag(Weakness.Mean) && excess > HarmfulWidening)
-            || (test.Weakness.HasFlag(Weakness.Extremes) && excess * Math.Log(2 * pairs) > 2 * HarmfulWidening);
+            (test.Weakness.HasFlag(Weakness.Squares) && excess * Math.Sqrt(pairs / 2) > Tuning.HarmfulShift)
+            || (test.Weakness.HasFlag(Weakness.Mean) && excess > Tuning.HarmfulWidening)
+            || (test.Weakness.HasFlag(Weakness.Extremes) && excess * Math.Log(2 * pairs) > 2 * Tuning.HarmfulWidening);
 
         if (
-            checks.Serial.PValue < Significant
+            checks.Serial.PValue < Tuning.WarningLevel
             && Harms(checks.Serial.Excess)
             && !(resampled && options.Scheme == "shift")
         )
@@ -61,7 +55,7 @@ internal static class ResidualWarnings
         }
 
         if (
-            checks.Volatility.PValue < Significant / 2
+            checks.Volatility.PValue < Tuning.WarningLevel / 2
             && Harms(checks.Volatility.Excess)
             && !(resampled && options.Scheme == "wild")
         )
@@ -74,7 +68,7 @@ internal static class ResidualWarnings
             );
         }
 
-        bool fewUnits = panelShape.Periods / (2 * panelShape.Units) > HarmfulShift;
+        bool fewUnits = panelShape.Periods / (2 * panelShape.Units) > Tuning.HarmfulShift;
         if (
             panelShape.TimeEffectsRemoved
             && (
@@ -98,7 +92,7 @@ internal static class ResidualWarnings
 
         bool ownRegressions = !test.Needs.HasFlag(Needs.UnitRegressions) && Harms(checks.OwnRegressions);
         double size = Tails.Normal((1.645 - outcome.NullMoments.Mean) / outcome.NullMoments.Spread);
-        if (ownRegressions || size is > 0.09 or < 0.015)
+        if (ownRegressions || size is > Tuning.LargestToleratedSize or < Tuning.SmallestToleratedSize)
         {
             yield return new(
                 "n_too_large",

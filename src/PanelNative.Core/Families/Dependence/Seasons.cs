@@ -6,8 +6,6 @@ namespace PanelNative.Families;
 /// <summary>Seasons of each unit's own make the autocorrelations jagged, where fading memory makes them smooth.</summary>
 internal static class Seasons
 {
-    private const double Level = 0.01;
-
     /// <summary>For lm_split, to which a pattern that repeats in both halves looks like dependence.</summary>
     public static PanelWarning[] Warnings(FitAnalysis analysis)
     {
@@ -27,8 +25,8 @@ internal static class Seasons
         double energy = Vectors.SumOfSquares(bends);
         return
             bends.Length > 0
-            && (energy - bends.Length) / rows.MeanLength > ResidualWarnings.HarmfulShift
-            && rows.FactorNoise.PValue(energy / 2, bends.Length / 2.0) < Level
+            && (energy - bends.Length) / rows.MeanLength > Tuning.HarmfulShift
+            && rows.FactorNoise.PValue(energy / 2, bends.Length / 2.0) < Tuning.SeasonsLevel
             ?
             [
                 new(

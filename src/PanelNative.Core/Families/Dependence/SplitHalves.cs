@@ -15,19 +15,6 @@ internal sealed class SplitHalves
 
     private const int LongestMemory = 64;
 
-    /// <summary>
-    /// Decay rates away from the cut. Together they approximate any mixture of short and long memory
-    /// (studies/constants.py, "decays").
-    /// </summary>
-    private static readonly double[][] Decays =
-    [
-        [],
-        [0.5],
-        [0.25, 0.75],
-        [0.1, 0.55, 0.85],
-        [0, 0.4, 0.75, 0.93],
-    ];
-
     private readonly long firstEnd,
         secondStart;
     private readonly long[] positions;
@@ -45,7 +32,7 @@ internal sealed class SplitHalves
         // The first period only starts the differences. The cut halves the other rows, with one period left out if T
         // allows.
         int[] counts = layout.UnitsPerPeriod();
-        int gap = layout.Periods >= 20 ? 1 : 0,
+        int gap = layout.Periods >= Tuning.FewestPeriodsForSplitGap ? 1 : 0,
             cut = 1;
         for (long before = 0; 2 * (before + counts[cut]) <= layout.Rows - counts[0] && cut < layout.Periods - 1; cut++)
         {
@@ -90,16 +77,7 @@ internal sealed class SplitHalves
 
     private static UnitBasis Directions(long[] times, long cut)
     {
-        double[] decays = Decays[
-            times.Length switch
-            {
-                < 3 => 0,
-                < 6 => 1,
-                < 12 => 2,
-                < 24 => 3,
-                _ => 4,
-            }
-        ];
+        double[] decays = Tuning.SplitDecays.Last(choice => times.Length >= choice.FewestPeriods).Decays;
         var basis = new UnitBasis(decays.Length, times.Length);
         basis.Reset(times.Length);
         foreach (double decay in decays.Prepend(1))

@@ -31,7 +31,7 @@ internal static class SplitLm
     private static Outcome Run(FitAnalysis analysis, TestOptions options)
     {
         Series residuals = analysis.Residuals;
-        double autoregression = Math.Max(-0.95, analysis.Checks.Autocorrelation);
+        double autoregression = Math.Max(Tuning.LowestRoot, analysis.Checks.Autocorrelation);
         var halves = new SplitHalves(
             residuals.Layout,
             autoregression,
@@ -104,7 +104,7 @@ internal static class SplitLm
             [
                 .. Warnings(
                     residuals.Layout.Units - used,
-                    serialBias > 2 * ResidualWarnings.HarmfulShift && ratio > 1 && serialBias > ratio / 3
+                    serialBias > 2 * Tuning.HarmfulShift && ratio > 1 && serialBias > ratio / Tuning.SplitStatisticOverLeak
                 ),
                 .. ratio > 1 ? Seasons.Warnings(analysis) : [],
                 .. analysis.RegressedOnMeans
@@ -122,7 +122,7 @@ internal static class SplitLm
     }
 
     /// <summary>
-    /// A bound on what serial correlation can still add to the statistic (studies/constants.py, "split"). It is a
+    /// A bound on what serial correlation can still add to the statistic. It is a
     /// share of what the projection removed, and more if shared volatility bends the correlation out of the
     /// projection's reach.
     /// </summary>
@@ -130,11 +130,14 @@ internal static class SplitLm
     {
         AssumptionChecks checks = analysis.Checks;
         double bending =
-            checks.Volatility.PValue < ResidualWarnings.Significant
+            checks.Volatility.PValue < Tuning.WarningLevel
                 ? checks.Volatility.Excess * Math.Pow(checks.Autocorrelation, 2)
                 : 0;
-        return ((halves.FewestDirections < 2 ? 0.25 : 0.03) * removed)
-            + (bending * analysis.Shape.Units * (2e-5 + (25 / Math.Pow(analysis.Shape.Periods, 4))));
+        double uncaught =
+            halves.FewestDirections < 2 ? Tuning.SplitLeakPastOneDecay : Tuning.SplitLeakPastSeveralDecays;
+        double perUnit =
+            Tuning.SplitBendingWhenLong + (Tuning.SplitBendingWhenShort / Math.Pow(analysis.Shape.Periods, 4));
+        return (uncaught * removed) + (bending * analysis.Shape.Units * perUnit);
     }
 
     private static IEnumerable<PanelWarning> Warnings(int leftOut, bool biased)

@@ -29,10 +29,10 @@ internal static class EffectWarnings
         (double correlation, double score) = fits.Autocorrelation;
         double shift = Math.Abs(correlation) * Math.Sqrt(2.0 * fits.Panel.Layout.Units);
         if (
-            Math.Abs(score) > 2.6
+            Math.Abs(score) > Tuning.SignificantScore
             && (
                 test.Weakness.HasFlag(Weakness.Persistence)
-                    ? shift > ResidualWarnings.HarmfulShift
+                    ? shift > Tuning.HarmfulShift
                     : Math.Abs(correlation) > StrongAutocorrelation
             )
         )

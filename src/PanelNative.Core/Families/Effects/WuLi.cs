@@ -176,7 +176,7 @@ internal sealed class WuLi
             && (
                 AbsorbsPartOf(Effect.Unit)
                 || (
-                    leverage > ResidualWarnings.HarmfulShift / 2 * Math.Sqrt(nullVariance)
+                    leverage > Tuning.HarmfulShift / 2 * Math.Sqrt(nullVariance)
                     && Tails.ChiSquared(leverage * (n - 1) * (t - 1), df) < 0.01
                 )
             )
@@ -194,7 +194,7 @@ internal sealed class WuLi
     {
         if (
             AbsorbsPartOf(Effect.Time)
-            || Leverage(fits.BetweenUnits) > ResidualWarnings.HarmfulShift * Math.Sqrt(2 * n)
+            || Leverage(fits.BetweenUnits) > Tuning.HarmfulShift * Math.Sqrt(2 * n)
         )
         {
             yield return new(

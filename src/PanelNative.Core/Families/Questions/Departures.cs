@@ -13,8 +13,7 @@ internal static class Departures
     private const int MostUnits = 200;
 
     public const int FewUnits = 30;
-    private const double Level = 0.01,
-        Significant = 2.6;
+    private const double Level = 0.01;
 
     public static IEnumerable<PanelWarning> Of(TestDefinition test, FitAnalysis analysis, string remedy)
     {
@@ -96,7 +95,7 @@ internal static class Departures
     public static bool IsSerial(FitAnalysis analysis) =>
         analysis.Shape.MeanLength > 2
         && Math.Abs(analysis.Checks.Autocorrelation) * Math.Sqrt(analysis.Shape.Rows - analysis.Shape.Units)
-            > Significant;
+            > Tuning.SignificantScore;
 
     private static string? IfCheckable(Func<string?> find)
     {

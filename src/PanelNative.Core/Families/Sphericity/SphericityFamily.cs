@@ -42,7 +42,7 @@ internal sealed class SphericityFamily : Family
         double noise = Math.Sqrt(2 / panelShape.Units) * (1 + (Math.Max(0, variances.ExcessKurtosis) / 2));
         if (
             test.Weakness.HasFlag(Weakness.Heteroskedasticity)
-            && panelShape.Periods * variances.Dispersion / 2 > ResidualWarnings.HarmfulShift + (2.5 * noise)
+            && panelShape.Periods * variances.Dispersion / 2 > Tuning.HarmfulShift + (2.5 * noise)
         )
         {
             yield return new(
@@ -55,7 +55,7 @@ internal sealed class SphericityFamily : Family
         if (
             test.Weakness.HasFlag(Weakness.HeavyTails)
             && variances.ExcessKurtosis
-                > Math.Max(2 * ResidualWarnings.HarmfulShift, 3 * Math.Sqrt(24 / panelShape.Rows))
+                > Math.Max(2 * Tuning.HarmfulShift, 3 * Math.Sqrt(24 / panelShape.Rows))
         )
         {
             yield return new(

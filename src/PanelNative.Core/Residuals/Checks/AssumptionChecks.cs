@@ -61,7 +61,12 @@ internal sealed class AssumptionChecks
 
     /// <summary>Each period's variance over the usual one, with a little of 1 mixed in so that none is 0.</summary>
     public double[] RelativeVariances =>
-        [.. sums.Products.Diagonal.Select((sum, t) => (sum + 0.1) / (Math.Max(0, shape.Diagonal(t)) + 0.1))];
+        [
+            .. sums.Products.Diagonal.Select(
+                (sum, t) =>
+                    (sum + Tuning.PeriodVariancePrior) / (Math.Max(0, shape.Diagonal(t)) + Tuning.PeriodVariancePrior)
+            ),
+        ];
 
     /// <summary>
     /// Centring alone gives a lag's sum Σuₜuₜ₊ₖ a mean of −v, and v is about its variance too, so each lag has a normal

@@ -12,8 +12,6 @@ namespace PanelNative.Residuals;
 /// <param name="Dimensions">How many it was measured on.</param>
 internal readonly record struct FactorNoise(double Ratio, int Dimensions)
 {
-    private const double Level = 0.05;
-
     public static FactorNoise None { get; } = new(1, 0);
 
     /// <param name="excess">Σuu' less its null mean, off the diagonal at least.</param>
@@ -27,7 +25,7 @@ internal readonly record struct FactorNoise(double Ratio, int Dimensions)
         FarProjection.Pack(excess, cells);
         projection.Apply(cells);
         double energy = Vectors.SumOfSquares(cells) / cellVariance;
-        return projection.Dimensions > 0 && cellVariance > 0 && Tails.ChiSquared(energy, projection.Dimensions) < Level
+        return projection.Dimensions > 0 && cellVariance > 0 && Tails.ChiSquared(energy, projection.Dimensions) < Tuning.FactorNoiseLevel
             ? new(energy / projection.Dimensions, projection.Dimensions)
             : None;
     }

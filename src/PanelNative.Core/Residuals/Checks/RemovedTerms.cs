@@ -11,18 +11,12 @@ namespace PanelNative.Residuals;
 /// </summary>
 internal sealed class RemovedTerms
 {
-    private const int FewestUnits = 8,
-        LargestSystem = Products.Narrow;
-
-    /// <summary>An eigenvalue under this share of the mean is rounding, even of residuals saved with five digits.</summary>
-    private const double Vanished = 1e-8;
-
-    private const double Improbable = 1e-4;
+    private const int LargestSystem = Products.Narrow;
 
     public RemovedTerms(Fit fit, Series residuals, UnitSums sums)
     {
         (int n, int periods) = (residuals.Layout.Units, residuals.Layout.Periods);
-        if (n < FewestUnits)
+        if (n < Tuning.FewestUnitsToInferFit)
         {
             return;
         }
@@ -64,7 +58,7 @@ internal sealed class RemovedTerms
     /// <summary>Empty if it is no larger than <paramref name="expected"/>.</summary>
     private static double[][] NullSpace(Matrix gram, int expected)
     {
-        double floor = Vanished * gram.Trace() / gram.Rows;
+        double floor = Tuning.VanishedEigenvalue * gram.Trace() / gram.Rows;
 
         // Cholesky's pivots are far cheaper than eigenvalues, and a lack of rank leaves one of them tiny.
         Triangle factor = Cholesky.Of(gram);
@@ -92,7 +86,7 @@ internal sealed class RemovedTerms
     {
         double n = residuals.Layout.Units,
             length = residuals.Layout.Rows / n;
-        if (Vectors.SumOfSquares(sums.Total) > 0.8 * n)
+        if (Vectors.SumOfSquares(sums.Total) > Tuning.LargestSmallTotals * n)
         {
             return false;
         }
@@ -104,7 +98,7 @@ internal sealed class RemovedTerms
                     freedom * Vectors.SumOfSquares(centred.Total) / centred.Products.Diagonal.Sum(),
                     freedom
                 )
-            < Improbable;
+            < Tuning.SmallTotalsLevel;
     }
 
     /// <summary>From the periods of the usable units to those of the fit's panel.</summary>

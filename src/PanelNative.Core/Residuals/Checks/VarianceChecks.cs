@@ -25,7 +25,7 @@ internal readonly record struct VarianceChecks(double Dispersion, double ExcessK
             .Select(layout.Length)
             .Sum(t => 3.0 * Math.Max(1, t - fitted) / (t * (Math.Max(1, t - fitted) + 2.0)));
         return 3 * ((analysis.Correlations.Sums.FourthPowers / expected) - 1)
-            > Math.Max(0.1, 2.5 * Math.Sqrt(24.0 / layout.Rows));
+            > Math.Max(Tuning.SmallestHeavyKurtosis, Tuning.HeavyKurtosisScore * Math.Sqrt(24.0 / layout.Rows));
     }
 
     public static VarianceChecks Of(PanelShape panelShape, UnitSums centred)

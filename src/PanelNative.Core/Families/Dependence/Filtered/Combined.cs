@@ -14,11 +14,6 @@ internal sealed class Combined
         ManyCorrelations = "many_correlations",
         FewPairs = "few_pairs";
 
-    /// <summary>A strong pair is far in its tail, so that test needs little of the level (studies/constants.py, "shares").</summary>
-    private const double CommonWeight = 0.44,
-        ManyWeight = 0.49,
-        PairsWeight = 0.07;
-
     private readonly FitAnalysis analysis;
     private readonly List<Part> parts = [];
     private readonly Dictionary<string, string> unasked = [];
@@ -29,7 +24,7 @@ internal sealed class Combined
         Ask(
             CommonShock,
             () =>
-                Normal(FilteredCd.Definition, CommonWeight, FilteredCd.Of(analysis).Sum) with
+                Normal(FilteredCd.Definition, Tuning.CommonShockWeight, FilteredCd.Of(analysis).Sum) with
                 {
                     Filtering = FilteredCd.Of(analysis).Filtering,
                 }
@@ -39,7 +34,7 @@ internal sealed class Combined
             () =>
                 CleanPanel.Is(analysis)
                     ? Traces()
-                    : Normal(FarLm.Definition, ManyWeight, FarLm.Of(analysis).Sum) with
+                    : Normal(FarLm.Definition, Tuning.ManyCorrelationsWeight, FarLm.Of(analysis).Sum) with
                     {
                         Doubts = FarLm.Of(analysis).Doubts,
                         Filtering = FarLm.Of(analysis).Filtering,
@@ -48,7 +43,7 @@ internal sealed class Combined
         Ask(
             FewPairs,
             () =>
-                new(FilteredMax.Definition.Id, PairsWeight, FilteredMax.Of(analysis).Leaders[0].PValue, null)
+                new(FilteredMax.Definition.Id, Tuning.FewPairsWeight, FilteredMax.Of(analysis).Leaders[0].PValue, null)
                 {
                     Doubts = Find(ManyCorrelations)?.Doubts ?? [],
                     Filtering = FilteredMax.Of(analysis).Filtering,
@@ -112,14 +107,13 @@ internal sealed class Combined
 
     /// <summary>
     /// A clean panel needs no projection, so every dimension counts. Both statistics are skewed as a χ² on the pairs and
-    /// on the periods' dimensions is, pet by a further factor (studies/constants.py, "pet").
+    /// on the periods' dimensions is, pet by a further factor.
     /// </summary>
     private Part Traces()
     {
-        const double PetSkewness = 2.5;
         (double n, double pairs, double m) = (analysis.Shape.Units, analysis.Shape.Pairs, analysis.Shape.Periods - 1);
         double skewness =
-            (Math.Sqrt(8 / pairs) * Math.Max(0, 1 - (4.5 / m))) + (Math.Sqrt(16 / (m * (m + 1))) * (n - 2) / n);
+            (Math.Sqrt(8 / pairs) * Math.Max(0, 1 - (Tuning.SquareSkewnessLoss / m))) + (Math.Sqrt(16 / (m * (m + 1))) * (n - 2) / n);
         var sum = new PairedSum(
             analysis.Correlations.SumOfSquaredCorrelations - (pairs / m),
             Math.Sqrt(2 * pairs * (m - 1) / (m * m * (m + 2))),
@@ -132,14 +126,14 @@ internal sealed class Combined
         };
         if (!CleanPanel.SuitsPet(analysis.Shape))
         {
-            return Normal(TraceTests.Schott, ManyWeight, sum);
+            return Normal(TraceTests.Schott, Tuning.ManyCorrelationsWeight, sum);
         }
 
         Outcome pet = TraceTests.PowerEnhanced.Run(analysis, TestOptions.Default);
         return new(
             TraceTests.PowerEnhanced.Id,
-            ManyWeight,
-            Tails.Normal(Tails.Deskew(pet.Statistic / pet.NullMoments.Spread, PetSkewness * skewness)),
+            Tuning.ManyCorrelationsWeight,
+            Tails.Normal(Tails.Deskew(pet.Statistic / pet.NullMoments.Spread, Tuning.PetSkewness * skewness)),
             sum
         );
     }

@@ -10,11 +10,6 @@ namespace PanelNative.Families;
 /// </summary>
 internal sealed class Contrasts(Layout layout, double[] values)
 {
-    private const int MostRounds = 30;
-
-    /// <summary>Weights have settled when the time effects move by under this share of their own variance.</summary>
-    private const double Settled = 0.002;
-
     private readonly List<int> pivots = [];
     private readonly double[] scales = new double[layout.Units];
 
@@ -74,7 +69,7 @@ internal sealed class Contrasts(Layout layout, double[] values)
                 },
                 _ => 1
             );
-            if (moved < Settled || round == MostRounds)
+            if (moved < Tuning.SettledTimeEffects || round == Tuning.MostContrastRounds)
             {
                 return variances;
             }

@@ -24,24 +24,11 @@ internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, doubl
     /// <summary>A longer panel is cut into equal windows, so that the cost stays linear in T.</summary>
     private const int LongestWindow = Products.Narrow;
 
-    /// <summary>
-    /// Of a leak, about this share of what its known shapes catch gets past them, and is taken off the statistic. The
-    /// band widens while that exceeds the tolerance, in standard deviations (studies/constants.py, "leak").
-    /// </summary>
-    private const double UncaughtShare = 0.05,
-        ToleratedAllowance = 0.1;
-
-    /// <summary>A scale that moves under errors near a unit root is nearly a factor, and leaves up to this share (the same study).</summary>
-    private const double UncaughtShareOfScale = 0.5;
-
     private static readonly PanelWarning VolatileScale = new(
         "shared_volatility",
         "The residuals are persistent and their scale moves from period to period, which alone could explain this result.",
         "Model a response whose spread is steadier, such as its logarithm or its change."
     );
-
-    /// <summary>Weights fitted to the rows lower the statistic by this over n for each contrast (studies/constants.py, "contrasts").</summary>
-    private const double AbsorbedByContrast = 0.7;
 
     /// <summary>Over some of this shard's <paramref name="units"/>, which with the peers' make <paramref name="count"/>.</summary>
     public static FarLm Of(FilteredResiduals rows, int[] units, int count, Peers peers)
@@ -63,7 +50,7 @@ internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, doubl
         )
         {
             FarLm found = Evaluate(rows, units, count, peers, band);
-            if (!(found.Allowance > ToleratedAllowance && band < widest))
+            if (!(found.Allowance > Tuning.ToleratedAllowance && band < widest))
             {
                 return found;
             }
@@ -116,7 +103,7 @@ internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, doubl
             (total, own, leaked) = (total + window.Total, own + window.Own, leaked + window.Leaked);
             byScale += window.LeakedByScale;
             products.Add(GramSum.Of(window.Sample));
-            if (count < PairedSum.ModelledUnits)
+            if (count < Tuning.ModelledUnits)
             {
                 squares.Add(GramSum.Of(window.Sample.Squared()));
             }
@@ -134,23 +121,23 @@ internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, doubl
             count,
             products,
             (i, j) => squares[i, j] / left * Math.Pow(rows.Memory.Inflation(keys[i], keys[j]), 2),
-            Math.Sqrt(8 * left / windows) * Math.Max(0, 1 - (4 / length))
+            Math.Sqrt(8 * left / windows) * Math.Max(0, 1 - (Tuning.FarSkewnessLoss / length))
         );
-        double allowance = UncaughtShare * Math.Max(0, leaked) / sum.Deviation;
+        double allowance = Tuning.UncaughtLeakShare * Math.Max(0, leaked) / sum.Deviation;
         double pairs = Math.Pow(rows.PairOverlap, 2) * own * (count - 1) / 2;
         sum = sum with
         {
-            Offset = sum.Offset + allowance - (AbsorbedByContrast * rows.Pivots.Length / rows.Layout.Whole.Units),
+            Offset = sum.Offset + allowance - (Tuning.AbsorbedByContrast * rows.Pivots.Length / rows.Layout.Whole.Units),
             Full = pairs,
             Lengths = own,
         };
-        double doubt = UncaughtShareOfScale * byScale / sum.Deviation;
+        double doubt = Tuning.UncaughtScaleShare * byScale / sum.Deviation;
         return new(
             rows.Filtering,
             sum,
             band,
             allowance,
-            doubt > 1 && (sum with { Offset = sum.Offset + doubt }).Statistic < 2
+            doubt > Tuning.SmallestScaleDoubt && (sum with { Offset = sum.Offset + doubt }).Statistic < Tuning.StatisticBeyondDoubt
         );
     }
 }

@@ -14,9 +14,6 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
     /// <summary>Σ‖v‖² is a small correction, so in a larger group it is estimated from this many units.</summary>
     private const int MostMeasured = 512;
 
-    /// <summary>Together they span most memories (studies/constants.py, "decays").</summary>
-    private static readonly double[] Decays = [0.8, 0, 0.95, 0.5, -0.5];
-
     private readonly Layout layout = rows.Layout;
     private readonly FilteredResiduals rows = rows;
     private readonly int first = first,
@@ -143,7 +140,7 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
             (t, s) => (t == s ? 1 : 0) - (removed[t, s] / Math.Sqrt(Math.Max(1e-300, weights[t] * weights[s])))
         );
         return Directions(
-            Decays.Select(decay =>
+            Tuning.FarDecays.Select(decay =>
             {
                 Matrix memory = Matrix.Of(
                         width,
@@ -178,7 +175,7 @@ internal sealed class FarWindow(FilteredResiduals rows, int first, int end, int 
             .. rows.Scales.Zip(rows.Sums.Weights, (scale, weight) => scale * weight / rows.Sums.Count),
         ];
         return shapes
-            .Take(Math.Min(projection.Dimensions - 2, Math.Max(3, projection.Dimensions / 4)))
+            .Take(Math.Min(projection.Dimensions - 2, Math.Max(Tuning.FewestShapes, projection.Dimensions / Tuning.DimensionsPerShape)))
             .Select(shape =>
             {
                 double[] direction = new double[FarProjection.Cells(width)];

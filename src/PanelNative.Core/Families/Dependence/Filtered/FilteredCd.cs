@@ -9,12 +9,6 @@ namespace PanelNative.Families;
 /// <summary>Is a shock common to all? The sum over pairs of wᵢⱼ = uᵢ·uⱼ, for the filtered rows u.</summary>
 internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum)
 {
-    /// <summary>In standard deviations; it takes a 5% test to 6%.</summary>
-    private const double NoticeableShift = 0.1;
-
-    /// <summary>Under strong skew, this share as much again escapes the correction (studies/constants.py, "skew").</summary>
-    private const double UncaughtShare = 0.5;
-
     /// <summary>Over some of this shard's <paramref name="units"/>, which with the peers' make <paramref name="count"/>.</summary>
     public static FilteredCd Of(FilteredResiduals rows, int[] units, int count, Peers peers)
     {
@@ -35,7 +29,7 @@ internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum)
 
         peers.Post("units left out of cd", total);
         (columns, long[] keys, _) = peers.Gather("cd", sample, columns, PairedSum.SampledUnits);
-        double allowance = UncaughtShare * RemoveSkewBias(rows, Vectors.Add(total, rows.Sums.Total));
+        double allowance = Tuning.UncaughtSkewShare * RemoveSkewBias(rows, Vectors.Add(total, rows.Sums.Total));
 
         // For rows that are white and centred, E w² is Σₜuᵢₜ²uⱼₜ²·T/(T − 1).
         var squares = new Lazy<Matrix>(() => GramSum.Of(columns.Squared()));
@@ -101,14 +95,14 @@ internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum)
         }
 
         double size = Math.Sqrt(Vectors.SumOfSquares(bias));
-        if (size * size <= NoticeableShift * sums.Count * Math.Sqrt(2 / rows.MeanLength))
+        if (size * size <= Tuning.NoticeableSkewShift * sums.Count * Math.Sqrt(2 / rows.MeanLength))
         {
             return 0;
         }
 
         double before = Vectors.SumOfSquares(total);
         Vectors.AddScaled(even, bias, -Vectors.Dot(even, bias) / (size * size));
-        Vectors.AddScaled(total, bias, -Math.Clamp(Vectors.Dot(total, bias) / (size * size), 0, 2));
+        Vectors.AddScaled(total, bias, -Math.Clamp(Vectors.Dot(total, bias) / (size * size), 0, Tuning.LargestSkewCorrection));
         if (rows.VolatilityBias is not null && Math.Sqrt(Vectors.SumOfSquares(even)) is > 0 and var length)
         {
             Vectors.AddScaled(total, even, -Math.Clamp(Vectors.Dot(total, even) / length, -size, size) / length);

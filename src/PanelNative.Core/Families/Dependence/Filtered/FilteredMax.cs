@@ -21,9 +21,6 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
     /// <summary>It visits every pair, so beyond this it steps aside.</summary>
     public const int MostUnits = 2000;
 
-    /// <summary>On fewer periods, ranks have too few orders for the Beta law's far tail.</summary>
-    public const int ShortestOverlap = 12;
-
     private static FilteredMax Find(FitAnalysis analysis)
     {
         if (analysis.Shape.Units > MostUnits)
@@ -35,7 +32,7 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
 
         FilteredResiduals filtered = FilteredResiduals.Of(analysis);
         RowsTogether rows = filtered.Together;
-        int shortest = ShortestOverlap + filtered.OwnRegressors;
+        int shortest = Tuning.ShortestRankOverlap + filtered.OwnRegressors;
         int[] units =
         [
             .. rows
@@ -60,9 +57,8 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
                 .Select(pair =>
                 {
                     (int first, int second) = (units[pair.First], units[pair.Second]);
-                    // Orders of the same scores crowd near ±1 a little more than the Beta law has it (studies/constants.py, "ranks").
                     double freedom =
-                        (pair.Overlap - 1 - filtered.OwnRegressors - (pair.Rho * pair.Rho))
+                        (pair.Overlap - 1 - filtered.OwnRegressors - (Tuning.RankCrowding * pair.Rho * pair.Rho))
                         / Math.Max(1, filtered.Memory.Inflation(rows.Keys[first], rows.Keys[second]));
 
                     // A pivot is minus a mean of the others, so only a positive correlation with it is evidence.
@@ -98,7 +94,7 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
             Assumptions =
                 $"At most {Phrase.Whole(MostUnits)} units. Allows serial correlation, shared volatility, heavy tails, time effects and gaps.",
             Distribution = "largest of M correlations",
-            FewestPeriods = ShortestOverlap,
+            FewestPeriods = Tuning.ShortestRankOverlap,
         };
 
     [JsonIgnore]

@@ -12,17 +12,6 @@ namespace PanelNative.Families;
 /// </summary>
 internal sealed class FilteredResiduals
 {
-    private const int MostWeightings = 3;
-
-    private const double SmallestUpdate = 0.03;
-
-    /// <summary>
-    /// Weighting a factor's large periods down costs power. So the variances must differ at the first level, and at the
-    /// second once a factor is allowed for (studies/constants.py, "weights").
-    /// </summary>
-    private const double VolatilityLevel = 0.005,
-        LevelBeyondFactor = 1.0 / 3;
-
     private readonly FitAnalysis analysis;
     private readonly SerialFilter filter;
     private readonly Panel? ownRegressors;
@@ -62,7 +51,7 @@ internal sealed class FilteredResiduals
         }
 
         Sums = Standardise(null);
-        for (int round = 0; round < MostWeightings && Rescaling(round == 0) is { } rescaling; round++)
+        for (int round = 0; round < Tuning.MostWeightings && Rescaling(round == 0) is { } rescaling; round++)
         {
             Vectors.Multiply(Scales, rescaling);
             Sums = Standardise(rescaling);
@@ -152,7 +141,7 @@ internal sealed class FilteredResiduals
                         * rows.MeanLength
                         / (rows.MeanLength - 2 - rows.OwnRegressors)
                     : 0;
-            return left is > SmallestUpdate and < 1 ? new(analysis, Math.Min(1, rows.Root + left)) : rows;
+            return left is > Tuning.SmallestRootUpdate and < 1 ? new(analysis, Math.Min(1, rows.Root + left)) : rows;
         });
 
     /// <summary>A unit's place among the residuals that the other tests use.</summary>
@@ -237,8 +226,8 @@ internal sealed class FilteredResiduals
         double[] expected = [.. Sums.Weights.Zip(Sums.Removed.Diagonal, (weight, removed) => weight - removed)];
         var volatility = new PeriodVariances(Sums.Products.Diagonal, expected, Sums.VarianceNoise);
         return
-            FactorNoise.None.PValue(volatility) < VolatilityLevel
-            && (!first || FactorNoise.PValue(volatility) < LevelBeyondFactor)
+            FactorNoise.None.PValue(volatility) < Tuning.VolatilityLevel
+            && (!first || FactorNoise.PValue(volatility) < Tuning.VolatilityLevelBeyondFactor)
             ? [.. volatility.Shrunk().Select(variance => 1 / Math.Sqrt(variance))]
             : null;
     }

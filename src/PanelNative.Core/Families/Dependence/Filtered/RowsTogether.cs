@@ -90,6 +90,7 @@ internal sealed record RowsTogether(
     {
         double[] sorted = [.. values];
         Array.Sort(sorted);
-        return 4 * sorted.Where((value, k) => k > 0 && value == sorted[k - 1]).Count() <= sorted.Length;
+        return sorted.Where((value, k) => k > 0 && value == sorted[k - 1]).Count()
+            <= Tuning.LargestTiedShare * sorted.Length;
     }
 }

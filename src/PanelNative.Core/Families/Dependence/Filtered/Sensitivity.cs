@@ -8,9 +8,6 @@ namespace PanelNative.Families;
 /// </summary>
 internal static class Sensitivity
 {
-    /// <summary>The filter and the weights take a little of a factor, and more of few units (studies/verdict.py, the last table).</summary>
-    private const double LostToWeights = 1.2;
-
     private static readonly double Miss = Tails.NormalQuantile(0.2);
 
     /// <summary>
@@ -42,7 +39,7 @@ internal static class Sensitivity
             further = Math.Sqrt((noise * noise) + (8 / (periods - 1))) - noise;
         return Bounded(
             Math.Sqrt(signal * Math.Exp(Miss * further) / sum.Full),
-            LostToWeights * (units + 2) / units / (1 - (2 / (3 * (periods - 1))))
+            Tuning.LostToWeights * (units + 2) / units / (1 - (2 / (3 * (periods - 1))))
         );
     }
 

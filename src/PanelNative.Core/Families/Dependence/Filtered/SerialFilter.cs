@@ -12,11 +12,7 @@ internal sealed class SerialFilter
     /// <summary>A centred row of two values has no shape.</summary>
     public const int FewestRows = 3;
 
-    /// <summary>Below this the period that the filter costs is worth more (studies/constants.py, "filter").</summary>
-    private const double SmallestRoot = 0.15;
-
-    private const int SampledUnits = 500,
-        Steps = 4;
+    private const int SampledUnits = 500;
 
     private readonly Lag? lag;
     private readonly int[] units;
@@ -26,7 +22,7 @@ internal sealed class SerialFilter
     {
         Layout source = residuals.Layout;
         if (
-            Math.Abs(guess) >= SmallestRoot
+            Math.Abs(guess) >= Tuning.SmallestFilteredRoot
             && new Lag(source, FewestRows) is var lagged
             && 2 * lagged.Layout.Whole.Rows > source.Whole.Rows
         )
@@ -135,11 +131,11 @@ internal sealed class SerialFilter
                     return squares > 0 ? ((a * points[3, k]) + (b * points[4, k]) + (c * points[5, k])) / squares : 0;
                 });
 
-        for (int step = 0; step < Steps; step++)
+        for (int step = 0; step < Tuning.RootSteps; step++)
         {
             double excess = Excess(root),
                 slope = (Excess(root + 0.01) - excess) / 0.01;
-            root = Math.Clamp(root - (excess / Math.Min(slope, -0.25)), -0.95, 1);
+            root = Math.Clamp(root - (excess / Math.Min(slope, Tuning.FlattestRootSlope)), Tuning.LowestRoot, 1);
         }
 
         return root;

@@ -10,8 +10,6 @@ namespace PanelNative.Families;
 /// </summary>
 internal sealed class UnitMemory
 {
-    private const int MostLags = 64;
-
     private readonly RowsTogether rows;
     private readonly double[] means,
         kept;
@@ -55,7 +53,7 @@ internal sealed class UnitMemory
             sum += ((mean + (kept[lag] * (x[lag] - mean))) * (mean + (kept[lag] * (y[lag] - mean)))) - Noise;
         }
 
-        return Math.Max(0.5, 1 + (2 * sum));
+        return Math.Max(Tuning.SmallestPairInflation, 1 + (2 * sum));
     }
 
     private double[] Of(long key)
@@ -74,7 +72,7 @@ internal sealed class UnitMemory
             // Centring gives each product a mean of −1/(T(T − 1)), and a lag with few products counts for less.
             known[key] = correlations = [
                 .. Enumerable
-                    .Range(1, Math.Min(MostLags, 3 * periods / 4))
+                    .Range(1, Math.Min(Tuning.MostMemoryLags, (int)(Tuning.MemoryLagShare * periods)))
                     .Select(lag =>
                         Vectors.Dot(present.AsSpan(lag), present) is > 0 and var count
                             ? (Vectors.Dot(row.AsSpan(lag), row) + (count / (length * (length - 1.0))))

@@ -6,8 +6,6 @@ namespace PanelNative.Families;
 /// </summary>
 internal sealed class VolatilityBias(FilteredResiduals rows, double[] levelVariances)
 {
-    private const int Refinements = 8;
-
     /// <summary>
     /// The covariance of periods t &gt; s, up to a factor, for each way that the two can meet; the weightiest first
     /// (studies/constants.py, "leak").
@@ -19,20 +17,20 @@ internal sealed class VolatilityBias(FilteredResiduals rows, double[] levelVaria
             past = [.. variances];
         for (int t = 1; t < past.Length; t++)
         {
-            past[t] = (0.7 * past[t - 1]) + (0.3 * variances[t - 1]);
+            past[t] = ((1 - Tuning.NewestShockWeight) * past[t - 1]) + (Tuning.NewestShockWeight * variances[t - 1]);
         }
 
         // Volatile shocks: one at s, or those before it, still echo at t.
         Func<int, int, double> Echo(double[] shocks, double decay) =>
             (t, s) => shocks[s] * Math.Pow(decay, positions[t] - positions[s] - band - 1);
 
-        yield return (Echo(variances, 0.6), false);
+        yield return (Echo(variances, Tuning.FadingEchoDecay), false);
         yield return (Echo(variances, 1), false);
-        yield return (Scaled(0.8), true);
+        yield return (Scaled(Tuning.VolatileScaleRoots[0]), true);
         yield return (Echo(variances, 0), false);
-        yield return (Echo(past, 0.8), false);
-        yield return (Scaled(0.95), true);
-        yield return (Scaled(0.5), true);
+        yield return (Echo(past, Tuning.PastEchoDecay), false);
+        yield return (Scaled(Tuning.VolatileScaleRoots[1]), true);
+        yield return (Scaled(Tuning.VolatileScaleRoots[2]), true);
     }
 
     /// <summary>A volatile scale: σₜ times an AR(1) with this root, after the filter.</summary>
@@ -58,7 +56,7 @@ internal sealed class VolatilityBias(FilteredResiduals rows, double[] levelVaria
         int count = levelVariances.Length;
         double[] sigma = [.. Enumerable.Repeat(1.0, count)],
             withMean = new double[count];
-        for (int round = 0; round < Refinements; round++)
+        for (int round = 0; round < Tuning.ScaleRounds; round++)
         {
             double earlier = 0,
                 later = 0;

@@ -10,11 +10,7 @@ namespace PanelNative.Families;
 /// </summary>
 internal static class WeightedSlopes
 {
-    private const int SampledUnits = 2000,
-        Rounds = 2;
-
-    /// <summary>With less of a regressor's variation in its period means, a large panel needs no refit.</summary>
-    private const double SmallestCommonShare = 0.005;
+    private const int SampledUnits = 2000;
 
     /// <summary>
     /// Overwrites the filtered residuals. Returns what the refit takes, on average, from the sum over pairs of their
@@ -39,7 +35,7 @@ internal static class WeightedSlopes
         }
 
         double lost = 0;
-        for (int round = 0; round < (large ? 1 : Rounds); round++)
+        for (int round = 0; round < (large ? 1 : Tuning.SlopeRounds); round++)
         {
             (CrossProducts products, Matrix totals) = Work.Reduce(
                 layout.Units,
@@ -138,6 +134,6 @@ internal static class WeightedSlopes
         layout.Peers.Total("common shares", totals.Storage, count);
         return Enumerable
             .Range(0, regressors)
-            .Any(column => Vectors.SumOfSquares(totals.Row(column)) > SmallestCommonShare * count[0] * count[0]);
+            .Any(column => Vectors.SumOfSquares(totals.Row(column)) > Tuning.SmallestCommonRegressorShare * count[0] * count[0]);
     }
 }
