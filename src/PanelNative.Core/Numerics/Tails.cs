@@ -48,6 +48,9 @@ internal static class Tails
     /// <summary>The z with upper tail p.</summary>
     public static double NormalQuantile(double p) => Math.Sqrt(2) * SpecialFunctions.ErfcInv(2 * p);
 
+    /// <summary>A p-value as a normal score, which stays finite where p is 0 or 1.</summary>
+    public static double ScoreOf(double p) => NormalQuantile(Math.Clamp(p, 1e-300, 1 - 1e-12));
+
     public static double F(double x, double df1, double df2) =>
         x <= 0 ? 1 : Beta(df2 / 2, df1 / 2, df2 / (df2 + (df1 * x)), df1 * x / (df2 + (df1 * x)));
 

@@ -25,6 +25,14 @@ internal sealed record Series(Layout Layout, ReadOnlyMemory<double> Values, bool
         return own;
     }
 
+    /// <summary>The same, less their mean.</summary>
+    public Span<double> Centred(int unit, Span<double> scratch)
+    {
+        Span<double> own = Copy(unit, scratch);
+        Vectors.Centre(own, own);
+        return own;
+    }
+
     public Series Select(int[] units)
     {
         Layout layout = Layout.Select(units);

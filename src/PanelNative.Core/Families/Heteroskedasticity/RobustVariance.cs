@@ -55,7 +55,7 @@ internal static class RobustVariance
             Math.Sqrt(lag.Units.Length) / Math.Pow(analysis.Shape.MeanLength / 2, 2) > 5
             && analysis.Shape.MeanLength < 9
             && Departures.IsSerial(analysis);
-        return new(Tails.NormalQuantile(Math.Clamp(least, 1e-300, 1 - 1e-12)))
+        return new(Tails.ScoreOf(least))
         {
             UpperTail = () => least,
             Details = parts,

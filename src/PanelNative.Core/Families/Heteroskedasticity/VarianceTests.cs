@@ -141,8 +141,7 @@ internal static class VarianceTests
 
     private static Span<double> Squares(Series residuals, int unit, Span<double> scratch)
     {
-        Span<double> own = residuals.Copy(unit, scratch);
-        Vectors.Centre(own, own);
+        Span<double> own = residuals.Centred(unit, scratch);
         Vectors.Multiply(own, own);
         return own;
     }

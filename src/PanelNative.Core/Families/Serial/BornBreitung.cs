@@ -51,7 +51,7 @@ internal static class BornBreitung
             () =>
                 (unit, vector, scratch) =>
                 {
-                    ReadOnlySpan<double> e = Centred(residuals, unit, scratch);
+                    ReadOnlySpan<double> e = residuals.Centred(unit, scratch);
                     double past = e[0];
                     for (int k = 2; k < e.Length - 1; k++)
                     {
@@ -85,7 +85,7 @@ internal static class BornBreitung
             () =>
                 (unit, vector, scratch) =>
                 {
-                    ReadOnlySpan<double> e = Centred(residuals, unit, scratch);
+                    ReadOnlySpan<double> e = residuals.Centred(unit, scratch);
                     ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
                     ReadOnlySpan<long> positions = layout.Positions.Span;
                     double bias = Vectors.SumOfSquares(e) / (e.Length * (e.Length - 1.0));
@@ -105,12 +105,5 @@ internal static class BornBreitung
                 }
         );
         return Outcome.ChiSquared(test.Wald, test.Rank) with { Details = new() { ["lags"] = lags } };
-    }
-
-    private static Span<double> Centred(Series residuals, int unit, Span<double> scratch)
-    {
-        Span<double> own = residuals.Copy(unit, scratch);
-        Vectors.Centre(own, own);
-        return own;
     }
 }

@@ -80,7 +80,7 @@ internal sealed class Combined
     public double PValue => parts.Min(Adjusted);
 
     public Outcome Outcome =>
-        new(Tails.NormalQuantile(Math.Clamp(PValue, 1e-300, 1 - 1e-12)))
+        new(Tails.ScoreOf(PValue))
         {
             UpperTail = () => PValue,
             Details = parts.ToDictionary(part => $"p_{part.Id}", part => part.PValue),
