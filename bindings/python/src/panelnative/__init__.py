@@ -16,7 +16,7 @@ from ._library import Catalogue, CatalogueEntry, catalogue, info, set_threads
 from ._results import Answer, Moments, NextStep, Report, TestResult, Verdict
 from ._simulation import PowerCurve, Simulation, power_curve, simulate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Answer",
