@@ -23,7 +23,7 @@ internal sealed class FittedPanel
         Summary = new FitSummary(
             model.Name,
             panel.Dynamic,
-            panel.Names[^1],
+            panel.Response.Name,
             fit.Dummies?.Regressors(panel.Names[..^1]) ?? panel.Names[..^1],
             panel.Units.Name,
             panel.Periods.Name,
@@ -80,7 +80,7 @@ internal sealed class FittedPanel
                 ];
             return fit?.Dummies?.Among(
                     others,
-                    term => new(term.Name, term.Anchor < 0 ? null : term.Coefficient * fit.Panel.Scales[^1])
+                    term => new(term.Name, term.Anchor < 0 ? null : term.Coefficient * fit.Panel.Response.Scale)
                 ) ?? others;
         }
     }
@@ -130,7 +130,7 @@ internal sealed class FittedPanel
         ReadOnlySpan<int> sources = fit.Panel.SourceRows.Span;
         for (int row = 0; row < values.Length; row++)
         {
-            residuals[sources.IsEmpty ? row : sources[row]] = values[row] * fit.Panel.Scales[^1];
+            residuals[sources.IsEmpty ? row : sources[row]] = values[row] * fit.Panel.Response.Scale;
         }
 
         return residuals;

@@ -76,7 +76,7 @@ public class ExtensionTests
     {
         public override string Name => "later_half";
 
-        public override Effect Effects => Effect.Unit;
+        public override EffectSet Effects => EffectSet.Unit;
 
         public override Panel Transform(Panel data) =>
             data.Select(Enumerable.Range(0, data.Layout.Units), (unit, k) => 2 * k >= data.Layout.Length(unit));

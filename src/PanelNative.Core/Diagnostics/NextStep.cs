@@ -130,7 +130,7 @@ internal sealed record NextStep(
                 {
                     return (
                         model,
-                        $"{(model.Effects.HasFlag(Effect.Time) ? "Add time effects" : "Add the period means, as CCE does")}: with them, no dependence is found ({Phrase.PEquals(p)})."
+                        $"{(model.Effects.HasPeriods ? "Add time effects" : "Add the period means, as CCE does")}: with them, no dependence is found ({Phrase.PEquals(p)})."
                     );
                 }
             }

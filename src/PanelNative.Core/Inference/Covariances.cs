@@ -58,7 +58,7 @@ internal static class Covariances
             model,
             options,
             influence.Sums.Value.OfUnits,
-            Effect.Unit,
+            EffectSet.Unit,
             "clustered by unit",
             FewClusters
         );
@@ -70,7 +70,7 @@ internal static class Covariances
             model,
             options,
             Kernel(influence, lags: 0),
-            Effect.Time,
+            EffectSet.Time,
             "clustered by period",
             FewClusters
         );
@@ -85,7 +85,7 @@ internal static class Covariances
             model,
             options,
             sum,
-            Effect.Both,
+            EffectSet.Both,
             "clustered by unit and by period",
             FewClusters
         ) with
@@ -105,7 +105,7 @@ internal static class Covariances
                 model,
                 options,
                 Kernel(influence, lags),
-                Effect.Time,
+                EffectSet.Time,
                 $"Driscoll-Kraay, with {Phrase.Count(lags, "lag")}",
                 FewPeriodsForKernel
             )
@@ -144,7 +144,7 @@ internal static class Covariances
             model,
             options,
             GramSum.Of(transforms),
-            Effect.Time,
+            EffectSet.Time,
             $"from {Phrase.Count(count, "cosine")} of the period totals",
             FewPeriodsForCosines
         ) with
@@ -202,19 +202,19 @@ internal static class Covariances
         Model model,
         CovarianceOptions options,
         Matrix sum,
-        Effect by,
+        EffectSet by,
         string description,
         int enough
     )
     {
-        bool byUnit = by == Effect.Unit || (by == Effect.Both && influence.Units < influence.Periods);
+        bool byUnit = by == EffectSet.Unit || (by == EffectSet.Both && influence.Units < influence.Periods);
         (int clusters, string noun) = byUnit ? (influence.Units, "unit") : (influence.Periods, "period");
-        Effect counted = model.Effects & ~by;
+        EffectSet counted = by.Groupings.Aggregate(model.Effects, (left, nested) => left.Without(nested));
         double parameters =
             influence.Regressors
             + (
-                counted.HasFlag(Effect.Unit) ? influence.Units
-                : counted.HasFlag(Effect.Time) ? influence.Periods
+                counted.HasUnits ? influence.Units
+                : counted.HasPeriods ? influence.Periods
                 : 1
             );
         double factor = options.SmallSample

@@ -16,13 +16,13 @@ internal static class DummyInfluence
         (Layout layout, int[] kept) = (sandwich.Layout, sandwich.Regression.Solution.Kept);
         int periods = layout.Periods,
             scores = periods + kept.Length;
-        bool within = dummies.Declared.Effects.HasFlag(Effect.Unit);
+        bool within = dummies.Declared.Effects.HasUnits;
         int[] counts = layout.UnitsPerPeriod();
         Matrix normal = within ? TwoWaySystem.Normal(layout) : Matrix.Of(periods, (t, s) => t == s ? counts[t] : 0),
             slopeProducts = sandwich.CrossProducts;
         IEnumerable<int> anchors = Enumerable
             .Range(0, periods)
-            .Except(dummies.Terms.Where(term => term.Anchor >= 0).Select(term => term.Period));
+            .Except(dummies.Terms.Where(term => term.Anchor >= 0).Select(term => term.Group));
         Triangle factor = TwoWaySystem.Tied(normal.Copy(), within ? anchors : []);
         double[][] effects =
 
@@ -44,7 +44,7 @@ internal static class DummyInfluence
             double[] contrast = new double[periods],
                 onSlopes = new double[kept.Length];
             contrast[term.Anchor] = -1;
-            contrast[term.Period] = 1;
+            contrast[term.Group] = 1;
             for (int k = 0; k < kept.Length; k++)
             {
                 Vectors.AddScaled(onSlopes, slopeWeights[k], -Vectors.Dot(contrast, effects[k]));

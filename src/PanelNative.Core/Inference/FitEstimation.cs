@@ -34,7 +34,7 @@ internal static class FitEstimation
         EstimatedTerm[] terms = RequireSome(
             dummies.Among(
                 TermsOf(fit, fit.Estimate.Coefficients.ToArray()),
-                term => new(term.Name, term.Anchor < 0 ? double.NaN : term.Coefficient, fit.Panel.Scales[^1])
+                term => new(term.Name, term.Anchor < 0 ? double.NaN : term.Coefficient, fit.Panel.Response.Scale)
             )
         );
         return new(analysis.Shape, dummies.Declared, terms, fit.Warnings, new(() => ScoreDependence.Of(sandwich)))

@@ -34,7 +34,7 @@ internal abstract class CommonSlopesModel : Model
             Warnings = [.. estimate.Warnings, .. regression.Warnings, .. warnings],
             Freedom = regression.Freedom,
             TimeEffects =
-                FitsEffectsAlone && Effects.HasFlag(Effect.Time)
+                FitsEffectsAlone && Effects.HasPeriods
                     ? regression.Sweep.TimeEffects([.. slopes.Select(slope => -slope), 1])
                     : [],
         };
@@ -56,12 +56,12 @@ internal abstract class CommonSlopesModel : Model
         double[] raw = solution.CrossProducts.RawSquares;
         return new(names, coefficients, solution.Kept.Length)
         {
-            Warnings = [.. solution.Warnings(columns, RemovesTimeEffects ? Effects | Effect.Time : Effects)],
+            Warnings = [.. solution.Warnings(columns, RemovesTimeEffects ? Effects.With(Grouping.Period) : Effects)],
             CrossProducts = solution.CrossProducts,
             TermSquares =
                 (
                     slopes.Select((slope, k) => slope * slope * raw[k]).Sum()
-                    + (Effects == Effect.Unit && FitsEffectsAlone ? 0 : raw[^1])
+                    + (Effects == EffectSet.Unit && FitsEffectsAlone ? 0 : raw[^1])
                 ) / rows,
         };
     }

@@ -4,18 +4,29 @@ using PanelNative.Panels;
 
 namespace PanelNative.Models;
 
-/// <summary>One period's dummy. Fits store these: add fields with defaults, and rename none.</summary>
+/// <summary>One group's dummy. Fits store these: add fields with defaults, and rename none.</summary>
 /// <param name="Name">As the user's formula has it.</param>
-/// <param name="Period">In the layout; −1 if no row has it.</param>
-/// <param name="Anchor">The period that it is measured from; −1 if it was left out.</param>
+/// <param name="Group">That it marks; −1 if no row has it.</param>
+/// <param name="Anchor">The group that it is measured from; −1 if it was left out.</param>
 /// <param name="Coefficient">In the units of the stored response.</param>
-internal sealed record DummyTerm(string Name, int Period, int Anchor, double Coefficient);
+internal sealed record DummyTerm(
+    string Name,
+    [property: JsonPropertyName("period")] int Group,
+    int Anchor,
+    double Coefficient
+)
+{
+    public bool IsKept => Anchor >= 0;
+}
 
-/// <summary>Period dummies that were fitted as time effects, with the coefficients that their columns would have had.</summary>
-/// <param name="Model">The one that the user asked for.</param>
+/// <summary>
+/// The dummies of a factor whose grouping was absorbed like any other effect. The coefficient that a dummy's column
+/// would have had is a contrast of two of those effects.
+/// </summary>
+/// <param name="Model">The one that the user asked for, which lacks that effect.</param>
 /// <param name="Place">How many regressors come before them.</param>
 /// <param name="Terms">The dummies.</param>
-/// <param name="Intercept">If that model has one: the effect of the period that it stands for.</param>
+/// <param name="Intercept">If that model has one: the effect of the group that it stands for.</param>
 /// <param name="Warnings">Of those left out.</param>
 internal sealed record DummyTerms(
     string Model,
@@ -25,89 +36,84 @@ internal sealed record DummyTerms(
     PanelWarning[] Warnings
 )
 {
+    /// <summary>The periods are the one grouping whose effects a sweep can give back.</summary>
+    [JsonIgnore]
+    public Grouping Grouping { get; init; } = Grouping.Period;
+
     [JsonIgnore]
     public Model Declared => ModelCatalogue.Find(Model);
 
-    public int Kept => Terms.Count(term => term.Anchor >= 0);
+    public int Kept => Terms.Count(term => term.IsKept);
 
-    /// <summary>As least squares would, it drops the last dummy of any connected set of periods that all have one.</summary>
-    public static Fit AddTo(Fit fit, Model declared, PeriodDummies dummies)
+    /// <summary>The terms of <paramref name="dummies"/>, from a fit that absorbed their grouping.</summary>
+    public static DummyTerms Of(Fit fit, Model declared, FactorDummies dummies)
     {
-        (Panel panel, Layout layout, double[] effects) = (fit.Panel, fit.Panel.Layout, fit.Estimate.TimeEffects);
-        int[] levels = [.. Enumerable.Range(0, layout.Periods).Select(panel.PeriodLevel)],
-            periods = Array.ConvertAll(dummies.Levels, level => Array.IndexOf(levels, level)),
-            sets = declared.RemovesTimeEffects ? [.. Enumerable.Range(0, layout.Periods)]
-            : declared.Effects == Effect.Unit && !layout.Balanced ? TwoWaySystem.Components(TwoWaySystem.Normal(layout))
-            : new int[layout.Periods],
-            anchors = new int[layout.Periods];
-        foreach (
-            int period in periods
-                .Where(period => period >= 0)
-                .Concat(Enumerable.Range(0, layout.Periods).Except(periods))
-        )
+        double[] effects = fit.Estimate.TimeEffects;
+        int[] sets = ComparableSets(fit.Panel.Layout, declared, effects.Length);
+        int[] anchors = Anchors(sets, dummies.Groups);
+
+        DummyTerm Contrast(string name, int group)
         {
-            anchors[sets[period]] = period;
+            int anchor = group < 0 ? group : anchors[sets[group]];
+            return anchor == group ? new(name, group, -1, 0) : new(name, group, anchor, effects[group] - effects[anchor]);
         }
 
-        DummyTerm[] terms =
+        bool IsAbsorbed(DummyTerm term) => term.Group < 0 || sets.AsSpan().Count(sets[term.Group]) == 1;
+
+        DummyTerm[] terms = [.. dummies.Names.Zip(dummies.Groups, Contrast)];
+        int[] dropped = [.. Enumerable.Range(0, terms.Length).Where(k => !terms[k].IsKept)];
+        int[] absorbed = Array.FindAll(dropped, k => IsAbsorbed(terms[k]));
+        DummyTerm? intercept = declared.HasIntercept
+            ? new(Estimate.InterceptBeside(fit.Panel.Names), anchors[0], anchors[0], effects[anchors[0]])
+            : null;
+        PanelWarning[] warnings =
         [
-            .. dummies.Names.Zip(
-                periods,
-                (name, t) =>
-                    t >= 0 && anchors[sets[t]] is var anchor && anchor != t
-                        ? new DummyTerm(name, t, anchor, effects[t] - effects[anchor])
-                        : new(name, t, -1, 0)
-            ),
+            .. LeastSquares.Dropped(dummies.Names, absorbed, [.. dropped.Except(absorbed)], declared.Effects),
         ];
-        ILookup<bool, int> absorbed = Enumerable
-            .Range(0, terms.Length)
-            .Where(k => terms[k].Anchor < 0)
-            .ToLookup(k => periods[k] < 0 || sets.AsSpan().Count(sets[periods[k]]) == 1);
-        return fit with
-        {
-            Dummies = new(
-                declared.Name,
-                dummies.Place,
-                terms,
-                declared.HasIntercept
-                    ? new(Estimate.InterceptBeside(panel.Names), anchors[0], anchors[0], effects[anchors[0]])
-                    : null,
-                [.. LeastSquares.Dropped(dummies.Names, [.. absorbed[true]], [.. absorbed[false]], declared.Effects)]
-            ),
-        };
+        return new(declared.Name, dummies.Place, terms, intercept, warnings) { Grouping = dummies.Grouping };
     }
 
     /// <summary>One item for each coefficient, in order, from those of the other regressors.</summary>
-    public T[] Among<T>(T[] others, Func<DummyTerm, T> ofDummy) =>
-        [.. Intercept is null ? [] : new[] { ofDummy(Intercept) }, .. Insert(others, Terms.Select(ofDummy))];
+    public T[] Among<T>(T[] others, Func<DummyTerm, T> ofDummy)
+    {
+        T[] intercept = Intercept is null ? [] : [ofDummy(Intercept)];
+        return [.. intercept, .. Insert(others, Terms.Select(ofDummy))];
+    }
 
     public string[] Regressors(string[] others) => Insert(others, Terms.Select(term => term.Name));
 
     public Panel AsColumns(Panel panel)
     {
-        Layout layout = panel.Layout;
-        Budget.Require(8.0 * layout.Rows * Terms.Length, "A column for each period's dummy");
-        ReadOnlyMemory<double> Column(DummyTerm term)
-        {
-            double[] values = new double[layout.Rows];
-            for (int unit = 0; unit < layout.Units; unit++)
-            {
-                Progress.Poll(unit);
-                if (layout.PeriodsOf(unit).IndexOf(term.Period) is >= 0 and var place)
-                {
-                    values[layout.Start(unit) + place] = 1;
-                }
-            }
+        Budget.Require(8.0 * panel.Layout.Rows * Terms.Length, "A column for each period's dummy");
+        int[] groups = Grouping.OfRows(panel.Layout);
+        PanelColumn Column(DummyTerm term) => new(term.Name, Role.Regressor, Factors.Dummy(groups, term.Group));
+        return panel.WithRegressors(Insert(panel.Regressed[..^1], Terms.Select(Column)));
+    }
 
-            return values;
+    /// <summary>Numbers the sets of groups whose effects can be compared, beside the effects that the model has itself.</summary>
+    private static int[] ComparableSets(Layout layout, Model declared, int groups)
+    {
+        if (declared.RemovesTimeEffects)
+        {
+            return [.. Enumerable.Range(0, groups)];
         }
 
-        return panel with
+        return declared.Effects.HasUnits && !layout.Balanced
+            ? TwoWaySystem.Components(TwoWaySystem.Normal(layout))
+            : new int[groups];
+    }
+
+    /// <summary>For each set, a group with no dummy; or as least squares would have it, that of the set's last dummy.</summary>
+    private static int[] Anchors(int[] sets, int[] marked)
+    {
+        int[] anchors = new int[sets.Length];
+        IEnumerable<int> unmarked = Enumerable.Range(0, sets.Length).Except(marked);
+        foreach (int group in marked.Where(group => group >= 0).Concat(unmarked))
         {
-            Names = Regressors(panel.Names),
-            Scales = Insert(panel.Scales, Terms.Select(_ => 1.0)),
-            Columns = Insert(panel.Columns, Terms.Select(Column)),
-        };
+            anchors[sets[group]] = group;
+        }
+
+        return anchors;
     }
 
     private T[] Insert<T>(T[] others, IEnumerable<T> own) => [.. others[..Place], .. own, .. others[Place..]];

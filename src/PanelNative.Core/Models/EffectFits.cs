@@ -7,9 +7,9 @@ namespace PanelNative.Models;
 /// <summary>
 /// The pooled, one-way and two-way fits of a panel, each made once and only if asked for. No residuals are stored.
 /// </summary>
-internal sealed class EffectFits(Panel panel, (Effect Effects, CrossProducts Products)? known = null)
+internal sealed class EffectFits(Panel panel, (EffectSet Effects, CrossProducts Products)? known = null)
 {
-    private readonly Regression?[] fits = new Regression?[4];
+    private readonly Dictionary<EffectSet, Regression> fits = [];
     private Triangle? betweenUnits,
         betweenPeriods;
     private PooledScores? scores;
@@ -19,7 +19,7 @@ internal sealed class EffectFits(Panel panel, (Effect Effects, CrossProducts Pro
 
     /// <summary>The factor of √T times the unit means about the grand mean. Balanced panels only.</summary>
     public Triangle BetweenUnits =>
-        betweenUnits ??= Unchecked(Effect.None)
+        betweenUnits ??= Unchecked(EffectSet.None)
             .Sweep.Reduce(
                 () => new Triangle(panel.Columns.Length),
                 (factor, block, first, end) =>
@@ -42,7 +42,7 @@ internal sealed class EffectFits(Panel panel, (Effect Effects, CrossProducts Pro
     /// <summary>The factor of √n times the period means about the grand mean. Balanced panels only.</summary>
     public Triangle BetweenPeriods => betweenPeriods ??= FactorPeriodMeans();
 
-    public PooledScores Scores => scores ??= PooledScores.Of(panel.Layout, this[Effect.None]);
+    public PooledScores Scores => scores ??= PooledScores.Of(panel.Layout, this[EffectSet.None]);
 
     /// <summary>
     /// The two-way residuals' first-order autocorrelation beyond what centring causes, and its z-score.
@@ -50,24 +50,24 @@ internal sealed class EffectFits(Panel panel, (Effect Effects, CrossProducts Pro
     public (double Correlation, double Score) Autocorrelation => autocorrelation ??= Autocorrelate();
 
     /// <summary>A fit that leaves residuals to test.</summary>
-    public Regression this[Effect effects] =>
+    public Regression this[EffectSet effects] =>
         CanFit(effects)
             ? Unchecked(effects)
             : throw new NotApplicableException(
-                $"needs residuals from the model with {Describe(effects)}, which here "
-                    + $"{(fits[(int)effects] is null ? "is too large to fit" : "fits every row exactly")}"
+                $"needs residuals from the model with {effects.Describe("individual")}, which here "
+                    + $"{(fits.ContainsKey(effects) ? "fits every row exactly" : "is too large to fit")}"
             );
 
-    public bool CanFit(Effect effects) =>
-        (effects != Effect.Both || TwoWaySystem.CanSolve(panel.Layout))
+    public bool CanFit(EffectSet effects) =>
+        (effects != EffectSet.Both || TwoWaySystem.CanSolve(panel.Layout))
         && Unchecked(effects) is { Freedom: > 0, Solution.FitsPerfectly: false };
 
     /// <summary>For a restricted model, where it is enough that the larger one leaves residuals.</summary>
-    public Regression Unchecked(Effect effects)
+    public Regression Unchecked(EffectSet effects)
     {
-        if (fits[(int)effects] is not { } fit)
+        if (!fits.TryGetValue(effects, out Regression? fit))
         {
-            fits[(int)effects] = fit = Regression.Of(
+            fits[effects] = fit = Regression.Of(
                 panel,
                 new(panel, effects),
                 known?.Effects == effects ? known.Value.Products : null
@@ -85,28 +85,19 @@ internal sealed class EffectFits(Panel panel, (Effect Effects, CrossProducts Pro
             remedy
         );
 
-    public PanelWarning[] Dropped(Effect effects) =>
+    public PanelWarning[] Dropped(EffectSet effects) =>
         [
             .. Unchecked(effects)
                 .Solution.Warnings(panel.Names, effects)
                 .Select(warning => warning with { Remedy = "Nothing: it is left out of this test's own fit." }),
         ];
 
-    private static string Describe(Effect effects) =>
-        effects switch
-        {
-            Effect.None => "no effects",
-            Effect.Unit => "individual effects",
-            Effect.Time => "time effects",
-            _ => "individual and time effects",
-        };
-
     private Triangle FactorPeriodMeans()
     {
         var means = new Matrix(panel.Columns.Length, panel.Layout.Periods);
         for (int column = 0; column < means.Rows; column++)
         {
-            Vectors.Centre(Unchecked(Effect.Both).Sweep.Offsets(column), means.Row(column));
+            Vectors.Centre(Unchecked(EffectSet.Both).Sweep.Offsets(column), means.Row(column));
         }
 
         Vectors.Scale(means.Cells, Math.Sqrt(panel.Layout.Units));
@@ -119,7 +110,7 @@ internal sealed class EffectFits(Panel panel, (Effect Effects, CrossProducts Pro
         long[] positions = layout.Positions.ToArray();
 
         // Centring gives each of a unit's products of neighbours a mean of −1/(T(T − 1)), and about that variance.
-        double[] sums = this[Effect.Both]
+        double[] sums = this[EffectSet.Both]
             .ReduceUnits(
                 3,
                 (totals, unit, own, _) =>

@@ -44,6 +44,6 @@ internal sealed record Estimate(string[] Names, ReadOnlyMemory<double> Coefficie
     public double Scale(Panel panel, int coefficient)
     {
         int column = coefficient - (Names.Length - panel.Regressors);
-        return panel.Scales[^1] / (column < 0 ? 1 : panel.Scales[column]);
+        return panel.Response.Scale / (column < 0 ? 1 : panel.Regressed[column].Scale);
     }
 }

@@ -34,13 +34,14 @@ internal static class Estimator
             model.HasData ? 1 : 0,
             absorbDummies: model.FitsEffectsAlone
         );
-        return panel.Dummies is { } dummies
-            ? DummyTerms.AddTo(
-                Fit(panel with { Dummies = null }, model.WithTimeEffects ?? model, omissions, arrays),
-                model,
-                dummies
-            )
-            : Fit(panel, model, omissions, arrays).With(settings);
+        if (panel.Dummies is not { } dummies)
+        {
+            return Fit(panel, model, omissions, arrays).With(settings);
+        }
+
+        Model absorbing = ModelCatalogue.Absorbing(model.Effects.With(dummies.Grouping));
+        Fit fit = Fit(panel with { Dummies = null }, absorbing, omissions, arrays);
+        return fit with { Dummies = DummyTerms.Of(fit, model, dummies) };
     }
 
     public static Fit Fit(Panel data, Model model, Omissions? omissions = null, ArraySource? arrays = null)
@@ -104,18 +105,8 @@ internal static class Estimator
         RequireShape(panel.Layout.Units, panel.Layout.Longest, omissions);
         if (!model.HasData)
         {
-            return RequireVariation(
-                Inspect(
-                    panel with
-                    {
-                        Columns = [],
-                    },
-                    model,
-                    Estimate.None,
-                    new(panel.Layout, panel.Columns[0]),
-                    omissions
-                ).Fit
-            );
+            var given = new Series(panel.Layout, panel.Response.Values);
+            return RequireVariation(Inspect(panel.WithResponse(default), model, Estimate.None, given, omissions).Fit);
         }
 
         Memory<double> residuals = (arrays ?? new()).Take("residuals", panel.Layout.Rows);
@@ -162,7 +153,7 @@ internal static class Estimator
         panel = panel with { Units = units, Periods = periods };
         arrays.Reserve(panel, 1);
         Memory<double> stored = arrays.Take("column0", panel.Layout.Rows);
-        panel.Columns[0].CopyTo(stored);
+        panel.Response.Values.CopyTo(stored);
 
         // In a matrix, NaN is how a gap is written, not a row that was lost.
         int[] empty =
@@ -170,10 +161,7 @@ internal static class Estimator
                 ? []
                 : [.. Enumerable.Range(0, units.Count).Except(panel.UnitLevels.ToArray())];
         return Fit(
-            panel with
-            {
-                Columns = [stored],
-            },
+            panel.WithResponse(stored),
             ModelCatalogue.Residuals,
             new() { EmptyUnits = shape.Name(empty), KeyDoubts = fit.Omissions.KeyDoubts }
         );
@@ -187,7 +175,7 @@ internal static class Estimator
         Omissions omissions
     )
     {
-        ResidualScan scan = ResidualScan.Of(residuals, panel.Columns.LastOrDefault(), estimate.TermSquares);
+        ResidualScan scan = ResidualScan.Of(residuals, panel.Response.Values, estimate.TermSquares);
         omissions = omissions with { ShortUnits = panel.Name(scan.Unfitted), FlatUnits = panel.Name(scan.Flat) };
         int[] excluded = [.. scan.Unfitted.Concat(scan.Flat).Order()];
         return (

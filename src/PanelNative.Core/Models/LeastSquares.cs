@@ -114,27 +114,21 @@ internal sealed class LeastSquares
         return residuals;
     }
 
-    public IEnumerable<PanelWarning> Warnings(string[] names, Effect effects) =>
+    public IEnumerable<PanelWarning> Warnings(string[] names, EffectSet effects) =>
         Dropped(names, Absorbed, Collinear, effects);
 
     public static IEnumerable<PanelWarning> Dropped(
         string[] names,
         IReadOnlyList<int> absorbed,
         IReadOnlyList<int> collinear,
-        Effect effects
+        EffectSet effects
     )
     {
         string List(IReadOnlyList<int> columns) =>
             Phrase.Some(columns.Select(k => Phrase.Quote(names[k])), columns.Count, shown: 20);
         if (absorbed.Count > 0)
         {
-            string by = effects switch
-            {
-                Effect.None => "intercept",
-                Effect.Unit => "unit effects",
-                Effect.Time => "time effects",
-                _ => "unit and time effects",
-            };
+            string by = effects == EffectSet.None ? "intercept" : effects.Describe();
             yield return new(
                 "absorbed_regressors",
                 $"Left out {List(absorbed)}: absorbed by the {by}.",

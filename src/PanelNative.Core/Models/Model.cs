@@ -2,15 +2,6 @@ using PanelNative.Panels;
 
 namespace PanelNative.Models;
 
-[Flags]
-internal enum Effect
-{
-    None = 0,
-    Unit = 1,
-    Time = 2,
-    Both = Unit | Time,
-}
-
 /// <summary>
 /// One model: how it transforms the data, how it is fitted, and what it declares about itself. Nothing else asks which
 /// model it has, so a new one is a file in Definitions and a line in <see cref="ModelCatalogue"/>.
@@ -20,13 +11,13 @@ internal abstract class Model
     public abstract string Name { get; }
 
     /// <summary>The fixed effects that it takes out.</summary>
-    public abstract Effect Effects { get; }
+    public abstract EffectSet Effects { get; }
 
     /// <summary>It takes out something common to the units, which correlates their residuals.</summary>
-    public virtual bool RemovesTimeEffects => Effects.HasFlag(Effect.Time);
+    public virtual bool RemovesTimeEffects => Effects.HasPeriods;
 
     /// <summary>Its first coefficient is an intercept.</summary>
-    public virtual bool HasIntercept => Effects == Effect.None;
+    public virtual bool HasIntercept => Effects == EffectSet.None;
 
     public virtual bool HasUnitSlopes => false;
 

@@ -26,11 +26,16 @@ internal static class ModelCatalogue
 
     public static string[] Names => [.. All.Select(model => model.Name)];
 
-    public static Model Find(string name) =>
-        All.Append(Residuals).FirstOrDefault(model => model.Name == name) ?? throw Phrase.Unknown("model", name, Names);
+    public static Model Find(string name) => TryFind(name) ?? throw Phrase.Unknown("model", name, Names);
+
+    public static Model? TryFind(string name) => All.Append(Residuals).FirstOrDefault(model => model.Name == name);
 
     /// <summary>The one that the settings name.</summary>
     public static Model Of(Settings settings) => Find(settings.Text("model") ?? Within.Name);
+
+    /// <summary>Least squares after these effects and nothing else.</summary>
+    public static Model Absorbing(EffectSet effects) =>
+        All.First(model => model.FitsEffectsAlone && model.Effects == effects);
 
     public static void Add(Model model) => All = [.. All, model];
 }

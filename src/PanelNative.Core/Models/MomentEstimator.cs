@@ -37,9 +37,9 @@ internal static class MomentEstimator
 
         // Working in units of the residuals' size keeps eighth powers in range.
 
-        double[] slopes = fits[Effect.Both].Solution.Slopes;
-        double size = Math.Sqrt(fits.Unchecked(Effect.Time).Factor.SumOfSquares(slopes) / panel.Layout.Rows);
-        Triangle terms = UnitTerms(fits.Unchecked(Effect.Time).Sweep, slopes, n, t, size);
+        double[] slopes = fits[EffectSet.Both].Solution.Slopes;
+        double size = Math.Sqrt(fits.Unchecked(EffectSet.Time).Factor.SumOfSquares(slopes) / panel.Layout.Rows);
+        Triangle terms = UnitTerms(fits.Unchecked(EffectSet.Time).Sweep, slopes, n, t, size);
         double[] means = [.. Enumerable.Range(1, Terms).Select(k => terms.Column(k)[0] / terms.Column(0)[0])];
         double[] estimates = FromMeans(means, n, t),
             variances = new double[estimates.Length];
@@ -67,7 +67,7 @@ internal static class MomentEstimator
                 (estimate, k) =>
                 {
                     (int component, int quantity) = Math.DivRem(k, Quantities.Length);
-                    double unit = quantity < 3 ? Math.Pow(size * panel.Scales[^1], quantity + 2) : 1,
+                    double unit = quantity < 3 ? Math.Pow(size * panel.Response.Scale, quantity + 2) : 1,
                         error = Math.Sqrt(variances[k]);
                     if (!double.IsNormal(unit))
                     {
@@ -91,7 +91,7 @@ internal static class MomentEstimator
         ];
         return new(
             table,
-            [.. omissions.OfData(), .. fits.Dropped(Effect.Both), .. Warnings(table[Quantities.Length], panel, fits)]
+            [.. omissions.OfData(), .. fits.Dropped(EffectSet.Both), .. Warnings(table[Quantities.Length], panel, fits)]
         );
     }
 

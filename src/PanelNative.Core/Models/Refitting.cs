@@ -14,7 +14,7 @@ internal static class Refitting
             ReadOnlyMemory<double> residuals = fit.TimeEffectsRemoved
                 ? Sweep.WithoutEffects(panel.Layout, errors).Values
                 : errors;
-            return Estimator.Fit(panel with { Columns = [residuals] }, ModelCatalogue.Residuals) with
+            return Estimator.Fit(panel.WithResponse(residuals), ModelCatalogue.Residuals) with
             {
                 TimeEffectsRemoved = fit.TimeEffectsRemoved,
                 TimeEffectsStated = true,
@@ -22,13 +22,14 @@ internal static class Refitting
         }
 
         // A static model's residuals do not depend on its coefficients, so the errors can stand for the response.
-        ReadOnlyMemory<double>[] columns = [.. panel.Columns.SkipLast(1), errors];
+        Panel drawn = panel.WithResponse(errors);
         if (panel.Dynamic)
         {
-            columns[0] = Regenerate(fit, errors);
+            double[] lags = Regenerate(fit, errors);
+            drawn = drawn.WithValues(column => column == 0 ? lags : drawn.Columns[column]);
         }
 
-        return Estimator.FitTransformed(fit.Model.WithNewResponse(panel with { Columns = columns }), fit.Model);
+        return Estimator.FitTransformed(fit.Model.WithNewResponse(drawn), fit.Model);
     }
 
     /// <summary>Turns errors into a response that follows the fitted recursion, and returns its lag.</summary>
@@ -36,7 +37,7 @@ internal static class Refitting
     {
         (Panel panel, Layout layout) = (fit.Panel, fit.Panel.Layout);
         double[] lags = panel.Columns[0].ToArray();
-        ReadOnlySpan<double> response = panel.Columns[^1].Span,
+        ReadOnlySpan<double> response = panel.Response.Values.Span,
             residuals = fit.Residuals.Values.Span;
         for (int unit = 0; unit < layout.Units; unit++)
         {

@@ -9,7 +9,7 @@ namespace PanelNative.Models;
 internal sealed class Sweep
 {
     private readonly Panel panel;
-    private readonly Effect effects;
+    private readonly EffectSet effects;
     private readonly bool asGiven;
 
     /// <summary>Without unit effects, a value near each column's level.</summary>
@@ -21,22 +21,22 @@ internal sealed class Sweep
     /// <summary>The same for every row of a balanced block.</summary>
     private readonly double[][] repeatedOffsets = [];
 
-    private Sweep(Panel panel) => (this.panel, asGiven) = (panel, true);
+    private Sweep(Panel panel) => (this.panel, effects, asGiven) = (panel, EffectSet.None, true);
 
     /// <summary>A shard is given the <paramref name="means"/> of the whole panel's columns.</summary>
-    public Sweep(Panel panel, Effect effects, double[]? means = null)
+    public Sweep(Panel panel, EffectSet effects, double[]? means = null)
     {
         (this.panel, this.effects) = (panel, effects);
-        origins = effects.HasFlag(Effect.Unit) ? [] : means ?? [.. panel.Columns.Select(column => column.Span[0])];
+        origins = effects.HasUnits ? [] : means ?? [.. panel.Columns.Select(column => column.Span[0])];
         Layout layout = panel.Layout;
         Parameters = layout.Whole.Units;
-        if (effects == Effect.Unit)
+        if (effects == EffectSet.Unit)
         {
             return;
         }
 
         // About their means, the columns' totals are known to be 0.
-        bool centred = effects == Effect.None && means is not null;
+        bool centred = effects == EffectSet.None && means is not null;
         offsets =
         [
             .. Enumerable
@@ -48,7 +48,7 @@ internal sealed class Sweep
             layout.Peers.Total("period totals", [.. offsets]);
         }
 
-        if (effects == Effect.Both && !layout.Balanced)
+        if (effects == EffectSet.Both && !layout.Balanced)
         {
             var system = new TwoWaySystem(layout);
             offsets = [.. offsets.Select(system.TimeEffects)];
@@ -60,7 +60,7 @@ internal sealed class Sweep
         offsets =
         [
             .. offsets.Select(totals =>
-                effects == Effect.None
+                effects == EffectSet.None
                     ? [.. Enumerable.Repeat(totals.Sum() / layout.Whole.Rows, totals.Length)]
                     : totals.Select((total, t) => total / counts[t]).ToArray()
             ),
@@ -73,12 +73,9 @@ internal sealed class Sweep
                 ),
             ]
             : [];
-        Parameters = effects switch
-        {
-            Effect.None => 1,
-            Effect.Time => layout.Periods,
-            _ => layout.Whole.Units + layout.Periods - 1,
-        };
+
+        // Each grouping's effects add up to the overall mean, which counts once.
+        Parameters = 1 + effects.Groupings.Sum(grouping => grouping.Count(layout) - 1);
     }
 
     /// <summary>The degrees of freedom that the intercept and effects use.</summary>
@@ -91,7 +88,7 @@ internal sealed class Sweep
     public static Series WithoutEffects(Layout layout, ReadOnlyMemory<double> values)
     {
         double[] swept = LargePages.Uninitialised<double>(layout.Rows);
-        new Sweep(new(layout, ["residual"], [values]), Effect.Both).WriteResiduals([], swept);
+        new Sweep(new(layout, ["residual"], [values]), EffectSet.Both).WriteResiduals([], swept);
         return new(layout, swept);
     }
 
@@ -168,14 +165,14 @@ internal sealed class Sweep
             return;
         }
 
-        if (effects == Effect.Both && !layout.Balanced)
+        if (effects == EffectSet.Both && !layout.Balanced)
         {
             LoadWithGaps(column, first, end, row);
             return;
         }
 
         Span<double> block = Level(column, first, end, row);
-        if (effects == Effect.Unit)
+        if (effects == EffectSet.Unit)
         {
             return;
         }
@@ -222,7 +219,7 @@ internal sealed class Sweep
     private Span<double> Level(int column, int first, int end, Span<double> row)
     {
         ReadOnlySpan<double> values = panel.Columns[column].Span[panel.Layout.Start(first)..panel.Layout.Start(end)];
-        if (effects.HasFlag(Effect.Unit))
+        if (effects.HasUnits)
         {
             CentreUnits(values, row, first, end);
         }

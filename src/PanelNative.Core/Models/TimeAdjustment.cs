@@ -8,7 +8,7 @@ internal static class TimeAdjustment
     /// <summary>Null unless the regressors that only vary by period are enough to span the time effects.</summary>
     public static Panel? WithoutDummies(EffectFits fits)
     {
-        (Panel panel, IReadOnlyList<int> dummies) = (fits.Panel, fits.Unchecked(Effect.Time).Solution.Absorbed);
+        (Panel panel, IReadOnlyList<int> dummies) = (fits.Panel, fits.Unchecked(EffectSet.Time).Solution.Absorbed);
         return dummies.Count < panel.Layout.Periods - 1
             ? null
             : panel.Keep([.. Enumerable.Range(0, panel.Regressors).Except(dummies)]);
@@ -20,8 +20,8 @@ internal static class TimeAdjustment
     /// </summary>
     public static Panel Of(EffectFits fits)
     {
-        (Panel panel, Regression both) = (fits.Panel, fits.Unchecked(Effect.Both));
-        int[] kept = [.. Enumerable.Range(0, panel.Regressors).Except(fits.Unchecked(Effect.Time).Solution.Absorbed)];
+        (Panel panel, Regression both) = (fits.Panel, fits.Unchecked(EffectSet.Both));
+        int[] kept = [.. Enumerable.Range(0, panel.Regressors).Except(fits.Unchecked(EffectSet.Time).Solution.Absorbed)];
         ReadOnlyMemory<double> Adjusted(int column)
         {
             double[] values = panel.Columns[column].ToArray(),
@@ -35,9 +35,6 @@ internal static class TimeAdjustment
             return values;
         }
 
-        return panel.Keep(kept) with
-        {
-            Columns = [.. kept.Append(panel.Regressors).Select(Adjusted)],
-        };
+        return panel.Keep(kept).WithValues(k => Adjusted(k < kept.Length ? kept[k] : panel.Regressors));
     }
 }

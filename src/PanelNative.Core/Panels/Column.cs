@@ -42,6 +42,9 @@ internal sealed record Column(string Name, ColumnType Type)
 /// <summary>A table in long form, with its rows in any order.</summary>
 internal sealed record PanelInput(Column Unit, Column Time, Column Response, Column[] Regressors)
 {
+    /// <summary>Columns to keep with the fit as groupings.</summary>
+    public Column[] Groups { get; init; } = [];
+
     /// <summary>What messages call each row, if not its place in the table.</summary>
     public ReadOnlyMemory<int> RowNumbers { get; init; }
 

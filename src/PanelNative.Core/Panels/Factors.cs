@@ -2,20 +2,30 @@ using PanelNative.Numerics;
 
 namespace PanelNative.Panels;
 
-/// <summary>Dummies that each mark one period.</summary>
+/// <summary>Dummies that each mark one group of a grouping, whose effects can be absorbed in their place.</summary>
+/// <param name="Grouping">That the factor codes.</param>
 /// <param name="Place">How many regressors come before them.</param>
 /// <param name="Names">Of each.</param>
-/// <param name="Levels">Each one's place among the periods of the user's data; −1 if no row has it.</param>
-internal sealed record PeriodDummies(int Place, string[] Names, int[] Levels);
+/// <param name="Groups">Each one's group; −1 if no row has it.</param>
+internal sealed record FactorDummies(Grouping Grouping, int Place, string[] Names, int[] Groups)
+{
+    /// <summary>With only the <paramref name="kept"/> groups left, and so many <paramref name="more"/> regressors in front.</summary>
+    public FactorDummies Among(int[] kept, int more) =>
+        this with
+        {
+            Place = Place + more,
+            Groups = Array.ConvertAll(Groups, group => Array.IndexOf(kept, group)),
+        };
+}
 
 /// <summary>Regressors that stand for several dummies.</summary>
 internal static class Factors
 {
     /// <summary>With a column for each dummy, but for the first factor that tells the <paramref name="periods"/> apart, if they are given.</summary>
-    public static (PanelInput Input, PeriodDummies? Dummies) Expand(PanelInput input, Lazy<KeyCodes>? periods)
+    public static (PanelInput Input, FactorDummies? Dummies) Expand(PanelInput input, Lazy<KeyCodes>? periods)
     {
         List<Column> regressors = [];
-        PeriodDummies? dummies = null;
+        FactorDummies? dummies = null;
         foreach (Column column in input.Regressors)
         {
             if (column.Type != ColumnType.Dummies)
@@ -27,7 +37,7 @@ internal static class Factors
             _ = KeyCodes.UsedLabels(column, input);
             if (dummies is null && periods is not null && PeriodOfEach(column, periods.Value) is [_, .. var levels])
             {
-                dummies = new(regressors.Count, column.Labels[1..], levels);
+                dummies = new(Grouping.Period, regressors.Count, column.Labels[1..], levels);
                 continue;
             }
 
@@ -46,7 +56,8 @@ internal static class Factors
     public static IEnumerable<string> Names(Column regressor) =>
         regressor.Type == ColumnType.Dummies ? regressor.Labels.Skip(1) : [regressor.Name];
 
-    private static double[] Dummy(ReadOnlySpan<int> codes, int code)
+    /// <summary>1 in the rows with this code, and NaN in those with none.</summary>
+    public static double[] Dummy(ReadOnlySpan<int> codes, int code)
     {
         Progress.Poll();
         double[] values = LargePages.Uninitialised<double>(codes.Length);

@@ -1,16 +1,67 @@
 namespace PanelNative.Panels;
 
-/// <summary>A panel's complete rows, sorted by unit and period.</summary>
-/// <param name="Layout">Which periods each unit has.</param>
-/// <param name="Names">The regressors (any lag first), then the response.</param>
-/// <param name="Columns">Their values. Empty when only residuals are known.</param>
-internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<double>[] Columns)
+/// <summary>A panel's complete rows, sorted by unit and period, as columns with roles.</summary>
+internal sealed record Panel
 {
+    public Panel(Layout layout, PanelColumn[] variables)
+    {
+        (Layout, Variables, SourceLength) = (layout, variables, layout.Rows);
+        Units = Levels.Run("unit", layout.Units, 1);
+        Periods = Levels.Run("time", layout.Periods, 1);
+    }
+
+    /// <summary>Of regressors and then a response. With no <paramref name="columns"/>, they have no values.</summary>
+    public Panel(Layout layout, string[] names, ReadOnlyMemory<double>[] columns)
+        : this(
+            layout,
+            [
+                .. names.Select(
+                    (name, k) =>
+                        new PanelColumn(
+                            name,
+                            k == names.Length - 1 ? Role.Response : Role.Regressor,
+                            columns.ElementAtOrDefault(k)
+                        )
+                ),
+            ]
+        ) { }
+
+    /// <summary>Which periods each unit has.</summary>
+    public Layout Layout { get; init; }
+
+    /// <summary>The numeric columns. Any lag of the response is the first regressor.</summary>
+    public PanelColumn[] Variables
+    {
+        get;
+        init
+        {
+            field = value;
+            Response = value.Single(column => column.Role == Role.Response);
+            Regressed = [.. value.Where(column => column.Role == Role.Regressor), Response];
+            Names = Array.ConvertAll(Regressed, column => column.Name);
+            Columns = Array.ConvertAll(Regressed, column => column.Values);
+        }
+    }
+
+    /// <summary>The columns whose role is to group the rows.</summary>
+    public Grouping[] Groupings { get; init; } = [];
+
+    public PanelColumn Response { get; private init; } = null!;
+
+    /// <summary>The columns as least squares numbers them: the regressors, and then the response.</summary>
+    public PanelColumn[] Regressed { get; private init; } = [];
+
+    /// <summary>Of the <see cref="Regressed"/> columns.</summary>
+    public string[] Names { get; private init; } = [];
+
+    /// <summary>The values of the <see cref="Regressed"/> columns.</summary>
+    public ReadOnlyMemory<double>[] Columns { get; private init; } = [];
+
     /// <summary>Every unit in the user's data, including any with no usable row.</summary>
-    public Levels Units { get; init; } = Levels.Run("unit", Layout.Units, 1);
+    public Levels Units { get; init; }
 
     /// <summary>Every period in the user's data.</summary>
-    public Levels Periods { get; init; } = Levels.Run("time", Layout.Periods, 1);
+    public Levels Periods { get; init; }
 
     /// <summary>Each layout unit's place in <see cref="Units"/>; empty if they are the same.</summary>
     public ReadOnlyMemory<int> UnitLevels { get; init; }
@@ -21,12 +72,7 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
     /// <summary>Each row's place in the user's table; empty if they are the same.</summary>
     public ReadOnlyMemory<int> SourceRows { get; init; }
 
-    public int SourceLength { get; init; } = Layout.Rows;
-
-    /// <summary>
-    /// A column of extreme size is stored divided by this power of two, so that its fourth powers stay finite.
-    /// </summary>
-    public double[] Scales { get; init; } = [.. Names.Select(_ => 1.0)];
+    public int SourceLength { get; init; }
 
     /// <summary>The first regressor is the response's lag.</summary>
     public bool Dynamic { get; init; }
@@ -35,7 +81,7 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
     public double[][] PeriodSeries { get; init; } = [];
 
     /// <summary>Regressors that have no columns, on their way from the user's table to a fit.</summary>
-    public PeriodDummies? Dummies { get; init; }
+    public FactorDummies? Dummies { get; init; }
 
     public int Regressors => Names.Length - 1;
 
@@ -43,27 +89,34 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
     public int Terms => PeriodSeries.Length + Regressors;
 
     /// <summary>With no regressors but the period series.</summary>
-    public Panel PeriodSeriesAlone =>
-        this with
-        {
-            Names = Names[^1..],
-            Columns = [.. Columns.TakeLast(1)],
-            Scales = Scales[^1..],
-            Dynamic = false,
-        };
+    public Panel PeriodSeriesAlone => Keep([]);
 
     /// <summary>With only these regressors.</summary>
-    public Panel Keep(int[] regressors)
-    {
-        T[] Kept<T>(T[] all) => [.. regressors.Select(column => all[column]), all[^1]];
-        return this with
+    public Panel Keep(int[] regressors) =>
+        WithRegressors(regressors.Select(column => Regressed[column])) with
         {
-            Names = Kept(Names),
-            Scales = Kept(Scales),
-            Columns = Kept(Columns),
             Dynamic = Dynamic && regressors is [0, ..],
         };
-    }
+
+    public Panel WithRegressors(IEnumerable<PanelColumn> regressors) =>
+        this with
+        {
+            Variables = [.. regressors, .. Variables.Where(column => column.Role != Role.Regressor)],
+        };
+
+    public Panel WithResponse(ReadOnlyMemory<double> values) =>
+        WithValues(column => column == Regressors ? values : Columns[column]);
+
+    /// <summary>With new values for each of the <see cref="Regressed"/> columns.</summary>
+    public Panel WithValues(Func<int, ReadOnlyMemory<double>> values) =>
+        this with
+        {
+            Variables =
+            [
+                .. Regressed.Select((column, k) => column with { Values = values(k) }),
+                .. Variables.Where(column => column.Role is not (Role.Regressor or Role.Response)),
+            ],
+        };
 
     public ReadOnlySpan<double> Term(int term, int unit, Span<double> scratch) =>
         term < PeriodSeries.Length
@@ -120,7 +173,7 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
 
             if (rows.Count > starts[^1])
             {
-                kept.Add(UnitLevel(unit));
+                kept.Add(unit);
                 starts.Add(rows.Count);
             }
         }
@@ -140,8 +193,14 @@ internal sealed record Panel(Layout Layout, string[] Names, ReadOnlyMemory<doubl
         return this with
         {
             Layout = layout,
-            Columns = [.. Columns.Select(column => (ReadOnlyMemory<double>)Pick(column.Span))],
-            UnitLevels = kept.ToArray(),
+            Variables =
+            [
+                .. Variables.Select(column =>
+                    column.Values.IsEmpty ? column : column with { Values = Pick(column.Values.Span) }
+                ),
+            ],
+            Groupings = [.. Groupings.Select(grouping => grouping.Select(kept, keptPeriods, rows))],
+            UnitLevels = kept.Select(UnitLevel).ToArray(),
             PeriodLevels = Array.ConvertAll(keptPeriods, PeriodLevel),
             SourceRows = SourceRows.IsEmpty ? rows.ToArray() : Pick(SourceRows.Span),
             PeriodSeries = [.. PeriodSeries.Select(series => Array.ConvertAll(keptPeriods, t => series[t]))],

@@ -22,17 +22,18 @@ internal static class PanelBuilder
         Validate(input);
         PanelInput given = input;
         var periodCodes = new Lazy<KeyCodes>(() => KeyCodes.OfPeriods(given.Time, given, dateOrder));
-        (input, PeriodDummies? dummies) = Factors.Expand(input, absorbDummies ? periodCodes : null);
+        (input, FactorDummies? dummies) = Factors.Expand(input, absorbDummies ? periodCodes : null);
         Variable[] variables =
         [
             .. input.Regressors.Append(input.Response).Select(column => Variable.Of(column, input)),
         ];
         KeyCodes units = KeyCodes.OfUnits(input.Unit, input),
             periods = periodCodes.Value;
+        KeyCodes[] groups = [.. input.Groups.Select(column => KeyCodes.OfUnits(column, input))];
         RowOrder order = RowOrder.Of(units, periods, input);
         KeyChecks.RequireSharedPeriods(periods.Levels.Count, order.Starts[^1], units.Levels.Count, input.Time.Name);
         var omissions = new Omissions { PeriodOrderGuessed = periods.OrderGuessed };
-        bool[]? incomplete = FindIncomplete(input, variables, units, periods, order, omissions);
+        bool[]? incomplete = FindIncomplete(input, variables, [units, periods], groups, order, omissions);
 
         Selection kept =
             incomplete is null && !dynamic
@@ -44,13 +45,19 @@ internal static class PanelBuilder
             periods.Positions
         );
 
-        List<(Variable Variable, int[]? Rows)> sources = [.. variables.Select(variable => (variable, kept.Rows))];
+        List<Source> sources =
+        [
+            .. variables.SkipLast(1).Select(variable => new Source(variable, Role.Regressor, kept.Rows)),
+            new(variables[^1], Role.Response, kept.Rows),
+        ];
         if (dynamic)
         {
-            sources.Insert(0, (variables[^1] with { Name = $"lag({variables[^1].Name})" }, kept.LagRows));
+            sources.Insert(0, new(variables[^1] with { Name = $"lag({variables[^1].Name})" }, Role.Regressor, kept.LagRows));
         }
 
-        var shape = new Panel(layout, [.. sources.Select(source => source.Variable.Name)], [])
+        Grouping Group(KeyCodes key) =>
+            Grouping.Of(key.Levels.Name, layout, kept.Rows is null ? key.Codes : Gather(key.Codes, kept.Rows), key.Levels.Count);
+        var shape = new Panel(layout, [.. sources.Select(source => source.Column)])
         {
             Units = units.Levels,
             Periods = periods.Levels,
@@ -58,24 +65,15 @@ internal static class PanelBuilder
             PeriodLevels = periodLevels,
             SourceRows = kept.Rows,
             SourceLength = input.Unit.Length,
-            Scales = [.. sources.Select(source => source.Variable.Scale)],
+            Groupings = [.. groups.Select(Group)],
             Dynamic = dynamic,
-            Dummies = dummies is null ? null : dummies with { Place = dummies.Place + (dynamic ? 1 : 0) },
+            Dummies = dummies?.Among(periodLevels, dynamic ? 1 : 0),
         };
         (omissions.SimilarUnits, omissions.KeyDoubts) = (SimilarUnits.Find(shape), KeyChecks.Of(shape));
         arrays.Reserve(shape, sources.Count + extraColumns);
-        return (
-            shape with
-            {
-                Columns =
-                [
-                    .. sources.Select(
-                        (source, k) => Copy(source.Variable, source.Rows, arrays.Take($"column{k}", layout.Rows))
-                    ),
-                ],
-            },
-            omissions
-        );
+        ReadOnlyMemory<double> Values(int k) =>
+            Copy(sources[k].Variable, sources[k].Rows, arrays.Take($"column{k}", layout.Rows));
+        return (shape.WithValues(Values), omissions);
     }
 
     private static void Validate(PanelInput input)
@@ -91,7 +89,8 @@ internal static class PanelBuilder
 
         if (
             input
-                .Regressors.Prepend(input.Response)
+                .Regressors.Concat(input.Groups)
+                .Prepend(input.Response)
                 .Prepend(input.Time)
                 .FirstOrDefault(column => column.Length != input.Unit.Length) is
             { } odd
@@ -103,9 +102,9 @@ internal static class PanelBuilder
             );
         }
 
-        if (input.Unit.Type == ColumnType.Dummies || input.Time.Type == ColumnType.Dummies)
+        if (input.Groups.Append(input.Unit).Append(input.Time).Any(column => column.Type == ColumnType.Dummies))
         {
-            throw new PanelException("Only a regressor can stand for dummies, not the unit or the time.");
+            throw new PanelException("Only a regressor can stand for dummies, not the unit, the time or a group.");
         }
 
         if (input.Unit.Name == input.Time.Name)
@@ -125,25 +124,31 @@ internal static class PanelBuilder
             throw new PanelException($"Regressor {Phrase.Quote(twice)} is given twice.");
         }
 
+        if (input.Groups.CountBy(column => column.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } repeated)
+        {
+            throw new PanelException($"Group {Phrase.Quote(repeated)} is given twice.");
+        }
+
         Budget.Require(input.Unit.Length * (24.0 + (8 * input.Regressors.Length)), "The fit");
     }
 
     private static bool[]? FindIncomplete(
         PanelInput input,
         Variable[] variables,
-        KeyCodes units,
-        KeyCodes periods,
+        KeyCodes[] index,
+        KeyCodes[] groups,
         RowOrder order,
         Omissions omissions
     )
     {
-        if (order.Starts[^1] == input.Unit.Length && !variables.Any(variable => variable.HasMissing))
+        static bool HasMissing(KeyCodes key) => key.Codes.AsSpan().Contains(-1);
+        if (order.Starts[^1] == input.Unit.Length && !groups.Any(HasMissing) && !variables.Any(variable => variable.HasMissing))
         {
             return null;
         }
 
         bool[] incomplete = new bool[input.Unit.Length];
-        KeyCodes[] keys = [.. new[] { units, periods }.Where(key => key.Codes.AsSpan().Contains(-1))];
+        KeyCodes[] keys = [.. index.Concat(groups).Where(HasMissing)];
         Variable[] gappy = [.. variables.Where(variable => variable.HasMissing)];
         Work.Ranges(
             incomplete.Length,
@@ -170,7 +175,7 @@ internal static class PanelBuilder
         );
         omissions.MissingColumns =
         [
-            .. keys.Select(key => key.Levels.Name).Concat(gappy.Select(variable => variable.Name)),
+            .. keys.Select(key => key.Levels.Name).Union(gappy.Select(variable => variable.Name)),
         ];
         omissions.MissingRows = new(
             incomplete.AsSpan().Count(true),
@@ -287,6 +292,12 @@ internal static class PanelBuilder
             }
         );
         return column;
+    }
+
+    /// <summary>A column to be, and the rows of the user's table that it takes; null for all, in order.</summary>
+    private sealed record Source(Variable Variable, Role Role, int[]? Rows)
+    {
+        public PanelColumn Column => new(Variable.Name, Role, Scale: Variable.Scale);
     }
 
     private sealed record Selection(int[] Starts, int[]? Rows, int[]? LagRows, int[]? Units);

@@ -29,7 +29,7 @@ internal static class ResidualPlots
 
         (int[] counts, long[] positions) = (layout.UnitsPerPeriod(), panel.Layout.Positions.ToArray());
         double?[] Means(IEnumerable<double> sums) =>
-            [.. sums.Zip(counts, (sum, count) => (double?)(sum / count * panel.Scales[^1]))];
+            [.. sums.Zip(counts, (sum, count) => (double?)(sum / count * panel.Response.Scale))];
         return new(
             "Mean residual in each period",
             analysis.Shape.TimeEffectsRemoved

@@ -186,45 +186,58 @@ internal sealed class FitAnalysis
     /// <summary>By the cheapest method that gives the sums asked for; the others may be 0.</summary>
     public PairSums Pairs(Neighbours? neighbours, bool squares = false, bool magnitudes = false)
     {
-        PairSums sums;
-        if (neighbours is not null)
+        PairSums sums = neighbours is null ? AllPairs(squares, magnitudes) : LocalPairs(neighbours);
+        if (!(sums.Count > 0))
         {
-            sums = (localSums = localSums?.Of == neighbours ? localSums : (neighbours, neighbours.Sum(this)))
-                .Value
-                .Sums;
-        }
-        else if (Shape.Balanced && !magnitudes)
-        {
-            sums = PairSums.OfBlock(
-                Shape.Pairs,
-                Shape.Periods,
-                Correlations.SumOfCorrelations,
-                squares ? Correlations.SumOfSquaredCorrelations : 0
-            );
-        }
-        else
-        {
-            sums =
-                !magnitudes && patterns.Value is { } plan ? patternSums ??= plan.Sum(Residuals)
-                : !magnitudes
-                && !squares
-                && !WantsTraces
-                && tileSums is null
-                && (meanSums ??= PatternTiles.IfCheaper(Residuals)?.Sum()) is { } means
-                    ? means
-                : tileSums ??= PairTiles.Sum(Residuals);
-        }
-
-        return sums.Count > 0
-            ? sums with
-            {
-                Candidates = neighbours?.Count ?? Shape.Pairs,
-            }
-            : throw new NotApplicableException(
+            throw new NotApplicableException(
                 $"needs a pair of {(neighbours is null ? "units" : "neighbours")} with at least 2 periods in common "
                     + "and variation in them, and there is none"
             );
+        }
+
+        return sums with { Candidates = neighbours?.Count ?? Shape.Pairs };
     }
+
+    private PairSums LocalPairs(Neighbours neighbours)
+    {
+        if (localSums?.Of != neighbours)
+        {
+            localSums = (neighbours, neighbours.Sum(this));
+        }
+
+        return localSums.Value.Sums;
+    }
+
+    private PairSums AllPairs(bool squares, bool magnitudes)
+    {
+        if (magnitudes)
+        {
+            return EveryPair;
+        }
+
+        if (Shape.Balanced)
+        {
+            double sumOfSquares = squares ? Correlations.SumOfSquaredCorrelations : 0;
+            return PairSums.OfBlock(Shape.Pairs, Shape.Periods, Correlations.SumOfCorrelations, sumOfSquares);
+        }
+
+        if (patterns.Value is { } plan)
+        {
+            patternSums ??= plan.Sum(Residuals);
+            return patternSums.Value;
+        }
+
+        // The mean alone is cheaper, unless every pair is to be visited anyway.
+        if (squares || WantsTraces || tileSums is not null)
+        {
+            return EveryPair;
+        }
+
+        meanSums ??= PatternTiles.IfCheaper(Residuals)?.Sum();
+        return meanSums ?? EveryPair;
+    }
+
+    private PairSums EveryPair => tileSums ??= PairTiles.Sum(Residuals);
 
     /// <summary>Of a long panel, from the periods in its middle.</summary>
     private FactorNoise MeasureFactorNoise()
@@ -261,29 +274,8 @@ internal sealed class FitAnalysis
 
         if (!samples.TryGetValue(most, out FitAnalysis? sample))
         {
-            try
-            {
-                samples[most] = sample = new(
-                    Fit.HasData
-                        ? Estimator.Fit(
-                            Data.Select(RandomSource.Sample(Data.Layout.Units, most)),
-                            stated.Model,
-                            Fit.Omissions
-                        )
-                        : Estimator.OfSeries(
-                            Residuals.Select(RandomSource.Sample(Residuals.Layout.Units, most)),
-                            Fit.Omissions
-                        ) with
-                        {
-                            TimeEffectsRemoved = Shape.TimeEffectsRemoved,
-                            TimeEffectsStated = true,
-                        }
-                );
-            }
-            catch (PanelException error)
-            {
-                throw new NotApplicableException($"needs a fit to a sample of the units. {error.Message.TrimEnd('.')}");
-            }
+            sample = Refitted("a fit to a sample of the units", () => FitSample(most));
+            samples[most] = sample;
         }
 
         return sample;
@@ -298,15 +290,39 @@ internal sealed class FitAnalysis
         }
 
         Panel data = Data;
+        if (!refits.TryGetValue(model, out FitAnalysis? refit))
+        {
+            refit = Refitted(name, () => Estimator.Fit(data, model, Fit.Omissions));
+            refits[model] = refit;
+        }
+
+        return refit;
+    }
+
+    private static FitAnalysis Refitted(string name, Func<Fit> refit)
+    {
         try
         {
-            return refits.TryGetValue(model, out FitAnalysis? known)
-                ? known
-                : refits[model] = new(Estimator.Fit(data, model, Fit.Omissions));
+            return new(refit());
         }
         catch (PanelException error)
         {
             throw new NotApplicableException($"needs {name}. {error.Message.TrimEnd('.')}");
         }
+    }
+
+    private Fit FitSample(int units)
+    {
+        if (Fit.HasData)
+        {
+            return Estimator.Fit(Data.Select(RandomSource.Sample(Data.Layout.Units, units)), stated.Model, Fit.Omissions);
+        }
+
+        Series sample = Residuals.Select(RandomSource.Sample(Residuals.Layout.Units, units));
+        return Estimator.OfSeries(sample, Fit.Omissions) with
+        {
+            TimeEffectsRemoved = Shape.TimeEffectsRemoved,
+            TimeEffectsStated = true,
+        };
     }
 }

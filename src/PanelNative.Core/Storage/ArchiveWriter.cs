@@ -53,8 +53,10 @@ internal sealed unsafe class ArchiveWriter(Func<long, nint> allocate) : ArraySou
         }
 
         metadata.CopyTo(new Span<byte>(start + used, (int)Math.Min(int.MaxValue, capacity - used)));
-        *(ArchiveHeader*)start = new(ArchiveHeader.Expected, ArchiveHeader.CurrentVersion, kind, used, metadata.Length);
-        return used + metadata.Length;
+        var header = (ArchiveHeader*)start;
+        *header = new(ArchiveHeader.Expected, ArchiveHeader.CurrentVersion, kind, used, metadata.Length);
+        header->Checksum = header->ChecksumOf(start);
+        return header->End;
     }
 
     private void Open(long bytes)

@@ -1,21 +1,24 @@
 using System.Text.Json;
-using System.Text.Json.Serialization;
 using PanelNative.Models;
 using PanelNative.Panels;
-using PanelNative.Residuals;
 
 namespace PanelNative.Storage;
 
 internal sealed record StoredLevels(string Name, ColumnType Type, int Count, long First);
 
+/// <summary>A column of the panel. A grouping's codes have a grain and a number of groups; other columns have a scale.</summary>
+internal sealed record StoredColumn(string Name, string Role, double Scale = 1, string? Grain = null, int Groups = 0);
+
+/// <summary>The checksum of a residual matrix that the host keeps beside the fit, in the order in which it lay.</summary>
+internal sealed record StoredMatrix(bool ByPeriod, ulong Checksum);
+
 /// <summary>
-/// A fit's metadata in format version 1. Users keep these: add fields with defaults, and rename none.
+/// A fit's metadata. Users keep these: add fields with defaults, and rename none. Version 1 has Names and Scales, of the
+/// regressors and then the response, where later versions have Columns.
 /// </summary>
 internal sealed record StoredFit(
     string Model,
     bool Dynamic,
-    string[] Names,
-    double[] Scales,
     int Units,
     int SourceLength,
     StoredLevels UnitLevels,
@@ -28,9 +31,16 @@ internal sealed record StoredFit(
     Dictionary<string, long[]> Arrays,
     bool TimeEffectsStated = false,
     double Freedom = 0,
-    DummyTerms? Dummies = null
+    DummyTerms? Dummies = null,
+    StoredColumn[]? Columns = null,
+    StoredMatrix? Matrix = null,
+    string[]? Names = null,
+    double[]? Scales = null
 )
 {
+    /// <summary>A larger matrix is read once by its fit and tests together, and a checksum would be a second read.</summary>
+    private const int MostCheckedCells = 1 << 23;
+
     public static long Save(Fit fit, ArchiveWriter writer)
     {
         (Panel panel, Layout layout) = (fit.Data, fit.Data.Layout);
@@ -50,12 +60,11 @@ internal sealed record StoredFit(
             array.WriteTo(writer);
         }
 
+        bool isChecked = !writer.Arrays.ContainsKey("column0") && layout.Rows <= MostCheckedCells;
         static StoredLevels Describe(Levels levels) => new(levels.Name, levels.Type, levels.Count, levels.First);
         var stored = new StoredFit(
             fit.Model.Name,
             panel.Dynamic,
-            panel.Names,
-            panel.Scales,
             layout.Units,
             panel.SourceLength,
             Describe(panel.Units),
@@ -68,7 +77,14 @@ internal sealed record StoredFit(
             writer.Arrays,
             fit.TimeEffectsStated,
             fit.Estimate.Freedom,
-            fit.Dummies
+            fit.Dummies,
+            [
+                .. panel.Regressed.Select(column => new StoredColumn(column.Name, $"{column.Role}", column.Scale)),
+                .. panel.Groupings.Select(group =>
+                    new StoredColumn(group.Name, $"{Role.Grouping}", 1, $"{group.Grain}", group.Groups)
+                ),
+            ],
+            isChecked ? new(fit.Residuals.ByPeriod, Checksum.Of(fit.Residuals.Values.Span)) : null
         );
         return writer.Finish(
             ArchiveKind.Fit,
@@ -90,91 +106,20 @@ internal sealed record StoredFit(
         };
 
     /// <summary><paramref name="matrix"/> is the residual matrix that the fit was made from, if it was.</summary>
-    public static Fit Load(Archive archive, Series? matrix)
+    public static Fit Load(Archive archive, Series? matrix) =>
+        new FitReader(archive).Read(matrix, checkIndices: archive.IsSmall && !archive.HasChecksum);
+
+    /// <summary>For when a fit or a shard's summary is loaded from storage. It reads all of it, and any matrix given.</summary>
+    public static void Verify(Archive archive, Series? matrix = null)
     {
-        StoredFit stored = StorageJson.Read(archive, StorageJson.Default.StoredFit);
-        ReadOnlyMemory<T> Read<T>(string name)
-            where T : unmanaged => archive.Read<T>(stored.Arrays, name);
-        Levels ReadLevels(string name, StoredLevels levels) =>
-            new(
-                levels.Name,
-                levels.Type,
-                levels.Count,
-                Read<long>($"{name}_values"),
-                Read<byte>($"{name}_text"),
-                levels.First
-            );
-
-        Model model = ModelCatalogue.Find(stored.Model);
-        var layout = new Layout(stored.Units, Read<long>("positions"), Read<int>("starts"), Read<int>("period_of_row"));
-        var panel = new Panel(
-            layout,
-            stored.Names,
-            !model.HasData ? [] : [.. stored.Names.Select((_, k) => Read<double>($"column{k}"))]
-        )
+        archive.Verify();
+        if (archive.Kind == ArchiveKind.Shard)
         {
-            Units = ReadLevels("unit", stored.UnitLevels),
-            Periods = ReadLevels("period", stored.PeriodLevels),
-            UnitLevels = Read<int>("unit_levels"),
-            PeriodLevels = Read<int>("period_levels"),
-            SourceRows = Read<int>("source_rows"),
-            SourceLength = stored.SourceLength,
-            Scales = stored.Scales,
-            Dynamic = stored.Dynamic,
-        };
-        if (panel.Columns.Any(column => column.Length != layout.Rows))
-        {
-            throw Archive.Damaged();
+            _ = Shard.Load(archive);
+            return;
         }
 
-        Panel transformed = model.Transform(panel);
-        var residuals = new Series(transformed.Layout, Read<double>(model.HasData ? "residuals" : "column0"));
-        if (residuals.Values.IsEmpty && !model.HasData)
-        {
-            residuals =
-                matrix?.Layout.Units == layout.Units && matrix.Layout.Periods == layout.Periods
-                    ? matrix with
-                    {
-                        Layout = layout,
-                    }
-                    : throw new PanelException(
-                        $"This fit was made from a {layout.Units} by {layout.Periods} residual matrix, which must be "
-                            + "passed with it."
-                    );
-        }
-
-        if (residuals.Values.Length != transformed.Layout.Rows)
-        {
-            throw Archive.Damaged();
-        }
-
-        var estimate = new Estimate(stored.Coefficients, Read<double>("coefficients"), stored.Rank)
-        {
-            Warnings = stored.Warnings,
-            Freedom = stored.Freedom,
-            CrossProducts = Read<double>("factor") is { IsEmpty: false } factor
-                ? new(new(stored.Names.Length, factor.ToArray()), Read<double>("raw_squares").ToArray())
-                : null,
-        };
-        return new(
-            transformed,
-            model,
-            estimate,
-            residuals,
-            Read<int>("excluded"),
-            stored.TimeEffectsRemoved,
-            stored.Omissions
-        )
-        {
-            TimeEffectsStated = stored.TimeEffectsStated,
-            Data = panel,
-            Dummies = stored.Dummies,
-            KnownSums =
-                Read<double>("standardised_sums") is var sums
-                && (sums.IsEmpty || sums.Length == UnitSums.PackedLength(layout.Periods))
-                    ? sums
-                    : throw Archive.Damaged(),
-        };
+        new FitReader(archive).Verify(matrix);
     }
 
     private static IArchiveArray[] ArraysOf(Panel panel) =>
@@ -189,6 +134,7 @@ internal sealed record StoredFit(
             ArchiveArray.Of("unit_text", panel.Units.Text),
             ArchiveArray.Of("period_values", panel.Periods.Values),
             ArchiveArray.Of("period_text", panel.Periods.Text),
+            .. panel.Groupings.Select((grouping, k) => ArchiveArray.Of($"grouping{k}", grouping.Codes)),
         ];
 
     private static IArchiveArray[] ArraysOf(
@@ -207,33 +153,16 @@ internal sealed record StoredFit(
     /// <summary>Each name is stored a few times over, and warnings quote only a few short ones, so this is a bound.</summary>
     private static long MetadataRoom(Panel shape)
     {
-        string[] names = [.. shape.Names, .. shape.Dummies?.Names ?? [], shape.Units.Name, shape.Periods.Name];
+        string[] names =
+        [
+            .. shape.Names,
+            .. shape.Dummies?.Names ?? [],
+            .. shape.Groupings.Select(grouping => grouping.Name),
+            shape.Units.Name,
+            shape.Periods.Name,
+        ];
         return (16 << 10)
             + (1024L * names.Length)
             + (6L * JsonSerializer.SerializeToUtf8Bytes(names, StorageJson.Default.StringArray).Length);
-    }
-}
-
-[JsonSourceGenerationOptions(
-    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
-    RespectNullableAnnotations = true,
-    NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-    IgnoreReadOnlyProperties = true,
-    RespectRequiredConstructorParameters = true
-)]
-[JsonSerializable(typeof(StoredFit))]
-[JsonSerializable(typeof(Shard))]
-internal sealed partial class StorageJson : JsonSerializerContext
-{
-    public static T Read<T>(Archive archive, System.Text.Json.Serialization.Metadata.JsonTypeInfo<T> type)
-    {
-        try
-        {
-            return JsonSerializer.Deserialize(archive.Metadata, type) ?? throw Archive.Damaged();
-        }
-        catch (JsonException)
-        {
-            throw Archive.Damaged();
-        }
     }
 }

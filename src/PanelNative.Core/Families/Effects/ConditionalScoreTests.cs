@@ -20,7 +20,7 @@ internal static class ConditionalScoreTests
             "bcl_individual",
             "Baltagi-Chang-Li test for individual effects, given time effects",
             "Baltagi, Chang and Li (1992)",
-            (analysis, _) => Run(analysis.Effects, given: Effect.Time)
+            (analysis, _) => Run(analysis.Effects, given: EffectSet.Time)
         )
         {
             Hypothesis = NoEffect.Individual,
@@ -36,14 +36,14 @@ internal static class ConditionalScoreTests
             Name = "Baltagi-Chang-Li test for time effects, given individual effects",
             Hypothesis = NoEffect.Time,
             Weakness = Weakness.None,
-            Run = (analysis, _) => Run(analysis.Effects, given: Effect.Unit),
+            Run = (analysis, _) => Run(analysis.Effects, given: EffectSet.Unit),
         };
 
-    private static Outcome Run(EffectFits fits, Effect given)
+    private static Outcome Run(EffectFits fits, EffectSet given)
     {
         Layout layout = fits.Panel.Layout;
         (Triangle tested, Triangle between, double n, double t) =
-            given == Effect.Time
+            given == EffectSet.Time
                 ? (fits.BetweenUnits, fits.BetweenPeriods, layout.Units, layout.Periods)
                 : (fits.BetweenPeriods, fits.BetweenUnits, layout.Periods, layout.Units);
         CrossProducts within = fits[given].Solution.CrossProducts;
@@ -108,7 +108,7 @@ internal static class ConditionalScoreTests
         double score = t / 2 * ((-1 / w) + (((tested.SumOfSquares(best.Slopes) / ((n - 1) * v)) - 1) * (n - 1) / v));
         return new(Math.Sqrt(2) * w * v * score / Math.Sqrt(t * (t - 1) * ((v * v) + ((n - 1) * w * w))))
         {
-            Warnings = fits.Dropped(Effect.None),
+            Warnings = fits.Dropped(EffectSet.None),
         };
     }
 

@@ -21,7 +21,7 @@ internal static class EffectWarnings
             yield return DynamicBias.NotExogenous;
         }
 
-        if (!fits.CanFit(Effect.Both))
+        if (!fits.CanFit(EffectSet.Both))
         {
             yield break;
         }
@@ -45,13 +45,13 @@ internal static class EffectWarnings
 
         if (test.Weakness.HasFlag(Weakness.OtherEffect))
         {
-            (Effect kept, string other, string robust) =
+            (EffectSet kept, string other, string robust) =
                 test.Hypothesis == NoEffect.Individual
-                    ? (Effect.Unit, "time", "f_individual")
-                    : (Effect.Time, "individual", "f_time");
+                    ? (EffectSet.Unit, "time", "f_individual")
+                    : (EffectSet.Time, "individual", "f_time");
             if (
-                fits[Effect.Both].Freedom < fits[kept].Freedom
-                && FTests.Compare(fits, kept, Effect.Both).UpperTail!() < 0.01
+                fits[EffectSet.Both].Freedom < fits[kept].Freedom
+                && FTests.Compare(fits, kept, EffectSet.Both).UpperTail!() < 0.01
             )
             {
                 yield return new(

@@ -91,7 +91,7 @@ internal sealed class EffectsFamily : Family
     {
         bool lacksUnit =
             verdict.Individual == true
-            && shape.Model is { FitsEffectsAlone: true, Effects: Effect.None or Effect.Time };
+            && shape.Model is { FitsEffectsAlone: true, Effects.HasUnits: false };
         Model? better = lacksUnit
             ? verdict.Time == true || shape.TimeEffectsRemoved
                 ? ModelCatalogue.TwoWays

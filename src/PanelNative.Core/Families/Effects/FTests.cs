@@ -15,29 +15,29 @@ internal static class FTests
             "f_individual",
             "F test for individual effects, given time effects",
             NoEffect.Individual,
-            Effect.Time,
-            Effect.Both
+            EffectSet.Time,
+            EffectSet.Both
         );
 
     public static TestDefinition Time { get; } =
-        Define("f_time", "F test for time effects, given individual effects", NoEffect.Time, Effect.Unit, Effect.Both);
+        Define("f_time", "F test for time effects, given individual effects", NoEffect.Time, EffectSet.Unit, EffectSet.Both);
 
     public static TestDefinition[] All { get; } =
     [
         Individual,
         Time,
-        Define("f_joint", "F test for individual and time effects", NoEffect.Either, Effect.None, Effect.Both),
+        Define("f_joint", "F test for individual and time effects", NoEffect.Either, EffectSet.None, EffectSet.Both),
         Define(
             "f_individual_oneway",
             "One-way F test for individual effects",
             NoEffect.Individual,
-            Effect.None,
-            Effect.Unit
+            EffectSet.None,
+            EffectSet.Unit
         ),
-        Define("f_time_oneway", "One-way F test for time effects", NoEffect.Time, Effect.None, Effect.Time),
+        Define("f_time_oneway", "One-way F test for time effects", NoEffect.Time, EffectSet.None, EffectSet.Time),
     ];
 
-    public static Outcome Compare(EffectFits fits, Effect restricted, Effect full)
+    public static Outcome Compare(EffectFits fits, EffectSet restricted, EffectSet full)
     {
         Regression larger = fits[full],
             smaller = fits.Unchecked(restricted);
@@ -63,8 +63,8 @@ internal static class FTests
         string id,
         string name,
         Hypothesis hypothesis,
-        Effect restricted,
-        Effect full
+        EffectSet restricted,
+        EffectSet full
     ) =>
         new(
             id,
@@ -75,10 +75,10 @@ internal static class FTests
         {
             Hypothesis = hypothesis,
             Assumptions =
-                $"Independent errors of equal variance{(full == Effect.Both ? "" : "; the other effect is absent")}.",
+                $"Independent errors of equal variance{(full == EffectSet.Both ? "" : "; the other effect is absent")}.",
             Distribution = "F",
             Weakness =
-                (full == Effect.Both ? Weakness.None : Weakness.OtherEffect)
+                (full == EffectSet.Both ? Weakness.None : Weakness.OtherEffect)
                 | (hypothesis == NoEffect.Time ? Weakness.None : Weakness.Persistence),
         };
 }

@@ -24,7 +24,7 @@ internal sealed class QuasiDifferencedEffects
 
     private QuasiDifferencedEffects(EffectFits fits)
     {
-        (fit, layout) = (fits[Effect.Time], fits.Panel.Layout);
+        (fit, layout) = (fits[EffectSet.Time], fits.Panel.Layout);
         (double root, double rootVariance) = Root();
 
         bool persistent = root > 2 * Math.Sqrt(rootVariance);
@@ -38,7 +38,7 @@ internal sealed class QuasiDifferencedEffects
             Details = new() { ["autoregression"] = root, ["cautious_statistic"] = Cautious },
             Warnings =
             [
-                .. fits.Dropped(Effect.Time),
+                .. fits.Dropped(EffectSet.Time),
                 .. Statistic > 1.645 && Cautious < 1.645 ? [Persistence(root)] : Array.Empty<PanelWarning>(),
             ],
         };

@@ -153,7 +153,7 @@ internal static class ScoreTests
             (analysis, _) =>
                 run(analysis.Effects.Scores, analysis.Data.Layout.Units) with
                 {
-                    Warnings = analysis.Effects.Dropped(Effect.None),
+                    Warnings = analysis.Effects.Dropped(EffectSet.None),
                 }
         )
         {

@@ -19,7 +19,7 @@ internal sealed class WuLi
 
     private WuLi(EffectFits fits, bool center)
     {
-        (this.fits, this.center, twoWay) = (fits, center, fits[Effect.Both]);
+        (this.fits, this.center, twoWay) = (fits, center, fits[EffectSet.Both]);
         (n, t) = (fits.Panel.Layout.Units, fits.Panel.Layout.Periods);
         variance = twoWay.SumOfSquares / ((n - 1) * (t - 1));
     }
@@ -31,7 +31,7 @@ internal sealed class WuLi
             "wu_li_individual_star",
             "for individual effects, refitted",
             NoEffect.Individual,
-            (w, _) => w.Compare(w.Refitted(Effect.Time), w.t * (w.n - 1))
+            (w, _) => w.Compare(w.Refitted(EffectSet.Time), w.t * (w.n - 1))
         ),
         Define("wu_li_time", "for time effects", NoEffect.Time, (w, _) => w.Time, TestDefinition.ChiSquared),
         Define(
@@ -65,7 +65,7 @@ internal sealed class WuLi
         },
     ];
 
-    private double WithinPeriods => fits.Unchecked(Effect.Time).Factor.SumOfSquares(twoWay.Solution.Slopes);
+    private double WithinPeriods => fits.Unchecked(EffectSet.Time).Factor.SumOfSquares(twoWay.Solution.Slopes);
 
     /// <summary>With the regressors' period means removed, only the response's remain.</summary>
     private double BetweenPeriods => fits.BetweenPeriods.SumOfSquares(center ? [] : twoWay.Solution.Slopes);
@@ -79,7 +79,7 @@ internal sealed class WuLi
         };
 
     private Outcome TimeRefitted =>
-        center ? Time : Outcome.ChiSquared(Math.Max(0, Refitted(Effect.Unit) - twoWay.SumOfSquares) / variance, t - 1);
+        center ? Time : Outcome.ChiSquared(Math.Max(0, Refitted(EffectSet.Unit) - twoWay.SumOfSquares) / variance, t - 1);
 
     private Outcome Joint =>
         Compare(WithinPeriods + BetweenPeriods, n * t) with
@@ -88,7 +88,7 @@ internal sealed class WuLi
         };
 
     private Outcome JointRefitted =>
-        Compare(center ? Refitted(Effect.Time) + BetweenPeriods : Refitted(Effect.None), n * t);
+        Compare(center ? Refitted(EffectSet.Time) + BetweenPeriods : Refitted(EffectSet.None), n * t);
 
     private Outcome Bonferroni
     {
@@ -119,7 +119,7 @@ internal sealed class WuLi
             (analysis, options) =>
             {
                 Outcome outcome = run(new(analysis.Effects, options.Center), options);
-                return outcome with { Warnings = [.. analysis.Effects.Dropped(Effect.Both), .. outcome.Warnings] };
+                return outcome with { Warnings = [.. analysis.Effects.Dropped(EffectSet.Both), .. outcome.Warnings] };
             }
         )
         {
@@ -138,7 +138,7 @@ internal sealed class WuLi
             OwnOptions = ["center"],
         };
 
-    private double Refitted(Effect effects) => fits.Unchecked(effects).SumOfSquares;
+    private double Refitted(EffectSet effects) => fits.Unchecked(effects).SumOfSquares;
 
     private Outcome Compare(double squares, double freedom) =>
         new(Math.Sqrt(n * t * (t - 1) / 2) * ((squares / (freedom * variance)) - 1));
@@ -164,7 +164,7 @@ internal sealed class WuLi
     /// <summary>
     /// The two-way fit has no slope for a regressor it absorbs, so that regressor's effect counts as the tested one.
     /// </summary>
-    private bool AbsorbsPartOf(Effect other) =>
+    private bool AbsorbsPartOf(EffectSet other) =>
         fits.Unchecked(other).Solution.Kept.Length > twoWay.Solution.Kept.Length;
 
     private IEnumerable<PanelWarning> MovingMeans(double nullVariance)
@@ -174,7 +174,7 @@ internal sealed class WuLi
         if (
             !center
             && (
-                AbsorbsPartOf(Effect.Unit)
+                AbsorbsPartOf(EffectSet.Unit)
                 || (
                     leverage > Tuning.HarmfulShift / 2 * Math.Sqrt(nullVariance)
                     && Tails.ChiSquared(leverage * (n - 1) * (t - 1), df) < 0.01
@@ -193,7 +193,7 @@ internal sealed class WuLi
     private IEnumerable<PanelWarning> SlowRegressors()
     {
         if (
-            AbsorbsPartOf(Effect.Time)
+            AbsorbsPartOf(EffectSet.Time)
             || Leverage(fits.BetweenUnits) > Tuning.HarmfulShift * Math.Sqrt(2 * n)
         )
         {

@@ -16,7 +16,7 @@ internal sealed class AdjustedData(FitAnalysis analysis)
 
     /// <summary>Has at least one slope.</summary>
     public Regression Within =>
-        field ??= fits[Effect.Unit] is { Solution.Kept.Length: > 0 } within
+        field ??= fits[EffectSet.Unit] is { Solution.Kept.Length: > 0 } within
             ? within
             : throw new NotApplicableException("needs a regressor that varies within units, and there is none");
 

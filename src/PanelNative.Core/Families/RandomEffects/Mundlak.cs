@@ -31,23 +31,10 @@ internal static class Mundlak
         AdjustedData data = AdjustedData.Of(analysis);
         (Panel panel, Layout layout) = (data.Panel, data.Panel.Layout);
         double[][] means = data.Varying.UnitMeans()[..^1];
-        Regression fit = RandomEffectsFamily.Regress(
-            panel with
-            {
-                Names =
-                [
-                    .. panel.Names[..^1],
-                    .. data.Varying.Names[..^1].Select(name => $"mean of {name}"),
-                    panel.Names[^1],
-                ],
-                Columns =
-                [
-                    .. panel.Columns[..^1],
-                    .. means.Select(column => Repeat(layout, column)),
-                    panel.Columns[^1],
-                ],
-            }
+        IEnumerable<PanelColumn> ofMeans = means.Select(
+            (column, k) => new PanelColumn($"mean of {data.Varying.Names[k]}", Role.Regressor, Repeat(layout, column))
         );
+        Regression fit = RandomEffectsFamily.Regress(panel.WithRegressors([.. panel.Regressed[..^1], .. ofMeans]));
         int[] tested = [.. fit.Solution.Kept.Where(column => column >= panel.Regressors)];
         int q = tested.Length,
             first = fit.Solution.Kept.Length + 1 - q;

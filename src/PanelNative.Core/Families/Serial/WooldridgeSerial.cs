@@ -85,7 +85,7 @@ internal static class WooldridgeSerial
                 ),
             ]
         );
-        Regression fit = new EffectFits(differenced)[analysis.Shape.TimeEffectsRemoved ? Effect.Time : Effect.None];
+        Regression fit = new EffectFits(differenced)[analysis.Shape.TimeEffectsRemoved ? EffectSet.Time : EffectSet.None];
         double[] errors = new double[lag.Layout.Rows];
         fit.Sweep.WriteResiduals(fit.Solution.Slopes, errors);
         return (lag.Layout, errors);

@@ -9,7 +9,7 @@ internal sealed class CceModel : Model
 
     public override bool HasUnitSlopes => true;
 
-    public override Effect Effects => Effect.Unit;
+    public override EffectSet Effects => EffectSet.Unit;
 
     public override bool RemovesTimeEffects => true;
 

@@ -7,7 +7,7 @@ internal sealed class FirstDifferenceModel : CommonSlopesModel
 {
     public override string Name => "fd";
 
-    public override Effect Effects => Effect.None;
+    public override EffectSet Effects => EffectSet.None;
 
     public override Panel Transform(Panel data)
     {
@@ -30,11 +30,11 @@ internal sealed class FirstDifferenceModel : CommonSlopesModel
             return changes;
         }
 
-        Panel rows = (data with { Columns = [] }).Select(
+        Panel rows = data.WithValues(_ => default).Select(
             lag.Units,
             (unit, k) => Lag.Reaches(layout.Positions.Span, layout.PeriodsOf(unit), k)
         );
-        return rows with { Columns = [.. Enumerable.Range(0, data.Columns.Length).Select(Changes)] };
+        return rows.WithValues(Changes);
     }
 
     protected override (double[] Slopes, PanelWarning[] Warnings) AllowForLag(Regression regression) =>

@@ -7,7 +7,7 @@ internal sealed class GivenResiduals : Model
 {
     public override string Name => "residuals";
 
-    public override Effect Effects => Effect.Unit;
+    public override EffectSet Effects => EffectSet.Unit;
 
     public override bool HasData => false;
 

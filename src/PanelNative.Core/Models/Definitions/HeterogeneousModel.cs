@@ -7,7 +7,7 @@ internal sealed class HeterogeneousModel : Model
 {
     public override string Name => "heterogeneous";
 
-    public override Effect Effects => Effect.Unit;
+    public override EffectSet Effects => EffectSet.Unit;
 
     public override bool HasIntercept => true;
 

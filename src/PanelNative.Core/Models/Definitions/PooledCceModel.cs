@@ -10,7 +10,7 @@ internal sealed class PooledCceModel : CommonSlopesModel
 
     public override bool AveragesUnitSlopes => true;
 
-    public override Effect Effects => Effect.Unit;
+    public override EffectSet Effects => EffectSet.Unit;
 
     public override bool RemovesTimeEffects => true;
 
@@ -61,12 +61,7 @@ internal sealed class PooledCceModel : CommonSlopesModel
             },
             (a, b) => a + b
         );
-        var sweep = Sweep.Nothing(
-            panel with
-            {
-                Columns = [.. projected.Select(column => (ReadOnlyMemory<double>)column)],
-            }
-        );
+        var sweep = Sweep.Nothing(panel.WithValues(column => projected[column]));
         return Regression.Of(panel, sweep, known) with { Absorbed = absorbed };
     }
 }

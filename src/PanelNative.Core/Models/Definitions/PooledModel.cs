@@ -5,7 +5,7 @@ internal sealed class PooledModel : CommonSlopesModel
 {
     public override string Name => "pooled";
 
-    public override Effect Effects => Effect.None;
+    public override EffectSet Effects => EffectSet.None;
 
     public override bool FitsEffectsAlone => true;
 

@@ -11,7 +11,7 @@ internal sealed class RandomEffectsModel : CommonSlopesModel
 {
     public override string Name => "random";
 
-    public override Effect Effects => Effect.None;
+    public override EffectSet Effects => EffectSet.None;
 
     public override Regression Regress(Panel panel, CrossProducts? known = null)
     {
@@ -45,12 +45,7 @@ internal sealed class RandomEffectsModel : CommonSlopesModel
             return values;
         }
 
-        var sweep = Sweep.Nothing(
-            panel with
-            {
-                Columns = [.. Enumerable.Range(0, means.Length).Select(QuasiDemeaned)],
-            }
-        );
+        var sweep = Sweep.Nothing(panel.WithValues(QuasiDemeaned));
         return Regression.Of(panel, sweep, known) with
         {
             Absorbed = 1,
@@ -63,7 +58,7 @@ internal sealed class RandomEffectsModel : CommonSlopesModel
                     [
                         new(
                             "negative_variance",
-                            $"The individual effect's variance is estimated as negative ({Phrase.Number(effect * Math.Pow(panel.Scales[^1], 2))}), so it was set to 0 and this is the pooled fit.",
+                            $"The individual effect's variance is estimated as negative ({Phrase.Number(effect * Math.Pow(panel.Response.Scale, 2))}), so it was set to 0 and this is the pooled fit.",
                             "Read it as no sign of individual effects, and use the pooled model."
                         ),
                     ],
@@ -88,7 +83,7 @@ internal sealed class RandomEffectsModel : CommonSlopesModel
     private static (double Error, double Effect) Components(Panel panel, double[][] means)
     {
         Layout layout = panel.Layout;
-        var within = Regression.Of(panel, new(panel, Effect.Unit));
+        var within = Regression.Of(panel, new(panel, EffectSet.Unit));
         if (within is not { Freedom: > 0, Solution.FitsPerfectly: false })
         {
             throw new PanelException(

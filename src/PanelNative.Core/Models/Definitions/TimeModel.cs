@@ -5,7 +5,7 @@ internal sealed class TimeModel : CommonSlopesModel
 {
     public override string Name => "time";
 
-    public override Effect Effects => Effect.Time;
+    public override EffectSet Effects => EffectSet.Time;
 
     public override bool FitsEffectsAlone => true;
 

@@ -5,7 +5,7 @@ internal sealed class TwoWayModel : CommonSlopesModel
 {
     public override string Name => "twoways";
 
-    public override Effect Effects => Effect.Both;
+    public override EffectSet Effects => EffectSet.Both;
 
     public override bool FitsEffectsAlone => true;
 

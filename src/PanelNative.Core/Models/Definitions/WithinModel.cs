@@ -5,7 +5,7 @@ internal sealed class WithinModel : CommonSlopesModel
 {
     public override string Name => "within";
 
-    public override Effect Effects => Effect.Unit;
+    public override EffectSet Effects => EffectSet.Unit;
 
     public override bool FitsEffectsAlone => true;
 

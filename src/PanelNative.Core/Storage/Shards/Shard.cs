@@ -61,7 +61,7 @@ internal sealed record Shard(
 
     public static Shard Load(Archive archive) =>
         archive.Kind == ArchiveKind.Shard
-            ? StorageJson.Read(archive, StorageJson.Default.Shard)
+            ? archive.Metadata(StorageJson.Default.Shard)
             : throw new PanelException("This is a fit, not a shard's summary.");
 
     public long Save(ArchiveWriter writer) =>

@@ -15,7 +15,7 @@ internal static class ShardPanel
             new(),
             1
         );
-        return panel.Scales.Any(scale => scale != 1)
+        return panel.Variables.Any(column => column.Scale != 1)
             ? throw new PanelException(
                 "Shards need each column's largest value to lie between 1e-30 and 1e30. Rescale the data."
             )

@@ -24,6 +24,13 @@ internal static class ShardPass
             );
         }
 
+        if (input.Groups is [var group, ..])
+        {
+            throw new PanelException(
+                $"Shards cannot keep groups such as {Phrase.Quote(group.Name)}, nor cluster by them. Leave out groups, or gather the data and fit them on one machine."
+            );
+        }
+
         string dateOrder = PeriodReading.DateOrder(settings);
         merged?.RequireLike(model.Name, merged.Names);
         return merged is null ? First(input, model) with { DateOrder = dateOrder } : Later(merged.Settle(), input);
@@ -37,7 +44,7 @@ internal static class ShardPass
     {
         (Panel panel, Omissions omissions) = ShardPanel.Alone(input);
         (Layout layout, int width) = (panel.Layout, panel.Names.Length);
-        Sweep? sweep = layout.Units == 0 ? null : new(panel, model.Effects & Effect.Unit);
+        Sweep? sweep = layout.Units == 0 ? null : new(panel, model.Effects.Without(Grouping.Period));
         CrossProducts products = sweep is null ? new(new(width), new double[width]) : CrossProducts.Of(panel, sweep);
         return new(
             model.Name,
@@ -48,7 +55,7 @@ internal static class ShardPass
             layout.Units,
             [
                 .. panel.Names.Select(
-                    (_, column) => model.Effects.HasFlag(Effect.Unit) ? 0 : sweep?.Mean(column, 0) ?? 0
+                    (_, column) => model.Effects.HasUnits ? 0 : sweep?.Mean(column, 0) ?? 0
                 ),
             ],
             products.Factor.Cells,

@@ -1,0 +1,166 @@
+using PanelNative.Numerics;
+
+namespace PanelNative.Panels;
+
+/// <summary>What decides a row's group, and so what a grouping needs a code for.</summary>
+internal enum Grain
+{
+    Whole,
+    Unit,
+    Period,
+    Row,
+}
+
+/// <summary>
+/// A code from 0 for each row of a layout. Effects are absorbed for groupings, and scores are clustered by them. The
+/// unit, the period and the whole panel are groupings that store nothing, and suit every layout.
+/// </summary>
+/// <param name="Name">Its column's.</param>
+/// <param name="Grain">What the codes are of.</param>
+/// <param name="Codes">One for each unit, period or row of the layout. Every group has some.</param>
+/// <param name="Groups">How many there are; 0 where the layout says.</param>
+internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Codes = default, int Groups = 0)
+{
+    public static Grouping Whole { get; } = new("panel", Grain.Whole);
+
+    public static Grouping Unit { get; } = new("unit", Grain.Unit);
+
+    public static Grouping Period { get; } = new("period", Grain.Period);
+
+    public static Grouping Row { get; } = new("row", Grain.Row);
+
+    /// <summary>No unit has rows in two groups.</summary>
+    public bool HoldsUnits => Grain is Grain.Whole or Grain.Unit;
+
+    /// <summary>No period has rows in two groups.</summary>
+    public bool HoldsPeriods => Grain is Grain.Whole or Grain.Period;
+
+    /// <summary>From a code under <paramref name="count"/> for each row, stored at the coarsest grain that says the same.</summary>
+    public static Grouping Of(string name, Layout layout, int[] codeOfRow, int count)
+    {
+        if (CodesOfUnits(layout, codeOfRow) is { } ofUnits)
+        {
+            return Compact(name, Grain.Unit, ofUnits, count);
+        }
+
+        return CodesOfPeriods(layout, codeOfRow) is { } ofPeriods
+            ? Compact(name, Grain.Period, ofPeriods, count)
+            : Compact(name, Grain.Row, codeOfRow, count);
+    }
+
+    /// <summary>With the peers' units.</summary>
+    public int Count(Layout layout) =>
+        Grain switch
+        {
+            _ when Groups > 0 => Groups,
+            Grain.Whole => 1,
+            Grain.Unit => layout.Whole.Units,
+            Grain.Period => layout.Periods,
+            _ => layout.Rows,
+        };
+
+    /// <summary>The group of a unit, if the grouping <see cref="HoldsUnits"/>.</summary>
+    public int OfUnit(int unit) => Grain == Grain.Whole ? 0 : Decode(unit);
+
+    /// <summary>The groups of a unit's rows.</summary>
+    public ReadOnlySpan<int> OfRows(Layout layout, int unit, Span<int> scratch)
+    {
+        ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
+        Span<int> groups = scratch[..periods.Length];
+        if (HoldsUnits)
+        {
+            groups.Fill(OfUnit(unit));
+            return groups;
+        }
+
+        if (Grain == Grain.Period && Codes.IsEmpty)
+        {
+            return periods;
+        }
+
+        for (int k = 0; k < groups.Length; k++)
+        {
+            groups[k] = Decode(Grain == Grain.Period ? periods[k] : layout.Start(unit) + k);
+        }
+
+        return groups;
+    }
+
+    /// <summary>The group of every row.</summary>
+    public int[] OfRows(Layout layout)
+    {
+        int[] groups = LargePages.Uninitialised<int>(layout.Rows),
+            scratch = new int[layout.Longest];
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            OfRows(layout, unit, scratch).CopyTo(groups.AsSpan(layout.Start(unit)));
+        }
+
+        return groups;
+    }
+
+    /// <summary>Of a layout made of these units, periods and rows.</summary>
+    public Grouping Select(IReadOnlyList<int> units, IReadOnlyList<int> periods, IReadOnlyList<int> rows)
+    {
+        IReadOnlyList<int> kept = Grain switch
+        {
+            Grain.Unit => units,
+            Grain.Period => periods,
+            _ => rows,
+        };
+        return Codes.IsEmpty ? this : Compact(Name, Grain, [.. kept.Select(Decode)], Groups);
+    }
+
+    private int Decode(int item) => Codes.IsEmpty ? item : Codes.Span[item];
+
+    /// <summary>Renumbers the codes to skip the groups that nothing is in.</summary>
+    private static Grouping Compact(string name, Grain grain, int[] codes, int count)
+    {
+        int[] rank = new int[count];
+        Ranks.Mark(codes, rank);
+        int used = 0;
+        for (int group = 0; group < count; group++)
+        {
+            rank[group] = rank[group] > 0 ? used++ : -1;
+        }
+
+        return new(name, grain, used == count ? codes : Ranks.Recode(codes, rank), used);
+    }
+
+    private static int[]? CodesOfUnits(Layout layout, int[] codeOfRow)
+    {
+        int[] codes = new int[layout.Units];
+        for (int unit = 0; unit < codes.Length; unit++)
+        {
+            ReadOnlySpan<int> own = codeOfRow.AsSpan(layout.Start(unit), layout.Length(unit));
+            if (own.ContainsAnyExcept(own[0]))
+            {
+                return null;
+            }
+
+            codes[unit] = own[0];
+        }
+
+        return codes;
+    }
+
+    private static int[]? CodesOfPeriods(Layout layout, int[] codeOfRow)
+    {
+        int[] codes = new int[layout.Periods];
+        Array.Fill(codes, -1);
+        for (int unit = 0, row = 0; unit < layout.Units; unit++)
+        {
+            foreach (int period in layout.PeriodsOf(unit))
+            {
+                if (codes[period] >= 0 && codes[period] != codeOfRow[row])
+                {
+                    return null;
+                }
+
+                codes[period] = codeOfRow[row++];
+            }
+        }
+
+        return codes;
+    }
+}

@@ -1,0 +1,178 @@
+using PanelNative.Models;
+using PanelNative.Panels;
+using PanelNative.Residuals;
+using static PanelNative.Storage.IndexChecks;
+
+namespace PanelNative.Storage;
+
+/// <summary>Opens a stored fit of any format version. The arrays' lengths are always checked, which costs nothing.</summary>
+internal sealed class FitReader
+{
+    private readonly Archive archive;
+    private readonly StoredFit stored;
+    private readonly Model model;
+
+    public FitReader(Archive archive)
+    {
+        this.archive = archive;
+        stored = archive.Metadata(StorageJson.Default.StoredFit);
+        model = ModelCatalogue.TryFind(stored.Model) ?? throw archive.NotUnderstood();
+    }
+
+    /// <summary>Checks every index, and that the matrix is the one that was fitted.</summary>
+    public void Verify(Series? matrix)
+    {
+        Panel panel = ReadPanel();
+        IndexChecks.Of(panel, Array<int>("excluded").Span);
+        _ = ReadEstimate(panel, model.Transform(panel));
+        if (
+            stored.Matrix is { } kept
+            && matrix?.ByPeriod == kept.ByPeriod
+            && Checksum.Of(matrix.Values.Span) != kept.Checksum
+        )
+        {
+            throw new PanelException("This fit's residual matrix is damaged, or changed after it was fitted. Fit it again.");
+        }
+    }
+
+    public Fit Read(Series? matrix, bool checkIndices)
+    {
+        Panel panel = ReadPanel();
+        ReadOnlyMemory<int> excluded = Array<int>("excluded");
+        if (checkIndices)
+        {
+            IndexChecks.Of(panel, excluded.Span);
+        }
+
+        Panel transformed = model.Transform(panel);
+        ReadOnlyMemory<double> sums = Array<double>("standardised_sums");
+        Require(sums.IsEmpty || sums.Length == UnitSums.PackedLength(panel.Layout.Periods));
+        Require(excluded.Length <= transformed.Layout.Units);
+        return new(
+            transformed,
+            model,
+            ReadEstimate(panel, transformed),
+            ReadResiduals(transformed.Layout, matrix),
+            excluded,
+            stored.TimeEffectsRemoved,
+            stored.Omissions
+        )
+        {
+            TimeEffectsStated = stored.TimeEffectsStated,
+            Data = panel,
+            Dummies = stored.Dummies,
+            KnownSums = sums,
+        };
+    }
+
+    private ReadOnlyMemory<T> Array<T>(string name)
+        where T : unmanaged => archive.Read<T>(stored.Arrays, name);
+
+    private Panel ReadPanel()
+    {
+        Layout layout = ReadLayout();
+        ILookup<bool, StoredColumn> isGrouping = ReadColumns().ToLookup(column => Parse<Role>(column.Role) == Role.Grouping);
+        PanelColumn[] variables = [.. isGrouping[false].Select((column, k) => ReadVariable(column, k, layout))];
+        Require(variables.Count(column => column.Role == Role.Response) == 1);
+        var panel = new Panel(layout, variables)
+        {
+            Groupings = [.. isGrouping[true].Select(ReadGrouping)],
+            Units = ReadLevels("unit", stored.UnitLevels),
+            Periods = ReadLevels("period", stored.PeriodLevels),
+            UnitLevels = Array<int>("unit_levels"),
+            PeriodLevels = Array<int>("period_levels"),
+            SourceRows = Array<int>("source_rows"),
+            SourceLength = stored.SourceLength,
+            Dynamic = stored.Dynamic,
+        };
+        Require(!panel.Dynamic || panel.Regressors > 0);
+        return panel;
+    }
+
+    private Layout ReadLayout()
+    {
+        ReadOnlyMemory<long> positions = Array<long>("positions");
+        ReadOnlyMemory<int> starts = Array<int>("starts"),
+            periodOfRow = Array<int>("period_of_row");
+        Require(stored.Units > 0 && positions.Length > 0);
+        Require(
+            starts.IsEmpty
+                ? periodOfRow.IsEmpty && (long)stored.Units * positions.Length <= int.MaxValue
+                : starts.Length - 1 == stored.Units && starts.Span[0] == 0 && starts.Span[^1] == periodOfRow.Length
+        );
+        return new(stored.Units, positions, starts, periodOfRow);
+    }
+
+    private IEnumerable<StoredColumn> ReadColumns()
+    {
+        if (stored.Columns is { } columns)
+        {
+            return columns;
+        }
+
+        (string[] names, double[] scales) = (stored.Names ?? [], stored.Scales ?? []);
+        Require(names.Length == scales.Length);
+        return names.Select(
+            (name, k) => new StoredColumn(name, $"{(k == names.Length - 1 ? Role.Response : Role.Regressor)}", scales[k])
+        );
+    }
+
+    private PanelColumn ReadVariable(StoredColumn column, int place, Layout layout)
+    {
+        ReadOnlyMemory<double> values = model.HasData ? Array<double>($"column{place}") : default;
+        Require(!model.HasData || values.Length == layout.Rows);
+        return new(column.Name, Parse<Role>(column.Role), values, column.Scale);
+    }
+
+    private Grouping ReadGrouping(StoredColumn column, int place) =>
+        new(column.Name, Parse<Grain>(column.Grain), Array<int>($"grouping{place}"), column.Groups);
+
+    private Levels ReadLevels(string name, StoredLevels levels) =>
+        new(levels.Name, levels.Type, levels.Count, Array<long>($"{name}_values"), Array<byte>($"{name}_text"), levels.First);
+
+    private Series ReadResiduals(Layout layout, Series? matrix)
+    {
+        ReadOnlyMemory<double> values = Array<double>(model.HasData ? "residuals" : "column0");
+        if (model.HasData || !values.IsEmpty)
+        {
+            Require(values.Length == layout.Rows);
+            return new(layout, values);
+        }
+
+        if (matrix?.Layout.Units != layout.Units || matrix.Layout.Periods != layout.Periods)
+        {
+            throw new PanelException(
+                $"This fit was made from a {layout.Units} by {layout.Periods} residual matrix, which must be passed with it."
+            );
+        }
+
+        Require(layout.Balanced);
+        return matrix with { Layout = layout };
+    }
+
+    private Estimate ReadEstimate(Panel data, Panel transformed)
+    {
+        int width = data.Columns.Length;
+        ReadOnlyMemory<double> coefficients = Array<double>("coefficients"),
+            factor = Array<double>("factor"),
+            rawSquares = Array<double>("raw_squares");
+        Require(coefficients.Length == (long)stored.Coefficients.Length * (model.HasUnitSlopes ? transformed.Layout.Units : 1));
+        Require(stored.Coefficients.Length - data.Regressors is 0 or 1 && stored.Rank >= 0 && stored.Rank < width);
+        Require(factor.IsEmpty || (factor.Length == width * width && rawSquares.Length == width));
+        if (stored.Dummies is { } dummies)
+        {
+            IndexChecks.Of(dummies, data);
+        }
+
+        return new(stored.Coefficients, coefficients, stored.Rank)
+        {
+            Warnings = stored.Warnings,
+            Freedom = stored.Freedom,
+            CrossProducts = factor.IsEmpty ? null : new(new(width, factor.ToArray()), rawSquares.ToArray()),
+        };
+    }
+
+    private T Parse<T>(string? name)
+        where T : struct, Enum =>
+        Enum.TryParse(name, out T value) && Enum.IsDefined(value) ? value : throw archive.NotUnderstood();
+}
