@@ -39,9 +39,10 @@ def compile_c(run, prefix, tmp_path_factory):
         "pkg-config", "--cflags", "--libs", "panelnative", env={"PKG_CONFIG_PATH": str(prefix / "lib/pkgconfig")}
     ).split()
 
-    def build(source):
+    def build(source, *first):
         program = tmp_path_factory.mktemp("c") / source.stem
-        run("cc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-pedantic", source, *flags, "-lm", "-o", program)
+        strict = "-std=c11", "-Wall", "-Wextra", "-Werror", "-pedantic"
+        run("cc", *strict, *first, source, *flags, "-lm", "-o", program)
         return program
 
     return build

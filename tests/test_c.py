@@ -1,6 +1,7 @@
 """The C archive as its users get it, and the agreement of the three doors."""
 
 import ctypes
+import json
 import re
 
 import numpy as np
@@ -12,6 +13,7 @@ from panelnative import _abi
 from scripts import glibc
 
 NO_DOTNET = {"PATH": "", "DOTNET_ROOT": "/nonexistent"}
+RELEASES = ["69069b8", "9cb4bb6"]
 
 
 def test_the_c_example(run, prefix, compile_c):
@@ -37,6 +39,58 @@ def test_the_contract(run, root, compile_c):
     assert run(compile_c(root / "tests/c/contract.c")).endswith(" passed, 0 failed\n")
 
 
+def test_structs_grow_both_ways(run, root, compile_c):
+    assert run(compile_c(root / "tests/c/growth.c")).endswith(" passed, 0 failed\n")
+
+
+@pytest.fixture
+def compile_released(root, compile_c):
+    """A release's own program against its header, linked to today's library. Never edit those files."""
+
+    def build(release, source):
+        folder = root / "tests/c/released"
+        return compile_c(folder / source, f"-I{folder / release}", "-DFORKS=10")
+
+    return build
+
+
+@pytest.fixture
+def grunfeld_file(tmp_path):
+    frame = pd.DataFrame(pn.datasets.grunfeld()).assign(firm=lambda f: f.firm.factorize()[0])
+    frame.to_csv(tmp_path / "panel.csv", index=False)
+    return tmp_path / "panel.csv"
+
+
+@pytest.fixture
+def released_values(root):
+    """What the library of 9cb4bb6 gave for that file."""
+    return pd.read_csv(root / "tests/c/released/values.csv", index_col="test").groupby("model")
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_released_contract_holds(run, compile_released, release):
+    assert run(compile_released(release, f"{release}/contract.c")).endswith(" passed, 0 failed\n")
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_released_caller_gets_the_released_values(run, compile_released, grunfeld_file, released_values, release):
+    program = compile_released(release, "69069b8/numbers.c")
+    for model, expected in released_values:
+        lines = run(program, grunfeld_file, model, *expected.index).splitlines()[:-1]
+        found = [list(map(float.fromhex, line.split())) for line in lines]
+        np.testing.assert_allclose(found, expected[["statistic", "pvalue"]], rtol=1e-8)
+
+
+def test_a_released_caller_gets_the_released_diagnosis(run, compile_released, grunfeld_file, released_values):
+    program = compile_released("9cb4bb6", "9cb4bb6/diagnose.c")
+    for model, expected in released_values:
+        output = run(program, grunfeld_file, model, input=" ".join([*expected.index, "cips"]))
+        report = json.loads(output.splitlines()[1])
+        found = {test["id"]: test["statistic"] for test in report["tests"]}
+        assert [found[id] for id in expected.index] == pytest.approx(list(expected.statistic), rel=1e-8)
+        assert report["verdict"]["test"] in found
+
+
 def test_the_header_and_the_exports_are_in_step(run, root, prefix):
     header = dict(
         re.findall(r"^PN_API \w+ (pn_\w+)\((.*?)\);", (prefix / "include/panelnative.h").read_text(), re.M | re.S)
@@ -44,7 +98,7 @@ def test_the_header_and_the_exports_are_in_step(run, root, prefix):
     managed = dict(
         re.findall(
             r'"engine_(pn_\w+)"\)\]\s+private static Status \w+\((.*?)\)',
-            (root / "src/PanelNative/Exports.cs").read_text(),
+            "".join(path.read_text() for path in root.glob("src/PanelNative/Exports*.cs")),
             re.S,
         )
     )

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Unicode;
 using PanelNative.Numerics;
 
@@ -17,7 +18,7 @@ internal static unsafe class Boundary
 
     public static Status Guard(Context* context, Action body)
     {
-        if (context is not null && context->Size < sizeof(Context))
+        if (context is not null && !Sized.IsPossible<Context>(context->Size))
         {
             return Status.Argument;
         }
@@ -40,13 +41,26 @@ internal static unsafe class Boundary
         return status;
     }
 
+    /// <summary>How the caller's users spell options.</summary>
+    public static string Language(Context* context)
+    {
+        byte* given = context is null ? null : Sized.Read(context).Language;
+        string language = given is null ? "c" : Inputs.Text(given, "the language");
+        return OptionWording.Languages.Contains(language)
+            ? language
+            : throw Phrase.Unknown("language", language, OptionWording.Languages);
+    }
+
     private static Status Run(Context* context, Action body)
     {
+        string language = "c";
         try
         {
             if (context is not null)
             {
                 context->Message[0] = 0;
+                WriteFault(context, null);
+                language = Language(context);
                 Progress.Current = context->Progress is null
                     ? null
                     : new(
@@ -80,10 +94,43 @@ internal static unsafe class Boundary
             };
             if (context is not null)
             {
-                Write(message, context->Message, Context.MessageSize);
+                Write(OptionWording.In(language, message), context->Message, Context.MessageSize);
+                WriteFault(context, error as PanelException);
             }
 
             return status;
+        }
+    }
+
+    /// <summary>An earlier caller's context ends before these fields.</summary>
+    private static void WriteFault(Context* context, PanelException? error)
+    {
+        if (context->Columns + Context.ColumnsSize > (byte*)context + context->Size)
+        {
+            return;
+        }
+
+        Write(error?.Code ?? "", context->Code, Context.CodeSize);
+        context->RowCount = 0;
+        context->ColumnCount = 0;
+        if (error is null)
+        {
+            return;
+        }
+
+        foreach (long row in error.Rows.Take(Context.MostRows))
+        {
+            context->Rows[context->RowCount++] = row;
+        }
+
+        var room = new Span<byte>(context->Columns, Context.ColumnsSize);
+        foreach (string name in error.Columns)
+        {
+            if (Encoding.UTF8.TryGetBytes(name.Replace('\0', ' ') + '\0', room, out int written))
+            {
+                room = room[written..];
+                context->ColumnCount++;
+            }
         }
     }
 

@@ -16,7 +16,7 @@ using static PanelNative.Interop.Boundary;
 namespace PanelNative.Interop;
 
 /// <summary>The functions of panelnative.h. The loader forwards pn_x to the chosen engine's engine_pn_x.</summary>
-internal static unsafe class Exports
+internal static unsafe partial class Exports
 {
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_fit")]
     private static Status Fit(Context* context, Data* data, Options* options, Buffer* fit) =>
@@ -50,8 +50,9 @@ internal static unsafe class Exports
                 );
                 settings.AllowOnly(["time_effects"]);
                 ArchiveWriter writer = StoredFit.Writer(output.Allocate, ModelCatalogue.Residuals);
-                Levels units = Inputs.Levels("unit", matrix->UnitLabels, matrix->Units, matrix->FirstIndex);
-                Levels periods = Inputs.Levels("time", matrix->PeriodLabels, matrix->Periods, matrix->FirstIndex);
+                HostMatrix own = Sized.Read(matrix);
+                Levels units = Inputs.Levels("unit", own.UnitLabels, own.Units, own.FirstIndex);
+                Levels periods = Inputs.Levels("time", own.PeriodLabels, own.Periods, own.FirstIndex);
                 output.Length = StoredFit.Save(MatrixFit.Of(values, units, periods, writer).With(settings), writer);
             }
         );
@@ -267,11 +268,11 @@ internal static unsafe class Exports
         Guard(
             context,
             () =>
-                new Output(text).WriteText(
-                    Encoding.UTF8.GetBytes(
-                        Renderer.Render(Report.Parse(Inputs.Text(report, "the report")), Inputs.Settings(options))
-                    )
-                )
+            {
+                (Output output, Settings settings) = (new(text), Inputs.Settings(options));
+                string rendered = Renderer.Render(Report.Parse(Inputs.Text(report, "the report")), settings);
+                output.WriteText(Encoding.UTF8.GetBytes(OptionWording.InReport(rendered, settings)));
+            }
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_shard_summarise")]
@@ -402,12 +403,12 @@ internal static unsafe class Exports
                 using UnmanagedMemoryStream? stream = path is null
                     ? new(content, Inputs.Count(length, "bytes of content", int.MaxValue))
                     : null;
-                described.Write(
-                    stream is null
-                        ? CsvTable.Read(Inputs.Text(path, "the path"), settings)
-                        : CsvTable.Read(stream, settings),
-                    filled
-                );
+                Table table = stream is null
+                    ? CsvTable.Read(Inputs.Text(path, "the path"), settings)
+                    : CsvTable.Read(stream, settings);
+                string language = Language(context);
+                PanelWarning[] warnings = [.. table.Warnings.Select(warning => OptionWording.In(language, warning))];
+                described.Write(table with { Warnings = warnings }, filled);
             }
         );
 

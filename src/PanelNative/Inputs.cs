@@ -41,9 +41,10 @@ internal static unsafe class Inputs
             return PanelNative.Settings.None;
         }
 
+        Options own = Sized.Read(options);
         ReadOnlyMemory<Setting> settings = View(
-            Sized(options, "pn_options")->Settings,
-            Count(options->SettingCount, "settings", MostSettings),
+            own.Settings,
+            Count(own.SettingCount, "settings", MostSettings),
             "the settings"
         );
         return new(
@@ -60,51 +61,46 @@ internal static unsafe class Inputs
         );
     }
 
-    public static Neighbours? Neighbours(Options* options, FittedPanel fit) =>
-        options is null || (Sized(options, "pn_options")->Neighbours is null && options->NeighbourCount == 0)
-            ? null
-            : new(
-                View(
-                    options->Neighbours,
-                    2 * Count(options->NeighbourCount, "pairs of neighbours", Budget.MostRows / 2),
-                    "the neighbours"
-                ).Span,
-                fit.Rows("A local test").Panel.Units.Count
-            );
-
-    public static PanelInput Panel(Data* data)
+    public static Neighbours? Neighbours(Options* options, FittedPanel fit)
     {
-        int rows = Count(Sized(data, "pn_data")->Rows, "rows");
-        HostColumn[] regressors = View(
-                data->Regressors,
-                Count(data->RegressorCount, "regressors", Budget.MostRegressors),
-                "the regressors"
-            )
-            .ToArray();
+        Options own = options is null ? default : Sized.Read(options);
+        if (own.Neighbours is null && own.NeighbourCount == 0)
+        {
+            return null;
+        }
+
+        int ends = 2 * Count(own.NeighbourCount, "pairs of neighbours", Budget.MostRows / 2);
+        return new(View(own.Neighbours, ends, "the neighbours").Span, fit.Rows("A local test").Panel.Units.Count);
+    }
+
+    public static PanelInput Panel(Data* given)
+    {
+        Data data = Sized.Read(given);
+        int rows = Count(data.Rows, "rows"),
+            regressors = Count(data.RegressorCount, "regressors", Budget.MostRegressors);
         return new(
-            Column(data->Unit, rows),
-            Column(data->Time, rows),
-            Column(data->Response, rows),
-            [.. regressors.Select(column => Column(column, rows))]
+            Column(data.Unit, rows),
+            Column(data.Time, rows),
+            Column(data.Response, rows),
+            Columns(data.Regressors, regressors, rows, "regressors")
         )
         {
-            RowNumbers = View(data->RowNumbers, data->RowNumbers is null ? 0 : rows, "the row numbers"),
-            RowNoun = data->RowNoun is null ? "row" : Phrase.Clip(Text(data->RowNoun, "the row noun")),
+            RowNumbers = View(data.RowNumbers, data.RowNumbers is null ? 0 : rows, "the row numbers"),
+            RowNoun = data.RowNoun is null ? "row" : Phrase.Clip(Text(data.RowNoun, "the row noun")),
         };
     }
 
-    public static Series Matrix(HostMatrix* matrix)
+    public static Column[] Columns(HostColumn* columns, int count, int rows, string name) =>
+        Array.ConvertAll(View(columns, count, $"the {name}").ToArray(), column => Column(column, rows));
+
+    public static Series Matrix(HostMatrix* given)
     {
-        (int units, int periods) = (
-            Count(Sized(matrix, "pn_matrix")->Units, "units"),
-            Count(matrix->Periods, "periods")
-        );
-        ReadOnlyMemory<double> values = View(
-            matrix->Values,
-            Count((long)units * periods, "cells in the matrix"),
-            "the matrix"
-        );
-        return new(Layout.Complete(units, units == 0 ? 0 : periods), values, matrix->ColumnMajor != 0);
+        HostMatrix matrix = Sized.Read(given);
+        int units = Count(matrix.Units, "units"),
+            periods = Count(matrix.Periods, "periods"),
+            cells = Count((long)units * periods, "cells in the matrix");
+        ReadOnlyMemory<double> values = View(matrix.Values, cells, "the matrix");
+        return new(Layout.Complete(units, units == 0 ? 0 : periods), values, matrix.ColumnMajor != 0);
     }
 
     public static Levels Levels(string name, byte** labels, long count, int first) =>
@@ -112,21 +108,19 @@ internal static unsafe class Inputs
             ? Panels.Levels.Run(name, (int)count, first)
             : Panels.Levels.Of(name, Texts(labels, (int)count, $"a {name} label"));
 
-    public static Archive Archive(Fitted* fit) =>
-        Sized(fit, "pn_fitted")->Bytes is null || fit->Length < 0
+    public static Archive Archive(Fitted* given)
+    {
+        Fitted fit = Sized.Read(given);
+        return fit.Bytes is null || fit.Length < 0
             ? throw Wrong("The fit's bytes are null or their length is negative.")
-            : new((nint)fit->Bytes, fit->Length);
+            : new((nint)fit.Bytes, fit.Length);
+    }
 
-    public static FittedPanel Fit(Fitted* fit) =>
-        FittedPanel.Of(Archive(fit), fit->Matrix is null ? null : Matrix(fit->Matrix));
-
-    /// <summary>Each of these structs starts with its size. A later version may be longer, never shorter.</summary>
-    private static T* Sized<T>(T* value, string name)
-        where T : unmanaged =>
-        value is null ? throw Wrong($"The pointer to the {name} is null.")
-        : *(long*)value < sizeof(T)
-            ? throw Wrong($"The size field of the {name} is {*(long*)value}; set it to sizeof({name}).")
-        : value;
+    public static FittedPanel Fit(Fitted* given)
+    {
+        HostMatrix* matrix = Sized.Read(given).Matrix;
+        return FittedPanel.Of(Archive(given), matrix is null ? null : Matrix(matrix));
+    }
 
     private static string[] Texts(byte** texts, int count, string name)
     {

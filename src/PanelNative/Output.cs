@@ -54,7 +54,10 @@ internal sealed unsafe class Output
     public void Write(Report report) => WriteText(report.ToJson());
 
     public void Write<T>(T[] values)
-        where T : unmanaged => Copy<T>(values, (byte*)Allocate((long)sizeof(T) * values.Length));
+        where T : unmanaged => Write(new ReadOnlyMemory<T>(values));
+
+    public void Write<T>(ReadOnlyMemory<T> values)
+        where T : unmanaged => Copy(values, (byte*)Allocate((long)sizeof(T) * values.Length));
 
     /// <summary>This buffer takes the description.</summary>
     public void Write(Table table, Output values)

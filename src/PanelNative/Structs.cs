@@ -17,10 +17,13 @@ internal enum Status
     Internal,
 }
 
-internal unsafe struct Context
+internal unsafe struct Context : ISized
 {
     public const int StageSize = 64,
-        MessageSize = 4096;
+        MessageSize = 4096,
+        CodeSize = 32,
+        MostRows = 8,
+        ColumnsSize = 2048;
 
     public long Size;
     public delegate* unmanaged<Context*, int> Progress;
@@ -28,6 +31,16 @@ internal unsafe struct Context
     public fixed byte Stage[StageSize];
     public double Done;
     public fixed byte Message[MessageSize];
+    public byte* Language;
+    public fixed byte Code[CodeSize];
+    public long RowCount;
+    public fixed long Rows[MostRows];
+    public long ColumnCount;
+    public fixed byte Columns[ColumnsSize];
+
+    public static string Name => "pn_context";
+
+    public static int FirstSize => 4192;
 }
 
 internal unsafe struct Buffer
@@ -45,13 +58,17 @@ internal unsafe struct Setting
         Value;
 }
 
-internal unsafe struct Options
+internal unsafe struct Options : ISized
 {
     public long Size;
     public Setting* Settings;
     public long SettingCount;
     public long* Neighbours;
     public long NeighbourCount;
+
+    public static string Name => "pn_options";
+
+    public static int FirstSize => 40;
 }
 
 internal unsafe struct HostColumn
@@ -63,7 +80,7 @@ internal unsafe struct HostColumn
     public long LabelCount;
 }
 
-internal unsafe struct Data
+internal unsafe struct Data : ISized
 {
     public long Size,
         Rows;
@@ -74,9 +91,13 @@ internal unsafe struct Data
     public long RegressorCount;
     public int* RowNumbers;
     public byte* RowNoun;
+
+    public static string Name => "pn_data";
+
+    public static int FirstSize => 168;
 }
 
-internal unsafe struct HostMatrix
+internal unsafe struct HostMatrix : ISized
 {
     public long Size;
     public double* Values;
@@ -86,14 +107,22 @@ internal unsafe struct HostMatrix
         FirstIndex;
     public byte** UnitLabels,
         PeriodLabels;
+
+    public static string Name => "pn_matrix";
+
+    public static int FirstSize => 56;
 }
 
-internal unsafe struct Fitted
+internal unsafe struct Fitted : ISized
 {
     public long Size;
     public void* Bytes;
     public long Length;
     public HostMatrix* Matrix;
+
+    public static string Name => "pn_fitted";
+
+    public static int FirstSize => 32;
 }
 
 internal record struct Result(double Statistic, double PValue, double Df, double Df2, long WarningCount);

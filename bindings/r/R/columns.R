@@ -14,7 +14,7 @@ as_column <- function(name, x) {
     return(new_column(name, "date", as_days(x)))
   }
   if (!typeof(x) %in% c("logical", "integer", "double", "character") || NCOL(x) != 1) {
-    abort("Column '", name, "' must hold one number, text or date for each row.")
+    abort("Column '", name, "' must hold one number, text or date for each row.", columns = name)
   }
   if (is.character(x)) {
     return(text_column(name, x))
@@ -58,21 +58,17 @@ number_column <- function(name, x) {
   }
 }
 
-# By the clock that keeps to fewer times of day: the local one for daily data, UTC for hours, which repeat.
 as_days <- function(x) {
   clock <- as.POSIXlt(x)
-  local <- 86400 * as.double(as.Date(clock)) + 3600 * clock$hour + 60 * clock$min + clock$sec
-  universal <- as.double(as.POSIXct(x))
-  kinds <- function(seconds) length(unique(stats::na.omit(round(seconds %% 86400, 3))))
-  hourly <- any(diff(sort(unique(universal))) < 7200)
-  by_clock <- (kinds(local) < max(2, kinds(universal)) && !hourly) || kinds(local - universal) <= 1
-  (if (by_clock) local else universal) / 86400
+  local <- (86400 * as.double(as.Date(clock)) + 3600 * clock$hour + 60 * clock$min + clock$sec) / 86400
+  universal <- as.double(as.POSIXct(x)) / 86400
+  if (native(c_choose_clock, local, universal)) local else universal
 }
 
 # Text that is partly numbers is a numeric column with a fault, which the library reports.
 is_faulty_number <- function(x) is.character(x) && !native(c_is_factor, unique(x[!is.na(x)]))
 
 unknown_column <- function(name, data) {
-  shown <- names(data)[seq_len(min(40, length(data)))]
-  abort("Unknown column '", name, "'. The data have: ", paste0("'", shown, "'", collapse = ", "), ".")
+  shown <- c(paste0("'", utils::head(names(data), 40), "'"), if (length(data) > 40) "...")
+  abort("Unknown column '", name, "'. The data have: ", toString(shown), ".", columns = name)
 }

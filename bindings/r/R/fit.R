@@ -111,7 +111,8 @@ fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row")
   rows <- vapply(packed, function(column) length(column[[3]]), 0)
   for (odd in which(rows != rows[1])) {
     abort(
-      "Column '", names(columns)[odd], "' has ", rows[odd], " rows, but '", names(columns)[1], "' has ", rows[1], "."
+      "Column '", names(columns)[odd], "' has ", rows[odd], " rows, but '", names(columns)[1], "' has ", rows[1], ".",
+      columns = names(columns)[odd]
     )
   }
   new_fit(native(c_fit_data, packed, row_numbers, row_noun, as_settings(settings))[[1]])

@@ -38,33 +38,15 @@ formula_variables <- function(formula, data) {
 
 # Takes "| firm + year" off a formula, and gives the model that it names.
 split_effects <- function(formula, keys, model) {
-  if (length(formula) != 3) abort("A formula looks like y ~ x1 + x2, with a response.")
-  formula <- stats::as.formula(call("~", formula[[2]], formula[[3]]), environment(formula))
-  if (is.call(formula[[3]]) && identical(formula[[3]][[1]], quote(`|`))) {
-    effects <- setdiff(all.names(formula[[3]][[3]]), "+")
-    for (name in setdiff(effects, keys)) {
-      abort(
-        "After | a formula names effects, which must be the unit '", keys[1], "' or the time '", keys[2], "', not '",
-        name, "'. For other dummies add factor(name) before the |; it takes no instruments."
-      )
-    }
-    named <- if (length(effects) == 2) "twoways" else if (identical(effects, keys[1])) "within" else "time"
-    if (!length(effects) || (model %||% named) != named) {
-      abort("The formula's effects do not fit the model ", model %||% "within", ". Leave one of the two out.")
-    }
-    formula[[3]] <- formula[[3]][[2]]
-    model <- named
-  }
-  refuse_bars(formula[[3]])
-  list(formula = formula, model = model)
-}
-
-refuse_bars <- function(term) {
-  operator <- if (is.call(term)) deparse1(term[[1]]) else ""
-  if (operator %in% c("|", "||")) {
-    abort("The term (", deparse1(term), ") is a random effect or an instrument, which a formula cannot hold.")
-  }
-  if (operator %in% c("+", "-", "*", ":", "/", "(")) lapply(as.list(term)[-1], refuse_bars)
+  enclosure <- environment(formula)
+  attributes(formula) <- NULL
+  # The names as deparse() writes them, which in the C locale is with escapes for accents.
+  keys <- encodeString(keys)
+  settings <- c("unit", keys[1], "time", keys[2], if (length(model)) rbind("model", as.character(model)))
+  text <- deparse1(formula, control = c("keepInteger", "keepNA", "niceNames", "showAttributes", "digits17"))
+  parts <- parse_json(native_text(c_split_formula, text, settings))
+  if (length(parts$effects)) formula[[3]] <- str2lang(parts$terms)
+  list(formula = structure(formula, class = "formula", .Environment = enclosure), model = parts$model)
 }
 
 model_frame <- function(formula, data, keys) {
@@ -123,8 +105,8 @@ plain_term <- function(label, frame, terms) {
 # Said before the dummies are made, which could fill the memory.
 require_few_levels <- function(frame) {
   for (name in names(Filter(function(x) is.factor(x) || is.character(x), frame))) {
-    count <- (if (is.factor(frame[[name]])) nlevels(frame[[name]]) else length(unique(frame[[name]]))) - 1
-    if (count > 2000) abort("'", name, "' would give ", count, " dummies; the limit is 2,000 regressors.")
+    count <- if (is.factor(frame[[name]])) nlevels(frame[[name]]) else length(unique(frame[[name]]))
+    native(c_check_limit, "dummies", name, count - 1L)
   }
 }
 

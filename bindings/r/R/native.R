@@ -5,8 +5,8 @@ column_types <- c(
   float64 = 0L, int64 = 1L, int32 = 2L, date = 3L, text = 4L, category = 5L, ordered = 6L, dummies = 7L
 )
 
-abort <- function(..., class = NULL) {
-  stop(errorCondition(paste0(...), class = c(class, "panel_error")))
+abort <- function(..., rows = integer(), columns = character(), code = "", class = NULL) {
+  stop(errorCondition(paste0(...), rows = rows, columns = columns, code = code, class = c(class, "panel_error")))
 }
 
 `%||%` <- function(x, y) if (is.null(x)) y else x
@@ -25,7 +25,10 @@ native <- function(routine, ...) {
   }
   on.exit(if (nzchar(shown)) show(""))
   reply <- do.call(.Call, list(routine, progress, ...))
-  if (is.character(reply)) abort(reply, class = if (attr(reply, "status") == 2L) "panel_not_applicable")
+  if ("status" %in% names(reply)) {
+    class <- if (reply$status == 2L) "panel_not_applicable"
+    abort(reply$message, rows = reply$rows, columns = reply$columns, code = reply$code, class = class)
+  }
   reply
 }
 

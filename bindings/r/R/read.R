@@ -45,25 +45,22 @@ stata_as_text <- function(path) {
   charToRaw(paste0(c(paste(quoted(names(data)), collapse = ","), rows), "\n", collapse = ""))
 }
 
-# Two rows for one unit and period nearly always differ in some column, which says why there are two.
+# Shows the library two rows for one unit and period, so that it can say how they differ.
 explain_duplicates <- function(error, data, path, reading) {
-  message <- conditionMessage(error)
-  places <- regmatches(message, regexec("^Duplicate rows: .* [(](row|line)s ([0-9]+) and ([0-9]+)[)]", message))[[1]]
-  if (!length(places) || identical(path, "-")) {
+  if (error$code != "duplicate_rows" || identical(path, "-")) {
     return()
   }
-  places <- as.integer(places[3:4])
-  two <- if (is.null(path)) {
-    lapply(unclass(data), `[`, places)
+  two_rows <- if (is.null(path)) {
+    lapply(Filter(function(x) NCOL(x) == 1, unclass(data)), function(x) without_index(x)[error$rows])
   } else {
-    do.call(read_panel, c(list(path, only_lines = places), reading))
+    do.call(read_panel, c(list(path, only_lines = error$rows), reading))
   }
-  differing <- names(Filter(function(x) length(unique(x)) == 2, two))
-  if (length(differing)) {
-    abort(
-      message, " They differ in ", paste0("'", utils::head(differing, 6), "'", collapse = ", "),
-      ". Keep one kind with subset."
-    )
+  # The fit may not use a column, so it can hold anything.
+  usable <- function(name, x) if (length(x) == 2) tryCatch(as_column(name, x), panel_error = function(error) NULL)
+  columns <- Filter(length, Map(usable, names(two_rows), two_rows))
+  difference <- native_text(c_explain_duplicates, columns, !is.null(path))
+  if (nzchar(difference)) {
+    abort(conditionMessage(error), " ", difference, rows = error$rows, columns = error$columns, code = error$code)
   }
 }
 
@@ -71,11 +68,7 @@ read_for_formula <- function(path, variables, index, reading) {
   if (length(index) != 2) abort("Name the file's unit and time columns, as in index = c(\"firm\", \"year\").")
   optional <- if (!"." %in% variables) variables
   options <- list(path, unit = index[1], time = index[2], optional = optional, lines = "(line)")
-  data <- withCallingHandlers(do.call(read_panel, c(options, reading)), panel_error = function(error) {
-    if (grepl("the option ", conditionMessage(error))) {
-      abort(conditionMessage(error), " Such options are arguments of panel_fit() and read_panel().")
-    }
-  })
+  data <- do.call(read_panel, c(options, reading))
   # In the C locale, a name typed with accents is unmarked, and would not match.
   if (Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) Encoding(names(data)) <- "unknown"
   structure(data[-length(data)], lines = data[[length(data)]])

@@ -52,7 +52,26 @@ void begin_call(native_call *call, SEXP progress) {
     call->context.size = sizeof call->context;
     call->context.progress = keep_going;
     call->context.user = call;
+    call->context.language = "r";
     call->outputs[0] = call->outputs[1] = (pn_buffer){NULL, 0, 0, grow, call};
+}
+
+static SEXP failure(const pn_context *context, pn_status status) {
+    const char *names[] = {"message", "status", "code", "rows", "columns", ""}, *column = context->columns;
+    SEXP fields = PROTECT(Rf_mkNamed(VECSXP, names));
+    SET_VECTOR_ELT(fields, 0, Rf_ScalarString(Rf_mkCharCE(context->message, CE_UTF8)));
+    SET_VECTOR_ELT(fields, 1, Rf_ScalarInteger(status));
+    SET_VECTOR_ELT(fields, 2, Rf_mkString(context->code));
+    SEXP rows = SET_VECTOR_ELT(fields, 3, Rf_allocVector(INTSXP, context->row_count));
+    for (R_xlen_t k = 0; k < XLENGTH(rows); k++) {
+        INTEGER(rows)[k] = (int)context->rows[k];
+    }
+    SEXP columns = SET_VECTOR_ELT(fields, 4, Rf_allocVector(STRSXP, context->column_count));
+    for (R_xlen_t k = 0; k < XLENGTH(columns); k++, column += strlen(column) + 1) {
+        SET_STRING_ELT(columns, k, Rf_mkCharCE(column, CE_UTF8));
+    }
+    UNPROTECT(1);
+    return fields;
 }
 
 SEXP end_call(native_call *call, pn_status status) {
@@ -69,9 +88,7 @@ SEXP end_call(native_call *call, pn_status status) {
             }
         }
     } else {
-        result = PROTECT(Rf_ScalarString(Rf_mkCharCE(call->context.message, CE_UTF8)));
-        Rf_setAttrib(result, Rf_install("status"), PROTECT(Rf_ScalarInteger(status)));
-        UNPROTECT(1);
+        result = PROTECT(failure(&call->context, status));
     }
     UNPROTECT(2);
     return result;

@@ -47,20 +47,30 @@ const pn_options *as_options(SEXP settings, SEXP neighbours) {
     return options;
 }
 
-/* Each column is list(name, type, values, labels): the unit, the time, the response, then the regressors. */
-const pn_data *as_data(SEXP columns, SEXP row_numbers, SEXP row_noun) {
-    R_xlen_t count = XLENGTH(columns), rows = Rf_xlength(VECTOR_ELT(VECTOR_ELT(columns, 0), 2));
+/* Each column is list(name, type, values, labels). */
+const pn_column *as_columns(SEXP columns, R_xlen_t rows) {
+    R_xlen_t count = Rf_xlength(columns);
     pn_column *all = NEW(pn_column, count + 3);
     for (R_xlen_t k = 0; k < count; k++) {
         SEXP column = VECTOR_ELT(columns, k), values = VECTOR_ELT(column, 2), labels = VECTOR_ELT(column, 3);
         pn_type type = Rf_asInteger(VECTOR_ELT(column, 1));
-        if (Rf_xlength(values) != rows || (!Rf_isNull(row_numbers) && XLENGTH(row_numbers) != rows)) {
+        if (Rf_xlength(values) != rows) {
             Rf_error("the columns differ in length");
         }
         const void *cells =
             type == PN_INT32 || type >= PN_TEXT ? (const void *)INTEGER_RO(values) : (const void *)REAL_RO(values);
         all[k] = (pn_column){string_at(VECTOR_ELT(column, 0), 0), cells, type, as_strings(labels), Rf_xlength(labels)};
     }
+    return all;
+}
+
+/* The columns are the unit, the time, the response, then the regressors. */
+const pn_data *as_data(SEXP columns, SEXP row_numbers, SEXP row_noun) {
+    R_xlen_t count = XLENGTH(columns), rows = Rf_xlength(VECTOR_ELT(VECTOR_ELT(columns, 0), 2));
+    if (!Rf_isNull(row_numbers) && XLENGTH(row_numbers) != rows) {
+        Rf_error("the columns differ in length");
+    }
+    const pn_column *all = as_columns(columns, rows);
     pn_data *data = NEW(pn_data, 1);
     *data = (pn_data){sizeof *data, rows, all[0], all[1], all[2], all + 3, count - 3,
         Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers), string_at(row_noun, 0)};

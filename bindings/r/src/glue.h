@@ -19,12 +19,13 @@ typedef struct {
 void begin_call(native_call *call, SEXP progress);
 
 /* Resumes any interrupt or error that arose meanwhile. Otherwise returns the outputs as raw
- * vectors, or the failure's message with its status as an attribute. */
+ * vectors, or a named list: the failure's message, status, code, rows and columns. */
 SEXP end_call(native_call *call, pn_status status);
 
 /* These allocate with R_alloc, so the results last until the .Call returns. NULL gives NULL. */
 const char *const *as_strings(SEXP strings);
 const pn_options *as_options(SEXP settings, SEXP neighbours);
+const pn_column *as_columns(SEXP columns, R_xlen_t rows);
 const pn_data *as_data(SEXP columns, SEXP row_numbers, SEXP row_noun);
 const pn_matrix *as_matrix(SEXP matrix);
 const pn_fitted *as_fitted(SEXP fit);

@@ -7,6 +7,14 @@
     native_call call;            \
     begin_call(&call, progress); \
     return end_call(&call, invocation)
+/* For a function that writes 0 or 1 to `answer`. */
+#define ASK(invocation)                   \
+    int32_t answer = 0;                   \
+    native_call call;                     \
+    begin_call(&call, progress);          \
+    pn_status status = invocation;        \
+    SEXP reply = end_call(&call, status); \
+    return status == PN_OK ? Rf_ScalarLogical(answer) : reply
 #define CONTEXT (&call.context)
 #define FIRST (&call.outputs[0])
 #define SECOND (&call.outputs[1])
@@ -32,12 +40,23 @@ static SEXP fit_matrix(SEXP progress, SEXP values, SEXP settings) {
 
 static SEXP is_factor(SEXP progress, SEXP labels) {
     pn_column column = {"", NULL, PN_TEXT, as_strings(labels), Rf_xlength(labels)};
-    int32_t answer = 0;
-    native_call call;
-    begin_call(&call, progress);
-    pn_status status = pn_is_factor(CONTEXT, &column, &answer);
-    SEXP reply = end_call(&call, status);
-    return status == PN_OK ? Rf_ScalarLogical(answer) : reply;
+    ASK(pn_is_factor(CONTEXT, &column, &answer));
+}
+
+static SEXP choose_clock(SEXP progress, SEXP local, SEXP universal) {
+    ASK(pn_choose_clock(CONTEXT, REAL_RO(local), REAL_RO(universal), XLENGTH(local), &answer));
+}
+
+static SEXP split_formula(SEXP progress, SEXP formula, SEXP settings) {
+    FORWARD(pn_split_formula(CONTEXT, as_strings(formula)[0], SETTINGS, FIRST));
+}
+
+static SEXP check_limit(SEXP progress, SEXP kind, SEXP name, SEXP count) {
+    FORWARD(pn_check_limit(CONTEXT, as_strings(kind)[0], as_strings(name)[0], Rf_asInteger(count)));
+}
+
+static SEXP explain_duplicates(SEXP progress, SEXP columns, SEXP in_file) {
+    FORWARD(pn_explain_duplicates(CONTEXT, as_columns(columns, 2), XLENGTH(columns), Rf_asLogical(in_file), FIRST));
 }
 
 /* R keeps one copy of each string, so their addresses tell them apart without reading them. The same text in two
@@ -125,6 +144,7 @@ static SEXP set_threads(SEXP progress, SEXP threads) { FORWARD(pn_set_threads(CO
 static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_matrix, 3), ROUTINE(describe, 2),
     ROUTINE(is_factor, 2), ROUTINE(estimates, 3), ROUTINE(refit, 3), ROUTINE(compare, 3),
     ROUTINE(variables, 3), ROUTINE(correlations, 3), ROUTINE(lag_rows, 5),
+    ROUTINE(choose_clock, 3), ROUTINE(split_formula, 3), ROUTINE(check_limit, 4), ROUTINE(explain_duplicates, 3),
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
     ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
     ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),

@@ -194,7 +194,8 @@ internal sealed partial class ColumnReader(
         };
     }
 
-    public PanelException Fail(int row, string cause) => new($"{Locate(row)}: {cause}");
+    public PanelException Fail(int row, string cause) =>
+        new($"{Locate(row)}: {cause}") { Rows = [lines.Items.Span[row]], Columns = [name] };
 
     [GeneratedRegex("^([0-9]{1,6}) ?(BCE|BC|CE|AD)$")]
     private static partial Regex Era();

@@ -64,7 +64,7 @@ internal sealed partial class Condition
                 $"No row has {Phrase.Some(absent.Select(Phrase.Quote), absent.Length)} in column {Phrase.Quote(Column)}, which holds {string.Join(", ", seen.Select(Phrase.Quote))}{(seen.Count == Shown ? ", ..." : "")}.";
             warnings.Add(
                 matched.Count == 0 && comparison != "!="
-                    ? throw new PanelException(message)
+                    ? throw new PanelException(message) { Columns = [Column] }
                     : new("unmatched_condition", message, "Check the spelling in the option where.")
             );
         }
@@ -107,7 +107,11 @@ internal sealed partial class Condition
                 ? first.CompareTo(second)
             : throw new PanelException(
                 $"Line {line}: {Phrase.Quote(cell)} cannot be compared as in {Phrase.Quote(text)}. Write both as numbers, or as periods of one form; for dates, set the option dates."
-            );
+            )
+            {
+                Rows = [line],
+                Columns = [Column],
+            };
         return order == 0 ? comparison.Length == 2 : order < 0 == (comparison[0] == '<');
     }
 

@@ -188,7 +188,11 @@ internal sealed partial class CsvBody(
                 {
                     throw new PanelException(
                         $"Line {lastLine}, column {(field < width ? Phrase.Quote(header.Names[field]) : field + 1)}: {fault}"
-                    );
+                    )
+                    {
+                        Rows = [lastLine],
+                        Columns = [.. header.Names.Skip(field).Take(1)],
+                    };
                 }
             }
         }
@@ -263,7 +267,10 @@ internal sealed partial class CsvBody(
                     + $"has {width}. "
                     + $"A {(header.Delimiter == '\t' ? "tab" : Phrase.Quote(header.Delimiter.ToString()))} inside a "
                     + "name or number needs quotes around it."
-            );
+            )
+            {
+                Rows = [line],
+            };
         }
 
         if (fields < width && !options.PadShortRows)
@@ -272,7 +279,11 @@ internal sealed partial class CsvBody(
                 $"Line {line}, column {Phrase.Quote(header.Names[fields])}: the row ends after {fields} of the "
                     + $"header's {width} fields. "
                     + "If the rest are missing values, set the option short_rows to missing."
-            );
+            )
+            {
+                Rows = [line],
+                Columns = [header.Names[fields]],
+            };
         }
 
         lastDataLine = line;

@@ -47,7 +47,10 @@ internal sealed record CsvHeader(
                     ?? throw new PanelException(
                         $"Option 'header' points to line {options.HeaderLine}, which is empty, or not among the first "
                             + $"{SampleRows} rows."
-                    );
+                    )
+                    {
+                        Rows = [options.HeaderLine],
+                    };
         Row[] below = [.. rows.Where(row => row.Line > header.Line)];
         Form[] forms = [.. below.SelectMany(row => row.Forms).Distinct()];
         return new(
@@ -83,7 +86,10 @@ internal sealed record CsvHeader(
     public PanelException Unknown(string name) =>
         new(
             $"Unknown column {Phrase.Quote(name)}. The header in line {Line} has: {Phrase.Some(Names.Select(Phrase.Quote), Names.Length, shown: 40)}."
-        );
+        )
+        {
+            Columns = [name],
+        };
 
     public int IndexOf(string name, bool required = true)
     {
@@ -101,7 +107,11 @@ internal sealed record CsvHeader(
                 $"Line {Line}: the name {Phrase.Quote(name)} fits columns {several[0] + 1} and {several[1] + 1} "
                     + $"({Phrase.Quote(Names[several[0]])} and {Phrase.Quote(Names[several[1]])}). "
                     + "Spell it exactly, or rename one of them."
-            ),
+            )
+            {
+                Rows = [Line],
+                Columns = [Names[several[0]], Names[several[1]]],
+            },
         };
     }
 
@@ -140,7 +150,10 @@ internal sealed record CsvHeader(
             : throw new PanelException(
                 $"Line {readings.First(r => r.Rows.Count > 0).Rows[0].Line}: found no commas, semicolons or tabs "
                     + "between columns. Set the option delimiter."
-            );
+            )
+            {
+                Rows = [readings.First(r => r.Rows.Count > 0).Rows[0].Line],
+            };
     }
 
     private static List<Row> Sample(CsvSource source, char delimiter)
@@ -191,7 +204,10 @@ internal sealed record CsvHeader(
         {
             throw new PanelException(
                 $"Line {rows[0].Line}: found no row of column names. Set the option header to its line."
-            );
+            )
+            {
+                Rows = [rows[0].Line],
+            };
         }
 
         Row[] words = [.. table.Take(1).Concat(table.Skip(1).TakeWhile(row => row.OnlyWords))];
@@ -211,7 +227,10 @@ internal sealed record CsvHeader(
             : throw new PanelException(
                 $"Line {header.Line} looks like data, not column names. Add a header row with a name for every column, "
                     + "or set the option header to its line."
-            );
+            )
+            {
+                Rows = [header.Line],
+            };
     }
 
     private static bool IsUnitsRow(Row row, Row next) =>

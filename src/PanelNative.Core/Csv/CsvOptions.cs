@@ -29,6 +29,7 @@ internal sealed class CsvOptions
             "short_rows",
             "lines",
             "regressors",
+            "groups",
             "where",
             "indicator",
             "sheet",
@@ -45,6 +46,7 @@ internal sealed class CsvOptions
         (Unit, Time, Value, Encoding) = (s.Text("unit"), s.Text("time"), s.Text("value"), s.Text("encoding"));
         (Wide, Lines) = (s.Flag("wide"), s.Text("lines"));
         (Regressors, Where, OnlyLines) = (s.All("regressors"), s.All("where"), s.All("only_lines"));
+        Groups = s.All("groups");
         (Indicator, Sheet, Member) = (s.Text("indicator"), s.Text("sheet"), s.Text("member"));
         Delimiter = s.Text("delimiter") switch
         {
@@ -79,6 +81,9 @@ internal sealed class CsvOptions
 
     /// <summary>Numbers, unless a column has none at all.</summary>
     public string[] Regressors { get; }
+
+    /// <summary>Read as ids are, unless they are variables too.</summary>
+    public string[] Groups { get; }
 
     public string[] Where { get; }
 

@@ -63,7 +63,10 @@ internal static class CsvTable
         new(
             $"Line {line} is longer than the limit of {Phrase.Whole(CsvOptions.LongestLine)} bytes, or opens a quote "
                 + "that is never closed."
-        );
+        )
+        {
+            Rows = [line],
+        };
 
     public static void RequireWidth(CsvReader reader, long line)
     {
@@ -72,7 +75,10 @@ internal static class CsvTable
             throw new PanelException(
                 $"Line {line} has {Phrase.Whole(reader.FieldCount)} columns; the limit is "
                     + $"{Phrase.Whole(CsvOptions.MostColumns)}."
-            );
+            )
+            {
+                Rows = [line],
+            };
         }
     }
 
@@ -134,7 +140,11 @@ internal static class CsvTable
             throw new PanelException(
                 $"Line {header.Line}: two columns are named {Phrase.Quote(twice)}. Rename one, or leave them out with "
                     + "the option columns."
-            );
+            )
+            {
+                Rows = [header.Line],
+                Columns = [twice],
+            };
         }
 
         return new(options.Lines is null ? columns : [.. columns, Column.Of(options.Lines, rowLines)], [.. warnings]);

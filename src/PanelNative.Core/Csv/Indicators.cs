@@ -1,4 +1,5 @@
 using System.Text;
+using PanelNative.Panels;
 
 namespace PanelNative.Csv;
 
@@ -118,7 +119,10 @@ internal sealed class Indicators
             {
                 throw new PanelException(
                     $"{Phrase.Quote(name)} is a value in the columns {string.Join(" and ", foundIn[k].Select(field => Phrase.Quote(header.Names[field])))}. Set the option indicator to the one that names the variables."
-                );
+                )
+                {
+                    Columns = [.. foundIn[k].Select(field => header.Names[field])],
+                };
             }
 
             if (!Found(k) && (required.Contains(name) || foundIn.All(fields => fields.Count == 0)))
@@ -127,18 +131,23 @@ internal sealed class Indicators
                     ? header.Unknown(name)
                     : new PanelException(
                         $"The file has no column or indicator {Phrase.Quote(name)}. Its column {Phrase.Quote(header.Names[usual])} holds {(seen.Count < Shown ? "only " : "")}{string.Join(", ", seen.Select(Phrase.Quote))}{(seen.Count < Shown ? "" : ", ...")}."
-                    );
+                    )
+                    {
+                        Columns = [name],
+                    };
             }
         }
     }
 
     /// <summary>The end of a message about two rows that should be one.</summary>
-    public string Difference(int first, int second) =>
-        described
-            .Where((_, k) => Hashes[(first * described.Length) + k] != Hashes[(second * described.Length) + k])
-            .Select(field => Phrase.Quote(header.Names[field]))
-            .ToArray()
-            is { Length: > 0 } names
-            ? $"They differ in {Phrase.Some(names, names.Length)}. Keep one kind with the option where."
-            : "Only their values can differ; remove one.";
+    public string Difference(int first, int second)
+    {
+        string[] names =
+        [
+            .. described
+                .Where((_, k) => Hashes[(first * described.Length) + k] != Hashes[(second * described.Length) + k])
+                .Select(field => header.Names[field]),
+        ];
+        return names.Length > 0 ? Duplicates.Explain(names) : "Only their values can differ; remove one.";
+    }
 }

@@ -35,6 +35,7 @@ internal sealed class LongPlan : ReadingPlan
             options
                 .Required.Except(Indicators?.Names ?? [])
                 .Concat(options.Optional.Except(absent))
+                .Concat(Groupings)
                 .Distinct()
                 .Select(name => (name, header.IndexOf(name), RoleOf(name)))
         );

@@ -56,7 +56,11 @@ internal sealed class Pivot
                     ? row
                     : throw new PanelException(
                         $"Duplicate rows: lines {lines.Span[known]} and {lines.Span[row]} both give {Phrase.Quote(name)} for one unit and period. {difference(known, row)}"
-                    );
+                    )
+                    {
+                        Rows = [lines.Span[known], lines.Span[row]],
+                        Columns = [name],
+                    };
         }
 
         return rows;
@@ -74,7 +78,11 @@ internal sealed class Pivot
                 : double.IsNaN(Key(column, row)) || Key(column, row) == Key(column, known) ? known
                 : throw new PanelException(
                     $"Column {Phrase.Quote(column.Name)} differs between lines {lines.Span[known]} and {lines.Span[row]}, which are indicators of one unit and period."
-                );
+                )
+                {
+                    Rows = [lines.Span[known], lines.Span[row]],
+                    Columns = [column.Name],
+                };
         }
 
         return rows;

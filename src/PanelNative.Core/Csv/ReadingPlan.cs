@@ -22,6 +22,10 @@ internal abstract class ReadingPlan(CsvHeader header, CsvOptions options)
                 .Where(name => name != options.Unit && name != options.Time),
         ];
 
+    /// <summary>The columns that are wanted only to group the rows.</summary>
+    protected string[] Groupings =>
+        [.. options.Groups.Except(Variables).Where(name => name != options.Unit && name != options.Time)];
+
     public static ReadingPlan Of(CsvHeader header, CsvOptions options)
     {
         ReadingPlan plan =
@@ -43,6 +47,7 @@ internal abstract class ReadingPlan(CsvHeader header, CsvOptions options)
         : options.Numeric.Contains(name) ? Role.Number
         : options.Text.Contains(name) ? Role.Text
         : options.Regressors.Contains(name) ? Role.Regressor
+        : options.Groups.Contains(name) && !options.Optional.Contains(name) ? Role.Unit
         : Role.Any;
 
     protected Indicators Search(string[] names, int[] values, params int[] keys)

@@ -30,7 +30,10 @@ internal sealed record WideLayout(string Stem, int[] Fields, PeriodReading Readi
             ? runs
             : throw new PanelException(
                 $"Line {header.Line}: the wide layout needs at least two columns named as periods, such as 1990, y1990 or 2001Q3."
-            );
+            )
+            {
+                Rows = [header.Line],
+            };
     }
 
     /// <summary>A period spelled unlike the others must not drop out unseen.</summary>
@@ -44,8 +47,12 @@ internal sealed record WideLayout(string Stem, int[] Fields, PeriodReading Readi
                 ? throw new PanelException(
                     $"Line {header.Line}, column {stray + 1}: {Phrase.Quote(header.Names[stray])} is not written like the other periods."
                 )
+                {
+                    Rows = [header.Line],
+                    Columns = [header.Names[stray]],
+                }
             : Reading.Ambiguous is not null
-                ? throw new PanelException($"Line {header.Line}: {Reading.AmbiguityMessage()}")
+                ? throw new PanelException($"Line {header.Line}: {Reading.AmbiguityMessage()}") { Rows = [header.Line] }
             : this;
     }
 

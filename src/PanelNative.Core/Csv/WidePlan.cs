@@ -38,6 +38,7 @@ internal sealed class WidePlan : ReadingPlan
                     && header.IndexOf(name, required: false) >= 0
                     && (k > 0 || !options.Numeric.Contains(name))
             ),
+            .. Groupings,
         ];
         string[] absent = [.. Variables.Except(ordinary).Where(name => Named(name) is null)],
             stems = [.. Variables.Where(name => Named(name) is not null)];
@@ -56,6 +57,9 @@ internal sealed class WidePlan : ReadingPlan
                 ?? throw new PanelException(
                     $"Line {header.Line}: several variables have a column for each period ({Phrase.Some(all.Select(other => Phrase.Quote(header.Names[other.Fields[0]])), all.Length)}). {(Variables.Length > 0 ? "Call the variable by" : "Set the option value to")} the name that starts one of them."
                 )
+                {
+                    Rows = [header.Line],
+                }
             )
                 .Checked(header, unit, all)
                 .Where(onPeriods, header);

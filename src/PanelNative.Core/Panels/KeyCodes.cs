@@ -63,7 +63,10 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
                 {
                     Positions = Calendar.Positions([.. reading.Values.Distinct().Order()], reading.AreDates),
                 }
-                : throw new PanelException($"In column {Phrase.Quote(column.Name)}, {reading.AmbiguityMessage()}");
+                : throw new PanelException($"In column {Phrase.Quote(column.Name)}, {reading.AmbiguityMessage()}")
+                  {
+                      Columns = [column.Name],
+                  };
         }
 
         if (column.Type != ColumnType.Ordered && StrayAmong(labels) is { } stray)
@@ -72,7 +75,11 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             throw new PanelException(
                 $"Column {Phrase.Quote(column.Name)} holds {Phrase.Quote(labels[stray])} in {input.Locate(row)}, which "
                     + "is not a period like the others."
-            );
+            )
+            {
+                Rows = [input.RowNumber(row)],
+                Columns = [column.Name],
+            };
         }
 
         // A categorical's own order stands, and a category that no row has is a gap.
@@ -118,7 +125,11 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
                 throw new PanelException(
                     $"Column {Phrase.Quote(column.Name)} has code {codes[row]} in {input.Locate(row)}, but only "
                         + $"{seen.Length} labels."
-                );
+                )
+                {
+                    Rows = [input.RowNumber(row)],
+                    Columns = [column.Name],
+                };
             }
 
             if (codes[row] >= 0)
@@ -214,7 +225,11 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
                     $"Column {Phrase.Quote(column.Name)} is "
                         + $"{(double.IsInfinity(value) ? "infinite" : "outside the years 1 to 9999")} in "
                         + $"{input.Locate(row)}."
-                );
+                )
+                {
+                    Rows = [input.RowNumber(row)],
+                    Columns = [column.Name],
+                };
             }
 
             whole &= double.IsNaN(value) || (Math.Floor(value) == value && Math.Abs(value) < 1e18);

@@ -103,12 +103,13 @@ internal sealed record RowOrder(int[] Starts, int[]? Rows, int[] Periods)
                         (rows[k], sorted[k]) = ((int)keys[k], (int)(keys[k] >> 32));
                         if (k > starts[unit] && sorted[k] == sorted[k - 1])
                         {
-                            throw new PanelException(
-                                $"Duplicate rows: {Phrase.OneLine(unitKeys.Levels.Name)} {unitKeys.Levels.Show(unit)} has "
-                                    + "two rows for "
-                                    + $"{Phrase.OneLine(periodKeys.Levels.Name)} {periodKeys.Levels.Show(sorted[k])} "
-                                    + $"({input.RowNoun}s {input.RowNumber(rows[k - 1])} and {input.RowNumber(rows[k])}). "
-                                    + "Each unit may have one row a period."
+                            throw Duplicates.Error(
+                                unitKeys.Levels,
+                                unit,
+                                periodKeys.Levels,
+                                sorted[k],
+                                input.RowNoun,
+                                [input.RowNumber(rows[k - 1]), input.RowNumber(rows[k])]
                             );
                         }
                     }

@@ -27,14 +27,12 @@ internal sealed partial record Variable(string Name, ReadOnlyMemory<double> Valu
                 top = 0;
                 for (int k = 0; k < part.Length; k++)
                 {
-                    top =
-                        double.IsInfinity(part[k])
-                            ? throw new PanelException(
-                                $"Column {Phrase.Quote(column.Name)} is infinite in {input.Locate(first + k)}. Correct "
-                                    + "the value or mark it as missing; the log of 0 is a common cause."
-                            )
-                        : Math.Abs(part[k]) > top ? Math.Abs(part[k])
-                        : top;
+                    if (double.IsInfinity(part[k]))
+                    {
+                        throw InfiniteIn(column, input, first + k);
+                    }
+
+                    top = Math.Abs(part[k]) > top ? Math.Abs(part[k]) : top;
                 }
 
                 return (Top: top, Missing: true);
@@ -52,10 +50,12 @@ internal sealed partial record Variable(string Name, ReadOnlyMemory<double> Valu
 
     /// <summary>Categories and words become dummies. Text that is partly numbers is a numeric column with a fault.</summary>
     public static bool IsFactor(Column column) =>
-        column.Type > ColumnType.Text || (column.Type == ColumnType.Text && !column.Labels.Any(LooksNumeric().IsMatch));
+        column.Type > ColumnType.Text || (column.Type == ColumnType.Text && !column.Labels.Any(LooksNumeric));
+
+    public static bool LooksNumeric(string text) => Numeral().IsMatch(text);
 
     [GeneratedRegex(@"^\s*[-+]?[0-9.,]*[0-9][0-9.,]*([eE][-+]?[0-9]+)?\s*$")]
-    private static partial Regex LooksNumeric();
+    private static partial Regex Numeral();
 
     private static ReadOnlyMemory<double> Numbers(Column column, PanelInput input) =>
         column.Type switch
@@ -71,7 +71,10 @@ internal sealed partial record Variable(string Name, ReadOnlyMemory<double> Valu
             ),
             ColumnType.Date => throw new PanelException(
                 $"Column {Phrase.Quote(column.Name)} must be numeric, but holds dates."
-            ),
+            )
+            {
+                Columns = [column.Name],
+            },
             _ => throw TextIn(column, input),
         };
 
@@ -86,6 +89,20 @@ internal sealed partial record Variable(string Name, ReadOnlyMemory<double> Valu
                     + $"{Phrase.Quote(column.Labels[codes[row]])} in {input.Locate(row)}."
                 : $"Column {Phrase.Quote(column.Name)} must be numeric, but holds text or categories. Convert it to "
                     + "numbers first."
-        );
+        )
+        {
+            Rows = row >= 0 ? [input.RowNumber(row)] : [],
+            Columns = [column.Name],
+        };
     }
+
+    private static PanelException InfiniteIn(Column column, PanelInput input, int row) =>
+        new(
+            $"Column {Phrase.Quote(column.Name)} is infinite in {input.Locate(row)}. Correct the value or mark it as "
+                + "missing; the log of 0 is a common cause."
+        )
+        {
+            Rows = [input.RowNumber(row)],
+            Columns = [column.Name],
+        };
 }

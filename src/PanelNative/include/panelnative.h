@@ -7,7 +7,8 @@
  *
  * Calls are safe from many threads at once and in forked children. Text is UTF-8 and ends in a
  * zero byte. A struct that starts with `size` can grow in later versions: zero it, then set
- * `size` to sizeof the struct.
+ * `size` to sizeof the struct. The library takes the fields that an earlier header lacks as zero,
+ * and touches nothing past `size`. It refuses a later header's fields unless they are zero.
  *
  * Limits, refused at once with PN_ERROR_LIMIT: 2,000,000,000 rows, matrix cells or neighbour
  * ends; 2,000 regressors; 100,000 settings or test ids.
@@ -57,6 +58,15 @@ typedef struct pn_context {
     char stage[64];                /* set before `progress`; empty when the share done is unknown */
     double done;                   /* the share of that stage, 0 to 1 */
     char message[PN_MESSAGE_SIZE]; /* after a failure, its cause */
+    /* Optional: python, r, shell or c. Errors, and the warnings of pn_read_csv, then spell options as
+     * that host's users write them. */
+    const char *language;
+    /* After a failure, what it concerns, so that nothing need be read from the message. */
+    char code[32];      /* "duplicate_rows" (see pn_explain_duplicates), or empty */
+    int64_t row_count;
+    int64_t rows[8];    /* numbered as in the message: from 1, by `row_numbers`, or a file's lines */
+    int64_t column_count;
+    char columns[2048]; /* the names that fit, each with a zero byte after it */
 } pn_context;
 
 /* An output. `data` must be aligned to 8 bytes, as malloc's is. */
@@ -196,6 +206,35 @@ PN_API pn_status pn_describe(pn_context *context, const pn_fitted *fit, pn_buffe
  * column's array at its offset; the first is at 0. */
 PN_API pn_status pn_fit_table(pn_context *context, const pn_fitted *fit, const char *name,
     pn_buffer *description, pn_buffer *values);
+
+/* ---- For a host with formulas and data frames -------------------------------------------- */
+
+/* Takes the effects off a formula such as "y ~ x | firm + year", and refuses what cannot be fitted.
+ * Settings: unit, time (the columns' names) and model. JSON: {"response", "terms", "effects",
+ * "model"}. The first two are text for the host to evaluate; the model, if not null, is pn_fit's. */
+PN_API pn_status pn_split_formula(pn_context *context, const char *formula,
+    const pn_options *options, pn_buffer *json);
+
+/* Makes a PN_DUMMIES column from words or categories: an int32 code for each row, and the labels,
+ * each with a zero byte after it. The base is the first word in alphabetical order, or the first
+ * category in use. Both lengths are 0 if pn_is_factor says no. */
+PN_API pn_status pn_code_dummies(pn_context *context, const pn_column *column, int64_t rows,
+    pn_buffer *codes, pn_buffer *labels);
+
+/* For times with a zone, given by both clocks as PN_DATE values: whether the periods go by the local
+ * clock (1), as daily data do, or by UTC (0), as hours do. */
+PN_API pn_status pn_choose_clock(pn_context *context, const double *local, const double *universal,
+    int64_t count, int32_t *is_local);
+
+/* Fails with PN_ERROR_INPUT if the column `name` would have too many "rows" or "dummies", or a
+ * matrix too many "cells". Ask before building it. */
+PN_API pn_status pn_check_limit(pn_context *context, const char *kind, const char *name,
+    int64_t count);
+
+/* After the failure "duplicate_rows": given any columns with just those two rows, says how the rows
+ * differ, as text to follow the message. It is empty if they do not. */
+PN_API pn_status pn_explain_duplicates(pn_context *context, const pn_column *columns, int64_t count,
+    int32_t in_file, pn_buffer *text);
 
 /* ---- Testing ----------------------------------------------------------------------------- */
 

@@ -6,6 +6,12 @@
     X(pn_is_factor, (pn_context * c, const pn_column *v, int32_t *a), (c, v, a))                                      \
     X(pn_code_texts, (pn_context * c, const char *t, int64_t n, pn_buffer *b, pn_buffer *l), (c, t, n, b, l))         \
     X(pn_code_integers, (pn_context * c, const int64_t *k, int64_t n, pn_buffer *b, pn_buffer *f), (c, k, n, b, f))   \
+    X(pn_code_dummies, (pn_context * c, const pn_column *v, int64_t n, pn_buffer *b, pn_buffer *l), (c, v, n, b, l))  \
+    X(pn_split_formula, (pn_context * c, const char *f, const pn_options *o, pn_buffer *b), (c, f, o, b))             \
+    X(pn_choose_clock, (pn_context * c, const double *l, const double *u, int64_t n, int32_t *a), (c, l, u, n, a))    \
+    X(pn_check_limit, (pn_context * c, const char *k, const char *s, int64_t n), (c, k, s, n))                        \
+    X(pn_explain_duplicates, (pn_context * c, const pn_column *v, int64_t n, int32_t f, pn_buffer *b),                \
+        (c, v, n, f, b))                                                                                              \
     X(pn_describe, (pn_context * c, const pn_fitted *f, pn_buffer *b), (c, f, b))                                     \
     X(pn_fit_table, (pn_context * c, const pn_fitted *f, const char *n, pn_buffer *d, pn_buffer *v), (c, f, n, d, v)) \
     X(pn_test,                                                                                                        \

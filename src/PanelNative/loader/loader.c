@@ -1,6 +1,7 @@
 /* The library that programs link. It starts the best engine for this processor on first use, and
  * forwards every call to it. */
 #define PN_BUILDING
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -116,7 +117,7 @@ static int start_engine(pn_context *context) {
     }
     if (ready) {
         engine_generation = platform_generation();
-    } else if (context && context->size >= (int64_t)sizeof *context) {
+    } else if (context && context->size >= (int64_t)(offsetof(pn_context, message) + PN_MESSAGE_SIZE)) {
         snprintf(context->message, sizeof context->message, "PanelNative could not start its engine: %s.", reason);
     }
     platform_unlock();

@@ -21,6 +21,12 @@ class Context(Structure):
         ("stage", c_char * 64),
         ("done", c_double),
         ("message", c_char * 4096),
+        ("language", c_char_p),
+        ("code", c_char * 32),
+        ("row_count", c_int64),
+        ("rows", c_int64 * 8),
+        ("column_count", c_int64),
+        ("columns", ctypes.c_uint8 * 2048),
     ]
 
 
@@ -87,6 +93,11 @@ SIGNATURES: dict[str, list[Any]] = {
     "pn_is_factor": [POINTER(Column), POINTER(c_int32)],
     "pn_code_texts": [c_void_p, c_int64, _BUFFER, _BUFFER],
     "pn_code_integers": [c_void_p, c_int64, _BUFFER, _BUFFER],
+    "pn_code_dummies": [POINTER(Column), c_int64, _BUFFER, _BUFFER],
+    "pn_split_formula": [c_char_p, _OPTIONS, _BUFFER],
+    "pn_choose_clock": [c_void_p, c_void_p, c_int64, POINTER(c_int32)],
+    "pn_check_limit": [c_char_p, c_char_p, c_int64],
+    "pn_explain_duplicates": [POINTER(Column), c_int64, c_int32, _BUFFER],
     "pn_describe": [_FIT, _BUFFER],
     "pn_fit_table": [_FIT, c_char_p, _BUFFER, _BUFFER],
     "pn_test": [_FIT, c_void_p, c_int64, _OPTIONS, c_void_p, _BUFFER],

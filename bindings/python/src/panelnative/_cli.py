@@ -5,19 +5,17 @@ from __future__ import annotations
 import argparse
 import io
 import os
-import re
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from . import __version__
+from . import __version__, _native
 from ._errors import PanelError
 from ._estimates import compare
 from ._fit import Fit
 from ._fitting import fit_in_scope
-
 from ._library import catalogue, set_threads
 from ._results import Document
 from ._simulation import run
@@ -56,6 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for name in ("SIGINT", "SIGPIPE"):
             if hasattr(signal, name):
                 signal.signal(getattr(signal, name), signal.SIG_DFL)
+    language = _native.language.set(b"shell")
     try:
         with warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always", UserWarning)
@@ -79,23 +78,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (PanelError, OSError, ImportError, MemoryError) as error:
         _say("error", error)
         return BAD_INPUT
+    finally:
+        _native.language.reset(language)
     for note in notes:
         _say("warning", note.message)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if parsed.format == "table" else "utf-8", errors="backslashreplace")
-    sys.stdout.write(_in_flags(text) if parsed.format in ("table", "markdown") else text)
+    sys.stdout.write(text)
     return 0
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"panelnative: {kind}: {_in_flags(' '.join(str(message).splitlines()))}", file=sys.stderr)
-
-
-def _in_flags(text: str) -> str:
-    """The library's "the option short_rows" is this command's --short-rows."""
-    names = "|".join([*FILE_OPTIONS, *TEST_OPTIONS, "dates", "dynamic", "se", "cosines"])
-    pattern = rf"\bthe\s+option\s+({names})\b|\bOption '({names})'"
-    return re.sub(pattern, lambda m: "\n" * ("\n" in m[0]) + "--" + (m[1] or m[2]).replace("_", "-"), text)
+    print(f"panelnative: {kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
 
 
 def _protect_dashes(arguments: Sequence[str]) -> list[str]:

@@ -18,7 +18,6 @@ from ._errors import PanelError
 from ._words import code_words
 
 MISSING_INT64 = np.iinfo(np.int64).min
-MOST_ROWS = 2_000_000_000
 
 
 @dataclass(frozen=True)
@@ -48,14 +47,10 @@ class LongTable:
         for column in [self.unit, self.time, self.response, *self.regressors]:
             if len(column.values) != rows:
                 raise PanelError(
-                    f"Column {column.name!r} has {len(column.values):,} rows, but {self.unit.name!r} has {rows:,}."
+                    f"Column {column.name!r} has {len(column.values):,} rows, but {self.unit.name!r} has {rows:,}.",
+                    columns=[column.name],
                 )
-            labels = label_pointers(column.labels, self._alive) if column.labels else None
-            packed.append(
-                _abi.Column(
-                    _native.encode(column.name), column.values.ctypes.data, column.type, labels, len(column.labels)
-                )
-            )
+            packed.append(pack_column(column, self._alive))
         return _abi.Data(
             ctypes.sizeof(_abi.Data),
             rows,
@@ -64,6 +59,12 @@ class LongTable:
             len(self.regressors),
             *(() if self.lines is None else (self.lines.ctypes.data, b"line")),
         )
+
+
+def pack_column(column: Column, alive: list[Any]) -> _abi.Column:
+    """Valid while `column` and `alive` live."""
+    labels = label_pointers(column.labels, alive) if column.labels else None
+    return _abi.Column(_native.encode(column.name), column.values.ctypes.data, column.type, labels, len(column.labels))
 
 
 def label_pointers(labels: Sequence[str], alive: list[Any]) -> int:
@@ -84,8 +85,8 @@ def is_pandas(value: Any, *kinds: str) -> bool:
 
 def to_column(name: object, values: Any) -> Column:
     name = str(name)
-    if hasattr(values, "__len__") and getattr(values, "shape", None) != () and len(values) > MOST_ROWS:
-        raise PanelError(f"Column {name!r} has {len(values):,} rows; the limit is {MOST_ROWS:,}.")
+    if hasattr(values, "__len__") and getattr(values, "shape", None) != ():
+        _native.check_limit("rows", name, len(values))
     if is_pandas(values, "Series", "Index") and not isinstance(values.dtype, np.dtype):
         values = values.array
     if hasattr(values, "isna") and not is_pandas(values, "Series", "Index", "DataFrame"):
@@ -101,6 +102,10 @@ def to_column(name: object, values: Any) -> Column:
     return _from_array(name, values.to_numpy() if hasattr(values, "to_numpy") else values)
 
 
+def _unusable(name: str, cause: str) -> PanelError:
+    return PanelError(f"Column {name!r} {cause}.", columns=[name])
+
+
 def _loses_detail(column: Any) -> bool:
     """Arrow and polars hand NumPy zoned times as UTC, and integers with nulls as doubles."""
     kind = str(getattr(column, "type", None) or column.dtype).lower()
@@ -109,14 +114,9 @@ def _loses_detail(column: Any) -> bool:
 
 
 def _zoned(name: str, local: NDArray[Any], universal: NDArray[Any]) -> Column:
-    """By the clock that keeps to fewer times of day: the local one for daily data, UTC for hours, which repeat."""
-    local, universal = local.astype("datetime64[us]"), universal.astype("datetime64[us]")
-    known = ~np.isnat(local)
-    if len(np.unique((local - universal)[known])) <= 1:
-        return _from_array(name, local)
-    here, there = (len(np.unique(times[known] - times[known].astype("datetime64[D]"))) for times in (local, universal))
-    hourly = (np.diff(np.unique(universal[known])) < np.timedelta64(2, "h")).any()
-    return _from_array(name, local if here < max(2, there) and not hourly else universal)
+    here, there, is_local = _from_array(name, local), _from_array(name, universal), ctypes.c_int32()
+    _native.call("pn_choose_clock", here.values.ctypes.data, there.values.ctypes.data, len(local), is_local, outputs=0)
+    return here if is_local.value else there
 
 
 def _from_aware(name: str, times: Sequence[Any]) -> Column:
@@ -125,7 +125,7 @@ def _from_aware(name: str, times: Sequence[Any]) -> Column:
     ]
     offsets = [time.utcoffset() if clock else None for time, clock in zip(times, local)]
     if any(clock and offset is None for clock, offset in zip(local, offsets)):
-        raise PanelError(f"Column {name!r} mixes times with and without a time zone.")
+        raise _unusable(name, "mixes times with and without a time zone")
     universal = [clock - offset if clock and offset is not None else None for clock, offset in zip(local, offsets)]
     return _zoned(name, np.array(local, "datetime64[us]"), np.array(universal, "datetime64[us]"))
 
@@ -135,9 +135,19 @@ def is_factor(column: Column) -> bool:
     if column.type < _abi.TEXT:
         return False
     alive, answer = list[Any](), ctypes.c_int32()
-    labels = label_pointers(column.labels, alive)
-    _native.call("pn_is_factor", _abi.Column(b"", None, column.type, labels, len(column.labels)), answer, outputs=0)
+    _native.call("pn_is_factor", pack_column(column, alive), answer, outputs=0)
     return bool(answer.value)
+
+
+def dummies(column: Column) -> Column:
+    """Words or categories as dummies, named as in a formula. Any other column stays as it is."""
+    if column.type < _abi.TEXT:
+        return column
+    alive: list[Any] = []
+    codes, names = _native.call("pn_code_dummies", pack_column(column, alive), len(column.values), outputs=2)
+    if not names.size:
+        return column
+    return Column(column.name, _abi.DUMMIES, codes.view(np.int32), names.tobytes().decode().split("\0")[:-1])
 
 
 def to_floats(column: Column) -> NDArray[np.float64]:
@@ -182,9 +192,9 @@ def _from_array(name: str, values: Any) -> Column:
     try:
         array = np.asarray(values, dtype=object if mixed else None)
     except ValueError as error:
-        raise PanelError(f"Column {name!r} must hold one value for each row.") from error
+        raise _unusable(name, "must hold one value for each row") from error
     if array.ndim != 1:
-        raise PanelError(f"Column {name!r} must hold one value for each row, but has shape {array.shape}.")
+        raise _unusable(name, f"must hold one value for each row, but has shape {array.shape}")
     if isinstance(values, np.ma.MaskedArray):
         return _take(_from_array(name, array), np.where(values.mask, -1, np.arange(len(array))))
     kind = array.dtype.kind
@@ -198,7 +208,7 @@ def _from_array(name: str, values: Any) -> Column:
         elapsed = array.astype("datetime64[us]") - np.datetime64(0, "us")
         return Column(name, _abi.DATE, elapsed / np.timedelta64(1, "D"))
     if kind in "cV":
-        raise PanelError(f"Column {name!r} has the type {array.dtype}, which cannot be used.")
+        raise _unusable(name, f"has the type {array.dtype}, which cannot be used")
     words = code_words(array) if kind in "OU" else None
     if words is not None:
         return Column(name, _abi.TEXT, *words)
@@ -214,7 +224,7 @@ def _from_array(name: str, values: Any) -> Column:
     try:
         return _from_distinct(name, *_factorise(array))
     except TypeError as error:
-        raise PanelError(f"Column {name!r} must hold numbers, text or dates ({error}).") from error
+        raise _unusable(name, f"must hold numbers, text or dates ({error})") from error
 
 
 def _factorise(array: NDArray[Any]) -> tuple[NDArray[Any], list[Any]]:
@@ -234,7 +244,7 @@ def _from_distinct(name: str, codes: NDArray[Any], distinct: list[Any]) -> Colum
         return _take(Column(name, _abi.FLOAT64, np.array(distinct, np.float64)), codes)
     elif all(isinstance(value, (datetime.date, np.datetime64)) for value in distinct):
         if any(getattr(value, "tzinfo", None) for value in distinct):
-            raise PanelError(f"Column {name!r} mixes times with and without a time zone.")
+            raise _unusable(name, "mixes times with and without a time zone")
         return _take(_from_array(name, np.array(distinct, "datetime64[us]")), codes)
     labels = [value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value) for value in distinct]
     return Column(name, _abi.TEXT, _flat(codes, np.int32), labels)

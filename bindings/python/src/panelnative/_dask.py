@@ -9,7 +9,7 @@ from typing import Any
 from . import _native
 from ._columns import LongTable
 from ._errors import PanelError
-from ._formula_text import plain_terms
+from ._formula_text import Formula, plain_terms
 from ._native import Bytes
 from ._source import Source
 
@@ -24,7 +24,7 @@ def is_frame(data: Any) -> bool:
 
 def summarise(
     frame: Any,
-    formula: str | None,
+    formula: Formula | None,
     y: Hashable,
     x: Sequence[Hashable],
     unit: Hashable,
@@ -40,7 +40,7 @@ def summarise(
             raise PanelError(
                 "With a Dask frame the formula must be a sum of columns. Add any transformed ones with assign."
             )
-        y, x = plain
+        y, *x = plain
     if unit is None or time is None:
         raise PanelError("Name the unit and time columns with unit= and time=.")
     names = [unit, time, y, *x]

@@ -51,9 +51,9 @@ class _Factor(patsy.EvalFactor):  # type: ignore[misc]
         return self.value
 
 
-def describe(formula: str, check_levels: Callable[[Any, int], None]) -> Any:
+def describe(tree: Any, check_levels: Callable[[Any, int], None]) -> Any:
     """`check_levels` sees each categorical's values and its number of levels, before any dummy is made."""
-    parsed = patsy.ModelDesc.from_formula(formula)
+    parsed = patsy.ModelDesc.from_formula(tree)
     sides = parsed.lhs_termlist, parsed.rhs_termlist
     factors = {factor: _Factor(factor, check_levels) for side in sides for term in side for factor in term.factors}
     return patsy.ModelDesc(*([patsy.Term([factors[one] for one in term.factors]) for term in side] for side in sides))

@@ -10,6 +10,16 @@ FORMAT_VERSION = 1
 class PanelError(ValueError):
     """Input that cannot be used. The message names the cause."""
 
+    rows: tuple[int, ...]
+    """The rows at fault, numbered as in the message: from 1, or by their lines in a file."""
+    columns: tuple[str, ...]
+    """The names of the columns at fault."""
+    _code = ""
+
+    def __init__(self, *args: object, rows: Iterable[int] = (), columns: Iterable[object] = ()) -> None:
+        super().__init__(*args)
+        self.rows, self.columns = tuple(rows), tuple(map(str, columns))
+
 
 class PanelWarning(str):
     """A result's warning. It reads as its message, and has a stable `code` and a `remedy`."""

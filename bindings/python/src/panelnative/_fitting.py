@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from . import _abi, _dask, _foreign, _formula, _native
-from ._columns import MOST_ROWS, Column, LongTable, is_pandas, label_pointers, to_column, to_floats
+from ._columns import Column, LongTable, dummies, is_pandas, label_pointers, to_column, to_floats
 from ._csv import read_csv
 from ._duplicates import explained
 from ._errors import PanelError
 from ._fit import Fit
 from ._formula_functions import Shifts
-from ._formula_text import model_of, names_in, plain_terms, split_effects
+from ._formula_text import Formula, names_in, plain_terms, split
 from ._source import Source, by_label, index_level
 
 LARGEST_COPIED_BYTES = 1 << 24
@@ -78,34 +78,45 @@ def fit_in_scope(
             f"Unknown argument {next(iter(csv_options))!r}. "
             "fit takes formula, y, x, unit, time, model, dynamic and dates."
         )
-    formula, effects = (None, None) if formula is None else split_effects(formula)
-    if effects is not None:
-        levels = list(getattr(getattr(data, "index", None), "names", []))
-        levels = levels if len(levels) == 2 else [None, None]
-        keys = levels[0] if unit is None else unit, levels[1] if time is None else time
-        settings["model"] = model_of(effects, *keys, settings["model"])
+    parts = None
+    if formula is not None:
+        parts = split(formula, *_key_names(data, unit, time), settings["model"])
+        settings["model"] = parts.model
     if _dask.is_frame(data):
-        return Fit(_dask.summarise(data, formula, y, regressors, unit, time, settings))
+        return Fit(_dask.summarise(data, parts, y, regressors, unit, time, settings))
 
     path, lines, options = data, None, {"dates": settings["dates"], **csv_options}
     if is_file:
-        data, lines = _read(path, formula, y, regressors, unit, time, options, scope or {})
+        data, lines = _read(path, parts, y, regressors, unit, time, options, scope or {})
     source = Source(data)
-
-    def cells(places: list[int]) -> Mapping[Any, Any]:
-        if not is_file:
-            return source.rows([place - 1 for place in places])
-        return read_csv(path, unit=unit, only_lines=places, **options) if os.path.isfile(path) else {}
-
-    with explained(cells, is_file):
+    try:
         key_columns = source.keys(unit, time)
-        if formula is None:
+        if parts is None:
             response = source.column(y)
-            columns = [_formula.dummies(source.column(name)) for name in regressors]
+            columns = [dummies(source.column(name)) for name in regressors]
         else:
             shifts = Shifts(*key_columns, lines, settings["dates"])
-            response, columns, settings["intercept"] = _formula.evaluate(formula, source, scope, shifts)
+            response, columns, settings["intercept"] = _formula.evaluate(parts, source, scope, shifts)
         return _fit_table(LongTable(*key_columns, response, columns, lines), settings, source.index)
+    except PanelError as error:
+        # Standard input cannot be read again.
+        if error._code != "duplicate_rows" or (is_file and not os.path.isfile(path)):
+            raise
+        if is_file:
+            two_rows = read_csv(path, unit=unit, only_lines=error.rows, **options)
+        else:
+            two_rows = source.rows([row - 1 for row in error.rows])
+        raise explained(error, two_rows, is_file) from None
+
+
+def _key_names(data: Any, unit: Any, time: Any) -> tuple[Any, Any]:
+    """Either may be left to the frame's (unit, time) index."""
+    if unit is not None and time is not None:
+        return unit, time
+    levels = list(getattr(getattr(data, "index", None), "names", []))
+    if len(levels) != 2:
+        return unit, time
+    return levels[0] if unit is None else unit, levels[1] if time is None else time
 
 
 def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None, time_effects: bool | None = None) -> Fit:
@@ -141,7 +152,7 @@ def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None, time_e
 
 def _read(
     path: Any,
-    formula: str | None,
+    formula: Formula | None,
     y: Any,
     x: list[Any],
     unit: Any,
@@ -151,11 +162,11 @@ def _read(
 ) -> tuple[Any, Any]:
     if unit is None or time is None:
         raise PanelError("Name the file's unit and time columns.")
-    plain = (y, x) if formula is None else plain_terms(formula, [])
-    if formula is not None and (plain is None or any(name in scope for name in [plain[0], *plain[1]])):
-        wanted: dict[str, Any] = {"optional": names_in(formula)}
-    elif plain is not None and (plain[1] or y != options.get("value") or not options.get("wide")):
-        wanted = {"numeric": plain[0], "regressors": plain[1]}
+    plain = [y, *x] if formula is None else plain_terms(formula, [])
+    if formula is not None and (plain is None or any(name in scope for name in plain)):
+        wanted: dict[str, Any] = {"optional": names_in(formula.text)}
+    elif plain is not None and (plain[1:] or y != options.get("value") or not options.get("wide")):
+        wanted = {"numeric": plain[0], "regressors": plain[1:]}
     else:
         wanted = {}
     # The line numbers come last, under a name that no column in use has.
@@ -196,8 +207,7 @@ def _fit_matrix(residuals: Any, settings: dict[str, Any]) -> Fit:
             f"Residuals must be a matrix of units by periods, not of shape {array.shape}. "
             "For one long series, give unit= and time=, or index it by (unit, time)."
         )
-    if array.size > MOST_ROWS:
-        raise PanelError(f"The matrix has {array.size:,} cells; the limit is {MOST_ROWS:,}.")
+    _native.check_limit("cells", "", array.size)
     values = _numeric_matrix(array)
     packed, alive = _native.matrix(values), list[Any]()
     if labelled:

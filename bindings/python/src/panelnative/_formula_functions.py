@@ -12,17 +12,6 @@ from . import _native
 from ._columns import Column, LongTable
 from ._errors import PanelError
 
-MOST_REGRESSORS = 2000
-
-
-def require_few_levels(name: str, count: int) -> None:
-    """Said before the dummies are made, which could fill the memory."""
-    if count > MOST_REGRESSORS + 1:
-        raise PanelError(
-            f"{name!r} would give {count - 1:,} dummies; the limit is {MOST_REGRESSORS:,} regressors. "
-            "The units' and periods' own effects come from the model."
-        )
-
 
 class Numbers(np.ndarray):  # type: ignore[type-arg]
     """A column whose summaries skip missing values, as a pandas Series' do."""

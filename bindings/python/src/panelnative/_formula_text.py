@@ -3,26 +3,44 @@
 from __future__ import annotations
 
 import ast
+import functools
+import json
 import re
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
+from . import _native
 from ._errors import PanelError
 
 QUOTED = r"""Q\(\s*["'](.*?)["']\s*\)|`(.*?)`"""
 DOTTED = r"(?<![\w.])[^\W\d][\w.]*(?![\w.]|\s*\()"
 ACROSS_UNITS = r"\.(shift|roll|diff|ediff1d|pct_change|rolling|cumsum|cumprod)\s*\("
-KEYWORDS = {"EntityEffects": "unit", "FixedEffects": "unit", "TimeEffects": "time"}
 SAFE_FUNCTIONS = "log log2 log10 log1p exp sqrt abs lag lead diff center standardize scale I C Q".split()
 SYNTAX = (ast.Expression, ast.Load, ast.Name, ast.Constant, ast.UnaryOp, ast.Compare, ast.cmpop)
 ARITHMETIC = (ast.UAdd, ast.USub, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
 
 
-def sides(formula: str) -> tuple[str, str]:
-    if not isinstance(formula, str) or formula.count("~") != 1 or not formula.split("~")[0].strip():
-        raise PanelError(f"A formula looks like 'y ~ x1 + x2', not {formula!r}.")
-    left, right = formula.split("~")
-    return left.strip(), right.strip()
+class Formula(NamedTuple):
+    """The two sides, without the effects, and the model that those imply."""
+
+    response: str
+    terms: str
+    model: str | None
+
+    @property
+    def text(self) -> str:
+        return f"{self.response} ~ {self.terms}"
+
+
+def split(formula: object, unit: object, time: object, model: object) -> Formula:
+    return _split(*(None if part is None else str(part) for part in (formula, unit, time, model)))
+
+
+@functools.lru_cache
+def _split(formula: str, unit: str | None, time: str | None, model: str | None) -> Formula:
+    options = _native.options({"unit": unit, "time": time, "model": model})
+    parts = json.loads(_native.call_for_text("pn_split_formula", _native.encode(formula), options))
+    return Formula(parts["response"], parts["terms"], parts["model"])
 
 
 def names_in(formula: str) -> list[str]:
@@ -33,44 +51,11 @@ def names_in(formula: str) -> list[str]:
     return list(dict.fromkeys(quoted + words + terms))
 
 
-def plain_terms(formula: str, names: Collection[Any]) -> tuple[str, list[str]] | None:
-    """The response and regressors, if the formula is only a sum of names."""
-    response, right = sides(formula)
-    terms = [term for term in dict.fromkeys(term.strip() for term in right.split("+")) if term != "1"]
-    return (response, terms) if all(term in names or term.isidentifier() for term in [response, *terms]) else None
-
-
-def split_effects(formula: str) -> tuple[str, list[str] | None]:
-    """Takes off "| firm + year", or EntityEffects and TimeEffects. None if it names no effects."""
-    left, right = sides(formula)
-    masked = re.sub(QUOTED, lambda match: "_" * len(match[0]), right)
-    random = re.search(r"(?<![\w)])\([^()|<>=]*\|[^()<>=]*\)", masked)
-    if random:
-        raise PanelError(f"The term {random[0]} is a random effect, which a formula cannot hold. Choose a model.")
-    bars = [k for k, c in enumerate(masked) if c == "|" and masked.count("(", 0, k) == masked.count(")", 0, k)]
-    if bars:
-        return f"{left} ~ {right[:bars[0]]}", [name.strip(" `") for name in right[bars[0] + 1 :].split("+")]
-    terms = [term.strip() for term in right.split("+")]
-    effects = [term for term in terms if term in KEYWORDS]
-    rest = " + ".join(term for term in terms if term not in effects) or "1"
-    return (f"{left} ~ {rest}", effects) if effects else (formula, None)
-
-
-def model_of(effects: list[str], unit: Any, time: Any, model: str | None) -> str:
-    roles = {str(unit): "unit", str(time): "time", **KEYWORDS}
-    if (unit is None or time is None) and set(effects) - set(roles):
-        raise PanelError("Name the unit and time columns, so that the effects after | can be told apart.")
-    for name in effects:
-        if name not in roles:
-            raise PanelError(
-                f"After | a formula names effects, which must be the unit {unit!r} or the time {time!r}, not {name!r}. "
-                "For other dummies add C(name) before the |; instruments are not supported."
-            )
-    kinds = {roles[name] for name in effects}
-    named = "twoways" if len(kinds) == 2 else "within" if "unit" in kinds else "time"
-    if model not in (None, named):
-        raise PanelError(f"The formula's effects make the model {named}, not {model}. Leave one of the two out.")
-    return named
+def plain_terms(formula: Formula, names: Collection[Any]) -> list[str] | None:
+    """The response and then the regressors, if the formula is only a sum of names."""
+    terms = dict.fromkeys(term.strip() for term in formula.terms.split("+"))
+    plain = [formula.response, *(term for term in terms if term != "1")]
+    return plain if all(term in names or term.isidentifier() for term in plain) else None
 
 
 def for_patsy(formula: str, names: Collection[Any]) -> str:
@@ -84,17 +69,6 @@ def for_patsy(formula: str, names: Collection[Any]) -> str:
         return f"Q({name!r})" if name else match[0]
 
     return re.sub(f"{QUOTED}|{DOTTED}", quote, formula)
-
-
-def computes_with(formula: str, word: str) -> bool:
-    """Whether the pattern `word` stands inside a function other than lag, lead and Q."""
-    calls: list[str] = []
-    for token in re.finditer(rf"(?P<word>{word})|(?P<name>[\w.]*)\s*\(|\)", formula):
-        if token["word"] and set(calls) - {"", "lag", "lead", "Q"}:
-            return True
-        if not token["word"]:
-            calls = calls[:-1] if token["name"] is None else [*calls, token["name"]]
-    return False
 
 
 def compared(code: str) -> list[str]:

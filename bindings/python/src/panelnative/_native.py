@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import json
 from collections.abc import Generator, Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,16 @@ Columns = dict[str, NDArray[Any]]
 
 FIRST_CAPACITY = 1 << 16
 
+language = ContextVar("language", default=b"python")
+"""In which the library's errors spell options."""
+
+_largest_allowed: dict[str, int] = {}
+
 
 def call(function: str, *arguments: Any, outputs: int = 1) -> list[Bytes]:
     """Calls `function`, with `outputs` buffers after the arguments, and returns what it wrote to them."""
     context, progress = _abi.Context(ctypes.sizeof(_abi.Context)), ProgressLine()
+    context.language = language.get()
     arrays = [np.empty(FIRST_CAPACITY, np.uint8) for _ in range(outputs)]
     buffers = [_abi.Buffer(array.ctypes.data, array.size) for array in arrays]
     raised: list[BaseException] = []
@@ -60,10 +67,28 @@ def call(function: str, *arguments: Any, outputs: int = 1) -> list[Bytes]:
     if raised:
         raise raised.pop()
     if status:
-        kind = {_abi.ERROR_MEMORY: MemoryError, _abi.ERROR_LOAD: OSError}.get(status, PanelError)
-        raise kind(context.message.decode())
+        raise _failure(status, context)
     written = [array[: buffer.length] for array, buffer in zip(arrays, buffers)]
     return [part.copy() if part.size < FIRST_CAPACITY else part for part in written]
+
+
+def _failure(status: int, context: _abi.Context) -> Exception:
+    message = context.message.decode()
+    if status == _abi.ERROR_MEMORY:
+        return MemoryError(message)
+    if status == _abi.ERROR_LOAD:
+        return OSError(message)
+    names = bytes(context.columns).split(b"\0")[: context.column_count]
+    error = PanelError(message, rows=context.rows[: context.row_count], columns=[name.decode() for name in names])
+    error._code = context.code.decode()
+    return error
+
+
+def check_limit(kind: str, name: str, count: int) -> None:
+    """Asked before building what could fill the memory. No more than has passed already needs no call."""
+    if count > _largest_allowed.get(kind, 0):
+        call("pn_check_limit", kind.encode(), encode(name), count, outputs=0)
+        _largest_allowed[kind] = count
 
 
 def call_for_text(function: str, *arguments: Any) -> str:

@@ -37,8 +37,10 @@ class Source:
     def column(self, name: Hashable) -> Column:
         if not isinstance(name, Hashable):
             raise PanelError(f"A column is given by its name, not by a {type(name).__name__}.")
-        if self.names.count(name) != 1:
-            raise self.unknown(name) if name not in self.names else PanelError(f"Two columns are named {name!r}.")
+        if name not in self.names:
+            raise self.unknown(name)
+        if self.names.count(name) > 1:
+            raise PanelError(f"Two columns are named {name!r}.", columns=[name])
         if name in self._columns:
             return self.aligned(name, self._data[name])
         return to_column(name, self._data.index.get_level_values(name))
@@ -53,15 +55,16 @@ class Source:
             values, self._moved = by_label(name, values, self._order, partial=True), name
         if self.index is None and self._bare is not None and self._moved is not None:
             raise PanelError(
-                f"{self._moved!r} has its rows in another order, and {self._bare!r} has no labels to go by."
+                f"{self._moved!r} has its rows in another order, and {self._bare!r} has no labels to go by.",
+                columns=[self._moved, self._bare],
             )
         return to_column(name, values)
 
-    def rows(self, places: list[int]) -> dict[Any, list[Any]]:
+    def rows(self, places: list[int]) -> dict[Any, Any]:
         """Some rows of every column that is as long as it should be."""
         columns = {name: np.asarray(self._data[name]) for name in self._columns}
         return {
-            name: list(values[places])
+            name: values[places]
             for name, values in columns.items()
             if values.ndim == 1 and len(values) > max(places)
         }
@@ -77,7 +80,8 @@ class Source:
 
     def unknown(self, name: object) -> PanelError:
         shown = ", ".join(repr(other) for other in self.names[:40])
-        return PanelError(f"Unknown column {name!r}. The data have: {shown}{', ...' if len(self.names) > 40 else ''}.")
+        more = ", ..." if len(self.names) > 40 else ""
+        return PanelError(f"Unknown column {name!r}. The data have: {shown}{more}.", columns=[name])
 
 
 def by_label(name: Hashable, series: Any, index: Any, partial: bool) -> Any:
@@ -88,7 +92,8 @@ def by_label(name: Hashable, series: Any, index: Any, partial: bool) -> Any:
     if not series.index.is_unique or not fits:
         raise PanelError(
             f"The index of {name!r} does not match the other rows' labels. Put the columns in one frame, or pass "
-            "its values alone to go by position."
+            "its values alone to go by position.",
+            columns=[name],
         )
     return series.reindex(index)
 

@@ -113,7 +113,7 @@ test_that("files are read with their options, in any locale", {
 
 test_that("a factor with too many levels is refused at once", {
   many <- data.frame(firm = rep(1:5000, 20), year = rep(1:20, each = 5000), y = 1)
-  expect_error(of(y ~ factor(firm), many), "'factor\\(firm\\)' would give 4999 dummies")
+  expect_error(of(y ~ factor(firm), many), "'factor\\(firm\\)' would give 4,999 dummies")
 })
 
 test_that("the checklist is there", {

@@ -1,0 +1,103 @@
+"""Evaluates a formula's terms with patsy."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import patsy
+from numpy.typing import NDArray
+from patsy.parse_formula import parse_formula
+
+from . import _abi, _design
+from ._columns import Column
+from ._errors import PanelError
+from ._formula_functions import Shifts, arithmetic, is_missing
+from ._formula_text import compared, require_safe
+from ._formula_uses import Uses
+from ._formula_variables import Variables
+from ._native import check_limit
+from ._source import Source
+
+
+class Evaluation:
+    def __init__(self, formula: str, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts) -> None:
+        self._formula, self._source, self._trusted = formula, source, scope is not None
+        try:
+            self._tree = parse_formula(formula)
+            self._uses = Uses(self._tree)
+        except (patsy.PatsyError, SyntaxError) as error:
+            raise self._unusable(error) from error
+        self._variables = Variables(source, self._uses, scope or {})
+
+        # A lag or diff that the caller imported, as from NumPy, would not know the units.
+        called = {name: function for name, function in shifts.functions().items() if name in self._uses.called}
+        self._environment = patsy.EvalEnvironment([called, scope or {}, {**arithmetic(), **shifts.functions()}])
+
+    def terms(self) -> tuple[Column, list[Column], bool]:
+        """A column that should be numbers and is not comes back as the response, for the library to refuse."""
+        try:
+            with np.errstate(all="ignore"):
+                return self._build()
+        except (patsy.PatsyError, SyntaxError) as error:
+            cause = error.__cause__
+            if isinstance(cause, PanelError):
+                raise cause from None
+            if self._variables.faulty:
+                return self._variables.faulty[0], [], True
+            if isinstance(cause, NameError):
+                # Q() does not say which name it missed.
+                absent = [cause.name] if cause.name else [q for q in self._uses.quoted if q not in self._source.names]
+                if absent:
+                    raise self._source.unknown(absent[0]) from None
+            raise self._unusable(error) from error
+
+    def _build(self) -> tuple[Column, list[Column], bool]:
+        variables, rows = self._variables, _design.KeepRows()
+        description = _design.describe(self._tree, variables.check_levels)
+        codes = [factor.code for term in description.lhs_termlist + description.rhs_termlist for factor in term.factors]
+        if not self._trusted:
+            self._require_safe(codes)
+        left, right = patsy.incr_dbuilders(description, lambda: iter([variables]), self._environment, rows)
+        if variables.faulty:
+            return variables.faulty[0], [], True
+        check_limit("dummies", self._formula, len(right.column_names) - 1)
+        responses, regressors = _design.columns(left, variables, rows), _design.columns(right, variables, rows)
+        if len(responses) != 1 or responses[0].type == _abi.DUMMIES:
+            raise PanelError(f"The response in {self._formula!r} must be one numeric column.")
+
+        response = responses[0]
+        masks = rows.missing + self._missing_in_comparisons(codes)
+        if masks:
+            missing = functools.reduce(np.logical_or, masks)
+            regressors = [_blanked(column, missing) for column in regressors]
+            response = response if regressors else _blanked(response, missing)
+        named = [replace(column, name=self._plain_name(column.name)) for column in regressors]
+        return response, named, patsy.INTERCEPT in right.terms
+
+    def _require_safe(self, codes: list[str]) -> None:
+        for code in codes:
+            if code.isidentifier() and code not in self._source.names:
+                raise self._source.unknown(code)
+            require_safe(code, self._source.names)
+
+    def _missing_in_comparisons(self, codes: list[str]) -> list[Any]:
+        evaluator = self._environment.with_outer_namespace({**vars(patsy.builtins), "Q": self._variables.__getitem__})
+        sides = [side for code in codes for side in compared(code)]
+        return [is_missing(evaluator.eval(side, inner_namespace=self._variables)) for side in sides]
+
+    def _plain_name(self, name: str) -> str:
+        for boolean in self._variables.booleans:
+            name = name.replace(f"{boolean}[T.True]", boolean)
+        return name.replace("Q('Intercept')", "Intercept")
+
+    def _unusable(self, error: Exception) -> PanelError:
+        return PanelError(f"The formula {self._formula!r} cannot be used: {getattr(error, 'message', error)}.")
+
+
+def _blanked(column: Column, missing: NDArray[np.bool_]) -> Column:
+    blank = -1 if column.type == _abi.DUMMIES else np.nan
+    return replace(column, values=np.where(missing, blank, column.values))

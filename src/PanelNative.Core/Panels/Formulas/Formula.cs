@@ -1,0 +1,65 @@
+namespace PanelNative.Panels;
+
+/// <summary>
+/// The parts of "y ~ x | firm + industry^year + firm[year] | d ~ z". The response, the terms and the instruments stay
+/// text, for the host to evaluate in its own language.
+/// </summary>
+internal sealed record Formula(string Response, string Terms, EffectTerm[] Effects)
+{
+    /// <summary>Effects that may stand among the terms, as in linearmodels.</summary>
+    public static readonly string[] UnitKeywords = ["EntityEffects", "FixedEffects"],
+        TimeKeywords = ["TimeEffects"];
+
+    /// <summary>The regressors that are instrumented, or null.</summary>
+    public string? Endogenous { get; private init; }
+
+    public string? Instruments { get; private init; }
+
+    /// <summary><paramref name="keys"/> are the names of the unit and the time, where they are known.</summary>
+    public static Formula Parse(string text, string[] keys)
+    {
+        string[] sides = FormulaText.Split(text, '~');
+        if (sides.Length is < 2 or > 3 || sides.Contains(""))
+        {
+            throw new PanelException($"A formula looks like 'y ~ x1 + x2', not {Phrase.Quote(text)}.");
+        }
+
+        string[] parts = FormulaText.Split(sides[1], '|');
+        string? endogenous = null;
+        if (sides.Length == 3)
+        {
+            endogenous = parts[^1];
+            parts = parts[..^1];
+        }
+
+        string[] effects = parts.Length == 2 ? FormulaText.Split(parts[1], '+') : [];
+        if (parts.Length is < 1 or > 2 || parts.Contains("") || effects.Contains("") || endogenous == "")
+        {
+            throw new PanelException(
+                $"A formula with effects looks like 'y ~ x1 + x2 | firm + year', not {Phrase.Quote(text)}."
+            );
+        }
+
+        if (FormulaText.GroupWithBar(parts[0]) is { } random)
+        {
+            throw new PanelException(
+                $"The term {Phrase.Clip(random)} is a random effect, which a formula cannot hold. Choose a model."
+            );
+        }
+
+        string[] terms = FormulaText.Split(parts[0], '+');
+        string[] keywords = Array.FindAll(terms, IsKeyword);
+        string rest = string.Join(" + ", terms.Where(term => !IsKeyword(term)).DefaultIfEmpty("1"));
+        return new(
+            sides[0],
+            keywords.Length == 0 ? parts[0] : rest,
+            [.. keywords.Concat(effects).Select(effect => EffectTerm.Parse(effect, keys))]
+        )
+        {
+            Endogenous = endogenous,
+            Instruments = sides.ElementAtOrDefault(2),
+        };
+    }
+
+    private static bool IsKeyword(string term) => UnitKeywords.Contains(term) || TimeKeywords.Contains(term);
+}

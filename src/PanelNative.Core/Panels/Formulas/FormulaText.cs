@@ -1,0 +1,108 @@
+namespace PanelNative.Panels;
+
+/// <summary>
+/// Finds a formula's own operators, as against those inside a call, an index or a quotation. It refuses nothing: a
+/// column's name may hold a stray bracket or apostrophe, and the terms are the host's to judge.
+/// </summary>
+internal static class FormulaText
+{
+    /// <summary>The trimmed pieces between the marks that stand outside all brackets.</summary>
+    public static string[] Split(string text, char mark)
+    {
+        List<string> pieces = [];
+        int start = 0,
+            depth = 0;
+        foreach (int place in Unquoted(text))
+        {
+            if (IsOpening(text[place]))
+            {
+                depth++;
+            }
+            else if (IsClosing(text[place]))
+            {
+                depth = Math.Max(0, depth - 1);
+            }
+            else if (text[place] == mark && depth == 0)
+            {
+                pieces.Add(text[start..place].Trim());
+                start = place + 1;
+            }
+        }
+
+        pieces.Add(text[start..].Trim());
+        return [.. pieces];
+    }
+
+    /// <summary>The first term such as (1 | firm): a bar in brackets that only group, and belong to no call.</summary>
+    public static string? GroupWithBar(string text)
+    {
+        Stack<int> open = [];
+        int? barred = null;
+        foreach (int place in Unquoted(text))
+        {
+            if (IsOpening(text[place]))
+            {
+                open.Push(place);
+            }
+            else if (IsClosing(text[place]) && open.Count > 0)
+            {
+                int start = open.Pop();
+                if (start == barred)
+                {
+                    return text[start..(place + 1)];
+                }
+            }
+            else if (text[place] == '|' && open.Count > 0 && open.All(start => OnlyGroups(text, start)))
+            {
+                barred ??= open.Peek();
+            }
+        }
+
+        return null;
+    }
+
+    private static bool IsOpening(char mark) => mark is '(' or '[' or '{';
+
+    private static bool IsClosing(char mark) => mark is ')' or ']' or '}';
+
+    private static bool OnlyGroups(string text, int bracket)
+    {
+        ReadOnlySpan<char> before = text.AsSpan(0, bracket).TrimEnd();
+        return text[bracket] == '(' && (before.IsEmpty || "~+-*/:|(%".Contains(before[^1]));
+    }
+
+    private static IEnumerable<int> Unquoted(string text)
+    {
+        int place = 0;
+        while (place < text.Length)
+        {
+            int end = EndOfQuotation(text, place);
+            if (end < 0)
+            {
+                yield return place;
+            }
+
+            place = Math.Max(place, end) + 1;
+        }
+    }
+
+    /// <summary>−1 unless a quotation opens here and is closed.</summary>
+    private static int EndOfQuotation(string text, int start)
+    {
+        bool insideWord = start > 0 && char.IsLetterOrDigit(text[start - 1]);
+        if (text[start] is not ('"' or '\'' or '`') || insideWord)
+        {
+            return -1;
+        }
+
+        for (int place = start + 1; place < text.Length; place += text[place] == '\\' ? 2 : 1)
+        {
+            if (text[place] == text[start])
+            {
+                return place;
+            }
+        }
+
+        return -1;
+    }
+}

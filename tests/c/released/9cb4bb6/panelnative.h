@@ -1,0 +1,318 @@
+/*
+ * PanelNative: specification tests for panel-data regressions. MIT licence.
+ *
+ * Every function takes a context, which may be NULL, and returns a status. It keeps none of the
+ * caller's pointers, never writes to its inputs and prints nothing. The caller owns all memory:
+ * a fit is a block of bytes that can be copied, stored and used in another process.
+ *
+ * Calls are safe from many threads at once and in forked children. Text is UTF-8 and ends in a
+ * zero byte. A struct that starts with `size` can grow in later versions: zero it, then set
+ * `size` to sizeof the struct.
+ *
+ * Limits, refused at once with PN_ERROR_LIMIT: 2,000,000,000 rows, matrix cells or neighbour
+ * ends; 2,000 regressors; 100,000 settings or test ids.
+ */
+#ifndef PANELNATIVE_H
+#define PANELNATIVE_H
+
+#include <stdint.h>
+
+#if defined(_WIN32) && defined(PN_BUILDING)
+#define PN_API __declspec(dllexport)
+#elif defined(__GNUC__)
+#define PN_API __attribute__((visibility("default")))
+#else
+#define PN_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef int32_t pn_status;
+enum {
+    PN_OK = 0,
+    PN_ERROR_INPUT = 1,          /* the data or a setting cannot be used */
+    PN_ERROR_NOT_APPLICABLE = 2, /* the test does not apply to this panel */
+    PN_ERROR_ARGUMENT = 3,       /* a null pointer, a negative count or a wrong struct size */
+    PN_ERROR_LIMIT = 4,
+    PN_ERROR_BUFFER = 5,         /* an output is too short; its `length` says what it needs */
+    PN_ERROR_MEMORY = 6,
+    PN_ERROR_CANCELLED = 7,
+    PN_ERROR_LOAD = 8,           /* the engine beside this library could not be started */
+    PN_ERROR_INTERNAL = 9
+};
+
+/* ---- The call ---------------------------------------------------------------------------- */
+
+#define PN_MESSAGE_SIZE 4096
+
+/* One for each call in progress. */
+typedef struct pn_context {
+    int64_t size;
+    /* Optional. Called on the caller's thread about every 50 ms of a long call; return nonzero to
+     * cancel. It must return normally and must not call this library. */
+    int32_t (*progress)(struct pn_context *context);
+    void *user;                    /* the caller's own */
+    char stage[64];                /* set before `progress`; empty when the share done is unknown */
+    double done;                   /* the share of that stage, 0 to 1 */
+    char message[PN_MESSAGE_SIZE]; /* after a failure, its cause */
+} pn_context;
+
+/* An output. `data` must be aligned to 8 bytes, as malloc's is. */
+typedef struct pn_buffer {
+    void *data;
+    int64_t capacity; /* in bytes */
+    int64_t length;   /* set by the library: the bytes written (text then has a zero byte), or needed */
+    /* Optional. If `capacity` is too small this is called once, on the caller's thread, with
+     * `length` set to the bytes needed. It replaces `data` and `capacity` and returns 0, or returns
+     * nonzero if it cannot. Without it the call fails with PN_ERROR_BUFFER. */
+    int32_t (*grow)(struct pn_buffer *buffer);
+    void *user;
+} pn_buffer;
+
+/* A `grow` that uses the heap. Start from {NULL, 0, 0, pn_buffer_grow, NULL}; end with pn_buffer_free. */
+PN_API int32_t pn_buffer_grow(pn_buffer *buffer);
+PN_API void pn_buffer_free(pn_buffer *buffer);
+
+/* Options by name. Numbers and flags are written as text; a name repeats to form a list. An
+ * unknown name is an error that lists the valid ones. */
+typedef struct pn_setting {
+    const char *name;
+    const char *value;
+} pn_setting;
+
+typedef struct pn_options {
+    int64_t size;
+    const pn_setting *settings;
+    int64_t setting_count;
+    /* For local tests: two indices into the fit's "units" table for each pair. NULL for all pairs. */
+    const int64_t *neighbours;
+    int64_t neighbour_count; /* pairs */
+} pn_options;
+
+/* ---- Data -------------------------------------------------------------------------------- */
+
+typedef int32_t pn_type;
+enum {
+    PN_FLOAT64 = 0,  /* double; NaN is missing */
+    PN_INT64 = 1,    /* int64_t; INT64_MIN is missing */
+    PN_INT32 = 2,    /* int32_t; INT32_MIN is missing */
+    PN_DATE = 3,     /* double, days since 1970-01-01; NaN is missing */
+    PN_TEXT = 4,     /* int32_t indices into `labels`; a negative one is missing */
+    PN_CATEGORY = 5, /* the same; periods of no known form follow the order of `labels` */
+    PN_ORDERED = 6,  /* the same; periods always follow the order of `labels` */
+    /* The same, as a regressor: a dummy for each label but the first, which names it. Dummies for the
+     * periods are fitted as time effects where the model allows, and take no memory. */
+    PN_DUMMIES = 7
+};
+
+typedef struct pn_column {
+    const char *name;
+    const void *values; /* one for each row */
+    pn_type type;
+    const char *const *labels;
+    int64_t label_count;
+} pn_column;
+
+/* A table in long form, with rows in any order. The response and regressors must be numeric. */
+typedef struct pn_data {
+    int64_t size;
+    int64_t rows;
+    pn_column unit, time, response;
+    const pn_column *regressors;
+    int64_t regressor_count;
+    /* Optional, for messages: what to call each row, such as its line in a file. */
+    const int32_t *row_numbers;
+    const char *row_noun;
+} pn_data;
+
+/* Residuals, a unit to a row and a period to a column, with NaN for gaps. */
+typedef struct pn_matrix {
+    int64_t size;
+    const double *values;
+    int64_t units, periods;
+    int32_t column_major;
+    int32_t first_index;              /* what unlabelled units and periods are numbered from */
+    const char *const *unit_labels;   /* optional */
+    const char *const *period_labels; /* optional */
+} pn_matrix;
+
+/* What pn_fit, pn_fit_matrix or pn_shard_finish wrote. */
+typedef struct pn_fitted {
+    int64_t size;
+    const void *bytes;
+    int64_t length;
+    const pn_matrix *matrix; /* the unchanged matrix, if the fit came from pn_fit_matrix */
+} pn_fitted;
+
+/* ---- Fitting ----------------------------------------------------------------------------- */
+
+/* Settings: model (within, twoways, pooled, heterogeneous, time, fd, random, cce, cce_pooled; or
+ * residuals, to test the response as it is), dynamic, dates, intercept (false if a formula took it out), and for residuals
+ * time_effects. The fit holds its own copy of the data. */
+PN_API pn_status pn_fit(pn_context *context, const pn_data *data, const pn_options *options,
+    pn_buffer *fit);
+
+/* For a formula: whether a column stands for dummies (1) or for numbers (0). Only its type and
+ * labels are read. Text that is partly numbers counts as numbers, so that pn_fit names the fault. */
+PN_API pn_status pn_is_factor(pn_context *context, const pn_column *column, int32_t *answer);
+
+/* Makes a PN_TEXT column from `length` bytes of texts, each with a zero byte after it: an int32 code
+ * for each text, and the distinct ones, written the same way, in order of first appearance. */
+PN_API pn_status pn_code_texts(pn_context *context, const char *texts, int64_t length,
+    pn_buffer *codes, pn_buffer *labels);
+
+/* For a host whose rows share string objects, so that it reads each object once: an int32 code for
+ * each of `count` integers, such as addresses, and the int32 row where each code first appears. */
+PN_API pn_status pn_code_integers(pn_context *context, const int64_t *keys, int64_t count,
+    pn_buffer *codes, pn_buffer *first_rows);
+
+/* A complete matrix is not copied, so it must be passed again with the fit. */
+PN_API pn_status pn_fit_matrix(pn_context *context, const pn_matrix *matrix, pn_buffer *fit);
+
+/* The same with settings. time_effects (true or false) says whether the fit that made the residuals
+ * removed them; without it, that is worked out from the residuals where it can be. */
+PN_API pn_status pn_fit_residuals(pn_context *context, const pn_matrix *matrix,
+    const pn_options *options, pn_buffer *fit);
+
+/* For each row, as int32, the row (from 0) of the same unit `lag` periods earlier, or -1. A negative
+ * lag is a lead. Settings: lag, dates. The response may be any column; it is not read. */
+PN_API pn_status pn_lag_rows(pn_context *context, const pn_data *data, const pn_options *options,
+    pn_buffer *rows);
+
+/* Another model of a fit's data. The setting is model. `refit` must not be the input. */
+PN_API pn_status pn_refit(pn_context *context, const pn_fitted *fit, const pn_options *options,
+    pn_buffer *refit);
+
+/* The fit's shape, common coefficients and warnings, as a report. */
+PN_API pn_status pn_describe(pn_context *context, const pn_fitted *fit, pn_buffer *report);
+
+/* One of the tables "residuals" (in the order of the rows given, NaN where left out), "units",
+ * "periods" and "coefficients" (one row, or one for each of "units").
+ *
+ * A table is two outputs. `description` is JSON: {"rows", "warnings", "columns": [{"name", "type",
+ * "offset", "labels"}]}, with type float64, int64, int32, date or text. `values` holds each
+ * column's array at its offset; the first is at 0. */
+PN_API pn_status pn_fit_table(pn_context *context, const pn_fitted *fit, const char *name,
+    pn_buffer *description, pn_buffer *values);
+
+/* ---- Testing ----------------------------------------------------------------------------- */
+
+typedef struct pn_result {
+    double statistic;
+    double pvalue;  /* NaN for the descriptive rho and abs_rho */
+    double df, df2; /* 0 where the null law has none */
+    int64_t warning_count;
+} pn_result;
+
+/* Runs `count` tests, named as in pn_catalogue, and shares the work between them. All must apply.
+ * Either output may be NULL: `results` has `count` elements, and `report` is JSON that adds the
+ * warnings' text. */
+PN_API pn_status pn_test(pn_context *context, const pn_fitted *fit, const char *const *ids,
+    int64_t count, const pn_options *options, pn_result *results, pn_buffer *report);
+
+/* As pn_test, but a test that does not apply is listed with the reason. With no ids: the verdict
+ * and the usual tests. Further settings: verdict, level. */
+PN_API pn_status pn_diagnose(pn_context *context, const pn_fitted *fit, const char *const *ids,
+    int64_t count, const pn_options *options, pn_buffer *report);
+
+/* The coefficients with standard errors, t ratios, p-values, intervals and their covariance, as a
+ * report. Settings: se (auto, classical, unit, time, twoway, driscoll_kraay, cosine, mean_group),
+ * lags, cosines, small_sample, level. */
+PN_API pn_status pn_estimates(pn_context *context, const pn_fitted *fit, const pn_options *options,
+    pn_buffer *report);
+
+/* `count` reports of pn_estimates side by side, as a report. The setting name, once for each,
+ * heads the columns. */
+PN_API pn_status pn_compare(pn_context *context, const char *const *reports, int64_t count,
+    const pn_options *options, pn_buffer *report);
+
+/* cd, exponent and cips of the response and of each regressor, as a report. Settings: lags (a
+ * number or auto), trend, truncated, draws, seed. */
+PN_API pn_status pn_variables(pn_context *context, const pn_fitted *fit, const pn_options *options,
+    pn_buffer *report);
+
+/* The strongest pairs of units as a report, and the residuals' correlations as n x n doubles in the
+ * order of the table "units", NaN where there is none. Settings: pairs, and matrix (false to leave
+ * it empty, which is the only way beyond 16,000 units). */
+PN_API pn_status pn_correlations(pn_context *context, const pn_fitted *fit,
+    const pn_options *options, pn_buffer *report, pn_buffer *matrix);
+
+/* The moments of the error and of the individual effect, as a report. */
+PN_API pn_status pn_moments(pn_context *context, const pn_fitted *fit, pn_buffer *report);
+
+/* The numbers behind a picture, as JSON. Settings: kind (correlations, heatmap, eigenvalues,
+ * period_means, autocorrelations, intervals), seed. The last has a picture for each term, in parts. */
+PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const pn_options *options,
+    pn_buffer *json);
+
+/* Writes any report as text. Settings: format (table, json, csv, markdown, latex, html), and test
+ * to show one test alone, and language (python, r, shell, c) for the calls that it advises.
+ * The format data is JSON for a data frame: {"columns": [{"name", "type",
+ * "values"}]}, with type text, number or flag.
+ * The format page is a whole HTML file; it takes a title, and an image (a
+ * PNG in base64) and a caption for each picture. */
+PN_API pn_status pn_format(pn_context *context, const char *report, const pn_options *options,
+    pn_buffer *text);
+
+/* ---- Shards ------------------------------------------------------------------------------ */
+
+/* For a panel spread over machines, with each unit's rows in one shard:
+ *   1. summarise each shard with `slopes` NULL, and merge the summaries;
+ *   2. summarise each shard again with the merged summary as `slopes`, and merge those;
+ *   3. repeat 2 until pn_shard_finish writes a fit.
+ * That fit serves pn_describe, pn_test, pn_diagnose and pn_estimates. Its size depends on the periods,
+ * not on the units. For a balanced panel without time effects, the merged second pass is a fit too,
+ * with the published tests alone. Settings are as for pn_fit; the model is within, twoways, pooled,
+ * time or heterogeneous. */
+PN_API pn_status pn_shard_summarise(pn_context *context, const pn_data *data,
+    const pn_options *options, const pn_fitted *slopes, pn_buffer *summary);
+
+/* Associative and commutative, up to rounding. `merged` must not be one of the inputs. */
+PN_API pn_status pn_shard_merge(pn_context *context, const pn_fitted *first,
+    const pn_fitted *second, pn_buffer *merged);
+
+/* Writes the fit from a pass's merged summary, or sets the length to 0 if another pass is needed. */
+PN_API pn_status pn_shard_finish(pn_context *context, const pn_fitted *merged, pn_buffer *fit);
+
+/* ---- Simulation -------------------------------------------------------------------------- */
+
+/* Makes draws [first, first + count) as rows of doubles; a `count` of -1 means all the rest. A row
+ * depends only on the settings and its index, so ranges can be made anywhere and joined in order.
+ * Settings: design, tests, reps, seed, level and those in docs/simulation.md. With a `fit` in
+ * place of a design, the panels have its regressors, gaps and error variances. */
+PN_API pn_status pn_simulate(pn_context *context, const pn_options *options, const pn_fitted *fit,
+    int64_t first, int64_t count, pn_buffer *draws);
+
+/* Rejection rates from all the draws (`length` bytes), as a report. It gives the width of a row and
+ * the columns of each test's statistic and p-value. */
+PN_API pn_status pn_simulate_summary(pn_context *context, const pn_options *options,
+    const pn_fitted *fit, const double *draws, int64_t length, pn_buffer *report);
+
+/* One draw's panel, as a table. */
+PN_API pn_status pn_simulate_panel(pn_context *context, const pn_options *options, int64_t draw,
+    pn_buffer *description, pn_buffer *values);
+
+/* ---- Files and the library --------------------------------------------------------------- */
+
+/* Reads a table from `path` ("-" is standard input) or, if that is NULL, from `length` bytes of
+ * `content`. The settings are in docs/files.md. */
+PN_API pn_status pn_read_csv(pn_context *context, const char *path, const void *content,
+    int64_t length, const pn_options *options, pn_buffer *description, pn_buffer *values);
+
+/* Every test's id, hypotheses, assumptions, reference and options, as a report. */
+PN_API pn_status pn_catalogue(pn_context *context, pn_buffer *report);
+
+/* JSON: version, kernel, threads, format_version, models, designs. The kernel is the best of
+ * avx512, avx2 and portable that the processor has and the variable PANELNATIVE_KERNEL allows. */
+PN_API pn_status pn_info(pn_context *context, pn_buffer *json);
+
+/* From 1 to 1,024, for the whole process. A forked child starts with 1. Results do not depend on it. */
+PN_API pn_status pn_set_threads(pn_context *context, int64_t threads);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
