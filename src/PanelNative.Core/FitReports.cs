@@ -16,11 +16,6 @@ internal static class FitReports
         new(Report.CurrentVersion, "tests")
         {
             Fit = fit.Summary,
-            Verdict = diagnosis.Conclusions.Select(conclusion => conclusion.Detail).OfType<Verdict>().SingleOrDefault(),
-            Effects = diagnosis
-                .Conclusions.Select(conclusion => conclusion.Detail)
-                .OfType<EffectsVerdict>()
-                .SingleOrDefault(),
             Conclusions = diagnosis.Conclusions,
             NextStep = diagnosis.Next,
             Tests = diagnosis.Tests,

@@ -12,10 +12,13 @@
 #' @export
 panel_catalogue <- function() {
   entries <- lapply(parse_json(native_text(c_catalogue))$catalogue, function(entry) {
+    entry$measured_on <- paste(vapply(entry$measured_on, describe_fits, ""), collapse = "; ")
     lapply(entry, function(field) if (is.list(field)) paste(field, collapse = " ") else field)
   })
   as_frame(entries, entries[[1]])
 }
+
+describe_fits <- function(fits) paste(c(fits$models, sprintf("+%s", fits$traits)), collapse = " ")
 
 #' @rdname panel_catalogue
 #' @export

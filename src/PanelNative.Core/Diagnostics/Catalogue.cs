@@ -23,6 +23,9 @@ internal static class Catalogue
 
     public static void Add(Family family) => Families = [.. Families, family];
 
+    /// <summary>Null for one that only another version has.</summary>
+    public static Family? FamilyOf(string id) => Families.FirstOrDefault(family => family.Id == id);
+
     public static TestDefinition Find(string id) =>
         All.FirstOrDefault(test => test.Id == id || test.Aliases.Contains(id))
         ?? throw Phrase.Unknown("test", id, All.Select(test => test.Id));

@@ -1,4 +1,3 @@
-using PanelNative.Families;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -41,7 +40,10 @@ internal sealed record Diagnosis(
         };
     }
 
-    /// <summary>A test that does not apply is listed with the reason. With no ids: the verdict and the usual tests.</summary>
+    /// <summary>
+    /// With no ids: the verdict and the usual tests. A test that does not apply is listed with the reason, and so is one
+    /// that has not been measured on this fit, unless it was named.
+    /// </summary>
     public static Diagnosis Diagnose(
         FitAnalysis analysis,
         IReadOnlyList<string> ids,
@@ -58,18 +60,19 @@ internal sealed record Diagnosis(
                 .Distinct(),
         ];
         TestOptions options = Prepare(analysis, tests, settings, neighbours, "verdict", "level", "seed");
-        (List<(TestResult Result, bool Doubted)> results, List<SkippedTest> skipped, double level) = (
-            [],
-            [],
-            settings.Level
-        );
+        double level = settings.Level;
         IEnumerable<TestDefinition> essential = Catalogue
             .Families.SelectMany(family => judged ? family.Essential : [])
             .Select(Catalogue.Find);
-        ILookup<bool, TestDefinition> alternative = tests.ToLookup(test =>
-            unasked && test.Family.UnitsForOneAnswer is not null
-        );
-        foreach (TestDefinition test in essential.Except(tests).Concat(alternative[false]))
+        TestDefinition[] wanted = [.. essential.Except(tests), .. tests];
+        TestDefinition[] unmeasured = Array.FindAll(wanted, test => Unmeasured.Is(test, analysis));
+        TestDefinition[] passedOver = unasked ? unmeasured : [.. unmeasured.Except(tests)];
+        List<(TestResult Result, bool Doubted)> results = [];
+        List<SkippedTest> skipped = [.. passedOver.Select(test => PassOver(test, analysis))];
+        ILookup<bool, TestDefinition> alternative = wanted
+            .Except(passedOver)
+            .ToLookup(test => unasked && test.Family.UnitsForOneAnswer is not null && tests.Contains(test));
+        foreach (TestDefinition test in alternative[false])
         {
             try
             {
@@ -98,33 +101,50 @@ internal sealed record Diagnosis(
             }
         }
 
+        // No answer rests on a test that was run by name on a fit that it has not been measured on.
+        var measured = results.FindAll(run => unmeasured.All(test => test.Id != run.Result.Id));
+        var findings = new Findings(analysis, measured, level, options.Seed, judged);
         Conclusion[] conclusions =
         [
-            .. Catalogue
-                .Families.Select(family =>
-                    family.Conclude(
-                        new(
-                            analysis,
-                            results.FindAll(run => run.Result.Family == family.Id),
-                            level,
-                            options.Seed,
-                            judged
-                        )
-                    )
-                )
-                .OfType<Conclusion>(),
+            .. Catalogue.Families.Select(family => Conclude(family, findings, unmeasured)).OfType<Conclusion>(),
         ];
-        Verdict? verdict = conclusions.Select(conclusion => conclusion.Detail).OfType<Verdict>().SingleOrDefault();
-        return new(
-            conclusions,
-            [.. results.Select(run => run.Result)],
-            [.. skipped],
-            unasked && verdict is not null ? NextStep.Of(analysis, verdict) : null
-        )
+        NextStep? next = unasked ? ChooseStep(analysis, conclusions) : null;
+        return new(conclusions, [.. results.Select(run => run.Result)], [.. skipped], next)
         {
             Seed = options.Seed,
             Level = level,
         };
+    }
+
+    private static SkippedTest PassOver(TestDefinition test, FitAnalysis analysis) =>
+        new(test.Id, $"Test {test.Id} {Unmeasured.Reason(analysis)}. Ask for it by name to run it.");
+
+    /// <summary>From the family's own results. If its unmeasured tests leave it without an answer, it says so.</summary>
+    private static Conclusion? Conclude(Family family, Findings all, TestDefinition[] unmeasured)
+    {
+        Findings findings = all with { Results = [.. all.Results.Where(run => run.Result.Family == family.Id)] };
+        TestDefinition[] missing = Array.FindAll(unmeasured, test => test.Family == family);
+        if (missing.Length == 0)
+        {
+            return family.Conclude(findings);
+        }
+
+        Conclusion? conclusion = findings.Results.Count > 0 ? family.Conclude(findings) : null;
+        return conclusion is null && findings.Asked
+            ? family.Withhold(findings, Unmeasured.Reason(missing, findings.Analysis))
+            : conclusion;
+    }
+
+    /// <summary>The first family's that names another model, or else the first family's.</summary>
+    private static NextStep? ChooseStep(FitAnalysis analysis, Conclusion[] conclusions)
+    {
+        NextStep[] steps =
+        [
+            .. conclusions
+                .Select(conclusion => Catalogue.FamilyOf(conclusion.Family)!.Next(analysis, conclusion))
+                .OfType<NextStep>(),
+        ];
+        return Array.Find(steps, step => step.Model is not null) ?? steps.FirstOrDefault();
     }
 
     /// <summary>If none holds, the first that ran; if none ran, the first one's reason.</summary>

@@ -1,6 +1,6 @@
-using PanelNative.Diagnostics;
 using PanelNative.Inference;
 using PanelNative.Models;
+using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 

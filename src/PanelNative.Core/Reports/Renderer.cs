@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 
 namespace PanelNative.Reports;
 
@@ -19,15 +18,7 @@ internal static class Renderer
             TestResult only =
                 Array.Find(tests, test => test.Id == id)
                 ?? throw Phrase.Unknown("test", id, tests.Select(test => test.Id));
-            report = report with
-            {
-                Tests = [only],
-                Skipped = [],
-                Verdict = null,
-                Effects = null,
-                Conclusions = null,
-                NextStep = null,
-            };
+            report = report with { Tests = [only], Skipped = [], Conclusions = null, NextStep = null };
         }
 
         IEnumerable<Block> Blocks() =>
@@ -47,7 +38,7 @@ internal static class Renderer
             "data"
         ) switch
         {
-            "json" => Indented(report),
+            "json" => Encoding.UTF8.GetString(report.ToJson(indented: true)) + "\n",
             "csv" => Tables.Main(report).ToCsv(),
             "data" => Tables.Main(report).ToData(),
             "markdown" => Join(Blocks().Select(Markdown.Write)),
@@ -56,16 +47,5 @@ internal static class Renderer
             "page" => HtmlPage.Write([.. Blocks()], settings),
             _ => Join(Blocks().Select(Terminal.Write)),
         };
-    }
-
-    private static string Indented(Report report)
-    {
-        using var stream = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n" }))
-        {
-            JsonSerializer.Serialize(writer, report, ReportJson.Default.Report);
-        }
-
-        return Encoding.UTF8.GetString(stream.ToArray()) + "\n";
     }
 }

@@ -9,21 +9,6 @@ using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 
-internal sealed record CatalogueEntry(
-    string Id,
-    string Name,
-    string Family,
-    string NullHypothesis,
-    string AlternativeHypothesis,
-    string Distribution,
-    string Assumptions,
-    string Reference,
-    bool BalancedOnly,
-    bool NeedsData,
-    string[] Options,
-    string[] Aliases
-);
-
 internal sealed record ComparedFit(string Name, FitSummary Fit, Estimates Estimates);
 
 internal sealed record LibraryInfo(
@@ -65,12 +50,7 @@ internal sealed record Report(int FormatVersion, string Kind)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Coefficient[]? Coefficients { get; init; }
 
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public Verdict? Verdict { get; init; }
-
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public EffectsVerdict? Effects { get; init; }
-
+    /// <summary>Their details have fields of their own: see <see cref="FamilyFields"/>.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Conclusion[]? Conclusions { get; init; }
 
@@ -89,15 +69,8 @@ internal sealed record Report(int FormatVersion, string Kind)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public NamedPair[]? StrongestPairs { get; init; }
 
-    /// <summary>A report stored without conclusions still has the two verdicts.</summary>
     [JsonIgnore]
-    public IEnumerable<Conclusion> Answers =>
-        Conclusions
-        ?? new[]
-        {
-            Verdict is null ? null : DependenceFamily.ConclusionOf(Verdict),
-            Effects is null ? null : EffectsFamily.ConclusionOf(Effects),
-        }.OfType<Conclusion>();
+    public Conclusion[] Answers => Conclusions ?? [];
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public TestResult[]? Tests { get; init; }
@@ -151,36 +124,28 @@ internal sealed record Report(int FormatVersion, string Kind)
         new(CurrentVersion, "catalogue")
         {
             References = Bibliography.All,
-            Catalogue =
-            [
-                .. Diagnostics.Catalogue.All.Select(test => new CatalogueEntry(
-                    test.Id,
-                    test.Name,
-                    test.Family.Id,
-                    test.Hypothesis.Null,
-                    test.Hypothesis.Alternative,
-                    test.Distribution,
-                    test.Assumptions,
-                    test.Reference,
-                    test.Needs.HasFlag(Needs.Balance),
-                    test.Family.FitsOwnModels || (test.Needs & (Needs.UnitRegressions | Needs.Data)) != 0,
-                    test.Options,
-                    test.Aliases
-                )),
-            ],
+            Catalogue = [.. Diagnostics.Catalogue.All.Select(CatalogueEntry.Of)],
         };
 
     public static Report Parse(string json)
     {
         try
         {
-            Report report = JsonSerializer.Deserialize(json, ReportJson.Default.Report) ?? throw new JsonException();
-            return report.FormatVersion <= CurrentVersion
-                ? report
-                : throw new PanelException(
+            using var document = JsonDocument.Parse(json);
+            Report report = document.Deserialize(ReportJson.Default.Report) ?? throw new JsonException();
+            if (report.FormatVersion > CurrentVersion)
+            {
+                throw new PanelException(
                     $"This result has format version {report.FormatVersion}, and this PanelNative reads up to "
                         + $"{CurrentVersion}. Upgrade PanelNative."
                 );
+            }
+
+            Dictionary<string, object> details = FamilyFields.Read(document.RootElement);
+            Conclusion[]? conclusions = report
+                .Conclusions?.Select(answer => answer with { Detail = details.GetValueOrDefault(answer.Family) })
+                .ToArray();
+            return EarlyReports.Complete(report with { Conclusions = conclusions }, details);
         }
         catch (JsonException)
         {
@@ -188,7 +153,16 @@ internal sealed record Report(int FormatVersion, string Kind)
         }
     }
 
-    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ReportJson.Default.Report);
+    public byte[] ToJson(bool indented = false)
+    {
+        using var stream = new MemoryStream();
+        using (var writer = new Utf8JsonWriter(stream, new() { Indented = indented, NewLine = "\n" }))
+        {
+            FamilyFields.Write(writer, this);
+        }
+
+        return stream.ToArray();
+    }
 }
 
 [JsonSourceGenerationOptions(

@@ -30,6 +30,12 @@ internal static class Tables
         static string Codes(IEnumerable<PanelWarning>? warnings) =>
             string.Join(' ', (warnings ?? []).Select(warning => warning.Code).Distinct());
 
+        string?[] behindVerdict =
+        [
+            .. report
+                .Answers.Where(answer => Diagnostics.Catalogue.FamilyOf(answer.Family) is { Essential: [_, ..] })
+                .Select(answer => answer.Test),
+        ];
         return new ResultTable<(string Id, TestResult? Run, string? Reason)>(
             [
                 .. tests.Select(test => (test.Id, (TestResult?)test, (string?)null)),
@@ -44,7 +50,7 @@ internal static class Tables
             .Number("df2", row => row.Run?.Df is [_, var second] ? second : null)
             .Text(null, row => row.Run is { } run ? Law(run) : "", "Null law")
             .Text("alternative", row => row.Run?.Alternative)
-            .Flag("verdict", row => row.Run is not null && row.Id == report.Verdict?.Test)
+            .Flag("verdict", row => row.Run is not null && behindVerdict.Contains(row.Id))
             .Text("warnings", row => Codes(row.Run?.Warnings))
             .Text(
                 "note",

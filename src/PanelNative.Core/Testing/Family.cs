@@ -2,25 +2,9 @@ using PanelNative.Residuals;
 
 namespace PanelNative.Testing;
 
-/// <summary>A family's answer to its question.</summary>
-/// <param name="Family">Its id.</param>
-/// <param name="Answer">In a few words.</param>
-/// <param name="Found">Whether the null is rejected; null for "cannot tell".</param>
-/// <param name="Test">The id of the test behind it, if any.</param>
-/// <param name="Text">The answer in full.</param>
-internal sealed record Conclusion(string Family, string Answer, bool? Found, string? Test, string Text)
-{
-    /// <summary>What to do about it, in one sentence, if the model as it stands calls for anything.</summary>
-    public string? Advice { get; init; }
-
-    /// <summary>What the report keeps in a field of its own.</summary>
-    [System.Text.Json.Serialization.JsonIgnore]
-    public object? Detail { get; init; }
-}
-
 /// <summary>What a family concludes from.</summary>
 /// <param name="Analysis">The fit.</param>
-/// <param name="Results">Of the family's tests that ran, each with whether a warning doubts it.</param>
+/// <param name="Results">Of the family's measured tests that ran, each with whether a warning doubts it.</param>
 /// <param name="Level">Of significance.</param>
 /// <param name="Seed">For any sample.</param>
 /// <param name="Asked">The user asked for the verdict, and not only for tests.</param>
@@ -33,8 +17,9 @@ internal sealed record Findings(
 );
 
 /// <summary>
-/// Tests of one question. The family owns its title, hypothesis, data, warnings, conclusion and null design; reports
-/// and simulations loop over the families, so a new one is a folder in Families and a line in the catalogue.
+/// Tests of one question. The family owns its title, hypothesis, data, warnings, conclusion, part of a report and null
+/// design; reports and simulations loop over the families, so a new one is a folder in Families and a line in the
+/// catalogue.
 /// </summary>
 internal abstract class Family
 {
@@ -48,6 +33,9 @@ internal abstract class Family
     /// <summary>What a rejection is evidence of.</summary>
     public virtual string Departure => Hypothesis.Alternative;
 
+    /// <summary>The fits on which its tests have been measured, unless a test lists its own.</summary>
+    public abstract MeasuredFits[] MeasuredOn { get; }
+
     /// <summary>The ids of the tests that a diagnosis runs unasked.</summary>
     public abstract string[] Usual { get; }
 
@@ -57,11 +45,20 @@ internal abstract class Family
     /// </summary>
     public virtual int? UnitsForOneAnswer => null;
 
-    /// <summary>The ids of those that run whenever the verdict is asked for.</summary>
+    /// <summary>
+    /// The ids of those that run whenever the verdict is asked for. If there are any, a table of tests marks the one
+    /// behind the conclusion.
+    /// </summary>
     public virtual string[] Essential => [];
 
     /// <summary>Its tests fit models of their own to the data, in place of reading the fit's residuals.</summary>
     public virtual bool FitsOwnModels => false;
+
+    /// <summary>Where a report keeps the detail of its conclusion, if that has any.</summary>
+    public virtual ReportField? Field => null;
+
+    /// <summary>Its advice names a model that was not tried, so a next step that names one overrules it.</summary>
+    public virtual bool AdviceYields => false;
 
     public TestDefinition[] Tests => field ??= [.. Definitions.Select(test => test with { Family = this })];
 
@@ -82,4 +79,15 @@ internal abstract class Family
 
     /// <summary>Null if these results answer nothing.</summary>
     public virtual Conclusion? Conclude(Findings findings) => null;
+
+    /// <summary>In place of a conclusion, for want of measured tests. Null for a family that never concludes.</summary>
+    public virtual Conclusion? Withhold(Findings findings, string reason) =>
+        new(Id, Conclusion.CannotTell, null, null, $"Cannot tell: {reason}.");
+
+    /// <summary>What its conclusion puts on a report's first screen.</summary>
+    public virtual AnswerLine[] Lines(Conclusion conclusion) =>
+        [new(Title, Departure, conclusion.Answer, conclusion.Found, conclusion.Test)];
+
+    /// <summary>What to do after a whole diagnosis, if it has a view.</summary>
+    public virtual NextStep? Next(FitAnalysis analysis, Conclusion conclusion) => null;
 }

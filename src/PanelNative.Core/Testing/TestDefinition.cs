@@ -92,6 +92,13 @@ internal sealed record TestDefinition(
         init;
     }
 
+    /// <summary>The family's, unless the test has its own. On any other fit a diagnosis passes it over.</summary>
+    public MeasuredFits[] MeasuredOn
+    {
+        get => field ?? Family.MeasuredOn;
+        init;
+    }
+
     public required string Assumptions { get; init; }
 
     public string Distribution { get; init; } = Normal;
@@ -99,6 +106,9 @@ internal sealed record TestDefinition(
     public Tail Tail { get; init; }
 
     public Needs Needs { get; init; }
+
+    /// <summary>It cannot run on bare residuals.</summary>
+    public bool NeedsData => Family.FitsOwnModels || (Needs & (Needs.UnitRegressions | Needs.Data)) != 0;
 
     public Weakness Weakness { get; init; }
 

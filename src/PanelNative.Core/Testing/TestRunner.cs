@@ -20,14 +20,7 @@ internal static class TestRunner
     ) =>
         Explain(
             $"Test {test.Id}",
-            () =>
-                Evaluate(
-                    test,
-                    test.Needs.HasFlag(Needs.UnitRegressions) ? analysis.WithDummyColumns.UnitRegressions
-                        : test.Needs.HasFlag(Needs.DummyColumns) ? analysis.WithDummyColumns
-                        : analysis,
-                    options.For(test)
-                )
+            () => Evaluate(test, Subject(test, analysis), options.For(test), Unmeasured.Warnings(test, analysis))
         );
 
     /// <summary>Reasons are written as what the subject "needs"; this puts the subject in front.</summary>
@@ -43,7 +36,23 @@ internal static class TestRunner
         }
     }
 
-    private static (TestResult, bool) Evaluate(TestDefinition test, FitAnalysis analysis, TestOptions options)
+    /// <summary>The fit that the test reads, which need not be the user's.</summary>
+    private static FitAnalysis Subject(TestDefinition test, FitAnalysis analysis)
+    {
+        if (test.Needs.HasFlag(Needs.UnitRegressions))
+        {
+            return analysis.WithDummyColumns.UnitRegressions;
+        }
+
+        return test.Needs.HasFlag(Needs.DummyColumns) ? analysis.WithDummyColumns : analysis;
+    }
+
+    private static (TestResult, bool) Evaluate(
+        TestDefinition test,
+        FitAnalysis analysis,
+        TestOptions options,
+        PanelWarning[] unmeasured
+    )
     {
         (double units, int periods, double rows) = test.Family.FitsOwnModels
             ? (analysis.Data.Layout.Units, analysis.Data.Layout.Periods, analysis.Data.Layout.Rows)
@@ -70,7 +79,12 @@ internal static class TestRunner
                     _ => 2 * Tails.Normal(Math.Abs(outcome.Statistic)),
                 };
 
-        PanelWarning[] own = [.. outcome.Warnings, .. test.Family.Warnings(test, outcome, analysis, options)];
+        PanelWarning[] own =
+        [
+            .. unmeasured,
+            .. outcome.Warnings,
+            .. test.Family.Warnings(test, outcome, analysis, options),
+        ];
         Dictionary<string, double> details = new(outcome.Details);
         if (outcome.Pairs is { } pairs)
         {

@@ -29,6 +29,7 @@ class CatalogueEntry:
     needs_data: bool
     options: list[str]
     aliases: list[str]
+    measured_on: list[dict[str, list[str]]] | None = None
 
 
 class Catalogue(Document, Mapping[str, CatalogueEntry]):

@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -6,6 +7,8 @@ namespace PanelNative.Families;
 internal sealed class DependenceFamily : Family
 {
     public const string Name = "dependence";
+
+    private static readonly TestDefinition Judge = new DependenceFamily()[Combined.Definition.Id];
 
     public override string Id => Name;
 
@@ -18,6 +21,15 @@ internal sealed class DependenceFamily : Family
         ["combined", "cd_filtered", "lm_far", "max_filtered", "lm_split", "pet", "rlm", "lm_bc", "cd", "cd_w"];
 
     public override string[] Essential => ["combined"];
+
+    public override ReportField Field => new("verdict", FamilyJson.Default.Verdict);
+
+    public override MeasuredFits[] MeasuredOn { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+        new(["residuals"], []),
+    ];
 
     protected override IEnumerable<TestDefinition> Definitions =>
         [
@@ -47,15 +59,23 @@ internal sealed class DependenceFamily : Family
             LargestCorrelation.Definition,
         ];
 
+    /// <summary>Whether the test behind the verdict has been measured on this fit.</summary>
+    public static bool CanJudge(FitAnalysis analysis) => !Unmeasured.Is(Judge, analysis);
+
+    public static void RequireMeasured(FitAnalysis analysis)
+    {
+        if (!CanJudge(analysis))
+        {
+            throw new NotApplicableException(Unmeasured.Reason(analysis));
+        }
+    }
+
     public static Conclusion ConclusionOf(Verdict verdict) =>
         new(
             Name,
-            verdict.Dependence switch
-            {
-                true => verdict.Kind is { } kind ? $"yes: {kind.Replace('_', ' ')}" : "yes",
-                false => "no evidence",
-                _ => "cannot tell",
-            },
+            verdict is { Dependence: true, Kind: { } kind }
+                ? $"yes: {kind.Replace('_', ' ')}"
+                : Conclusion.YesOrNo(verdict.Dependence),
             verdict.Dependence,
             verdict.Test,
             verdict.Text
@@ -84,6 +104,16 @@ internal sealed class DependenceFamily : Family
         Verdict verdict = new DependenceVerdict(findings.Analysis, findings.Level).Decide(
             findings.Results.Where(run => !run.Doubted).Select(run => run.Result)
         );
-        return ConclusionOf(DependenceMeasure.AddTo(verdict, findings.Analysis, findings.Seed));
+
+        // The size is set beside what chance would give, which is not known for an unmeasured fit.
+        return ConclusionOf(
+            CanJudge(findings.Analysis) ? DependenceMeasure.AddTo(verdict, findings.Analysis, findings.Seed) : verdict
+        );
     }
+
+    /// <summary>The verdict gives its own reason.</summary>
+    public override Conclusion? Withhold(Findings findings, string reason) => Conclude(findings);
+
+    public override NextStep? Next(FitAnalysis analysis, Conclusion conclusion) =>
+        DependenceStep.Of(analysis, (Verdict)conclusion.Detail!);
 }

@@ -19,6 +19,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
         ];
         try
         {
+            DependenceFamily.RequireMeasured(analysis);
             combined = Combined.Of(analysis);
         }
         catch (NotApplicableException reason)

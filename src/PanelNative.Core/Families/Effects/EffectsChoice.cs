@@ -49,6 +49,11 @@ internal static class EffectsChoice
 
     private static (bool? Found, string Basis) Ask(TestDefinition test, FitAnalysis analysis, double level)
     {
+        if (Unmeasured.Is(test, analysis))
+        {
+            return (null, Unmeasured.Reason([test], analysis));
+        }
+
         try
         {
             double p = TestRunner.Run(test, analysis, TestOptions.Default).Result.Pvalue ?? 1;

@@ -21,6 +21,16 @@ internal sealed class EffectsFamily : Family
 
     public override bool FitsOwnModels => true;
 
+    public override ReportField Field => new("effects", FamilyJson.Default.EffectsVerdict);
+
+    public override bool AdviceYields => true;
+
+    public override MeasuredFits[] MeasuredOn { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+    ];
+
     protected override IEnumerable<TestDefinition> Definitions =>
         (
             (TestDefinition[])
@@ -58,7 +68,7 @@ internal sealed class EffectsFamily : Family
                 {
                     true => "time effects; cannot tell of individual ones",
                     false => "no time effects; cannot tell of individual ones",
-                    _ => "cannot tell",
+                    _ => Conclusion.CannotTell,
                 },
                 _ => verdict.Choice,
             },
@@ -86,6 +96,25 @@ internal sealed class EffectsFamily : Family
                 Advice = Advise(verdict, findings.Analysis.Shape),
             }
             : null;
+
+    public override Conclusion? Withhold(Findings findings, string reason) =>
+        ConclusionOf(new(null, $"Cannot tell: {reason}."));
+
+    /// <summary>One for each effect.</summary>
+    public override AnswerLine[] Lines(Conclusion conclusion)
+    {
+        if (conclusion.Detail is not EffectsVerdict verdict)
+        {
+            return base.Lines(conclusion);
+        }
+
+        bool? individual = verdict.Choice is null ? verdict.Individual : verdict.Choice is "individual" or "twoways";
+        bool? time = verdict.Choice is null ? verdict.Time : verdict.Choice is "time" or "twoways";
+        return [Line("Individual", individual, RobustEffects.Individual), Line("Time", time, RobustEffects.Time)];
+    }
+
+    private static AnswerLine Line(string kind, bool? found, TestDefinition test) =>
+        new($"{kind} effects", $"{kind.ToLowerInvariant()} effects", Conclusion.YesOrNo(found), found, test.Id);
 
     private static string? Advise(EffectsVerdict verdict, PanelShape shape)
     {

@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -19,6 +20,13 @@ internal sealed class HeteroskedasticityFamily : Question
         );
 
     public override string[] Usual => [RobustVariance.Definition.Id, VarianceTests.JuhlSosa.Id];
+
+    public override MeasuredFits[] MeasuredOn { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+        new(["residuals"], []),
+    ];
 
     protected override IEnumerable<TestDefinition> Definitions =>
         [RobustVariance.Definition, VarianceTests.Groupwise, VarianceTests.JuhlSosa];

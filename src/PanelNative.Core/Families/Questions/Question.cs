@@ -40,7 +40,7 @@ internal abstract class Question : Family
             PanelWarning doubt = result.Warnings.Last(Doubt.Is);
             return new(
                 Id,
-                "cannot tell",
+                Conclusion.CannotTell,
                 null,
                 result.Id,
                 $"Cannot tell: no test holds here ({evidence}, but see {doubt.Code})."

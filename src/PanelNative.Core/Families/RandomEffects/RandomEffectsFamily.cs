@@ -20,6 +20,12 @@ internal sealed class RandomEffectsFamily : Question
 
     public override string[] Usual => [Mundlak.Definition.Id];
 
+    public override MeasuredFits[] MeasuredOn { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+    ];
+
     protected override IEnumerable<TestDefinition> Definitions => [Hausman.Definition, Mundlak.Definition];
 
     public static Regression Regress(Panel panel)

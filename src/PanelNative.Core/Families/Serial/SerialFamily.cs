@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -17,6 +18,13 @@ internal sealed class SerialFamily : Question
 
     public override string[] Usual =>
         [RobustSerial.Definition.Id, BornBreitung.Robust.Id, WooldridgeSerial.Definition.Id];
+
+    public override MeasuredFits[] MeasuredOn { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+        new(["residuals"], []),
+    ];
 
     protected override IEnumerable<TestDefinition> Definitions =>
         [

@@ -15,6 +15,12 @@ internal sealed class SlopesFamily : Question
 
     public override string[] Usual => [RobustSlopes.Definition.Id, DispersionTests.F.Id];
 
+    public override MeasuredFits[] MeasuredOn { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+    ];
+
     protected override IEnumerable<TestDefinition> Definitions =>
         [RobustSlopes.Definition, DispersionTests.F, DispersionTests.Delta, DispersionTests.DeltaHac];
 

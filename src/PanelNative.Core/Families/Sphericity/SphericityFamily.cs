@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -18,6 +19,13 @@ internal sealed class SphericityFamily : Family
 
     public override string[] Usual => ["john", "ju"];
 
+    public override MeasuredFits[] MeasuredOn { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+        new(["residuals"], []),
+    ];
+
     protected override IEnumerable<TestDefinition> Definitions => [SphericityTests.John, SphericityTests.Unbiased];
 
     public override IEnumerable<PanelWarning> Warnings(
@@ -32,6 +40,8 @@ internal sealed class SphericityFamily : Family
                 ? OfVariances(test, analysis.Shape, VarianceChecks.Of(analysis.Shape, analysis.Covariances.Sums))
                 : [],
         ];
+
+    public override Conclusion? Withhold(Findings findings, string reason) => null;
 
     private static IEnumerable<PanelWarning> OfVariances(
         TestDefinition test,

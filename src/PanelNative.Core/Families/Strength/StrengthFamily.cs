@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Residuals;
@@ -32,6 +33,13 @@ internal sealed class StrengthFamily : Family
     public override string[] Usual => [];
     public override Hypothesis Hypothesis => new DependenceFamily().Hypothesis;
 
+    public override MeasuredFits[] MeasuredOn { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+        new(["residuals"], []),
+    ];
+
     protected override IEnumerable<TestDefinition> Definitions =>
         [
             Exponent,
@@ -55,6 +63,8 @@ internal sealed class StrengthFamily : Family
         FitAnalysis analysis,
         TestOptions options
     ) => Departures.Of(test, analysis, "It overstates the strength; compare the fd model's.");
+
+    public override Conclusion? Withhold(Findings findings, string reason) => null;
 
     /// <summary>α = ln(n + twice the pairs with √T|ρ| over Φ⁻¹(1 − 0.025/√pairs))/(2 ln n).</summary>
     private static Outcome CountPairs(Series series, long seed)

@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Residuals;
 using PanelNative.Testing;
@@ -20,7 +21,17 @@ internal sealed class UnitRootFamily : Family
             Settings.Of(("ar", 1), ("ar_max", 1), ("k", 1))
         );
 
+    public override MeasuredFits[] MeasuredOn { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+        new(["residuals"], []),
+    ];
+
     protected override IEnumerable<TestDefinition> Definitions => [Cips.Definition];
+
+    /// <summary>Its conclusion rests on no test that the user named.</summary>
+    public override Conclusion? Withhold(Findings findings, string reason) => Conclude(findings);
 
     /// <summary>Speaks only where the residuals are so persistent that the regression may be spurious.</summary>
     public override Conclusion? Conclude(Findings findings)
@@ -37,6 +48,12 @@ internal sealed class UnitRootFamily : Family
         )
         {
             return null;
+        }
+
+        TestDefinition cips = this[Cips.Definition.Id];
+        if (Unmeasured.Is(cips, analysis))
+        {
+            return base.Withhold(findings, $"the residuals are persistent, and {Unmeasured.Reason([cips], analysis)}");
         }
 
         // A random walk's coefficient comes out near 1 − 3.5/T. A trend that the units share escapes cips, but not this.

@@ -40,9 +40,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
                 ? [new Heading("Warnings"), new Bullets(items) { Numbered = true }]
                 : Array.Empty<Block>(),
             .. Composer.Section("Not run", skipped),
-            .. report.NextStep is { } step
-                ? EstimatePages.Compose(step, report.Verdict?.Level ?? Settings.None.Level)
-                : [],
+            .. report.NextStep is { } step ? EstimatePages.Compose(step, report.Level ?? Settings.None.Level) : [],
             new Pictures(),
             .. tests.Length == 0 ? Array.Empty<Block>() : [new Heading("For a paper"), new Paragraph(paper.Text)],
             .. Composer.Section(
@@ -63,6 +61,9 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
     private static string Name(TestResult test) => test.Name + (IsOwn(test) ? "*" : "");
 
     private static int Place(string family) => Catalogue.Families.TakeWhile(known => known.Id != family).Count();
+
+    private bool IsOverruled(Conclusion answer) =>
+        report.NextStep?.Model is not null && Catalogue.FamilyOf(answer.Family) is { AdviceYields: true };
 
     private IEnumerable<Block> FirstScreen(string language)
     {
@@ -92,7 +93,6 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
             };
         }
 
-        // A model that was tried overrules the effects' advice, which was not.
         string[] steps =
         [
             .. warnings.OfFit > 0 && findings.Length > 0
@@ -101,10 +101,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
                     $"Read {(warnings.OfFit > 1 ? $"warnings 1 to {warnings.OfFit}" : "warning 1")}, about the data and the model.",
                 ]
                 : Array.Empty<string>(),
-            .. report
-                .Answers.Where(answer => report.NextStep?.Model is null || answer.Family != Families.EffectsFamily.Name)
-                .Select(answer => answer.Advice)
-                .OfType<string>(),
+            .. report.Answers.Where(answer => !IsOverruled(answer)).Select(answer => answer.Advice).OfType<string>(),
             .. report.NextStep is null ? Array.Empty<string>() : [Phrase.Opening(report.NextStep.Text)],
         ];
         foreach (Block block in Composer.Section("What to do next", steps))
@@ -121,7 +118,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
     private IEnumerable<Block> Details(string family)
     {
         TestResult[] members = Array.FindAll(tests, test => test.Family == family);
-        yield return new Heading(Catalogue.Families.ElementAtOrDefault(Place(family))?.Title ?? family);
+        yield return new Heading(Catalogue.FamilyOf(family)?.Title ?? family);
         foreach (Conclusion answer in report.Answers.Where(answer => answer.Family == family))
         {
             // The table below names the tests.

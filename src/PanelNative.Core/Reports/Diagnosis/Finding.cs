@@ -1,5 +1,4 @@
 using PanelNative.Diagnostics;
-using PanelNative.Families;
 using PanelNative.Testing;
 
 namespace PanelNative.Reports;
@@ -20,64 +19,17 @@ internal sealed record Finding(
     double? Pvalue
 )
 {
-    public static Finding[] Of(Report report)
+    public static Finding[] Of(Report report) => [.. report.Answers.SelectMany(Lines).Select(line => Of(report, line))];
+
+    private static AnswerLine[] Lines(Conclusion answer) =>
+        Catalogue.FamilyOf(answer.Family)?.Lines(answer)
+        ?? [new(answer.Family, answer.Family, answer.Answer, answer.Found, answer.Test)];
+
+    private static Finding Of(Report report, AnswerLine line)
     {
-        double level = report.Level ?? report.Verdict?.Level ?? Settings.None.Level;
-        Finding Make(string question, string departure, string answer, bool? found, string? id)
-        {
-            TestResult? test = Array.Find(report.Tests ?? [], test => test.Id == id);
-            return new(
-                question.TrimEnd('?') + "?",
-                departure,
-                answer,
-                found,
-                test,
-                found is null || found == test?.Pvalue < level ? test?.Pvalue : null
-            );
-        }
-
-        Finding OfEffect(string kind, bool? found, TestDefinition test) =>
-            Make(
-                $"{kind} effects",
-                $"{kind.ToLowerInvariant()} effects",
-                found switch
-                {
-                    true => "yes",
-                    false => "no evidence",
-                    _ => "cannot tell",
-                },
-                found,
-                test.Id
-            );
-
-        IEnumerable<Finding> OfFamily(Conclusion answer) =>
-            Catalogue.Families.FirstOrDefault(family => family.Id == answer.Family) switch
-            {
-                EffectsFamily when report.Effects is { } effects =>
-                [
-                    OfEffect(
-                        "Individual",
-                        effects.Choice is null ? effects.Individual : effects.Choice is "individual" or "twoways",
-                        RobustEffects.Individual
-                    ),
-                    OfEffect(
-                        "Time",
-                        effects.Choice is null ? effects.Time : effects.Choice is "time" or "twoways",
-                        RobustEffects.Time
-                    ),
-                ],
-                var family =>
-                [
-                    Make(
-                        family?.Title ?? answer.Family,
-                        family?.Departure ?? answer.Family,
-                        answer.Answer,
-                        answer.Found,
-                        answer.Test
-                    ),
-                ],
-            };
-
-        return [.. report.Answers.SelectMany(OfFamily)];
+        TestResult? test = Array.Find(report.Tests ?? [], test => test.Id == line.Test);
+        bool rejects = test?.Pvalue < (report.Level ?? Settings.None.Level);
+        double? pvalue = line.Found is null || line.Found == rejects ? test?.Pvalue : null;
+        return new(line.Question.TrimEnd('?') + "?", line.Departure, line.Answer, line.Found, test, pvalue);
     }
 }

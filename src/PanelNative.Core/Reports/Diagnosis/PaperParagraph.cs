@@ -60,7 +60,7 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
                 ? "the residuals"
                 : $"the {(fit.Dynamic ? "dynamic " : "")}{fit.Model} model of {fit.Response}{(fit.Regressors.Length == 0 ? "" : $" on {(fit.Regressors.Length > 6 ? Phrase.Count(fit.Regressors.Length, "regressor") : Phrase.List(fit.Regressors))}")}";
         yield return $"We test {subject} ({Phrase.Count(fit.Units, "unit")}, {Phrase.Count(fit.Periods, "period")}, {Phrase.Count(fit.Rows, "observation")}) with PanelNative{(report.Version is null ? "" : $" {report.Version}")}"
-            + $"{(findings.Length == 0 ? "" : $", at the {Phrase.Percent(report.Level ?? report.Verdict?.Level ?? Settings.None.Level)} level")}.";
+            + $"{(findings.Length == 0 ? "" : $", at the {Phrase.Percent(report.Level ?? Settings.None.Level)} level")}.";
 
         // An answer with a test but not its p-value was found some other way, which the answer says.
         IEnumerable<string> Those(bool found) =>
@@ -86,7 +86,7 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
 
         ILookup<bool, Finding> open = findings
             .Where(finding => finding.Found is null)
-            .ToLookup(finding => finding.Answer == "cannot tell");
+            .ToLookup(finding => finding.Answer == Conclusion.CannotTell);
         if (open[true].Any())
         {
             yield return $"The tests are inconclusive about {Phrase.List(open[true].Select(finding => finding.Departure))}.";

@@ -1,26 +1,12 @@
-using PanelNative.Families;
 using PanelNative.Inference;
 using PanelNative.Models;
 using PanelNative.Residuals;
+using PanelNative.Testing;
 
-namespace PanelNative.Diagnostics;
+namespace PanelNative.Families;
 
-/// <summary>A coefficient's interval under the standard errors chosen, and its width over those of two common ones.</summary>
-internal sealed record Widening(Term Term, double? OverClassical, double? OverUnit);
-
-/// <summary>What to do after a diagnosis.</summary>
-/// <param name="Model">The model to fit instead, if that is the advice.</param>
-/// <param name="Se">The standard errors for the model as it stands.</param>
-/// <param name="Text">The advice.</param>
-/// <param name="Calls">How to take it, in python, r, shell and c.</param>
-/// <param name="Intervals">Of the model as it stands.</param>
-internal sealed record NextStep(
-    string? Model,
-    string? Se,
-    string Text,
-    Dictionary<string, string> Calls,
-    Widening[] Intervals
-)
+/// <summary>The next step after the verdict: another model, or the standard errors for this one.</summary>
+internal static class DependenceStep
 {
     /// <summary>Other models are tried on this many units at most.</summary>
     private const int MostUnits = 5000;
@@ -31,6 +17,12 @@ internal sealed record NextStep(
     /// <summary>Null if there is nothing to estimate and no dependence.</summary>
     public static NextStep? Of(FitAnalysis analysis, Verdict verdict)
     {
+        if (!DependenceFamily.CanJudge(analysis))
+        {
+            string cause = $"the test for dependence {Unmeasured.Reason(analysis)}";
+            return new(null, null, $"Cannot tell which model or standard errors to use: {cause}.", [], []);
+        }
+
         bool dependent = verdict.Dependence == true;
         (Estimates? estimates, Widening[] intervals) = Widen(analysis, verdict);
         if (dependent && estimates is null && !(analysis.HasRows && analysis.Fit.HasData))

@@ -1,0 +1,40 @@
+using PanelNative.Models;
+using PanelNative.Residuals;
+
+namespace PanelNative.Testing;
+
+/// <summary>Whether a test has not been measured on a fit, and the words for that.</summary>
+internal static class Unmeasured
+{
+    /// <summary>A test that needs the data does not run on bare residuals at all, and says so itself.</summary>
+    public static bool Is(TestDefinition test, FitAnalysis analysis)
+    {
+        bool cannotRun = test.NeedsData && !KindOf(analysis).Model.HasData;
+        return !cannotRun && !test.MeasuredOn.Any(fits => fits.Include(analysis));
+    }
+
+    /// <summary>Merged shards have no traits, unless they provide their kind to the analysis.</summary>
+    public static FitKind KindOf(FitAnalysis analysis) =>
+        analysis.Shared(() => analysis.HasRows ? FitKind.Of(analysis.Fit) : new(analysis.Shape.Model, []));
+
+    /// <summary>To follow the name of one test.</summary>
+    public static string Reason(FitAnalysis analysis) => $"has not been measured on {KindOf(analysis).Words}";
+
+    /// <summary>A clause that names the tests.</summary>
+    public static string Reason(IReadOnlyList<TestDefinition> tests, FitAnalysis analysis) =>
+        tests is [var only]
+            ? $"{only.Id} {Reason(analysis)}"
+            : $"{Phrase.List(tests.Select(test => test.Id))} have not been measured on {KindOf(analysis).Words}";
+
+    public static PanelWarning[] Warnings(TestDefinition test, FitAnalysis analysis) =>
+        Is(test, analysis)
+            ?
+            [
+                new(
+                    "not_measured",
+                    $"This test {Reason(analysis)}, so its result may mislead.",
+                    "Simulate from this fit to see how it behaves, before you rely on it."
+                ),
+            ]
+            : [];
+}
