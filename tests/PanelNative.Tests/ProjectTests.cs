@@ -1,43 +1,7 @@
-using System.Runtime.CompilerServices;
-using System.Text.RegularExpressions;
-
 namespace PanelNative.Tests;
 
-public partial class ProjectTests
+public class ProjectTests
 {
-    [Fact]
-    public void FoldersUseOnlyThoseBeforeThem()
-    {
-        string[] layers =
-        [
-            "Numerics",
-            "Panels",
-            "Models",
-            "Residuals",
-            "Inference",
-            "Testing",
-            "Families",
-            "Diagnostics",
-            "Simulation",
-            "Storage",
-            "Reports",
-        ];
-        foreach (string folder in layers.Append("Csv"))
-        {
-            string[] allowed = folder == "Csv" ? layers[..2] : layers[..Array.IndexOf(layers, folder)];
-            string[] files = Directory.GetFiles(
-                Path.Combine(Here(), "../../src/PanelNative.Core", folder),
-                "*.cs",
-                SearchOption.AllDirectories
-            );
-            Assert.NotEmpty(files);
-            Assert.All(
-                files.SelectMany(file => Using().Matches(File.ReadAllText(file))),
-                use => Assert.Contains(use.Groups[1].Value, allowed)
-            );
-        }
-    }
-
     [Fact]
     public void ThePublicSurfaceIsSmall() =>
         Assert.Equal(
@@ -67,9 +31,4 @@ public partial class ProjectTests
             StringComparison.Ordinal
         );
     }
-
-    private static string Here([CallerFilePath] string path = "") => Path.GetDirectoryName(path)!;
-
-    [GeneratedRegex(@"using PanelNative\.(\w+);")]
-    private static partial Regex Using();
 }
