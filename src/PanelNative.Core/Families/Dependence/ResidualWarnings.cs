@@ -6,9 +6,33 @@ namespace PanelNative.Families;
 
 /// <summary>
 /// Warns where the data contradict a dependence or sphericity test's assumptions by enough to matter for that test.
+/// Each check gives its warning, or null.
 /// </summary>
-internal static class ResidualWarnings
+internal sealed class ResidualWarnings
 {
+    /// <summary>A size is predicted for a one-sided test at this level, which has this critical value.</summary>
+    private const double NominalSize = 0.05,
+        CriticalValue = 1.645;
+
+    private const string Resample = "Resample the p-value with the option resamples.";
+
+    private readonly TestDefinition test;
+    private readonly Outcome outcome;
+    private readonly FitAnalysis analysis;
+    private readonly TestOptions options;
+    private readonly AssumptionChecks checks;
+
+    private ResidualWarnings(TestDefinition test, Outcome outcome, FitAnalysis analysis, TestOptions options)
+    {
+        this.test = test;
+        this.outcome = outcome;
+        this.analysis = analysis;
+        this.options = options;
+        checks = outcome.Checks?.Invoke() ?? analysis.Checks;
+    }
+
+    private bool Resampled => options.Resamples > 0;
+
     public static IEnumerable<PanelWarning> For(
         TestDefinition test,
         Outcome outcome,
@@ -16,106 +40,142 @@ internal static class ResidualWarnings
         TestOptions options
     )
     {
-        if (outcome.Pairs is var (used, candidates) && used < candidates)
+        List<PanelWarning?> found = [PairsLeftOut(outcome)];
+        if (test.Weakness != Weakness.None)
         {
-            yield return new(
-                "pairs_left_out",
-                $"Left out {Phrase.Whole((long)(candidates - used))} of {Phrase.Count((long)candidates, "pair")} with "
-                    + "too few periods in common, or no variation in them.",
-                "Nothing; the test uses the other pairs."
-            );
+            found.AddRange(new ResidualWarnings(test, outcome, analysis, options).CheckAssumptions());
         }
 
-        if (test.Weakness == Weakness.None)
+        return found.OfType<PanelWarning>();
+    }
+
+    private static PanelWarning? PairsLeftOut(Outcome outcome)
+    {
+        if (outcome.Pairs is not { } pairs || pairs.Used >= pairs.Candidates)
         {
-            yield break;
+            return null;
         }
 
-        PanelShape panelShape = analysis.Shape;
-        AssumptionChecks checks = outcome.Checks?.Invoke() ?? analysis.Checks;
-        double pairs = outcome.Pairs?.Used ?? panelShape.Pairs;
-        bool resampled = options.Resamples > 0;
-        bool Harms(double excess) =>
-            (test.Weakness.HasFlag(Weakness.Squares) && excess * Math.Sqrt(pairs / 2) > Tuning.HarmfulShift)
-            || (test.Weakness.HasFlag(Weakness.Mean) && excess > Tuning.HarmfulWidening)
-            || (test.Weakness.HasFlag(Weakness.Extremes) && excess * Math.Log(2 * pairs) > 2 * Tuning.HarmfulWidening);
+        string leftOut = Phrase.Whole((long)(pairs.Candidates - pairs.Used));
+        return new(
+            "pairs_left_out",
+            $"Left out {leftOut} of {Phrase.Count((long)pairs.Candidates, "pair")} with too few periods in common, or "
+                + "no variation in them.",
+            "Nothing; the test uses the other pairs."
+        );
+    }
 
-        if (
-            checks.Serial.PValue < Tuning.WarningLevel
-            && Harms(checks.Serial.Excess)
-            && !(resampled && options.Scheme == "shift")
-        )
+    /// <summary>Resampling takes care of the panel's shape and the errors' law.</summary>
+    private PanelWarning?[] CheckAssumptions() =>
+        Resampled
+            ? [SerialCorrelation(), SharedVolatility(), TimeEffects()]
+            : [SerialCorrelation(), SharedVolatility(), TimeEffects(), TooManyUnits(), HeavyTails()];
+
+    private PanelWarning? SerialCorrelation()
+    {
+        if (!Matters(checks.Serial, Tuning.WarningLevel) || ResampledBy("shift"))
         {
-            yield return new(
-                "serial_correlation",
-                "The residuals are serially correlated (first-order coefficient "
-                    + $"{Phrase.Fixed(checks.Autocorrelation, 2)}), so a true null is rejected too often.",
-                Remedies.ForDependence(analysis)
-            );
+            return null;
         }
 
-        if (
-            checks.Volatility.PValue < Tuning.WarningLevel / 2
-            && Harms(checks.Volatility.Excess)
-            && !(resampled && options.Scheme == "wild")
-        )
+        return new(
+            "serial_correlation",
+            "The residuals are serially correlated (first-order coefficient "
+                + $"{Phrase.Fixed(checks.Autocorrelation, 2)}), so a true null is rejected too often.",
+            Remedies.ForDependence(analysis)
+        );
+    }
+
+    private PanelWarning? SharedVolatility()
+    {
+        if (!Matters(checks.Volatility, Tuning.WarningLevel / 2) || ResampledBy("wild"))
         {
-            yield return new(
-                "shared_volatility",
-                "The residuals of all units are wider in some periods than in others, so a true null is rejected too "
-                    + "often.",
-                Remedies.ForDependence(analysis)
-            );
+            return null;
         }
 
-        bool fewUnits = panelShape.Periods / (2 * panelShape.Units) > Tuning.HarmfulShift;
-        if (
-            panelShape.TimeEffectsRemoved
-            && (
-                test.Weakness.HasFlag(Weakness.TimeEffects)
-                || (test.Weakness.HasFlag(Weakness.Heteroskedasticity) && fewUnits)
-            )
-        )
+        return new(
+            "shared_volatility",
+            "The residuals of all units are wider in some periods than in others, so a true null is rejected too often.",
+            Remedies.ForDependence(analysis)
+        );
+    }
+
+    private PanelWarning? TimeEffects()
+    {
+        // They give each pair a correlation of about −1/n, which moves a sum of squares by T/2n standard deviations.
+        PanelShape shape = analysis.Shape;
+        bool fewUnits = shape.Periods / (2 * shape.Units) > Tuning.HarmfulShift;
+        bool harmed = WeakTo(Weakness.TimeEffects) || (WeakTo(Weakness.Heteroskedasticity) && fewUnits);
+        if (!shape.TimeEffectsRemoved || !harmed)
         {
-            yield return new(
-                "time_effects",
-                "Time effects or period means were removed, which itself correlates the residuals, so the p-value is not valid.",
-                Remedies.ForDependence(analysis)
-            );
+            return null;
         }
 
-        // Resampling takes care of the panel's shape and the errors' law.
-        if (resampled)
+        return new(
+            "time_effects",
+            "Time effects or period means were removed, which itself correlates the residuals, so the p-value is not valid.",
+            Remedies.ForDependence(analysis)
+        );
+    }
+
+    private PanelWarning? TooManyUnits()
+    {
+        bool byOwnRegressions = !test.Needs.HasFlag(Needs.UnitRegressions) && Harms(checks.OwnRegressions);
+        double size = Tails.Normal((CriticalValue - outcome.NullMoments.Mean) / outcome.NullMoments.Spread);
+        bool byShape = size is > Tuning.LargestToleratedSize or < Tuning.SmallestToleratedSize;
+        if (!byOwnRegressions && !byShape)
         {
-            yield break;
+            return null;
         }
 
-        bool ownRegressions = !test.Needs.HasFlag(Needs.UnitRegressions) && Harms(checks.OwnRegressions);
-        double size = Tails.Normal((1.645 - outcome.NullMoments.Mean) / outcome.NullMoments.Spread);
-        if (ownRegressions || size is > Tuning.LargestToleratedSize or < Tuning.SmallestToleratedSize)
+        PanelShape shape = analysis.Shape;
+        string when = byOwnRegressions ? " when each has its own regression" : "",
+            how = byOwnRegressions || size > NominalSize ? "often" : "seldom";
+        return new(
+            "n_too_large",
+            $"{Phrase.Whole((long)shape.Units)} units are too many for {Phrase.Number(shape.MeanLength)} periods a "
+                + $"unit{when}, so a true null is rejected too {how}.",
+            RemedyForTooManyUnits()
+        );
+    }
+
+    private string RemedyForTooManyUnits()
+    {
+        if (WeakTo(Weakness.Heteroskedasticity))
         {
-            yield return new(
-                "n_too_large",
-                $"{Phrase.Whole((long)panelShape.Units)} units are too many for {Phrase.Number(panelShape.MeanLength)} "
-                    + "periods a unit"
-                    + $"{(ownRegressions ? " when each has its own regression" : "")}, so a true null is rejected too "
-                    + $"{(ownRegressions || size > 0.05 ? "often" : "seldom")}.",
-                !test.Weakness.HasFlag(Weakness.Heteroskedasticity)
-                    ? analysis.HasRows
-                        ? "Resample the p-value with the option resamples."
-                        : Remedies.ForDependence(analysis)
-                    : "Use the within model."
-            );
+            return "Use the within model.";
         }
 
-        if (test.Weakness.HasFlag(Weakness.Extremes) && VarianceChecks.HasHeavyTails(analysis))
+        return analysis.HasRows ? Resample : Remedies.ForDependence(analysis);
+    }
+
+    private PanelWarning? HeavyTails()
+    {
+        if (!WeakTo(Weakness.Extremes) || !VarianceChecks.HasHeavyTails(analysis))
         {
-            yield return new(
-                "heavy_tails",
-                "The residuals have heavy tails, so outliers that coincide by chance give large correlations and a "
-                    + "true null is rejected too often.",
-                "Resample the p-value with the option resamples."
-            );
+            return null;
         }
+
+        return new(
+            "heavy_tails",
+            "The residuals have heavy tails, so outliers that coincide by chance give large correlations and a true "
+                + "null is rejected too often.",
+            Resample
+        );
+    }
+
+    private bool WeakTo(Weakness weakness) => test.Weakness.HasFlag(weakness);
+
+    private bool ResampledBy(string scheme) => Resampled && options.Scheme == scheme;
+
+    private bool Matters(Departure departure, double level) => departure.PValue < level && Harms(departure.Excess);
+
+    /// <summary>Whether the test suffers when the variance of a chance correlation is too large by this share.</summary>
+    private bool Harms(double excess)
+    {
+        double pairs = outcome.Pairs?.Used ?? analysis.Shape.Pairs;
+        return (WeakTo(Weakness.Squares) && excess * Math.Sqrt(pairs / 2) > Tuning.HarmfulShift)
+            || (WeakTo(Weakness.Mean) && excess > Tuning.HarmfulWidening)
+            || (WeakTo(Weakness.Extremes) && excess * Math.Log(2 * pairs) > 2 * Tuning.HarmfulWidening);
     }
 }
