@@ -1,3 +1,4 @@
+using PanelNative.Numerics;
 using PanelNative.Residuals;
 
 namespace PanelNative.Families;
@@ -74,13 +75,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             };
         }
 
-        string? obstacle =
-            rejecting.Length > 0 ? $"{rejecting[0].Doubts[0].Message} {rejecting[0].Doubts[0].Remedy}"
-            : analysis.Warnings.Any(warning => warning.Code == "misaligned_periods")
-                ? "The units' dates do not line up, so most pairs cannot be compared."
-            : dissenters is [var first, ..] && first.Pvalue < Tuning.StrongDissent * level ? "The tests disagree."
-            : mean is not < Tuning.LargeCorrelation ? "The panel is too small to show even strong dependence."
-            : null;
+        string? obstacle = Obstacle(rejecting, dissenters, mean);
         string rest = $"{Hidden(combined, mean, mixed)} {basis}{Mention(dissenters)}";
         return obstacle is null
             ? verdict with
@@ -95,29 +90,45 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             };
     }
 
-    private static string Mention(TestResult[] dissenters) =>
-        dissenters.Length == 0
-            ? ""
-            : $" Yet {string.Join(" and ", dissenters.Take(2).Select(test => $"{test.Id} ({Phrase.PEquals(test.Pvalue ?? 0)})"))} {(dissenters.Length == 1 ? "rejects" : "reject")}, with no sign of a broken assumption.";
+    private static string Mention(TestResult[] dissenters)
+    {
+        if (dissenters.Length == 0)
+        {
+            return "";
+        }
+
+        IEnumerable<string> named = dissenters.Take(2).Select(test => $"{test.Id} ({Phrase.PEquals(test.Pvalue ?? 0)})");
+        string verb = dissenters.Length == 1 ? "rejects" : "reject";
+        return $" Yet {string.Join(" and ", named)} {verb}, with no sign of a broken assumption.";
+    }
 
     private static string Hidden(Combined combined, double? mean, double? mixed)
     {
-        string[] found =
-        [
-            .. combined.Find(Combined.CommonShock) is null || mean is not { } shared
-                ? Array.Empty<string>()
-                : [$"a mean correlation of {Phrase.Number(shared, 2)}"],
-            .. mixed is not { } size
-                ? Array.Empty<string>()
-                : [$"correlations of {Phrase.Number(size, 2)} with mixed signs"],
-        ];
-        return (
-                found.Length == 0
-                    ? "No size of correlation would be found reliably."
-                    : $"It would have found {string.Join(", or ", found)}, 80% of the time; weaker dependence may be hidden."
-            )
-            + (mixed is null && found.Length > 0 ? " Correlations of mixed sign could be hidden at any size." : "")
+        List<string> found = [];
+        if (combined.Find(Combined.CommonShock) is not null && mean is { } shared)
+        {
+            found.Add($"a mean correlation of {Phrase.Number(shared, 2)}");
+        }
+
+        if (mixed is { } size)
+        {
+            found.Add($"correlations of {Phrase.Number(size, 2)} with mixed signs");
+        }
+
+        string reach =
+            found.Count == 0
+                ? "No size of correlation would be found reliably."
+                : $"It would have found {string.Join(", or ", found)}, 80% of the time; weaker dependence may be hidden.";
+        return reach
+            + (mixed is null && found.Count > 0 ? " Correlations of mixed sign could be hidden at any size." : "")
             + (combined.Unasked.ContainsKey(Combined.FewPairs) ? " It did not look for a few dependent pairs." : "");
+    }
+
+    private static bool MeanExplainsSquares(Combined combined)
+    {
+        PairedSum sum = combined.Find(Combined.CommonShock)!.Sum!,
+            squares = combined.Find(Combined.ManyCorrelations)!.Sum!;
+        return Math.Pow(sum.Sum / sum.Full, 2) >= Tuning.CommonShockShare * squares.Sum / squares.Full;
     }
 
     private static string Describe(string kind, NamedPair[]? pairs) =>
@@ -127,6 +138,28 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             Combined.ManyCorrelations => "many pairs of units are correlated",
             _ => $"it lies in a few pairs, {Phrase.Some(pairs!.Select(pair => pair.Describe()), pairs!.Length)}",
         };
+
+    /// <summary>Why "no evidence" cannot be said, when every part that rejects is in doubt; null if it can.</summary>
+    private string? Obstacle(Combined.Part[] doubted, TestResult[] dissenters, double? detectable)
+    {
+        if (doubted.Length > 0)
+        {
+            PanelWarning doubt = doubted[0].Doubts[0];
+            return $"{doubt.Message} {doubt.Remedy}";
+        }
+
+        if (analysis.Warnings.Any(warning => warning.Code == "misaligned_periods"))
+        {
+            return "The units' dates do not line up, so most pairs cannot be compared.";
+        }
+
+        if (dissenters.Length > 0 && dissenters[0].Pvalue < Tuning.StrongDissent * level)
+        {
+            return "The tests disagree.";
+        }
+
+        return detectable < Tuning.LargeCorrelation ? null : "The panel is too small to show even strong dependence.";
+    }
 
     /// <summary>A few pairs, if without them nothing is left; else a common shock, if the mean explains enough.</summary>
     private (string Kind, NamedPair[]? Pairs) Classify(Combined combined, string[] questions)
@@ -152,14 +185,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
 
         bool common =
             questions.Contains(Combined.CommonShock)
-            && (
-                !questions.Contains(Combined.ManyCorrelations)
-                || (
-                    combined.Find(Combined.CommonShock)!.Sum! is var sum
-                    && combined.Find(Combined.ManyCorrelations)!.Sum! is var squares
-                    && Math.Pow(sum.Sum / sum.Full, 2) >= Tuning.CommonShockShare * squares.Sum / squares.Full
-                )
-            );
+            && (!questions.Contains(Combined.ManyCorrelations) || MeanExplainsSquares(combined));
         return (common ? Combined.CommonShock : Combined.ManyCorrelations, null);
     }
 
@@ -169,7 +195,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
         bool Rejects(string question, double? statistic) =>
             combined.Find(question) is { } part
             && statistic is { } z
-            && Numerics.Tails.Normal(z) < combined.LevelOf(part, level);
+            && Tails.Normal(z) < combined.LevelOf(part, level);
         return Rejects(Combined.CommonShock, rest.Common) || Rejects(Combined.ManyCorrelations, rest.Many);
     }
 }

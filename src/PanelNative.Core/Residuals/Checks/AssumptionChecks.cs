@@ -31,12 +31,10 @@ internal sealed class AssumptionChecks
 
     public AssumptionChecks(PanelShape panelShape, UnitSums sums, NullShape shape, Func<FactorNoise> factorNoise)
     {
-        (this.panelShape, this.sums, this.shape, noise) = (
-            panelShape,
-            sums,
-            shape,
-            new(factorNoise, LazyThreadSafetyMode.None)
-        );
+        this.panelShape = panelShape;
+        this.sums = sums;
+        this.shape = shape;
+        noise = new(factorNoise, LazyThreadSafetyMode.None);
         freedom = Math.Max(1, panelShape.MeanLength - 1 - panelShape.OwnRegressors);
         (Serial, Volatility, OwnRegressions) = (CheckLags(), CheckDiagonal(), MeasureOwnRegressions());
     }
@@ -122,6 +120,9 @@ internal sealed class AssumptionChecks
         return Math.Max(0, (slopes.SumOfSquares() - even - own) * centred / (n * (n - 1)));
     }
 
-    private double Judge(Func<FactorNoise, double> pvalue) =>
-        pvalue(FactorNoise.None) is > Unremarkable and var plain ? plain : pvalue(noise.Value);
+    private double Judge(Func<FactorNoise, double> pvalue)
+    {
+        double plain = pvalue(FactorNoise.None);
+        return plain > Unremarkable ? plain : pvalue(noise.Value);
+    }
 }

@@ -14,6 +14,9 @@ internal sealed class Combined
         ManyCorrelations = "many_correlations",
         FewPairs = "few_pairs";
 
+    /// <summary>From this p-value on, a doubt about a rejection is not worth a warning.</summary>
+    private const double FarFromRejecting = 0.2;
+
     private readonly FitAnalysis analysis;
     private readonly List<Part> parts = [];
     private readonly Dictionary<string, string> unasked = [];
@@ -21,34 +24,9 @@ internal sealed class Combined
     private Combined(FitAnalysis analysis)
     {
         this.analysis = analysis;
-        Ask(
-            CommonShock,
-            () =>
-                Normal(FilteredCd.Definition, Tuning.CommonShockWeight, FilteredCd.Of(analysis).Sum) with
-                {
-                    Filtering = FilteredCd.Of(analysis).Filtering,
-                }
-        );
-        Ask(
-            ManyCorrelations,
-            () =>
-                CleanPanel.Is(analysis)
-                    ? Traces()
-                    : Normal(FarLm.Definition, Tuning.ManyCorrelationsWeight, FarLm.Of(analysis).Sum) with
-                    {
-                        Doubts = FarLm.Of(analysis).Doubts,
-                        Filtering = FarLm.Of(analysis).Filtering,
-                    }
-        );
-        Ask(
-            FewPairs,
-            () =>
-                new(FilteredMax.Definition.Id, Tuning.FewPairsWeight, FilteredMax.Of(analysis).Leaders[0].PValue, null)
-                {
-                    Doubts = Find(ManyCorrelations)?.Doubts ?? [],
-                    Filtering = FilteredMax.Of(analysis).Filtering,
-                }
-        );
+        Ask(CommonShock, TestCommonShock);
+        Ask(ManyCorrelations, () => CleanPanel.Is(analysis) ? TestTraces() : TestFarProducts());
+        Ask(FewPairs, TestLargestPair);
         if (parts.Count == 0)
         {
             throw new NotApplicableException(
@@ -84,58 +62,88 @@ internal sealed class Combined
         {
             UpperTail = () => PValue,
             Details = parts.ToDictionary(part => $"p_{part.Id}", part => part.PValue),
-            Warnings =
-            [
-                .. parts.Find(part => part.Filtering is not null)?.Filtering!.Warnings ?? [],
-                .. PValue < 0.2 ? parts.MinBy(Adjusted)!.Doubts : [],
-            ],
+            Warnings = [.. Filtering?.Warnings ?? [], .. PValue < FarFromRejecting ? Leading.Doubts : []],
         };
+
+    private double TotalWeight => parts.Sum(part => part.Weight);
+
+    /// <summary>The part that gives the p-value.</summary>
+    private Part Leading => parts.MinBy(Adjusted)!;
+
+    /// <summary>The filtered tests share one; null if none was run.</summary>
+    private Filtering? Filtering => parts.Find(part => part.Filtering is not null)?.Filtering;
 
     public static Combined Of(FitAnalysis analysis) => analysis.Shared(() => new Combined(analysis));
 
     /// <summary>A part's p-value as the combined test weighs it.</summary>
-    public double Adjusted(Part part) => Tails.AnyOf(part.PValue, parts.Sum(other => other.Weight) / part.Weight);
+    public double Adjusted(Part part) => Tails.AnyOf(part.PValue, TotalWeight / part.Weight);
 
     /// <summary>The level at which a part is judged.</summary>
-    public double LevelOf(Part part, double level) =>
-        Tails.AnyOf(level, part.Weight / parts.Sum(other => other.Weight));
+    public double LevelOf(Part part, double level) => Tails.AnyOf(level, part.Weight / TotalWeight);
 
     public Part? Find(string question) => parts.Find(part => part.Question == question);
 
     private static Part Normal(TestDefinition test, double weight, PairedSum sum) =>
         new(test.Id, weight, Tails.Normal(sum.Statistic), sum);
 
-    /// <summary>
-    /// A clean panel needs no projection, so every dimension counts. Both statistics are skewed as a χ² on the pairs and
-    /// on the periods' dimensions is, pet by a further factor.
-    /// </summary>
-    private Part Traces()
+    private Part TestCommonShock()
     {
-        (double n, double pairs, double m) = (analysis.Shape.Units, analysis.Shape.Pairs, analysis.Shape.Periods - 1);
-        double skewness =
-            (Math.Sqrt(8 / pairs) * Math.Max(0, 1 - (Tuning.SquareSkewnessLoss / m))) + (Math.Sqrt(16 / (m * (m + 1))) * (n - 2) / n);
-        var sum = new PairedSum(
-            analysis.Correlations.SumOfSquaredCorrelations - (pairs / m),
-            Math.Sqrt(2 * pairs * (m - 1) / (m * m * (m + 2))),
-            skewness,
-            0
+        FilteredCd cd = FilteredCd.Of(analysis);
+        return Normal(FilteredCd.Definition, Tuning.CommonShockWeight, cd.Sum) with { Filtering = cd.Filtering };
+    }
+
+    private Part TestFarProducts()
+    {
+        FarLm far = FarLm.Of(analysis);
+        return Normal(FarLm.Definition, Tuning.ManyCorrelationsWeight, far.Sum) with
+        {
+            Doubts = far.Doubts,
+            Filtering = far.Filtering,
+        };
+    }
+
+    private Part TestLargestPair()
+    {
+        FilteredMax max = FilteredMax.Of(analysis);
+        return new(FilteredMax.Definition.Id, Tuning.FewPairsWeight, max.Leaders[0].PValue, Sum: null)
+        {
+            Doubts = Find(ManyCorrelations)?.Doubts ?? [],
+            Filtering = max.Filtering,
+        };
+    }
+
+    /// <summary>A clean panel needs no projection, so every dimension counts.</summary>
+    private Part TestTraces()
+    {
+        PairedSum squares = SquaredCorrelations();
+        if (!CleanPanel.SuitsPet(analysis.Shape))
+        {
+            return Normal(TraceTests.Schott, Tuning.ManyCorrelationsWeight, squares);
+        }
+
+        Outcome pet = TraceTests.PowerEnhanced.Run(analysis, TestOptions.Default);
+        double score = Tails.Deskew(pet.Statistic / pet.NullMoments.Spread, Tuning.PetSkewness * squares.Skewness);
+        return new(TraceTests.PowerEnhanced.Id, Tuning.ManyCorrelationsWeight, Tails.Normal(score), squares);
+    }
+
+    /// <summary>Schott's Σ(ρ² − 1/m), with m = T − 1. It is skewed as a χ² on the pairs is, and as one on the periods' dimensions.</summary>
+    private PairedSum SquaredCorrelations()
+    {
+        double n = analysis.Shape.Units,
+            pairs = analysis.Shape.Pairs,
+            m = analysis.Shape.Periods - 1;
+        double ofTerms = Math.Sqrt(8 / pairs) * Math.Max(0, 1 - (Tuning.SquareSkewnessLoss / m)),
+            ofTriangles = Math.Sqrt(16 / (m * (m + 1))) * (n - 2) / n;
+        return new(
+            Sum: analysis.Correlations.SumOfSquaredCorrelations - (pairs / m),
+            Deviation: Math.Sqrt(2 * pairs * (m - 1) / (m * m * (m + 2))),
+            Skewness: ofTerms + ofTriangles,
+            Offset: 0
         )
         {
             Full = pairs * (1 - (1 / m)),
             Lengths = n * (1 - (1 / m)),
         };
-        if (!CleanPanel.SuitsPet(analysis.Shape))
-        {
-            return Normal(TraceTests.Schott, Tuning.ManyCorrelationsWeight, sum);
-        }
-
-        Outcome pet = TraceTests.PowerEnhanced.Run(analysis, TestOptions.Default);
-        return new(
-            TraceTests.PowerEnhanced.Id,
-            Tuning.ManyCorrelationsWeight,
-            Tails.Normal(Tails.Deskew(pet.Statistic / pet.NullMoments.Spread, Tuning.PetSkewness * skewness)),
-            sum
-        );
     }
 
     private void Ask(string question, Func<Part> run)

@@ -4,159 +4,112 @@ using PanelNative.Panels;
 namespace PanelNative.Families;
 
 /// <summary>
-/// Estimated time effects correlate the units that share them. This estimates them afresh with precision weights,
+/// Estimated time effects correlate the units that share them. This estimates them afresh as <see cref="PrecisionMeans"/>,
 /// which makes their removal an orthogonal projection of the standardised units, and then reflects one unit away.
 /// The other n − 1 are uncorrelated, and each stays close to the unit whose name it keeps.
 /// </summary>
-internal sealed class Contrasts(Layout layout, double[] values)
+internal sealed class Contrasts
 {
-    private readonly List<int> pivots = [];
-    private readonly double[] scales = new double[layout.Units];
+    /// <summary>In place of a unit: there is none, or it is in another shard.</summary>
+    private const int NoUnit = -1;
 
-    /// <summary>
-    /// Overwrites the centred rows. <paramref name="loadings"/> gives, from the units' variances, the directions across
-    /// units in which something was removed; time effects have loadings of 1. Returns the pivots, whose rows
-    /// stay as they were; −1 stands for one in another shard.
-    /// </summary>
-    public int[] Form(Func<double[], IEnumerable<double[]>> loadings)
+    /// <summary>A direction that keeps no more than this share of its squares is spanned by the earlier ones.</summary>
+    private const double Spanned = 1e-12;
+
+    private readonly PeriodRows rows;
+    private readonly Layout layout;
+
+    /// <summary>One over each unit's standard deviation; 0 once it is a pivot.</summary>
+    private readonly double[] scales;
+
+    private readonly List<int> pivots = [];
+
+    private Contrasts(PeriodRows rows, double[] variances)
     {
-        double[] variances = Reweigh();
-        double[][] directions = [.. loadings(variances)];
-        for (int unit = 0; unit < scales.Length; unit++)
+        this.rows = rows;
+        layout = rows.Layout;
+        scales = Array.ConvertAll(variances, variance => variance > 0 ? 1 / Math.Sqrt(variance) : 0);
+    }
+
+    /// <summary>Returns the pivots, whose rows are not reflected; −1 stands for one in another shard.</summary>
+    /// <param name="layout">Of the rows.</param>
+    /// <param name="values">The rows, centred. They are overwritten.</param>
+    /// <param name="regressedOnMeans">Each unit was regressed on the period means.</param>
+    /// <param name="loadings">The units' slopes on each of those means.</param>
+    public static int[] Form(Layout layout, double[] values, bool regressedOnMeans, double[][] loadings)
+    {
+        var rows = new PeriodRows(layout, values);
+        double[] variances = PrecisionMeans.TakeOut(rows);
+
+        // Time effects take the same from every unit. Residuals of regressions on the means also sum to about zero, which
+        // ties the units in proportion to their variances; and the means hold the mean error, which each loses by its loadings.
+        List<double[]> directions = [[.. Enumerable.Repeat(1.0, layout.Units)]];
+        if (regressedOnMeans)
         {
-            scales[unit] = variances[unit] > 0 ? 1 / Math.Sqrt(variances[unit]) : 0;
+            directions.Add([.. variances]);
         }
 
+        return new Contrasts(rows, variances).ReflectAll([.. directions, .. loadings]);
+    }
+
+    /// <summary>
+    /// The Householder reflection that turns a direction a into the axis of a pivot p takes aᵢ times this from each other
+    /// xᵢ: (a·x ± ‖a‖xₚ)/(‖a‖² + ‖a‖|aₚ|), with the sign of aₚ.
+    /// </summary>
+    private static double Shift(double product, double squares, double pivotWeight, double pivotValue)
+    {
+        double length = Math.Sqrt(squares);
+        return (product + (Math.CopySign(length, pivotWeight) * pivotValue))
+            / (squares + (length * Math.Abs(pivotWeight)));
+    }
+
+    /// <summary>Each direction has a weight for each unit, and is overwritten.</summary>
+    private int[] ReflectAll(double[][] directions)
+    {
         foreach (double[] direction in directions)
         {
             Vectors.Multiply(direction, scales);
         }
 
-        double[] sizes = [.. directions.Select(direction => Vectors.SumOfSquares(direction))];
-
+        double[] sizes = Array.ConvertAll(directions, direction => Vectors.SumOfSquares(direction));
         for (int k = 0; k < directions.Length; k++)
         {
-            if (k == 0 || Vectors.SumOfSquares(directions[k]) > 1e-12 * sizes[k])
+            // Every shard must join in the first, even one with no units.
+            if (k == 0 || Vectors.SumOfSquares(directions[k]) > Spanned * sizes[k])
             {
-                Reflect(directions[k], directions[(k + 1)..]);
+                Reflect(directions[k], later: directions[(k + 1)..]);
             }
         }
 
         return [.. pivots];
     }
 
-    /// <summary>Takes precision-weighted period means out of the rows, and returns each unit's variance.</summary>
-    private double[] Reweigh()
-    {
-        double[] variances = new double[layout.Units],
-            precisions = new double[layout.Units],
-            effects = new double[layout.Periods],
-            totals = [];
-        double moved = double.PositiveInfinity,
-            total = 0;
-        for (int round = 0; ; round++)
-        {
-            // A unit with the share h of the weight keeps 1 − h of its variance. Past a half, dividing by that would let the unit
-            // draw all the weight, so the mean's own variance is added back, as in the EM algorithm.
-            Update(
-                effects,
-                (unit, row) =>
-                {
-                    double kept = Vectors.SumOfSquares(row) / (row.Length - 1),
-                        share = round == 0 ? 0 : precisions[unit] / total;
-                    variances[unit] = share < 0.5 ? kept / (1 - share) : kept + (1 / total);
-                    precisions[unit] = variances[unit] > 0 ? 1 / variances[unit] : 0;
-                },
-                _ => 1
-            );
-            if (moved < Tuning.SettledTimeEffects || round == Tuning.MostContrastRounds)
-            {
-                return variances;
-            }
-
-            (effects, totals) = SumByPeriod(precisions, precisions);
-            total = totals.Max();
-            effects = [.. effects.Zip(totals, (sum, weight) => weight > 0 ? sum / weight : 0)];
-            moved = effects.Zip(totals, (effect, weight) => effect * effect * weight).Average();
-        }
-    }
-
-    /// <summary>In each period, the Householder reflection that turns the direction into the pivot's axis.</summary>
+    /// <summary>Reflects each period about its heaviest unit. The heaviest of all is the pivot.</summary>
     private void Reflect(double[] direction, double[][] later)
     {
-        // Each period's pivot is the unit present with the largest weight. It keeps no value of its own there.
-        int[] pivotOf = [.. Enumerable.Repeat(-1, layout.Periods)];
-        double least = 0;
-        for (int unit = 0; unit < layout.Units; unit++)
-        {
-            if (Math.Abs(direction[unit]) <= least)
-            {
-                continue;
-            }
-
-            foreach (int t in layout.PeriodsOf(unit))
-            {
-                pivotOf[t] =
-                    pivotOf[t] < 0 || Math.Abs(direction[unit]) > Math.Abs(direction[pivotOf[t]]) ? unit : pivotOf[t];
-            }
-
-            least = pivotOf.Min(other => other < 0 ? 0 : Math.Abs(direction[other]));
-        }
-
-        ref double Cell(int t) => ref layout.Slice(values, pivotOf[t])[layout.PeriodsOf(pivotOf[t]).BinarySearch(t)];
-        var leaders = layout.Peers.Largest(
-            "pivots",
-            pivotOf,
-            t => [direction[pivotOf[t]], Cell(t) * scales[pivotOf[t]]]
-        );
-        if (leaders.MaxBy(leader => Math.Abs(leader?.Figures[0] ?? 0)) is not { Key: var key })
+        PeriodPivot?[] byPeriod = PeriodPivots(direction);
+        if (byPeriod.OfType<PeriodPivot>().MaxBy(candidate => Math.Abs(candidate.Weight)) is not { } heaviest)
         {
             return;
         }
 
-        pivotOf = [.. pivotOf.Select((unit, t) => unit >= 0 && layout.Peers.Key(unit) == leaders[t]?.Key ? unit : -1)];
-        static double Shift(double product, double squares, double weight, double value) =>
-            (product + (Math.CopySign(Math.Sqrt(squares), weight) * value))
-            / (squares + (Math.Sqrt(squares) * Math.Abs(weight)));
-
-        (double[] products, double[] norms) = SumByPeriod(
-            [.. direction.Zip(scales, (a, s) => a * s)],
-            Array.ConvertAll(direction, a => a * a)
+        int pivot = heaviest.Unit;
+        rows.Subtract(
+            Shifts(direction, byPeriod),
+            shareOf: unit => unit == pivot || scales[unit] == 0 ? 0 : direction[unit] / scales[unit]
         );
-        double[] shifts =
-        [
-            .. leaders.Select(
-                (leader, t) =>
-                    leader?.Figures is [var weight, var value] ? Shift(products[t], norms[t], weight, value) : 0
-            ),
-        ];
-        int pivot = pivotOf.FirstOrDefault(unit => unit >= 0 && layout.Peers.Key(unit) == key, -1);
-        Update(shifts, null, unit => unit == pivot || scales[unit] == 0 ? 0 : direction[unit] / scales[unit]);
-        for (int t = 0; t < pivotOf.Length; t++)
-        {
-            if (pivotOf[t] >= 0 && pivotOf[t] != pivot)
-            {
-                Cell(t) = 0;
-            }
-        }
-
-        foreach (int unit in pivotOf.Where(unit => unit >= 0).Distinct())
-        {
-            Vectors.Centre(layout.Slice(values, unit), layout.Slice(values, unit));
-        }
+        ClearStandIns(byPeriod, pivot);
 
         // Only CCE has later directions, and it is never sharded.
         foreach (double[] other in later)
         {
-            Vectors.AddScaled(
-                other,
-                direction,
-                -Shift(Vectors.Dot(other, direction), Vectors.SumOfSquares(direction), direction[pivot], other[pivot])
-            );
+            double product = Vectors.Dot(other, direction);
+            double shift = Shift(product, Vectors.SumOfSquares(direction), direction[pivot], other[pivot]);
+            Vectors.AddScaled(other, direction, -shift);
             other[pivot] = 0;
         }
 
-        if (pivot >= 0)
+        if (pivot != NoUnit)
         {
             scales[pivot] = 0;
         }
@@ -164,45 +117,84 @@ internal sealed class Contrasts(Layout layout, double[] values)
         pivots.Add(pivot);
     }
 
-    private (double[] Values, double[] Weights) SumByPeriod(double[] valueFactors, double[] weights)
+    /// <summary>Over all shards; null for a period in which no unit has any weight.</summary>
+    private PeriodPivot?[] PeriodPivots(double[] direction)
     {
-        (double[] Values, double[] Weights) all = Work.Reduce(
-            layout.Units,
-            Work.Parts(layout.Units, layout.Rows),
-            (first, end) =>
+        int[] own = HeaviestByPeriod(direction);
+        double[] Figures(int t) => [direction[own[t]], rows.At(own[t], t) * scales[own[t]]];
+        var pivotsByPeriod = new PeriodPivot?[layout.Periods];
+        foreach (var (t, largest) in layout.Peers.Largest("pivots", own, Figures).Index())
+        {
+            if (largest is (long key, [double weight, double value]))
             {
-                double[] sums = new double[layout.Periods],
-                    totals = new double[layout.Periods],
-                    ones = [.. Enumerable.Repeat(1.0, layout.Longest)];
-                for (int unit = first; unit < end; unit++)
-                {
-                    layout.AddByPeriod(unit, layout.Slice(values, unit), sums, valueFactors[unit]);
-                    layout.AddByPeriod(unit, ones, totals, weights[unit]);
-                }
+                bool here = own[t] != NoUnit && layout.Peers.Key(own[t]) == key;
+                pivotsByPeriod[t] = new(here ? own[t] : NoUnit, weight, value);
+            }
+        }
 
-                return (sums, totals);
-            },
-            (a, b) => (Vectors.Add(a.sums, b.sums), Vectors.Add(a.totals, b.totals))
-        );
-        layout.Peers.Total("weighted means", all.Values, all.Weights);
-        return all;
+        return pivotsByPeriod;
     }
 
-    /// <summary>Subtracts each unit's share of a value for each period, and centres its row again.</summary>
-    private void Update(double[] byPeriod, Action<int, Span<double>>? inspect, Func<int, double> share) =>
-        Work.Ranges(
-            layout.Units,
-            layout.Rows,
-            (first, end) =>
+    /// <summary>In each period, this shard's unit whose weight is largest in size.</summary>
+    private int[] HeaviestByPeriod(double[] direction)
+    {
+        int[] heaviest = [.. Enumerable.Repeat(NoUnit, layout.Periods)];
+        double[] weights = new double[layout.Periods];
+        double lightest = 0;
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            // Most units lead in no period, and are passed over without a look at their periods.
+            double weight = Math.Abs(direction[unit]);
+            if (weight <= lightest)
             {
-                double[] scratch = new double[layout.Longest];
-                for (int unit = first; unit < end; unit++)
+                continue;
+            }
+
+            foreach (int t in layout.PeriodsOf(unit))
+            {
+                if (weight > weights[t])
                 {
-                    Span<double> row = layout.Slice(values, unit);
-                    Vectors.AddScaled(row, layout.Gather(unit, byPeriod, scratch), -share(unit));
-                    Vectors.Centre(row, row);
-                    inspect?.Invoke(unit, row);
+                    heaviest[t] = unit;
+                    weights[t] = weight;
                 }
             }
+
+            lightest = weights.Min();
+        }
+
+        return heaviest;
+    }
+
+    /// <summary>Each period's <see cref="Shift"/> of the standardised rows.</summary>
+    private double[] Shifts(double[] direction, PeriodPivot?[] byPeriod)
+    {
+        PeriodSums sums = rows.Sum(
+            factors: [.. direction.Zip(scales, (weight, scale) => weight * scale)],
+            weights: Array.ConvertAll(direction, weight => weight * weight)
         );
+        double At(PeriodPivot? pivot, int t) =>
+            pivot is null ? 0 : Shift(sums.Values[t], sums.Weights[t], pivot.Weight, pivot.Value);
+        return [.. byPeriod.Select(At)];
+    }
+
+    /// <summary>A unit that stands in for the pivot in one of its gaps keeps no value of its own there.</summary>
+    private void ClearStandIns(PeriodPivot?[] byPeriod, int pivot)
+    {
+        int[] units = Array.ConvertAll(byPeriod, candidate => candidate?.Unit ?? NoUnit);
+        foreach ((int t, int unit) in units.Index())
+        {
+            if (unit != NoUnit && unit != pivot)
+            {
+                rows.At(unit, t) = 0;
+            }
+        }
+
+        foreach (int unit in units.Where(unit => unit != NoUnit).Distinct())
+        {
+            Vectors.Centre(rows[unit], rows[unit]);
+        }
+    }
+
+    /// <summary>The heaviest unit of one period, with its weight and its standardised value there.</summary>
+    private sealed record PeriodPivot(int Unit, double Weight, double Value);
 }

@@ -9,43 +9,6 @@ namespace PanelNative.Families;
 /// <summary>Is a shock common to all? The sum over pairs of wᵢⱼ = uᵢ·uⱼ, for the filtered rows u.</summary>
 internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum)
 {
-    /// <summary>Over some of this shard's <paramref name="units"/>, which with the peers' make <paramref name="count"/>.</summary>
-    public static FilteredCd Of(FilteredResiduals rows, int[] units, int count, Peers peers)
-    {
-        int[] sample = peers.Sample(units, PairedSum.SampledUnits);
-        var columns = new Matrix(rows.Layout.Periods, sample.Length);
-        double[] row = new double[rows.Layout.Periods],
-            total = new double[rows.Layout.Periods];
-        foreach ((int k, int unit) in sample.Index())
-        {
-            rows.Layout.Spread(unit, rows[unit], row);
-            columns.SetColumn(k, row);
-        }
-
-        foreach (int unit in units.Length < rows.Units.Length ? rows.Units.Except(units) : [])
-        {
-            rows.Layout.AddByPeriod(unit, rows[unit], total, -1);
-        }
-
-        peers.Post("units left out of cd", total);
-        (columns, long[] keys, _) = peers.Gather("cd", sample, columns, PairedSum.SampledUnits);
-        double allowance = Tuning.UncaughtSkewShare * RemoveSkewBias(rows, Vectors.Add(total, rows.Sums.Total));
-
-        // For rows that are white and centred, E w² is Σₜuᵢₜ²uⱼₜ²·T/(T − 1).
-        var squares = new Lazy<Matrix>(() => GramSum.Of(columns.Squared()));
-
-        double length = rows.MeanLength;
-        PairedSum sum = PairedSum.Of(
-            ((Vectors.SumOfSquares(total) - count) / 2) + rows.LostToSlopes - allowance,
-            count,
-            count,
-            GramSum.Of(columns),
-            (i, j) => squares.Value[i, j] * length / (length - 1) * rows.Memory.Inflation(keys[i], keys[j]),
-            termSkewness: 0
-        );
-        return new(rows.Filtering, sum with { Full = rows.PairOverlap * count * (count - 1.0) / 2, Lengths = count });
-    }
-
     public static TestDefinition Definition { get; } =
         new("cd_filtered", "Filtered CD test", TestDefinition.OwnReference, (analysis, _) => Of(analysis).Outcome)
         {
@@ -68,46 +31,52 @@ internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum)
                 return Of(rows, rows.Units, rows.Count, rows.Layout.Peers);
             });
 
-    /// <summary>
-    /// A large value also lengthens the row that it is divided by, so skewed errors give uₜ a mean of about −E uₜ³/2.
-    /// Centring removes that only if it is the same in all periods. Where the rest could move the statistic, Σu loses its
-    /// part in that direction, up to twice the predicted size. After weighting, an even skew lies along another direction, which
-    /// goes too. Returns what that takes from Σw.
-    /// </summary>
-    private static double RemoveSkewBias(FilteredResiduals rows, double[] total)
+    /// <summary>Over some of this shard's <paramref name="units"/>, which with the peers' make <paramref name="count"/>.</summary>
+    public static FilteredCd Of(FilteredResiduals rows, int[] units, int count, Peers peers)
     {
-        RowSums sums = rows.Sums;
-        double[] bias =
-        [
-            .. rows
-                .Layout.UnitsPerPeriod()
-                .Select((count, t) => ((3 * sums.Products.Diagonal[t] * sums.Total[t] / count) - sums.Cubes[t]) / 2),
-        ];
-        double[] constant = [.. rows.Scales.Zip(sums.Weights, (scale, weight) => scale * weight)],
-            even = [.. sums.Weights];
-        foreach (double[] direction in new[] { bias, even })
+        double[] total = MinusOthers(rows, units);
+        peers.Post("units left out of cd", total);
+        Gathered sample = Sample(rows, units, peers);
+        Vectors.Add(total, rows.Sums.Total);
+        double allowance = Tuning.UncaughtSkewShare * SkewBias.TakeOut(rows, total);
+        double correlations = ((Vectors.SumOfSquares(total) - count) / 2) + rows.LostToSlopes - allowance;
+
+        // For rows that are white and centred, E w² is Σₜuᵢₜ²uⱼₜ²·T/(T − 1).
+        var squares = new Lazy<Matrix>(() => GramSum.Of(sample.Columns.Squared()));
+        double length = rows.MeanLength;
+        double ModelledVariance(int i, int j) =>
+            squares.Value[i, j] * length / (length - 1) * rows.Memory.Inflation(sample.Keys[i], sample.Keys[j]);
+
+        Matrix products = GramSum.Of(sample.Columns);
+        PairedSum sum = PairedSum.Of(correlations, lengths: count, count, products, ModelledVariance, termSkewness: 0);
+        return new(rows.Filtering, sum with { Full = rows.PairOverlap * count * (count - 1.0) / 2, Lengths = count });
+    }
+
+    /// <summary>−Σu over this shard's rows that are not among the units, which spares a pass over those that are.</summary>
+    private static double[] MinusOthers(FilteredResiduals rows, int[] units)
+    {
+        double[] total = new double[rows.Layout.Periods];
+        IEnumerable<int> others = units.Length < rows.Units.Length ? rows.Units.Except(units) : [];
+        foreach (int unit in others)
         {
-            Vectors.AddScaled(
-                direction,
-                constant,
-                -Vectors.Dot(direction, rows.Scales) / Vectors.Dot(constant, rows.Scales)
-            );
+            rows.Layout.AddByPeriod(unit, rows[unit], total, -1);
         }
 
-        double size = Math.Sqrt(Vectors.SumOfSquares(bias));
-        if (size * size <= Tuning.NoticeableSkewShift * sums.Count * Math.Sqrt(2 / rows.MeanLength))
+        return total;
+    }
+
+    /// <summary>Some of the rows as columns, with zeros in the gaps.</summary>
+    private static Gathered Sample(FilteredResiduals rows, int[] units, Peers peers)
+    {
+        int[] sampled = peers.Sample(units, PairedSum.SampledUnits);
+        var columns = new Matrix(rows.Layout.Periods, sampled.Length);
+        double[] row = new double[rows.Layout.Periods];
+        foreach ((int k, int unit) in sampled.Index())
         {
-            return 0;
+            rows.Layout.Spread(unit, rows[unit], row);
+            columns.SetColumn(k, row);
         }
 
-        double before = Vectors.SumOfSquares(total);
-        Vectors.AddScaled(even, bias, -Vectors.Dot(even, bias) / (size * size));
-        Vectors.AddScaled(total, bias, -Math.Clamp(Vectors.Dot(total, bias) / (size * size), 0, Tuning.LargestSkewCorrection));
-        if (rows.VolatilityBias is not null && Math.Sqrt(Vectors.SumOfSquares(even)) is > 0 and var length)
-        {
-            Vectors.AddScaled(total, even, -Math.Clamp(Vectors.Dot(total, even) / length, -size, size) / length);
-        }
-
-        return (before - Vectors.SumOfSquares(total)) / 2;
+        return peers.Gather("cd", sampled, columns, PairedSum.SampledUnits);
     }
 }

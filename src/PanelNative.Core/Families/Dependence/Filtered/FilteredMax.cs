@@ -21,68 +21,6 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
     /// <summary>It visits every pair, so beyond this it steps aside.</summary>
     public const int MostUnits = 2000;
 
-    private static FilteredMax Find(FitAnalysis analysis)
-    {
-        if (analysis.Shape.Units > MostUnits)
-        {
-            throw new NotApplicableException(
-                $"visits every pair, so it steps aside beyond {Phrase.Whole(MostUnits)} units; a few dependent pairs would go unseen. Run it on a part of the units"
-            );
-        }
-
-        FilteredResiduals filtered = FilteredResiduals.Of(analysis);
-        RowsTogether rows = filtered.Together;
-        int shortest = Tuning.ShortestRankOverlap + filtered.OwnRegressors;
-        int[] units =
-        [
-            .. rows
-                .Units.Concat(rows.Pivots)
-                .Where(unit =>
-                    Vectors.SumOfSquares(rows[unit]) > 0 && rows[unit].Length >= shortest && rows.HasFewTies(unit)
-                ),
-        ];
-        PairExtremes? extremes = units.Length < 2 ? null : PairExtremes.Of(NormalScores(rows, units));
-        double pairs = extremes?.Counts.Skip(shortest).Sum() ?? 0;
-        if (pairs == 0)
-        {
-            throw new NotApplicableException(
-                $"needs a pair of units with few ties and at least {shortest} periods in common after filtering, and there is none"
-            );
-        }
-
-        Leader[] leaders =
-        [
-            .. extremes!
-                .Leaders(shortest)
-                .Select(pair =>
-                {
-                    (int first, int second) = (units[pair.First], units[pair.Second]);
-                    double freedom =
-                        (pair.Overlap - 1 - filtered.OwnRegressors - (Tuning.RankCrowding * pair.Rho * pair.Rho))
-                        / Math.Max(1, filtered.Memory.Inflation(rows.Keys[first], rows.Keys[second]));
-
-                    // A pivot is minus a mean of the others, so only a positive correlation with it is evidence.
-                    bool built = rows.Pivots.Contains(first) || rows.Pivots.Contains(second);
-                    double p =
-                        built && (pair.Rho < 0 || rows.Pivots.Length > 1)
-                            ? 1
-                            : Math.Max(
-                                Tails.Correlation(pair.Rho, Math.Max(3, freedom + 1)),
-                                2 / MathNet.Numerics.SpecialFunctions.Factorial(pair.Overlap)
-                            );
-                    return new Leader(
-                        new(rows.Label(first), rows.Label(second), pair.Rho, pair.Overlap),
-                        rows.Keys[first],
-                        Tails.AnyOf(p, pairs)
-                    );
-                })
-                .OrderBy(leader => leader.PValue)
-                .ThenByDescending(leader => Math.Abs(leader.Pair.Correlation))
-                .Take(PairExtremes.Kept),
-        ];
-        return new(filtered.Filtering, pairs, leaders);
-    }
-
     public static TestDefinition Definition { get; } =
         new(
             "max_filtered",
@@ -119,7 +57,70 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
 
     public static FilteredMax Of(FitAnalysis analysis) => analysis.Shared(() => Find(analysis));
 
-    /// <summary>Blom's scores.</summary>
+    private static FilteredMax Find(FitAnalysis analysis)
+    {
+        if (analysis.Shape.Units > MostUnits)
+        {
+            throw new NotApplicableException(
+                $"visits every pair, so it steps aside beyond {Phrase.Whole(MostUnits)} units; a few dependent pairs would go unseen. Run it on a part of the units"
+            );
+        }
+
+        FilteredResiduals filtered = FilteredResiduals.Of(analysis);
+        RowsTogether rows = filtered.Together;
+        int shortest = Tuning.ShortestRankOverlap + filtered.Regressions.Regressors;
+        bool CanBeRanked(int unit) =>
+            Vectors.SumOfSquares(rows[unit]) > 0 && rows[unit].Length >= shortest && rows.HasFewTies(unit);
+        int[] units = [.. rows.Units.Concat(rows.Pivots).Where(CanBeRanked)];
+        PairExtremes? extremes = units.Length < 2 ? null : PairExtremes.Of(NormalScores(rows, units));
+        double pairs = extremes?.Counts.Skip(shortest).Sum() ?? 0;
+        if (extremes is null || pairs == 0)
+        {
+            throw new NotApplicableException(
+                $"needs a pair of units with few ties and at least {shortest} periods in common after filtering, and there is none"
+            );
+        }
+
+        Leader Judge(Pair pair)
+        {
+            int first = units[pair.First],
+                second = units[pair.Second];
+            var named = new NamedPair(rows.Label(first), rows.Label(second), pair.Rho, pair.Overlap);
+            return new(named, rows.Keys[first], Tails.AnyOf(PValue(filtered, first, second, pair), pairs));
+        }
+
+        IEnumerable<Leader> leaders = extremes
+            .Leaders(shortest)
+            .Select(Judge)
+            .OrderBy(leader => leader.PValue)
+            .ThenByDescending(leader => Math.Abs(leader.Pair.Correlation));
+        return new(filtered.Filtering, pairs, [.. leaders.Take(PairExtremes.Kept)]);
+    }
+
+    /// <summary>Of one pair alone, whose units have these places in the <see cref="RowsTogether"/>.</summary>
+    private static double PValue(FilteredResiduals filtered, int first, int second, Pair pair)
+    {
+        // A pivot is minus a mean of the others, so only a positive correlation with it is evidence.
+        RowsTogether rows = filtered.Together;
+        bool withPivot = rows.Pivots.Contains(first) || rows.Pivots.Contains(second);
+        if (withPivot && (pair.Rho < 0 || rows.Pivots.Length > 1))
+        {
+            return 1;
+        }
+
+        double inflation = Math.Max(1, filtered.Memory.Inflation(rows.Keys[first], rows.Keys[second]));
+        double crowding = Tuning.RankCrowding * pair.Rho * pair.Rho;
+        double freedom = (pair.Overlap - 1 - filtered.Regressions.Regressors - crowding) / inflation;
+
+        // Even a perfect match, or its reverse, is 2 of the T! orders.
+        double least = 2 / MathNet.Numerics.SpecialFunctions.Factorial(pair.Overlap);
+        return Math.Max(Tails.Correlation(pair.Rho, Math.Max(3, freedom + 1)), least);
+    }
+
+    private static double[] BlomScores(int length) =>
+        [.. Enumerable.Range(1, length).Select(rank => -Tails.NormalQuantile((rank - 0.375) / (length + 0.25)))];
+
+    /// <summary>The rows, with each value replaced by the score of its rank.</summary>
     private static Series NormalScores(RowsTogether rows, int[] units)
     {
         Layout layout = rows.Rows.Layout.Select(units);
@@ -128,9 +129,7 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
         foreach ((int k, int unit) in units.Index())
         {
             int length = layout.Length(k);
-            double[] table = tables[length] ??= [
-                .. Enumerable.Range(1, length).Select(rank => -Tails.NormalQuantile((rank - 0.375) / (length + 0.25))),
-            ];
+            double[] table = tables[length] ??= BlomScores(length);
             int[] order = [.. Enumerable.Range(layout.Start(k), length)];
             Array.Sort(rows[unit].ToArray(), order);
             foreach ((int rank, int row) in order.Index())

@@ -1,4 +1,3 @@
-using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Residuals;
@@ -14,49 +13,30 @@ internal sealed class FilteredResiduals
 {
     private readonly FitAnalysis analysis;
     private readonly SerialFilter filter;
-    private readonly Panel? ownRegressors;
     private readonly double[] values;
     private readonly Lazy<RowsTogether> together;
 
-    private FilteredResiduals(FitAnalysis analysis, double? root = null)
+    private FilteredResiduals(FitAnalysis analysis, SerialFilter filter)
     {
-        (this.analysis, ownRegressors) = (analysis, analysis.OwnRegressors);
+        this.analysis = analysis;
+        this.filter = filter;
         together = new(() => RowsTogether.Of(this, analysis));
-
-        filter = new(analysis.Residuals, root ?? analysis.Checks.Autocorrelation, refine: root is null);
         Require(Layout.Whole.Units);
-        values = filter.Apply(analysis.Residuals);
         Scales = [.. Enumerable.Repeat(1.0, Layout.Periods)];
+        Regressions = new(analysis, filter, Scales);
+
+        values = filter.Apply(analysis.Residuals);
         if (analysis.Shape.TimeEffectsRemoved)
         {
-            // The means hold the mean error, which each unit loses by its loadings; and their residuals sum to about zero, which ties
-            // the units in proportion to their variances. Time effects take the same from all.
-            double[][] loadings = RefitLoadings();
-            Pivots = new Contrasts(Layout, values).Form(variances =>
-                [
-                    [.. variances.Select(_ => 1.0)],
-                    .. analysis.RegressedOnMeans
-                        ?
-                        [
-                            [.. variances],
-                        ]
-                        : Array.Empty<double[]>(),
-                    .. loadings,
-                ]
-            );
+            double[][] loadings = Regressions.RefitLoadings(values);
+            Pivots = Contrasts.Form(Layout, values, analysis.RegressedOnMeans, loadings);
         }
-        else if (ownRegressors is null && analysis.Fit.HasData)
+        else if (!Regressions.InModel && analysis.Fit.HasData)
         {
-            LostToSlopes = WeightedSlopes.Refit(filter, values, analysis.Fit.Panel, PanelUnit);
+            LostToSlopes = new WeightedSlopes(filter, values, analysis.Fit.Panel, Regressions.PanelUnit).Refit();
         }
 
-        Sums = Standardise(null);
-        for (int round = 0; round < Tuning.MostWeightings && Rescaling(round == 0) is { } rescaling; round++)
-        {
-            Vectors.Multiply(Scales, rescaling);
-            Sums = Standardise(rescaling);
-        }
-
+        Sums = StandardiseAndWeigh();
         Units = [.. Enumerable.Range(0, Layout.Units).Where(unit => Sums.Used[unit])];
         Require(Count);
     }
@@ -79,20 +59,10 @@ internal sealed class FilteredResiduals
 
     public RowSums Sums { get; }
 
-    /// <summary>How much of Σuu' a common factor may explain. A long panel has the periods to spare the allowance.</summary>
-    public FactorNoise FactorNoise =>
-        Sums.Products.Gram is { } gram
-            ? FactorNoise.Of(
-                gram.Block(0, gram.Rows).Add(Sums.Removed.Gram!),
-                Layout.Positions.Span,
-                FactorNoise.CellVariance(
-                    Sums.Count,
-                    Sums.Unevenness + (Sums.Count / MeanLength),
-                    Layout.Periods,
-                    MeanLength
-                )
-            )
-            : FactorNoise.None;
+    /// <summary>Whether the periods differ in variance, so that they have weights.</summary>
+    public bool Weighted => Scales.Any(scale => scale != 1);
+
+    public FactorNoise FactorNoise => FactorNoiseOf(Sums);
 
     public Filtering Filtering => new(Root, Count + Pivots.Length, (long)analysis.Shape.Units - Count - Pivots.Length);
 
@@ -106,14 +76,13 @@ internal sealed class FilteredResiduals
     /// <summary>What refitting common slopes takes, on average, from Σρ over the pairs.</summary>
     public double LostToSlopes { get; }
 
-    /// <summary>How many regressors each unit has for itself.</summary>
-    public int OwnRegressors => ownRegressors?.Terms ?? 0;
+    public UnitRegressions Regressions { get; }
 
+    /// <summary>Each period's place among those of the residuals before the filter.</summary>
     public int[] SourcePeriods => filter.Periods;
 
-    /// <summary>Null unless the periods differ in variance.</summary>
-    public VolatilityBias? VolatilityBias =>
-        Scales.All(scale => scale == 1) ? null : new(this, analysis.Checks.RelativeVariances);
+    /// <summary>Null unless the periods are <see cref="Weighted"/>.</summary>
+    public VolatilityBias? VolatilityBias => Weighted ? new(this, analysis.Checks.RelativeVariances) : null;
 
     public Series Series => new(Layout, values);
 
@@ -129,45 +98,25 @@ internal sealed class FilteredResiduals
         }
     }
 
-    public static FilteredResiduals Of(FitAnalysis analysis) =>
-        analysis.Shared(() =>
-        {
-            // A regression for each unit hides much of the residuals' memory, which shows once it is refitted after the filter.
-            var rows = new FilteredResiduals(analysis);
-            double left =
-                rows.OwnRegressors > 0 && rows.Root != 0
-                    ? rows.Sums.Lags()[0].Excess
-                        / rows.Sums.Count
-                        * rows.MeanLength
-                        / (rows.MeanLength - 2 - rows.OwnRegressors)
-                    : 0;
-            return left is > Tuning.SmallestRootUpdate and < 1 ? new(analysis, Math.Min(1, rows.Root + left)) : rows;
-        });
+    public static FilteredResiduals Of(FitAnalysis analysis) => analysis.Shared(() => Prepare(analysis));
 
     /// <summary>A unit's place among the residuals that the other tests use.</summary>
     public int Source(int unit) => filter.Source(unit);
 
-    public UnitBasis NewBasis() => new(OwnRegressors + 1, Layout.Longest);
-
-    /// <summary>What was projected out of a unit's row: first its constant, then its own regressors, all weighted.</summary>
-    public void BuildBasis(int unit, UnitBasis basis, Span<double> scratch)
+    private static FilteredResiduals Prepare(FitAnalysis analysis)
     {
-        ReadOnlySpan<double> scales = Layout.Gather(unit, Scales, scratch);
-        basis.Reset(scales.Length);
-        scales.CopyTo(basis.Candidate);
-        basis.Accept(0, 0);
-        for (int column = 0; column < OwnRegressors && basis.Rank < scales.Length; column++)
+        Series residuals = analysis.Residuals;
+        var rows = new FilteredResiduals(analysis, SerialFilter.Whitening(residuals, analysis.Checks.Autocorrelation));
+        if (rows.Regressions.Regressors == 0 || rows.Root == 0)
         {
-            ReadOnlySpan<double> x = ownRegressors!.Term(
-                column,
-                PanelUnit(unit),
-                ownRegressors.PeriodSeries.Length > column ? new double[ownRegressors.Layout.Longest] : []
-            );
-            filter.Apply(unit, x, basis.Candidate);
-            Vectors.Centre(basis.Candidate, basis.Candidate);
-            Vectors.Multiply(basis.Candidate, scales);
-            basis.Accept(column, Vectors.SumOfSquares(x));
+            return rows;
         }
+
+        // A regression for each unit hides much of the residuals' memory, which shows once it is refitted after the filter.
+        double left = rows.AutocorrelationLeft();
+        return left is > Tuning.SmallestRootUpdate and < 1
+            ? new(analysis, SerialFilter.WithRoot(residuals, Math.Min(1, rows.Root + left)))
+            : rows;
     }
 
     private static void Require(int units)
@@ -180,153 +129,47 @@ internal sealed class FilteredResiduals
         }
     }
 
-    private int PanelUnit(int unit) => analysis.PanelUnit(filter.Source(unit));
-
-    /// <summary>
-    /// Fits each unit's own regression again after the filter. Loadings from before it are correlated with the residuals,
-    /// and removing their direction would itself leave a pattern.
-    /// </summary>
-    private double[][] RefitLoadings()
+    /// <summary>Standardises the rows, and weights their periods until the variances are level. Sets <see cref="Scales"/>.</summary>
+    private RowSums StandardiseAndWeigh()
     {
-        if (ownRegressors is null)
+        var standardiser = new RowStandardiser(Layout, values, Regressions, Pivots);
+        RowSums sums = standardiser.Run(rescaling: null);
+        for (int round = 0; round < Tuning.MostWeightings; round++)
         {
-            return [];
+            PeriodVariances variances = sums.Variances;
+            bool differ = FactorNoise.None.PValue(variances) < Tuning.VolatilityLevel;
+            if (!differ || (round == 0 && FactorExplains(variances, sums)))
+            {
+                break;
+            }
+
+            double[] rescaling = [.. variances.Shrunk().Select(variance => 1 / Math.Sqrt(variance))];
+            Vectors.Multiply(Scales, rescaling);
+            sums = standardiser.Run(rescaling);
         }
 
-        double[][] loadings = analysis.Fit.Model.Loadings(
-            analysis.Fit,
-            [.. Enumerable.Range(0, Layout.Units).Select(PanelUnit)]
-        );
-        Work.Ranges(
-            Layout.Units,
-            (long)Layout.Rows * OwnRegressors,
-            (first, end) =>
-            {
-                UnitBasis basis = NewBasis();
-                double[] scratch = new double[Layout.Longest],
-                    slopes = new double[OwnRegressors + 2];
-                for (int unit = first; unit < end; unit++)
-                {
-                    BuildBasis(unit, basis, scratch);
-                    basis.Project(Layout.Slice(values, unit), slopes);
-                    basis.ToSlopes(slopes);
-                    for (int k = 1; k < basis.Rank && basis.Source(k) < loadings.Length; k++)
-                    {
-                        loadings[basis.Source(k)][unit] += slopes[k];
-                    }
-                }
-            }
-        );
-        return loadings;
+        return sums;
     }
 
-    /// <summary>The factors that would level the periods' variances, shrunk for noise; null if they are level.</summary>
-    private double[]? Rescaling(bool first)
+    /// <summary>A factor's large periods look volatile, and weighting them down would cost power.</summary>
+    private bool FactorExplains(PeriodVariances variances, RowSums sums) =>
+        !(FactorNoiseOf(sums).PValue(variances) < Tuning.VolatilityLevelBeyondFactor);
+
+    /// <summary>How much of Σuu' a common factor may explain. A long panel has the periods to spare the allowance.</summary>
+    private FactorNoise FactorNoiseOf(RowSums sums)
     {
-        double[] expected = [.. Sums.Weights.Zip(Sums.Removed.Diagonal, (weight, removed) => weight - removed)];
-        var volatility = new PeriodVariances(Sums.Products.Diagonal, expected, Sums.VarianceNoise);
-        return
-            FactorNoise.None.PValue(volatility) < Tuning.VolatilityLevel
-            && (!first || FactorNoise.PValue(volatility) < Tuning.VolatilityLevelBeyondFactor)
-            ? [.. volatility.Shrunk().Select(variance => 1 / Math.Sqrt(variance))]
-            : null;
+        if (sums.Products.Gram is not { } gram)
+        {
+            return FactorNoise.None;
+        }
+
+        Matrix excess = gram.Block(0, gram.Rows).Add(sums.Removed.Gram!);
+        double fourthPowers = sums.Unevenness + (sums.Count / MeanLength);
+        double cellVariance = FactorNoise.CellVariance(sums.Count, fourthPowers, Layout.Periods, MeanLength);
+        return FactorNoise.Of(excess, Layout.Positions.Span, cellVariance);
     }
 
-    private RowSums Standardise(double[]? rescaling)
-    {
-        bool[] used = new bool[Layout.Units];
-        bool keepGram = RowProducts.IsCheap(Layout.Periods),
-            alike = Layout.Balanced && OwnRegressors == 0;
-        return Work.Reduce(
-                Layout.Units,
-                RowProducts.Parts(Layout.Units, Layout.Periods, keepGram),
-                (first, end) =>
-                {
-                    UnitBasis basis = NewBasis();
-                    double[] scratch = new double[Layout.Longest],
-                        coordinates = new double[OwnRegressors + 2];
-                    double[] total = new double[Layout.Periods],
-                        weights = new double[Layout.Periods],
-                        cubes = new double[Layout.Periods];
-                    RowProducts.Builder products = new(Layout.Periods, end - first, keepGram),
-                        removed = new(Layout.Periods, alike ? 1 : end - first, keepGram);
-                    double fourthPowers = 0,
-                        evenFourthPowers = 0,
-                        count = 0;
-                    void AddShape(int unit, double units)
-                    {
-                        Span<double> own = scratch.AsSpan(0, Layout.Length(unit));
-                        double weight = units / (own.Length - basis.Rank);
-                        own.Fill(weight);
-                        Layout.AddByPeriod(unit, own, weights);
-                        evenFourthPowers += units / own.Length;
-                        for (int k = 0; k < basis.Rank; k++)
-                        {
-                            Vectors.Affine(basis[k], own, 0, 0, Math.Sqrt(weight));
-                            Layout.Spread(unit, own, removed.Next());
-                        }
-                    }
-
-                    for (int unit = first; unit < end; unit++)
-                    {
-                        Span<double> row = Layout.Slice(values, unit);
-                        if (!alike || unit == first)
-                        {
-                            BuildBasis(unit, basis, scratch);
-                        }
-
-                        if (rescaling is not null)
-                        {
-                            Vectors.Multiply(row, Layout.Gather(unit, rescaling, scratch));
-                        }
-
-                        // The rows come centred, which is all that an unweighted constant asks.
-                        double before = Vectors.SumOfSquares(row),
-                            squares = before;
-                        if (rescaling is not null || basis.Rank > 1)
-                        {
-                            basis.Project(row, coordinates);
-                            squares = Vectors.SumOfSquares(row);
-                        }
-
-                        used[unit] = row.Length - basis.Rank >= 2 && !LeastSquares.IsNegligible(squares, before, 0);
-                        Vectors.Scale(row, used[unit] ? 1 / Math.Sqrt(squares) : 0);
-                        if (!(used[unit] &= !Pivots.Contains(unit)))
-                        {
-                            continue;
-                        }
-
-                        count++;
-                        Layout.AddByPeriod(unit, row, total);
-                        Layout.Spread(unit, row, products.Next());
-                        Span<double> cubed = scratch.AsSpan(0, row.Length);
-                        Vectors.Cube(row, cubed);
-                        Layout.AddByPeriod(unit, cubed, cubes);
-                        fourthPowers += Vectors.Dot(cubed, row);
-                        if (!alike)
-                        {
-                            AddShape(unit, 1);
-                        }
-                    }
-
-                    if (alike)
-                    {
-                        AddShape(first, count);
-                    }
-
-                    return new RowSums(
-                        used,
-                        count,
-                        total,
-                        cubes,
-                        fourthPowers - evenFourthPowers,
-                        weights,
-                        products.Finish(),
-                        removed.Finish()
-                    );
-                },
-                (a, b) => a.Add(b)
-            )
-            .Among(Layout.Peers);
-    }
+    /// <summary>The rows' first-order autocorrelation, allowing for the degrees of freedom that each has lost.</summary>
+    private double AutocorrelationLeft() =>
+        Sums.Lags()[0].Excess / Sums.Count * MeanLength / (MeanLength - 2 - Regressions.Regressors);
 }

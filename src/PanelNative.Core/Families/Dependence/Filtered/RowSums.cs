@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Residuals;
@@ -24,7 +25,13 @@ internal sealed record RowSums(
     RowProducts Removed
 )
 {
-    public double VarianceNoise => Unevenness / Count;
+    /// <summary>Each period's Σu², beside its mean if the periods have one variance.</summary>
+    public PeriodVariances Variances =>
+        new(
+            observed: Products.Diagonal,
+            expected: [.. Weights.Zip(Removed.Diagonal, (weight, removed) => weight - removed)],
+            noise: Unevenness / Count
+        );
 
     /// <summary>Over every shard's units.</summary>
     public RowSums Among(Peers peers)
@@ -57,5 +64,51 @@ internal sealed record RowSums(
         [
             .. observed.Select((sum, k) => (sum + removed[k], Vectors.Dot(Weights.AsSpan(k + 1), Weights) / Count)),
         ];
+    }
+
+    /// <summary>One thread's sums, of about so many rows and bases.</summary>
+    internal sealed class Builder(Layout layout, int rows, int bases, bool keepGram)
+    {
+        private readonly double[] total = new double[layout.Periods],
+            cubes = new double[layout.Periods],
+            weights = new double[layout.Periods],
+            scratch = new double[layout.Longest];
+        private readonly RowProducts.Builder products = new(layout.Periods, rows, keepGram),
+            removed = new(layout.Periods, bases, keepGram);
+
+        /// <summary>ΣΣu⁴, and what it would be if each row were spread evenly over its periods.</summary>
+        private double fourthPowers,
+            evenFourthPowers;
+
+        public int Count { get; private set; }
+
+        public void AddRow(int unit, ReadOnlySpan<double> row)
+        {
+            Count++;
+            layout.AddByPeriod(unit, row, total);
+            layout.Spread(unit, row, products.Next());
+            Span<double> cubed = scratch.AsSpan(0, row.Length);
+            Vectors.Cube(row, cubed);
+            layout.AddByPeriod(unit, cubed, cubes);
+            fourthPowers += Vectors.Dot(cubed, row);
+        }
+
+        /// <summary>Adds what the null expects of a row with this unit's periods and basis, so many times.</summary>
+        public void AddBasis(int unit, UnitBasis basis, double times)
+        {
+            Span<double> row = scratch.AsSpan(0, layout.Length(unit));
+            double weight = times / (row.Length - basis.Rank);
+            row.Fill(weight);
+            layout.AddByPeriod(unit, row, weights);
+            evenFourthPowers += times / row.Length;
+            for (int k = 0; k < basis.Rank; k++)
+            {
+                Vectors.Affine(basis[k], row, 0, 0, Math.Sqrt(weight));
+                layout.Spread(unit, row, removed.Next());
+            }
+        }
+
+        public RowSums Finish(bool[] used) =>
+            new(used, Count, total, cubes, fourthPowers - evenFourthPowers, weights, products.Finish(), removed.Finish());
     }
 }

@@ -43,6 +43,5 @@ internal static class Sensitivity
         );
     }
 
-    private static double? Bounded(double value, double factor) =>
-        value * factor is > 0 and < 1 and var correlation ? correlation : null;
+    private static double? Bounded(double value, double factor) => value * factor is > 0 and < 1 ? value * factor : null;
 }

@@ -12,32 +12,24 @@ internal sealed class SerialFilter
     /// <summary>A centred row of two values has no shape.</summary>
     public const int FewestRows = 3;
 
-    private const int SampledUnits = 500;
-
     private readonly Lag? lag;
     private readonly int[] units;
 
-    /// <summary><paramref name="guess"/> is the residuals' first-order autocorrelation, or without <paramref name="refine"/> the root itself.</summary>
-    public SerialFilter(Series residuals, double guess, bool refine)
+    private SerialFilter(Lag lag, double root)
     {
-        Layout source = residuals.Layout;
-        if (
-            Math.Abs(guess) >= Tuning.SmallestFilteredRoot
-            && new Lag(source, FewestRows) is var lagged
-            && 2 * lagged.Layout.Whole.Rows > source.Whole.Rows
-        )
-        {
-            Periods = lagged.Periods;
-            (lag, Root, units, Layout) = (
-                lagged,
-                refine ? WhiteningRoot(residuals, lagged, guess) : guess,
-                lagged.Units,
-                lagged.Layout
-            );
-            return;
-        }
+        this.lag = lag;
+        units = lag.Units;
+        Root = root;
+        Layout = lag.Layout;
+        Periods = lag.Periods;
+    }
 
+    /// <summary>Leaves the values as they are, and drops only the units that are too short.</summary>
+    private SerialFilter(Layout source)
+    {
         units = [.. Enumerable.Range(0, source.Units).Where(unit => source.Length(unit) >= FewestRows)];
+
+        // A shard with gaps cannot tell whether its peers keep all their units.
         bool keepsAll = source.Balanced
             ? source.Periods >= FewestRows
             : units.Length == source.Units && !source.Peers.Exist;
@@ -55,11 +47,20 @@ internal sealed class SerialFilter
     /// <summary>Each of their periods' places in the source.</summary>
     public int[] Periods { get; }
 
+    /// <summary>With the <see cref="WhiteningRoot"/>, sought from the residuals' first-order autocorrelation.</summary>
+    public static SerialFilter Whitening(Series residuals, double autocorrelation) =>
+        LagIfWorthwhile(residuals.Layout, autocorrelation) is { } lag
+            ? new(lag, WhiteningRoot.Find(residuals, lag, autocorrelation))
+            : new(residuals.Layout);
+
+    public static SerialFilter WithRoot(Series residuals, double root) =>
+        LagIfWorthwhile(residuals.Layout, root) is { } lag ? new(lag, root) : new(residuals.Layout);
+
     /// <summary>A filtered unit's place in the source.</summary>
     public int Source(int unit) => units[unit];
 
-    /// <summary>Filters one unit's values in the source.</summary>
-    public void Apply(int unit, ReadOnlySpan<double> values, Span<double> target)
+    /// <summary>Filters one unit's values in the source, and takes out their mean.</summary>
+    public void ApplyAndCentre(int unit, ReadOnlySpan<double> values, Span<double> target)
     {
         if (lag is null)
         {
@@ -69,6 +70,8 @@ internal sealed class SerialFilter
         {
             lag.Difference(unit, values, Root, target);
         }
+
+        Vectors.Centre(target, target);
     }
 
     /// <summary>Every unit, filtered and centred.</summary>
@@ -83,61 +86,21 @@ internal sealed class SerialFilter
                 Series.Reader reader = series.Open();
                 for (int unit = first; unit < end; unit++)
                 {
-                    Span<double> row = Layout.Slice(filtered, unit);
-                    Apply(unit, reader[units[unit]], row);
-                    Vectors.Centre(row, row);
+                    ApplyAndCentre(unit, reader[units[unit]], Layout.Slice(filtered, unit));
                 }
             }
         );
         return filtered;
     }
 
-    /// <summary>
-    /// The root that leaves neighbouring values as correlated as white noise's are after centring, by Newton's method.
-    /// Unlike least squares it has no bias in a short panel.
-    /// </summary>
-    private static double WhiteningRoot(Series residuals, Lag lag, double root)
+    private static Lag? LagIfWorthwhile(Layout source, double root)
     {
-        // Each unit's centred squares, and its products of neighbours, are quadratics in the root.
-        int[] sample = lag.Layout.Peers.Sample(lag.Units.Length, SampledUnits);
-
-        // Their values at −1, 0 and 1: three rows of squares, and three of products.
-        var points = new Matrix(6, sample.Length);
-        double[] scratch = new double[lag.Layout.Longest];
-        Series.Reader reader = residuals.Open();
-        foreach ((int k, int unit) in sample.Index())
+        if (!(Math.Abs(root) >= Tuning.SmallestFilteredRoot))
         {
-            Span<double> row = scratch.AsSpan(0, lag.Layout.Length(unit));
-            for (int trial = 0; trial < 3; trial++)
-            {
-                lag.Difference(unit, reader[lag.Units[unit]], trial - 1, row);
-                Vectors.Centre(row, row);
-                double squares = Vectors.SumOfSquares(row);
-                (points[trial, k], points[3 + trial, k]) = (
-                    squares,
-                    Vectors.Dot(row[1..], row) + (squares / row.Length)
-                );
-            }
+            return null;
         }
 
-        points = lag.Layout.Peers.Gather("root", sample, points, SampledUnits).Columns;
-        double Excess(double r) =>
-            Enumerable
-                .Range(0, points.Columns)
-                .Average(k =>
-                {
-                    (double a, double b, double c) = (r * (r - 1) / 2, 1 - (r * r), r * (r + 1) / 2);
-                    double squares = (a * points[0, k]) + (b * points[1, k]) + (c * points[2, k]);
-                    return squares > 0 ? ((a * points[3, k]) + (b * points[4, k]) + (c * points[5, k])) / squares : 0;
-                });
-
-        for (int step = 0; step < Tuning.RootSteps; step++)
-        {
-            double excess = Excess(root),
-                slope = (Excess(root + 0.01) - excess) / 0.01;
-            root = Math.Clamp(root - (excess / Math.Min(slope, Tuning.FlattestRootSlope)), Tuning.LowestRoot, 1);
-        }
-
-        return root;
+        var lag = new Lag(source, FewestRows);
+        return 2 * lag.Layout.Whole.Rows > source.Whole.Rows ? lag : null;
     }
 }
