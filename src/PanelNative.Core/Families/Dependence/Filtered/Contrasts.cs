@@ -6,7 +6,8 @@ namespace PanelNative.Families;
 /// <summary>
 /// Estimated time effects correlate the units that share them. This estimates them afresh as <see cref="PrecisionMeans"/>,
 /// which makes their removal an orthogonal projection of the standardised units, and then reflects one unit away.
-/// The other n − 1 are uncorrelated, and each stays close to the unit whose name it keeps.
+/// The other n − 1 are uncorrelated, and each stays close to the unit whose name it keeps. Where each group of units had
+/// time effects of its own, this is done group by group.
 /// </summary>
 internal sealed class Contrasts
 {
@@ -31,12 +32,58 @@ internal sealed class Contrasts
         scales = Array.ConvertAll(variances, variance => variance > 0 ? 1 / Math.Sqrt(variance) : 0);
     }
 
-    /// <summary>Returns the pivots, whose rows are not reflected; −1 stands for one in another shard.</summary>
+    /// <summary>
+    /// Forms the contrasts of each group, and returns the pivots, whose rows are not reflected. −1 stands for one in
+    /// another shard.
+    /// </summary>
     /// <param name="layout">Of the rows.</param>
     /// <param name="values">The rows, centred. They are overwritten.</param>
-    /// <param name="regressedOnMeans">Each unit was regressed on the period means.</param>
-    /// <param name="loadings">The units' slopes on each of those means.</param>
-    public static int[] Form(Layout layout, double[] values, bool regressedOnMeans, double[][] loadings)
+    /// <param name="removed">What the fit took out of them.</param>
+    public static int[] Form(Layout layout, double[] values, RemovedMeans removed)
+    {
+        if (removed.Grouping.Grain == Grain.Whole)
+        {
+            return FormInGroup(layout, values, removed.ByRegression, removed.Loadings);
+        }
+
+        if (!removed.Grouping.HoldsUnits || layout.Peers.Exist)
+        {
+            throw new NotApplicableException(
+                $"allows for period means by {Phrase.Quote(removed.Grouping.Name)} only if no unit changes its group, "
+                    + "and all units are on one machine"
+            );
+        }
+
+        List<int> pivots = [];
+        foreach (int[] units in removed.Members(layout.Units))
+        {
+            pivots.AddRange(FormOnCopy(layout, values, removed, units));
+        }
+
+        return [.. pivots];
+    }
+
+    /// <summary>Groups share no mean, so each is a panel of its own.</summary>
+    private static int[] FormOnCopy(Layout layout, double[] values, RemovedMeans removed, int[] units)
+    {
+        Layout part = layout.Select(units);
+        double[] copy = new double[part.Rows];
+        foreach ((int k, int unit) in units.Index())
+        {
+            layout.Slice(values, unit).CopyTo(part.Slice(copy, k));
+        }
+
+        double[][] loadings = [.. removed.Loadings.Select(all => Array.ConvertAll(units, unit => all[unit]))];
+        int[] pivots = FormInGroup(part, copy, removed.ByRegression, loadings);
+        foreach ((int k, int unit) in units.Index())
+        {
+            part.Slice(copy, k).CopyTo(layout.Slice(values, unit));
+        }
+
+        return Array.ConvertAll(pivots, k => units[k]);
+    }
+
+    private static int[] FormInGroup(Layout layout, double[] values, bool regressedOnMeans, double[][] loadings)
     {
         var rows = new PeriodRows(layout, values);
         double[] variances = PrecisionMeans.TakeOut(rows);

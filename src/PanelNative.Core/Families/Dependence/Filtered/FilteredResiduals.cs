@@ -28,8 +28,12 @@ internal sealed class FilteredResiduals
         values = filter.Apply(analysis.Residuals);
         if (analysis.Shape.TimeEffectsRemoved)
         {
-            double[][] loadings = Regressions.RefitLoadings(values);
-            Pivots = Contrasts.Form(Layout, values, analysis.RegressedOnMeans, loadings);
+            var removed = new RemovedMeans(Grouping.Whole, Regressions.PanelUnit)
+            {
+                ByRegression = analysis.RegressedOnMeans,
+                Loadings = Regressions.RefitLoadings(values),
+            };
+            Pivots = Contrasts.Form(Layout, values, removed);
         }
         else if (!Regressions.InModel && analysis.Fit.HasData)
         {
