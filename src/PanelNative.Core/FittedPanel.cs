@@ -32,7 +32,10 @@ internal sealed class FittedPanel
             layout.Rows,
             layout.Balanced,
             fit.Warnings
-        ).Of(model);
+        )
+        {
+            Groups = [.. panel.Groupings.Select(grouping => grouping.Name)],
+        }.Of(model);
     }
 
     private FittedPanel(Shard shard)
@@ -109,6 +112,7 @@ internal sealed class FittedPanel
             "residuals" => [Column.Of("residual", ResidualsInSourceOrder(rows))],
             "units" => [rows.Panel.Units.ToColumn()],
             "periods" => [rows.Panel.Periods.ToColumn()],
+            "groups" => [.. rows.Data.Groupings.Select(grouping => CodesInSourceOrder(grouping, rows.Data))],
             "coefficients" => rows.Model.HasUnitSlopes
                 ? [.. estimate.Names.Select((label, k) => Column.Of(label, CoefficientOfEachUnit(rows, k)))]
                 :
@@ -117,7 +121,7 @@ internal sealed class FittedPanel
                         Column.Of(coefficient.Name, new[] { coefficient.Estimate ?? double.NaN })
                     ),
                 ],
-            _ => throw Phrase.Unknown("table", name, ["residuals", "coefficients", "units", "periods"]),
+            _ => throw Phrase.Unknown("table", name, ["residuals", "coefficients", "units", "periods", "groups"]),
         };
         return new(columns, []);
     }
@@ -134,6 +138,20 @@ internal sealed class FittedPanel
         }
 
         return residuals;
+    }
+
+    private static Column CodesInSourceOrder(Grouping grouping, Panel panel)
+    {
+        int[] codes = grouping.OfRows(panel.Layout),
+            ordered = new int[panel.SourceLength];
+        Array.Fill(ordered, -1);
+        ReadOnlySpan<int> sources = panel.SourceRows.Span;
+        for (int row = 0; row < codes.Length; row++)
+        {
+            ordered[sources.IsEmpty ? row : sources[row]] = codes[row];
+        }
+
+        return Column.Of(grouping.Name, ordered);
     }
 
     private double[] CoefficientOfEachUnit(Fit rows, int coefficient)

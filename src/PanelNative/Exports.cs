@@ -106,6 +106,10 @@ internal static unsafe partial class Exports
             }
         );
 
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_verify")]
+    private static Status Verify(Context* context, Fitted* fit) =>
+        Guard(context, () => StoredFit.Verify(Inputs.Archive(fit), Inputs.MatrixOf(fit)));
+
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_describe")]
     private static Status Describe(Context* context, Fitted* fit, Buffer* report) =>
         Guard(context, () => new Output(report).Write(FitReports.OfFit(Inputs.Fit(fit))));

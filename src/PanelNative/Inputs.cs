@@ -77,7 +77,8 @@ internal static unsafe class Inputs
     {
         Data data = Sized.Read(given);
         int rows = Count(data.Rows, "rows"),
-            regressors = Count(data.RegressorCount, "regressors", Budget.MostRegressors);
+            regressors = Count(data.RegressorCount, "regressors", Budget.MostRegressors),
+            groups = Count(data.GroupCount, "groupings", Budget.MostRegressors);
         return new(
             Column(data.Unit, rows),
             Column(data.Time, rows),
@@ -85,6 +86,7 @@ internal static unsafe class Inputs
             Columns(data.Regressors, regressors, rows, "regressors")
         )
         {
+            Groups = Columns(data.Groups, groups, rows, "groupings"),
             RowNumbers = View(data.RowNumbers, data.RowNumbers is null ? 0 : rows, "the row numbers"),
             RowNoun = data.RowNoun is null ? "row" : Phrase.Clip(Text(data.RowNoun, "the row noun")),
         };
@@ -116,10 +118,12 @@ internal static unsafe class Inputs
             : new((nint)fit.Bytes, fit.Length);
     }
 
-    public static FittedPanel Fit(Fitted* given)
+    public static FittedPanel Fit(Fitted* fit) => FittedPanel.Of(Archive(fit), MatrixOf(fit));
+
+    public static Series? MatrixOf(Fitted* fit)
     {
-        HostMatrix* matrix = Sized.Read(given).Matrix;
-        return FittedPanel.Of(Archive(given), matrix is null ? null : Matrix(matrix));
+        HostMatrix* matrix = Sized.Read(fit).Matrix;
+        return matrix is null ? null : Matrix(matrix);
     }
 
     private static string[] Texts(byte** texts, int count, string name)

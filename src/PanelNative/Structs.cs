@@ -91,6 +91,8 @@ internal unsafe struct Data : ISized
     public long RegressorCount;
     public int* RowNumbers;
     public byte* RowNoun;
+    public HostColumn* Groups;
+    public long GroupCount;
 
     public static string Name => "pn_data";
 

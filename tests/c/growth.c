@@ -33,7 +33,7 @@ static pn_data panel(const int32_t *periods) {
 }
 
 static void shorter_structs(void) {
-    const size_t first_context = offsetof(pn_context, language), first_data = offsetof(pn_data, row_noun) + 8;
+    const size_t first_context = offsetof(pn_context, language), first_data = offsetof(pn_data, groups);
     pn_context early;
     memset(&early, UNTOUCHED, sizeof early);
     memset(&early, 0, first_context);
@@ -110,9 +110,29 @@ static void faults(void) {
     CHECK(pn_info(&context, &out) == PN_ERROR_INPUT && strstr(context.message, "Unknown language"));
 }
 
+static void groups_and_damage(void) {
+    const int32_t side[] = {7, 7, 9, 7, 9, INT32_MIN}, codes[] = {0, 0, 1, 0, 1, -1};
+    pn_column group = {.name = "side", .values = side, .type = PN_INT32};
+    pn_data data = panel(year);
+    data.group_count = 1;
+    pn_buffer bytes = {.grow = pn_buffer_grow}, values = {.grow = pn_buffer_grow};
+    CHECK(pn_fit(&context, &data, NULL, &bytes) == PN_ERROR_ARGUMENT);
+    data.groups = &group;
+    CHECK(pn_fit(&context, &data, NULL, &bytes) == PN_OK);
+    pn_fitted fit = {.size = sizeof fit, .bytes = bytes.data, .length = bytes.length};
+    CHECK(pn_describe(&context, &fit, &out) == PN_OK && strstr(out.data, "\"groups\":[\"side\"]"));
+    CHECK(pn_fit_table(&context, &fit, "groups", &out, &values) == PN_OK && !memcmp(values.data, codes, sizeof codes));
+    CHECK(pn_verify(&context, &fit) == PN_OK && pn_verify(&context, NULL) == PN_ERROR_ARGUMENT);
+    ((char *)bytes.data)[64] ^= 1;
+    CHECK(pn_verify(&context, &fit) == PN_ERROR_INPUT && strstr(context.message, "damaged"));
+    pn_buffer_free(&bytes);
+    pn_buffer_free(&values);
+}
+
 int main(void) {
     shorter_structs();
     longer_structs();
+    groups_and_damage();
     faults();
     printf("%d passed, %d failed\n", passed, failed);
     return failed > 0;

@@ -189,9 +189,10 @@ def test_what_format_version_1_stored_still_opens():
 def test_a_newer_or_damaged_fit_is_refused(grunfeld, rng):
     state = fit(grunfeld[1:]).__getstate__()
     with pytest.raises(pn.PanelError, match="Upgrade"):
-        pn.Fit.__new__(pn.Fit).__setstate__({**state, "format_version": 2})
+        pn.Fit.__new__(pn.Fit).__setstate__({**state, "format_version": 3})
+    assert state["format_version"] == 2
     newer = state["block"].copy()
-    newer[8] = 2
+    newer[8] = 3
     for block, message in (
         (newer, "Upgrade"),
         (state["block"][:-9], "damaged"),

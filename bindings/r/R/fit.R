@@ -17,6 +17,7 @@
 #' @param dates `"dmy"` or `"mdy"`, for periods written like 01/02/2024.
 #' @param time_effects For residuals made elsewhere: did that fit remove time effects? By default this is taken from
 #'   the model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.
+#' @param groups The names of columns, such as states, to keep with the fit as groupings.
 #' @param ... With a path, the options of [read_panel()].
 #' @return A `panel_fit`; see [panel_fit_methods].
 #' @examples
@@ -26,8 +27,8 @@
 #' panel_fit(matrix(rnorm(600), 30, 20))
 #' @export
 panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL,
-                      time_effects = NULL, ...) {
-  as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, list(...))
+                      time_effects = NULL, groups = NULL, ...) {
+  as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, groups, list(...))
 }
 
 #' @rdname panel_fit
@@ -35,15 +36,16 @@ panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALS
 #' @export
 panel_refit <- function(fit, model) new_fit(native(c_refit, stored(fit), as_settings(list(model = model)))[[1]])
 
-as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL, reading = list()) {
+as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL, groups = NULL,
+                   reading = list()) {
   refuse_reading(reading, data)
   if (inherits(x, "formula")) {
     settings <- list(model = model, dynamic = dynamic, dates = dates, time_effects = time_effects)
-    return(fit_formula(x, data, index, settings, subset, caller, reading))
+    return(fit_formula(x, data, index, groups, settings, subset, caller, reading))
   }
   keyed <- inherits(x, foreign_classes) || (is.numeric(x) && is.null(dim(x)) && !inherits(x, "pseries"))
-  if (length(c(if (!keyed) c(data, index), model, subset, dates)) || !isFALSE(dynamic)) {
-    abort("The arguments data, index, model, dynamic, subset and dates go with a formula.")
+  if (length(c(if (!keyed) c(data, index), model, subset, dates, groups)) || !isFALSE(dynamic)) {
+    abort("The arguments data, index, model, dynamic, subset, dates and groups go with a formula.")
   }
   if (!keyed) {
     fit_indexed(x, time_effects)
@@ -74,20 +76,22 @@ fit_indexed <- function(x, time_effects) {
   }
 }
 
-fit_formula <- function(formula, data, index, settings, subset, caller, reading) {
+fit_formula <- function(formula, data, index, groups, settings, subset, caller, reading) {
+  if (!is.null(groups) && !is.character(groups)) abort("Give groups as the names of columns.")
   path <- if (is.character(data) && length(data) == 1) data
   reading$dates <- settings$dates
-  if (!is.null(path)) data <- read_for_formula(path, c(all.vars(formula), all.vars(subset)), index, reading)
+  if (!is.null(path)) data <- read_for_formula(path, c(all.vars(formula), all.vars(subset)), index, groups, reading)
   if (!is.list(data)) abort("A formula needs data: a data frame, or the path of a file.")
   withCallingHandlers(
-    fit_frame(formula, data, index, settings, subset, caller),
+    fit_frame(formula, data, index, groups, settings, subset, caller),
     panel_error = function(error) explain_duplicates(error, data, path, reading)
   )
 }
 
-fit_frame <- function(formula, data, index, settings, subset, caller) {
+fit_frame <- function(formula, data, index, groups, settings, subset, caller) {
   lines <- attr(data, "lines")
   keys <- key_columns(data, index)
+  groups <- named_columns(data, groups)
   parts <- split_effects(formula, names(keys), settings$model)
   settings$model <- parts$model
   environment(parts$formula) <- with_shifts(environment(formula), keys, settings, lines)
@@ -97,16 +101,19 @@ fit_frame <- function(formula, data, index, settings, subset, caller) {
   if (!is.null(rows)) {
     frame <- frame[rows, , drop = FALSE]
     keys <- lapply(keys, `[`, rows)
+    groups <- lapply(groups, `[`, rows)
     lines <- lines[rows]
   }
   settings$intercept <- attr(terms, "intercept") == 1
   fit_columns(
     c(keys, formula_columns(frame, terms)), settings, lines %||% rows,
-    if (is.null(lines)) "row" else "line"
+    if (is.null(lines)) "row" else "line", groups
   )
 }
 
-fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row") {
+fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row", groups = list()) {
+  own <- seq_along(columns)
+  columns <- c(columns, groups)
   packed <- Map(as_column, names(columns), columns)
   rows <- vapply(packed, function(column) length(column[[3]]), 0)
   for (odd in which(rows != rows[1])) {
@@ -115,7 +122,7 @@ fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row")
       columns = names(columns)[odd]
     )
   }
-  new_fit(native(c_fit_data, packed, row_numbers, row_noun, as_settings(settings))[[1]])
+  new_fit(native(c_fit_data, packed[own], packed[-own], row_numbers, row_noun, as_settings(settings))[[1]])
 }
 
 fit_matrix <- function(x, time_effects) {
@@ -131,13 +138,15 @@ fit_matrix <- function(x, time_effects) {
 
 new_fit <- function(bytes, matrix = NULL) {
   stored <- list(bytes, matrix)
+  attr(stored, "token") <- .Call(c_new_token)
+  .Call(c_mark_verified, attr(stored, "token"), bytes)
   json <- native_text(c_describe, stored)
   about <- parse_json(json)$fit
   fields <- list(
     model = about$model, dynamic = about$dynamic, n_units = about$units, n_periods = about$periods, n_rows = about$rows,
     balanced = about$balanced, warnings = warnings_frame(about$warnings), stored = stored
   )
-  new_result(fields, "panel_fit", json)
+  new_result(fields, "panel_fit", json, version = fit_format_version)
 }
 
 stored <- function(fit) {
@@ -145,7 +154,17 @@ stored <- function(fit) {
   if (!inherits(fit, "panel_fit") || !is.list(fit$stored) || length(fit$stored) != 2 || !is.raw(fit$stored[[1]])) {
     abort("This is not a whole fit. Make one with panel_fit().")
   }
-  fit$stored
+  verified(fit$stored)
+}
+
+# Reads the bytes whole at their first use after loading. A fit of format 1 has no token, and is checked at each use.
+verified <- function(stored) {
+  token <- attr(stored, "token")
+  if (!.Call(c_is_verified, token, stored[[1]])) {
+    native(c_verify, stored)
+    .Call(c_mark_verified, token, stored[[1]])
+  }
+  stored
 }
 
 fit_table <- function(fit, name) native_table(c_fit_table, stored(fit), name)

@@ -11,9 +11,14 @@ key_columns <- function(data, index) {
   if (!is.character(index) || length(index) != 2) {
     abort("Name the unit and time columns, as in index = c(\"firm\", \"year\").")
   }
+  named_columns(data, index)
+}
+
+# From the data, or from a pdata.frame's index.
+named_columns <- function(data, names) {
   columns <- c(unclass(data), as.list(attr(data, "index")))
-  for (name in setdiff(index, names(columns))) unknown_column(name, data)
-  columns[index]
+  for (name in names[!names %in% names(columns)]) unknown_column(name, data)
+  columns[names]
 }
 
 # dplyr's verbs move a pdata.frame's rows and leave its index as it was.

@@ -1,6 +1,7 @@
 # Calls into the library: settings, errors, progress and replies.
 
 format_version <- 1L
+fit_format_version <- 2L
 column_types <- c(
   float64 = 0L, int64 = 1L, int32 = 2L, date = 3L, text = 4L, category = 5L, ordered = 6L, dummies = 7L
 )
@@ -81,16 +82,17 @@ as_frame <- function(records, fields) {
 
 warnings_frame <- function(records) as_frame(records, list(code = "", message = "", remedy = ""))
 
-new_result <- function(fields, class, json, test = NULL) {
-  structure(fields, class = class, json = json, test = test, format_version = format_version)
+new_result <- function(fields, class, json, test = NULL, version = format_version) {
+  structure(fields, class = class, json = json, test = test, format_version = version)
 }
 
 require_readable <- function(x) {
   version <- attr(x, "format_version")
   if (is.null(version)) abort("This is not a PanelNative fit or result.")
-  if (version > format_version) {
+  newest <- if (inherits(x, "panel_fit")) fit_format_version else format_version
+  if (version > newest) {
     abort(
-      "This was saved in format version ", version, ", and this PanelNative reads up to ", format_version,
+      "This was saved in format version ", version, ", and this PanelNative reads up to ", newest,
       ". Upgrade PanelNative."
     )
   }

@@ -64,10 +64,12 @@ explain_duplicates <- function(error, data, path, reading) {
   }
 }
 
-read_for_formula <- function(path, variables, index, reading) {
+read_for_formula <- function(path, variables, index, groups, reading) {
   if (length(index) != 2) abort("Name the file's unit and time columns, as in index = c(\"firm\", \"year\").")
   optional <- if (!"." %in% variables) variables
   options <- list(path, unit = index[1], time = index[2], optional = optional, lines = "(line)")
+  # A dot reads every column, and makes each a variable.
+  if (length(optional)) options$groups <- groups
   data <- do.call(read_panel, c(options, reading))
   # In the C locale, a name typed with accents is unmarked, and would not match.
   if (Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) Encoding(names(data)) <- "unknown"

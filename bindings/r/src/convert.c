@@ -65,7 +65,7 @@ const pn_column *as_columns(SEXP columns, R_xlen_t rows) {
 }
 
 /* The columns are the unit, the time, the response, then the regressors. */
-const pn_data *as_data(SEXP columns, SEXP row_numbers, SEXP row_noun) {
+const pn_data *as_data(SEXP columns, SEXP groups, SEXP row_numbers, SEXP row_noun) {
     R_xlen_t count = XLENGTH(columns), rows = Rf_xlength(VECTOR_ELT(VECTOR_ELT(columns, 0), 2));
     if (!Rf_isNull(row_numbers) && XLENGTH(row_numbers) != rows) {
         Rf_error("the columns differ in length");
@@ -73,7 +73,8 @@ const pn_data *as_data(SEXP columns, SEXP row_numbers, SEXP row_noun) {
     const pn_column *all = as_columns(columns, rows);
     pn_data *data = NEW(pn_data, 1);
     *data = (pn_data){sizeof *data, rows, all[0], all[1], all[2], all + 3, count - 3,
-        Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers), string_at(row_noun, 0)};
+        Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers), string_at(row_noun, 0), as_columns(groups, rows),
+        Rf_xlength(groups)};
     return data;
 }
 

@@ -20,12 +20,12 @@
 #define SECOND (&call.outputs[1])
 #define SETTINGS as_options(settings, R_NilValue)
 
-static SEXP fit_data(SEXP progress, SEXP columns, SEXP row_numbers, SEXP row_noun, SEXP settings) {
-    FORWARD(pn_fit(CONTEXT, as_data(columns, row_numbers, row_noun), SETTINGS, FIRST));
+static SEXP fit_data(SEXP progress, SEXP columns, SEXP groups, SEXP row_numbers, SEXP row_noun, SEXP settings) {
+    FORWARD(pn_fit(CONTEXT, as_data(columns, groups, row_numbers, row_noun), SETTINGS, FIRST));
 }
 
 static SEXP lag_rows(SEXP progress, SEXP columns, SEXP row_numbers, SEXP row_noun, SEXP settings) {
-    FORWARD(pn_lag_rows(CONTEXT, as_data(columns, row_numbers, row_noun), SETTINGS, FIRST));
+    FORWARD(pn_lag_rows(CONTEXT, as_data(columns, R_NilValue, row_numbers, row_noun), SETTINGS, FIRST));
 }
 
 static SEXP fit_matrix(SEXP progress, SEXP values, SEXP settings) {
@@ -66,6 +66,8 @@ static SEXP code_strings(SEXP progress, SEXP strings) {
     const void *addresses = STRING_PTR_RO(strings);
     FORWARD(pn_code_integers(CONTEXT, addresses, XLENGTH(strings), FIRST, SECOND));
 }
+
+static SEXP verify(SEXP progress, SEXP fit) { FORWARD(pn_verify(CONTEXT, as_fitted(fit))); }
 
 static SEXP describe(SEXP progress, SEXP fit) { FORWARD(pn_describe(CONTEXT, as_fitted(fit), FIRST)); }
 
@@ -141,10 +143,11 @@ static SEXP set_threads(SEXP progress, SEXP threads) { FORWARD(pn_set_threads(CO
 
 #define ROUTINE(name, arguments) \
     { #name, (DL_FUNC)(void (*)(void))name, arguments }
-static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 5), ROUTINE(fit_matrix, 3), ROUTINE(describe, 2),
+static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 6), ROUTINE(fit_matrix, 3), ROUTINE(describe, 2),
     ROUTINE(is_factor, 2), ROUTINE(estimates, 3), ROUTINE(refit, 3), ROUTINE(compare, 3),
     ROUTINE(variables, 3), ROUTINE(correlations, 3), ROUTINE(lag_rows, 5),
     ROUTINE(choose_clock, 3), ROUTINE(split_formula, 3), ROUTINE(check_limit, 4), ROUTINE(explain_duplicates, 3),
+    ROUTINE(verify, 2), ROUTINE(new_token, 0), ROUTINE(mark_verified, 2), ROUTINE(is_verified, 2),
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
     ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
     ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),

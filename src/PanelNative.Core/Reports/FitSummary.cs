@@ -22,6 +22,9 @@ internal sealed record FitSummary(
     /// <summary>The first coefficient is the intercept.</summary>
     public bool Intercept { get; init; }
 
+    /// <summary>The columns kept as groupings. Null in a report from before there were any.</summary>
+    public string[]? Groups { get; init; } = [];
+
     public FitSummary Of(Model model) => this with { UnitSlopes = model.HasUnitSlopes, Intercept = model.HasIntercept };
 }
 

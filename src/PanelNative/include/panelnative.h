@@ -11,7 +11,7 @@
  * and touches nothing past `size`. It refuses a later header's fields unless they are zero.
  *
  * Limits, refused at once with PN_ERROR_LIMIT: 2,000,000,000 rows, matrix cells or neighbour
- * ends; 2,000 regressors; 100,000 settings or test ids.
+ * ends; 2,000 regressors, and as many groupings; 100,000 settings or test ids.
  */
 #ifndef PANELNATIVE_H
 #define PANELNATIVE_H
@@ -135,6 +135,9 @@ typedef struct pn_data {
     /* Optional, for messages: what to call each row, such as its line in a file. */
     const int32_t *row_numbers;
     const char *row_noun;
+    /* Optional: columns of labels or numbers to keep with the fit as groupings, such as states. */
+    const pn_column *groups;
+    int64_t group_count;
 } pn_data;
 
 /* Residuals, a unit to a row and a period to a column, with NaN for gaps. */
@@ -195,11 +198,17 @@ PN_API pn_status pn_lag_rows(pn_context *context, const pn_data *data, const pn_
 PN_API pn_status pn_refit(pn_context *context, const pn_fitted *fit, const pn_options *options,
     pn_buffer *refit);
 
+/* Reads all of a fit or a shard's summary, and any matrix with it, and fails if it is damaged. Call
+ * it once on bytes that were stored or sent: other functions do not read a large fit whole. Zeros may
+ * follow the bytes. */
+PN_API pn_status pn_verify(pn_context *context, const pn_fitted *fit);
+
 /* The fit's shape, common coefficients and warnings, as a report. */
 PN_API pn_status pn_describe(pn_context *context, const pn_fitted *fit, pn_buffer *report);
 
 /* One of the tables "residuals" (in the order of the rows given, NaN where left out), "units",
- * "periods" and "coefficients" (one row, or one for each of "units").
+ * "periods", "coefficients" (one row, or one for each of "units") and "groups" (for each grouping, a
+ * code from 0 for each of the rows given, and -1 where left out).
  *
  * A table is two outputs. `description` is JSON: {"rows", "warnings", "columns": [{"name", "type",
  * "offset", "labels"}]}, with type float64, int64, int32, date or text. `values` holds each

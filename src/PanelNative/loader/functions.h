@@ -12,6 +12,7 @@
     X(pn_check_limit, (pn_context * c, const char *k, const char *s, int64_t n), (c, k, s, n))                        \
     X(pn_explain_duplicates, (pn_context * c, const pn_column *v, int64_t n, int32_t f, pn_buffer *b),                \
         (c, v, n, f, b))                                                                                              \
+    X(pn_verify, (pn_context * c, const pn_fitted *f), (c, f))                                                        \
     X(pn_describe, (pn_context * c, const pn_fitted *f, pn_buffer *b), (c, f, b))                                     \
     X(pn_fit_table, (pn_context * c, const pn_fitted *f, const char *n, pn_buffer *d, pn_buffer *v), (c, f, n, d, v)) \
     X(pn_test,                                                                                                        \

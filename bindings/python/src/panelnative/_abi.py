@@ -65,6 +65,8 @@ class Data(Structure):
         ("regressor_count", c_int64),
         ("row_numbers", c_void_p),
         ("row_noun", c_char_p),
+        ("groups", POINTER(Column)),
+        ("group_count", c_int64),
     ]
 
 
@@ -98,6 +100,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "pn_choose_clock": [c_void_p, c_void_p, c_int64, POINTER(c_int32)],
     "pn_check_limit": [c_char_p, c_char_p, c_int64],
     "pn_explain_duplicates": [POINTER(Column), c_int64, c_int32, _BUFFER],
+    "pn_verify": [_FIT],
     "pn_describe": [_FIT, _BUFFER],
     "pn_fit_table": [_FIT, c_char_p, _BUFFER, _BUFFER],
     "pn_test": [_FIT, c_void_p, c_int64, _OPTIONS, c_void_p, _BUFFER],

@@ -118,7 +118,7 @@ def _test(parsed: argparse.Namespace) -> Document:
         raise PanelError("Give either --formula, or --y and --x.")
     if parsed.x and not parsed.y:
         raise PanelError("--x needs --y.")
-    names = parsed.formula, parsed.y, parsed.x, parsed.unit, parsed.time
+    names = parsed.formula, parsed.y, parsed.x, parsed.unit, parsed.time, parsed.groups
     fitted = fit_in_scope(parsed.file, *names, settings, _chosen(parsed, FILE_OPTIONS), None)
     if parsed.variables or parsed.correlations:
         if parsed.tests or parsed.html or parsed.se or parsed.compare or (parsed.variables and parsed.correlations):
@@ -228,6 +228,9 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
     )
     model.add_argument("--formula", help="in place of --y and --x, as in 'log(y) ~ lag(x) + C(region) | firm + year'")
     model.add_argument("--dynamic", action="store_true", help="add the lagged response")
+    model.add_argument(
+        "--groups", nargs="+", action="extend", metavar="COLUMN", help="keep these as groupings, such as states"
+    )
     tests = test.add_argument_group("tests")
     tests.add_argument(
         "--tests",

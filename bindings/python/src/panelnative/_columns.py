@@ -38,27 +38,28 @@ class LongTable:
     response: Column
     regressors: Sequence[Column] = ()
     lines: NDArray[np.int32] | None = None
+    groups: Sequence[Column] = ()
     _alive: list[Any] = field(default_factory=list)
 
     def pack(self) -> _abi.Data:
         """Valid while this table lives."""
         rows = len(self.unit.values)
         packed = []
-        for column in [self.unit, self.time, self.response, *self.regressors]:
+        for column in [self.unit, self.time, self.response, *self.regressors, *self.groups]:
             if len(column.values) != rows:
                 raise PanelError(
                     f"Column {column.name!r} has {len(column.values):,} rows, but {self.unit.name!r} has {rows:,}.",
                     columns=[column.name],
                 )
             packed.append(pack_column(column, self._alive))
-        return _abi.Data(
-            ctypes.sizeof(_abi.Data),
-            rows,
-            *packed[:3],
-            (_abi.Column * len(self.regressors))(*packed[3:]),
-            len(self.regressors),
-            *(() if self.lines is None else (self.lines.ctypes.data, b"line")),
-        )
+        count = len(self.regressors)
+        regressors = (_abi.Column * count)(*packed[3 : 3 + count])
+        data = _abi.Data(ctypes.sizeof(_abi.Data), rows, *packed[:3], regressors, count)
+        if self.lines is not None:
+            data.row_numbers, data.row_noun = self.lines.ctypes.data, b"line"
+        if self.groups:
+            data.groups, data.group_count = (_abi.Column * len(self.groups))(*packed[3 + count :]), len(self.groups)
+        return data
 
 
 def pack_column(column: Column, alive: list[Any]) -> _abi.Column:
@@ -87,6 +88,8 @@ def to_column(name: object, values: Any) -> Column:
     name = str(name)
     if hasattr(values, "__len__") and getattr(values, "shape", None) != ():
         _native.check_limit("rows", name, len(values))
+    if isinstance(values, np.ndarray):
+        return _from_array(name, values)
     if is_pandas(values, "Series", "Index") and not isinstance(values.dtype, np.dtype):
         values = values.array
     if hasattr(values, "isna") and not is_pandas(values, "Series", "Index", "DataFrame"):

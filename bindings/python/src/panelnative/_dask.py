@@ -29,6 +29,7 @@ def summarise(
     x: Sequence[Hashable],
     unit: Hashable,
     time: Hashable,
+    groups: Sequence[Hashable],
     settings: Mapping[str, Any],
 ) -> Bytes:
     import dask
@@ -46,12 +47,12 @@ def summarise(
     names = [unit, time, y, *x]
 
     # The empty frame shows a wrong column or model before any work is sent out.
-    job = _Job(names, settings)
+    job = _Job(names, settings, groups)
     _summarise(_table(frame._meta, job), job, None)
     together = frame.index.name == unit and unit not in frame.columns and frame.known_divisions
-    if any(name not in frame.columns for name in names):
+    if any(name not in frame.columns for name in [*names, *groups]):
         frame = frame.reset_index()
-    frame = frame[list(dict.fromkeys(names))]
+    frame = frame[list(dict.fromkeys([*names, *groups]))]
     partitions = (frame if together else frame.shuffle(on=unit, ignore_index=True)).to_delayed()
 
     # The workers keep their columns from pass to pass; Dask makes them again if one dies.
@@ -83,19 +84,19 @@ def draw_ranges(client: Any, function: Any, job: Any, draws: int) -> list[Any]:
 class _Job:
     """An opaque holder, so that Dask does not take the names for keys of its graph."""
 
-    def __init__(self, names: Sequence[Hashable], settings: Mapping[str, Any]) -> None:
-        self.names, self.settings = names, settings
+    def __init__(self, names: Sequence[Hashable], settings: Mapping[str, Any], groups: Sequence[Hashable] = ()) -> None:
+        self.names, self.settings, self.groups = names, settings, groups
 
 
 def _table(partition: Any, job: _Job) -> LongTable:
     source = Source(partition)
     unit, time, response, *regressors = (source.column(name) for name in job.names)
-    return LongTable(unit, time, response, regressors)
+    return LongTable(unit, time, response, regressors, groups=[source.column(name) for name in job.groups])
 
 
 def _summarise(shard: LongTable, job: _Job, known: Bytes | None) -> Bytes:
     # A table keeps alive whatever it has packed, so each pass packs a copy.
-    table = LongTable(shard.unit, shard.time, shard.response, shard.regressors)
+    table = LongTable(shard.unit, shard.time, shard.response, shard.regressors, groups=shard.groups)
     merged = None if known is None else _native.fitted(known)
     return _native.call("pn_shard_summarise", table.pack(), _native.options(job.settings), merged)[0]
 

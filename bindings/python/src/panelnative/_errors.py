@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 FORMAT_VERSION = 1
+FIT_FORMAT_VERSION = 2
 
 
 class PanelError(ValueError):
@@ -41,11 +42,11 @@ def warnings_of(items: Iterable[Mapping[str, str]]) -> tuple[PanelWarning, ...]:
     return tuple(PanelWarning(item["code"], item["message"], item["remedy"]) for item in items)
 
 
-def require_readable(state: Mapping[str, Any]) -> None:
-    if state["format_version"] > FORMAT_VERSION:
+def require_readable(state: Mapping[str, Any], newest: int = FORMAT_VERSION) -> None:
+    if state["format_version"] > newest:
         raise PanelError(
             f"This was saved in format version {state['format_version']}, and this PanelNative reads up to "
-            f"{FORMAT_VERSION}. Upgrade PanelNative."
+            f"{newest}. Upgrade PanelNative."
         )
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _abi, _native, _neighbours, _plots
 from ._descriptions import Correlations, Variables
-from ._errors import FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
+from ._errors import FIT_FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
 from ._estimates import Estimates
 from ._results import Document, Moments, Report, TestResult, number
 from ._simulation import PowerCurve, Simulation, run, sweep
@@ -22,7 +22,18 @@ class Fit:
     """A fitted panel, made by `fit` or `from_residuals`. It can be pickled, and shared between threads."""
 
     def __init__(self, block: _native.Bytes, matrix: NDArray[np.float64] | None = None, index: Any = None) -> None:
-        self._block, self._matrix, self._index = block, matrix, index
+        self._load(block, matrix, index)
+
+    @classmethod
+    def _fresh(cls, block: _native.Bytes, matrix: NDArray[np.float64] | None = None, index: Any = None) -> Fit:
+        """From bytes that the library has just written, which need no check."""
+        fit = cls.__new__(cls)
+        fit._block, fit._matrix, fit._index = block, matrix, index
+        return fit
+
+    def _load(self, block: _native.Bytes, matrix: NDArray[np.float64] | None, index: Any) -> None:
+        self._block, self._matrix, self._index = np.ascontiguousarray(block, np.uint8), matrix, index
+        _native.call("pn_verify", self._packed(), outputs=0)
 
     def test(self, test: str, /, *, neighbours: Any = None, **options: Any) -> TestResult:
         """Runs one test from the `catalogue`, which lists its options.
@@ -63,7 +74,8 @@ class Fit:
 
     def refit(self, model: str) -> Fit:
         """Another model of the same data."""
-        return Fit(_native.call("pn_refit", self._packed(), _native.options({"model": model}))[0], index=self._index)
+        (block,) = _native.call("pn_refit", self._packed(), _native.options({"model": model}))
+        return Fit._fresh(block, index=self._index)
 
     def variables(self, **options: Any) -> Variables:
         """`cd`, `exponent` and `cips` of the response and of each regressor. The options are those of `cips`."""
@@ -180,15 +192,12 @@ class Fit:
         return self._description._repr_html_()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format_version": FORMAT_VERSION, "block": self._block, "matrix": self._matrix, "index": self._index}
+        parts = {"block": self._block, "matrix": self._matrix, "index": self._index}
+        return {"format_version": FIT_FORMAT_VERSION, **parts}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        require_readable(state)
-        self._block, self._matrix, self._index = (
-            np.ascontiguousarray(state["block"], np.uint8),
-            state["matrix"],
-            state["index"],
-        )
+        require_readable(state, FIT_FORMAT_VERSION)
+        self._load(state["block"], state["matrix"], state["index"])
 
     @cached_property
     def _description(self) -> Document:

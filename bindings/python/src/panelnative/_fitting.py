@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections import ChainMap
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,7 @@ def fit(
     model: str | None = None,
     dynamic: bool = False,
     dates: str | None = None,
+    groups: Sequence[Hashable] | Hashable | None = None,
     **csv_options: Any,
 ) -> Fit:
     """Fits a panel regression, ready for testing.
@@ -43,12 +44,13 @@ def fit(
     Give a `formula`, or name the response `y` and any regressors `x`. `unit` and `time` name the key
     columns, unless a frame is indexed by them. `model` is "within" (the default), "twoways", "pooled", "heterogeneous",
     "time", "fd", "random", "cce" or "cce_pooled", and `dynamic` adds the lagged response. `dates` is "dmy" or "mdy"
-    for periods like 01/02/2024. With a path, other keywords go to `read_csv`.
+    for periods like 01/02/2024. `groups` names one or more columns, such as states, to keep with the fit as groupings.
+    With a path, other keywords go to `read_csv`.
     """
     caller = sys._getframe(1)
     scope = ChainMap(caller.f_locals, caller.f_globals)
     settings = {"model": model, "dynamic": dynamic, "dates": dates}
-    return fit_in_scope(data, formula, y, x, unit, time, settings, csv_options, scope)
+    return fit_in_scope(data, formula, y, x, unit, time, groups, settings, csv_options, scope)
 
 
 def fit_in_scope(
@@ -58,12 +60,13 @@ def fit_in_scope(
     x: Any,
     unit: Any,
     time: Any,
+    groups: Any,
     settings: dict[str, Any],
     csv_options: dict[str, Any],
     scope: Mapping[str, Any] | None,
 ) -> Fit:
     """A formula with no `scope` is not trusted."""
-    regressors: list[Hashable] = [] if x is None else [x] if isinstance(x, str) else list(x)
+    regressors, groups = _listed(x), _listed(groups)
     is_file = isinstance(data, (str, os.PathLike))
     if is_file and csv_options.get("wide"):
         if unit is None:
@@ -76,18 +79,18 @@ def fit_in_scope(
     if csv_options and not is_file:
         raise PanelError(
             f"Unknown argument {next(iter(csv_options))!r}. "
-            "fit takes formula, y, x, unit, time, model, dynamic and dates."
+            "fit takes formula, y, x, unit, time, model, dynamic, dates and groups."
         )
     parts = None
     if formula is not None:
         parts = split(formula, *_key_names(data, unit, time), settings["model"])
         settings["model"] = parts.model
     if _dask.is_frame(data):
-        return Fit(_dask.summarise(data, parts, y, regressors, unit, time, settings))
+        return Fit(_dask.summarise(data, parts, y, regressors, unit, time, groups, settings))
 
     path, lines, options = data, None, {"dates": settings["dates"], **csv_options}
     if is_file:
-        data, lines = _read(path, parts, y, regressors, unit, time, options, scope or {})
+        data, lines = _read(path, parts, y, regressors, unit, time, {**options, "groups": groups}, scope or {})
     source = Source(data)
     try:
         key_columns = source.keys(unit, time)
@@ -97,7 +100,8 @@ def fit_in_scope(
         else:
             shifts = Shifts(*key_columns, lines, settings["dates"])
             response, columns, settings["intercept"] = _formula.evaluate(parts, source, scope, shifts)
-        return _fit_table(LongTable(*key_columns, response, columns, lines), settings, source.index)
+        groupings = [source.column(name) for name in groups]
+        return _fit_table(LongTable(*key_columns, response, columns, lines, groupings), settings, source.index)
     except PanelError as error:
         # Standard input cannot be read again.
         if error._code != "duplicate_rows" or (is_file and not os.path.isfile(path)):
@@ -107,6 +111,12 @@ def fit_in_scope(
         else:
             two_rows = source.rows([row - 1 for row in error.rows])
         raise explained(error, two_rows, is_file) from None
+
+
+def _listed(names: Any) -> list[Hashable]:
+    if names is None:
+        return []
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
 
 
 def _key_names(data: Any, unit: Any, time: Any) -> tuple[Any, Any]:
@@ -170,13 +180,13 @@ def _read(
     else:
         wanted = {}
     # The line numbers come last, under a name that no column in use has.
-    label = "line" + "_" * max(len(str(name)) for name in [formula, unit, time, y, *x])
+    label = "line" + "_" * max(len(str(name)) for name in [formula, unit, time, y, *x, *options["groups"]])
     table = read_csv(path, unit=unit, time=time, lines=label, **{**options, **wanted})
     return table, table.pop(label).astype(np.int32)
 
 
 def _fit_table(table: LongTable, settings: dict[str, Any], index: Any) -> Fit:
-    return Fit(_native.call("pn_fit", table.pack(), _native.options(settings))[0], index=index)
+    return Fit._fresh(_native.call("pn_fit", table.pack(), _native.options(settings))[0], index=index)
 
 
 def _key_column(role: str, key: Any, frame: Any, index: Any, dropped: list[int]) -> Column:
@@ -217,7 +227,7 @@ def _fit_matrix(residuals: Any, settings: dict[str, Any]) -> Fit:
             )
         packed.unit_labels = label_pointers([str(label) for label in array.index], alive)
         packed.period_labels = label_pointers([str(label) for label in array.columns], alive)
-    return Fit(_native.call("pn_fit_residuals", packed, _native.options(settings))[0], values)
+    return Fit._fresh(_native.call("pn_fit_residuals", packed, _native.options(settings))[0], values)
 
 
 def _numeric_matrix(array: Any) -> Any:

@@ -8,9 +8,21 @@ test_that("fits and results survive saveRDS, from format version 1 on", {
   expect_equal(cd(stored$bare), stored$bare_cd)
   expect_output(print(stored$report), "Verdict")
   expect_identical(nrow(panel_draw(stored$simulation)), 100L)
-  expect_error(cd(structure(fit, format_version = 2L)), "Upgrade")
+  expect_error(cd(structure(fit, format_version = 3L)), "Upgrade")
+  expect_identical(c(attr(fit, "format_version"), attr(summary(fit), "format_version")), 2:1)
   fit$stored[[1]] <- fit$stored[[1]][1:500]
   expect_error(cd(fit), "damaged")
+})
+
+test_that("a loaded fit is verified once, and stays identical to the original", {
+  fit <- panel_fit(investment, grunfeld, keys)
+  loaded <- unserialize(serialize(fit, NULL))
+  checked <- function(x) .Call(panelnative:::c_is_verified, attr(x$stored, "token"), x$stored[[1]])
+  expect_identical(c(checked(fit), checked(loaded), identical(loaded, fit)), c(TRUE, FALSE, TRUE))
+  expect_identical(cd(loaded), cd(fit))
+  expect_true(checked(loaded) && identical(loaded, fit) && identical(panel_fit(investment, grunfeld, keys), fit))
+  loaded$stored[[1]][length(loaded$stored[[1]])] <- as.raw(1)
+  expect_error(cd(loaded), "damaged")
 })
 
 test_that("forked children work after the parent has used threads", {

@@ -24,6 +24,22 @@ test_that("subset picks rows, and messages keep the data's row numbers", {
   expect_error(panel_fit(investment, grunfeld[c(1:200, 200), ], keys, subset = firm > 3), "rows 200 and 201")
 })
 
+test_that("groups are kept from a frame or a file, through a subset", {
+  data <- transform(grunfeld, state = c("01", "1", "2")[firm %% 3 + 1])
+  data$state[5] <- NA
+  path <- tempfile(fileext = ".csv")
+  write.csv(data, path, row.names = FALSE)
+  expected <- ifelse(data$year > 1935 & !is.na(data$state), data$firm %% 3, -1)[data$year > 1935]
+  for (source in list(data, path)) {
+    fit <- panel_fit(investment, source, keys, subset = year > 1935, groups = c("state", "year"))
+    expect_equal(panelnative:::fit_table(fit, "groups")$state, expected)
+    expect_match(fit$warnings$message, "state")
+  }
+  expect_identical(expect_error(panel_fit(investment, data, keys, groups = "town"), "Unknown column")$columns, "town")
+  expect_error(panel_fit(investment, data, keys, groups = data$firm), "names of columns")
+  expect_error(panel_fit(matrix(rnorm(60), 10), groups = "state"), "go with a formula")
+})
+
 test_that("keys of any type, and tibbles, give the same result", {
   expected <- cd(investment, grunfeld, keys, dynamic = TRUE)
   year <- grunfeld$year
