@@ -127,7 +127,10 @@ internal static class KeyChecks
         {
             throw new PanelException(
                 $"{(periods == rows ? "No" : "Hardly any")} two units share a period: {Phrase.Quote(time)} has {Phrase.Whole(periods)} values in {Phrase.Count(rows, "row")}. Round it to periods that the units share, such as days or years."
-            );
+            )
+            {
+                Columns = [time],
+            };
         }
     }
 

@@ -99,7 +99,10 @@ internal static class PanelBuilder
             throw new PanelException(
                 $"Column {Phrase.Quote(odd.Name)} has {Phrase.Count(odd.Length, "row")}, but "
                     + $"{Phrase.Quote(input.Unit.Name)} has {Phrase.Whole(input.Unit.Length)}."
-            );
+            )
+            {
+                Columns = [odd.Name],
+            };
         }
 
         if (input.Groups.Append(input.Unit).Append(input.Time).Any(column => column.Type == ColumnType.Dummies))
@@ -109,24 +112,36 @@ internal static class PanelBuilder
 
         if (input.Unit.Name == input.Time.Name)
         {
-            throw new PanelException($"Column {Phrase.Quote(input.Unit.Name)} cannot be both the unit and the time.");
+            throw new PanelException($"Column {Phrase.Quote(input.Unit.Name)} cannot be both the unit and the time.")
+            {
+                Columns = [input.Unit.Name],
+            };
         }
 
         if (names.Contains(input.Response.Name))
         {
             throw new PanelException(
                 $"Column {Phrase.Quote(input.Response.Name)} cannot be both the response and a regressor."
-            );
+            )
+            {
+                Columns = [input.Response.Name],
+            };
         }
 
         if (names.CountBy(name => name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
         {
-            throw new PanelException($"Regressor {Phrase.Quote(twice)} is given twice.");
+            throw new PanelException($"Regressor {Phrase.Quote(twice)} is given twice.")
+            {
+                Columns = [twice],
+            };
         }
 
         if (input.Groups.CountBy(column => column.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } repeated)
         {
-            throw new PanelException($"Group {Phrase.Quote(repeated)} is given twice.");
+            throw new PanelException($"Group {Phrase.Quote(repeated)} is given twice.")
+            {
+                Columns = [repeated],
+            };
         }
 
         Budget.Require(input.Unit.Length * (24.0 + (8 * input.Regressors.Length)), "The fit");

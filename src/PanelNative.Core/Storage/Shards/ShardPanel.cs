@@ -41,7 +41,10 @@ internal static class ShardPanel
         {
             throw new PanelException(
                 $"The shards write one period of {Phrase.Quote(whole.Time)} in two ways. Write it one way."
-            );
+            )
+            {
+                Columns = [whole.Time],
+            };
         }
 
         KeyChecks.RequireSharedPeriods(used.Length, whole.Rows, whole.Units, whole.Time);

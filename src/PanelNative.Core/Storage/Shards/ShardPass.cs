@@ -28,7 +28,10 @@ internal static class ShardPass
         {
             throw new PanelException(
                 $"Shards cannot keep groups such as {Phrase.Quote(group.Name)}, nor cluster by them. Leave out groups, or gather the data and fit them on one machine."
-            );
+            )
+            {
+                Columns = [group.Name],
+            };
         }
 
         string dateOrder = PeriodReading.DateOrder(settings);
