@@ -96,7 +96,7 @@ def test_list_and_simulate(capsys):
         ("test FILE MODEL --html FILE/page.html", "Not a directory"),
         ("test FILE MODEL --tests cd_star --factors 50", "needs at least"),
         ("simulate li_yao --n", "--NAME VALUE"),
-        ("simulate li_yao --n -3", "'n' must be"),
+        ("simulate li_yao --n -3", "--n must be"),
     ],
 )
 def test_bad_input_is_one_line_and_exit_code_2(path, capsys, arguments, message):

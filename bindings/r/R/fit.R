@@ -27,7 +27,7 @@
 #' panel_fit(matrix(rnorm(600), 30, 20))
 #' @export
 panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL,
-                      time_effects = NULL, groups = NULL, ...) {
+                      time_effects = NULL, ..., groups = NULL) {
   as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, groups, list(...))
 }
 

@@ -14,7 +14,8 @@ panel_fit(
   subset = NULL,
   dates = NULL,
   time_effects = NULL,
-  ...
+  ...,
+  groups = NULL
 )
 
 panel_refit(fit, model)
@@ -43,6 +44,8 @@ residuals.}
 the model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.}
 
 \item{...}{With a path, the options of \code{\link[=read_panel]{read_panel()}}.}
+
+\item{groups}{The names of columns, such as states, to keep with the fit as groupings.}
 
 \item{fit}{A \code{panel_fit}, whose data \code{panel_refit()} fits with another \code{model}.}
 }
