@@ -54,7 +54,7 @@ internal static class TypeUses
     private static IEnumerable<TypeReference> Attributes(ICustomAttributeProvider owner) =>
         owner.CustomAttributes.Select(attribute => attribute.AttributeType);
 
-    /// <summary>Arrays, references and generic instances give their parts, and a nested type its outermost one.</summary>
+    /// <summary>Arrays and generic instances give their parts, and a nested type its outermost one.</summary>
     private static IEnumerable<TypeReference> Unwrap(TypeReference? type) =>
         type switch
         {

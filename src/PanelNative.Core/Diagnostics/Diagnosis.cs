@@ -41,8 +41,8 @@ internal sealed record Diagnosis(
     }
 
     /// <summary>
-    /// With no ids: the verdict and the usual tests. A test that does not apply is listed with the reason, and so is one
-    /// that has not been measured on this fit, unless it was named.
+    /// With no ids: the verdict and the usual tests. A test that does not apply is listed with the reason, and so is
+    /// one that has not been measured on this fit, unless it was named.
     /// </summary>
     public static Diagnosis Diagnose(
         FitAnalysis analysis,
@@ -119,7 +119,7 @@ internal sealed record Diagnosis(
     private static SkippedTest PassOver(TestDefinition test, FitAnalysis analysis) =>
         new(test.Id, $"Test {test.Id} {Unmeasured.Reason(analysis)}. Ask for it by name to run it.");
 
-    /// <summary>From the family's own results. If its unmeasured tests leave it without an answer, it says so.</summary>
+    /// <summary>From the family's own results. If unmeasured tests leave it without an answer, it says so.</summary>
     private static Conclusion? Conclude(Family family, Findings all, TestDefinition[] unmeasured)
     {
         Findings findings = all with { Results = [.. all.Results.Where(run => run.Result.Family == family.Id)] };

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using PanelNative.Models;
 using PanelNative.Testing;
 
@@ -22,6 +23,7 @@ internal sealed record CatalogueEntry(
 )
 {
     /// <summary>Null in a catalogue that was stored before tests stated their fits.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ListedFits[]? MeasuredOn { get; init; }
 
     public static CatalogueEntry Of(TestDefinition test) =>

@@ -3,7 +3,7 @@ using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 
-/// <summary>The first release stored the fields verdict and effects, with no conclusions and no level beside them.</summary>
+/// <summary>The first release stored the fields verdict and effects, but no conclusions and no level.</summary>
 internal static class EarlyReports
 {
     public static Report Complete(Report report, Dictionary<string, object> details)
