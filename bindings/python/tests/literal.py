@@ -1,10 +1,12 @@
-"""Every statistic, the slow way: dummies, n × n matrices and loops, as docs/methods.md defines it."""
+"""Every statistic, the slow way: dummies, n × n matrices and loops, as the docs define it."""
 
 import itertools
 
 import numpy as np
 import pandas as pd
 from scipy import optimize, stats
+
+from literal_tuning import tuning
 
 
 def regress(y, X):
@@ -153,15 +155,18 @@ def split_rows(E, phi, X, cut, gap):
     return [np.array(side) for side in zip(*rows)]
 
 
+def split_curves(length):
+    """As columns, centred, from the cut outward."""
+    decays = [decays for fewest, decays in tuning.SplitDecays if length >= fewest][-1]
+    curves = np.array([decay ** np.arange(length, dtype=float) for decay in decays]).T
+    return curves - curves.mean(axis=0)
+
+
 def split_products(first, second):
     """The matrix of w between the units of two groups."""
 
     def projection(length, reverse):
-        decays = [[0.5], [0.25, 0.75], [0.1, 0.55, 0.85], [0, 0.4, 0.75, 0.93]][
-            np.searchsorted([6, 12, 24], length, "right")
-        ]
-        shapes = np.array([decay ** np.arange(length, dtype=float) for decay in decays]).T[:: -1 if reverse else 1]
-        shapes = shapes - shapes.mean(axis=0)
+        shapes = split_curves(length)[:: -1 if reverse else 1]
         return shapes @ np.linalg.pinv(shapes)
 
     (a, b), (c, d) = first, second
@@ -169,7 +174,7 @@ def split_products(first, second):
 
 
 def split_cut(E):
-    counts, gap = (~np.isnan(E)).sum(axis=0), int(E.shape[1] >= 20)
+    counts, gap = (~np.isnan(E)).sum(axis=0), int(E.shape[1] >= tuning.FewestPeriodsForSplitGap)
     return int(np.clip(1 + (2 * counts[1:].cumsum() <= counts[1:].sum()).sum(), 4, E.shape[1] - 3 - gap)), gap
 
 

@@ -1,14 +1,17 @@
-"""The project's own tests as docs/verdict.md defines them, with dummies and n × n matrices. E has NaN for gaps.
+"""The project's own tests as docs/definitions.md has them, with dummies and n × n matrices. E has NaN for gaps.
 
-They leave out the steps for shared volatility, so they serve panels that have none.
+Here they leave out the steps for shared volatility, so they serve panels that have none.
+literal_volatility.py has those.
 """
 
+import dataclasses
 import itertools
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from literal import regress
+from literal_tuning import tuning
 
 
 def quasi_difference(E, root):
@@ -32,7 +35,7 @@ def neighbour_excess(E, root):
 def weighted_slopes(Z, X):
     """The rows after two precision-weighted refits, and what the last takes from the sum of correlations."""
     Z, X, seen = centre(Z), np.array([centre(x) for x in X]), ~np.isnan(Z)
-    for _ in range(2):
+    for _ in range(tuning.SlopeRounds):
         scale = 1 / np.sqrt(np.nansum(Z**2, axis=1, keepdims=True))
         weight = scale * np.sqrt(seen.sum(axis=1, keepdims=True) - 1)
         design = (X * weight)[:, seen].T
@@ -64,28 +67,50 @@ def far(square, band=0):
     return v
 
 
-def bartlett(U):
+def bartlett(U, mean_length=None):
     """The n × n factors 1 + 2Σγγ."""
-    seen, lags = ~np.isnan(U), range(1, min(64, 3 * U.shape[1] // 4) + 1)
+    seen, lags = ~np.isnan(U), range(1, min(tuning.MostMemoryLags, int(tuning.MemoryLagShare * U.shape[1])) + 1)
     length, U = seen.sum(axis=1), np.nan_to_num(U)
     counts = np.array([(seen[:, k:] & seen[:, :-k]).sum(axis=1) for k in lags])
     sums = np.array([(U[:, k:] * U[:, :-k]).sum(axis=1) for k in lags])
     gamma = np.where(counts > 0, (sums + counts / (length * (length - 1))) * np.sqrt(length / counts.clip(1)), 0).T
-    noise = 1 / length.mean()
+    noise = 1 / (mean_length or length.mean())
     gamma = gamma.mean(axis=0) + (1 - noise / gamma.var(axis=0, ddof=1)).clip(0) * (gamma - gamma.mean(axis=0))
-    return np.maximum(0.5, 1 + 2 * (gamma @ gamma.T - len(lags) * noise / len(U)))
+    return np.maximum(tuning.SmallestPairInflation, 1 + 2 * (gamma @ gamma.T - len(lags) * noise / len(U)))
+
+
+@dataclasses.dataclass
+class PairedSum:
+    total: float
+    deviation: float
+    skewness: float
+    offset: float
+
+    def statistic(self, added=0.0, shift=0.0):
+        return deskew((self.total + added) / self.deviation + self.offset - shift, self.skewness)
+
+
+def paired_sum(V, modelled=None, term_skewness=0.0, most=256):
+    """The variance and the skewness come from the first `most` units."""
+    n, sample = len(V), V[:most]
+    size, W, weight = len(sample), sample @ sample.T, max(0, 1 - n / tuning.ModelledUnits)
+    lengths, squares, total = np.diag(W).copy(), np.vdot(V, V), V.sum(axis=0)
+    np.fill_diagonal(W, 0)
+    observed, model = np.vdot(W, W) / 2, modelled[np.triu_indices(n, 1)] if weight else np.zeros(1)
+    variance = weight * model.sum() + (1 - weight) * observed
+    own = term_skewness * ((model**1.5).sum() / model.sum() ** 1.5 if weight else np.sqrt(2 / (n * (n - 1))))
+    even = np.sqrt(16 * variance / (lengths.sum() ** 2 - lengths @ lengths)) * (n - 2) / np.sqrt(n * (n - 1))
+    triangles = max(0, np.vdot(W @ W, W)) / observed**1.5
+    if size < n:
+        variance *= size / (size - 1) * (n - 1) / n * (squares / lengths.sum()) ** 2
+        triangles *= np.sqrt(size * (size - 1)) / (size - 2)
+    skewness = weight * even + (1 - weight) * triangles + (3 * weight - 2) * own
+    return PairedSum((total @ total - squares) / 2, np.sqrt(variance), skewness, (1 - weight) * own / 2)
 
 
 def judge(V, modelled=None, term_skewness=0.0, added=0.0):
-    n, W = len(V), V @ V.T
-    lengths, upper, weight = np.diag(W).copy(), np.triu_indices(len(V), 1), max(0, 1 - len(V) / 50)
-    np.fill_diagonal(W, 0)
-    observed, model = (W[upper] ** 2).sum(), modelled[upper] if weight else np.ones(len(upper[0]))
-    variance = weight * model.sum() + (1 - weight) * observed
-    even = np.sqrt(8 * variance / np.outer(lengths, lengths)[upper].sum()) * (n - 2) / np.sqrt(n * (n - 1))
-    own = term_skewness * (model**1.5).sum() / model.sum() ** 1.5
-    skewness = weight * even + (1 - weight) * max(0, np.trace(W @ W @ W) / observed**1.5) + own * (3 * weight - 2)
-    return deskew((W[upper].sum() + added) / np.sqrt(variance) + own * (1 - weight) / 2, skewness)
+    """From all pairs."""
+    return paired_sum(V, modelled, term_skewness, most=len(V)).statistic(added)
 
 
 def deskew(z, skewness):
@@ -107,13 +132,19 @@ def lm_far(U, bases=None, own=0, windows=1):
         removed, weights = np.array([far(basis) for basis in bases]), seen.T @ (1 / freedom)
         projections = np.nansum(bases, axis=0) + seen.T / (freedom * seen.sum(axis=1)) @ seen
         M = np.eye(T) - projections / np.sqrt(np.outer(weights, weights))
-        memories = [M @ np.where(lags, decay ** (lags - 1).clip(0), 0) @ M for decay in (0.8, 0, 0.95, 0.5, -0.5)]
+        memories = [M @ np.where(lags, decay ** (lags - 1).clip(0), 0) @ M for decay in tuning.FarDecays]
         directions = [removed.sum(axis=0), *(far(np.outer(weights, weights) * memory) for memory in memories)]
         basis = np.linalg.qr(np.transpose(directions))[0]
         V = (V + removed) - (V + removed) @ basis @ basis.T
     length = np.isfinite(U).sum() / len(U) / windows
     left = 1 - 4 / length
-    return judge(V, V**2 @ V.T**2 / left * bartlett(U) ** 2, np.sqrt(8 * left / windows) * left)
+    term_skewness = np.sqrt(8 * left / windows) * (1 - tuning.FarSkewnessLoss / length)
+    return judge(V, V**2 @ V.T**2 / left * bartlett(U) ** 2, term_skewness)
+
+
+def rank_tail(r, T, inflation=1):
+    freedom = max(2, (T - 1 - tuning.RankCrowding * r**2) / max(1, inflation))
+    return max(stats.beta.sf(r**2, 0.5, (freedom - 1) / 2), 2 / special.factorial(T))
 
 
 def max_filtered(U):
@@ -121,8 +152,15 @@ def max_filtered(U):
     n, T = U.shape
     R, inflation = np.corrcoef(stats.norm.ppf((stats.rankdata(U, axis=1) - 0.375) / (T + 0.25))), bartlett(U)
     pairs = sorted(itertools.combinations(range(n), 2), key=lambda pair: -abs(R[pair]))[:5]
-    tails = [stats.beta.sf(R[at] ** 2, 0.5, ((T - 1 - R[at] ** 2) / max(1, inflation[at]) - 1) / 2) for at in pairs]
+    tails = [rank_tail(R[at], T, inflation[at]) for at in pairs]
     return abs(R[pairs[np.argmin(tails)]]), 1 - (1 - min(tails)) ** (n * (n - 1) / 2)
+
+
+def clean_statistic(statistic, n, T, pet=False):
+    """What stands in for lm_far on a clean panel, from schott's statistic or pet's."""
+    pairs = np.sqrt(16 / (n * (n - 1))) * max(0, 1 - tuning.SquareSkewnessLoss / (T - 1))
+    skewness = pairs + 4 * (n - 2) / (n * np.sqrt(T * (T - 1)))
+    return deskew(statistic * (T - 1) / T, tuning.PetSkewness * skewness) if pet else deskew(statistic, skewness)
 
 
 def individual_robust(E):

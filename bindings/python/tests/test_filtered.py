@@ -7,6 +7,7 @@ import literal
 import literal_verdict as slow
 import panelnative as pn
 from helpers import codes, draw, fit, wide
+from literal_tuning import tuning
 
 pytestmark = pytest.mark.kernel
 
@@ -71,9 +72,8 @@ def test_max_filtered():
 def test_contrasts_after_time_effects():
     E = errors(6, 40, 20)
     result = pn.from_residuals(E - E.mean(axis=0)).test("lm_far")
-    assert result.statistic == pytest.approx(
-        slow.lm_far(slow.unit_rows(slow.contrasts(filtered(E, result)))) + 0.7 / 40, abs=0.02
-    )
+    U = slow.unit_rows(slow.contrasts(filtered(E, result)))
+    assert result.statistic == pytest.approx(slow.lm_far(U) + tuning.AbsorbedByContrast / 40, abs=0.02)
 
 
 def panel(seed, n, T, missing):
@@ -113,7 +113,9 @@ def test_individual_robust(missing):
 
 def test_combined_weighs_its_parts():
     result = pn.from_residuals(errors(10, 20, 25)).test("combined")
-    weights = dict(cd_filtered=0.44, lm_far=0.49, max_filtered=0.07)
+    weights = dict(
+        cd_filtered=tuning.CommonShockWeight, lm_far=tuning.ManyCorrelationsWeight, max_filtered=tuning.FewPairsWeight
+    )
     assert result.pvalue == pytest.approx(
         min(1 - (1 - result.details[f"p_{id}"]) ** (1 / w) for id, w in weights.items())
     )
