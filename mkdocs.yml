@@ -33,4 +33,11 @@ nav:
   - installing.md
   - Guide: [report.md, verdict.md, choosing.md, estimates.md, checklist.md, files.md, clusters.md, simulation.md]
   - Languages: [python.md, reference.md, r.md, c.md]
-  - Background: [methods.md, reproduction.md, performance.md, architecture.md]
+  - Background:
+      - methods.md
+      - definitions.md
+      - definitions-checklist.md
+      - definitions-constants.md
+      - reproduction.md
+      - performance.md
+      - architecture.md
