@@ -76,22 +76,33 @@ model_frame <- function(formula, data, keys) {
 
 # The response, then the regressors.
 formula_columns <- function(frame, terms) {
-  faulty <- c(!is.numeric(frame[[1]]) && !is.logical(frame[[1]]), vapply(.subset(frame, -1), is_faulty_number, NA))
+  response <- .subset(frame, 1)
+  faulty <- c(!is.numeric(response[[1]]) && !is.logical(response[[1]]), vapply(.subset(frame, -1), is_faulty_number, NA))
   if (any(faulty)) {
     return(frame[which(faulty)[1]])
   }
-  response <- .subset(frame, 1)
   for (offset in attr(terms, "offset")) response[[1]] <- response[[1]] - frame[[offset]]
   labels <- attr(terms, "term.labels")
-  frame[] <- lapply(frame, used_levels)
-  require_few_levels(frame)
+  frame <- with_used_levels(frame)
   columns <- lapply(labels, plain_term, frame, terms)
   others <- which(lengths(columns) == 0)
   if (length(others)) columns[others] <- columns_of_terms(others, terms, frame)
   c(response, unlist(columns, recursive = FALSE))
 }
 
-used_levels <- function(x) if (is.factor(x) && any(tabulate(x, nlevels(x)) == 0)) droplevels(x) else x
+# Too many are refused before the dummies are made, which could fill the memory.
+with_used_levels <- function(frame) {
+  for (name in names(frame)) {
+    x <- .subset2(frame, name)
+    if (is.factor(x) && any(tabulate(x, nlevels(x)) == 0)) {
+      x <- droplevels(x)
+      frame[[name]] <- x
+    }
+    count <- if (is.character(x)) length(unique(x)) else nlevels(x)
+    if (count > 1) native(c_check_limit, "dummies", name, count - 1L)
+  }
+  frame
+}
 
 # A number as it is, or a factor with treatment contrasts as codes for the library's dummies. Otherwise NULL.
 plain_term <- function(label, frame, terms) {
@@ -104,14 +115,6 @@ plain_term <- function(label, frame, terms) {
   if (nlevels(x) > 1 && treated && attr(terms, "intercept")) {
     dummies <- structure(list(codes = as.integer(x) - 1L, names = paste0(label, levels(x))), class = "panel_dummies")
     stats::setNames(list(dummies), label)
-  }
-}
-
-# Said before the dummies are made, which could fill the memory.
-require_few_levels <- function(frame) {
-  for (name in names(Filter(function(x) is.factor(x) || is.character(x), frame))) {
-    count <- if (is.factor(frame[[name]])) nlevels(frame[[name]]) else length(unique(frame[[name]]))
-    native(c_check_limit, "dummies", name, count - 1L)
   }
 }
 
