@@ -64,7 +64,7 @@ internal static unsafe partial class Exports
         Guard(context, () => Limits.Require(Inputs.Text(kind, "the limit"), Inputs.Text(name, "the name"), count));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_explain_duplicates")]
-    private static Status ExplainDuplicates(Context* context, HostColumn* columns, long count, int inFile, Buffer* text) =>
+    private static Status Explain(Context* context, HostColumn* columns, long count, int inFile, Buffer* text) =>
         Guard(
             context,
             () =>

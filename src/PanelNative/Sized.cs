@@ -18,7 +18,7 @@ internal static unsafe class Sized
     public static bool IsPossible<T>(long size)
         where T : ISized => size >= T.FirstSize && size <= LargestSize && size % sizeof(long) == 0;
 
-    /// <summary>The fields that the caller lacks are zero. Those that we lack must be, or they would be ignored.</summary>
+    /// <summary>Fields that the caller lacks are zero. Those that we lack must be, or they would be ignored.</summary>
     public static T Read<T>(T* given)
         where T : unmanaged, ISized
     {

@@ -127,7 +127,7 @@ public class BlockReaderTests
         var body = new CsvBody(
             CsvHeader.Find(source, options),
             options,
-            [new("y", 2, Role.Number, options, lines, 0)],
+            [new("y", 2, FieldRole.Number, options, lines, 0)],
             lines,
             null
         );

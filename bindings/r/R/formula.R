@@ -77,7 +77,8 @@ model_frame <- function(formula, data, keys) {
 # The response, then the regressors.
 formula_columns <- function(frame, terms) {
   response <- .subset(frame, 1)
-  faulty <- c(!is.numeric(response[[1]]) && !is.logical(response[[1]]), vapply(.subset(frame, -1), is_faulty_number, NA))
+  is_number <- is.numeric(response[[1]]) || is.logical(response[[1]])
+  faulty <- c(!is_number, vapply(.subset(frame, -1), is_faulty_number, NA))
   if (any(faulty)) {
     return(frame[which(faulty)[1]])
   }

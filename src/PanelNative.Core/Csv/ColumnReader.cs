@@ -6,7 +6,7 @@ using PanelNative.Panels;
 
 namespace PanelNative.Csv;
 
-internal enum Role
+internal enum FieldRole
 {
     Any,
     Number,
@@ -24,7 +24,7 @@ internal enum Role
 internal sealed partial class ColumnReader(
     string name,
     int position,
-    Role asked,
+    FieldRole asked,
     CsvOptions options,
     Growing<int> lines,
     int expectedRows
@@ -34,8 +34,8 @@ internal sealed partial class ColumnReader(
     public const int Probation = 2000;
 
     private readonly byte[][] missing = [.. options.Missing.Select(Encoding.UTF8.GetBytes)];
-    private readonly Role role = asked == Role.Regressor ? Role.Number : asked;
-    private NumberColumn? numbers = asked is Role.Number or Role.Regressor ? new(expectedRows) : null;
+    private readonly FieldRole role = asked == FieldRole.Regressor ? FieldRole.Number : asked;
+    private NumberColumn? numbers = asked is FieldRole.Number or FieldRole.Regressor ? new(expectedRows) : null;
     private LabelColumn labels = new(expectedRows);
 
     public string Name => name;
@@ -55,7 +55,7 @@ internal sealed partial class ColumnReader(
         {
             numbers.Keep(cells.Length);
         }
-        else if (missing.Length == 0 && role != Role.Time)
+        else if (missing.Length == 0 && role != FieldRole.Time)
         {
             labels.Add(text, cells);
         }
@@ -75,11 +75,12 @@ internal sealed partial class ColumnReader(
         {
             NumberText number = NumberText.Of(cell);
             bool isLabel =
-                number.Form == Form.Text || (number.Form == Form.Code && role != Role.Number && numbers.OnlyIntegers);
+                number.Form == Form.Text
+                || (number.Form == Form.Code && role != FieldRole.Number && numbers.OnlyIntegers);
             if (!isLabel)
             {
                 numbers.Add(
-                    role != Role.Any && double.IsInfinity(number.Value)
+                    role != FieldRole.Any && double.IsInfinity(number.Value)
                         ? throw Fail(
                             numbers.Count,
                             $"{Show(cell)} is infinite. Correct it, or name it in the option na."
@@ -91,7 +92,7 @@ internal sealed partial class ColumnReader(
             }
 
             TurnToLabels(
-                (role != Role.Number && numbers.OnlyIntegers) || (asked == Role.Regressor && numbers.IsEmpty)
+                (role != FieldRole.Number && numbers.OnlyIntegers) || (asked == FieldRole.Regressor && numbers.IsEmpty)
                     ? numbers
                     : throw NotANumber(numbers.Count, cell)
             );
@@ -107,7 +108,7 @@ internal sealed partial class ColumnReader(
     /// <summary>Turns the labels so far into numbers, if that is what they are.</summary>
     public void Settle()
     {
-        if (numbers is not null || role is Role.Text or Role.Unit or Role.Number)
+        if (numbers is not null || role is FieldRole.Text or FieldRole.Unit or FieldRole.Number)
         {
             return;
         }
@@ -131,7 +132,7 @@ internal sealed partial class ColumnReader(
         if (numbers is not null)
         {
             Memory<double> values = numbers.Finish(options.Decimal, ofFile, Fail);
-            return role != Role.Number && numbers.OnlyIntegers ? Integers(values) : Column.Of(name, values);
+            return role != FieldRole.Number && numbers.OnlyIntegers ? Integers(values) : Column.Of(name, values);
         }
 
         Progress.Poll();
@@ -144,10 +145,12 @@ internal sealed partial class ColumnReader(
         [
             .. texts.Where((_, k) => read[k].Form is not (Form.Missing or Form.MissingOrName)).OfType<string>(),
         ];
-        PeriodReading? periods = role is Role.Time or Role.Any ? PeriodReading.Of(named, options.DateOrder) : null;
+        PeriodReading? periods = role is FieldRole.Time or FieldRole.Any
+            ? PeriodReading.Of(named, options.DateOrder)
+            : null;
         bool hasText = read.Any(cell => cell.Form == Form.Text);
         if (
-            asked == Role.Regressor
+            asked == FieldRole.Regressor
             && read.Any(cell => cell.IsNumber)
             && Array.FindIndex(read, cell => cell.Form == Form.Text) is var word
         )
@@ -156,9 +159,9 @@ internal sealed partial class ColumnReader(
         }
 
         if (
-            role != Role.Text
+            role != FieldRole.Text
             && (
-                role is Role.Time or Role.Number
+                role is FieldRole.Time or FieldRole.Number
                 || !hasText
                 || (periods is not null && PeriodLabel.Of(named[0]).Shape.Contains('Y'))
             )
@@ -170,7 +173,7 @@ internal sealed partial class ColumnReader(
             ];
         }
 
-        if (role == Role.Unit && !hasText && WholeIds(read) && named.Length > 0)
+        if (role == FieldRole.Unit && !hasText && WholeIds(read) && named.Length > 0)
         {
             return Integers(Expand(Array.ConvertAll(read, cell => cell.Value)));
         }
@@ -180,7 +183,7 @@ internal sealed partial class ColumnReader(
             return dates;
         }
 
-        if (hasText && periods is null && role is Role.Any or Role.Time)
+        if (hasText && periods is null && role is FieldRole.Any or FieldRole.Time)
         {
             CheckStrayText(read, warnings);
         }
@@ -223,7 +226,7 @@ internal sealed partial class ColumnReader(
         }
 
         return
-            role == Role.Time
+            role == FieldRole.Time
             && cell is [.., (byte)'E' or (byte)'C' or (byte)'D']
             && Era().Match(CsvSource.Decode(cell)) is { Success: true } era
             ? Encoding.ASCII.GetBytes((era.Groups[2].Value[0] == 'B' ? "-" : "") + era.Groups[1].Value)
@@ -260,8 +263,8 @@ internal sealed partial class ColumnReader(
     private PanelException NotANumber(int row, ReadOnlySpan<byte> cell) =>
         Fail(
             row,
-            $"{Show(cell)} is not a number. If it means missing, name it in the option "
-                + $"na{(role == Role.Number ? "" : "; if the column is text, name the column in the option text")}."
+            $"{Show(cell)} is not a number. If it means missing, name it in the option na"
+                + (role == FieldRole.Number ? "." : "; if the column is text, name the column in the option text.")
         );
 
     private T[] Expand<T>(T[] byCode)
@@ -286,7 +289,7 @@ internal sealed partial class ColumnReader(
         {
             PanelException error = Fail(labels.FirstRow(Array.IndexOf(texts, label)), periods.AmbiguityMessage());
             warnings.Add(
-                role == Role.Time ? throw error : new("ambiguous_dates", error.Message, "It was kept as text.")
+                role == FieldRole.Time ? throw error : new("ambiguous_dates", error.Message, "It was kept as text.")
             );
             return null;
         }
@@ -294,7 +297,7 @@ internal sealed partial class ColumnReader(
         if (
             !periods.AreDates
             || !(
-                role == Role.Time
+                role == FieldRole.Time
                 || options.DateOrder != ""
                 || PeriodLabel.Of(named[0]) is { Numbers.Length: 3 } first && first.Shape.Contains('Y')
             )
@@ -319,7 +322,7 @@ internal sealed partial class ColumnReader(
         if (rows.Count(form => form < Form.Missing) > 4 * rows.Count(form => form == Form.Text))
         {
             warnings.Add(
-                role == Role.Time || read.Any(cell => cell.Form is > Form.Unmarked and < Form.Missing)
+                role == FieldRole.Time || read.Any(cell => cell.Form is > Form.Unmarked and < Form.Missing)
                     ? throw NotANumber(row, labels.Cells[code])
                     : new(
                         "text_among_numbers",

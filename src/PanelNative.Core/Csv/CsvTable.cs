@@ -98,7 +98,7 @@ internal static class CsvTable
             .. plan.Fields.Select(column => new ColumnReader(
                 column.Name,
                 column.Field,
-                column.Role,
+                column.FieldRole,
                 options,
                 lines,
                 expectedRows

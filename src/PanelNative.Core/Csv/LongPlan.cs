@@ -13,7 +13,7 @@ internal sealed class LongPlan : ReadingPlan
         IEnumerable<int> all = Enumerable.Range(0, header.Names.Length);
         if (options.OnlyLines.Length > 0)
         {
-            Fields.AddRange(all.DistinctBy(NameOf).Select(field => (NameOf(field), field, Role.Text)));
+            Fields.AddRange(all.DistinctBy(NameOf).Select(field => (NameOf(field), field, FieldRole.Text)));
             return;
         }
 
@@ -42,13 +42,14 @@ internal sealed class LongPlan : ReadingPlan
         if (options.Columns.Length + options.Numeric.Length + options.Regressors.Length + options.Optional.Length == 0)
         {
             Fields.AddRange([
-                .. all.Except(Fields.Select(column => column.Field)).Select(field => (NameOf(field), field, Role.Any)),
+                .. all.Except(Fields.Select(column => column.Field))
+                    .Select(field => (NameOf(field), field, FieldRole.Any)),
             ]);
         }
 
-        (string, int, Role)[] ordered = [.. Fields.OrderBy(column => column.Field)];
+        (string, int, FieldRole)[] ordered = [.. Fields.OrderBy(column => column.Field)];
         Fields.Clear();
-        Fields.AddRange(valueField < 0 ? ordered : [.. ordered, (NameOf(valueField), valueField, Role.Number)]);
+        Fields.AddRange(valueField < 0 ? ordered : [.. ordered, (NameOf(valueField), valueField, FieldRole.Number)]);
     }
 
     public override (Column[] Columns, ReadOnlyMemory<int> Lines) Shape(Column[] columns, ReadOnlyMemory<int> lines)

@@ -5,7 +5,7 @@ namespace PanelNative.Csv;
 /// <summary>Which fields to read and as what, which rows to keep, and how to lay them out as a long table.</summary>
 internal abstract class ReadingPlan(CsvHeader header, CsvOptions options)
 {
-    public List<(string Name, int Field, Role Role)> Fields { get; } = [];
+    public List<(string Name, int Field, FieldRole FieldRole)> Fields { get; } = [];
     public Indicators? Indicators { get; protected set; }
     public Condition[] Conditions { get; protected set; } =
     [.. options.Where.Select(text => new Condition(text, options))];
@@ -41,14 +41,14 @@ internal abstract class ReadingPlan(CsvHeader header, CsvOptions options)
 
     protected string NameOf(int field) => header.Names[field] is "" ? $"column{field + 1}" : header.Names[field];
 
-    protected Role RoleOf(string name) =>
-        name == options.Unit ? Role.Unit
-        : name == options.Time ? Role.Time
-        : options.Numeric.Contains(name) ? Role.Number
-        : options.Text.Contains(name) ? Role.Text
-        : options.Regressors.Contains(name) ? Role.Regressor
-        : options.Groups.Contains(name) && !options.Optional.Contains(name) ? Role.Unit
-        : Role.Any;
+    protected FieldRole RoleOf(string name) =>
+        name == options.Unit ? FieldRole.Unit
+        : name == options.Time ? FieldRole.Time
+        : options.Numeric.Contains(name) ? FieldRole.Number
+        : options.Text.Contains(name) ? FieldRole.Text
+        : options.Regressors.Contains(name) ? FieldRole.Regressor
+        : options.Groups.Contains(name) && !options.Optional.Contains(name) ? FieldRole.Unit
+        : FieldRole.Any;
 
     protected Indicators Search(string[] names, int[] values, params int[] keys)
     {

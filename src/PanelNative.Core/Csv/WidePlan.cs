@@ -42,7 +42,7 @@ internal sealed class WidePlan : ReadingPlan
         ];
         string[] absent = [.. Variables.Except(ordinary).Where(name => Named(name) is null)],
             stems = [.. Variables.Where(name => Named(name) is not null)];
-        Fields.Add((options.Unit ?? NameOf(0), unit, Role.Unit));
+        Fields.Add((options.Unit ?? NameOf(0), unit, FieldRole.Unit));
         Fields.AddRange(ordinary.Select(name => (name, header.IndexOf(name), RoleOf(name))));
         if (stems.Length > 0 && absent.Intersect(options.Required).FirstOrDefault() is { } unknown)
         {
@@ -64,7 +64,7 @@ internal sealed class WidePlan : ReadingPlan
                 .Checked(header, unit, all)
                 .Where(onPeriods, header);
             runs.Add((name, run, Fields.Count));
-            Fields.AddRange(run.Fields.Select(field => (header.Names[field], field, Role.Number)));
+            Fields.AddRange(run.Fields.Select(field => (header.Names[field], field, FieldRole.Number)));
         }
 
         Indicators =

@@ -16,8 +16,9 @@ internal static class Limits
             "cells" when count > Budget.MostRows =>
                 $"The matrix has {Phrase.Whole(count)} cells; the limit is {mostRows}.",
             "dummies" when count > Budget.MostRegressors =>
-                $"{quoted} would give {Phrase.Whole(count)} dummies; the limit is {Phrase.Whole(Budget.MostRegressors)} "
-                    + "regressors. The units' and periods' own effects come from the model.",
+                $"{quoted} would give {Phrase.Whole(count)} dummies; the limit is "
+                    + $"{Phrase.Whole(Budget.MostRegressors)} regressors. "
+                    + "The units' and periods' own effects come from the model.",
             "rows" or "cells" or "dummies" => null,
             _ => throw Phrase.Unknown("limit", kind, ["rows", "cells", "dummies"]),
         };

@@ -2,7 +2,7 @@ using PanelNative.Numerics;
 
 namespace PanelNative.Panels;
 
-/// <summary>Which clock times with a zone go by, so that a change of the clocks makes neither a gap nor a duplicate.</summary>
+/// <summary>Which clock times with a zone go by, so that a change of the clocks makes no gap and no duplicate.</summary>
 internal static class ZonedTimes
 {
     private const long Hour = 3_600_000,

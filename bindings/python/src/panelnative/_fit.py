@@ -43,8 +43,10 @@ class Fit:
         """
         if not isinstance(test, str):
             raise PanelError("test takes one test's id, such as 'cd'. For several, use diagnose.")
-        report = Report(self._run("pn_test", [test], neighbours, options, None))
-        return TestResult(report._text, next(iter(report)))
+        result = TestResult(self._run("pn_test", [test], neighbours, options, None))
+        # It may have been asked for by an alias.
+        result._test = result._document["tests"][0]["id"]
+        return result
 
     def diagnose(self, tests: Iterable[str] | None = None, *, neighbours: Any = None, **options: Any) -> Report:
         """Runs several tests, sharing the work. One that does not apply is listed with the reason.

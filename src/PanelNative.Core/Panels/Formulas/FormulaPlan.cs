@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 
 namespace PanelNative.Panels;
 
-/// <summary>What a host must evaluate of a formula, and the model to ask for. What cannot be fitted is refused.</summary>
+/// <summary>What a host must evaluate of a formula, and the model to ask for.</summary>
 /// <param name="Response">The left side.</param>
 /// <param name="Terms">The right side, without its effects.</param>
 /// <param name="Effects">The effects that were taken off, as they were written.</param>
@@ -33,7 +33,8 @@ internal sealed record FormulaPlan(string Response, string Terms, string[] Effec
             );
         }
 
-        return new(formula.Response, formula.Terms, [.. formula.Effects.Select(effect => effect.Text)], implied ?? model);
+        string[] effects = [.. formula.Effects.Select(effect => effect.Text)];
+        return new(formula.Response, formula.Terms, effects, implied ?? model);
     }
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, FormulaJson.Default.FormulaPlan);
