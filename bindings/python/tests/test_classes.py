@@ -134,6 +134,23 @@ class TableLike(dict):
     column_names = property(list)
 
 
+@pytest.mark.parametrize("term", ["I(x + (kind == 'u'))", "I(x * (kind != 'u'))", "I(lag(kind) == 'v')"])
+def test_a_categorical_compares_as_its_words_do(term):
+    words = FRAME.assign(kind=FRAME.g.map({1: "u", 2: "v", 3: "w"}).mask(FRAME.index == 7))
+    assert_same(fit(f"y ~ {term}", words.astype({"kind": "category"})), fit(f"y ~ {term}", words))
+
+
+def test_a_boolean_may_be_divided():
+    assert_same(fit("y ~ I(b / 2)"), fit("y ~ half", FRAME.assign(half=FRAME.b / 2)))
+
+
+def test_no_other_column_hides_duplicate_rows():
+    frame = pd.concat([FRAME, FRAME[:1]]).assign(note=[f"a\0{k}" for k in range(113)], items=[[k] for k in range(113)])
+    with pytest.raises(pn.PanelError, match="Duplicate rows") as refusal:
+        fit("y ~ x", frame)
+    assert (refusal.value.rows, refusal.value.columns) == ((1, 113), ("firm", "year"))
+
+
 BERLIN = zoneinfo.ZoneInfo("Europe/Berlin")
 HOURS = pd.date_range("2024-10-26 20:00", periods=14, freq="H", tz="UTC")
 

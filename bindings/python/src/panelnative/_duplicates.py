@@ -12,13 +12,14 @@ from ._errors import PanelError
 
 
 def explained(error: PanelError, two_rows: Mapping[Any, Any], in_file: bool) -> PanelError:
-    columns = []
+    packed, alive = [], list[Any]()
     for name, values in two_rows.items():
         # The fit may not use this column, so it can hold anything.
         with contextlib.suppress(PanelError):
-            columns.append(to_column(name, values))
-    alive: list[Any] = []
-    packed = [pack_column(column, alive) for column in columns if len(column.values) == 2]
+            column = to_column(name, values)
+            alive.append(column)
+            if len(column.values) == 2:
+                packed.append(pack_column(column, alive))
     difference = _native.call_for_text(
         "pn_explain_duplicates", (_abi.Column * len(packed))(*packed), len(packed), in_file
     )

@@ -17,6 +17,16 @@ from ._native import check_limit
 from ._source import Source
 
 
+class Categorical(type(C([]))):  # type: ignore[misc]
+    """patsy's box around values and their levels. Its own would compare as one object, and so never be equal."""
+
+    def __eq__(self, other: object) -> Any:
+        return self.data == (other.data if isinstance(other, Categorical) else other)
+
+    def __ne__(self, other: object) -> Any:
+        return ~(self == other)
+
+
 class Variables:
     """Each column is converted when patsy first asks for it."""
 
@@ -67,12 +77,12 @@ class Variables:
         if column.boolean and name in self._uses.crossed and name not in self._uses.categorised:
             # As in R, b:x gives a slope for each of the two values.
             self.booleans.append(name)
-            return C(np.where(np.isnan(values), np.array(None), values == 1), levels=[False, True])
+            return Categorical(np.where(np.isnan(values), np.array(None), values == 1), None, [False, True])
         if column.levels is not None and name not in self._uses.computed:
             present = set(np.unique(values))
             levels = [level for level in column.levels if level in present]
             check_limit("dummies", name, len(levels) - 1)
-            return C(values, levels=levels)
+            return Categorical(values, None, levels)
         return values.view(Numbers)
 
     def _words(self, column: Column) -> NDArray[Any]:
@@ -88,7 +98,7 @@ def _categories(column: Column) -> Any:
     rows_of_each = np.bincount(column.values + 1)[1:]
     used = [column.labels[code] for code in np.flatnonzero(rows_of_each)]
     check_limit("dummies", column.name, len(used) - 1)
-    return C(_labels(column), levels=used)
+    return Categorical(_labels(column), None, used)
 
 
 def _labels(column: Column) -> NDArray[Any]:
