@@ -18,7 +18,10 @@ from ._source import Source
 
 
 class Categorical(type(C([]))):  # type: ignore[misc]
-    """patsy's box around values and their levels. Its own would compare as one object, and so never be equal."""
+    """patsy's box for values and levels. Its own would pass for one object: never equal, and always true."""
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.data, dtype)
 
     def __eq__(self, other: object) -> Any:
         return self.data == (other.data if isinstance(other, Categorical) else other)
