@@ -125,6 +125,7 @@ sizes: setup-develop python
 	$(PYTHON) -m studies.coverage
 	$(PYTHON) -m studies.checklist
 	$(PYTHON) -m studies.verdict
+	$(PYTHON) -m studies.answers
 
 constants: setup-develop python
 	$(PYTHON) -m studies.constants $(NAMES)

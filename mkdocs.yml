@@ -38,6 +38,7 @@ nav:
       - definitions.md
       - definitions-checklist.md
       - definitions-constants.md
+      - answers.md
       - reproduction.md
       - performance.md
       - architecture.md

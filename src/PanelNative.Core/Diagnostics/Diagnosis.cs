@@ -42,7 +42,8 @@ internal sealed record Diagnosis(
 
     /// <summary>
     /// With no ids: the verdict and the usual tests. A test that does not apply is listed with the reason, and so is
-    /// one that has not been measured on this fit, unless it was named.
+    /// one that has not been measured on this fit, unless it was named. The setting question keeps only the families
+    /// that it names.
     /// </summary>
     public static Diagnosis Diagnose(
         FitAnalysis analysis,
@@ -53,16 +54,15 @@ internal sealed record Diagnosis(
     {
         bool unasked = ids.Count == 0,
             judged = settings.Flag("verdict", unasked);
+        IReadOnlyList<Family> families = Questions(settings, unasked);
         TestDefinition[] tests =
         [
-            .. (unasked ? Catalogue.Families.SelectMany(family => family.Usual) : ids)
-                .Select(Catalogue.Find)
-                .Distinct(),
+            .. (unasked ? families.SelectMany(family => family.Usual) : ids).Select(Catalogue.Find).Distinct(),
         ];
-        TestOptions options = Prepare(analysis, tests, settings, neighbours, "verdict", "level", "seed");
+        TestOptions options = Prepare(analysis, tests, settings, neighbours, "verdict", "level", "seed", "question");
         double level = settings.Level;
-        IEnumerable<TestDefinition> essential = Catalogue
-            .Families.SelectMany(family => judged ? family.Essential : [])
+        IEnumerable<TestDefinition> essential = families
+            .SelectMany(family => judged ? family.Essential : [])
             .Select(Catalogue.Find);
         TestDefinition[] wanted = [.. essential.Except(tests), .. tests];
         TestDefinition[] unmeasured = Array.FindAll(wanted, test => Unmeasured.Is(test, analysis));
@@ -93,7 +93,7 @@ internal sealed record Diagnosis(
         {
             try
             {
-                results.Add(FirstThatHolds([.. family], analysis, options));
+                results.Add(FirstThatHolds([.. family], analysis, options, level));
             }
             catch (NotApplicableException reason)
             {
@@ -106,9 +106,9 @@ internal sealed record Diagnosis(
         var findings = new Findings(analysis, measured, level, options.Seed, judged);
         Conclusion[] conclusions =
         [
-            .. Catalogue.Families.Select(family => Conclude(family, findings, unmeasured)).OfType<Conclusion>(),
+            .. families.Select(family => Conclude(family, findings, unmeasured)).OfType<Conclusion>(),
         ];
-        NextStep? next = unasked ? ChooseStep(analysis, conclusions) : null;
+        NextStep? next = unasked && !settings.Has("question") ? ChooseStep(analysis, conclusions) : null;
         return new(conclusions, [.. results.Select(run => run.Result)], [.. skipped], next)
         {
             Seed = options.Seed,
@@ -116,8 +116,27 @@ internal sealed record Diagnosis(
         };
     }
 
+    private static IReadOnlyList<Family> Questions(Settings settings, bool unasked)
+    {
+        if (!settings.Has("question"))
+        {
+            return Catalogue.Families;
+        }
+
+        if (!unasked)
+        {
+            throw new PanelException("Option 'question' chooses the tests, so give either it or a list of tests.");
+        }
+
+        string[] named = settings.All("question"),
+            known = [.. Catalogue.Families.Select(family => family.Id)];
+        return named.Except(known).FirstOrDefault() is { } stray
+            ? throw Phrase.Unknown("question", stray, known)
+            : [.. Catalogue.Families.Where(family => named.Contains(family.Id))];
+    }
+
     private static SkippedTest PassOver(TestDefinition test, FitAnalysis analysis) =>
-        new(test.Id, $"Test {test.Id} {Unmeasured.Reason(analysis)}. Ask for it by name to run it.");
+        new(test.Id, $"Test {test.Id} {Unmeasured.Reason(test, analysis)}. Ask for it by name to run it.");
 
     /// <summary>From the family's own results. If unmeasured tests leave it without an answer, it says so.</summary>
     private static Conclusion? Conclude(Family family, Findings all, TestDefinition[] unmeasured)
@@ -147,26 +166,39 @@ internal sealed record Diagnosis(
         return Array.Find(steps, step => step.Model is not null) ?? steps.FirstOrDefault();
     }
 
-    /// <summary>If none holds, the first that ran; if none ran, the first one's reason.</summary>
-    private static (TestResult, bool) FirstThatHolds(TestDefinition[] tests, FitAnalysis analysis, TestOptions options)
+    /// <summary>If none ran, it throws the first one's reason.</summary>
+    private static (TestResult, bool) FirstThatHolds(
+        TestDefinition[] tests,
+        FitAnalysis analysis,
+        TestOptions options,
+        double level
+    )
     {
-        int most = tests[0].Family.UnitsForOneAnswer!.Value;
+        Family family = tests[0].Family;
+        int most = family.UnitsForOneAnswer!.Value;
         FitAnalysis sample = TestRunner.Explain($"Test {tests[0].Id}", () => analysis.Sample(most));
-        List<(TestResult Result, bool Doubted)> runs = [];
-        NotApplicableException? failure = null;
-        foreach (TestDefinition test in tests.TakeWhile(_ => runs.TrueForAll(run => run.Doubted)))
+        Dictionary<string, NotApplicableException> failures = [];
+        IEnumerable<(TestResult, bool)> Runs()
         {
-            try
+            foreach (TestDefinition test in TestChoice.InOrder(tests, analysis))
             {
-                runs.Add(TestRunner.Run(test, sample, options));
-            }
-            catch (NotApplicableException reason)
-            {
-                failure ??= reason;
+                (TestResult, bool) run;
+                try
+                {
+                    run = TestRunner.Run(test, sample, options);
+                }
+                catch (NotApplicableException reason)
+                {
+                    failures[test.Id] = reason;
+                    continue;
+                }
+
+                yield return run;
             }
         }
 
-        (TestResult result, bool doubted) = runs.Count > 0 ? runs.MinBy(run => run.Doubted) : throw failure!;
+        TestChoice choice = TestChoice.Among(Runs(), family, analysis, level) ?? throw failures[tests[0].Id];
+        (TestResult result, bool doubted) = (choice.Result, choice.Standing == Standing.Doubted);
         string note = $"From {Phrase.Whole(most)} units drawn at random; ask for it by name to use them all.";
         return (sample == analysis ? result : result with { Note = $"{result.Note} {note}".TrimStart() }, doubted);
     }

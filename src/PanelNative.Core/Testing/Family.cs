@@ -1,3 +1,4 @@
+using PanelNative.Numerics;
 using PanelNative.Residuals;
 
 namespace PanelNative.Testing;
@@ -40,8 +41,8 @@ internal abstract class Family
     public abstract string[] Usual { get; }
 
     /// <summary>
-    /// The usual tests are alternatives: a diagnosis shows the first that no warning doubts, on at most this many units.
-    /// Null if it runs them all, on every unit.
+    /// The usual tests are alternatives: a diagnosis shows the one that <see cref="TestChoice"/> picks, on at most this
+    /// many units. Null if it runs them all, on every unit.
     /// </summary>
     public virtual int? UnitsForOneAnswer => null;
 
@@ -76,6 +77,12 @@ internal abstract class Family
         FitAnalysis analysis,
         TestOptions options
     ) => [];
+
+    /// <summary>
+    /// The same model, regressors and gaps with a strong departure from the null, for <see cref="Sensitivity"/>. Null if
+    /// the family plants none.
+    /// </summary>
+    public virtual FitAnalysis? Plant(FitAnalysis analysis, RandomSource random) => null;
 
     /// <summary>Null if these results answer nothing.</summary>
     public virtual Conclusion? Conclude(Findings findings) => null;

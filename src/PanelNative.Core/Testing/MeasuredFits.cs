@@ -3,17 +3,37 @@ using PanelNative.Residuals;
 
 namespace PanelNative.Testing;
 
+/// <summary>Something that a fit must meet, beyond its model and traits, to count as measured.</summary>
+/// <param name="Unmet">What a fit that fails it has, as it reads after "the within model with".</param>
+/// <param name="IsMet">Whether a fit meets it.</param>
+internal sealed record Condition(string Unmet, Func<FitAnalysis, bool> IsMet)
+{
+    public static Condition Balanced { get; } = new("gaps", analysis => analysis.Shape.Balanced);
+
+    /// <summary>Of the residuals, on average over the units.</summary>
+    public static Condition Periods(double fewest) =>
+        new($"under {Phrase.Number(fewest)} periods for each unit", analysis => analysis.Shape.MeanLength >= fewest);
+
+    public static Condition Units(int fewest) =>
+        new($"under {fewest} units", analysis => analysis.Shape.Units >= fewest);
+}
+
 /// <summary>
 /// Fits on which a test has been measured: any of these models, with any of these traits and no other. A test lists one
 /// or more of these, so that a trait or a condition can go with some models alone.
 /// </summary>
 /// <param name="Models">By name. Written out, so that a new model is not among them.</param>
 /// <param name="Traits">That a fit may have.</param>
-internal sealed record MeasuredFits(string[] Models, FitTrait[] Traits)
+/// <param name="Conditions">That a fit must meet.</param>
+internal sealed record MeasuredFits(string[] Models, FitTrait[] Traits, params Condition[] Conditions)
 {
-    public bool Include(FitAnalysis analysis)
+    public bool Include(FitAnalysis analysis) => HaveKindOf(analysis) && FirstUnmet(analysis) is null;
+
+    public bool HaveKindOf(FitAnalysis analysis)
     {
         FitKind kind = Unmeasured.KindOf(analysis);
         return Models.Contains(kind.Model.Name) && kind.Traits.All(Traits.Contains);
     }
+
+    public Condition? FirstUnmet(FitAnalysis analysis) => Array.Find(Conditions, condition => !condition.IsMet(analysis));
 }

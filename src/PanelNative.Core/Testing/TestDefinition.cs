@@ -99,6 +99,12 @@ internal sealed record TestDefinition(
         init;
     }
 
+    /// <summary>The p-value that it would give with a strong departure in this fit, in place of the family's refit.</summary>
+    public Func<FitAnalysis, double>? StrongPValue { get; init; }
+
+    /// <summary>Where this is false, a diagnosis tries the family's other usual tests first. It must not throw.</summary>
+    public Func<FitAnalysis, bool>? Leads { get; init; }
+
     public required string Assumptions { get; init; }
 
     public string Distribution { get; init; } = Normal;

@@ -23,6 +23,21 @@ internal static class TestRunner
             () => Evaluate(test, Subject(test, analysis), options.For(test), Unmeasured.Warnings(test, analysis))
         );
 
+    /// <summary>With the default options, and without the cost of the warnings.</summary>
+    public static double PValue(TestDefinition test, FitAnalysis analysis) =>
+        test.Run(Subject(test, analysis), TestOptions.Default) is var outcome && double.IsFinite(outcome.Statistic)
+            ? FromLaw(outcome, test.Tail)
+            : 1;
+
+    private static double FromLaw(Outcome outcome, Tail tail) =>
+        outcome.UpperTail?.Invoke()
+        ?? tail switch
+        {
+            Tail.Greater => Tails.Normal(outcome.Statistic),
+            Tail.Less => Tails.Normal(-outcome.Statistic),
+            _ => 2 * Tails.Normal(Math.Abs(outcome.Statistic)),
+        };
+
     /// <summary>Reasons are written as what the subject "needs"; this puts the subject in front.</summary>
     public static T Explain<T>(string subject, Func<T> compute)
     {
@@ -68,16 +83,12 @@ internal static class TestRunner
 
         Tail tail = options.Tail ?? test.Tail;
         bool tests = test.Distribution != TestDefinition.None;
-        double? pvalue =
-            !tests ? null
-            : options.Resamples > 0 ? Resampling.PValue(test, outcome, analysis, options, tail)
-            : outcome.UpperTail?.Invoke()
-                ?? tail switch
-                {
-                    Tail.Greater => Tails.Normal(outcome.Statistic),
-                    Tail.Less => Tails.Normal(-outcome.Statistic),
-                    _ => 2 * Tails.Normal(Math.Abs(outcome.Statistic)),
-                };
+        double? pvalue = null;
+        if (tests)
+        {
+            pvalue =
+                options.Resamples > 0 ? Resampling.PValue(test, outcome, analysis, options, tail) : FromLaw(outcome, tail);
+        }
 
         PanelWarning[] own =
         [

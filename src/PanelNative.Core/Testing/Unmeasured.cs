@@ -20,11 +20,25 @@ internal static class Unmeasured
     /// <summary>To follow the name of one test.</summary>
     public static string Reason(FitAnalysis analysis) => $"has not been measured on {KindOf(analysis).Words}";
 
+    /// <summary>The same, with any condition that the fit does not meet.</summary>
+    public static string Reason(TestDefinition test, FitAnalysis analysis) =>
+        $"has not been measured on {Words(test, analysis)}";
+
     /// <summary>A clause that names the tests.</summary>
     public static string Reason(IReadOnlyList<TestDefinition> tests, FitAnalysis analysis) =>
-        tests is [var only]
-            ? $"{only.Id} {Reason(analysis)}"
-            : $"{Phrase.List(tests.Select(test => test.Id))} have not been measured on {KindOf(analysis).Words}";
+        string.Join(
+            ", and ",
+            tests
+                .GroupBy(test => Words(test, analysis), test => test.Id)
+                .Select(ids => $"{Phrase.List(ids)} {(ids.Count() == 1 ? "has" : "have")} not been measured on {ids.Key}")
+        );
+
+    private static string Words(TestDefinition test, FitAnalysis analysis)
+    {
+        FitKind kind = KindOf(analysis);
+        Condition? unmet = test.MeasuredOn.FirstOrDefault(fits => fits.HaveKindOf(analysis))?.FirstUnmet(analysis);
+        return unmet is null ? kind.Words : $"{kind.Words} {(kind.Traits.Length == 0 ? "with" : "and")} {unmet.Unmet}";
+    }
 
     public static PanelWarning[] Warnings(TestDefinition test, FitAnalysis analysis) =>
         Is(test, analysis)
@@ -32,7 +46,7 @@ internal static class Unmeasured
             [
                 new(
                     "not_measured",
-                    $"This test {Reason(analysis)}, so its result may mislead.",
+                    $"This test {Reason(test, analysis)}, so its result may mislead.",
                     "Simulate from this fit to see how it behaves, before you rely on it."
                 ),
             ]

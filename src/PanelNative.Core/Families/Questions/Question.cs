@@ -4,11 +4,14 @@ using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
-/// <summary>A family that a diagnosis answers in one line, from the first of its usual tests that no warning doubts.</summary>
+/// <summary>A family that a diagnosis answers in one line, from the first of its usual tests that holds.</summary>
 internal abstract class Question : Family
 {
     /// <summary>More units would only find departures too small to matter.</summary>
     public override int? UnitsForOneAnswer => 10_000;
+
+    /// <summary>The id of the test that assumes least, to which the others' warnings point.</summary>
+    protected virtual string Sturdiest => Usual[0];
 
     public override IEnumerable<PanelWarning> Warnings(
         TestDefinition test,
@@ -19,23 +22,30 @@ internal abstract class Question : Family
         Departures.Of(
             test,
             analysis,
-            test.Id == Usual[0] ? "Read this result with care." : $"Use {Usual[0]}, unless it is warned too."
+            test.Id == Sturdiest ? "Read this result with care." : $"Use {Sturdiest}, unless it is warned too."
         );
 
     public override Conclusion? Conclude(Findings findings)
     {
-        (TestResult Result, bool Doubted)[] runs =
-        [
-            .. Usual.SelectMany(id => findings.Results.Where(run => run.Result.Id == id)),
-        ];
-        if (runs.Length == 0 || !findings.Asked)
+        if (!findings.Asked)
         {
             return null;
         }
 
-        (TestResult result, bool doubted) = runs.MinBy(run => run.Doubted);
+        IEnumerable<TestDefinition> ran = Usual
+            .Where(id => findings.Results.Any(run => run.Result.Id == id))
+            .Select(id => this[id]);
+        IEnumerable<(TestResult, bool)> runs = TestChoice
+            .InOrder(ran, findings.Analysis)
+            .Select(test => findings.Results.First(run => run.Result.Id == test.Id));
+        if (TestChoice.Among(runs, this, findings.Analysis, findings.Level) is not { } choice)
+        {
+            return null;
+        }
+
+        TestResult result = choice.Result;
         string evidence = $"{result.Id}, {Phrase.PEquals(result.Pvalue!.Value)}";
-        if (doubted)
+        if (choice.Standing == Standing.Doubted)
         {
             PanelWarning doubt = result.Warnings.Last(Doubt.Is);
             return new(
@@ -48,6 +58,17 @@ internal abstract class Question : Family
         }
 
         (bool found, string answer, string text) = Answer(result.Pvalue < findings.Level, result, findings.Analysis);
+        if (!found && choice.Standing == Standing.Blind)
+        {
+            return new(
+                Id,
+                Conclusion.CannotTell,
+                null,
+                result.Id,
+                $"Cannot tell: no test that holds here would find even a strong departure ({evidence})."
+            );
+        }
+
         return new(
             Id,
             answer,

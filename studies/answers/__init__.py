@@ -1,0 +1,1 @@
+"""Measures how often each answer of the diagnosis is wrong, on every kind of fit."""

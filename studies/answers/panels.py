@@ -1,0 +1,93 @@
+"""Parts from which a question builds its panels. Each array has a row for each unit and width(cell) columns."""
+
+import numpy as np
+import panelnative as pn
+from numpy.typing import NDArray
+from scipy.signal import lfilter
+
+from .grid import Cell, Columns
+
+Array = NDArray[np.float64]
+Random = np.random.Generator
+
+BURN_IN = 12
+"""Leading columns that are never fitted, in which a lagged response forgets its start."""
+LAG_SLOPE = 0.5
+
+
+def width(cell: Cell) -> int:
+    return BURN_IN + cell.periods
+
+
+def persist(shocks: Array, root: float) -> Array:
+    """An AR(1) series with the shocks' variance, or a random walk if the root is 1."""
+    if root == 1:
+        return np.cumsum(shocks, axis=1)
+    scaled = shocks.copy()
+    scaled[:, 1:] *= np.sqrt(1 - root**2)
+    return np.asarray(lfilter([1], [1, -root], scaled, axis=1))
+
+
+def errors(cell: Cell, rng: Random, *, root: float = 0.5, spread: float = 0.5, skewed: bool = True) -> Array:
+    """Errors of mean variance 1. `spread` is the standard deviation of the log of a unit's scale."""
+    shape = cell.units, width(cell)
+    shocks = (rng.standard_gamma(2, shape) - 2) / np.sqrt(2) if skewed else rng.standard_normal(shape)
+    scales = rng.lognormal(-spread**2, spread, (cell.units, 1))
+    return scales * persist(shocks, root)
+
+
+def persistent(cell: Cell, rng: Random) -> Array:
+    """AR(0.7) about a mean of the unit's own."""
+    return rng.standard_normal((cell.units, 1)) + persist(rng.standard_normal((cell.units, width(cell))), 0.7)
+
+
+def regressor(cell: Cell, rng: Random) -> Array:
+    """Of the cell's kind. A lagged response comes with a persistent regressor."""
+    time = np.arange(width(cell)) - BURN_IN
+    if cell.regressor == "dummy":
+        # About half of the units never switch.
+        return (time >= rng.integers(1, 2 * cell.periods, (cell.units, 1))).astype(np.float64)
+    if cell.regressor == "skewed":
+        return np.exp(0.8 * persistent(cell, rng))
+    if cell.regressor == "trending":
+        trend = rng.normal(3, 1, (cell.units, 1)) * time / cell.periods
+        return np.asarray(trend + rng.standard_normal((cell.units, 1)) + 0.3 * persistent(cell, rng))
+    return persistent(cell, rng)
+
+
+def effects(cell: Cell, rng: Random) -> Array:
+    """The unit and time effects that the cell's fit removes."""
+    of_units = cell.kind.unit_effects * rng.standard_normal((cell.units, 1))
+    return of_units + cell.kind.time_effects * rng.standard_normal((1, width(cell)))
+
+
+def observed(cell: Cell, rng: Random) -> NDArray[np.bool_]:
+    """With gaps, a tenth of the rows are missing at random, and a third of the units enter late."""
+    time = np.arange(width(cell)) - BURN_IN
+    first = -1 if cell.regressor == "lagged" else 0
+    present = np.broadcast_to(time >= first, (cell.units, width(cell)))
+    if not cell.gaps:
+        return present
+    late = rng.random((cell.units, 1)) < 1 / 3
+    entry = np.where(late, rng.integers(0, cell.periods // 3 + 1, (cell.units, 1)), first)
+    return np.asarray((time >= entry) & (rng.random(present.shape) > 0.1))
+
+
+def fit(cell: Cell, rng: Random, y: Array, **x: Array) -> pn.Fit:
+    """Fits y on the named regressors. In a lagged cell, y is first fed through its own lag."""
+    lagged = cell.regressor == "lagged"
+    if lagged:
+        y = lfilter([1], [1, -LAG_SLOPE], y, axis=1)
+    present = observed(cell, rng)
+    unit, time = np.nonzero(present)
+    table: Columns = {"unit": unit, "time": time, "y": y[present]}
+    table.update({name: values[present] for name, values in x.items()})
+    if cell.kind.prepare:
+        cell.kind.prepare(table, rng)
+    options = {"y": "y", "x": list(x), **cell.kind.options}
+    fitted = pn.fit(table, unit="unit", time="time", model=cell.kind.model, dynamic=lagged, **options)
+    if cell.fit != "residuals":
+        return fitted
+    residuals = np.full(present.shape, np.nan)
+    residuals[present] = fitted.residuals
+    return pn.from_residuals(residuals[:, BURN_IN:])
