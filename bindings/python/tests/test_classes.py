@@ -143,6 +143,7 @@ def test_a_categorical_compares_as_its_words_do(term):
 def test_a_boolean_keeps_its_values_inside_a_function():
     chosen = FRAME.assign(chosen=np.where(FRAME.b, FRAME.g, 0))
     assert_same(fit("y ~ b:x + np.where(b, g, 0)"), fit("y ~ b:x + chosen", chosen))
+    assert_same(fit("y ~ b:x + I(g * b)"), fit("y ~ b:x + chosen", chosen))
     assert_same(fit("y ~ I(b / 2)"), fit("y ~ half", FRAME.assign(half=FRAME.b / 2)))
 
 

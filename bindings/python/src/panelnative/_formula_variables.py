@@ -21,7 +21,9 @@ class Categorical(type(C([]))):  # type: ignore[misc]
     """patsy's box for values and levels. Its own would pass for one object: never equal, and always true."""
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.data, dtype)
+        # Booleans are held as objects, and patsy would take a product of objects for categories.
+        values = np.array(self.data, float if self.levels == [False, True] else None)
+        return np.asarray(values, dtype)
 
     def __eq__(self, other: object) -> Any:
         return self.data == (other.data if isinstance(other, Categorical) else other)
