@@ -97,7 +97,9 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             return "";
         }
 
-        IEnumerable<string> named = dissenters.Take(2).Select(test => $"{test.Id} ({Phrase.PEquals(test.Pvalue ?? 0)})");
+        IEnumerable<string> named = dissenters
+            .Take(2)
+            .Select(test => $"{test.Id} ({Phrase.PEquals(test.Pvalue ?? 0)})");
         string verb = dissenters.Length == 1 ? "rejects" : "reject";
         return $" Yet {string.Join(" and ", named)} {verb}, with no sign of a broken assumption.";
     }

@@ -104,7 +104,9 @@ internal static class SplitLm
             [
                 .. Warnings(
                     residuals.Layout.Units - used,
-                    serialBias > 2 * Tuning.HarmfulShift && ratio > 1 && serialBias > ratio / Tuning.SplitStatisticOverLeak
+                    serialBias > 2 * Tuning.HarmfulShift
+                        && ratio > 1
+                        && serialBias > ratio / Tuning.SplitStatisticOverLeak
                 ),
                 .. ratio > 1 ? Seasons.Warnings(analysis) : [],
                 .. analysis.RegressedOnMeans

@@ -25,9 +25,11 @@ internal readonly record struct FactorNoise(double Ratio, int Dimensions)
         FarProjection.Pack(excess, cells);
         projection.Apply(cells);
         double energy = Vectors.SumOfSquares(cells) / cellVariance;
-        return projection.Dimensions > 0 && cellVariance > 0 && Tails.ChiSquared(energy, projection.Dimensions) < Tuning.FactorNoiseLevel
-            ? new(energy / projection.Dimensions, projection.Dimensions)
-            : None;
+        bool significant =
+            projection.Dimensions > 0
+            && cellVariance > 0
+            && Tails.ChiSquared(energy, projection.Dimensions) < Tuning.FactorNoiseLevel;
+        return significant ? new(energy / projection.Dimensions, projection.Dimensions) : None;
     }
 
     /// <summary>

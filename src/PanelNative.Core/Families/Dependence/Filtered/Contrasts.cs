@@ -88,8 +88,9 @@ internal sealed class Contrasts
         var rows = new PeriodRows(layout, values);
         double[] variances = PrecisionMeans.TakeOut(rows);
 
-        // Time effects take the same from every unit. Residuals of regressions on the means also sum to about zero, which
-        // ties the units in proportion to their variances; and the means hold the mean error, which each loses by its loadings.
+        // Time effects take the same from every unit. Residuals of regressions on the means also sum to about zero,
+        // which ties the units in proportion to their variances; and the means hold the mean error, which each unit
+        // loses by its loadings.
         List<double[]> directions = [[.. Enumerable.Repeat(1.0, layout.Units)]];
         if (regressedOnMeans)
         {

@@ -116,7 +116,8 @@ internal sealed class FilteredResiduals
             return rows;
         }
 
-        // A regression for each unit hides much of the residuals' memory, which shows once it is refitted after the filter.
+        // A regression for each unit hides much of the residuals' memory, which shows once it is refitted after
+        // the filter.
         double left = rows.AutocorrelationLeft();
         return left is > Tuning.SmallestRootUpdate and < 1
             ? new(analysis, SerialFilter.WithRoot(residuals, Math.Min(1, rows.Root + left)))

@@ -108,7 +108,10 @@ internal sealed record RowSums(
             }
         }
 
-        public RowSums Finish(bool[] used) =>
-            new(used, Count, total, cubes, fourthPowers - evenFourthPowers, weights, products.Finish(), removed.Finish());
+        public RowSums Finish(bool[] used)
+        {
+            double unevenness = fourthPowers - evenFourthPowers;
+            return new(used, Count, total, cubes, unevenness, weights, products.Finish(), removed.Finish());
+        }
     }
 }

@@ -43,5 +43,6 @@ internal static class Sensitivity
         );
     }
 
-    private static double? Bounded(double value, double factor) => value * factor is > 0 and < 1 ? value * factor : null;
+    private static double? Bounded(double value, double factor) =>
+        value * factor is > 0 and < 1 ? value * factor : null;
 }
