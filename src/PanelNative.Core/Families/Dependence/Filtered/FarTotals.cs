@@ -14,6 +14,9 @@ internal sealed class FarTotals
     private readonly Matrix products,
         productsOfSquares;
 
+    /// <summary>By the windows' widths, which differ by 1 at most. Mapping a new one for each window is slow.</summary>
+    private readonly Dictionary<int, Matrix> samples = [];
+
     private long[] keys = [];
 
     /// <summary>‖Σv‖² and Σ‖v‖².</summary>
@@ -33,7 +36,7 @@ internal sealed class FarTotals
         int[] sampled = peers.Sample(units, PairedSum.SampledUnits);
         foreach (FarWindow window in FarWindow.Cut(rows, band))
         {
-            FarVectors vectors = FarVectors.Of(window, units, sampled, peers);
+            FarVectors vectors = FarVectors.Of(window, units, sampled, EmptySample(window, sampled.Length), peers);
             TakeOutLeaks(window, vectors);
             Add(vectors);
         }
@@ -71,6 +74,19 @@ internal sealed class FarTotals
         double lags = Math.Max(2, length - 1 - band),
             cells = lags * (lags + 1) / 2;
         return Math.Max(1, cells - lags - length + 1) / cells;
+    }
+
+    private Matrix EmptySample(FarWindow window, int units)
+    {
+        if (samples.TryGetValue(window.Width, out Matrix? sample))
+        {
+            sample.Cells.Clear();
+            return sample;
+        }
+
+        sample = new(window.Cells, units);
+        samples[window.Width] = sample;
+        return sample;
     }
 
     private void TakeOutLeaks(FarWindow window, FarVectors vectors)

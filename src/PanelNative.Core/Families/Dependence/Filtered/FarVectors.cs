@@ -36,10 +36,12 @@ internal sealed class FarVectors
     /// <summary>Of the sample's units.</summary>
     public long[] Keys { get; }
 
-    /// <summary>Over some of this shard's <paramref name="units"/>, and free of what their own regressions leave.</summary>
-    public static FarVectors Of(FarWindow window, int[] units, int[] sampled, Peers peers)
+    /// <summary>
+    /// Over some of this shard's <paramref name="units"/>, and free of what their own regressions leave.
+    /// <paramref name="sample"/> has a column of zeros for each unit in <paramref name="sampled"/>, and is overwritten.
+    /// </summary>
+    public static FarVectors Of(FarWindow window, int[] units, int[] sampled, Matrix sample, Peers peers)
     {
-        var sample = new Matrix(window.Cells, sampled.Length);
         FarSummer.Sums sums = FarSummer.Sum(window, units, sampled, sample);
         double[] lengths = [sums.Lengths];
         peers.Post("far sums", sums.Total, sums.Regressors, lengths);
