@@ -138,14 +138,13 @@ fit_matrix <- function(x, time_effects) {
 
 new_fit <- function(bytes, matrix = NULL) {
   stored <- list(bytes, matrix)
-  attr(stored, "token") <- .Call(c_new_token)
-  .Call(c_mark_verified, attr(stored, "token"), bytes)
   json <- native_text(c_describe, stored)
   about <- parse_json(json)$fit
   fields <- list(
     model = about$model, dynamic = about$dynamic, n_units = about$units, n_periods = about$periods, n_rows = about$rows,
     balanced = about$balanced, warnings = warnings_frame(about$warnings), stored = stored
   )
+  .Call(c_mark_verified, fields$model, bytes)
   new_result(fields, "panel_fit", json, version = fit_format_version)
 }
 
@@ -154,17 +153,12 @@ stored <- function(fit) {
   if (!inherits(fit, "panel_fit") || !is.list(fit$stored) || length(fit$stored) != 2 || !is.raw(fit$stored[[1]])) {
     abort("This is not a whole fit. Make one with panel_fit().")
   }
-  verified(fit$stored)
-}
-
-# Reads the bytes whole at their first use after loading. A fit of format 1 has no token, and is checked at each use.
-verified <- function(stored) {
-  token <- attr(stored, "token")
-  if (!.Call(c_is_verified, token, stored[[1]])) {
-    native(c_verify, stored)
-    .Call(c_mark_verified, token, stored[[1]])
+  # The bytes are read whole at their first use after loading.
+  if (!.Call(c_is_verified, fit$model, fit$stored[[1]])) {
+    native(c_verify, fit$stored)
+    .Call(c_mark_verified, fit$model, fit$stored[[1]])
   }
-  stored
+  fit$stored
 }
 
 fit_table <- function(fit, name) native_table(c_fit_table, stored(fit), name)

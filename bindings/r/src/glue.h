@@ -34,8 +34,7 @@ SEXP raw_to_text(SEXP bytes);
 SEXP raw_to_column(SEXP bytes, SEXP offset, SEXP rows, SEXP type);
 SEXP parse_json(SEXP text);
 
-SEXP new_token(void);
-SEXP mark_verified(SEXP token, SEXP bytes);
-SEXP is_verified(SEXP token, SEXP bytes);
+SEXP mark_verified(SEXP witness, SEXP bytes);
+SEXP is_verified(SEXP witness, SEXP bytes);
 
 #endif

@@ -147,7 +147,7 @@ static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 6), ROUTINE(fit_mat
     ROUTINE(is_factor, 2), ROUTINE(estimates, 3), ROUTINE(refit, 3), ROUTINE(compare, 3),
     ROUTINE(variables, 3), ROUTINE(correlations, 3), ROUTINE(lag_rows, 5),
     ROUTINE(choose_clock, 3), ROUTINE(split_formula, 3), ROUTINE(check_limit, 4), ROUTINE(explain_duplicates, 3),
-    ROUTINE(verify, 2), ROUTINE(new_token, 0), ROUTINE(mark_verified, 2), ROUTINE(is_verified, 2),
+    ROUTINE(verify, 2), ROUTINE(mark_verified, 2), ROUTINE(is_verified, 2),
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),
     ROUTINE(format_report, 3), ROUTINE(simulate, 5), ROUTINE(simulate_summary, 4), ROUTINE(simulate_panel, 3),
     ROUTINE(read_csv, 3), ROUTINE(catalogue, 1), ROUTINE(info, 1), ROUTINE(set_threads, 2), ROUTINE(raw_to_text, 1),

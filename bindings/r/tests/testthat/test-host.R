@@ -14,10 +14,25 @@ test_that("fits and results survive saveRDS, from format version 1 on", {
   expect_error(cd(fit), "damaged")
 })
 
+checked <- function(fit) .Call(panelnative:::c_is_verified, fit$model, fit$stored[[1]])
+
+test_that("a released fit is verified once too", {
+  fit <- readRDS(test_path("format-1.rds"))$fit
+  expect_false(checked(fit))
+  cd(fit)
+  expect_true(checked(fit))
+})
+
+test_that("a fit survives dput", {
+  fit <- panel_fit(investment, grunfeld, keys)
+  path <- tempfile()
+  dput(fit, path)
+  expect_identical(cd(dget(path)), cd(fit))
+})
+
 test_that("a loaded fit is verified once, and stays identical to the original", {
   fit <- panel_fit(investment, grunfeld, keys)
   loaded <- unserialize(serialize(fit, NULL))
-  checked <- function(x) .Call(panelnative:::c_is_verified, attr(x$stored, "token"), x$stored[[1]])
   expect_identical(c(checked(fit), checked(loaded), identical(loaded, fit)), c(TRUE, FALSE, TRUE))
   expect_identical(cd(loaded), cd(fit))
   expect_true(checked(loaded) && identical(loaded, fit) && identical(panel_fit(investment, grunfeld, keys), fit))
