@@ -4,7 +4,7 @@ namespace PanelNative;
 
 /// <summary>
 /// How each host spells an option. The core always writes "the option short_rows" or "Option 'short_rows'", and stores
-/// its warnings so; the spelling is changed only on the way out.
+/// its warnings so; the spelling is changed only on the way out. A quoted name or cell is the user's, and stays.
 /// </summary>
 internal static partial class OptionWording
 {
@@ -17,7 +17,7 @@ internal static partial class OptionWording
         language switch
         {
             "shell" => Mention().Replace(text, AsFlag),
-            "r" => text.Replace("the option ", "the argument ", StringComparison.Ordinal),
+            "r" => Mention().Replace(text, AsArgument),
             _ => text,
         };
 
@@ -34,13 +34,18 @@ internal static partial class OptionWording
             ? In("shell", text)
             : text;
 
+    private static string AsArgument(Match mention) =>
+        mention.Value.StartsWith("the ", StringComparison.Ordinal)
+            ? $"the argument {mention.Groups["name"].Value}"
+            : mention.Value;
+
     private static string AsFlag(Match mention)
     {
         string name = mention.Groups["name"].Value;
         string lineBreak = mention.Value.Contains('\n') ? "\n" : "";
-        return WithoutFlag.Contains(name) ? mention.Value : $"{lineBreak}--{name.Replace('_', '-')}";
+        return name == "" || WithoutFlag.Contains(name) ? mention.Value : $"{lineBreak}--{name.Replace('_', '-')}";
     }
 
-    [GeneratedRegex(@"\bthe\s+option\s+(?<name>[a-z_]+)\b|\bOption '(?<name>\w+)'")]
+    [GeneratedRegex(@"\bthe\s+option\s+(?<name>[a-z_]+)\b|\bOption '(?<name>\w+)'|(?<!\w)'[^'\n]*'")]
     private static partial Regex Mention();
 }
