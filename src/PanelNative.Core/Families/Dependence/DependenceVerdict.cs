@@ -39,7 +39,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
         }
 
         double? mixed = combined.Find(Combined.ManyCorrelations) is { Sum: { } squares } many
-            ? Sensitivity.OfSquares(
+            ? Detectable.OfSquares(
                 squares,
                 combined.LevelOf(many, level),
                 analysis.Shape.Units,
@@ -47,7 +47,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             )
             : null;
         double? mean = combined.Find(Combined.CommonShock) is { Sum: { } sum } common
-            ? Sensitivity.OfMean(sum, combined.LevelOf(common, level))
+            ? Detectable.OfMean(sum, combined.LevelOf(common, level))
             : mixed;
         var verdict = new Verdict(Combined.Definition.Id, false, null, combined.PValue, level, Allows, null, "")
         {

@@ -6,7 +6,7 @@ namespace PanelNative.Families;
 /// The correlation that a test would find 80% of the time, if one factor made all pairs that strongly correlated.
 /// Null where even a perfect one would not do. studies/verdict.py checks these against simulation.
 /// </summary>
-internal static class Sensitivity
+internal static class Detectable
 {
     private static readonly double Miss = Tails.NormalQuantile(0.2);
 
