@@ -5,7 +5,7 @@ namespace PanelNative.Families;
 /// <summary>Advice that can be followed on the panel at hand.</summary>
 internal static class Remedies
 {
-    private const string Allowed = "Use combined, which allows for it.";
+    public static string UseCombined { get; } = PanelWarning.UseInstead("combined");
 
     /// <summary>For errors that are not independent and equally variable over time, and for time effects.</summary>
     public static string ForDependence(FitAnalysis analysis)
@@ -13,7 +13,7 @@ internal static class Remedies
         if (!analysis.HasRows)
         {
             return analysis.Provides<FarLm>() && Applies(analysis)
-                ? Allowed
+                ? UseCombined
                 : "Gather a sample of the units on one machine, and use combined on that.";
         }
 
@@ -22,7 +22,7 @@ internal static class Remedies
             (analysis.Shape.TimeEffectsRemoved ? FarLm.FewestPeriods : SerialFilter.FewestRows)
             + (analysis.OwnRegressors?.Terms ?? 0);
         return (analysis.Shape.Units >= 8 && analysis.Shape.MeanLength >= (2 * needed) + 2) || Applies(analysis)
-            ? Allowed
+            ? UseCombined
             : "No test here allows for that in a panel so short or small; it needs more periods or units.";
     }
 

@@ -32,7 +32,7 @@ internal static class Seasons
                 new(
                     "seasonality",
                     "The units' residuals repeat with the seasons, which lm_split takes for dependence.",
-                    "Use combined, which allows for it."
+                    Remedies.UseCombined
                 ),
             ]
             : [];

@@ -9,7 +9,7 @@ namespace PanelNative.Families;
 /// <summary>
 /// True dependence shows in both halves of the sample, and chance correlation does not. The statistic is
 /// Σw/√Σw² with wᵢⱼ = ρᵢⱼ(first half)·ρᵢⱼ(second half), less the part of that product which serial
-/// correlation across the cut could explain. docs/methods.md has the steps and their reasons.
+/// correlation across the cut could explain. docs/definitions.md has the steps and their reasons.
 /// </summary>
 internal static class SplitLm
 {
@@ -160,7 +160,7 @@ internal static class SplitLm
                 "serial_correlation",
                 "With this many units, the serial correlation left after filtering could by itself explain lm_split's "
                     + "statistic.",
-                "Use combined, which allows for it."
+                Remedies.UseCombined
             );
         }
     }

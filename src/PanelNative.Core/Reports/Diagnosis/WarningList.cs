@@ -1,11 +1,16 @@
-using System.Text.RegularExpressions;
+using PanelNative.Diagnostics;
 using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 
 /// <summary>A report's warnings, one to a code, numbered so that its tables can point to them. The fit's come first.</summary>
-internal sealed partial class WarningList(PanelWarning[] ofFit, TestResult[] tests)
+internal sealed class WarningList(PanelWarning[] ofFit, TestResult[] tests)
 {
+    private static readonly Dictionary<string, string> TestOfRemedy = Catalogue.All.ToDictionary(
+        test => PanelWarning.UseInstead(test.Id),
+        test => test.Id
+    );
+
     private readonly IGrouping<string, PanelWarning>[] groups =
     [
         .. ofFit.Concat(tests.SelectMany(test => test.Warnings)).Distinct().GroupBy(warning => warning.Code),
@@ -24,9 +29,6 @@ internal sealed partial class WarningList(PanelWarning[] ofFit, TestResult[] tes
                 .Order()
         );
 
-    [GeneratedRegex(@"^Use (\w+), which allows for it\.$")]
-    private static partial Regex UseInstead();
-
     /// <summary>Each family words a broken assumption its own way, and one wording will do. What was left out is all said.</summary>
     private string Describe(IGrouping<string, PanelWarning> group)
     {
@@ -35,16 +37,9 @@ internal sealed partial class WarningList(PanelWarning[] ofFit, TestResult[] tes
             .Select(warning => warning.Message)
             .Distinct()
             .Take(oneCause ? 1 : int.MaxValue);
-        ILookup<bool, string> remedies = group
-            .Select(warning => warning.Remedy)
-            .Distinct()
-            .ToLookup(UseInstead().IsMatch);
-        IEnumerable<string> instead = remedies[true].Skip(1).Any()
-            ?
-            [
-                $"Use {Phrase.List(remedies[true].Select(remedy => UseInstead().Match(remedy).Groups[1].Value), "or")}, which allow for it.",
-            ]
-            : remedies[true];
-        return $"{group.Key}: {string.Join(' ', [.. messages, .. instead, .. remedies[false]])}";
+        string[] remedies = [.. group.Select(warning => warning.Remedy).Distinct()];
+        string[] named = [.. remedies.Where(TestOfRemedy.ContainsKey).Select(remedy => TestOfRemedy[remedy])];
+        string[] instead = named.Length == 0 ? [] : [PanelWarning.UseInstead(named)];
+        return $"{group.Key}: {string.Join(' ', [.. messages, .. instead, .. remedies.Except(TestOfRemedy.Keys)])}";
     }
 }
