@@ -1,6 +1,6 @@
 namespace PanelNative;
 
-/// <summary>Names the function in studies/constants.py that examines a constant of <see cref="Tuning"/>.</summary>
+/// <summary>Names the study in studies/constants that examines a constant of <see cref="Tuning"/>.</summary>
 [AttributeUsage(AttributeTargets.Field)]
 internal sealed class StudyAttribute(string name) : Attribute
 {

@@ -3,8 +3,8 @@ using PanelNative.Residuals;
 namespace PanelNative.Families;
 
 /// <summary>
-/// Whether the published trace tests hold on a panel, judged by its shape, the model and the assumption checks. No
-/// dependence test's statistic enters.
+/// Whether the published trace tests hold on a panel, judged by its shape, the model and the assumption checks. Evidence
+/// of dependence enters through <see cref="FactorNoise"/>, which makes those checks more lenient.
 /// </summary>
 internal static class CleanPanel
 {

@@ -7,7 +7,7 @@ namespace PanelNative.Families;
 /// <summary>
 /// The rows u that cd_filtered, lm_far and max_filtered correlate: residuals that are filtered, freed of what
 /// estimation made them share, weighted against shared volatility, centred and scaled to length 1.
-/// docs/verdict.md derives each step.
+/// docs/definitions.md defines each step.
 /// </summary>
 internal sealed class FilteredResiduals
 {
