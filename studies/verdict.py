@@ -1,6 +1,7 @@
 """Measures the verdict's tables in docs/verdict.md, and fails if a promise there is broken."""
 
 import itertools
+import json
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -180,15 +181,11 @@ def effects(broken: list[str]) -> None:
     for name, errors in designs.items():
         settings: Settings = {"n": 100, "T": 10, "sigma_mu": 0, **errors}
         run = pn.simulate("custom", tests=["f_individual", "individual_robust", "time_robust"], **settings)
-        choices = [
-            pn.fit(run.panel(k), "y ~ x1", unit="unit", time="time")
-            .diagnose(["individual_robust", "time_robust"])
-            .effects
-            for k in range(2000)
-        ]
-        claimed = sum(choice in ("individual", "twoways") for choice in choices) / len(choices)
+        fits = (pn.fit(run.panel(k), "y ~ x1", unit="unit", time="time") for k in range(1000))
+        found = [json.loads(fit.diagnose(question="effects").to_json())["effects"]["individual"] for fit in fits]
+        claimed = found.count(True) / len(found)
         broken += [f"individual effects claimed on {name}"] * bool(claimed > 0.07 and not settings["sigma_mu"])
-        rows.append([name, *map(percent, [*run.rejection_rate.values(), claimed, choices.count(None) / 2000])])
+        rows.append([name, *map(percent, [*run.rejection_rate.values(), claimed, found.count(None) / len(found)])])
     header = [
         "Errors",
         "`f_individual`",

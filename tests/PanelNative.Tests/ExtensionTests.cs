@@ -112,7 +112,7 @@ public partial class ExtensionTests
         Assert.All(answers, answer => Assert.True(answer is { Answer: "cannot tell", Found: null, Advice: null }));
         Assert.All(answers, answer => Assert.Contains(Why, answer.Text, StringComparison.Ordinal));
         Assert.True(answers[0].Detail is Verdict { Dependence: null, Reliable: false, Pvalue: null, Size: null });
-        Assert.True(answers[1].Detail is EffectsVerdict { Choice: null, Individual: null, Time: null });
+        Assert.True(answers[1].Detail is EffectsVerdict { Choice: "twoways", Individual: null, Time: null });
         Assert.True(report.NextStep is { Model: null, Se: null });
         Assert.Matches($"^Cannot tell .*{Why}", report.NextStep.Text);
     }

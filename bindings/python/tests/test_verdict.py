@@ -188,7 +188,7 @@ def test_effects_under_serial_correlation():
     assert all(0.03 <= rate <= 0.07 for rate in rates.values())
     assert simulated(n=100, T=10, sigma_mu=0, ar=0.3).diagnose().effects == "pooled"
     mixed = simulated(n=200, T=15, sigma_mu=0, ar_max=0.9).diagnose()
-    assert mixed.effects is None and "too persistent" in str(mixed)
+    assert mixed.effects == "individual" and "too persistent" in mixed.answers["effects"].text
 
 
 def test_the_verdict_measures_the_dependence(rng):

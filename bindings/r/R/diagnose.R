@@ -11,7 +11,7 @@
 #' @param ... `verdict = TRUE` adds the verdict to `tests` of your own, and `level` is its significance level.
 #'   Other options go to the tests that take them.
 #' @return A `panel_report`: a list of `verdict`, `effects` (`"pooled"`, `"individual"`, `"time"` or `"twoways"`;
-#'   `NULL` if it cannot tell),
+#'   it keeps effects that are in doubt, and is `NULL` if the question was not asked),
 #'   `answers` (a row for each question), `next_step` (its `text`, the `model` or `se` advised, and the `call`),
 #'   `tests` (a list of `htest` objects by id) and `skipped` (the reasons, by id). `report[["cd"]]` is one test.
 #'   `tidy()`, `summary()` and `as.data.frame()` give a row for each test, and `glance()` the verdict.

@@ -43,7 +43,7 @@ columns of units; or a named list of each unit's neighbours.}
 }
 \value{
 A \code{panel_report}: a list of \code{verdict}, \code{effects} (\code{"pooled"}, \code{"individual"}, \code{"time"} or \code{"twoways"};
-\code{NULL} if it cannot tell),
+it keeps effects that are in doubt, and is \code{NULL} if the question was not asked),
 \code{answers} (a row for each question), \code{next_step} (its \code{text}, the \code{model} or \code{se} advised, and the \code{call}),
 \code{tests} (a list of \code{htest} objects by id) and \code{skipped} (the reasons, by id). \code{report[["cd"]]} is one test.
 \code{tidy()}, \code{summary()} and \code{as.data.frame()} give a row for each test, and \code{glance()} the verdict.

@@ -32,6 +32,22 @@ internal static class Refitting
         return Estimator.FitTransformed(fit.Model.WithNewResponse(drawn), fit.Model);
     }
 
+    /// <summary>The same residuals, at less cost to refit: a sample of the units leaves most of their own dummies empty.</summary>
+    public static Fit WithoutDroppedRegressors(Fit fit)
+    {
+        Panel panel = fit.Panel;
+        if (!fit.Model.FitsEffectsAlone || panel.Dynamic || fit.Estimate.Rank == panel.Regressors)
+        {
+            return fit;
+        }
+
+        int first = fit.Estimate.Names.Length - panel.Regressors;
+        IEnumerable<int> kept = Enumerable
+            .Range(0, panel.Regressors)
+            .Where(column => !double.IsNaN(fit.Estimate.Coefficients.Span[first + column]));
+        return Estimator.FitTransformed(panel.Keep([.. kept]), fit.Model);
+    }
+
     /// <summary>Turns errors into a response that follows the fitted recursion, and returns its lag.</summary>
     private static double[] Regenerate(Fit fit, double[] errors)
     {

@@ -253,7 +253,10 @@ class Report(Document, Mapping[str, TestResult]):
 
     @property
     def effects(self) -> str | None:
-        """Which effects to model: "pooled", "individual", "time" or "twoways"; None if it cannot tell."""
+        """Which effects to model: "pooled", "individual", "time" or "twoways". It keeps those that are in doubt.
+
+        None if the question was not asked, as of bare residuals.
+        """
         choice: str | None = self._document.get("effects", {}).get("choice")
         return choice
 

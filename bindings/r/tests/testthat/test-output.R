@@ -25,7 +25,7 @@ test_that("every result prints and becomes a data frame", {
 
 test_that("a diagnosis has the verdict and lists what it skipped", {
   report <- panel_diagnose(investment, data = grunfeld[-1, ], index = keys)
-  expect_identical(glance(report)[c("test", "effects")], data.frame(test = "combined", effects = NA_character_))
+  expect_identical(glance(report)[c("test", "effects")], data.frame(test = "combined", effects = "twoways"))
   expect_identical(
     report$verdict$top_pairs$correlation[1], panel_test(investment, "max", grunfeld[-1, ], keys)$details$correlation
   )

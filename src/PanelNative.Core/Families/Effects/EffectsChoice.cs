@@ -1,67 +1,168 @@
+using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
-/// <summary>Pooled, one-way or two-way? Each effect is judged by a test that allows for the other, and for persistence.</summary>
-internal static class EffectsChoice
+/// <summary>
+/// Pooled, one-way or two-way? Each effect is judged by the F test where that holds, and otherwise by a test that allows
+/// for persistence. Both allow for the other effect.
+/// </summary>
+internal sealed class EffectsChoice(Family family, Findings findings)
 {
-    public static EffectsVerdict Decide(Family family, FitAnalysis analysis, double level)
+    /// <summary>
+    /// A departure too small to be warned about still moves an F test. So the robust test overrules it if its own p-value
+    /// is on the other side of the level by this factor.
+    /// </summary>
+    private const double Leeway = 2;
+
+    /// <summary>An F test holds while unequal variances raise its statistic's variance by no more than this factor.</summary>
+    private const double MostUnevenness = 1.5;
+
+    /// <summary>At which an assumption counts as broken, and an F test's rejection as too plain to pass over.</summary>
+    private const double Plain = 0.01;
+
+    /// <summary>A factor is allowed for on this slight a sign of one, which costs little power if there is none.</summary>
+    private const double Slight = 0.25;
+
+    /// <summary>In this many periods or fewer, time_robust can miss strong time effects.</summary>
+    private const int ShortPanel = 7;
+
+    private const string TooPersistent = "The errors are too persistent to be told from individual effects.";
+
+    private readonly FitAnalysis analysis = findings.Analysis;
+    private readonly double level = findings.Level;
+
+    public EffectsVerdict Decide()
     {
-        (bool? individual, string first) = Ask(family[RobustEffects.Individual.Id], analysis, level);
-        (bool? time, string second) = Ask(family[RobustEffects.Time.Id], analysis, level);
-        string doubt = "";
-        if (
-            individual is not null
-            && QuasiDifferencedEffects.Of(analysis) is var effects
-            && (individual == true ? Tails.Normal(effects.Cautious) >= level : effects.Persistent)
-        )
+        EffectAnswer time = Time(),
+            individual = Individual();
+        if (findings.Asked && individual.Found != true)
         {
-            (individual, doubt) = (
-                null,
-                " The errors are too persistent to be told from individual effects; keep the effects, which costs only precision if they are absent."
-            );
+            individual = WithRelatedEffects(individual, time.Found != false);
         }
 
-        static string Say(bool? found, string kind) =>
-            found switch
-            {
-                true => $"there are {kind} effects",
-                false => $"there is no evidence of {kind} effects",
-                _ => $"{kind} effects may or may not be there",
-            };
-        (string? choice, string answer) = (individual, time) switch
-        {
-            (true, true) => ("twoways", "Two-way"),
-            (true, false) => ("individual", "One-way"),
-            (false, true) => ("time", "One-way"),
-            (false, false) => ("pooled", "Pooled"),
-            _ => ((string?)null, "Cannot tell"),
-        };
-        return new(
-            choice,
-            $"{answer}: {Say(individual, "individual")} ({first}), and {Say(time, "time")} ({second}).{doubt}",
-            individual,
-            time
-        );
+        return EffectsVerdict.Of(individual, time);
     }
 
-    private static (bool? Found, string Basis) Ask(TestDefinition test, FitAnalysis analysis, double level)
+    private EffectAnswer Individual()
     {
-        if (Unmeasured.Is(test, analysis))
+        if (Run(RobustEffects.Individual) is not { } robust)
         {
-            return (null, Unmeasured.Reason([test], analysis));
+            return Unanswered(RobustEffects.Individual);
+        }
+
+        QuasiDifferencedEffects effects = QuasiDifferencedEffects.Of(analysis);
+        var factor = new Lazy<PeriodPairs>(() => PeriodPairs.Of(analysis, effects.Root));
+        TestResult? classical = Run(FTests.Individual, undoubted: true);
+        bool holds = classical is not null && effects.Unevenness <= MostUnevenness && factor.Value.Scatter >= Plain;
+        TestResult basis = holds && Stands(classical!, robust) ? classical! : robust;
+        EffectAnswer answer = AnswerOf(basis);
+        if (answer.Found == true)
+        {
+            if (Tails.Normal(effects.Least) >= (basis == robust ? level : Leeway * level))
+            {
+                return answer.Doubted(effects.Root > 0 ? TooPersistent : "The panel is too small to tell effects from persistence.");
+            }
+
+            return factor.Value.Scatter < Slight && factor.Value.Mean >= level
+                ? answer.Doubted("The mean of a factor over so few periods could pass for these individual effects.")
+                : answer;
+        }
+
+        if (effects.Persistent)
+        {
+            return answer.Doubted(TooPersistent);
+        }
+
+        if (holds && classical!.Pvalue < Math.Min(Plain, level))
+        {
+            return answer.Doubted("The F test finds individual effects, but a little serial correlation would explain that.");
+        }
+
+        return EffectBounds.ExcludeIndividual(analysis.Effects)
+            ? answer
+            : answer.Doubted("The units' means differ as much as strong individual effects could make them.");
+    }
+
+    private EffectAnswer Time()
+    {
+        TestResult? robust = Run(RobustEffects.Time),
+            classical = Run(FTests.Time, undoubted: true);
+        TestResult? basis = ShortPanelTest() ?? robust;
+        if (classical is not null && (basis is null || (Stands(classical, basis) && IsSteady())))
+        {
+            basis = classical;
+        }
+        else if (basis is null)
+        {
+            return Unanswered(RobustEffects.Time);
+        }
+        else if (robust is not null && (robust.Pvalue < level) == (basis.Pvalue < level))
+        {
+            // The report has this one in its tables.
+            basis = robust;
+        }
+
+        EffectAnswer answer = AnswerOf(basis);
+        return answer.Found == true || EffectBounds.ExcludeTime(analysis.WithoutPeriodDummies.Effects)
+            ? answer
+            : answer.Doubted("The periods' means differ as much as strong time effects could make them.");
+    }
+
+    /// <summary>
+    /// Effects that are related to the regressors are effects, and that test allows any persistence. Against a test that
+    /// found none, or if it only just rejects, it only casts doubt, since the two sizes would add up.
+    /// </summary>
+    private EffectAnswer WithRelatedEffects(EffectAnswer answer, bool keepsTime)
+    {
+        if (RelatedEffects.Find(findings, keepsTime) is not { } related)
+        {
+            return answer;
+        }
+
+        EffectAnswer found = AnswerOf(related);
+        if (answer.Found is null)
+        {
+            return related.Pvalue < level / Leeway ? found : answer;
+        }
+
+        return answer.Doubted($"The units' mean errors follow the regressors ({found.Evidence}), as individual effects would.");
+    }
+
+    private TestResult? ShortPanelTest() =>
+        analysis.Data.Layout.Periods <= ShortPanel ? Run(ClusteredTimeEffects.Definition) : null;
+
+    private bool Stands(TestResult classical, TestResult robust) =>
+        classical.Pvalue < level ? robust.Pvalue < Leeway * level : robust.Pvalue >= level / Leeway;
+
+    private bool IsSteady() => analysis.WithoutPeriodDummies.Within.Checks.Volatility.PValue >= Plain;
+
+    private EffectAnswer AnswerOf(TestResult result) =>
+        new(result.Pvalue < level, result.Id, $"{result.Id}, {Phrase.PEquals(result.Pvalue ?? 1)}");
+
+    private EffectAnswer Unanswered(TestDefinition test) =>
+        Unmeasured.Is(family[test.Id], analysis)
+            ? new(null, test.Id, Unmeasured.Reason([family[test.Id]], analysis))
+            : new(null, test.Id, $"{test.Id} does not apply");
+
+    /// <summary>Null if it does not apply, has not been measured here, or is doubted and must not be.</summary>
+    private TestResult? Run(TestDefinition test, bool undoubted = false)
+    {
+        if (Unmeasured.Is(family[test.Id], analysis))
+        {
+            return null;
         }
 
         try
         {
-            double p = TestRunner.Run(test, analysis, TestOptions.Default).Result.Pvalue ?? 1;
-            return (p < level, $"{test.Id}, {Phrase.PEquals(p)}");
+            (TestResult result, bool doubted) = TestRunner.Run(family[test.Id], analysis, TestOptions.Default);
+            return undoubted && doubted ? null : result;
         }
         catch (NotApplicableException)
         {
-            return (null, $"{test.Id} does not apply");
+            return null;
         }
     }
 }

@@ -4,9 +4,6 @@ using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
-/// <summary>Choice is pooled, individual, time or twoways. It, and either answer, is null for "cannot tell".</summary>
-internal sealed record EffectsVerdict(string? Choice, string Text, bool? Individual = null, bool? Time = null);
-
 internal sealed class EffectsFamily : Family
 {
     public const string Name = "effects";
@@ -37,6 +34,7 @@ internal sealed class EffectsFamily : Family
                 [
                     RobustEffects.Individual,
                     RobustEffects.Time,
+                    ClusteredTimeEffects.Definition,
                     .. WuLi.All,
                     .. FTests.All,
                     .. ScoreTests.All,
@@ -57,28 +55,25 @@ internal sealed class EffectsFamily : Family
                 }
         );
 
-    public static Conclusion ConclusionOf(EffectsVerdict verdict) =>
-        new(
-            Name,
-            verdict.Choice switch
-            {
-                "twoways" => "two-way",
-                "individual" or "time" => $"{verdict.Choice} effects",
-                null => verdict.Time switch
-                {
-                    true => "time effects; cannot tell of individual ones",
-                    false => "no time effects; cannot tell of individual ones",
-                    _ => Conclusion.CannotTell,
-                },
-                _ => verdict.Choice,
-            },
-            verdict.Choice is null ? null : verdict.Choice != "pooled",
-            verdict is { Individual: null, Time: null } ? null : "individual_robust, time_robust",
-            verdict.Text
-        )
+    public static Conclusion ConclusionOf(EffectsVerdict verdict)
+    {
+        (EffectAnswer individual, EffectAnswer time) = verdict.Answers();
+        string answer = (individual.Found, time.Found) switch
         {
-            Detail = verdict,
+            (true, true) => "two-way",
+            (true, false) => "individual effects",
+            (false, true) => "time effects",
+            (false, false) => "pooled",
+            (null, true) => "time effects; cannot tell of individual ones",
+            (null, false) => "no time effects; cannot tell of individual ones",
+            (true, null) => "individual effects; cannot tell of time ones",
+            (false, null) => "no individual effects; cannot tell of time ones",
+            _ => Conclusion.CannotTell,
         };
+        bool? found = individual.Found is null || time.Found is null ? null : individual.Found | time.Found;
+        string? tests = individual.Found is null && time.Found is null ? null : $"{individual.Test}, {time.Test}";
+        return new(Name, answer, found, tests, verdict.Text) { Detail = verdict };
+    }
 
     public override IEnumerable<PanelWarning> Warnings(
         TestDefinition test,
@@ -87,18 +82,23 @@ internal sealed class EffectsFamily : Family
         TestOptions options
     ) => EffectWarnings.For(test, analysis.Effects);
 
-    /// <summary>It answers whenever a test of each effect, allowing for the other, was run.</summary>
-    public override Conclusion? Conclude(Findings findings) =>
-        Usual.Chunk(2).Any(pair => pair.All(id => findings.Results.Any(run => run.Result.Id == id)))
-        && EffectsChoice.Decide(this, findings.Analysis, findings.Level) is var verdict
-            ? ConclusionOf(verdict) with
-            {
-                Advice = Advise(verdict, findings.Analysis.Shape),
-            }
-            : null;
+    /// <summary>It answers in a whole diagnosis, and whenever a test of each effect, allowing for the other, was run.</summary>
+    public override Conclusion? Conclude(Findings findings)
+    {
+        FitAnalysis analysis = findings.Analysis;
+        bool paired = Usual.Chunk(2).Any(pair => pair.All(id => findings.Results.Any(run => run.Result.Id == id)));
+        bool tooShort = analysis is { HasRows: true, Fit.HasData: true } && analysis.Data.Layout.Longest < 3;
+        if (!paired && !(findings.Asked && (findings.Results.Count > 0 || tooShort)))
+        {
+            return null;
+        }
+
+        EffectsVerdict verdict = new EffectsChoice(this, findings).Decide();
+        return ConclusionOf(verdict) with { Advice = Advise(verdict, analysis.Shape) };
+    }
 
     public override Conclusion? Withhold(Findings findings, string reason) =>
-        ConclusionOf(new(null, $"Cannot tell: {reason}."));
+        ConclusionOf(new("twoways", $"Cannot tell: {reason}. {EffectsVerdict.KeepThem}") { InDoubt = true });
 
     /// <summary>One for each effect.</summary>
     public override AnswerLine[] Lines(Conclusion conclusion)
@@ -108,28 +108,34 @@ internal sealed class EffectsFamily : Family
             return base.Lines(conclusion);
         }
 
-        bool? individual = verdict.Choice is null ? verdict.Individual : verdict.Choice is "individual" or "twoways";
-        bool? time = verdict.Choice is null ? verdict.Time : verdict.Choice is "time" or "twoways";
-        return [Line("Individual", individual, RobustEffects.Individual), Line("Time", time, RobustEffects.Time)];
+        (EffectAnswer individual, EffectAnswer time) = verdict.Answers();
+        return [Line("Individual", individual), Line("Time", time)];
     }
 
-    private static AnswerLine Line(string kind, bool? found, TestDefinition test) =>
-        new($"{kind} effects", $"{kind.ToLowerInvariant()} effects", Conclusion.YesOrNo(found), found, test.Id);
+    private static AnswerLine Line(string kind, EffectAnswer answer) =>
+        new(
+            $"{kind} effects",
+            $"{kind.ToLowerInvariant()} effects",
+            Conclusion.YesOrNo(answer.Found),
+            answer.Found,
+            answer.Test
+        );
 
+    /// <summary>Names the model that has what the choice keeps and the fit lacks.</summary>
     private static string? Advise(EffectsVerdict verdict, PanelShape shape)
     {
-        bool lacksUnit =
-            verdict.Individual == true
-            && shape.Model is { FitsEffectsAlone: true, Effects.HasUnits: false };
-        Model? better = lacksUnit
-            ? verdict.Time == true || shape.TimeEffectsRemoved
-                ? ModelCatalogue.TwoWays
-                : ModelCatalogue.Within
-            : verdict.Time == true && !shape.TimeEffectsRemoved
-                ? shape.Model.WithTimeEffects
-                : null;
-        return better is null
-            ? null
-            : $"Allow for the {(lacksUnit ? "individual" : "time")} effects, with the {better.Name} model.";
+        static string Allow(string kind, bool? found, Model model) =>
+            $"Allow for the {kind} effects{(found is null ? " that may be there" : "")}, with the {model.Name} model.";
+
+        bool keepsTime = verdict.Time != false;
+        if (verdict.Individual != false && shape.Model is { FitsEffectsAlone: true, Effects.HasUnits: false })
+        {
+            Model model = keepsTime || shape.TimeEffectsRemoved ? ModelCatalogue.TwoWays : ModelCatalogue.Within;
+            return Allow("individual", verdict.Individual, model);
+        }
+
+        return keepsTime && !shape.TimeEffectsRemoved && shape.Model.WithTimeEffects is { } better
+            ? Allow("time", verdict.Time, better)
+            : null;
     }
 }

@@ -19,20 +19,40 @@ internal sealed class QuasiDifferencedEffects
     /// </summary>
     private const double MixtureExponent = 2.4;
 
+    /// <summary>A root that may be above this, or has this standard error, is taken at its upper bound for a claim.</summary>
+    private const double MildRoot = 0.3,
+        LargeError = 0.1;
+
+    /// <summary>Above this root, little of an effect survives the filter.</summary>
+    private const double HighRoot = 0.5;
+
     private readonly Regression fit;
     private readonly Layout layout;
 
     private QuasiDifferencedEffects(EffectFits fits)
     {
         (fit, layout) = (fits[EffectSet.Time], fits.Panel.Layout);
-        (double root, double rootVariance) = Root();
+        (double root, double rootVariance) = EstimateRoot();
+        double error = Math.Sqrt(rootVariance),
+            upper = root + (Tails.TQuantile(0.05, layout.Units - 1) * error);
+        List<double> roots = [root];
+        bool persistent = root > 2 * error;
+        if (persistent)
+        {
+            roots.Add(1 - Math.Pow(1 - root, MixtureExponent));
+        }
 
-        bool persistent = root > 2 * Math.Sqrt(rootVariance);
-        double[] statistics = Statistics(
-            persistent ? [root, 1 - Math.Pow(1 - root, MixtureExponent)] : [root],
-            rootVariance
-        );
-        (Statistic, Cautious, Persistent) = (statistics[0], Math.Min(statistics[0], statistics[^1]), root > 0.5);
+        if (upper > MildRoot || error > LargeError)
+        {
+            roots.Add(Math.Min(1, upper));
+        }
+
+        (double[] statistics, Unevenness) = Statistics([.. roots], rootVariance);
+        Root = root;
+        Statistic = statistics[0];
+        Cautious = persistent ? Math.Min(Statistic, statistics[1]) : Statistic;
+        Least = statistics.Min();
+        Persistent = root - (upper - root) > HighRoot;
         Outcome = new(Statistic)
         {
             Details = new() { ["autoregression"] = root, ["cautious_statistic"] = Cautious },
@@ -44,10 +64,18 @@ internal sealed class QuasiDifferencedEffects
         };
     }
 
+    public double Root { get; }
+
     public double Statistic { get; }
 
     /// <summary>The statistic if the errors are as persistent as a mixture of units with that mean root can be.</summary>
     public double Cautious { get; }
+
+    /// <summary>The same, allowing too for a root so poorly known that the statistic is far from linear in it.</summary>
+    public double Least { get; }
+
+    /// <summary>The factor by which the units' unequal variances raise the variance of an F statistic.</summary>
+    public double Unevenness { get; }
 
     /// <summary>Little of an effect survives the filter, so finding none says little.</summary>
     public bool Persistent { get; }
@@ -65,7 +93,7 @@ internal sealed class QuasiDifferencedEffects
         );
 
     /// <summary>ρ = 1 + 2ΣΔeₜΔeₜ₋₁/ΣΔe²ₜ₋₁, and its variance clustered by unit.</summary>
-    private (double Root, double Variance) Root()
+    private (double Root, double Variance) EstimateRoot()
     {
         long[] positions = layout.Positions.ToArray();
         double[] sums = fit.ReduceUnits(
@@ -114,9 +142,9 @@ internal sealed class QuasiDifferencedEffects
     /// Σq, at each root, over its deviation. A unit's q has variance 2Σzₜ²zₛ²/m², taken from centred z so that effects do
     /// not inflate it, and is skewed like χ²(1). An error δ in the root moves its mean by 2δσ²/(1 − ρ) at most.
     /// </summary>
-    private double[] Statistics(double[] roots, double rootVariance)
+    private (double[] Statistics, double Unevenness) Statistics(double[] roots, double rootVariance)
     {
-        const int Terms = 4;
+        const int Terms = 6;
         var lag = new Lag(layout, fewestRows: 2);
         int[] places = new int[layout.Units];
         Array.Fill(places, -1);
@@ -146,10 +174,12 @@ internal sealed class QuasiDifferencedEffects
                     totals[(Terms * k) + 1] += variance;
                     totals[(Terms * k) + 2] += variance * Math.Sqrt(8 * variance) * (m - 2) / m;
                     totals[(Terms * k) + 3] += squares / (m - 1) * memories[k][z.Length];
+                    totals[(Terms * k) + 4] += squares / m;
+                    totals[(Terms * k) + 5] += (m - 1) / m;
                 }
             }
         );
-        return
+        double[] statistics =
         [
             .. sums.Chunk(Terms)
                 .Select(terms =>
@@ -158,6 +188,7 @@ internal sealed class QuasiDifferencedEffects
                     return Tails.Deskew(terms[0] / Math.Sqrt(variance), terms[2] / Math.Pow(variance, 1.5));
                 }),
         ];
+        return (statistics, sums[1] * sums[5] / (2 * sums[4] * sums[4]));
     }
 
     /// <summary>(2/m)Σ(m − k)ρᵏ⁻¹ over the lags k, for each m: how fast a unit's mean q falls with the root, for σ² = 1.</summary>

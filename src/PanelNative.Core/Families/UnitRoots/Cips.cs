@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Residuals;
@@ -16,7 +17,7 @@ internal static class Cips
             "cips",
             "Pesaran's CIPS unit root test",
             "Pesaran (2007)",
-            (analysis, options) => Run(Choose(analysis, options.Settings), options.Settings, options.Seed)
+            Run
         )
         {
             Assumptions =
@@ -27,7 +28,18 @@ internal static class Cips
             FewestPeriods = 6,
         };
 
-    public static Outcome Run(Series series, Settings settings, long seed)
+    /// <summary>Of the response, unless the setting variable names a regressor or the residuals.</summary>
+    private static Outcome Run(FitAnalysis analysis, TestOptions options)
+    {
+        string[] names = analysis.Fit.HasData ? analysis.Data.Names : [];
+        string variable = options.Settings.Choice("variable", names.LastOrDefault(Residuals), [.. names, Residuals]);
+        int column = Array.LastIndexOf(names, variable);
+        return column < 0
+            ? Run(analysis.Residuals, analysis.Fit.HasData ? analysis.Fit : null, options.Settings, options.Seed)
+            : Run(new(analysis.Data.Layout, analysis.Data.Columns[column]), null, options.Settings, options.Seed);
+    }
+
+    private static Outcome Run(Series series, Fit? source, Settings settings, long seed)
     {
         Layout layout = series.Layout;
         ReadOnlyMemory<double> values = series.ByPeriod
@@ -63,7 +75,7 @@ internal static class Cips
         }
 
         double statistic = fits.Average(fit => fit.T);
-        var law = new CipsLaw(layout, fits.Count, form, settings.Integer("draws", 1999, 99, 1_000_000), seed);
+        var law = new CipsLaw(layout, source, fits.Count, form, settings.Integer("draws", 1999, 99, 1_000_000), seed);
         return new(statistic)
         {
             UpperTail = () => law.PValue(statistic),
@@ -112,17 +124,6 @@ internal static class Cips
         }
 
         return true;
-    }
-
-    /// <summary>The response, unless the setting variable names a regressor or the residuals.</summary>
-    private static Series Choose(FitAnalysis analysis, Settings settings)
-    {
-        string[] names = analysis.Fit.HasData ? analysis.Data.Names : [];
-        int column = Array.LastIndexOf(
-            names,
-            settings.Choice("variable", names.LastOrDefault(Residuals), [.. names, Residuals])
-        );
-        return column < 0 ? analysis.Residuals : new(analysis.Data.Layout, analysis.Data.Columns[column]);
     }
 
     /// <summary>The least sum of the units' BICs on common rows, up to ⌊4(T/100)^¼⌋ lags or as many as fit.</summary>

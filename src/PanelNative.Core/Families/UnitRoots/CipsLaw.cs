@@ -6,7 +6,8 @@ namespace PanelNative.Families;
 
 /// <summary>
 /// The null distribution of cips, from random walks with a common factor on the panel's own periods and gaps. Beyond
-/// 200 units it is normal, with a variance a + b/n: the factor keeps it from vanishing.
+/// 200 units it is normal, with a variance a + b/n: the factor keeps it from vanishing. For residuals, the walks go through
+/// the same fit, which makes them look more stationary.
 /// </summary>
 internal sealed class CipsLaw
 {
@@ -17,27 +18,20 @@ internal sealed class CipsLaw
     private readonly double[] draws;
     private readonly (double Mean, double Deviation)? normal;
 
-    public CipsLaw(Layout observed, int units, Cadf form, int count, long seed)
+    /// <summary><paramref name="source"/> is the fit whose residuals are tested, and null for any other series.</summary>
+    public CipsLaw(Layout observed, Fit? source, int units, Cadf form, int count, long seed)
     {
-        Layout layout = observed.Select(RandomSource.Sample(observed.Units, MostUnits));
-        layout =
-            layout.Rows > (long)layout.Units * Math.Max(MostPeriods, form.FewestPeriods * 2)
-                ? Layout.Complete(layout.Units, Math.Max(MostPeriods, form.FewestPeriods * 2))
-                : layout;
+        int longest = Math.Max(MostPeriods, form.FewestPeriods * 2);
+        Func<RandomSource, Series> drawSeries = source is null
+            ? Plain(observed, longest, form.Averages)
+            : ThroughFit(source, longest);
         var moments = new (double Mean, double Variance, int Units)[count];
         Work.For(
             count,
             draw =>
             {
-                double[] ratios =
-                [
-                    .. form.Fit(
-                            layout,
-                            Walks(layout, form.Averages, new(seed, draw, RandomSource.Purpose.Walks)),
-                            form.Lags
-                        )
-                        .Select(fit => fit.T),
-                ];
+                Series walks = drawSeries(new(seed, draw, RandomSource.Purpose.Walks));
+                double[] ratios = [.. form.Fit(walks.Layout, walks.Values.Span, form.Lags).Select(fit => fit.T)];
                 moments[draw] =
                     ratios.Length > 1
                         ? (ratios.Average(), Vectors.Spread(ratios).Squares / (ratios.Length - 1), ratios.Length)
@@ -65,6 +59,42 @@ internal sealed class CipsLaw
         normal is var (mean, deviation)
             ? mean - (deviation * Tails.NormalQuantile(level))
             : draws[Math.Max(0, (int)(level * (draws.Length + 1)) - 1)];
+
+    private static Func<RandomSource, Series> Plain(Layout observed, int longest, bool withFactor)
+    {
+        Layout layout = observed.Select(RandomSource.Sample(observed.Units, MostUnits));
+        layout = layout.Rows > (long)layout.Units * longest ? Layout.Complete(layout.Units, longest) : layout;
+        return random => new(layout, Walks(layout, withFactor, random));
+    }
+
+    private static Func<RandomSource, Series> ThroughFit(Fit source, int longest)
+    {
+        Fit fit = source;
+        if (source.Panel.Layout.Units - source.Excluded.Length > MostUnits || source.Panel.Layout.Longest > longest)
+        {
+            // The model's transform may have dropped units, so its own are matched to the data's by their levels.
+            int[] usable = source.UsableUnits();
+            HashSet<int> levels = [.. RandomSource.Sample(usable.Length, MostUnits).Select(k => source.Panel.UnitLevel(usable[k]))];
+            Panel data = source.Data;
+            IEnumerable<int> units = Enumerable.Range(0, data.Layout.Units).Where(unit => levels.Contains(data.UnitLevel(unit)));
+            fit = Fitted(() => Estimator.Fit(data.Select(units, (_, k) => k < longest), source.Model));
+        }
+
+        fit = Refitting.WithoutDroppedRegressors(fit);
+        return random => Fitted(() => Refitting.WithErrors(fit, Walks(fit.Panel.Layout, true, random))).Usable().Residuals;
+    }
+
+    private static Fit Fitted(Func<Fit> fit)
+    {
+        try
+        {
+            return fit();
+        }
+        catch (PanelException error)
+        {
+            throw new NotApplicableException($"needs to fit the model to random walks. {error.Message.TrimEnd('.')}");
+        }
+    }
 
     private static double[] Walks(Layout layout, bool withFactor, RandomSource random)
     {

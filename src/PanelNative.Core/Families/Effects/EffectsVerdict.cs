@@ -1,0 +1,73 @@
+namespace PanelNative.Families;
+
+/// <summary>The answer about one effect.</summary>
+/// <param name="Found">Null for "cannot tell".</param>
+/// <param name="Test">The id of the test behind it.</param>
+/// <param name="Evidence">That test's result, or why there is none.</param>
+internal sealed record EffectAnswer(bool? Found, string Test, string Evidence = "")
+{
+    /// <summary>A sentence that says why it cannot tell, where the evidence does not.</summary>
+    public string? Doubt { get; init; }
+
+    public EffectAnswer Doubted(string why) => this with { Found = null, Doubt = why };
+
+    public string Clause(string kind) =>
+        Found switch
+        {
+            true => $"there are {kind} effects ({Evidence})",
+            false => $"there is no evidence of {kind} effects ({Evidence})",
+            _ => $"{kind} effects may or may not be there ({Evidence})",
+        };
+}
+
+/// <summary>Which effects to model. Reports store this: add fields with defaults, and rename none.</summary>
+/// <param name="Choice">Pooled, individual, time or twoways. It keeps an effect that is in doubt; some stored reports have null there.</param>
+/// <param name="Text">The answer in full.</param>
+/// <param name="Individual">Null for "cannot tell".</param>
+/// <param name="Time">The same.</param>
+/// <param name="IndividualTest">The id of the test behind that answer.</param>
+/// <param name="TimeTest">The same.</param>
+/// <param name="InDoubt">Either answer is "cannot tell".</param>
+internal sealed record EffectsVerdict(
+    string? Choice,
+    string Text,
+    bool? Individual = null,
+    bool? Time = null,
+    string? IndividualTest = null,
+    string? TimeTest = null,
+    bool InDoubt = false
+)
+{
+    public const string KeepThem = "Keep the effects that are in doubt, which costs only precision if they are absent.";
+
+    public static EffectsVerdict Of(EffectAnswer individual, EffectAnswer time)
+    {
+        (string choice, string title) = (individual.Found ?? true, time.Found ?? true) switch
+        {
+            (true, true) => ("twoways", "Two-way"),
+            (true, false) => ("individual", "One-way"),
+            (false, true) => ("time", "One-way"),
+            (false, false) => ("pooled", "Pooled"),
+        };
+        bool inDoubt = individual.Found is null || time.Found is null;
+        string?[] sentences =
+        [
+            $"{title}{(inDoubt ? ", to be safe" : "")}: {individual.Clause("individual")}, and {time.Clause("time")}.",
+            individual.Doubt,
+            time.Doubt,
+            inDoubt ? KeepThem : null,
+        ];
+        string text = string.Join(' ', sentences.OfType<string>());
+        return new(choice, text, individual.Found, time.Found, individual.Test, time.Test, inDoubt);
+    }
+
+    /// <summary>The first release stored the choice alone.</summary>
+    public (EffectAnswer Individual, EffectAnswer Time) Answers()
+    {
+        bool settled = Choice is not null && !InDoubt;
+        return (
+            new(settled ? Choice is "individual" or "twoways" : Individual, IndividualTest ?? RobustEffects.Individual.Id),
+            new(settled ? Choice is "time" or "twoways" : Time, TimeTest ?? RobustEffects.Time.Id)
+        );
+    }
+}
