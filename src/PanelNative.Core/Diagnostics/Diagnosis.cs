@@ -93,7 +93,7 @@ internal sealed record Diagnosis(
         {
             try
             {
-                results.Add(FirstThatHolds([.. family], analysis, options, level));
+                results.AddRange(new Alternatives([.. family], analysis, options).Shown(level));
             }
             catch (NotApplicableException reason)
             {
@@ -164,43 +164,6 @@ internal sealed record Diagnosis(
                 .OfType<NextStep>(),
         ];
         return Array.Find(steps, step => step.Model is not null) ?? steps.FirstOrDefault();
-    }
-
-    /// <summary>If none ran, it throws the first one's reason.</summary>
-    private static (TestResult, bool) FirstThatHolds(
-        TestDefinition[] tests,
-        FitAnalysis analysis,
-        TestOptions options,
-        double level
-    )
-    {
-        Family family = tests[0].Family;
-        int most = family.UnitsForOneAnswer!.Value;
-        FitAnalysis sample = TestRunner.Explain($"Test {tests[0].Id}", () => analysis.Sample(most));
-        Dictionary<string, NotApplicableException> failures = [];
-        IEnumerable<(TestResult, bool)> Runs()
-        {
-            foreach (TestDefinition test in TestChoice.InOrder(tests, analysis))
-            {
-                (TestResult, bool) run;
-                try
-                {
-                    run = TestRunner.Run(test, sample, options);
-                }
-                catch (NotApplicableException reason)
-                {
-                    failures[test.Id] = reason;
-                    continue;
-                }
-
-                yield return run;
-            }
-        }
-
-        TestChoice choice = TestChoice.Among(Runs(), family, analysis, level) ?? throw failures[tests[0].Id];
-        (TestResult result, bool doubted) = (choice.Result, choice.Standing == Standing.Doubted);
-        string note = $"From {Phrase.Whole(most)} units drawn at random; ask for it by name to use them all.";
-        return (sample == analysis ? result : result with { Note = $"{result.Note} {note}".TrimStart() }, doubted);
     }
 
     private static void RequireQuick(TestDefinition test, FitAnalysis analysis)

@@ -46,6 +46,12 @@ internal abstract class Family
     /// </summary>
     public virtual int? UnitsForOneAnswer => null;
 
+    /// <summary>The id of the alternative that a diagnosis shows even if the answer rests on another.</summary>
+    public virtual string? AlwaysShown => null;
+
+    /// <summary>With more regressors than this, its tests would take far longer than the fit, and run only by name.</summary>
+    public virtual int MostRegressorsUnasked => int.MaxValue;
+
     /// <summary>
     /// The ids of those that run whenever the verdict is asked for. If there are any, a table of tests marks the one
     /// behind the conclusion.

@@ -1,3 +1,4 @@
+using MathNet.Numerics.RootFinding;
 using PanelNative.Numerics;
 using PanelNative.Residuals;
 
@@ -20,6 +21,20 @@ internal sealed class Sensitivity(FitAnalysis analysis)
     /// <summary>True too if neither the test nor its family says what a strong departure is.</summary>
     public static bool Suffices(TestDefinition test, FitAnalysis analysis) =>
         !analysis.HasRows || analysis.Shared(() => new Sensitivity(analysis)).Finds(test);
+
+    /// <summary>
+    /// For an F test with this noncentrality: the p-value that a normal test of the same power at the 5% level would
+    /// give. The power is Patnaik's (1949) approximation.
+    /// </summary>
+    public static double OfF(double noncentrality, double df1, double df2)
+    {
+        const double Size = 0.05,
+            Ample = 1e6;
+        double share = Brent.FindRoot(x => Tails.F(x / (1 - x), df1, df2) - Size, 1e-6, 1 - 1e-6),
+            mean = df1 + Math.Min(noncentrality, Ample),
+            power = Tails.F(share / (1 - share) * df1 / mean, mean * mean / ((2 * mean) - df1), df2);
+        return Tails.Normal(Tails.ScoreOf(Size) - Tails.ScoreOf(power));
+    }
 
     private bool Finds(TestDefinition test)
     {

@@ -6,16 +6,19 @@ import panelnative as pn
 from .. import panels
 from ..grid import Cell
 from ..question import Question
+from . import _variants
 
 
-def draw(cell: Cell, rng: np.random.Generator, departure: bool) -> pn.Fit:
-    x, control = panels.regressor(cell, rng), panels.persistent(cell, rng)
+def draw(cell: Cell, rng: panels.Random, departure: bool) -> pn.Fit:
+    x = panels.regressor(cell, rng)
+    # Three periods leave no room for a second slope.
+    controls = {"control": panels.persistent(cell, rng)} if cell.periods > 3 else {}
     slopes = np.ones((cell.units, 1))
     if departure:
         within = np.sqrt(x[:, panels.BURN_IN:].var(axis=1, ddof=1).mean())
         slopes += rng.standard_normal((cell.units, 1)) / within
-    y = slopes * x + control + panels.effects(cell, rng) + panels.errors(cell, rng)
-    return panels.fit(cell, rng, y, x=x, control=control)
+    y = slopes * x + sum(controls.values()) + panels.effects(cell, rng) + _variants.errors(cell, rng, x)
+    return panels.fit(cell, rng, y, **controls, x=x)
 
 
 QUESTION = Question(
@@ -23,6 +26,7 @@ QUESTION = Question(
     title="Common slopes?",
     family="slopes",
     draw=draw,
-    design="The errors are AR(0.5), skewed and unequal. In the departure, unequal slopes add as much variance as the errors have.",
-    applies=lambda cell: cell.fit != "residuals",
+    design=f"In the departure, one regressor's slopes add as much variance as the errors have. {_variants.WORDS}",
+    applies=_variants.applies,
+    variants=_variants.VARIANTS,
 )

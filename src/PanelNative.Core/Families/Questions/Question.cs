@@ -10,6 +10,9 @@ internal abstract class Question : Family
     /// <summary>More units would only find departures too small to matter.</summary>
     public override int? UnitsForOneAnswer => 10_000;
 
+    /// <summary>Programs look it up in the report by name.</summary>
+    public override string AlwaysShown => Sturdiest;
+
     /// <summary>The id of the test that assumes least, to which the others' warnings point.</summary>
     protected virtual string Sturdiest => Usual[0];
 

@@ -10,6 +10,14 @@ namespace PanelNative.Families;
 /// <summary>A Wald test of the units' means of the regressors, added to the random effects model.</summary>
 internal static class Mundlak
 {
+    /// <summary>In a strong departure, the part of the effects that follows one mean is this many times the rest.</summary>
+    private const double StrongRatio = 2;
+
+    /// <summary>Later ones are as a rule controls.</summary>
+    private const int MostMeansPlanted = 12;
+
+    private sealed record Tested(Outcome Outcome, Func<double> StrongPValue);
+
     public static TestDefinition Definition { get; } =
         new("mundlak", "Mundlak's test", "Mundlak (1978)", Run)
         {
@@ -19,9 +27,15 @@ internal static class Mundlak
             FewestUnits = 4,
             OwnOptions = ["se"],
             Weakness = Weakness.DependentScores | Weakness.LaggedResponse,
+            StrongPValue = analysis => ByDefault(analysis).StrongPValue(),
         };
 
-    private static Outcome Run(FitAnalysis analysis, TestOptions options)
+    private static Outcome Run(FitAnalysis analysis, TestOptions options) =>
+        (options.Settings.Has("se") ? Test(analysis, options) : ByDefault(analysis)).Outcome;
+
+    private static Tested ByDefault(FitAnalysis analysis) => analysis.Shared(() => Test(analysis, TestOptions.Default));
+
+    private static Tested Test(FitAnalysis analysis, TestOptions options)
     {
         string method =
             options.Settings.Choice("se", Covariances.Unit, [Estimation.Auto, .. Covariances.All.Keys]) is var se
@@ -31,6 +45,7 @@ internal static class Mundlak
         AdjustedData data = AdjustedData.Of(analysis);
         (Panel panel, Layout layout) = (data.Panel, data.Panel.Layout);
         double[][] means = data.Varying.UnitMeans()[..^1];
+        RequireMoreUnitsThanMeans(means);
         IEnumerable<PanelColumn> ofMeans = means.Select(
             (column, k) => new PanelColumn($"mean of {data.Varying.Names[k]}", Role.Regressor, Repeat(layout, column))
         );
@@ -66,9 +81,18 @@ internal static class Mundlak
             );
         }
 
+        Lazy<double> effects = new(() => DeviationOfEffects(panel, means, fit));
         double wald = pairs.Sum(pair => Math.Pow(Vectors.Dot(pair.Vector, slopes), 2) / pair.Value),
             rest = freedom - q + 1;
-        return new(wald)
+
+        // Effects that follow one mean move its slope alone, and leave the residuals and the covariance as they are.
+        double StrongWald(int k)
+        {
+            double slope = StrongRatio * effects.Value / Deviation(means[tested[k] - panel.Regressors]) / scales[k];
+            return slope * slope * pairs.Sum(pair => pair.Vector[k] * pair.Vector[k] / pair.Value);
+        }
+
+        var outcome = new Outcome(wald)
         {
             DegreesOfFreedom = [q, Math.Round(rest)],
             UpperTail = () => Tails.F(wald * bias * rest / (freedom * q), q, Math.Round(rest)),
@@ -89,7 +113,36 @@ internal static class Mundlak
                 ],
             },
         };
+        double Noncentrality() => bias * Enumerable.Range(0, Math.Min(q, MostMeansPlanted)).Min(StrongWald);
+        return new(outcome, () => Sensitivity.OfF(Noncentrality(), q, Math.Round(rest)));
     }
+
+    /// <summary>The fit would find this out too, but only after dropping the surplus means one by one.</summary>
+    private static void RequireMoreUnitsThanMeans(double[][] means)
+    {
+        int units = means[0].Length;
+        if (means.Length >= units - 1 && Leverages.Of(means).Sum() > units - 1.5)
+        {
+            throw new NotApplicableException(
+                $"needs more units to test the means of {Phrase.Count(means.Length, "regressor")}, and there are {units}"
+            );
+        }
+    }
+
+    /// <summary>Of the units' mean residuals, in the regression with the means.</summary>
+    private static double DeviationOfEffects(Panel panel, double[][] tested, Regression fit)
+    {
+        double[][] all = panel.UnitMeans(),
+            terms = [.. all[..^1], .. tested];
+        for (int column = 0; column < terms.Length; column++)
+        {
+            Vectors.AddScaled(all[^1], terms[column], -fit.Solution.Slopes[column]);
+        }
+
+        return Math.Sqrt(Vectors.Spread(all[^1]).Squares / Math.Max(1, panel.Layout.Units - tested.Length - 1));
+    }
+
+    private static double Deviation(double[] values) => Math.Sqrt(Vectors.Spread(values).Squares / values.Length);
 
     /// <summary>
     /// The clustered covariance rests on the regression on the means, so their leverages h give its degrees of freedom
@@ -99,18 +152,7 @@ internal static class Mundlak
     {
         int units = means[0].Length,
             q = means.Length;
-        var basis = new UnitBasis(q, units);
-        basis.Build(
-            new(
-                Layout.Complete(1, units),
-                [.. Enumerable.Repeat("", q + 1)],
-                [.. means.Select(column => (ReadOnlyMemory<double>)column)]
-            ),
-            0
-        );
-        double squares = Enumerable
-            .Range(0, units)
-            .Sum(unit => Math.Pow(Enumerable.Range(0, basis.Rank).Sum(k => basis[k][unit] * basis[k][unit]), 2));
+        double squares = Vectors.SumOfSquares(Leverages.Of(means));
         return (Math.Min(units - 1, Math.Max(q + 1, q * (q + 1) / (2 * squares))), 1 - (1.0 / units) - (squares / q));
     }
 

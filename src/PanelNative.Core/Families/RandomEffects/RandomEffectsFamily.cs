@@ -18,7 +18,9 @@ internal sealed class RandomEffectsFamily : Question
             Settings.Of(("related", "false"))
         );
 
-    public override string[] Usual => [Mundlak.Definition.Id];
+    public override string[] Usual => [Mundlak.Definition.Id, TrimmedMundlak.Definition.Id];
+
+    public override int MostRegressorsUnasked => 100;
 
     public override MeasuredFits[] MeasuredOn { get; } =
     [
@@ -26,7 +28,15 @@ internal sealed class RandomEffectsFamily : Question
         new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
     ];
 
-    protected override IEnumerable<TestDefinition> Definitions => [Hausman.Definition, Mundlak.Definition];
+    protected override IEnumerable<TestDefinition> Definitions =>
+        [
+            Hausman.Definition,
+            Mundlak.Definition with { Leads = HasNoDominantUnit },
+            TrimmedMundlak.Definition,
+        ];
+
+    private bool HasNoDominantUnit(FitAnalysis analysis) =>
+        !analysis.HasRows || analysis.Fit.Data.Layout.Units > UnitsForOneAnswer || !TrimmedMundlak.Trims(analysis);
 
     public static Regression Regress(Panel panel)
     {

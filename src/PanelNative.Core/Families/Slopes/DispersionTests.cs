@@ -31,6 +31,7 @@ internal static class DispersionTests
                 | Weakness.Heteroskedasticity
                 | Weakness.Volatility
                 | Weakness.HeavyTails,
+            StrongPValue = analysis => StrongSlopes.PValue(analysis, planted => Chow(planted).UpperTail!()),
         };
 
     public static TestDefinition Delta { get; } =
@@ -68,7 +69,7 @@ internal static class DispersionTests
             throw TooShort(data);
         }
 
-        double statistic = explained / added / ((data.Within.SumOfSquares - explained) / left);
+        double statistic = explained / added / ((data.SumOfSquares - explained) / left);
         return new(statistic) { DegreesOfFreedom = [added, left], UpperTail = () => Tails.F(statistic, added, left) };
     }
 

@@ -8,6 +8,12 @@ namespace PanelNative.Families;
 /// <summary>A unit whose slope is above the common one has residuals that follow its regressor in both its halves.</summary>
 internal static class RobustSlopes
 {
+    /// <summary>
+    /// The share of the mean noise that every unit is taken to have. In a unit with all but none, the error in the common
+    /// slopes would look like a slope of its own.
+    /// </summary>
+    public const double NoiseFloor = 0.2;
+
     private const int FewestUnits = 5;
 
     public static TestDefinition Definition { get; } =
@@ -23,6 +29,7 @@ internal static class RobustSlopes
             Weakness = Weakness.DependentScores | Weakness.LaggedResponse,
             FewestUnits = FewestUnits,
             FewestPeriods = 6,
+            StrongPValue = analysis => StrongSlopes.PValue(analysis, planted => Tails.Normal(Run(planted).Statistic)),
         };
 
     private static Outcome Run(AdjustedData data)
@@ -31,8 +38,7 @@ internal static class RobustSlopes
         Lag lag = Halves.LagOf(panel.Layout, 5, FewestUnits);
         int units = lag.Units.Length;
 
-        // In a unit with all but no noise, the error in the common slopes would look like a slope of its own.
-        double floor = 0.2 * data.Within.SumOfSquares / panel.Layout.Rows;
+        double floor = NoiseFloor * data.SumOfSquares / panel.Layout.Rows;
         (double[] Early, double[] Late)[] traits =
         [
             .. Enumerable.Range(0, panel.Regressors).Select(_ => (new double[units], new double[units])),

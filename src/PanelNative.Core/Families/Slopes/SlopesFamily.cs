@@ -13,7 +13,9 @@ internal sealed class SlopesFamily : Question
     public override Hypothesis Hypothesis { get; } =
         new("every unit has the same slopes", "the slopes differ", Settings.Of(("slopes", "common")));
 
-    public override string[] Usual => [RobustSlopes.Definition.Id, DispersionTests.F.Id];
+    public override string[] Usual => [DispersionTests.F.Id, RobustSlopes.Definition.Id, PairedSlopes.Definition.Id];
+
+    protected override string Sturdiest => RobustSlopes.Definition.Id;
 
     public override MeasuredFits[] MeasuredOn { get; } =
     [
@@ -22,9 +24,28 @@ internal sealed class SlopesFamily : Question
     ];
 
     protected override IEnumerable<TestDefinition> Definitions =>
-        [RobustSlopes.Definition, DispersionTests.F, DispersionTests.Delta, DispersionTests.DeltaHac];
+        [
+            RobustSlopes.Definition,
+            PairedSlopes.Definition,
+            DispersionTests.F with { Leads = analysis => PlainErrors.AreLikely(analysis, UnitsForOneAnswer!.Value) },
+            DispersionTests.Delta,
+            DispersionTests.DeltaHac,
+        ];
 
     public override string Departure => "slopes that differ between units";
+
+    public override IEnumerable<PanelWarning> Warnings(
+        TestDefinition test,
+        Outcome outcome,
+        FitAnalysis analysis,
+        TestOptions options
+    )
+    {
+        PanelWarning[] usual = [.. base.Warnings(test, outcome, analysis, options)];
+        return test.Id == DispersionTests.F.Id
+            ? usual.UnionBy(PlainErrors.Warnings(analysis), warning => warning.Code)
+            : usual;
+    }
 
     protected override string? Advise(Model model) =>
         model.AveragesUnitSlopes

@@ -1,0 +1,97 @@
+using PanelNative.Models;
+using PanelNative.Panels;
+using PanelNative.Residuals;
+using PanelNative.Testing;
+
+namespace PanelNative.Families;
+
+/// <summary>
+/// One unit whose means dwarf the rest takes most of the degrees of freedom of Mundlak's test. Leaving it out is a choice
+/// by the regressors alone, so the null holds for the others.
+/// </summary>
+internal sealed class TrimmedMundlak
+{
+    private const int MostLeftOut = 10,
+        UnitsForEachLeftOut = 10;
+
+    private readonly FitAnalysis analysis;
+    private readonly List<int> kept,
+        leftOut = [];
+
+    private TrimmedMundlak(FitAnalysis analysis)
+    {
+        this.analysis = analysis;
+        double[][] means = AdjustedData.Of(analysis).Varying.UnitMeans()[..^1];
+        kept = [.. Enumerable.Range(0, analysis.Data.Layout.Units)];
+        int most = Math.Min(MostLeftOut, kept.Count / UnitsForEachLeftOut);
+        while (leftOut.Count < most)
+        {
+            double[] leverages = Leverages.Of([.. means.Select(column => kept.Select(unit => column[unit]).ToArray())]);
+            double largest = leverages.Max();
+            if (largest <= (1 + leverages.Average()) / 2)
+            {
+                break;
+            }
+
+            int place = Array.IndexOf(leverages, largest);
+            leftOut.Add(kept[place]);
+            kept.RemoveAt(place);
+        }
+    }
+
+    public static TestDefinition Definition { get; } =
+        new("mundlak_trimmed", "Trimmed Mundlak test", "Mundlak (1978)", (analysis, _) => Of(analysis).Run())
+        {
+            Assumptions = Mundlak.Definition.Assumptions,
+            Distribution = Mundlak.Definition.Distribution,
+            FewestUnits = Mundlak.Definition.FewestUnits,
+            Weakness = Mundlak.Definition.Weakness,
+            StrongPValue = analysis => Mundlak.Definition.StrongPValue!(Of(analysis).Rest),
+        };
+
+    private FitAnalysis Rest => field ??= leftOut.Count == 0 ? analysis : FitRest();
+
+    /// <summary>Whether there is a unit to leave out.</summary>
+    public static bool Trims(FitAnalysis analysis)
+    {
+        try
+        {
+            return Of(analysis).leftOut.Count > 0;
+        }
+        catch (NotApplicableException)
+        {
+            return false;
+        }
+    }
+
+    private static TrimmedMundlak Of(FitAnalysis analysis) => analysis.Shared(() => new TrimmedMundlak(analysis));
+
+    private Outcome Run()
+    {
+        Outcome outcome = Mundlak.Definition.Run(Rest, TestOptions.Default) with
+        {
+            Details = new() { ["units_left_out"] = leftOut.Count },
+        };
+        Panel data = analysis.Data;
+        string names = Phrase.Some(leftOut.Select(unit => data.Units.Show(data.UnitLevel(unit))), leftOut.Count);
+        PanelWarning warning = new(
+            "dominant_units",
+            $"Left out {Phrase.Count(leftOut.Count, "unit")} whose means of the regressors dwarf the others' ({names}).",
+            "Nothing, unless the question is about those units; mundlak keeps them."
+        );
+        return leftOut.Count == 0 ? outcome : outcome.Warned([warning]);
+    }
+
+    private FitAnalysis FitRest()
+    {
+        try
+        {
+            Model model = analysis.Shape.TimeEffectsRemoved ? ModelCatalogue.TwoWays : ModelCatalogue.Within;
+            return new(Estimator.Fit(analysis.Data.Select([.. kept]), model, analysis.Fit.Omissions));
+        }
+        catch (PanelException error)
+        {
+            throw new NotApplicableException($"needs a fit without the dominant units. {error.Message.TrimEnd('.')}");
+        }
+    }
+}
