@@ -98,11 +98,8 @@ internal sealed class FittedPanel
 
     public Estimates Estimates(Settings settings) =>
         TestRunner
-            .Explain(
-                "Estimating the standard errors",
-                () => fit?.Dummies is null ? FitEstimation.Of(Analysis) : FitEstimation.WithDummies(Analysis)
-            )
-            .Run(settings, () => new DependenceVerdict(Analysis, Settings.None.Level).Decide([]).Dependence == true);
+            .Explain("Estimating the standard errors", () => FitEstimation.OfAllTerms(Analysis))
+            .Run(settings, () => DependenceStep.IsClearlyDependent(Analysis));
 
     public Table Table(string name)
     {

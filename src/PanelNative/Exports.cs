@@ -204,6 +204,16 @@ internal static unsafe partial class Exports
                 )
         );
 
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_wald")]
+    private static Status Wald(Context* context, byte* estimates, byte** hypotheses, long count, Buffer* report) =>
+        Guard(
+            context,
+            () =>
+                new Output(report).Write(
+                    Report.OfWald(Report.Parse(Inputs.Text(estimates, "the estimates")), Inputs.Ids(hypotheses, count))
+                )
+        );
+
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_refit")]
     private static Status Refit(Context* context, Fitted* fit, Options* options, Buffer* refit) =>
         Guard(

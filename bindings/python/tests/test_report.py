@@ -124,6 +124,6 @@ def test_intervals_are_those_of_the_estimates(grunfeld):
     fitted = fit(grunfeld)
     for term, ax in zip(["value", "capital"], fitted.plot("intervals").axes):
         labels = [label.get_text() for label in ax.get_yticklabels()]
-        assert len(labels) == 6 and f"{fitted.estimates().method} (auto)" in labels
+        assert len(labels) == 7 and labels[-1] == "auto"
         expected = [fitted.estimates(label.split()[0]).interval[term] for label in labels]
         np.testing.assert_allclose([segment[:, 0] for segment in ax.collections[0].get_segments()], expected)

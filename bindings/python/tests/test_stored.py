@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import struct
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import panelnative as pn
 from helpers import draw, fit
 
 RELEASED = pickle.loads(Path(__file__).with_name("format_1_models.pickle").read_bytes())
+BLIND = re.compile(r"(time|driscoll_kraay|cosine) (C|Intercept)")
 
 
 def loaded(fitted, **changes):
@@ -43,6 +45,9 @@ def test_a_released_fit_gives_its_released_values(name):
     for key in values.keys() - found.keys():
         se, term = key.split(" ", 1)
         found[key] = fitted.estimates(se).se[term]
+    if name.endswith("dummies"):
+        # Period totals see next to nothing of a period's own dummy, and the released standard errors were wrong.
+        values = {key: np.nan if BLIND.match(key) else value for key, value in values.items()}
     assert found == pytest.approx(values, rel=1e-9, nan_ok=True)
     assert "Question" in str(fitted.diagnose())
 
@@ -72,7 +77,7 @@ def test_every_flipped_bit_is_refused(n, model):
 def test_a_damaged_residual_matrix_is_refused(rng):
     fitted = pn.from_residuals(rng.normal(size=(30, 10)))
     matrix = fitted.residuals
-    matrix.view(np.uint64)[3, 4] ^= 1
+    matrix.view(np.int64)[3, 4] ^= 1
     with pytest.raises(pn.PanelError, match="matrix is damaged"):
         loaded(fitted, matrix=matrix)
 

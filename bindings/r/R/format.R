@@ -70,6 +70,9 @@ print.panel_estimates <- print_result
 print.panel_comparison <- print_result
 
 #' @export
+print.panel_wald <- print_result
+
+#' @export
 print.panel_table <- print_result
 
 #' @export

@@ -10,6 +10,10 @@ abort <- function(..., rows = integer(), columns = character(), code = "", class
   stop(errorCondition(paste0(...), rows = rows, columns = columns, code = code, class = c(class, "panel_error")))
 }
 
+signal_warning <- function(note) {
+  warning(warningCondition(paste(note$message, note$remedy), code = note$code, class = "panel_warning"))
+}
+
 `%||%` <- function(x, y) if (is.null(x)) y else x
 
 native <- function(routine, ...) {
@@ -55,9 +59,7 @@ native_table <- function(routine, ...) {
     )
   })
   names(columns) <- vapply(description$columns, `[[`, "", "name")
-  for (note in description$warnings) {
-    warning(warningCondition(paste(note$message, note$remedy), code = note$code, class = "panel_warning"))
-  }
+  for (note in description$warnings) signal_warning(note)
   list2DF(columns)
 }
 

@@ -7,7 +7,7 @@
 \alias{confint.panel_fit}
 \alias{nobs.panel_fit}
 \alias{df.residual.panel_fit}
-\title{Coefficients with standard errors that hold}
+\title{Coefficients with their standard errors}
 \usage{
 panel_estimates(
   x,
@@ -15,10 +15,11 @@ panel_estimates(
   lags = NULL,
   cosines = NULL,
   small_sample = TRUE,
-  level = 0.05
+  level = 0.05,
+  cluster = NULL
 )
 
-panel_compare(..., se = "auto")
+panel_compare(..., se = "auto", cluster = NULL)
 
 \method{vcov}{panel_fit}(object, ...)
 
@@ -31,8 +32,8 @@ panel_compare(..., se = "auto")
 \arguments{
 \item{x, object}{A \code{panel_fit} or a plm model; for the methods, a fit or its estimates.}
 
-\item{se}{\code{"classical"}, \code{"unit"}, \code{"time"}, \code{"twoway"}, \code{"driscoll_kraay"}, \code{"cosine"} or \code{"mean_group"}. \code{"auto"}
-chooses one that holds on this panel, and says why.}
+\item{se}{\code{"classical"}, \code{"unit"}, \code{"time"}, \code{"twoway"}, \code{"cluster"}, \code{"cr2"}, \code{"driscoll_kraay"}, \code{"cosine"} or
+\code{"mean_group"}. \code{"auto"} suits itself to this panel and these regressors, and says what it assumes.}
 
 \item{lags, cosines}{For \code{"driscoll_kraay"} and for \code{"cosine"}; by default they grow with the periods.}
 
@@ -40,24 +41,28 @@ chooses one that holds on this panel, and says why.}
 
 \item{level}{For \code{panel_estimates()}, the significance level; for \code{confint()}, the confidence level.}
 
+\item{cluster}{For \code{"cluster"}, \code{"cr2"} and \code{"auto"}: one or two of the unit, the time and the fit's \code{groups}, as
+names or as a formula such as \code{~ state + year}.}
+
 \item{...}{For \code{panel_compare()}, fits or estimates; their names head the columns. For the methods of a fit, the
 arguments of \code{panel_estimates()}.}
 
 \item{parm}{The terms, by name or place; all by default.}
 }
 \value{
-A \code{panel_estimates}: a list of the named vectors \code{estimate}, \code{se}, \code{t} and \code{pvalue}, the matrices \code{interval}
-and \code{covariance}, and \code{method}, \code{reason}, \code{df} and \code{warnings}. \code{tidy()} and \code{as.data.frame()} give a row for each
-term.
+A \code{panel_estimates}: a list of the named vectors \code{estimate}, \code{se}, \code{t}, \code{pvalue}, \code{term_df}, \code{bias},
+\code{effective_df} and \code{effective_clusters}, the matrices \code{interval} and \code{covariance}, and \code{method}, \code{cluster},
+\code{reason}, \code{df} (the least of the terms') and \code{warnings}. Where \code{"auto"} compared two intervals, the data frame
+\code{candidates} has both. \code{tidy()} and \code{as.data.frame()} give a row for each term.
 }
 \description{
 \code{panel_estimates()} gives the coefficients, standard errors, t ratios, p-values and intervals. \code{vcov()},
-\code{confint()}, \code{nobs()} and \code{df.residual()} work on a fit and on its estimates, so \code{lmtest::coeftest()} does too.
+\code{confint()}, \code{nobs()}, \code{df.residual()} and \code{lmtest::coeftest()} work on a fit and on its estimates.
 \code{panel_compare()} puts several fits side by side, and \code{\link[=panel_format]{panel_format()}} writes that table for a paper.
 }
 \details{
-With slopes for each unit the estimates are their means, and \code{coef()} of the fit is a matrix: pass the estimates to
-\code{coeftest()}. Do the same with an \code{se} of your own, so that the degrees of freedom follow it.
+With slopes for each unit the estimates are their means, and \code{coef()} of the fit is a matrix. \code{vcov()} warns when its
+matrix must not go into a joint test such as \code{car::linearHypothesis()}; use \code{\link[=panel_wald]{panel_wald()}} then.
 }
 \examples{
 fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))

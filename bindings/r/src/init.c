@@ -97,6 +97,10 @@ static SEXP compare(SEXP progress, SEXP reports, SEXP settings) {
     FORWARD(pn_compare(CONTEXT, as_strings(reports), Rf_xlength(reports), SETTINGS, FIRST));
 }
 
+static SEXP wald(SEXP progress, SEXP estimates, SEXP hypotheses) {
+    FORWARD(pn_wald(CONTEXT, as_strings(estimates)[0], as_strings(hypotheses), Rf_xlength(hypotheses), FIRST));
+}
+
 static SEXP variables(SEXP progress, SEXP fit, SEXP settings) {
     FORWARD(pn_variables(CONTEXT, as_fitted(fit), SETTINGS, FIRST));
 }
@@ -144,7 +148,7 @@ static SEXP set_threads(SEXP progress, SEXP threads) { FORWARD(pn_set_threads(CO
 #define ROUTINE(name, arguments) \
     { #name, (DL_FUNC)(void (*)(void))name, arguments }
 static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 6), ROUTINE(fit_matrix, 3), ROUTINE(describe, 2),
-    ROUTINE(is_factor, 2), ROUTINE(estimates, 3), ROUTINE(refit, 3), ROUTINE(compare, 3),
+    ROUTINE(is_factor, 2), ROUTINE(estimates, 3), ROUTINE(refit, 3), ROUTINE(compare, 3), ROUTINE(wald, 3),
     ROUTINE(variables, 3), ROUTINE(correlations, 3), ROUTINE(lag_rows, 5),
     ROUTINE(choose_clock, 3), ROUTINE(split_formula, 3), ROUTINE(check_limit, 4), ROUTINE(explain_duplicates, 3),
     ROUTINE(verify, 2), ROUTINE(mark_verified, 2), ROUTINE(is_verified, 2),

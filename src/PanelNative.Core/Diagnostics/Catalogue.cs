@@ -9,6 +9,7 @@ internal static class Catalogue
     public static IReadOnlyList<Family> Families { get; private set; } =
     [
         new DependenceFamily(),
+        new ClusteringFamily(),
         new SphericityFamily(),
         new EffectsFamily(),
         new SerialFamily(),

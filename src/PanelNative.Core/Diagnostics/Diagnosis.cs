@@ -55,10 +55,10 @@ internal sealed record Diagnosis(
         bool unasked = ids.Count == 0,
             judged = settings.Flag("verdict", unasked);
         IReadOnlyList<Family> families = Questions(settings, unasked);
-        TestDefinition[] tests =
-        [
-            .. (unasked ? families.SelectMany(family => family.Usual) : ids).Select(Catalogue.Find).Distinct(),
-        ];
+        IEnumerable<string> usual = families
+            .Where(family => family.Concerns(analysis))
+            .SelectMany(family => family.Usual);
+        TestDefinition[] tests = [.. (unasked ? usual : ids).Select(Catalogue.Find).Distinct()];
         TestOptions options = Prepare(analysis, tests, settings, neighbours, "verdict", "level", "seed", "question");
         double level = settings.Level;
         IEnumerable<TestDefinition> essential = families

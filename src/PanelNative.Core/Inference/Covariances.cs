@@ -1,33 +1,15 @@
-using PanelNative.Models;
 using PanelNative.Numerics;
+using PanelNative.Panels;
 
 namespace PanelNative.Inference;
 
-/// <summary>One covariance of a model's coefficients.</summary>
-/// <param name="Matrix">With any small-sample factor.</param>
-/// <param name="Freedom">Of the t distribution to compare with; null for the normal.</param>
-/// <param name="Description">For a table's note.</param>
-/// <param name="Rank">The most that its rank can be.</param>
-internal sealed record Covariance(Matrix Matrix, double? Freedom, string Description, double Rank)
-{
-    public PanelWarning[] Warnings { get; init; } = [];
-}
-
-/// <summary>The options of a call for estimates.</summary>
-internal sealed record CovarianceOptions(bool SmallSample = true, int? Lags = null, int? Cosines = null)
-{
-    /// <summary>The method was chosen for the user.</summary>
-    public bool Chosen { get; init; }
-}
-
-/// <summary>
-/// The covariances ASA of common slopes, by name. The small-sample factor of G clusters is G/(G − 1)·(N − 1)/(N − K),
-/// where K counts the coefficients and the effects that are not nested in the clusters.
-/// </summary>
+/// <summary>The named covariances of common slopes. Each is a sum of products of totals of ae, with a the weights of <see cref="Sandwich"/>.</summary>
 internal static class Covariances
 {
     public const string Classical = "classical",
         Unit = "unit",
+        Cluster = "cluster",
+        Cr2 = "cr2",
         Cosine = "cosine",
         MeanGroup = "mean_group";
 
@@ -36,125 +18,34 @@ internal static class Covariances
         FewPeriodsForKernel = 50,
         FewPeriodsForCosines = 8;
 
-    public static IReadOnlyDictionary<string, Func<Influence, Model, CovarianceOptions, Covariance>> All { get; } =
-        new Dictionary<string, Func<Influence, Model, CovarianceOptions, Covariance>>
+    /// <summary>Those that need nothing but units and periods.</summary>
+    public static IReadOnlyDictionary<string, Func<Influence, CovarianceOptions, Covariance>> OfPanel { get; } =
+        new Dictionary<string, Func<Influence, CovarianceOptions, Covariance>>
         {
             [Classical] = OfIndependentErrors,
-            [Unit] = ByUnit,
-            ["time"] = ByPeriod,
-            ["twoway"] = ByBoth,
+            [Unit] = (influence, options) => OneWay(influence, Grouping.Unit, options),
+            ["time"] = (influence, options) => OneWay(influence, Grouping.Period, options),
+            ["twoway"] = (influence, options) => TwoWay(influence, Grouping.Unit, Grouping.Period, options),
             ["driscoll_kraay"] = DriscollKraay,
             [Cosine] = Cosines,
         };
 
-    /// <summary>S = s²X'X.</summary>
-    private static Covariance OfIndependentErrors(Influence influence, Model model, CovarianceOptions options) =>
-        new(influence.Classical.Copy(), influence.Freedom, "classical", influence.Freedom);
+    public static string[] Names => [.. OfPanel.Keys, Cluster, Cr2];
 
-    /// <summary>S = Σᵢ(Σₜs)(Σₜs)'.</summary>
-    private static Covariance ByUnit(Influence influence, Model model, CovarianceOptions options) =>
-        Clustered(
-            influence,
-            model,
-            options,
-            influence.Sums.Value.OfUnits,
-            EffectSet.Unit,
-            "clustered by unit",
-            FewClusters
-        );
-
-    /// <summary>S = Σhₜhₜ'.</summary>
-    private static Covariance ByPeriod(Influence influence, Model model, CovarianceOptions options) =>
-        Clustered(
-            influence,
-            model,
-            options,
-            Kernel(influence, lags: 0),
-            EffectSet.Time,
-            "clustered by period",
-            FewClusters
-        );
-
-    /// <summary>S = by unit + by period − Σss'.</summary>
-    private static Covariance ByBoth(Influence influence, Model model, CovarianceOptions options)
-    {
-        Matrix sum = Kernel(influence, lags: 0).Add(influence.Sums.Value.OfUnits);
-        Vectors.AddScaled(sum.Cells, influence.Sums.Value.OfRows.Cells, -1);
-        return Clustered(
-            influence,
-            model,
-            options,
-            sum,
-            EffectSet.Both,
-            "clustered by unit and by period",
-            FewClusters
-        ) with
+    public static Covariance Of(string method, Influence influence, CovarianceOptions options) =>
+        (method, options.Clusters) switch
         {
-            Rank = influence.Terms,
+            (Cluster, [var first, var second]) => TwoWay(influence, first, second, options),
+            (Cluster, _) => OneWay(influence, options.Clusters.FirstOrDefault(Grouping.Unit), options),
+            (Cr2, [_, _]) => throw new PanelException(
+                "Standard errors cr2 cluster by one column. For two, use cluster or auto."
+            ),
+            (Cr2, _) => BiasReduced(influence, options.Clusters.FirstOrDefault(Grouping.Unit), options),
+            _ => OfPanel[method](influence, options),
         };
-    }
 
-    /// <summary>S = Σhₜhₜ' + Σₗ(1 − l/(L + 1))(Γₗ + Γₗ'), with Γₗ = Σhₜhₜ₋ₗ' and by default L = ⌊4(T/100)^(2/9)⌋.</summary>
-    private static Covariance DriscollKraay(Influence influence, Model model, CovarianceOptions options)
-    {
-        int periods = influence.Periods,
-            lags = options.Lags ?? Math.Min(periods - 1, (int)(4 * Math.Pow(periods / 100.0, 2.0 / 9)));
-        return lags < periods
-            ? Clustered(
-                influence,
-                model,
-                options,
-                Kernel(influence, lags),
-                EffectSet.Time,
-                $"Driscoll-Kraay, with {Phrase.Count(lags, "lag")}",
-                FewPeriodsForKernel
-            )
-            : throw new PanelException($"Option 'lags' must be less than the {periods} periods, not {lags}.");
-    }
-
-    /// <summary>
-    /// S = the mean of ΛⱼΛⱼ' over ν cosines, with Λⱼ = √2Σₜcos(πj(t − ½)/T)hₜ, and t has ν degrees of freedom (Lazarus,
-    /// Lewis, Stock and Watson 2018). By default ν = max(2, ⌊0.4T^(2/3)⌋).
-    /// </summary>
-    private static Covariance Cosines(Influence influence, Model model, CovarianceOptions options)
-    {
-        int periods = influence.Periods,
-            count = options.Cosines ?? UsualCosines(periods);
-        if (count >= periods)
-        {
-            throw new PanelException(
-                $"Too few periods: {Phrase.Count(count, "cosine")} need at least {count + 1}, and the panel has {periods}."
-            );
-        }
-
-        var transforms = new Matrix(count, influence.Terms);
-        for (int j = 1; j <= count; j++)
-        {
-            double[] wave =
-            [
-                .. Enumerable
-                    .Range(0, periods)
-                    .Select(t => Math.Sqrt(2.0 / count) * Math.Cos(Math.PI * j * (t + 0.5) / periods)),
-            ];
-            influence.Sums.Value.ByPeriod.Times(wave).CopyTo(transforms.Row(j - 1));
-        }
-
-        return Clustered(
-            influence,
-            model,
-            options,
-            GramSum.Of(transforms),
-            EffectSet.Time,
-            $"from {Phrase.Count(count, "cosine")} of the period totals",
-            FewPeriodsForCosines
-        ) with
-        {
-            Freedom = count,
-            Rank = count,
-        };
-    }
-
-    public static int UsualCosines(int periods) => Math.Max(2, (int)((0.4 * Math.Pow(periods, 2.0 / 3)) + 1e-9));
+    public static string ClusteredBy(params Grouping[] groupings) =>
+        $"clustered {Phrase.List(groupings.Select(grouping => $"by {Phrase.Clip(grouping.Name)}"))}";
 
     public static PanelWarning[] IfFew(int count, string noun, int enough, string remedy) =>
         count >= enough
@@ -168,73 +59,185 @@ internal static class Covariances
                 ),
             ];
 
-    /// <summary>Bartlett's weights on the period totals. Lags count on the time line, so a period that nobody has is a gap.</summary>
-    private static Matrix Kernel(Influence influence, int lags)
+    /// <summary>Throws if there are too few to cluster by.</summary>
+    public static int CountOf(Influence influence, Grouping grouping)
     {
-        (Matrix totals, long[] positions) = (influence.Sums.Value.ByPeriod, influence.Positions);
-        Matrix plain = new(positions.Length, influence.Terms),
-            smoothed = new(positions.Length, influence.Terms),
-            sum = new(influence.Terms, influence.Terms);
-        for (int term = 0; term < influence.Terms; term++)
-        {
-            plain.SetColumn(term, totals.Row(term));
-        }
-
-        for (int t = 0; t < positions.Length; t++)
-        {
-            Progress.Poll(t * 64);
-            for (int s = Math.Max(0, t - lags); s <= Math.Min(positions.Length - 1, t + lags); s++)
-            {
-                Vectors.AddScaled(
-                    smoothed.Row(t),
-                    plain.Row(s),
-                    Math.Max(0, 1 - (Math.Abs(positions[t] - positions[s]) / (lags + 1.0)))
-                );
-            }
-        }
-
-        Products.Cross(plain, smoothed, sum);
-        return sum;
+        int count = grouping == Grouping.Period ? influence.Headcount.Periods : influence.By(grouping).Count.Value;
+        return count >= 2
+            ? count
+            : throw new PanelException(
+                $"Clustering by {Phrase.Quote(grouping.Name)} needs at least 2 clusters, and the rows that count have {count}."
+            );
     }
 
-    private static Covariance Clustered(
+    public static Covariance OneWay(Influence influence, Grouping grouping, CovarianceOptions options)
+    {
+        int count = CountOf(influence, grouping);
+        var sum = Sum.By(influence, grouping);
+        return Finish(influence, options, sum, count, ClusteredBy(grouping), grouping) with
+        {
+            // With one cluster treated, the others still show about their share of the variance, as in other software.
+            SmallestShare = CorrectedClusters.SmallestShare / (grouping.HoldsPeriods ? 1 : count),
+            Warnings = Few(count, grouping, FewClusters),
+        };
+    }
+
+    /// <summary>By the first, plus by the second, less by their intersection (Cameron, Gelbach and Miller 2011).</summary>
+    public static Covariance TwoWay(Influence influence, Grouping first, Grouping second, CovarianceOptions options)
+    {
+        (Sum a, Sum b) = (Sum.By(influence, first), Sum.By(influence, second));
+        Grouping fewer = CountOf(influence, first) < CountOf(influence, second) ? first : second;
+        Matrix squares = a.Squares.Copy().Add(b.Squares);
+        Sum both = Sum.ByBoth(influence, first, second);
+        Vectors.AddScaled(squares.Cells, both.Squares.Cells, -1);
+
+        Reach[]? Combine()
+        {
+            if (a.Reach() is not { } ofFirst || b.Reach() is not { } ofSecond || both.Reach() is not { } ofBoth)
+            {
+                return null;
+            }
+
+            return
+            [
+                .. influence.AllTerms.Select(term => new Reach(
+                    Math.Max(0, ofFirst[term].Share + ofSecond[term].Share - ofBoth[term].Share),
+                    Math.Min(ofFirst[term].Freedom, ofSecond[term].Freedom)
+                )),
+            ];
+        }
+
+        int count = CountOf(influence, fewer);
+        return Finish(influence, options, new(squares, Combine), count, ClusteredBy(first, second), first, second) with
+        {
+            Rank = influence.Terms,
+            Warnings = Few(count, fewer, FewClusters),
+        };
+    }
+
+    /// <summary>t has as many degrees of freedom as there are cosines.</summary>
+    public static Covariance Cosines(Influence influence, CovarianceOptions options)
+    {
+        int periods = influence.Positions.Length,
+            count = options.Cosines ?? CosineKernel.UsualCount(periods);
+        if (count >= periods)
+        {
+            throw new PanelException(
+                $"Too few periods: {Phrase.Count(count, "cosine")} need at least {count + 1}, and the panel has {periods}."
+            );
+        }
+
+        string description = $"from {Phrase.Count(count, "cosine")} of the period totals";
+        return OverTime(influence, options, new CosineKernel(periods, count), description, FewPeriodsForCosines) with
+        {
+            Freedom = count,
+            Rank = count,
+        };
+    }
+
+    private static Covariance OfIndependentErrors(Influence influence, CovarianceOptions options) =>
+        new(influence.Classical.Copy(), influence.Freedom, "classical", influence.Freedom)
+        {
+            Reach = new(Array.ConvertAll(influence.AllTerms, _ => new Reach(1, influence.Freedom))),
+        };
+
+    /// <summary>By default with ⌊4(T/100)^(2/9)⌋ lags.</summary>
+    private static Covariance DriscollKraay(Influence influence, CovarianceOptions options)
+    {
+        int periods = influence.Positions.Length,
+            lags = options.Lags ?? Math.Min(periods - 1, (int)(4 * Math.Pow(periods / 100.0, 2.0 / 9)));
+        if (lags >= periods)
+        {
+            throw new PanelException($"Option 'lags' must be less than the {periods} periods, not {lags}.");
+        }
+
+        string description = $"Driscoll-Kraay, with {Phrase.Count(lags, "lag")}";
+        return OverTime(
+            influence,
+            options,
+            new BartlettKernel(influence.Positions, lags),
+            description,
+            FewPeriodsForKernel
+        );
+    }
+
+    private static Covariance BiasReduced(Influence influence, Grouping grouping, CovarianceOptions options)
+    {
+        Sandwich sandwich = influence.Rows("Standard errors cr2");
+        int count = CountOf(influence, grouping);
+        (Matrix matrix, Reach[] reach) = BiasReducedClusters.Of(sandwich, grouping);
+        return new(matrix, null, $"{ClusteredBy(grouping)}, bias-reduced (CR2)", count - 1)
+        {
+            Freedoms = options.SmallSample ? Array.ConvertAll(reach, term => term.Freedom) : null,
+            Reach = new(reach),
+            SmallestShare = CorrectedClusters.SmallestShare / count,
+        };
+    }
+
+    private static Covariance OverTime(
         Influence influence,
-        Model model,
         CovarianceOptions options,
-        Matrix sum,
-        EffectSet by,
+        IPeriodKernel kernel,
         string description,
         int enough
     )
     {
-        bool byUnit = by == EffectSet.Unit || (by == EffectSet.Both && influence.Units < influence.Periods);
-        (int clusters, string noun) = byUnit ? (influence.Units, "unit") : (influence.Periods, "period");
-        EffectSet counted = by.Groupings.Aggregate(model.Effects, (left, nested) => left.Without(nested));
-        double parameters =
-            influence.Regressors
-            + (
-                counted.HasUnits ? influence.Units
-                : counted.HasPeriods ? influence.Periods
-                : 1
-            );
-        double factor = options.SmallSample
-            ? clusters / (clusters - 1.0) * (influence.Rows - 1) / Math.Max(1, influence.Rows - parameters)
-            : 1;
+        int count = influence.Headcount.Periods;
+        return Finish(influence, options, Sum.Of(influence, kernel), count, description, Grouping.Period) with
+        {
+            SmallestShare = CorrectedClusters.SmallestShare,
+            Warnings = Few(count, Grouping.Period, enough),
+        };
+    }
+
+    private static Covariance Finish(
+        Influence influence,
+        CovarianceOptions options,
+        Sum sum,
+        int clusters,
+        string description,
+        params Grouping[] by
+    )
+    {
+        double factor = options.SmallSample ? influence.SmallSampleFactor(clusters, by) : 1;
         return new(
-            sum.Copy().Mirror().Scale(factor),
+            sum.Squares.Copy().Scale(factor),
             options.SmallSample ? clusters - 1 : null,
             description,
             clusters - 1
         )
         {
-            Warnings = IfFew(
-                clusters,
-                noun,
-                enough,
-                options.Chosen
-                    ? "Read the intervals as a lower bound on the uncertainty."
-                    : "Leave se at auto, which allows for the panel's shape."
-            ),
+            Reach = new(() => sum.Reach()?.Select(reach => reach with { Share = reach.Share * factor }).ToArray()),
         };
+    }
+
+    private static PanelWarning[] Few(int count, Grouping grouping, int enough)
+    {
+        string noun = grouping.Codes.IsEmpty ? grouping.Name : "cluster";
+        return IfFew(count, noun, enough, "Leave se at auto, which allows for the panel's shape.");
+    }
+
+    /// <summary>A plain sum of squares, and what it shows of each term's variance.</summary>
+    private sealed record Sum(Matrix Squares, Func<Reach[]?> Reach)
+    {
+        public static Sum Of(Influence influence, IPeriodKernel kernel) =>
+            new(kernel.Sum(influence.ByPeriod), () => influence.ReachOf(kernel, influence.AllTerms));
+
+        public static Sum By(Influence influence, Grouping grouping) =>
+            grouping == Grouping.Period
+                ? Of(influence, new BartlettKernel(influence.Positions, 0))
+                : new(influence.By(grouping).Squares.Value, () => influence.By(grouping).Reach.Value);
+
+        /// <summary>By unit and period, each row is a cluster, and is taken to show as much as an average one.</summary>
+        public static Sum ByBoth(Influence influence, Grouping first, Grouping second)
+        {
+            if (new[] { first, second }.Except([Grouping.Unit, Grouping.Period]).Any())
+            {
+                return By(influence, first.Within(second, influence.Rows("Clustering two ways").Layout));
+            }
+
+            var ofRow = new Reach(influence.Freedom / influence.Headcount.Rows, influence.Freedom);
+            return new(influence.OfRows, () => Array.ConvertAll(influence.AllTerms, _ => ofRow));
+        }
     }
 }

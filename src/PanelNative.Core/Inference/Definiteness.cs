@@ -25,7 +25,7 @@ internal static class Definiteness
                 new(
                     "not_positive_definite",
                     $"The covariance has rank {Phrase.Whole((long)covariance.Rank)} at most, for {terms.Length} coefficients, so it is not positive definite.",
-                    "Each interval holds by itself; do not test the coefficients jointly."
+                    "Test several coefficients only with the table's Wald test."
                 )
             );
         }
@@ -48,13 +48,14 @@ internal static class Definiteness
             );
         }
 
-        bool[] usable = [.. matrix.Diagonal().Select((variance, k) => variance > Vanished * classical[k])];
+        bool Sees(int place) => !(covariance.Reach.Value?[place].Share < covariance.SmallestShare);
+        bool[] usable = [.. matrix.Diagonal().Select((variance, k) => variance > Vanished * classical[k] && Sees(k))];
         if (terms.Where(place => !usable[place]).ToArray() is { Length: > 0 } lost)
         {
             warnings.Add(
                 new(
                     "zero_variance",
-                    $"This method leaves no variance for {Phrase.Some(lost.Select(place => Phrase.Quote(name(place))), lost.Length)}, as for a dummy of one cluster, so there is no standard error.",
+                    $"This method sees none of the error in {Phrase.Some(lost.Select(place => Phrase.Quote(name(place))), lost.Length)}, so there is no standard error. The fit hides the totals that it rests on, as it does for a dummy that lives in one period or one cluster.",
                     "Use another se for those terms."
                 )
             );

@@ -1,5 +1,5 @@
 using PanelNative.Models;
-using PanelNative.Numerics;
+using PanelNative.Panels;
 using PanelNative.Residuals;
 
 namespace PanelNative.Inference;
@@ -7,7 +7,7 @@ namespace PanelNative.Inference;
 /// <summary>A coefficient, NaN if it was left out, and the factor from stored units to the user's.</summary>
 internal sealed record EstimatedTerm(string Name, double Coefficient, double Scale);
 
-/// <summary>A fit's <see cref="Estimates"/>, by any method. The methods share one pass over the rows.</summary>
+/// <summary>A fit's <see cref="Estimates"/>, by any method. The methods share their passes over the rows.</summary>
 internal sealed class Estimation(
     PanelShape shape,
     Model model,
@@ -18,9 +18,10 @@ internal sealed class Estimation(
 {
     public const string Auto = "auto";
 
-    public static string[] Names => [Auto, .. Covariances.All.Keys, Covariances.MeanGroup];
+    /// <summary>A method that assumes independent clusters is warned of when the test of that rejects at this level.</summary>
+    private const double WarningLevel = 0.01;
 
-    public PanelShape Shape => shape;
+    public static string[] Names => [Auto, .. Covariances.Names, Covariances.MeanGroup];
 
     public EstimatedTerm[] Terms => terms;
 
@@ -32,114 +33,189 @@ internal sealed class Estimation(
 
     public bool PrefersMeanGroup { get; init; }
 
+    /// <summary>What the user may cluster by.</summary>
+    public required ClusterColumns Columns { get; init; }
+
+    /// <summary>The tests of the fit's groups.</summary>
+    public Lazy<ClusterLevels> Levels { get; init; } = new(ClusterLevels.None);
+
+    /// <summary>The names of the <see cref="SharedRegressors"/>; none if the fit has groups.</summary>
+    public Lazy<string[]> Shared { get; init; } = new([]);
+
     /// <summary>Those that suit the model.</summary>
     public string[] Methods =>
         [
-            .. Influence is null ? [] : Covariances.All.Keys,
+            .. Influence is null ? [] : Covariances.Names,
             .. MeanGroup is null ? Array.Empty<string>() : [Covariances.MeanGroup],
         ];
 
+    /// <summary>Between the units, for the slopes together.</summary>
     public ScoreDependence Dependence => dependence.Value;
 
-    /// <summary>The settings are se, lags, cosines, small_sample and level.</summary>
+    /// <summary>The settings are se, cluster, lags, cosines, small_sample and level.</summary>
     public Estimates Run(Settings settings, Func<bool> errorsAreDependent)
     {
-        settings.AllowOnly(["se", "lags", "cosines", "small_sample", "level"]);
+        settings.AllowOnly(["se", "cluster", "lags", "cosines", "small_sample", "level"]);
         string method = settings.Choice("se", Auto, Names);
-        int? Own(string name, string owner, int least) =>
-            !settings.Has(name) ? null
-            : method == owner ? settings.Integer(name, 0, least, 100_000)
-            : throw new PanelException($"Option '{name}' applies only when se is {owner}.");
+        bool Has(string name, params string[] owners) =>
+            settings.Has(name)
+            && (
+                owners.Contains(method)
+                    ? true
+                    : throw new PanelException($"Option '{name}' applies only when se is {Phrase.List(owners, "or")}.")
+            );
         var options = new CovarianceOptions(
             settings.Flag("small_sample", true),
-            Own("lags", "driscoll_kraay", 0),
-            Own("cosines", Covariances.Cosine, 1)
-        );
-        string? reason = null;
-        if (method == Auto)
+            Has("lags", "driscoll_kraay") ? settings.Integer("lags", 0, 0, 100_000) : null,
+            Has("cosines", Covariances.Cosine) ? settings.Integer("cosines", 0, 1, 100_000) : null
+        )
         {
-            (method, reason) = CovarianceChoice.Of(this, errorsAreDependent);
-            options = options with { Chosen = true };
-        }
-
-        return Run(method, options, settings.Level) with
-        {
-            Reason = reason,
+            Clusters = Has("cluster", Auto, Covariances.Cluster, Covariances.Cr2)
+                ? Columns.Find(settings.All("cluster"))
+                : [],
         };
+        return method == Auto
+            ? Choose(options, settings.Level, new(errorsAreDependent))
+            : Run(method, options, settings.Level);
     }
 
     public Estimates Run(string method, CovarianceOptions options, double level)
     {
+        Estimates table = Plain(method, options, level);
+        Grouping[] clusters = method switch
+        {
+            Covariances.Unit => [Grouping.Unit],
+            "time" => [Grouping.Period],
+            "twoway" => [Grouping.Unit, Grouping.Period],
+            Covariances.Cluster or Covariances.Cr2 => [.. options.Clusters.DefaultIfEmpty(Grouping.Unit)],
+            _ => [],
+        };
+        bool byUnit =
+            method is Covariances.Classical or Covariances.MeanGroup
+            || (clusters is [var only] && only == Grouping.Unit);
+        return Finish(table, clusters, byUnit ? DependenceWarnings(method) : []);
+    }
+
+    /// <summary>Without the warnings that take a test of the data.</summary>
+    public Estimates Plain(string method, CovarianceOptions options, double level)
+    {
+        RequireSuited(method);
+        Covariance covariance =
+            method == Covariances.MeanGroup ? MeanGroup!.Value : Covariances.Of(method, Influence!, options);
+        if (method == Covariances.MeanGroup && !options.SmallSample)
+        {
+            covariance = covariance with { Freedom = null, Freedoms = null };
+        }
+
+        return Table(level).Of(method, covariance, options.SmallSample);
+    }
+
+    private Estimates Choose(CovarianceOptions options, double level, Lazy<bool> errorsAreDependent)
+    {
+        bool named = options.Clusters.Length > 0;
+        ClusterLevels levels = named ? ClusterLevels.None : Levels.Value;
+        if (PrefersMeanGroup && !named && (Influence is null || levels.Needed.Length == 0))
+        {
+            const string Reason =
+                "The spread of the units' own slopes allows for serial correlation and for slopes that differ. It assumes that the units' slopes are unrelated.";
+            return Run(Covariances.MeanGroup, options, level) with { Reason = Reason };
+        }
+
+        RequireSuited(Covariances.Cluster);
+        var auto = AutoCovariance.Of(
+            Influence!,
+            named ? options.Clusters : levels.Chosen,
+            options,
+            level,
+            errorsAreDependent
+        );
+        string[] names = [.. terms.Where(term => double.IsFinite(term.Coefficient)).Select(term => term.Name)];
+        var wording = new AutoWording(auto, levels, names);
+        string method = auto.Levels is [var only] && only == Grouping.Unit ? Covariances.Unit : Covariances.Cluster;
+        if (auto.Widened.Any(term => term > 0 || !model.HasIntercept || names.Length == 1))
+        {
+            method = Covariances.Cosine;
+        }
+
+        EstimateTable layout = Table(level);
+        Estimates table = layout.Of(
+            method,
+            auto.Chosen with
+            {
+                Description = wording.Description,
+            },
+            options.SmallSample
+        );
+        if (auto.Cosines is { } cosines && cosines.Matrix.Trace() > 0)
+        {
+            table = layout.WithBoth(table, auto.Clustered, cosines);
+        }
+
+        PanelWarning[] question = !named && Shared.Value.Length > 0 ? [AutoWording.AskForGroups(Shared.Value)] : [];
+        return Finish(table, auto.Levels, [.. wording.Warnings(), .. question]) with { Reason = wording.Reason };
+    }
+
+    private Estimates Finish(Estimates table, Grouping[] clusters, IEnumerable<PanelWarning> more) =>
+        table with
+        {
+            Warnings = [.. warnings, .. table.Warnings, .. more],
+            Cluster = Array.ConvertAll(clusters, Columns.NameOf),
+            Rows = Influence?.Headcount.Rows ?? Columns.Rows,
+            Units = Influence?.Headcount.Units,
+        };
+
+    private void RequireSuited(string method)
+    {
         if (!Methods.Contains(method))
         {
+            string cause = Influence is null
+                ? "whose estimates are means of the units' own slopes"
+                : "which has no slopes for each unit";
             throw new PanelException(
-                $"Standard errors {method} do not suit the {model.Name} model, {(Influence is null ? "whose estimates are means of the units' own slopes" : "which has no slopes for each unit")}. Choose from: {string.Join(", ", Methods)}."
+                $"Standard errors {method} do not suit the {model.Name} model, {cause}. Choose from: {string.Join(", ", Methods)}."
             );
         }
+    }
 
-        double[] coefficients = [.. terms.Select(term => term.Coefficient)];
-        Covariance covariance =
-            method == Covariances.MeanGroup ? MeanGroup!.Value : Covariances.All[method](Influence!, model, options);
-
-        // A sandwich has a row only for the coefficients that were kept.
-        int[] places =
-        [
-            .. coefficients.Select(
-                (value, k) =>
-                    !double.IsFinite(value) ? -1
-                    : Influence is null ? k
-                    : coefficients.Take(k).Count(double.IsFinite)
-            ),
-        ];
-        double[] reference = Influence?.Classical.Diagonal() ?? new double[coefficients.Length];
-        (Matrix matrix, bool[] usable, PanelWarning[] faults) = Definiteness.Check(
-            covariance,
-            reference,
-            place => terms[Array.IndexOf(places, place)].Name,
-            places.Where(place => place >= 0)
-        );
-        double? freedom = options.SmallSample || method != Covariances.MeanGroup ? covariance.Freedom : null;
-        double critical = Tails.TQuantile(level / 2, freedom);
-        double Scale(int k) => terms[k].Scale;
-        bool Known(int k) => places[k] >= 0 && usable[places[k]];
-        static double? Finite(double value) => double.IsFinite(value) ? value : null;
-        Term Describe(EstimatedTerm term, int k)
+    /// <summary>A sandwich has a row only for the coefficients that were kept.</summary>
+    private EstimateTable Table(double level)
+    {
+        int[] places = new int[terms.Length];
+        for (int k = 0, next = 0; k < terms.Length; k++)
         {
-            double estimate = coefficients[k] * Scale(k),
-                error = Known(k) ? Math.Sqrt(matrix[places[k], places[k]]) * Scale(k) : double.NaN;
-            return new(
-                term.Name,
-                Finite(estimate),
-                Finite(error),
-                Finite(estimate / error),
-                double.IsFinite(estimate / error) ? Tails.TwoSidedT(estimate / error, freedom) : null,
-                Finite(estimate - (critical * error)),
-                Finite(estimate + (critical * error))
+            bool kept = double.IsFinite(terms[k].Coefficient);
+            places[k] = kept ? next : -1;
+            next += kept || Influence is null ? 1 : 0;
+        }
+
+        return new(terms, places, Influence?.Classical.Diagonal() ?? new double[terms.Length], level);
+    }
+
+    /// <summary>For the methods that assume independent units.</summary>
+    private IEnumerable<PanelWarning> DependenceWarnings(string method)
+    {
+        string remedy = "Leave se at auto.";
+        if (method == Covariances.MeanGroup)
+        {
+            remedy = shape.TimeEffectsRemoved ? "Fit cce_pooled, with se set to cosine." : "Fit the cce model.";
+        }
+
+        if (Dependence.PValue < WarningLevel)
+        {
+            yield return new(
+                "dependent_scores",
+                $"The units' scores (regressor times error) move together ({Phrase.PEquals(Dependence.PValue)}), so these intervals may be far too narrow.",
+                remedy
             );
         }
 
-        return new(
-            method,
-            covariance.Description,
-            null,
-            options.SmallSample,
-            level,
-            freedom,
-            [.. terms.Select(Describe)],
-            [
-                .. places.Select(
-                    (_, a) =>
-                        places
-                            .Select(
-                                (_, b) =>
-                                    Known(a) && Known(b)
-                                        ? Finite(matrix[places[a], places[b]] * Scale(a) * Scale(b))
-                                        : null
-                            )
-                            .ToArray()
-                ),
-            ],
-            [.. warnings, .. covariance.Warnings, .. faults, .. CovarianceChoice.Warnings(this, method, options.Chosen)]
-        );
+        if (Levels.Value.Tests.Where(test => test.Rejects).ToArray() is { Length: > 0 } found)
+        {
+            yield return new(
+                "dependent_groups",
+                $"{string.Join(' ', found.Select(AutoWording.Describe))} These intervals assume that they do not, and may be far too narrow.",
+                Influence is null ? "Fit a model with common slopes, and leave se at auto." : "Leave se at auto."
+            );
+        }
     }
 }

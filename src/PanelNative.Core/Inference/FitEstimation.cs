@@ -7,60 +7,38 @@ namespace PanelNative.Inference;
 /// <summary>The <see cref="Estimation"/> of a fit with its rows.</summary>
 internal static class FitEstimation
 {
-    /// <summary>Without the terms of period dummies that were fitted as time effects.</summary>
-    public static Estimation Of(FitAnalysis analysis) =>
-        analysis.Shared(() =>
-        {
-            (Panel data, Fit fit) = (analysis.Data, analysis.Fit);
-            if (fit.Model is not CommonSlopesModel model)
-            {
-                return OfUnitSlopes(analysis.Shape, fit, () => OfCommonSlopes(analysis));
-            }
+    /// <summary>Without the terms of dummies that were absorbed, which advice has no use for.</summary>
+    public static Estimation Of(FitAnalysis analysis) => analysis.Shared(() => Of(analysis, null));
 
-            // A fit stored without its factor may predate a correction too, so it is made afresh.
-            fit = fit.Estimate.CrossProducts is null ? Estimator.Fit(data, model, fit.Omissions) : fit;
-            Regression regression =
-                model.FitsEffectsAlone && fit == analysis.Fit
-                    ? analysis.Effects.Unchecked(model.Effects)
-                    : model.Regress(fit.Panel, fit.Estimate.CrossProducts);
-            return OfCommonSlopes(analysis.Shape, fit, model.WithMeans(regression));
-        });
+    /// <summary>With every term that the user asked for.</summary>
+    public static Estimation OfAllTerms(FitAnalysis analysis) =>
+        analysis is { HasRows: true, Fit.Dummies: { } dummies } ? Of(analysis, dummies) : Of(analysis);
 
-    /// <summary>With those terms.</summary>
-    public static Estimation WithDummies(FitAnalysis analysis)
+    public static Estimation OfCommonSlopes(
+        PanelShape shape,
+        Fit fit,
+        Regression regression,
+        DummyTerms? dummies = null
+    )
     {
-        (Fit fit, DummyTerms dummies) = (analysis.Fit, analysis.Fit.Dummies!);
-        var sandwich = new Sandwich(analysis.Effects.Unchecked(fit.Model.Effects), SlopesOf(fit));
-        EstimatedTerm[] terms = RequireSome(
-            dummies.Among(
-                TermsOf(fit, fit.Estimate.Coefficients.ToArray()),
-                term => new(term.Name, term.Anchor < 0 ? double.NaN : term.Coefficient, fit.Panel.Response.Scale)
-            )
-        );
-        return new(analysis.Shape, dummies.Declared, terms, fit.Warnings, new(() => ScoreDependence.Of(sandwich)))
-        {
-            Influence = DummyInfluence.Of(sandwich, dummies),
-        };
-    }
+        EstimatedTerm[] terms = TermsOf(fit, fit.Estimate.Coefficients.ToArray());
+        EstimatedTerm OfDummy(DummyTerm term) =>
+            new(term.Name, term.IsKept ? term.Coefficient : double.NaN, fit.Panel.Response.Scale);
+        terms = RequireSome(dummies?.Among(terms, OfDummy) ?? terms);
 
-    public static Estimation OfCommonSlopes(PanelShape shape, Fit fit, Regression regression)
-    {
-        EstimatedTerm[] terms = RequireSome(TermsOf(fit, fit.Estimate.Coefficients.ToArray()));
-        var sandwich = new Sandwich(regression, SlopesOf(fit));
-        return new(
-            shape,
-            fit.Dummies?.Declared ?? fit.Model,
-            terms,
-            fit.Warnings,
-            new(() => ScoreDependence.Of(sandwich))
-        )
+        Model declared = fit.Dummies?.Declared ?? fit.Model;
+        var sandwich = new Sandwich(regression, SlopesOf(fit), dummies) { Dummies = fit.Dummies?.Kept ?? 0 };
+        var influence = new RowInfluence(sandwich, declared.Effects, fit.Residuals);
+        return new(shape, dummies is null ? fit.Model : declared, terms, fit.Warnings, new(() => influence.Dependence))
         {
-            Influence = sandwich.Influence with
-            {
-                Regressors = sandwich.Influence.Regressors + (fit.Dummies?.Kept ?? 0),
-            },
+            Influence = influence,
             MeanGroup = fit.Model.AveragesUnitSlopes ? new(() => MeanGroup.OfPooledSlopes(sandwich)) : null,
             PrefersMeanGroup = fit.Model.AveragesUnitSlopes && shape.MeanLength > fit.Panel.Terms + 2,
+            Columns = ClusterColumns.Of(fit.Panel),
+            Levels = new(() => ClusterLevels.Of(fit, sandwich)),
+            Shared = new(() =>
+                fit.Panel.Groupings.Length > 0 ? [] : SharedRegressors.Among(fit.Data, regression.Solution.Kept)
+            ),
         };
     }
 
@@ -72,7 +50,26 @@ internal static class FitEstimation
         {
             MeanGroup = new(covariance),
             PrefersMeanGroup = true,
+            Columns = ClusterColumns.Of(fit.Panel),
+            Levels = new(() => ClusterLevels.Of(fit, null)),
         };
+    }
+
+    private static Estimation Of(FitAnalysis analysis, DummyTerms? dummies)
+    {
+        (Panel data, Fit fit) = (analysis.Data, analysis.Fit);
+        if (fit.Model is not CommonSlopesModel model)
+        {
+            return OfUnitSlopes(analysis.Shape, fit, () => OfCommonSlopes(analysis));
+        }
+
+        // A fit stored without its factor may predate a correction too, so it is made afresh.
+        fit = fit.Estimate.CrossProducts is null ? Estimator.Fit(data, model, fit.Omissions) : fit;
+        Regression regression =
+            model.FitsEffectsAlone && fit == analysis.Fit
+                ? analysis.Effects.Unchecked(model.Effects)
+                : model.Regress(fit.Panel, fit.Estimate.CrossProducts);
+        return OfCommonSlopes(analysis.Shape, fit, model.WithMeans(regression), dummies);
     }
 
     private static double[] SlopesOf(Fit fit) =>

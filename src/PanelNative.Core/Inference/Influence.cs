@@ -1,41 +1,63 @@
+using PanelNative.Models;
 using PanelNative.Numerics;
+using PanelNative.Panels;
 
 namespace PanelNative.Inference;
 
-/// <summary>Sums of the terms Asᵢₜ by which each row moves the coefficients.</summary>
-/// <param name="OfRows">Of their squares, over the rows.</param>
-/// <param name="OfUnits">Of the squares of each unit's total.</param>
-/// <param name="ByPeriod">Each period's total hₜ, a coefficient to a row.</param>
-internal sealed record InfluenceSums(Matrix OfRows, Matrix OfUnits, Matrix ByPeriod)
-{
-    /// <summary>From the same sums of scores. Column k of the bread is how coefficient k answers to each score.</summary>
-    public InfluenceSums Through(Matrix bread)
-    {
-        var byPeriod = new Matrix(bread.Columns, ByPeriod.Columns);
-        Products.Cross(bread, ByPeriod, byPeriod);
-        return new(Products.Around(OfRows, bread), Products.Around(OfUnits, bread), byPeriod);
-    }
-}
+/// <summary>The terms' totals by one grouping. All but the plain sum take further passes, and are null in summaries that predate them.</summary>
+/// <param name="Count">The clusters.</param>
+/// <param name="Squares">Σ(Σae)(Σae)' over them.</param>
+/// <param name="Reach">Of that sum, for each term.</param>
+/// <param name="Corrected">The same, made unbiased.</param>
+/// <param name="Dependence">Between the clusters, for each term.</param>
+internal sealed record ClusteredScores(
+    Lazy<int> Count,
+    Lazy<Matrix> Squares,
+    Lazy<Reach[]?> Reach,
+    Lazy<CorrectedClusters?> Corrected,
+    Lazy<ScoreDependence[]> Dependence
+);
 
-/// <summary>All that the <see cref="Covariances"/> need, for the coefficients that were kept.</summary>
-/// <param name="Classical">s²(X'X)⁻¹.</param>
-/// <param name="Freedom">Of the residuals.</param>
-/// <param name="Regressors">Kept, without the intercept.</param>
-/// <param name="Units">In the regression.</param>
-/// <param name="Rows">In the regression.</param>
-/// <param name="Positions">Its periods' places on the time line.</param>
-/// <param name="Sums">They take a pass over the rows.</param>
-internal sealed record Influence(
-    Matrix Classical,
-    double Freedom,
-    int Regressors,
-    int Units,
-    long Rows,
-    long[] Positions,
-    Lazy<InfluenceSums> Sums
+/// <summary>All that the <see cref="Covariances"/> need, for the coefficients that were kept: from the rows, or from shards.</summary>
+/// <param name="classical">s²(X'X)⁻¹.</param>
+/// <param name="freedom">Of the residuals.</param>
+/// <param name="headcount">The regression's size.</param>
+/// <param name="positions">Its periods' places on the time line.</param>
+/// <param name="effects">Those that the user asked for as effects, and not as dummies.</param>
+internal abstract class Influence(
+    Matrix classical,
+    double freedom,
+    Headcount headcount,
+    long[] positions,
+    EffectSet effects
 )
 {
-    public int Terms => Classical.Rows;
+    public Matrix Classical => classical;
 
-    public int Periods => Positions.Length;
+    public double Freedom => freedom;
+
+    public Headcount Headcount => headcount;
+
+    public long[] Positions => positions;
+
+    public int Terms => classical.Rows;
+
+    public int[] AllTerms => [.. Enumerable.Range(0, Terms)];
+
+    /// <summary>Σ(ae)(ae)' over the rows.</summary>
+    public abstract Matrix OfRows { get; }
+
+    /// <summary>Each period's Σae, a term to a row.</summary>
+    public abstract Matrix ByPeriod { get; }
+
+    public abstract ClusteredScores By(Grouping grouping);
+
+    /// <summary>Of these terms, in their order. Null in a summary that predates it.</summary>
+    public abstract Reach[]? ReachOf(IPeriodKernel kernel, int[] terms);
+
+    /// <summary>For what needs the rows; <paramref name="purpose"/> starts the error message if they are elsewhere.</summary>
+    public abstract Sandwich Rows(string purpose);
+
+    public double SmallSampleFactor(int clusters, params Grouping[] by) =>
+        headcount.SmallSampleFactor(clusters, effects, by);
 }

@@ -36,9 +36,13 @@ internal static class MeanGroup
 
         Matrix covariance = GramSum.Of(deviations);
         layout.Peers.Total("spread of unit slopes", covariance.Storage);
+        int fewest = (int)counts.Where(count => count >= 2).DefaultIfEmpty(layout.Whole.Units).Min();
         return (
             means,
-            Describe(covariance, (int)counts.Where(count => count >= 2).DefaultIfEmpty(layout.Whole.Units).Min())
+            Describe(covariance, fewest) with
+            {
+                Freedoms = Array.ConvertAll(counts, count => Math.Max(1, count - 1)),
+            }
         );
     }
 
@@ -49,7 +53,7 @@ internal static class MeanGroup
     public static Covariance OfPooledSlopes(Sandwich sandwich)
     {
         Panel panel = sandwich.Regression.Panel;
-        int units = panel.Layout.Units;
+        int units = sandwich.Headcount.Units;
         double[] means = OfUnitSlopes(
             UnitSlopes.Fit(panel, new double[panel.Layout.Rows]).Estimate,
             panel.Layout
@@ -61,8 +65,8 @@ internal static class MeanGroup
             );
         }
 
-        Scores scores = Scores.Of(sandwich.Regression, Array.ConvertAll(means, mean => double.IsNaN(mean) ? 0 : mean));
-        return Describe(sandwich.Around(scores.OfUnits).Scale(units / (units - 1.0)), units);
+        var atMeans = new Sandwich(sandwich.Regression, Array.ConvertAll(means, mean => double.IsNaN(mean) ? 0 : mean));
+        return Describe(ClusterSums.Of(atMeans, Grouping.Unit).Squares.Scale(units / (units - 1.0)), units);
     }
 
     public static Covariance Describe(Matrix matrix, int units) =>

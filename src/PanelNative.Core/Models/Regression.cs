@@ -14,6 +14,14 @@ internal sealed record Regression(Panel Panel, Sweep Sweep, LeastSquares Solutio
     /// <summary>The parameters that were swept out.</summary>
     public long Absorbed { get; init; } = Sweep.Parameters;
 
+    /// <summary>The effects that the columns are free of.</summary>
+    public EffectSet Effects { get; init; } = Sweep.Effects;
+
+    /// <summary>What else was taken out of each unit on its own, if anything.</summary>
+    public Panel? OwnTerms { get; init; }
+
+    public bool HasIntercept => Means.Length > 0;
+
     /// <summary>With an intercept, what was taken from each column so that it need not be regressed.</summary>
     public double[] Means { get; init; } = [];
 

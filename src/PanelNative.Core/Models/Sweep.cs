@@ -11,6 +11,7 @@ internal sealed class Sweep
     private readonly Panel panel;
     private readonly EffectSet effects;
     private readonly bool asGiven;
+    private readonly TwoWaySystem? system;
 
     /// <summary>Without unit effects, a value near each column's level.</summary>
     private readonly double[] origins = [];
@@ -26,6 +27,11 @@ internal sealed class Sweep
     /// <summary>A shard is given the <paramref name="means"/> of the whole panel's columns.</summary>
     public Sweep(Panel panel, EffectSet effects, double[]? means = null)
     {
+        if (effects.Without(Grouping.Unit).Without(Grouping.Period) != EffectSet.None)
+        {
+            throw new ArgumentException($"A sweep cannot take out {effects.Describe()}.", nameof(effects));
+        }
+
         (this.panel, this.effects) = (panel, effects);
         origins = effects.HasUnits ? [] : means ?? [.. panel.Columns.Select(column => column.Span[0])];
         Layout layout = panel.Layout;
@@ -50,7 +56,7 @@ internal sealed class Sweep
 
         if (effects == EffectSet.Both && !layout.Balanced)
         {
-            var system = new TwoWaySystem(layout);
+            system = new(layout);
             offsets = [.. offsets.Select(system.TimeEffects)];
             Parameters = system.Rank;
             return;
@@ -77,6 +83,8 @@ internal sealed class Sweep
         // Each grouping's effects add up to the overall mean, which counts once.
         Parameters = 1 + effects.Groupings.Sum(grouping => grouping.Count(layout) - 1);
     }
+
+    public EffectSet Effects => effects;
 
     /// <summary>The degrees of freedom that the intercept and effects use.</summary>
     public int Parameters { get; }
@@ -119,6 +127,9 @@ internal sealed class Sweep
                         .Sum()
                 ),
         ];
+
+    /// <summary>See <see cref="TwoWaySystem.PeriodFactor"/>. Only for both effects, with gaps.</summary>
+    public Triangle PeriodFactor() => system!.PeriodFactor();
 
     /// <summary>A column's time effects, up to a constant.</summary>
     public ReadOnlySpan<double> Offsets(int column) => offsets[column];

@@ -69,6 +69,18 @@ internal sealed class TwoWaySystem
         return Cholesky.Of(normal);
     }
 
+    /// <summary>The factor of the <see cref="Normal"/> matrix, with one effect of each connected set tied.</summary>
+    public Triangle PeriodFactor()
+    {
+        if (grouped == layout)
+        {
+            return factor;
+        }
+
+        Matrix normal = Normal(layout);
+        return Tied(normal, [.. Components(normal).Distinct()]);
+    }
+
     /// <summary>From the period totals of a column with its unit means removed.</summary>
     public double[] TimeEffects(double[] totals)
     {

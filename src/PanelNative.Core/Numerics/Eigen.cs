@@ -23,6 +23,17 @@ internal static class Eigen
     public static (double Value, double[] Vector)[] Leading(Matrix matrix, int count) =>
         matrix.Rows <= LargestDirect ? Direct(matrix.Rows, (i, j) => matrix[i, j], count) : Lanczos(matrix, count);
 
+    /// <summary>Of the symmetric matrix with this diagonal, and with the <paramref name="coupling"/> beside it.</summary>
+    public static (double Value, double[] Vector)[] OfTridiagonal(
+        List<double> diagonal,
+        List<double> coupling,
+        int count
+    )
+    {
+        double OffDiagonal(int i, int j) => Math.Abs(i - j) == 1 ? coupling[Math.Min(i, j)] : 0;
+        return Direct(diagonal.Count, (i, j) => i == j ? diagonal[i] : OffDiagonal(i, j), count);
+    }
+
     private static (double Value, double[] Vector)[] Direct(int size, Func<int, int, double> cell, int count)
     {
         Evd<double> evd = DenseMatrix.Create(size, size, cell).Evd(Symmetricity.Symmetric);
@@ -64,14 +75,7 @@ internal static class Eigen
             bool exhausted = basis.Count == matrix.Rows;
             if (exhausted || (basis.Count > 2 * count && basis.Count % StepsBetweenChecks == 0))
             {
-                var ritz = Direct(
-                    basis.Count,
-                    (i, j) =>
-                        i == j ? diagonal[i]
-                        : Math.Abs(i - j) == 1 ? coupling[Math.Min(i, j)]
-                        : 0,
-                    count
-                );
+                var ritz = OfTridiagonal(diagonal, coupling, count);
                 if (exhausted || ritz.All(pair => Math.Abs(coupling[^1] * pair.Vector[^1]) <= 1e-14 * ritz[0].Value))
                 {
                     return [.. ritz.Select(pair => (pair.Value, Combine(basis, pair.Vector)))];
@@ -80,7 +84,7 @@ internal static class Eigen
         }
     }
 
-    private static double Orthonormalise(double[] vector, List<double[]> basis)
+    public static double Orthonormalise(double[] vector, List<double[]> basis)
     {
         foreach (double[] earlier in basis.Concat(basis))
         {
@@ -92,7 +96,7 @@ internal static class Eigen
         return length;
     }
 
-    private static double[] Combine(List<double[]> basis, double[] weights)
+    public static double[] Combine(List<double[]> basis, double[] weights)
     {
         double[] sum = new double[basis[0].Length];
         for (int k = 0; k < weights.Length; k++)

@@ -29,6 +29,9 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
 
     public static Grouping Row { get; } = new("row", Grain.Row);
 
+    /// <summary>It was made <see cref="ByUnit"/> from one in which some units change groups.</summary>
+    public bool MovesUnits { get; init; }
+
     /// <summary>No unit has rows in two groups.</summary>
     public bool HoldsUnits => Grain is Grain.Whole or Grain.Unit;
 
@@ -97,6 +100,76 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
         }
 
         return groups;
+    }
+
+    /// <summary>The group of every unit, if the grouping <see cref="HoldsUnits"/>.</summary>
+    public int[] OfUnits(Layout layout) => [.. Enumerable.Range(0, layout.Units).Select(OfUnit)];
+
+    /// <summary>The group that holds each of another's groups; null if one is split. Both must hold units.</summary>
+    public int[]? OfGroups(Grouping finer, Layout layout)
+    {
+        int[] groups = new int[finer.Count(layout)];
+        Array.Fill(groups, -1);
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            ref int group = ref groups[finer.OfUnit(unit)];
+            if (group >= 0 && group != OfUnit(unit))
+            {
+                return null;
+            }
+
+            group = OfUnit(unit);
+        }
+
+        return groups;
+    }
+
+    /// <summary>A group for each combination of one of these and one of another's.</summary>
+    public Grouping Within(Grouping other, Layout layout)
+    {
+        (int[] own, int[] others) = (OfRows(layout), other.OfRows(layout));
+        long[] pairs = LargePages.Uninitialised<long>(own.Length);
+        for (int row = 0; row < pairs.Length; row++)
+        {
+            pairs[row] = ((long)own[row] << 32) | (uint)others[row];
+        }
+
+        (int[] codes, long[] distinct) = Ranks.Of<long>(pairs, long.MinValue);
+        return Of($"{Name}^{other.Name}", layout, codes, distinct.Length);
+    }
+
+    /// <summary>With each unit whole in the group that has most of its rows, or the earliest of those.</summary>
+    public Grouping ByUnit(Layout layout)
+    {
+        if (HoldsUnits)
+        {
+            return this;
+        }
+
+        int[] codes = new int[layout.Units],
+            scratch = new int[layout.Longest],
+            rows = new int[Count(layout)];
+        for (int unit = 0; unit < codes.Length; unit++)
+        {
+            ReadOnlySpan<int> groups = OfRows(layout, unit, scratch);
+            foreach (int group in groups)
+            {
+                rows[group]++;
+            }
+
+            int most = 0;
+            foreach (int group in groups)
+            {
+                codes[unit] = rows[group] > most ? group : codes[unit];
+                most = Math.Max(most, rows[group]);
+                rows[group] = 0;
+            }
+        }
+
+        return Compact(Name, Grain.Unit, codes, rows.Length) with
+        {
+            MovesUnits = true,
+        };
     }
 
     /// <summary>Of a layout made of these units, periods and rows.</summary>

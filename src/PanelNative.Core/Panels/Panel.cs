@@ -209,6 +209,9 @@ internal sealed record Panel
 
     public int UnitLevel(int unit) => UnitLevels.IsEmpty ? unit : UnitLevels.Span[unit];
 
+    /// <summary>What a unit is known by on any machine.</summary>
+    public long KeyOf(int unit) => Units.Key(UnitLevel(unit));
+
     public int PeriodLevel(int period) => PeriodLevels.IsEmpty ? period : PeriodLevels.Span[period];
 
     public ReadOnlySpan<double> Values(int column, int unit) =>

@@ -24,6 +24,30 @@ internal static class Ranks
             : RankByHash(keys.Span, missing);
     }
 
+    /// <summary>The items in the order of their codes, which are under <paramref name="count"/>, and where each code's start.</summary>
+    public static (int[] Starts, int[] Items) Sort(int[] codes, int count)
+    {
+        int[] starts = new int[count + 1],
+            items = LargePages.Uninitialised<int>(codes.Length);
+        foreach (int code in codes)
+        {
+            starts[code + 1]++;
+        }
+
+        for (int code = 0; code < count; code++)
+        {
+            starts[code + 1] += starts[code];
+        }
+
+        int[] next = [.. starts];
+        for (int item = 0; item < codes.Length; item++)
+        {
+            items[next[codes[item]]++] = item;
+        }
+
+        return (starts, items);
+    }
+
     /// <summary>Sets seen[code] to 1. It writes only what is new, since threads share the table.</summary>
     public static void Mark(ReadOnlySpan<int> codes, Span<int> seen)
     {

@@ -6,6 +6,10 @@ internal static class Bibliography
     private static readonly (string Citation, string Reference)[] Entries =
     [
         (
+            "Abadie, Athey, Imbens and Wooldridge (2023)",
+            "Abadie, A., S. Athey, G. W. Imbens and J. M. Wooldridge (2023). When should you adjust standard errors for clustering? Quarterly Journal of Economics 138, 1-35."
+        ),
+        (
             "Ahn and Horenstein (2013)",
             "Ahn, S. C. and A. R. Horenstein (2013). Eigenvalue ratio test for the number of factors. Econometrica 81, 1203-1227."
         ),
@@ -55,6 +59,10 @@ internal static class Bibliography
             "Baum, C. F. (2001). Residual diagnostics for cross-section time series regression models. The Stata Journal 1, 101-104."
         ),
         (
+            "Bell and McCaffrey (2002)",
+            "Bell, R. M. and D. F. McCaffrey (2002). Bias reduction in standard errors for linear regression with multi-stage samples. Survey Methodology 28, 169-181."
+        ),
+        (
             "Bera, Sosa-Escudero and Yoon (2001)",
             "Bera, A. K., W. Sosa-Escudero and M. Yoon (2001). Tests for the error component model in the presence of local misspecification. Journal of Econometrics 101, 1-23."
         ),
@@ -85,6 +93,10 @@ internal static class Bibliography
         (
             "Chudik and Pesaran (2015)",
             "Chudik, A. and M. H. Pesaran (2015). Common correlated effects estimation of heterogeneous dynamic panel data models with weakly exogenous regressors. Journal of Econometrics 188, 393-420."
+        ),
+        (
+            "Conley and Taber (2011)",
+            "Conley, T. G. and C. R. Taber (2011). Inference with difference in differences with a small number of policy changes. Review of Economics and Statistics 93, 113-125."
         ),
         (
             "Driscoll and Kraay (1998)",
@@ -147,6 +159,10 @@ internal static class Bibliography
         (
             "Li and Yao",
             "Li, Z. and J. Yao (2021). Extension of the Lagrange multiplier test for error cross-section independence to large panels with non normal errors. Working paper, arXiv:2103.06075."
+        ),
+        (
+            "MacKinnon, Nielsen and Webb (2023)",
+            "MacKinnon, J. G., M. O. Nielsen and M. D. Webb (2023). Testing for the appropriate level of clustering in linear regression models. Journal of Econometrics 235, 2027-2056."
         ),
         (
             "Mundlak (1978)",

@@ -18,6 +18,7 @@ internal static class Composer
                 .. EstimatePages.Compose(estimates),
                 .. Warnings(estimates.Warnings),
             ],
+            { Wald: { } wald } => [.. EstimatePages.Compose(wald), .. Warnings(wald.Warnings)],
             { Comparison: { } fits } =>
             [
                 .. EstimatePages.Compose(fits),

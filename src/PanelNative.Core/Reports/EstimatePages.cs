@@ -8,20 +8,32 @@ namespace PanelNative.Reports;
 internal static class EstimatePages
 {
     public static ResultTable Table(Estimates estimates) =>
-        AddTerms(new ResultTable<Term>(estimates.Terms), term => term, estimates.Level);
+        AddTerms(new ResultTable<Term>(estimates.Terms), term => term, estimates.Level)
+            .Number("df", estimates.FreedomOf, HasOwnFreedoms(estimates) ? "df" : null, Freedom);
+
+    public static ResultTable Table(WaldTest test) =>
+        new ResultTable<WaldTest>([test])
+            .Text("hypothesis", row => string.Join(", ", row.Hypotheses), "Hypothesis")
+            .Number("statistic", row => row.Statistic, "Statistic")
+            .Text("distribution", row => row.Distribution)
+            .Number("df", row => row.Df[0])
+            .Number("df2", row => row.Df is [_, var second] ? second : null)
+            .Text(null, row => $"{row.Distribution}({string.Join(", ", row.Df.Select(Freedom))})", "Law")
+            .Number("pvalue", row => row.Pvalue, "p-value", Phrase.PValue);
 
     /// <summary>A row for each term of each fit.</summary>
     public static ResultTable Table(ComparedFit[] fits) =>
         AddTerms(
-            new ResultTable<(ComparedFit Fit, Term Term)>(
-                [.. fits.SelectMany(fit => fit.Estimates.Terms, (fit, term) => (fit, term))]
+                new ResultTable<(ComparedFit Fit, Term Term)>(
+                    [.. fits.SelectMany(fit => fit.Estimates.Terms, (fit, term) => (fit, term))]
+                )
+                    .Text("fit", row => row.Fit.Name)
+                    .Text("model", row => row.Fit.Fit.Model)
+                    .Text("method", row => row.Fit.Estimates.Method),
+                row => row.Term,
+                fits[0].Estimates.Level
             )
-                .Text("fit", row => row.Fit.Name)
-                .Text("model", row => row.Fit.Fit.Model)
-                .Text("method", row => row.Fit.Estimates.Method),
-            row => row.Term,
-            fits[0].Estimates.Level
-        );
+            .Number("df", row => row.Fit.Estimates.FreedomOf(row.Term));
 
     public static IEnumerable<Block> Compose(Estimates estimates) =>
         [
@@ -29,7 +41,11 @@ internal static class EstimatePages
             new Paragraph(
                 $"Standard errors ({estimates.Method}): {estimates.Description}; {Law(estimates)}.{(estimates.Reason is null ? "" : $" {estimates.Reason}")}"
             ),
+            .. BothIntervals(estimates.Terms),
         ];
+
+    public static IEnumerable<Block> Compose(WaldTest test) =>
+        [new Heading("Wald test"), Table(test).ToGrid() with { Wraps = true }, new Paragraph(test.Description)];
 
     /// <summary>As a paper has it: each estimate over its standard error, then what each column is.</summary>
     public static IEnumerable<Block> Compose(ComparedFit[] fits)
@@ -70,9 +86,9 @@ internal static class EstimatePages
                 Row("Response", fit => fit.Fit.Response),
                 Row("Model", fit => fit.Fit.Model + (fit.Fit.Dynamic ? ", dynamic" : "")),
                 Row("Std. errors", fit => fit.Estimates.Method),
-                Row("Units", fit => Phrase.Whole(fit.Fit.Units)),
+                Row("Units", fit => Phrase.Whole(fit.Estimates.Units ?? fit.Fit.Units)),
                 Row("Periods", fit => Phrase.Whole(fit.Fit.Periods)),
-                Row("Observations", fit => Phrase.Whole(fit.Fit.Rows)),
+                Row("Observations", fit => Phrase.Whole(fit.Estimates.Rows ?? fit.Fit.Rows)),
             ]
         )
         {
@@ -113,6 +129,7 @@ internal static class EstimatePages
                         {
                             Wraps = true,
                         },
+                        .. BothIntervals(step.Intervals.Take(12).Select(row => row.Term)),
                         .. step.Intervals.Length > 12
                             ?
                             [
@@ -126,9 +143,39 @@ internal static class EstimatePages
 
     private static string Four(double value) => Phrase.Digits(value, 4);
 
-    private static string Law(Estimates estimates) =>
-        (estimates.Df is { } df ? $"t({Phrase.Whole((long)df)})" : "normal")
-        + (estimates.SmallSample ? "" : ", with no small-sample factor");
+    private static string Freedom(double df) => df < 100 ? Phrase.Number(df) : Phrase.Whole((long)Math.Round(df));
+
+    private static bool HasOwnFreedoms(Estimates estimates) =>
+        estimates.Terms.Any(term => term.Se is not null && estimates.FreedomOf(term) != estimates.Df);
+
+    private static string Law(Estimates estimates)
+    {
+        string law = estimates.Df is { } df ? $"t({Freedom(df)})" : "normal";
+        return (HasOwnFreedoms(estimates) ? "t with each term's own degrees of freedom" : law)
+            + (estimates.SmallSample ? "" : ", with no small-sample factor");
+    }
+
+    /// <summary>For the terms for which auto compared two.</summary>
+    private static Block[] BothIntervals(IEnumerable<Term> terms)
+    {
+        static string Ends(Candidate? interval) =>
+            interval is null ? "none" : $"{Four(interval.Lower)} to {Four(interval.Upper)}";
+        Term[] compared = [.. terms.Where(term => term.Cosine is not null)];
+        if (compared.Length == 0)
+        {
+            return [];
+        }
+
+        return
+        [
+            new Paragraph("The two intervals, of which the wider is reported:") { LeadsIn = true },
+            new ResultTable<Term>(compared)
+                .Text(null, term => term.Name, "Term")
+                .Text(null, term => Ends(term.Clustered), "Clustered")
+                .Text(null, term => Ends(term.Cosine), "From cosines")
+                .ToGrid(),
+        ];
+    }
 
     private static ResultTable<T> AddTerms<T>(ResultTable<T> table, Func<T, Term> term, double level) =>
         table

@@ -13,15 +13,12 @@ internal static class IntervalPlots
     {
         Estimation estimation = FitEstimation.Of(analysis);
         double level = Settings.None.Level;
-        Estimates chosen = estimation.Run(
-            Settings.None,
-            () => new DependenceVerdict(analysis, level).Decide([]).Dependence == true
-        );
+        Estimates chosen = estimation.Run(Settings.None, () => DependenceStep.IsClearlyDependent(analysis));
         Estimates? Under(string method)
         {
             try
             {
-                return estimation.Run(method, new(), level);
+                return estimation.Plain(method, new(), level);
             }
             catch (PanelException)
             {
@@ -30,7 +27,8 @@ internal static class IntervalPlots
             }
         }
 
-        Estimates[] all = [.. estimation.Methods.Select(Under).OfType<Estimates>()];
+        IEnumerable<string> named = estimation.Methods.Except([Covariances.Cluster, Covariances.Cr2]);
+        Estimates[] all = [.. named.Select(Under).OfType<Estimates>(), chosen with { Method = Estimation.Auto }];
         int[] terms = [.. Enumerable.Range(0, chosen.Terms.Length).Where(k => chosen.Terms[k].Se is not null)];
         string caption =
             $"{Phrase.Percent(1 - level)} intervals under each kind of standard error; auto is the one to report.";
@@ -54,12 +52,7 @@ internal static class IntervalPlots
                                         )
                                 )
                                 {
-                                    Labels =
-                                    [
-                                        .. all.Select(one =>
-                                            one.Method + (one.Method == chosen.Method ? " (auto)" : "")
-                                        ),
-                                    ],
+                                    Labels = [.. all.Select(one => one.Method)],
                                     Values = [.. all.Select(one => one.Terms[k].Estimate)],
                                     Lower = [.. all.Select(one => one.Terms[k].Lower)],
                                     Upper = [.. all.Select(one => one.Terms[k].Upper)],

@@ -61,6 +61,9 @@ internal sealed record Report(int FormatVersion, string Kind)
     public Estimates? Estimates { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public WaldTest? Wald { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ComparedFit[]? Comparison { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -89,6 +92,12 @@ internal sealed record Report(int FormatVersion, string Kind)
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? References { get; init; }
+
+    /// <summary>From a report of estimates.</summary>
+    public static Report OfWald(Report table, string[] hypotheses) =>
+        table.Estimates is { } estimates
+            ? new(CurrentVersion, "wald") { Fit = table.Fit, Wald = WaldTest.Of(estimates, hypotheses) }
+            : throw new PanelException("A Wald test needs a table of estimates.");
 
     /// <summary>From reports of estimates. The setting name, once for each, heads their columns.</summary>
     public static Report OfComparison(Report[] reports, Settings settings)

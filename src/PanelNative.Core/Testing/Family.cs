@@ -73,6 +73,9 @@ internal abstract class Family
 
     public TestDefinition this[string id] => Tests.First(test => test.Id == id);
 
+    /// <summary>Whether a diagnosis of this fit runs its usual tests unasked.</summary>
+    public virtual bool Concerns(FitAnalysis analysis) => true;
+
     /// <summary>The options that a test has by belonging here.</summary>
     public virtual string[] Options(TestDefinition test) => [];
 

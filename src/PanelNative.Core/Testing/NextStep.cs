@@ -17,4 +17,8 @@ internal sealed record NextStep(
     string Text,
     Dictionary<string, string> Calls,
     Widening[] Intervals
-);
+)
+{
+    /// <summary>Of the standard errors, as a table's note has it.</summary>
+    public string? Description { get; init; }
+}

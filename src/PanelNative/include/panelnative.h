@@ -266,10 +266,16 @@ PN_API pn_status pn_diagnose(pn_context *context, const pn_fitted *fit, const ch
     int64_t count, const pn_options *options, pn_buffer *report);
 
 /* The coefficients with standard errors, t ratios, p-values, intervals and their covariance, as a
- * report. Settings: se (auto, classical, unit, time, twoway, driscoll_kraay, cosine, mean_group),
- * lags, cosines, small_sample, level. */
+ * report. Settings: se (auto, classical, unit, time, twoway, driscoll_kraay, cosine, cluster, cr2,
+ * mean_group), cluster (once or twice: the unit, the time or one of the fit's groups), lags, cosines,
+ * small_sample, level. */
 PN_API pn_status pn_estimates(pn_context *context, const pn_fitted *fit, const pn_options *options,
     pn_buffer *report);
+
+/* A joint test on a report of pn_estimates, as a report. Each of the `count` hypotheses is a term's
+ * name, for a coefficient of 0, or a linear equation such as "x = 2*d". */
+PN_API pn_status pn_wald(pn_context *context, const char *estimates, const char *const *hypotheses,
+                         int64_t count, pn_buffer *report);
 
 /* `count` reports of pn_estimates side by side, as a report. The setting name, once for each,
  * heads the columns. */

@@ -26,6 +26,7 @@
     X(pn_refit, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b), (c, f, o, b))                \
     X(pn_compare, (pn_context * c, const char *const *r, int64_t n, const pn_options *o, pn_buffer *b),               \
         (c, r, n, o, b))                                                                                              \
+    X(pn_wald, (pn_context * c, const char *e, const char *const *h, int64_t n, pn_buffer *b), (c, e, h, n, b))       \
     X(pn_variables, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b), (c, f, o, b))            \
     X(pn_correlations, (pn_context * c, const pn_fitted *f, const pn_options *o, pn_buffer *b, pn_buffer *m),         \
         (c, f, o, b, m))                                                                                              \

@@ -9,7 +9,7 @@ from . import datasets
 from ._csv import read_csv
 from ._descriptions import Correlations, Variables
 from ._errors import PanelError, PanelWarning
-from ._estimates import Comparison, Estimates, compare
+from ._estimates import Comparison, Estimates, WaldTest, compare
 from ._fit import Fit
 from ._fitting import fit, from_residuals
 from ._library import Catalogue, CatalogueEntry, catalogue, info, set_threads
@@ -36,6 +36,7 @@ __all__ = [
     "TestResult",
     "Variables",
     "Verdict",
+    "WaldTest",
     "catalogue",
     "compare",
     "datasets",

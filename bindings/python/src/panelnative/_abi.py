@@ -108,6 +108,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "pn_estimates": [_FIT, _OPTIONS, _BUFFER],
     "pn_refit": [_FIT, _OPTIONS, _BUFFER],
     "pn_compare": [c_void_p, c_int64, _OPTIONS, _BUFFER],
+    "pn_wald": [c_char_p, c_void_p, c_int64, _BUFFER],
     "pn_variables": [_FIT, _OPTIONS, _BUFFER],
     "pn_correlations": [_FIT, _OPTIONS, _BUFFER, _BUFFER],
     "pn_lag_rows": [_DATA, _OPTIONS, _BUFFER],

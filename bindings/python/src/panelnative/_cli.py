@@ -25,6 +25,7 @@ FILE_OPTIONS = "wide delimiter decimal encoding header na short_rows where indic
 TEST_OPTIONS = (
     "alternative resamples scheme seed weight center factors level lags variable trend truncated draws".split()
 )
+OPTION_TAKERS = {"lags": ["driscoll_kraay"], "cosines": ["cosine"], "cluster": ["auto", "cluster", "cr2"]}
 
 TEST_EXAMPLES = """examples:
   panelnative test firms.csv --unit firm --time year --y inv --x value capital
@@ -118,16 +119,17 @@ def _test(parsed: argparse.Namespace) -> Document:
         raise PanelError("Give either --formula, or --y and --x.")
     if parsed.x and not parsed.y:
         raise PanelError("--x needs --y.")
-    names = parsed.formula, parsed.y, parsed.x, parsed.unit, parsed.time, parsed.groups
+    names = parsed.formula, parsed.y, parsed.x, parsed.unit, parsed.time, _groups(parsed)
     fitted = fit_in_scope(parsed.file, *names, settings, _chosen(parsed, FILE_OPTIONS), None)
+    estimated = parsed.compare or parsed.cluster or parsed.wald
     if parsed.variables or parsed.correlations:
-        if parsed.tests or parsed.html or parsed.se or parsed.compare or (parsed.variables and parsed.correlations):
+        if parsed.tests or parsed.html or parsed.se or estimated or (parsed.variables and parsed.correlations):
             raise PanelError("--variables and --correlations each print a table of their own; give one, alone.")
         if parsed.variables:
             return fitted.variables(**_chosen(parsed, TEST_OPTIONS))
         return fitted.correlations(matrix=False)
     mundlak = parsed.tests and "mundlak" in parsed.tests and len(parsed.se or []) == 1
-    if (parsed.se and not mundlak) or parsed.compare:
+    if (parsed.se and not mundlak) or estimated:
         return _estimate(fitted, parsed)
     if any(getattr(parsed, name) is not None for name in ("cosines", "small_sample")):
         raise PanelError("--cosines and --no-small-sample go with --se.")
@@ -141,17 +143,31 @@ def _test(parsed: argparse.Namespace) -> Document:
     return report
 
 
+def _groups(parsed: argparse.Namespace) -> list[str]:
+    """A column to cluster by need not be named twice."""
+    clustered = [part.strip() for name in parsed.cluster or [] for part in name.split("^")]
+    given = parsed.groups or []
+    return given + [name for name in dict.fromkeys(clustered) if name not in [*given, parsed.unit, parsed.time]]
+
+
 def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
     if parsed.tests or parsed.html:
-        raise PanelError("--se and --compare print estimates in place of the tests; leave out --tests and --html.")
-    fits = [fitted, *map(fitted.refit, parsed.compare or [])]
-    options = _chosen(parsed, ("lags", "cosines", "small_sample", "level"))
-    owners = {"lags": "driscoll_kraay", "cosines": "cosine"} if len(parsed.se or []) > 1 else {}
-    tables = [
-        one.estimates(se, **{name: value for name, value in options.items() if owners.get(name, se) == se})
-        for one in fits
-        for se in parsed.se or ["auto"]
-    ]
+        raise PanelError(
+            "--se, --cluster, --wald and --compare print estimates in place of the tests; leave out --tests and --html."
+        )
+    fits, kinds = [fitted, *map(fitted.refit, parsed.compare or [])], parsed.se or ["auto"]
+    options = _chosen(parsed, ("cluster", "lags", "cosines", "small_sample", "level"))
+
+    def options_of(se: str) -> dict[str, Any]:
+        """An option goes to the kinds that take it, and to all if none does, so that the library refuses it."""
+        others = [name for name, takers in OPTION_TAKERS.items() if se not in takers and set(kinds) & set(takers)]
+        return {name: value for name, value in options.items() if name not in others}
+
+    tables = [one.estimates(se, **options_of(se)) for one in fits for se in kinds]
+    if parsed.wald:
+        if len(tables) > 1:
+            raise PanelError("--wald tests one table; give one --se, and no --compare.")
+        return tables[0].wald(parsed.wald)
     return tables[0] if len(tables) == 1 else compare(tables)
 
 
@@ -261,8 +277,11 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
         "--se",
         nargs="+",
         metavar="KIND",
-        help="auto, classical, unit, time, twoway, driscoll_kraay, cosine or mean_group; several stand side by side",
+        help="auto, classical, unit, time, twoway, cluster, cr2, driscoll_kraay, cosine or mean_group; several stand "
+        "side by side",
     )
+    estimates.add_argument("--cluster", nargs="+", metavar="COLUMN", help="one or two, for auto, cluster and cr2")
+    estimates.add_argument("--wald", nargs="+", metavar="HYPOTHESIS", help="test terms or equations jointly")
     estimates.add_argument("--compare", nargs="+", metavar="MODEL", help="further models, side by side")
     estimates.add_argument("--lags", metavar="N", help="for driscoll_kraay, and for the tests that take it")
     estimates.add_argument("--cosines", metavar="N", help="for cosine")

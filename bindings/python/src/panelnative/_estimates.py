@@ -13,11 +13,40 @@ from ._errors import PanelError, PanelWarning, warnings_of
 from ._results import Document, data_frame, number
 
 
+class WaldTest(Document):
+    """A joint test, made by `Estimates.wald`."""
+
+    @property
+    def statistic(self) -> float:
+        """Its value, under the law that `distribution` names."""
+        return float(self._document["wald"]["statistic"])
+
+    @property
+    def pvalue(self) -> float:
+        """Of the hypotheses together."""
+        return float(self._document["wald"]["pvalue"])
+
+    @property
+    def distribution(self) -> str:
+        """One of "F", "chi-squared" and "Bonferroni", whose statistic is that of the strongest hypothesis."""
+        return str(self._document["wald"]["distribution"])
+
+    @property
+    def df(self) -> tuple[float, ...]:
+        """The degrees of freedom of that law."""
+        return tuple(self._document["wald"]["df"])
+
+    @property
+    def warnings(self) -> list[PanelWarning]:
+        """Of the table."""
+        return list(warnings_of(self._document["wald"]["warnings"]))
+
+
 class Estimates(Document):
     """Made by `Fit.estimates`. The dicts are keyed by term, with NaN where a term was left out."""
 
     def _column(self, field: str) -> dict[str, float]:
-        return {term["name"]: number(term[field]) for term in self._document["estimates"]["terms"]}
+        return {term["name"]: number(term.get(field)) for term in self._document["estimates"]["terms"]}
 
     @property
     def estimate(self) -> dict[str, float]:
@@ -57,19 +86,65 @@ class Estimates(Document):
 
     @property
     def reason(self) -> str | None:
-        """Why "auto" chose it."""
+        """Why "auto" chose it, and what it assumes."""
         reason: str | None = self._document["estimates"]["reason"]
         return reason
 
     @property
     def df(self) -> float:
-        """The degrees of freedom of the t distribution; infinite for the normal."""
+        """The degrees of freedom of the t distribution, or the least of the terms'; infinite for the normal."""
         return float(self._document["estimates"]["df"] or np.inf)
+
+    @property
+    def term_df(self) -> dict[str, float]:
+        """Each term's own degrees of freedom, which its p-value and interval use."""
+        table = self._table()
+        return {
+            name: np.inf if np.isnan(df) and not np.isnan(se) else df
+            for name, se, df in zip(table["term"], table["se"], table["df"])
+        }
+
+    @property
+    def bias(self) -> dict[str, float]:
+        """The mean of each variance's estimate over the truth, on these regressors, if the errors are white."""
+        return self._column("bias")
+
+    @property
+    def effective_df(self) -> dict[str, float]:
+        """The degrees of freedom that each variance's estimate really has on these regressors."""
+        return self._column("effective_df")
+
+    @property
+    def effective_clusters(self) -> dict[str, float]:
+        """For "auto", how many clusters really carry each coefficient."""
+        return self._column("clusters")
+
+    @property
+    def cluster(self) -> list[str]:
+        """The columns that it clusters by."""
+        return list(self._document["estimates"].get("cluster") or [])
+
+    @property
+    def candidates(self) -> dict[str, dict[str, tuple[float, float]]]:
+        """The "clustered" and the "cosine" interval of each term for which "auto" compared them."""
+        return {
+            term["name"]: {
+                kind: (term[kind]["lower"], term[kind]["upper"]) for kind in ("clustered", "cosine") if term[kind]
+            }
+            for term in self._document["estimates"]["terms"]
+            if term.get("cosine")
+        }
 
     @property
     def warnings(self) -> list[PanelWarning]:
         """Of the fit, and of the method."""
         return list(warnings_of(self._document["estimates"]["warnings"]))
+
+    def wald(self, hypotheses: str | Iterable[str]) -> WaldTest:
+        """Tests hypotheses jointly. Each is a term's name, for a coefficient of 0, or an equation such as "x = d"."""
+        single = isinstance(hypotheses, str) or not isinstance(hypotheses, Iterable)
+        texts: list[object] = [hypotheses] if single else list(hypotheses)
+        return WaldTest(_native.call_for_text("pn_wald", self._text.encode(), _native.strings(texts), len(texts)))
 
     def to_frame(self) -> Any:
         """A pandas frame with a row for each term."""

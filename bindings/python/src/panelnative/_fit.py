@@ -3,7 +3,7 @@ from __future__ import annotations
 import contextlib
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -61,6 +61,7 @@ class Fit:
         self,
         se: str = "auto",
         *,
+        cluster: Hashable | Sequence[Hashable] | None = None,
         lags: int | None = None,
         cosines: int | None = None,
         small_sample: bool = True,
@@ -68,10 +69,12 @@ class Fit:
     ) -> Estimates:
         """The coefficients with standard errors, p-values and intervals that cover 1 − `level`.
 
-        `se` is "classical", "unit", "time", "twoway", "driscoll_kraay" (with `lags`), "cosine" (with `cosines`) or
-        "mean_group". "auto" chooses one that holds on this panel, and says why.
+        `se` is "classical", "unit", "time", "twoway", "cluster", "cr2", "driscoll_kraay" (with `lags`), "cosine" (with
+        `cosines`) or "mean_group". "auto" suits itself to this panel and these regressors, and says what it assumes.
+        `cluster` names one or two of the unit, the time and the fit's `groups`, for "cluster", "cr2" and "auto".
         """
-        settings = {"se": se, "lags": lags, "cosines": cosines, "small_sample": small_sample, "level": level}
+        settings = {"se": se, "cluster": cluster, "lags": lags, "cosines": cosines}
+        settings.update(small_sample=small_sample, level=level)
         return Estimates(_native.call_for_text("pn_estimates", self._packed(), _native.options(settings)))
 
     def refit(self, model: str) -> Fit:

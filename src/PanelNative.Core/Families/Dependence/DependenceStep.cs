@@ -30,7 +30,7 @@ internal static class DependenceStep
             return new(
                 null,
                 null,
-                "Standard errors that assume independent units may be too small. Fit the model here from its data to get ones that hold, or the model that removes the dependence.",
+                "Standard errors that assume independent units may be too small. Fit the model here from its data to get ones that allow for that, or the model that removes the dependence.",
                 [],
                 []
             );
@@ -65,7 +65,7 @@ internal static class DependenceStep
             : new(
                 null,
                 estimates.Method,
-                $"Report standard errors {estimates.Description}. {estimates.Reason}{string.Concat(estimates.Warnings.Where(warning => warning.Code is "few_units" or "few_periods" or "dependent_scores").Select(warning => $" {warning.Message}"))}{untried}",
+                $"Report standard errors {estimates.Description}. {estimates.Reason}{string.Concat(estimates.Warnings.Where(warning => warning.Code is "few_units" or "few_clusters" or "borrowed_variance" or "dependent_scores" or "dependent_groups" or "more_groups").Select(warning => $" {warning.Message}"))}{untried}",
                 new()
                 {
                     ["python"] = "fit.estimates()",
@@ -74,7 +74,25 @@ internal static class DependenceStep
                     ["c"] = "pn_estimates",
                 },
                 intervals
-            );
+            )
+            {
+                Description = estimates.Description,
+            };
+    }
+
+    /// <summary>What se = auto asks of the verdict. Dependence that a sample cannot show does not move its choice.</summary>
+    public static bool IsClearlyDependent(FitAnalysis analysis)
+    {
+        try
+        {
+            FitAnalysis sample = analysis.HasRows ? analysis.Sample(MostUnits) : analysis;
+            return DependenceFamily.CanJudge(sample)
+                && new DependenceVerdict(sample, AutoCovariance.VerdictLevel).Decide([]).Dependence == true;
+        }
+        catch (NotApplicableException)
+        {
+            return false;
+        }
     }
 
     private static (Estimates?, Widening[]) Widen(FitAnalysis analysis, Verdict verdict)
@@ -82,9 +100,12 @@ internal static class DependenceStep
         try
         {
             Estimation estimation = FitEstimation.Of(analysis);
-            Estimates chosen = estimation.Run(Settings.Of(("level", verdict.Level)), () => verdict.Dependence == true);
+            Estimates chosen = estimation.Run(
+                Settings.Of(("level", verdict.Level)),
+                () => IsClearlyDependent(analysis)
+            );
             Term[]? Under(string method) =>
-                estimation.Methods.Contains(method) ? estimation.Run(method, new(), verdict.Level).Terms : null;
+                estimation.Methods.Contains(method) ? estimation.Plain(method, new(), verdict.Level).Terms : null;
             static double? Ratio(Term term, Term? other) =>
                 (term.Upper - term.Lower) / (other?.Upper - other?.Lower) is { } ratio && double.IsFinite(ratio)
                     ? ratio

@@ -38,7 +38,7 @@ internal static class Mundlak
     private static Tested Test(FitAnalysis analysis, TestOptions options)
     {
         string method =
-            options.Settings.Choice("se", Covariances.Unit, [Estimation.Auto, .. Covariances.All.Keys]) is var se
+            options.Settings.Choice("se", Covariances.Unit, [Estimation.Auto, .. Covariances.OfPanel.Keys]) is var se
             && se == Estimation.Auto
                 ? Covariances.Unit
                 : se;
@@ -58,11 +58,8 @@ internal static class Mundlak
             throw new NotApplicableException("needs a regressor whose mean differs between units, and there is none");
         }
 
-        Covariance covariance = Covariances.All[method](
-            new Sandwich(fit, fit.Solution.Slopes).Influence,
-            ModelCatalogue.Random,
-            new(SmallSample: false)
-        );
+        var influence = new RowInfluence(new(fit, fit.Solution.Slopes), EffectSet.None);
+        Covariance covariance = Covariances.Of(method, influence, new(SmallSample: false));
         Matrix block = covariance.Matrix.Block(first, q);
         double[] scales = Array.ConvertAll(block.Diagonal(), Math.Sqrt),
             slopes = [.. tested.Select((column, k) => fit.Solution.Slopes[column] / scales[k])];

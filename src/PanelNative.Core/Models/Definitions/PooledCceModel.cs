@@ -62,6 +62,6 @@ internal sealed class PooledCceModel : CommonSlopesModel
             (a, b) => a + b
         );
         var sweep = Sweep.Nothing(panel.WithValues(column => projected[column]));
-        return Regression.Of(panel, sweep, known) with { Absorbed = absorbed };
+        return Regression.Of(panel, sweep, known) with { Absorbed = absorbed, Effects = Effects, OwnTerms = means };
     }
 }

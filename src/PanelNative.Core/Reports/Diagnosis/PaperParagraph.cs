@@ -7,9 +7,12 @@ namespace PanelNative.Reports;
 /// <summary>What was tested and found, in words that an author can paste.</summary>
 internal sealed partial class PaperParagraph(Report report, FitSummary fit, Finding[] findings)
 {
+    private const string SmallSamples = "Bell and McCaffrey (2002)";
+
     private static readonly Dictionary<string, (string Words, string? Citation)> StandardErrors = new()
     {
-        [Covariances.Unit] = ("clustered by unit", null),
+        [Covariances.Unit] = ("clustered by unit", SmallSamples),
+        [Covariances.Cluster] = ("clustered by group", SmallSamples),
         [Covariances.Cosine] = (
             "from cosine transforms of the scores' period totals",
             "Lazarus, Lewis, Stock and Watson (2018)"
@@ -119,7 +122,7 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
 
         if (Errors is var (words, citation))
         {
-            yield return $"We use standard errors {words}{(citation is null ? "" : $" ({Bare(citation)})")}.";
+            yield return $"We use standard errors {report.NextStep?.Description ?? words}{(citation is null ? "" : $" (after {Bare(citation)})")}.";
         }
     }
 }

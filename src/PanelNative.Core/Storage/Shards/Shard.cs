@@ -136,7 +136,7 @@ internal sealed record Shard(
             [.. omissions.OfData(), .. estimate.Warnings, .. sums.Warnings ?? [], .. omissions.OfResiduals()],
             part
         );
-        Results?.ProvideTo(analysis);
+        Results?.ProvideTo(analysis, new(Unit, Time, Rows, null));
         return (analysis, estimate);
     }
 

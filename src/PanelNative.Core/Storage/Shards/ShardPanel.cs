@@ -69,12 +69,7 @@ internal static class ShardPanel
         }
 
         long[] positions = Array.ConvertAll(used, level => periods.Positions[level]);
-        var peers = new Peers(
-            exchange,
-            "",
-            unit => own.Units.Key(own.UnitLevel(unit)),
-            unit => own.Units.Label(own.UnitLevel(unit))
-        );
+        var peers = new Peers(exchange, "", own.KeyOf, unit => own.Units.Label(own.UnitLevel(unit)));
         Layout layout = whole.Balanced
             ? new Layout(own.Layout.Units, positions).Among(peers, Census.Complete(whole.Units, used.Length))
             : WithGaps(own.Layout, positions, periodOf).Among(peers);

@@ -56,11 +56,7 @@ internal static class ShardPass
             panel.Periods.Name,
             [.. Enumerable.Range(0, layout.Periods).Select(t => panel.Periods.Label(panel.PeriodLevel(t)))],
             layout.Units,
-            [
-                .. panel.Names.Select(
-                    (_, column) => model.Effects.HasUnits ? 0 : sweep?.Mean(column, 0) ?? 0
-                ),
-            ],
+            [.. panel.Names.Select((_, column) => model.Effects.HasUnits ? 0 : sweep?.Mean(column, 0) ?? 0)],
             products.Factor.Cells,
             products.RawSquares,
             omissions,
@@ -147,7 +143,10 @@ internal static class ShardPass
                         part,
                         () =>
                             regression.Freedom > 0
-                                ? ScoreDependence.Of(new Sandwich(regression, regression.Solution.Slopes))
+                                ? new RowInfluence(
+                                    new(regression, regression.Solution.Slopes),
+                                    model.Effects
+                                ).Dependence
                                 : ScoreDependence.None
                     )
                     : FitEstimation.OfCommonSlopes(analysis.Shape, part, regression)

@@ -52,13 +52,13 @@ internal sealed record ShardResults(
             : new(cd, far, max, [.. remainders.OfType<Remainder>()], estimates, doubts);
     }
 
-    public void ProvideTo(FitAnalysis analysis)
+    public void ProvideTo(FitAnalysis analysis, ClusterColumns columns)
     {
         analysis.Provide(Cd.Result);
         analysis.Provide(Far.Result);
         analysis.Provide(Max.Result);
         analysis.Provide(() => Remainders);
-        analysis.Provide(() => Estimates.Result().Open(analysis));
+        analysis.Provide(() => Estimates.Result().Open(analysis, columns));
     }
 
     private static Attempt<T>? Try<T>(Func<T> work)

@@ -1,10 +1,21 @@
 using PanelNative.Inference;
 using PanelNative.Numerics;
+using PanelNative.Panels;
 using PanelNative.Residuals;
 
 namespace PanelNative.Storage;
 
-/// <summary>An <see cref="Influence"/>, with its matrices packed.</summary>
+/// <summary>What auto and the warnings need beyond the plain sums.</summary>
+internal sealed record StoredReach(
+    int Periods,
+    Reach[] OfUnits,
+    CorrectedClusters Corrected,
+    ScoreDependence[] Dependence,
+    PeriodShadow[] OfPeriods,
+    string[] Shared
+);
+
+/// <summary>An <see cref="Influence"/>, with its matrices packed. Format version 1 has no Reach.</summary>
 internal sealed record StoredInfluence(
     double[] Classical,
     double[] OfRows,
@@ -14,8 +25,39 @@ internal sealed record StoredInfluence(
     int Regressors,
     int Units,
     long Rows,
-    long[] Positions
-);
+    long[] Positions,
+    StoredReach? Reach = null
+)
+{
+    /// <summary>Waits for the peers until every sum is merged. The sums that do not need each other share their passes.</summary>
+    public static StoredInfluence Of(RowInfluence influence, Lazy<string[]> shared)
+    {
+        ClusteredScores units = influence.By(Grouping.Unit);
+        CorrectedClusters? corrected = Exchange.Aside(() => units.Corrected.Value!);
+        ScoreDependence[]? dependence = Exchange.Aside(() => units.Dependence.Value);
+        PeriodShadow[]? periods = Exchange.Aside(() => influence.MapPeriods(influence.AllTerms, shadow => shadow));
+        string[]? names = Exchange.Aside(() => shared.Value);
+        Matrix? rows = Exchange.Aside(() => influence.OfRows);
+        if (corrected is null || dependence is null || periods is null || names is null || rows is null)
+        {
+            throw new AwaitingPeersException();
+        }
+
+        Headcount count = influence.Headcount;
+        return new(
+            influence.Classical.Pack(),
+            rows.Pack(),
+            units.Squares.Value.Pack(),
+            influence.ByPeriod.Pack(),
+            influence.Freedom,
+            count.Regressors,
+            count.Units,
+            count.Rows,
+            influence.Positions,
+            new(count.Periods, units.Reach.Value!, corrected, dependence, periods, names)
+        );
+    }
+}
 
 /// <summary>An <see cref="Estimation"/> with its sums made. It has either an influence, or the covariance of the means of so many units' slopes.</summary>
 internal sealed record StoredEstimation(
@@ -23,58 +65,41 @@ internal sealed record StoredEstimation(
     ScoreDependence Dependence,
     StoredInfluence? Influence,
     double[]? MeanGroup,
-    int MeanGroupUnits
+    int MeanGroupUnits,
+    double[]? MeanGroupFreedoms = null
 )
 {
-    public static StoredEstimation Of(Estimation estimation) =>
-        new(
+    public static StoredEstimation Of(Estimation estimation)
+    {
+        StoredInfluence? influence = estimation.Influence is RowInfluence rows
+            ? StoredInfluence.Of(rows, estimation.Shared)
+            : null;
+        Covariance? means = estimation.MeanGroup?.Value;
+        return new(
             estimation.Terms,
             estimation.Dependence,
-            estimation.Influence is { Sums.Value: var sums } all
-                ? new(
-                    all.Classical.Pack(),
-                    sums.OfRows.Pack(),
-                    sums.OfUnits.Pack(),
-                    sums.ByPeriod.Pack(),
-                    all.Freedom,
-                    all.Regressors,
-                    all.Units,
-                    all.Rows,
-                    all.Positions
-                )
-                : null,
-            estimation.MeanGroup?.Value.Matrix.Pack(),
-            (int)(estimation.MeanGroup?.Value.Rank + 1 ?? 0)
+            influence,
+            means?.Matrix.Pack(),
+            (int)(means?.Rank + 1 ?? 0),
+            means?.Freedoms
         );
+    }
 
-    public Estimation Open(FitAnalysis analysis)
+    public Estimation Open(FitAnalysis analysis, ClusterColumns columns)
     {
         int size = Influence is null ? Terms.Length : Terms.Count(term => double.IsFinite(term.Coefficient));
-        Matrix Unpack(double[] packed, int columns) =>
-            packed.Length == size * columns ? Matrix.Unpack(packed, size, columns) : throw Archive.Damaged();
+        Covariance? means = MeanGroup is null
+            ? null
+            : Inference.MeanGroup.Describe(ShardInfluence.Unpack(MeanGroup, size, size), MeanGroupUnits);
         return new(analysis.Shape, analysis.Shape.Model, Terms, analysis.Warnings, new(Dependence))
         {
-            Influence = Influence is { } all
-                ? new(
-                    Unpack(all.Classical, size),
-                    all.Freedom,
-                    all.Regressors,
-                    all.Units,
-                    all.Rows,
-                    all.Positions,
-                    new(
-                        new InfluenceSums(
-                            Unpack(all.OfRows, size),
-                            Unpack(all.OfUnits, size),
-                            Unpack(all.ByPeriod, all.Positions.Length)
-                        )
-                    )
-                )
-                : null,
-            MeanGroup = MeanGroup is null
+            Influence = Influence is null
                 ? null
-                : new(Inference.MeanGroup.Describe(Unpack(MeanGroup, size), MeanGroupUnits)),
-            PrefersMeanGroup = MeanGroup is not null,
+                : new ShardInfluence(Influence, size, analysis.Shape.Model.Effects, Dependence),
+            MeanGroup = means is null ? null : new(means with { Freedoms = MeanGroupFreedoms }),
+            PrefersMeanGroup = means is not null,
+            Columns = columns,
+            Shared = new(Influence?.Reach?.Shared ?? []),
         };
     }
 }

@@ -1,0 +1,134 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Inference;
+
+/// <summary>Says what <see cref="AutoCovariance"/> chose, what that assumes, and what remains in doubt.</summary>
+/// <param name="auto">The choice.</param>
+/// <param name="levels">The tests of the fit's groups; none if the user named the clusters.</param>
+/// <param name="names">Of the terms.</param>
+internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, string[] names)
+{
+    /// <summary>A coefficient that fewer clusters carry is named.</summary>
+    private const double FewCarriers = 10;
+
+    /// <summary>For a table's note.</summary>
+    public string Description =>
+        auto.Widened.Length == 0
+            ? auto.Clustered.Description
+            : $"{auto.Clustered.Description}, but for {List(auto.Widened)} {auto.Cosines!.Description}";
+
+    public string Reason => string.Join(' ', levels.Tests.Select(Describe).Concat(Assumptions()));
+
+    private string Clusters =>
+        auto.Levels is [var only] && only == Grouping.Unit
+            ? "units"
+            : $"groups of {Phrase.List(auto.Levels.Select(level => Phrase.Quote(level.Name)))}";
+
+    /// <summary>One group's test, as a sentence.</summary>
+    public static string Describe(LevelTest test)
+    {
+        string name = Phrase.Quote(test.Grouping.Name),
+            beyond = test.Over == Grouping.Unit ? "" : $", beyond {Phrase.Quote(test.Over.Name)}";
+        if (test.PValue is not { } p)
+        {
+            return $"{name} cannot be tested: it does not put the units into two or more larger groups{beyond}.";
+        }
+
+        string moved = test.Grouping.MovesUnits ? ", with each unit in its most frequent group" : "";
+        return test.Rejects
+            ? $"Errors move together within {name}{beyond} ({Phrase.PEquals(p)}{moved})."
+            : $"There is no evidence that errors move together within {name}{beyond} ({Phrase.PEquals(p)}{moved}).";
+    }
+
+    public static PanelWarning AskForGroups(string[] shared) =>
+        new(
+            "shared_regressor",
+            $"Many units share exactly the same path of {Phrase.Some(shared.Select(Phrase.Quote), shared.Length)}. If that was set for groups of units, as a state's law is for its counties, clustering by unit can be far too narrow.",
+            "If so, fit with the option groups set to that column."
+        );
+
+    public IEnumerable<PanelWarning> Warnings()
+    {
+        int[] few = [.. Terms.Where(term => HasInterval(term) && auto.Clustered.Carriers?[term] < FewCarriers)];
+        if (few.Length > 0)
+        {
+            string Carried(int term) =>
+                $"{Phrase.Quote(names[term])} ({Phrase.Fixed(auto.Clustered.Carriers![term], 1)})";
+            yield return new(
+                "few_clusters",
+                $"Few clusters really carry {Phrase.Some(few.Select(Carried), few.Length)}. The intervals allow for that, if those clusters' errors are about normal and alike.",
+                "Report that number with the estimate."
+            );
+        }
+
+        if (auto.Borrowed.Where(HasInterval).ToArray() is { Length: > 0 } borrowed)
+        {
+            yield return new(
+                "borrowed_variance",
+                $"The fit hides the errors of a cluster that carries {List(borrowed)}, as when one alone is treated. Their variance is taken from the other clusters (Conley and Taber 2011), which assumes that they are alike.",
+                "Say so, and show the others' paths beside it."
+            );
+        }
+
+        if (Unprotected is { Length: > 0 } unprotected)
+        {
+            yield return new(
+                "dependent_scores",
+                $"The errors of different {Clusters} move together where {List(unprotected)} does, and the periods cannot show by how much, so the intervals may be far too narrow.",
+                "Cluster at a coarser level, if there is one."
+            );
+        }
+
+        if (levels.Needed.Skip(auto.Levels.Length).ToArray() is { Length: > 0 } more)
+        {
+            yield return new(
+                "more_groups",
+                $"Errors also move together within {Phrase.List(more.Select(level => Phrase.Quote(level.Name)))}, and clustering goes at most two ways.",
+                "Compare with the option cluster set to that."
+            );
+        }
+    }
+
+    private IEnumerable<int> Terms => Enumerable.Range(0, names.Length);
+
+    private int[] Protected => Array.FindAll(auto.Dependent, term => auto.Cosines?.Matrix[term, term] > 0);
+
+    private int[] Unprotected =>
+        [.. auto.Dependent.Except(Protected).Where(term => auto.Dependence[term].PValue < AutoCovariance.Level)];
+
+    private bool HasInterval(int term) => auto.Clustered.Matrix[term, term] > 0;
+
+    private IEnumerable<string> Assumptions()
+    {
+        string clustering =
+            $"Clustering assumes that the errors of different {Clusters} are unrelated wherever their regressors are related";
+        if (auto.Dependent.Length == 0)
+        {
+            bool tested = auto.Levels.Any(level => level.HoldsUnits);
+            yield return tested
+                ? $"{clustering}, and the scores (regressor times error) show no sign against that."
+                : $"{clustering}.";
+        }
+        else
+        {
+            double p = auto.Dependent.Min(term => auto.Dependence[term].PValue);
+            string evidence = (auto.Dependent.Length > 1 ? "least " : "") + Phrase.PEquals(p);
+            yield return p < AutoCovariance.Level
+                ? $"{clustering}, but for {List(auto.Dependent)} they move together ({evidence})."
+                : $"{clustering}, but the errors are dependent, and for {List(auto.Dependent)} that may matter ({evidence}).";
+        }
+
+        if (Protected.Length > 0)
+        {
+            yield return $"So {List(Protected)} {(Protected.Length > 1 ? "each get" : "gets")} the wider of that interval and one from cosines, which assume instead that common shocks fade well within the panel's length.";
+        }
+
+        if (auto.Widened.Where(term => !HasInterval(term)).ToArray() is { Length: > 0 } unseen)
+        {
+            yield return $"Clustering sees none of the error in {List(unseen)}, so cosines stand in, which assume that the errors' memory fades well within the panel's length.";
+        }
+    }
+
+    private string List(int[] terms) => Phrase.Some(terms.Select(term => Phrase.Quote(names[term])), terms.Length);
+}

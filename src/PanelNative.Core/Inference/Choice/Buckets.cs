@@ -1,0 +1,34 @@
+using PanelNative.Panels;
+
+namespace PanelNative.Inference;
+
+/// <summary>
+/// Deals the clusters into a bounded number of buckets. Sums of independent clusters are independent, and their total is
+/// the same, so a test across buckets loses next to nothing and needs no sample.
+/// </summary>
+internal sealed record Buckets(int Count, Func<int, int> OfUnit)
+{
+    private const int Most = 128;
+
+    /// <summary>For a grouping that holds whole units. Units go by their keys, so that shards deal them alike.</summary>
+    public static Buckets Of(Sandwich sandwich, Grouping grouping)
+    {
+        Layout layout = sandwich.Layout;
+        if (grouping != Grouping.Unit)
+        {
+            return new(Math.Min(Most, grouping.Count(layout)), unit => grouping.OfUnit(unit) % Most);
+        }
+
+        if (sandwich.Headcount.Units > Most)
+        {
+            return new(Most, unit => (int)((ulong)sandwich.Regression.Panel.KeyOf(unit) % Most));
+        }
+
+        int[] own = [.. Enumerable.Range(0, layout.Units).Where(sandwich.Counts)];
+        Dictionary<long, int> places = layout
+            .Peers.Gather("units' keys", own, new(1, own.Length), Most)
+            .Keys.Index()
+            .ToDictionary(one => one.Item, one => one.Index);
+        return new(places.Count, unit => places[layout.Peers.Key(unit)]);
+    }
+}

@@ -1,0 +1,79 @@
+using PanelNative.Numerics;
+
+namespace PanelNative.Inference;
+
+/// <summary>
+/// The law of Σc·(vᵢ·vⱼ) over pairs of independent vectors. With p a group's share of the members, c is 1 within a group
+/// and 0 between groups, less pᵢ + pⱼ − Σp² for the overall mean. It follows from the lengths L = ‖v‖².
+/// </summary>
+internal sealed class WithinGroups
+{
+    private readonly List<Group> groups = [];
+
+    /// <summary>Takes in one group. <paramref name="overlap"/> is the mean of (vᵢ·vⱼ)²/(LᵢLⱼ), which is 1 for numbers.</summary>
+    public void Add(ReadOnlySpan<double> lengths, double overlap)
+    {
+        (double sum, double pairs, double triples) = (0, 0, 0);
+        foreach (double length in lengths)
+        {
+            triples += pairs * length;
+            pairs += sum * length;
+            sum += length;
+        }
+
+        groups.Add(new(lengths.Length, sum, pairs, triples, overlap));
+    }
+
+    public WithinGroups Absorb(WithinGroups other)
+    {
+        groups.AddRange(other.groups);
+        return this;
+    }
+
+    /// <summary>
+    /// Σc·vᵢvⱼ for numbers, from the sums over groups of Z, Z², Zm, m², S and Sm, with m a group's members, Z their total and
+    /// S their squares. Residuals have lost their mean, so their own squares count n/(n − 1) times.
+    /// </summary>
+    public static double Excess(double n, double z, double zz, double zm, double mm, double s, double sm)
+    {
+        double mean = z / n,
+            all = zz - (2 * mean * zm) + (mean * mean * mm),
+            own = s - (2 * sm / n) + (s * mm / (n * n));
+        return n < 2 ? 0 : all - (own * n / (n - 1));
+    }
+
+    /// <summary>Of the sum, counting each pair twice. Null if no group has a pair.</summary>
+    public double? PValue(double excess)
+    {
+        double members = groups.Sum(group => (double)group.Members),
+            concentration = groups.Sum(group => Math.Pow(group.Members / members, 2));
+        (double within, double third, double pairs, double overlap) = (0, 0, 0, 0);
+        (double lengths, double first, double second, double own) = (0, 0, 0, 0);
+        foreach (Group group in groups)
+        {
+            // c is 1 − 2q within the group, and −(q + q') between it and another.
+            double q = (group.Members / members) - (concentration / 2),
+                c = 1 - (2 * q);
+            within += 4 * c * c * group.Overlap * group.Pairs;
+            third += 48 * c * c * c * group.Overlap * group.Overlap * group.Triples;
+            pairs += group.Pairs;
+            overlap += group.Overlap * group.Pairs;
+            lengths += group.Sum;
+            first += q * group.Sum;
+            second += q * q * group.Sum;
+            own += q * q * group.Sum * group.Sum;
+        }
+
+        if (!(within > 1e-18 * lengths * lengths))
+        {
+            return null;
+        }
+
+        double between = 4 * overlap / pairs * ((lengths * second) + (first * first) - (2 * own)),
+            deviation = Math.Sqrt(within + between);
+        return Tails.Normal(Tails.Deskew(excess / deviation, third * deviation / (within * within)));
+    }
+
+    /// <summary>With the sums of its members' L, and of the products of two and of three different ones.</summary>
+    private readonly record struct Group(int Members, double Sum, double Pairs, double Triples, double Overlap);
+}

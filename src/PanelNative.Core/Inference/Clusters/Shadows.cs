@@ -1,0 +1,80 @@
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Inference;
+
+/// <summary>Makes the terms' <see cref="Shadow"/>s for one clustering, from a pass over the rows of their carriers.</summary>
+internal sealed class Shadows(Sandwich sandwich, Grouping grouping, ClusterSums sums, double othersShare)
+{
+    /// <summary>A shadow can be megabytes, so each is reduced to what is wanted of it at once.</summary>
+    public T[] Map<T>(int[] terms, Func<int, Shadow, T> reduce)
+    {
+        int most = Math.Min(sums.Carriers.Count, ClusterSums.MostCarriers);
+        long cells = (long)Matrix.Pad(most) * (sandwich.Projection.Size + (grouping.HoldsUnits ? 0 : most));
+        Lazy<int[]> carrierOf = new(CarrierOfEachCluster);
+        return [.. Sandwich.Lots(terms, cells).SelectMany(lot => Map(lot, cells, carrierOf, reduce))];
+    }
+
+    private T[] Map<T>(int[] terms, long cells, Lazy<int[]> carrierOf, Func<int, Shadow, T> reduce)
+    {
+        int[][] carriers = Array.ConvertAll(terms, CarriersOf);
+        CarrierProducts? products = null;
+        if (carriers.Any(own => own.Length > 0))
+        {
+            int[] places = carrierOf.Value;
+            products = sandwich
+                .Reduce(
+                    terms,
+                    cells * terms.Length,
+                    () => new CarrierProducts(sandwich, grouping, places, sums.Carriers.Count, carriers)
+                )
+                .Finish();
+        }
+
+        var results = new T[terms.Length];
+        Work.Ranges(
+            terms.Length,
+            carriers.Sum(own => (long)own.Length * own.Length * sandwich.Projection.Size / 16),
+            (first, end) =>
+            {
+                for (int k = first; k < end; k++)
+                {
+                    Progress.Poll();
+                    Matrix? hidden = carriers[k].Length > 0 ? products!.Hidden(k) : null;
+                    results[k] = reduce(terms[k], Assemble(terms[k], carriers[k], hidden));
+                }
+            }
+        );
+        return results;
+    }
+
+    private Shadow Assemble(int term, int[] carriers, Matrix? hidden)
+    {
+        double[] wholes = Array.ConvertAll(carriers, place => sums.Carriers[place].Wholes[term]),
+            shown = hidden?.Scale(-1).Pack() ?? [];
+        for (int g = 0; g < wholes.Length; g++)
+        {
+            shown[(g * wholes.Length) + g] += wholes[g];
+        }
+
+        double fourths = Math.Max(0, sums.Fourths[term] - Vectors.SumOfSquares(wholes));
+        return new(sandwich.Wholes[term], carriers, wholes, shown, fourths, othersShare);
+    }
+
+    private int[] CarriersOf(int term) =>
+        [.. Enumerable.Range(0, sums.Carriers.Count).Where(place => sums.Carries(sums.Carriers[place], term))];
+
+    /// <summary>For each cluster on this machine, its place among the carriers, or −1.</summary>
+    private int[] CarrierOfEachCluster()
+    {
+        Layout layout = sandwich.Layout;
+        Dictionary<long, int> places = sums.Carriers.Index().ToDictionary(one => one.Item.Key, one => one.Index);
+        bool units = grouping == Grouping.Unit;
+        return
+        [
+            .. Enumerable
+                .Range(0, units ? layout.Units : grouping.Count(layout))
+                .Select(cluster => places.GetValueOrDefault(units ? layout.Peers.Key(cluster) : cluster, -1)),
+        ];
+    }
+}

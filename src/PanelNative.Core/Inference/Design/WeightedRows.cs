@@ -1,0 +1,101 @@
+using PanelNative.Models;
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Inference;
+
+/// <summary>Sums over the rows that the parts of a pass make on their own, and then merge.</summary>
+internal interface IRowSums<T>
+{
+    void Add(WeightedRows rows);
+
+    T Absorb(T other);
+}
+
+/// <summary>A block of units with their residuals, their swept regressors and some terms' weights a. It is reused.</summary>
+internal sealed class WeightedRows(Sandwich sandwich, TermWeights[] terms, Matrix bread)
+{
+    private readonly Layout layout = sandwich.Layout;
+    private readonly int[] kept = sandwich.Regression.Solution.Kept;
+    private readonly Matrix weights = new(terms.Length, sandwich.Layout.BlockUnits * sandwich.Layout.Longest);
+    private readonly double[] constant = new double[sandwich.Layout.BlockUnits * sandwich.Layout.Longest],
+        scratch = new double[sandwich.Layout.Longest];
+    private Matrix swept = null!;
+    private int origin;
+
+    public int First { get; private set; }
+
+    public int End { get; private set; }
+
+    public int Terms => terms.Length;
+
+    /// <summary>Every row of the block.</summary>
+    public Range All => ..(layout.Start(End) - origin);
+
+    public Range Of(int unit)
+    {
+        int start = layout.Start(unit) - origin;
+        return start..(start + layout.Length(unit));
+    }
+
+    public ReadOnlySpan<double> Residuals(Range rows) => swept.Row(sandwich.Slopes.Length)[rows];
+
+    public ReadOnlySpan<double> Weights(int term, Range rows) => weights.Row(term)[rows];
+
+    /// <summary>The kept regressors, and after them any constant.</summary>
+    public ReadOnlySpan<double> Regressor(int k, Range rows) =>
+        k < kept.Length ? swept.Row(kept[k])[rows] : constant.AsSpan(rows);
+
+    public WeightedRows Load(Matrix block, int first, int end)
+    {
+        (swept, First, End, origin) = (block, first, end, layout.Start(first));
+        _ = LeastSquares.Residuals(block, All.End.Value, sandwich.Slopes);
+        if (bread.Rows > 0)
+        {
+            Products.Multiply(bread, block, bread.Rows, weights, 0, 0, add: false, lower: false);
+        }
+        else
+        {
+            weights.Cells.Clear();
+        }
+
+        for (int unit = first; unit < end && sandwich.Regression.HasIntercept; unit++)
+        {
+            constant.AsSpan(Of(unit)).Fill(sandwich.Regression.Constant?[unit] ?? 1);
+        }
+
+        for (int term = 0; term < terms.Length; term++)
+        {
+            if (terms[term].OnConstant != 0)
+            {
+                Vectors.AddScaled(weights.Row(term)[All], constant, terms[term].OnConstant);
+            }
+
+            if (terms[term].OnPeriods.Length > 0)
+            {
+                AddPeriods(terms[term].OnPeriods, weights.Row(term));
+            }
+        }
+
+        return this;
+    }
+
+    private void AddPeriods(double[] byPeriod, Span<double> row)
+    {
+        Span<double> own = default;
+        for (int unit = First; unit < End; unit++)
+        {
+            if (unit == First || !layout.Balanced)
+            {
+                own = scratch.AsSpan(0, layout.Length(unit));
+                layout.Gather(unit, byPeriod, own).CopyTo(own);
+                if (sandwich.Regression.Effects.HasUnits)
+                {
+                    Vectors.Centre(own, own);
+                }
+            }
+
+            Vectors.AddScaled(row[Of(unit)], own, 1);
+        }
+    }
+}

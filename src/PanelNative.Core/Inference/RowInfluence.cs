@@ -1,0 +1,100 @@
+using PanelNative.Models;
+using PanelNative.Numerics;
+using PanelNative.Panels;
+
+namespace PanelNative.Inference;
+
+/// <summary>The <see cref="Influence"/> of a regression with its rows. Each sum is made when first asked for.</summary>
+internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series? residuals = null)
+    : Influence(
+        sandwich.Products.Copy().Scale(sandwich.ErrorVariance),
+        sandwich.Regression.Freedom,
+        sandwich.Headcount,
+        sandwich.Layout.Positions.ToArray(),
+        effects
+    )
+{
+    private readonly Dictionary<Grouping, ClusteredScores> clusterings = [];
+    private readonly Dictionary<Grouping, ClusterSums> sums = [];
+    private Prewhitening? filter;
+
+    public override Matrix OfRows => field ??= RowSquares.Of(sandwich);
+
+    public override Matrix ByPeriod => SumsBy(Grouping.Period).Each!.Totals;
+
+    /// <summary>Of the slopes together.</summary>
+    public ScoreDependence Dependence =>
+        ScoreDependence.Strongest(
+            Array.ConvertAll(sandwich.SlopeTerms, term => By(Grouping.Unit).Dependence.Value[term])
+        );
+
+    private Prewhitening Filter =>
+        filter ??= Prewhitening.Of(residuals ?? Residuals(), !sandwich.Regression.Effects.HasUnits);
+
+    public override Sandwich Rows(string purpose) => sandwich;
+
+    public override ClusteredScores By(Grouping grouping)
+    {
+        if (!clusterings.TryGetValue(grouping, out ClusteredScores? scores))
+        {
+            scores = Cluster(grouping);
+            clusterings[grouping] = scores;
+        }
+
+        return scores;
+    }
+
+    public override Reach[] ReachOf(IPeriodKernel kernel, int[] terms) => MapPeriods(terms, kernel.ReachOf);
+
+    public T[] MapPeriods<T>(int[] terms, Func<PeriodShadow, T> reduce)
+    {
+        ClusterSums periods = SumsBy(Grouping.Period);
+        return ShadowsBy(Grouping.Period)
+            .Map(
+                terms,
+                (term, shadow) =>
+                {
+                    int[] carriers = Array.ConvertAll(shadow.Carriers, place => (int)periods.Carriers[place].Key);
+                    return reduce(new(shadow, carriers, [.. periods.Each!.Wholes.Row(term)]));
+                }
+            );
+    }
+
+    private ClusteredScores Cluster(Grouping grouping)
+    {
+        Lazy<Scaling[]> scalings = new(() => ShadowsBy(grouping).Map(AllTerms, (_, shadow) => Scaling.Of(shadow)));
+        double ByUnit(int term) => By(Grouping.Unit).Corrected.Value!.Packed[(term * Terms) + term];
+        return new(
+            new(() => SumsBy(grouping).Count),
+            new(() => SumsBy(grouping).Squares),
+            new(() => Array.ConvertAll(scalings.Value, scaling => scaling.Plain)),
+            new(() => CorrectedClusters.Of(sandwich, grouping, SumsBy(grouping), scalings.Value, ByUnit)),
+            new(() =>
+                grouping.HoldsUnits
+                    ? ScoreDependence.OfEach(sandwich, grouping, Filter)
+                    : Array.ConvertAll(AllTerms, _ => ScoreDependence.None)
+            )
+        );
+    }
+
+    private ClusterSums SumsBy(Grouping grouping)
+    {
+        if (!sums.TryGetValue(grouping, out ClusterSums? found))
+        {
+            found = ClusterSums.Of(sandwich, grouping);
+            sums[grouping] = found;
+        }
+
+        return found;
+    }
+
+    private Shadows ShadowsBy(Grouping grouping) =>
+        new(sandwich, grouping, SumsBy(grouping), 1 / SmallSampleFactor(Math.Max(2, SumsBy(grouping).Count), grouping));
+
+    private Series Residuals()
+    {
+        double[] values = LargePages.Uninitialised<double>(sandwich.Layout.Rows);
+        sandwich.Regression.Sweep.WriteResiduals(sandwich.Slopes, values);
+        return new(sandwich.Layout, values);
+    }
+}
