@@ -30,9 +30,11 @@ if [ "$1" = develop ] || [ "$1" = platforms ]; then
     python3-statsmodels python3-dask python3-distributed python3-mpmath python3-psutil
     r-cran-plm r-cran-testthat r-cran-lintr r-cran-roxygen2 r-cran-tibble r-cran-remotes
     r-cran-lmtest r-cran-lme4 r-cran-aer r-cran-estimatr r-cran-haven r-cran-bit64 r-cran-dplyr r-cran-data.table
-    r-cran-collapse python3-openpyxl python3-xlwt python3-yaml chromium poppler-utils texlive-latex-base texlive-latex-recommended)
+    r-cran-collapse r-cran-clubsandwich r-cran-car r-cran-sandwich r-cran-pwt9
+    python3-openpyxl python3-xlwt python3-yaml chromium poppler-utils texlive-latex-base texlive-latex-recommended)
   pypi+=(flake8 mypy pytest pandas scipy statsmodels 'dask[dataframe,distributed]' mpmath psutil openpyxl xlwt pyyaml)
-  cran+=(plm testthat lintr roxygen2 tibble remotes lmtest lme4 AER estimatr haven bit64 dplyr data.table collapse)
+  cran+=(plm testthat lintr roxygen2 tibble remotes lmtest lme4 AER estimatr haven bit64 dplyr data.table collapse
+    clubSandwich car sandwich pwt9)
 fi
 
 if command -v apt-get >/dev/null; then
