@@ -122,7 +122,8 @@ bench: setup-develop python r
 
 sizes: setup-develop python
 	$(PYTHON) -m studies.sizes
-	$(PYTHON) -m studies.coverage
+	$(PYTHON) -m studies.models
+	$(PYTHON) -m studies.intervals
 	$(PYTHON) -m studies.checklist
 	$(PYTHON) -m studies.verdict
 	$(PYTHON) -m studies.answers

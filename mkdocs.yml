@@ -31,12 +31,12 @@ nav:
   - Home: index.md
   - Tutorial: tutorial.md
   - installing.md
-  - Guide: [report.md, verdict.md, choosing.md, estimates.md, checklist.md, files.md, clusters.md, simulation.md]
+  - Guide: [report.md, verdict.md, choosing.md, estimates.md, intervals.md, checklist.md, files.md, clusters.md, simulation.md]
   - Languages: [python.md, reference.md, r.md, c.md]
   - Background:
       - methods.md
       - definitions.md
-      - definitions-checklist.md
+      - definitions-checklist.md, definitions-intervals.md
       - definitions-constants.md
       - answers.md
       - reproduction.md
