@@ -127,6 +127,7 @@ sizes: setup-develop python
 	$(PYTHON) -m studies.checklist
 	$(PYTHON) -m studies.verdict
 	$(PYTHON) -m studies.answers
+	$(PYTHON) -m studies.answers.textbook
 
 constants: setup-develop python
 	$(PYTHON) -m studies.constants $(NAMES)

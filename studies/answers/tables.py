@@ -45,7 +45,8 @@ def section(question: Question) -> str:
     tests: Counter[str] = sum((result.null.tests for result in results.values()), Counter())
     shares = ", ".join(f"`{test}` {count / tests.total():.0%}" for test, count in tests.most_common())
     broken = sum(result.is_broken for result in results.values())
-    counts = f"Of {len(results):,} cells, {broken or 'none'} broke a promise. The answers under the null rested on: {shares}."
+    counts = f"Of {len(results):,} cells, {broken or 'none'} broke a promise."
+    counts += f" The answers under the null rested on: {shares}."
     return "\n\n".join([f"### {question.title}", question.design, table, counts])
 
 

@@ -1,4 +1,4 @@
-"""Counts the questions that get an answer on the textbook panels of R's plm and AER packages, which must be installed."""
+"""Counts the questions that get an answer on the textbook panels of R's plm and AER packages."""
 
 import argparse
 import subprocess
@@ -24,6 +24,8 @@ class Panel(NamedTuple):
         return self.source.partition("::")[2]
 
 
+GUNS_CONTROLS = "prisoners + density + income + population + afam + cauc + male"
+ROAD_LAWS = "speed65 + speed70 + drinkage + alcohol"
 PANELS = [
     Panel("plm::Grunfeld", "firm", "year", "inv ~ value + capital"),
     Panel("plm::Produc", "state", "year", "log(gsp) ~ log(pcap) + log(pc) + log(emp) + unemp"),
@@ -35,11 +37,11 @@ PANELS = [
     Panel("plm::Males", "nr", "year", "wage ~ exper + union + married"),
     Panel("plm::Snmesp", "firm", "year", "n ~ w + y"),
     Panel("plm::Parity", "country", "time", "ls ~ ld"),
-    Panel("AER::Guns", "state", "year", "log(violent) ~ law + prisoners + density + income + population + afam + cauc + male"),
+    Panel("AER::Guns", "state", "year", f"log(violent) ~ law + {GUNS_CONTROLS}"),
     Panel("AER::Fatalities", "state", "year", "I(1e4 * fatal / pop) ~ beertax"),
     Panel("AER::Municipalities", "municipality", "year", "expenditures ~ revenues + grants"),
     Panel("AER::USAirlines", "firm", "year", "log(cost) ~ log(output) + log(price) + load"),
-    Panel("AER::USSeatBelts", "state", "year", "fatalities ~ speed65 + speed70 + drinkage + alcohol + log(income) + age"),
+    Panel("AER::USSeatBelts", "state", "year", f"fatalities ~ {ROAD_LAWS} + log(income) + age"),
     Panel("AER::NaturalGas", "state", "year", "log(consumption) ~ log(price) + log(income) + log(heating)"),
 ]
 QUESTIONS = {

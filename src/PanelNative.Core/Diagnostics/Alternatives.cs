@@ -10,7 +10,9 @@ internal sealed class Alternatives(TestDefinition[] tests, FitAnalysis analysis,
     private readonly Dictionary<string, (TestResult Result, bool Doubted)> runs = [];
     private readonly Dictionary<string, NotApplicableException> failures = [];
 
-    /// <summary>The test behind the answer, and the one that is always shown. If none ran, it throws the reason.</summary>
+    /// <summary>
+    /// The test behind the answer, and the one that is always shown. If none ran, it throws the reason.
+    /// </summary>
     public (TestResult Result, bool Doubted)[] Shown(double level)
     {
         TestDefinition main = Array.Find(tests, test => test.Id == family.AlwaysShown) ?? tests[0];

@@ -109,7 +109,11 @@ internal sealed record Diagnosis(
             .. families.Select(family => Conclude(family, findings, unmeasured)).OfType<Conclusion>(),
         ];
         NextStep? next = unasked && !settings.Has("question") ? ChooseStep(analysis, conclusions) : null;
-        return new(conclusions, [.. results.Select(run => run.Result)], [.. skipped], next)
+        TestResult[] shown =
+        [
+            .. results.Select(run => Reconciliation.Apply(run.Result, conclusions, analysis.Shape.Model)),
+        ];
+        return new(conclusions, shown, [.. skipped], next)
         {
             Seed = options.Seed,
             Level = level,

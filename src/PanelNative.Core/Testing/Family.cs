@@ -49,7 +49,9 @@ internal abstract class Family
     /// <summary>The id of the alternative that a diagnosis shows even if the answer rests on another.</summary>
     public virtual string? AlwaysShown => null;
 
-    /// <summary>With more regressors than this, its tests would take far longer than the fit, and run only by name.</summary>
+    /// <summary>
+    /// With more regressors than this, its tests would take far longer than the fit, and run only by name.
+    /// </summary>
     public virtual int MostRegressorsUnasked => int.MaxValue;
 
     /// <summary>

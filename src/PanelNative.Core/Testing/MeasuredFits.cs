@@ -35,5 +35,6 @@ internal sealed record MeasuredFits(string[] Models, FitTrait[] Traits, params C
         return Models.Contains(kind.Model.Name) && kind.Traits.All(Traits.Contains);
     }
 
-    public Condition? FirstUnmet(FitAnalysis analysis) => Array.Find(Conditions, condition => !condition.IsMet(analysis));
+    public Condition? FirstUnmet(FitAnalysis analysis) =>
+        Array.Find(Conditions, condition => !condition.IsMet(analysis));
 }

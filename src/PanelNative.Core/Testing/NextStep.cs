@@ -2,7 +2,9 @@ using PanelNative.Inference;
 
 namespace PanelNative.Testing;
 
-/// <summary>A coefficient's interval under the standard errors chosen, and its width over those of two common ones.</summary>
+/// <summary>
+/// A coefficient's interval under the standard errors chosen, and its width over those of two common ones.
+/// </summary>
 internal sealed record Widening(Term Term, double? OverClassical, double? OverUnit);
 
 /// <summary>What to do after a diagnosis.</summary>

@@ -5,7 +5,8 @@ using PanelNative.Residuals;
 namespace PanelNative.Testing;
 
 /// <summary>
-/// Whether a test would find a strong departure on this very fit. "No evidence" from one that would not is worth nothing.
+/// Whether a test would find a strong departure on this very fit. "No evidence" from one that would not is worth
+/// nothing.
 /// </summary>
 internal sealed class Sensitivity(FitAnalysis analysis)
 {

@@ -18,7 +18,9 @@ internal sealed record TestChoice(TestResult Result, Standing Standing)
     /// <summary>A p-value under this share of the level needs no proof of power, and adds little to the size.</summary>
     private const double Plain = 0.1;
 
-    /// <summary>In the order in which they are tried: as listed, with those that do not lead on this fit last.</summary>
+    /// <summary>
+    /// In the order in which they are tried: as listed, with those that do not lead on this fit last.
+    /// </summary>
     public static IEnumerable<TestDefinition> InOrder(IEnumerable<TestDefinition> tests, FitAnalysis analysis)
     {
         List<TestDefinition> later = [];

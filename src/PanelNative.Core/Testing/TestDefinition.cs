@@ -99,10 +99,14 @@ internal sealed record TestDefinition(
         init;
     }
 
-    /// <summary>The p-value that it would give with a strong departure in this fit, in place of the family's refit.</summary>
+    /// <summary>
+    /// The p-value that it would give with a strong departure in this fit, in place of the family's refit.
+    /// </summary>
     public Func<FitAnalysis, double>? StrongPValue { get; init; }
 
-    /// <summary>Where this is false, a diagnosis tries the family's other usual tests first. It must not throw.</summary>
+    /// <summary>
+    /// Where this is false, a diagnosis tries the family's other usual tests first. It must not throw.
+    /// </summary>
     public Func<FitAnalysis, bool>? Leads { get; init; }
 
     public required string Assumptions { get; init; }
@@ -122,7 +126,9 @@ internal sealed record TestDefinition(
 
     public int FewestPeriods { get; init; } = 2;
 
-    /// <summary>For a test of effects: it holds without independence over time, and needs none of their warnings.</summary>
+    /// <summary>
+    /// For a test of effects: it holds without independence over time, and needs none of their warnings.
+    /// </summary>
     public bool AllowsSerialCorrelation { get; init; }
 
     public string[] OwnOptions { get; init; } = [];

@@ -4,7 +4,9 @@ using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
-/// <summary>d'(V_within − V_random)⁻d for the difference d of the two fits' slopes, with classical covariances.</summary>
+/// <summary>
+/// d'(V_within − V_random)⁻d for the difference d of the two fits' slopes, with classical covariances.
+/// </summary>
 internal static class Hausman
 {
     /// <summary>An eigenvalue under this share of the within variances is rounding.</summary>

@@ -10,7 +10,9 @@ namespace PanelNative.Families;
 /// <summary>A Wald test of the units' means of the regressors, added to the random effects model.</summary>
 internal static class Mundlak
 {
-    /// <summary>In a strong departure, the part of the effects that follows one mean is this many times the rest.</summary>
+    /// <summary>
+    /// In a strong departure, the part of the effects that follows one mean is this many times the rest.
+    /// </summary>
     private const double StrongRatio = 2;
 
     /// <summary>Later ones are as a rule controls.</summary>

@@ -25,7 +25,8 @@ internal sealed class RandomEffectsFamily : Question
     public override MeasuredFits[] MeasuredOn { get; } =
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
-        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce"], [FitTrait.Lag]),
+        new(["cce_pooled"], []),
     ];
 
     protected override IEnumerable<TestDefinition> Definitions =>

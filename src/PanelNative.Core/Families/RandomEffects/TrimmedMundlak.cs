@@ -6,8 +6,8 @@ using PanelNative.Testing;
 namespace PanelNative.Families;
 
 /// <summary>
-/// One unit whose means dwarf the rest takes most of the degrees of freedom of Mundlak's test. Leaving it out is a choice
-/// by the regressors alone, so the null holds for the others.
+/// One unit whose means dwarf the rest takes most of the degrees of freedom of Mundlak's test. Leaving it out is a
+/// choice by the regressors alone, so the null holds for the others.
 /// </summary>
 internal sealed class TrimmedMundlak
 {
@@ -73,10 +73,11 @@ internal sealed class TrimmedMundlak
             Details = new() { ["units_left_out"] = leftOut.Count },
         };
         Panel data = analysis.Data;
-        string names = Phrase.Some(leftOut.Select(unit => data.Units.Show(data.UnitLevel(unit))), leftOut.Count);
+        string names = Phrase.Some(leftOut.Select(unit => data.Units.Show(data.UnitLevel(unit))), leftOut.Count),
+            count = Phrase.Count(leftOut.Count, "unit");
         PanelWarning warning = new(
             "dominant_units",
-            $"Left out {Phrase.Count(leftOut.Count, "unit")} whose means of the regressors dwarf the others' ({names}).",
+            $"Left out {count} whose means of the regressors dwarf the others' ({names}).",
             "Nothing, unless the question is about those units; mundlak keeps them."
         );
         return leftOut.Count == 0 ? outcome : outcome.Warned([warning]);

@@ -7,8 +7,9 @@ using PanelNative.Testing;
 namespace PanelNative.Families;
 
 /// <summary>
-/// How far the units' own slopes lie from common ones. With Q a basis of a unit's regressors, the rows Q'(X, e) hold all
-/// that it says of the slopes; each test weights them in its own way, and takes the sum of squares that common slopes leave.
+/// How far the units' own slopes lie from common ones. With Q a basis of a unit's regressors, the rows Q'(X, e) hold
+/// all that it says of the slopes; each test weights them in its own way, and takes the sum of squares that common
+/// slopes leave.
 /// </summary>
 internal static class DispersionTests
 {
@@ -73,7 +74,9 @@ internal static class DispersionTests
         return new(statistic) { DegreesOfFreedom = [added, left], UpperTail = () => Tails.F(statistic, added, left) };
     }
 
-    /// <summary>Weighted by σ̃ᵢ² = Σe²/(Tᵢ − 1). A unit's term has mean k and variance 2k(Tᵢ − k − 1)/(Tᵢ + 1).</summary>
+    /// <summary>
+    /// Weighted by σ̃ᵢ² = Σe²/(Tᵢ − 1). A unit's term has mean k and variance 2k(Tᵢ − k − 1)/(Tᵢ + 1).
+    /// </summary>
     private static Outcome Adjusted(AdjustedData data)
     {
         (double sum, double rank, double variance, PanelWarning[] left) = Disperse(
@@ -88,7 +91,9 @@ internal static class DispersionTests
         };
     }
 
-    /// <summary>Weighted by Bartlett's estimate of the variance of the unit's scores, by default with ⌊4(T/100)^(2/9)⌋ lags.</summary>
+    /// <summary>
+    /// Weighted by Bartlett's estimate of the variance of the unit's scores, by default with ⌊4(T/100)^(2/9)⌋ lags.
+    /// </summary>
     private static Outcome Kernel(FitAnalysis analysis, TestOptions options)
     {
         AdjustedData data = AdjustedData.Of(analysis);

@@ -87,7 +87,9 @@ internal sealed class PairedSlopes
             },
         };
 
-    /// <summary>A variance that follows the regressors is harmless only in errors with little memory, hence the filter.</summary>
+    /// <summary>
+    /// A variance that follows the regressors is harmless only in errors with little memory, hence the filter.
+    /// </summary>
     private static double RootOf(FitAnalysis within) =>
         within.Shape.MeanLength >= FewestPeriodsToFilter && within.Checks.Autocorrelation > SmallestRoot
             ? Math.Min(LargestRoot, within.Checks.Autocorrelation)
@@ -207,7 +209,9 @@ internal sealed class PairedSlopes
         }
     }
 
-    /// <summary>Makes each period's pairs sum to zero, so that a variance that follows the regressors counts for nothing.</summary>
+    /// <summary>
+    /// Makes each period's pairs sum to zero, so that a variance that follows the regressors counts for nothing.
+    /// </summary>
     private static void UCentre(double[] pairs, int length)
     {
         double[] sums = new double[length];

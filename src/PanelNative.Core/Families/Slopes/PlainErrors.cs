@@ -3,7 +3,9 @@ using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
-/// <summary>The F test for common slopes adds up over the units departures that are too mild for the usual warnings.</summary>
+/// <summary>
+/// The F test for common slopes adds up over the units departures that are too mild for the usual warnings.
+/// </summary>
 internal static class PlainErrors
 {
     /// <summary>Normal scores of the residuals' autocorrelation: to put the test last, and to warn of it.</summary>
@@ -12,9 +14,9 @@ internal static class PlainErrors
 
     private const double HintOfUnequalVariances = 0.1;
 
-    /// <summary>With 3 periods memory does little harm, and from 8 on it can be seen before it does much.</summary>
+    /// <summary>With 3 periods memory does little harm, and from 10 on it can be seen before it does much.</summary>
     private const int HarmlessPeriods = 3,
-        TellingPeriods = 8;
+        TellingPeriods = 10;
 
     /// <summary>There is not even a hint of a departure in the units that the test would use.</summary>
     public static bool AreLikely(FitAnalysis analysis, int mostUnits)

@@ -5,12 +5,14 @@ using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
-/// <summary>A unit whose slope is above the common one has residuals that follow its regressor in both its halves.</summary>
+/// <summary>
+/// A unit whose slope is above the common one has residuals that follow its regressor in both its halves.
+/// </summary>
 internal static class RobustSlopes
 {
     /// <summary>
-    /// The share of the mean noise that every unit is taken to have. In a unit with all but none, the error in the common
-    /// slopes would look like a slope of its own.
+    /// The share of the mean noise that every unit is taken to have. In a unit with all but none, the error in the
+    /// common slopes would look like a slope of its own.
     /// </summary>
     public const double NoiseFloor = 0.2;
 
@@ -29,7 +31,8 @@ internal static class RobustSlopes
             Weakness = Weakness.DependentScores | Weakness.LaggedResponse,
             FewestUnits = FewestUnits,
             FewestPeriods = 6,
-            StrongPValue = analysis => StrongSlopes.PValue(analysis, planted => Tails.Normal(Run(planted).Statistic)),
+            StrongPValue = analysis =>
+                StrongSlopes.PValue(analysis, planted => Tails.Normal(Run(planted).Statistic)),
         };
 
     private static Outcome Run(AdjustedData data)

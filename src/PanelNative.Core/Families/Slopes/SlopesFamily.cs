@@ -20,14 +20,18 @@ internal sealed class SlopesFamily : Question
     public override MeasuredFits[] MeasuredOn { get; } =
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
-        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+        new(["heterogeneous", "cce"], [FitTrait.Lag]),
+        new(["cce_pooled"], []),
     ];
 
     protected override IEnumerable<TestDefinition> Definitions =>
         [
             RobustSlopes.Definition,
             PairedSlopes.Definition,
-            DispersionTests.F with { Leads = analysis => PlainErrors.AreLikely(analysis, UnitsForOneAnswer!.Value) },
+            DispersionTests.F with
+            {
+                Leads = analysis => PlainErrors.AreLikely(analysis, UnitsForOneAnswer!.Value),
+            },
             DispersionTests.Delta,
             DispersionTests.DeltaHac,
         ];

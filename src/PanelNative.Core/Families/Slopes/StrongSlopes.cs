@@ -6,13 +6,17 @@ using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
-/// <summary>The strong departure from common slopes: one regressor's slopes add as much variance as the residuals have.</summary>
+/// <summary>
+/// The strong departure from common slopes: one regressor's slopes add as much variance as the residuals have.
+/// </summary>
 internal static class StrongSlopes
 {
     /// <summary>Later ones are as a rule controls.</summary>
     private const int MostRegressors = 12;
 
-    /// <summary>The planted slopes take two values, which is easier to find than a smooth spread of the same variance.</summary>
+    /// <summary>
+    /// The planted slopes take two values, which is easier to find than a smooth spread of the same variance.
+    /// </summary>
     private const double Margin = 0.75;
 
     /// <summary>
