@@ -23,7 +23,8 @@ def ar(rng, n, T, root):
 
 def fit_arrays(y, x, model="within", **options):
     unit, time = np.indices(y.shape).reshape(2, -1)
-    return pn.fit(dict(i=unit, t=time, y=y.ravel(), x=x.ravel()), y="y", x=["x"], unit="i", time="t", model=model, **options)
+    table = dict(i=unit, t=time, y=y.ravel(), x=x.ravel())
+    return pn.fit(table, y="y", x=["x"], unit="i", time="t", model=model, **options)
 
 
 def effects_of(fitted):
@@ -121,7 +122,8 @@ def test_the_choice_agrees_with_the_answers_and_the_advice(model, T):
     for rng in map(np.random.default_rng, range(6)):
         means = rng.normal(size=(40, 1))
         x = means + ar(rng, 40, T, 0.5)
-        y = x + ar(rng, 40, T, rng.choice([0, 0.8])) + rng.choice([0, 0.4]) * means + rng.choice([0, 1]) * rng.normal(size=T)
+        y = x + ar(rng, 40, T, rng.choice([0, 0.8])) + rng.choice([0, 0.4]) * means
+        y += rng.choice([0, 1]) * rng.normal(size=T)
         report = fit_arrays(y, x, model).diagnose()
         verdict, (individual, time) = json.loads(report.to_json())["effects"], KEEPS[report.effects]
         assert (individual, time) == (verdict["individual"] is not False, verdict["time"] is not False)

@@ -32,7 +32,9 @@ internal static class Refitting
         return Estimator.FitTransformed(fit.Model.WithNewResponse(drawn), fit.Model);
     }
 
-    /// <summary>The same residuals, at less cost to refit: a sample of the units leaves most of their own dummies empty.</summary>
+    /// <summary>
+    /// The same residuals, at less cost to refit: a sample of the units leaves most of their own dummies empty.
+    /// </summary>
     public static Fit WithoutDroppedRegressors(Fit fit)
     {
         Panel panel = fit.Panel;

@@ -54,10 +54,11 @@ QUESTION = Question(
     draw=draw,
     design=(
         "The errors are AR(0.3), skewed and unequal, and in the departure the effects have their variance. The tests "
-        "fit their own models, so fits other than `within` and `twoways` have only the trending regressor. The further "
-        "designs are on the `within` fit, with a dummy, a trend or a lag: normal white errors of one variance, a root of "
-        "0.9, roots from 0 to 0.9, and a factor with 30% of the variance and loadings of either sign. The factor is left "
-        "out at T = 3 and 5, where it is [a known limit](verdict.md#pooled-one-way-or-two-way)."
+        "fit their own models, so fits other than `within` and `twoways` have only the trending regressor. The "
+        "further designs are on the `within` fit, with a dummy, a trend or a lag: normal white errors of one "
+        "variance, a root of 0.9, roots from 0 to 0.9, and a factor with 30% of the variance and loadings of either "
+        "sign. The factor is left out at T = 3 and 5, where it is [a known "
+        "limit](verdict.md#pooled-one-way-or-two-way)."
     ),
     read=lambda report: read_effect(report, "individual"),
     applies=lambda cell: applies(cell) and not (cell.variant == "factor" and cell.periods <= 5),

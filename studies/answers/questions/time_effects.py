@@ -21,7 +21,10 @@ QUESTION = Question(
     title="Time effects?",
     family="effects",
     draw=draw,
-    design="The errors are those of the question on individual effects. In the departure, the time effects have their variance.",
+    design=(
+        "The errors are those of the question on individual effects. In the departure, the time effects have their "
+        "variance."
+    ),
     read=lambda report: read_effect(report, "time"),
     applies=applies,
     variants=("", "white", "AR(0.9)", "factor"),

@@ -42,8 +42,8 @@ QUESTION = Question(
     draw=draw,
     design=(
         'The errors are AR(0.7), skewed and unequal, and in the departure they are random walks. "Yes" is "may be '
-        'spurious", and "no evidence" is a report that does not raise the question. The further designs have a trending '
-        "regressor and the `within` or `cce_pooled` fit: a root of 0.9, and a factor in the shocks."
+        'spurious", and "no evidence" is a report that does not raise the question. The further designs have a '
+        "trending regressor and the `within` or `cce_pooled` fit: a root of 0.9, and a factor in the shocks."
     ),
     read=read,
     applies=applies,

@@ -19,7 +19,7 @@ internal static class ClusteredTimeEffects
     private const double Rounding = 1e-9;
 
     public static TestDefinition Definition { get; } =
-        new("clustered_time", "Clustered score test for time effects", "Arellano (1987)", (analysis, _) => Run(analysis))
+        new("clustered_time", "Clustered score test for time effects", "Arellano (1987)", Run)
         {
             Hypothesis = NoEffect.Time,
             Assumptions =
@@ -29,7 +29,7 @@ internal static class ClusteredTimeEffects
             AllowsSerialCorrelation = true,
         };
 
-    private static Outcome Run(FitAnalysis analysis)
+    private static Outcome Run(FitAnalysis analysis, TestOptions options)
     {
         Layout layout = analysis.Data.Layout;
         if (layout.Units < UnitsPerPeriod * layout.Periods || layout.Periods > MostPeriods)

@@ -5,8 +5,9 @@ using PanelNative.Panels;
 namespace PanelNative.Families;
 
 /// <summary>
-/// Whether the data rule out strong effects, without which "no evidence" says nothing. An effect with the share s of the
-/// errors' variance, seen in m rows, multiplies the F statistic by 1 + ms; persistence only adds to that for the units.
+/// Whether the data rule out strong effects, without which "no evidence" says nothing. An effect with the share s of
+/// the errors' variance, seen in m rows, multiplies the F statistic by 1 + ms; persistence only adds to that for the
+/// units.
 /// </summary>
 internal static class EffectBounds
 {
@@ -19,7 +20,9 @@ internal static class EffectBounds
     public static bool ExcludeTime(EffectFits fits) =>
         Exclude(fits, EffectSet.Unit, fits.Panel.Layout.Periods, keepSlopes: false);
 
-    /// <summary>A lagged response would take up the units' effects if its slope were fitted anew, so it keeps the two-way one.</summary>
+    /// <summary>
+    /// A lagged response would take up the units' effects if its slope were fitted anew, so it keeps the two-way one.
+    /// </summary>
     private static bool Exclude(EffectFits fits, EffectSet other, int groups, bool keepSlopes)
     {
         Layout layout = fits.Panel.Layout;

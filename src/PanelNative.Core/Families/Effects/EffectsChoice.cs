@@ -1,4 +1,3 @@
-using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Residuals;
 using PanelNative.Testing;
@@ -6,30 +5,35 @@ using PanelNative.Testing;
 namespace PanelNative.Families;
 
 /// <summary>
-/// Pooled, one-way or two-way? Each effect is judged by the F test where that holds, and otherwise by a test that allows
-/// for persistence. Both allow for the other effect.
+/// Pooled, one-way or two-way? Each effect is judged by the F test where that holds, and otherwise by a test that
+/// allows for persistence. Both allow for the other effect.
 /// </summary>
 internal sealed class EffectsChoice(Family family, Findings findings)
 {
     /// <summary>
-    /// A departure too small to be warned about still moves an F test. So the robust test overrules it if its own p-value
-    /// is on the other side of the level by this factor.
+    /// A departure too small to be warned about still moves an F test. So the robust test overrules it if its own
+    /// p-value is on the other side of the level by this factor.
     /// </summary>
     private const double Leeway = 2;
 
-    /// <summary>An F test holds while unequal variances raise its statistic's variance by no more than this factor.</summary>
+    /// <summary>
+    /// An F test holds while unequal variances raise its statistic's variance by no more than this factor.
+    /// </summary>
     private const double MostUnevenness = 1.5;
 
     /// <summary>At which an assumption counts as broken, and an F test's rejection as too plain to pass over.</summary>
     private const double Plain = 0.01;
 
-    /// <summary>A factor is allowed for on this slight a sign of one, which costs little power if there is none.</summary>
+    /// <summary>
+    /// A factor is allowed for on this slight a sign of one, which costs little power if there is none.
+    /// </summary>
     private const double Slight = 0.25;
 
     /// <summary>In this many periods or fewer, time_robust can miss strong time effects.</summary>
     private const int ShortPanel = 7;
 
-    private const string TooPersistent = "The errors are too persistent to be told from individual effects.";
+    private const string TooPersistent = "The errors are too persistent to be told from individual effects.",
+        TooSmall = "The panel is too small to tell individual effects from persistent errors.";
 
     private readonly FitAnalysis analysis = findings.Analysis;
     private readonly double level = findings.Level;
@@ -63,7 +67,7 @@ internal sealed class EffectsChoice(Family family, Findings findings)
         {
             if (Tails.Normal(effects.Least) >= (basis == robust ? level : Leeway * level))
             {
-                return answer.Doubted(effects.Root > 0 ? TooPersistent : "The panel is too small to tell effects from persistence.");
+                return answer.Doubted(effects.Root > 0 ? TooPersistent : TooSmall);
             }
 
             return factor.Value.Scatter < Slight && factor.Value.Mean >= level
@@ -78,7 +82,7 @@ internal sealed class EffectsChoice(Family family, Findings findings)
 
         if (holds && classical!.Pvalue < Math.Min(Plain, level))
         {
-            return answer.Doubted("The F test finds individual effects, but a little serial correlation would explain that.");
+            return answer.Doubted("The F test finds individual effects, but so it would under mild persistence.");
         }
 
         return EffectBounds.ExcludeIndividual(analysis.Effects)
@@ -112,8 +116,8 @@ internal sealed class EffectsChoice(Family family, Findings findings)
     }
 
     /// <summary>
-    /// Effects that are related to the regressors are effects, and that test allows any persistence. Against a test that
-    /// found none, or if it only just rejects, it only casts doubt, since the two sizes would add up.
+    /// Effects that are related to the regressors are effects, and that test allows any persistence. Against a test
+    /// that found none, or if it only just rejects, it only casts doubt, since the two sizes would add up.
     /// </summary>
     private EffectAnswer WithRelatedEffects(EffectAnswer answer, bool keepsTime)
     {
@@ -128,7 +132,7 @@ internal sealed class EffectsChoice(Family family, Findings findings)
             return related.Pvalue < level / Leeway ? found : answer;
         }
 
-        return answer.Doubted($"The units' mean errors follow the regressors ({found.Evidence}), as individual effects would.");
+        return answer.Doubted($"The units' mean errors follow the regressors ({found.Evidence}), as effects would.");
     }
 
     private TestResult? ShortPanelTest() =>

@@ -82,7 +82,9 @@ internal sealed class EffectsFamily : Family
         TestOptions options
     ) => EffectWarnings.For(test, analysis.Effects);
 
-    /// <summary>It answers in a whole diagnosis, and whenever a test of each effect, allowing for the other, was run.</summary>
+    /// <summary>
+    /// It answers in a whole diagnosis, and whenever a test of each effect, allowing for the other, was run.
+    /// </summary>
     public override Conclusion? Conclude(Findings findings)
     {
         FitAnalysis analysis = findings.Analysis;

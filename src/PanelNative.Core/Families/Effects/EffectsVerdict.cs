@@ -21,7 +21,9 @@ internal sealed record EffectAnswer(bool? Found, string Test, string Evidence = 
 }
 
 /// <summary>Which effects to model. Reports store this: add fields with defaults, and rename none.</summary>
-/// <param name="Choice">Pooled, individual, time or twoways. It keeps an effect that is in doubt; some stored reports have null there.</param>
+/// <param name="Choice">
+/// Pooled, individual, time or twoways. It keeps an effect that is in doubt; some stored reports have null there.
+/// </param>
 /// <param name="Text">The answer in full.</param>
 /// <param name="Individual">Null for "cannot tell".</param>
 /// <param name="Time">The same.</param>
@@ -65,9 +67,11 @@ internal sealed record EffectsVerdict(
     public (EffectAnswer Individual, EffectAnswer Time) Answers()
     {
         bool settled = Choice is not null && !InDoubt;
+        bool? individual = settled ? Choice is "individual" or "twoways" : Individual,
+            time = settled ? Choice is "time" or "twoways" : Time;
         return (
-            new(settled ? Choice is "individual" or "twoways" : Individual, IndividualTest ?? RobustEffects.Individual.Id),
-            new(settled ? Choice is "time" or "twoways" : Time, TimeTest ?? RobustEffects.Time.Id)
+            new(individual, IndividualTest ?? RobustEffects.Individual.Id),
+            new(time, TimeTest ?? RobustEffects.Time.Id)
         );
     }
 }

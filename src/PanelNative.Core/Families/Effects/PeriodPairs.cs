@@ -6,8 +6,8 @@ using PanelNative.Residuals;
 namespace PanelNative.Families;
 
 /// <summary>
-/// Individual effects give the filtered residuals the same covariance in every pair of periods. A factor gives each pair
-/// its own, and their mean is then as uncertain as they are scattered, however many units there are.
+/// Individual effects give the filtered residuals the same covariance in every pair of periods. A factor gives each
+/// pair its own, and their mean is then as uncertain as they are scattered, however many units there are.
 /// </summary>
 /// <param name="Scatter">The p-value of the hypothesis that the pairs have one covariance.</param>
 /// <param name="Mean">The p-value of the hypothesis that a factor explains their mean.</param>
@@ -47,15 +47,20 @@ internal sealed record PeriodPairs(double Scatter, double Mean)
 
         double total = pairs.Sum(pair => pair.Count),
             mean = pairs.Sum(pair => pair.Count * pair.Mean) / total;
-        double scatter = pairs.Where(pair => pair.Variance > 0).Sum(pair => Math.Pow(pair.Mean - mean, 2) / pair.Variance);
+        double scatter = pairs
+            .Where(pair => pair.Variance > 0)
+            .Sum(pair => Math.Pow(pair.Mean - mean, 2) / pair.Variance);
         double error = Math.Sqrt(pairs.Sum(pair => Math.Pow(pair.Count * (pair.Mean - mean), 2))) / total;
 
         // Under a factor alone, the ratio of the mean to its error is about (χ²(1) − 1)/√2.
         double ratio = error > 0 ? mean / error : 0;
-        return new(Tails.ChiSquared(scatter, pairs.Length - 1), Tails.ChiSquared(Math.Max(0, 1 + (Math.Sqrt(2) * ratio)), 1));
+        double square = Math.Max(0, 1 + (Math.Sqrt(2) * ratio));
+        return new(Tails.ChiSquared(scatter, pairs.Length - 1), Tails.ChiSquared(square, 1));
     }
 
-    /// <summary>For each pair of blocks: the units in both, and the sum and the sum of squares of their products.</summary>
+    /// <summary>
+    /// For each pair of blocks: the units in both, and the sum and the sum of squares of their products.
+    /// </summary>
     private static double[] SumProducts(Regression fit, double root)
     {
         Layout layout = fit.Panel.Layout;

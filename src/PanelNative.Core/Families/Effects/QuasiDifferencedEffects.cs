@@ -7,9 +7,9 @@ using PanelNative.Testing;
 namespace PanelNative.Families;
 
 /// <summary>
-/// With e the residuals after time effects alone, zₜ = eₜ − ρeₜ₋₁ is white unless there are individual effects, which add
-/// (1 − ρ)²σ²ᵤ to every product zₜzₛ. So the statistic sums q = Σzₜzₛ/m over each unit's pairs of its m rows. ρ comes
-/// from first differences (Han and Phillips 2010), which the effects cannot reach.
+/// With e the residuals after time effects alone, zₜ = eₜ − ρeₜ₋₁ is white unless there are individual effects, which
+/// add (1 − ρ)²σ²ᵤ to every product zₜzₛ. So the statistic sums q = Σzₜzₛ/m over each unit's pairs of its m rows. ρ
+/// comes from first differences (Han and Phillips 2010), which the effects cannot reach.
 /// </summary>
 internal sealed class QuasiDifferencedEffects
 {
@@ -19,7 +19,9 @@ internal sealed class QuasiDifferencedEffects
     /// </summary>
     private const double MixtureExponent = 2.4;
 
-    /// <summary>A root that may be above this, or has this standard error, is taken at its upper bound for a claim.</summary>
+    /// <summary>
+    /// A root that may be above this, or has this standard error, is taken at its upper bound for a claim.
+    /// </summary>
     private const double MildRoot = 0.3,
         LargeError = 0.1;
 
@@ -68,10 +70,14 @@ internal sealed class QuasiDifferencedEffects
 
     public double Statistic { get; }
 
-    /// <summary>The statistic if the errors are as persistent as a mixture of units with that mean root can be.</summary>
+    /// <summary>
+    /// The statistic if the errors are as persistent as a mixture of units with that mean root can be.
+    /// </summary>
     public double Cautious { get; }
 
-    /// <summary>The same, allowing too for a root so poorly known that the statistic is far from linear in it.</summary>
+    /// <summary>
+    /// The same, allowing too for a root so poorly known that the statistic is far from linear in it.
+    /// </summary>
     public double Least { get; }
 
     /// <summary>The factor by which the units' unequal variances raise the variance of an F statistic.</summary>
@@ -139,8 +145,8 @@ internal sealed class QuasiDifferencedEffects
     }
 
     /// <summary>
-    /// Σq, at each root, over its deviation. A unit's q has variance 2Σzₜ²zₛ²/m², taken from centred z so that effects do
-    /// not inflate it, and is skewed like χ²(1). An error δ in the root moves its mean by 2δσ²/(1 − ρ) at most.
+    /// Σq, at each root, over its deviation. A unit's q has variance 2Σzₜ²zₛ²/m², taken from centred z so that effects
+    /// do not inflate it, and is skewed like χ²(1). An error δ in the root moves its mean by 2δσ²/(1 − ρ) at most.
     /// </summary>
     private (double[] Statistics, double Unevenness) Statistics(double[] roots, double rootVariance)
     {
@@ -191,7 +197,9 @@ internal sealed class QuasiDifferencedEffects
         return (statistics, sums[1] * sums[5] / (2 * sums[4] * sums[4]));
     }
 
-    /// <summary>(2/m)Σ(m − k)ρᵏ⁻¹ over the lags k, for each m: how fast a unit's mean q falls with the root, for σ² = 1.</summary>
+    /// <summary>
+    /// (2/m)Σ(m − k)ρᵏ⁻¹ over the lags k, for each m: how fast a unit's mean q falls with the root, for σ² = 1.
+    /// </summary>
     private static double[] Memories(double root, int longest)
     {
         double[] byLength = new double[longest + 1];

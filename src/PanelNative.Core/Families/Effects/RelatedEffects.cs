@@ -10,8 +10,8 @@ internal static class RelatedEffects
     private static readonly RandomEffectsFamily Family = new();
 
     /// <summary>
-    /// The test behind an answer of "fixed", if that is the answer. Where it cannot be told for want of time effects that
-    /// the choice keeps, the two-way fit is asked.
+    /// The test behind an answer of "fixed", if that is the answer. Where it cannot be told for want of time effects
+    /// that the choice keeps, the two-way fit is asked.
     /// </summary>
     public static TestResult? Find(Findings findings, bool keepsTime)
     {
@@ -40,7 +40,9 @@ internal static class RelatedEffects
 
     private static IEnumerable<(TestResult, bool)> Runs(FitAnalysis analysis)
     {
-        IEnumerable<TestDefinition> measured = Family.Usual.Select(id => Family[id]).Where(test => !Unmeasured.Is(test, analysis));
+        IEnumerable<TestDefinition> measured = Family
+            .Usual.Select(id => Family[id])
+            .Where(test => !Unmeasured.Is(test, analysis));
         foreach (TestDefinition test in TestChoice.InOrder(measured, analysis))
         {
             (TestResult, bool) run;

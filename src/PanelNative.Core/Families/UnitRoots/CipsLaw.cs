@@ -6,8 +6,8 @@ namespace PanelNative.Families;
 
 /// <summary>
 /// The null distribution of cips, from random walks with a common factor on the panel's own periods and gaps. Beyond
-/// 200 units it is normal, with a variance a + b/n: the factor keeps it from vanishing. For residuals, the walks go through
-/// the same fit, which makes them look more stationary.
+/// 200 units it is normal, with a variance a + b/n: the factor keeps it from vanishing. For residuals, the walks go
+/// through the same fit, which makes them look more stationary.
 /// </summary>
 internal sealed class CipsLaw
 {
@@ -18,7 +18,9 @@ internal sealed class CipsLaw
     private readonly double[] draws;
     private readonly (double Mean, double Deviation)? normal;
 
-    /// <summary><paramref name="source"/> is the fit whose residuals are tested, and null for any other series.</summary>
+    /// <summary>
+    /// <paramref name="source"/> is the fit whose residuals are tested, and null for any other series.
+    /// </summary>
     public CipsLaw(Layout observed, Fit? source, int units, Cadf form, int count, long seed)
     {
         int longest = Math.Max(MostPeriods, form.FewestPeriods * 2);
@@ -73,15 +75,19 @@ internal sealed class CipsLaw
         if (source.Panel.Layout.Units - source.Excluded.Length > MostUnits || source.Panel.Layout.Longest > longest)
         {
             // The model's transform may have dropped units, so its own are matched to the data's by their levels.
-            int[] usable = source.UsableUnits();
-            HashSet<int> levels = [.. RandomSource.Sample(usable.Length, MostUnits).Select(k => source.Panel.UnitLevel(usable[k]))];
+            int[] usable = source.UsableUnits(),
+                sample = RandomSource.Sample(usable.Length, MostUnits);
+            HashSet<int> levels = [.. sample.Select(k => source.Panel.UnitLevel(usable[k]))];
             Panel data = source.Data;
-            IEnumerable<int> units = Enumerable.Range(0, data.Layout.Units).Where(unit => levels.Contains(data.UnitLevel(unit)));
+            IEnumerable<int> units = Enumerable
+                .Range(0, data.Layout.Units)
+                .Where(unit => levels.Contains(data.UnitLevel(unit)));
             fit = Fitted(() => Estimator.Fit(data.Select(units, (_, k) => k < longest), source.Model));
         }
 
         fit = Refitting.WithoutDroppedRegressors(fit);
-        return random => Fitted(() => Refitting.WithErrors(fit, Walks(fit.Panel.Layout, true, random))).Usable().Residuals;
+        return random =>
+            Fitted(() => Refitting.WithErrors(fit, Walks(fit.Panel.Layout, true, random))).Usable().Residuals;
     }
 
     private static Fit Fitted(Func<Fit> fit)

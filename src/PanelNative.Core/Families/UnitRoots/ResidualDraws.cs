@@ -19,7 +19,9 @@ internal sealed class ResidualDraws
 
     private readonly double[] loadings;
 
-    /// <summary>Added to every unit. CCE's period means keep their shape, which decides how much persistence they take.</summary>
+    /// <summary>
+    /// Added to every unit. CCE's period means keep their shape, which decides how much persistence they take.
+    /// </summary>
     private readonly double[] common;
 
     public ResidualDraws(Fit fit)
@@ -80,7 +82,8 @@ internal sealed class ResidualDraws
             {
                 if (k > 0)
                 {
-                    value = Step(value, Math.CopySign(sizes[k], own[k]), positions[periods[k]] - positions[periods[k - 1]]);
+                    long gap = positions[periods[k]] - positions[periods[k - 1]];
+                    value = Step(value, Math.CopySign(sizes[k], own[k]), gap);
                 }
 
                 own[k] = value + (loadings[unit] * factor[periods[k]]) + common[periods[k]];
@@ -90,7 +93,9 @@ internal sealed class ResidualDraws
         return errors;
     }
 
-    /// <summary>The shocks' first principal component, as far as it exceeds the largest that independent units give.</summary>
+    /// <summary>
+    /// The shocks' first principal component, as far as it exceeds the largest that independent units give.
+    /// </summary>
     private void SplitOffFactor(int units)
     {
         int periods = layout.Periods - 1;

@@ -34,8 +34,9 @@ internal sealed class ResidualRoot
     {
         FitAnalysis sample = analysis.Sample(Math.Max(FewestUnits, (int)(SampleRows / analysis.Shape.MeanLength)));
 
-        // Effects that the model leaves in would bias its slopes, and so put the regressors' persistence in the residuals.
-        bool leavesEffects = !sample.Shape.Model.Effects.HasUnits && sample.Fit.Panel.Layout.Rows == sample.Data.Layout.Rows;
+        // Effects left in would bias the slopes, and so put the regressors' persistence in the residuals.
+        bool leavesEffects =
+            !sample.Shape.Model.Effects.HasUnits && sample.Fit.Panel.Layout.Rows == sample.Data.Layout.Rows;
         fit = Refitting.WithoutDroppedRegressors((leavesEffects ? sample.FixedEffects : sample).Fit);
         errors = new(fit);
         observed = Statistic(fit);
@@ -48,7 +49,9 @@ internal sealed class ResidualRoot
     /// <summary>Of the highest stationary root, against more persistence.</summary>
     public double StationaryPValue() => UpperTail(Stationary, 1);
 
-    /// <summary>The log of the centred squares over the squared changes. A ratio for each unit would be biased by skewness.</summary>
+    /// <summary>
+    /// The log of the centred squares over the squared changes. A ratio for each unit would be biased by skewness.
+    /// </summary>
     private static double Statistic(Fit fit)
     {
         Series.Reader reader = fit.Residuals.Open();
@@ -67,7 +70,9 @@ internal sealed class ResidualRoot
         return Math.Log(squares / changes);
     }
 
-    /// <summary>The chance of a statistic further than the observed one in the direction of <paramref name="sign"/>.</summary>
+    /// <summary>
+    /// The chance of a statistic further than the observed one in the direction of <paramref name="sign"/>.
+    /// </summary>
     private double UpperTail(double root, int sign)
     {
         double[] draws = new double[Draws];
@@ -96,7 +101,8 @@ internal sealed class ResidualRoot
     {
         try
         {
-            return Statistic(Refitting.WithErrors(fit, errors.Errors(root, new(seed, draw, RandomSource.Purpose.Walks))));
+            double[] drawn = errors.Errors(root, new(seed, draw, RandomSource.Purpose.Walks));
+            return Statistic(Refitting.WithErrors(fit, drawn));
         }
         catch (PanelException)
         {

@@ -8,7 +8,9 @@ internal sealed class UnitRootFamily : Family
 {
     private const string Compare = "See whether the fd model gives like slopes.";
 
-    /// <summary>The fits on which the answer has been measured. A lagged response takes up a unit root in the errors.</summary>
+    /// <summary>
+    /// The fits on which the answer has been measured. A lagged response takes up a unit root in the errors.
+    /// </summary>
     private static readonly MeasuredFits Answered = new(
         ["within", "twoways", "time", "pooled", "random", "fd", "heterogeneous", "cce", "cce_pooled", "residuals"],
         []
@@ -73,8 +75,8 @@ internal sealed class UnitRootFamily : Family
     }
 
     /// <summary>
-    /// Spares most fits the draws. Even one random walk's coefficient is seldom under 1 − 15/T, and each term of a unit's
-    /// own takes about as much from it as the mean does.
+    /// Spares most fits the draws. Even one random walk's coefficient is seldom under 1 − 15/T, and each term of a
+    /// unit's own takes about as much from it as the mean does.
     /// </summary>
     private static bool IsFarFromUnitRoot(FitAnalysis analysis)
     {
@@ -84,7 +86,8 @@ internal sealed class UnitRootFamily : Family
     }
 
     /// <summary>Common slopes count too, since they may be those of a trend for each unit.</summary>
-    private static double OwnTerms(PanelShape shape) => Math.Max(shape.OwnRegressors, shape.Regressors / (double)shape.Units);
+    private static double OwnTerms(PanelShape shape) =>
+        Math.Max(shape.OwnRegressors, shape.Regressors / (double)shape.Units);
 
     private Conclusion? Judge(ResidualRoot root, double level)
     {
@@ -97,10 +100,11 @@ internal sealed class UnitRootFamily : Family
 
         double stationary = root.StationaryPValue();
         string evidence =
-            $"{Phrase.PEquals(unit)} for a root of 1, and {Phrase.PEquals(stationary)} for one of {Phrase.Fixed(ResidualRoot.Stationary, 1)}";
+            $"{Phrase.PEquals(unit)} for a root of 1, and "
+            + $"{Phrase.PEquals(stationary)} for one of {Phrase.Fixed(ResidualRoot.Stationary, 1)}";
         if (stationary >= level || unit < level)
         {
-            string doubt = $"Cannot tell: the residuals leave open whether the errors have a unit root ({evidence}). {Compare}";
+            string doubt = $"Cannot tell whether the errors have a unit root ({evidence}). {Compare}";
             return new(Id, Conclusion.CannotTell, null, null, doubt);
         }
 
