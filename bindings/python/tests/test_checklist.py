@@ -260,7 +260,7 @@ def test_each_answer_follows_its_cause(cause, family):
 
 
 def test_where_no_test_holds_it_cannot_tell():
-    answer = fit(draw(10), dynamic=True).diagnose().answers["serial_correlation"]
+    answer = fit(draw(10), dynamic=True, model="heterogeneous").diagnose().answers["serial_correlation"]
     assert (answer.answer, answer.found) == ("cannot tell", None)
 
 

@@ -14,7 +14,7 @@ from helpers import codes, draw
 METHODS = ["classical", "unit", "time", "twoway", "driscoll_kraay", "cosine"]
 
 # With time effects these leave the periods' variances to their own parts, and do not count dummies as regressors.
-AS_TIME_EFFECTS = ["variance_robust", "juhl_sosa"]
+AS_TIME_EFFECTS = ["variance_robust", "variance_blocks", "juhl_sosa"]
 
 
 def both(frame, formula, **options):

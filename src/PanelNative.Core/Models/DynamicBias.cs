@@ -11,6 +11,11 @@ internal static class DynamicBias
 
     private const int Iterations = 50;
 
+    /// <summary>The level and the sample of a diagnosis, so that the warning agrees with its answer.</summary>
+    private const double SerialLevel = 0.05;
+
+    private const int MostUnits = 10_000;
+
     private const string Instruments =
         "For an unbiased estimate use instruments, as Arellano and Bond do, and test that fit's residuals here.";
 
@@ -21,8 +26,55 @@ internal static class DynamicBias
             "For dependence use combined; otherwise fit the static model."
         );
 
-    /// <summary>Hahn and Kuersteiner (2002). An unbalanced panel uses its mean length for T.</summary>
+    /// <summary>Whether a fit's warning says that a lagged response biases its slopes.</summary>
+    public static bool IsWarning(PanelWarning warning) =>
+        warning.Code is "dynamic_model" or "dynamic_bias" or "dynamic_serial";
+
+    public static PanelWarning Undeclared(string name, bool ofLevel) =>
+        new(
+            "dynamic_model",
+            $"{Phrase.Quote(name)} is {(ofLevel ? "the lagged level of what the response is the change in" : "the lagged response")}, "
+                + "so it is not strictly exogenous: its coefficient is biased in a short panel, and so are the tests that assume it.",
+            ofLevel
+                ? "Leave it out, make the level the response and set the option dynamic, which corrects what it can. The lag's coefficient is then greater by 1."
+                : "Leave it out and set the option dynamic, which adds it and corrects what it can."
+        );
+
+    /// <summary>The corrected slopes, with a warning if bias remains or the errors are not white, as the correction assumes.</summary>
     public static (double[] Slopes, PanelWarning[] Warnings) CorrectWithin(Regression regression)
+    {
+        (double[] slopes, PanelWarning[] warnings) = CorrectForWhiteErrors(regression);
+        return (slopes, [.. warnings, .. OfSerialErrors(regression.Panel)]);
+    }
+
+    private static PanelWarning[] OfSerialErrors(Panel panel)
+    {
+        int units = panel.Layout.Units;
+        DynamicMoments moments;
+        try
+        {
+            moments = new(units > MostUnits ? panel.Select(RandomSource.Sample(units, MostUnits)) : panel);
+        }
+        catch (NotApplicableException)
+        {
+            return [];
+        }
+
+        return moments.PValue < SerialLevel
+            ?
+            [
+                new(
+                    "dynamic_serial",
+                    $"The errors are serially correlated{(moments.ByPeriod ? "" : ", or share a factor")} (serial_dynamic, {Phrase.PEquals(moments.PValue)}). "
+                        + "The bias correction does not allow for that, so the coefficients are biased and their intervals do not hold.",
+                    "Add further lags of the response and the regressors, or use instruments that lie further back."
+                ),
+            ]
+            : [];
+    }
+
+    /// <summary>Hahn and Kuersteiner (2002). An unbalanced panel uses its mean length for T.</summary>
+    private static (double[] Slopes, PanelWarning[] Warnings) CorrectForWhiteErrors(Regression regression)
     {
         (LeastSquares solution, Layout layout) = (regression.Solution, regression.Panel.Layout);
         double lag = solution.Slopes[0],

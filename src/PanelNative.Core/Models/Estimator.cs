@@ -116,15 +116,8 @@ internal static class Estimator
     }
 
     public static PanelWarning[] UndeclaredLag(Panel panel) =>
-        !panel.Dynamic && LaggedResponse.Among(panel) is { } lag
-            ?
-            [
-                new(
-                    "dynamic_model",
-                    $"{Phrase.Quote(lag)} is the lagged response, so it is not strictly exogenous: its coefficient is biased in a short panel, and so are the tests that assume it.",
-                    "Leave it out and set the option dynamic, which adds it and corrects what it can."
-                ),
-            ]
+        !panel.Dynamic && LaggedResponse.All(panel).FirstOrDefault() is { } lag
+            ? [DynamicBias.Undeclared(panel.Names[lag.Column], lag.OfLevel)]
             : [];
 
     /// <summary>Any series, to be tested as residuals are.</summary>

@@ -1,4 +1,5 @@
 using PanelNative.Models;
+using PanelNative.Numerics;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -19,25 +20,108 @@ internal sealed class HeteroskedasticityFamily : Question
             Settings.Of(("variances", "equal"))
         );
 
-    public override string[] Usual => [RobustVariance.Definition.Id, VarianceTests.JuhlSosa.Id];
+    public override string[] Usual =>
+        [VarianceTests.JuhlSosa.Id, RobustVariance.Definition.Id, BlockVariance.Definition.Id];
 
     public override MeasuredFits[] MeasuredOn { get; } =
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
-        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
-        new(["residuals"], []),
+        new(["heterogeneous", "cce"], [FitTrait.Lag]),
+        new(["cce_pooled", "residuals"], []),
     ];
 
-    protected override IEnumerable<TestDefinition> Definitions =>
-        [RobustVariance.Definition, VarianceTests.Groupwise, VarianceTests.JuhlSosa];
+    protected override string Sturdiest => RobustVariance.Definition.Id;
 
-    protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis) =>
-        rejected ? (true, "yes", "Yes: the errors' variance differs between units or with the regressors")
-        : analysis.Checks.Volatility is { PValue: < 0.001, Excess: > LargeVolatility }
-            ? (
+    protected override IEnumerable<TestDefinition> Definitions =>
+        [RobustVariance.Definition, BlockVariance.Definition, VarianceTests.Groupwise, VarianceTests.JuhlSosa];
+
+    /// <summary>
+    /// Whether every robust test that an answer could rest on rejects at this level. A warning says that the variances
+    /// differ only then, so that none contradicts a "no evidence".
+    /// </summary>
+    public static bool NoTestDenies(FitAnalysis analysis, double level = 0.05)
+    {
+        // Shards answer no such question.
+        if (!analysis.HasRows || analysis.Fit.Data.Layout.Peers.Exist)
+        {
+            return true;
+        }
+
+        bool Denies(Func<FitAnalysis, Outcome> test)
+        {
+            try
+            {
+                return test(analysis.Sample(MostUnits)).UpperTail!() >= level;
+            }
+            catch (NotApplicableException)
+            {
+                return false;
+            }
+        }
+
+        return !(RobustVariance.Suits(analysis) && Denies(sample => RobustVariance.Of(sample).Outcome))
+            && !Denies(sample => BlockVariance.Of(sample).Outcome);
+    }
+
+    public override IEnumerable<PanelWarning> Warnings(
+        TestDefinition test,
+        Outcome outcome,
+        FitAnalysis analysis,
+        TestOptions options
+    )
+    {
+        List<PanelWarning> warnings = [.. base.Warnings(test, outcome, analysis, options)];
+        if (test.Id != BlockVariance.Definition.Id && OwnTerms.Of(analysis).Matter)
+        {
+            warnings.Add(
+                new(
+                    "own_regressors",
+                    "The terms fitted for each unit make the residuals' variances follow the regressors, even if the errors' do not.",
+                    $"Use {BlockVariance.Definition.Id}."
+                )
+            );
+        }
+
+        if (RestsOnRegressors(outcome, options.Settings.Level) && analysis.Warnings.Any(DynamicBias.IsWarning))
+        {
+            warnings.Add(
+                new(
+                    "biased_slopes",
+                    "The lagged response biases the slopes, which leaves some of the regressors in the residuals, and only the regressors make this test reject.",
+                    "Test the residuals of a fit with instruments."
+                )
+            );
+        }
+
+        return warnings;
+    }
+
+    private static bool RestsOnRegressors(Outcome outcome, double level) =>
+        outcome.Details.TryGetValue("p_units", out double acrossUnits)
+        && outcome.UpperTail!() < level
+        && Tails.AnyOf(acrossUnits, outcome.Details.Count) >= level;
+
+    protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis)
+    {
+        const string NoEvidence = "evidence that the variance differs between units or with the regressors";
+        if (rejected)
+        {
+            return (true, "yes", "Yes: the errors' variance differs between units or with the regressors");
+        }
+
+        return analysis.Checks.Volatility switch
+        {
+            { PValue: < 0.001, Excess: > LargeVolatility } => (
                 true,
                 "over time",
                 "The variance changes over time, with no evidence that it differs between units or with the regressors"
-            )
-        : (false, "no evidence", "No evidence that the variance differs between units or with the regressors");
+            ),
+            { PValue: < Tuning.WarningLevel / 2 } => (
+                false,
+                "no evidence",
+                $"The residuals are wider in some periods than in others, as persistent errors can be, but there is no {NoEvidence}"
+            ),
+            _ => (false, "no evidence", $"No {NoEvidence}"),
+        };
+    }
 }

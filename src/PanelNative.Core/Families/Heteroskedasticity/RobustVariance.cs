@@ -1,4 +1,3 @@
-using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Residuals;
@@ -6,188 +5,92 @@ using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
-/// <summary>
-/// Scores each differenced residual by its size among the units of its period, so that tails, common shocks and volatility
-/// do not count. Then it asks whether a unit's halves agree, and whether the scores follow the regressors.
-/// </summary>
-internal static class RobustVariance
+/// <summary>Asks whether the <see cref="ChangeSizes"/> of a unit's halves agree, and whether they follow the regressors.</summary>
+internal sealed class RobustVariance
 {
-    /// <summary>Later regressors are as a rule dummies.</summary>
-    private const int MostRegressors = 6;
+    private const int FewestUnits = 5;
 
-    private const int FewestUnits = 5,
-        UnitsPerRegressor = 8;
+    /// <summary>A common shock with more of the changes' variance than this hides the differences between the units.</summary>
+    private const double LargestCommonShare = 0.1;
+
+    private readonly FitAnalysis analysis;
+    private readonly ChangeSizes sizes;
+    private readonly double agreement;
+    private readonly bool hidden;
+
+    /// <summary>The correlation between the halves in a strong departure.</summary>
+    private readonly double strongCorrelation;
+
+    private RobustVariance(FitAnalysis analysis)
+    {
+        this.analysis = analysis;
+        Lag lag = Halves.LagOf(analysis.Residuals.Layout, 3, FewestUnits);
+        Layout layout = lag.Layout;
+        double[] changes = Halves.Differences(lag, analysis.Residuals),
+            common = new Panel(layout, ["change"], [changes]).PeriodMeans(0);
+        hidden =
+            common.Zip(layout.UnitsPerPeriod(), (mean, count) => count * mean * mean).Sum()
+            > LargestCommonShare * Vectors.SumOfSquares(changes);
+        sizes = new(lag, changes);
+        double[] early = new double[layout.Units],
+            late = new double[layout.Units];
+        double signal = 0,
+            noise = 0;
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            Span<double> own = layout.Slice(sizes.Scores, unit);
+            (Range first, Range second, int length) = Halves.Of(own.Length);
+            early[unit] = Vectors.Sum(own[first]) / Math.Sqrt(length);
+            late[unit] = Vectors.Sum(own[second]) / Math.Sqrt(length);
+            signal += length * sizes.StrongVariance;
+            noise += Math.Pow(early[unit] - late[unit], 2) / 2;
+        }
+
+        strongCorrelation = hidden ? 0 : signal / (signal + noise);
+        agreement = Halves.Agreement([(early, late)], layout.Units);
+    }
 
     public static TestDefinition Definition { get; } =
-        new("variance_robust", "Robust variance test", TestDefinition.OwnReference, (analysis, _) => Run(analysis))
+        new("variance_robust", "Robust variance test", TestDefinition.OwnReference, (analysis, _) => Of(analysis).Outcome)
         {
             Assumptions = "Allows serial correlation, common shocks, shared volatility, heavy tails and gaps.",
             Distribution = "least p, as a z",
             FewestUnits = FewestUnits,
             FewestPeriods = 4,
+            StrongPValue = analysis => Of(analysis).StrongPValue,
+            Leads = Suits,
         };
+
+    public Outcome Outcome =>
+        field ??= double.IsNaN(agreement)
+            ? throw new NotApplicableException("needs differenced residuals whose size varies between units")
+            : VarianceParts.Combine(analysis, sizes, Tails.Normal(agreement));
+
+    /// <summary>Products of normal halves with the correlation r have the mean r and the mean square 1 + 2r².</summary>
+    private double StrongPValue =>
+        Tails.AnyOf(
+            Tails.Normal(
+                strongCorrelation * Math.Sqrt(sizes.Lag.Units.Length / (1 + (2 * strongCorrelation * strongCorrelation)))
+            ),
+            2
+        );
+
+    public static RobustVariance Of(FitAnalysis analysis) => analysis.Shared(() => new RobustVariance(analysis));
 
     /// <summary>Normal, and large if the units' variances differ.</summary>
-    public static double AcrossUnits(FitAnalysis analysis)
-    {
-        (Lag lag, double[] scores) = Scores(analysis);
-        return AcrossUnits(lag.Layout, scores);
-    }
+    public static double AcrossUnits(FitAnalysis analysis) => Of(analysis).agreement;
 
-    private static Outcome Run(FitAnalysis analysis)
+    /// <summary>Whether it is the better test here. The agreement of n units cannot exceed √n, so few leave it little power.</summary>
+    public static bool Suits(FitAnalysis analysis)
     {
-        (Lag lag, double[] scores) = Scores(analysis);
-        Dictionary<string, double> parts = new() { ["p_units"] = Tails.Normal(AcrossUnits(lag.Layout, scores)) };
-        if (double.IsNaN(parts["p_units"]))
+        try
         {
-            throw new NotApplicableException("needs differenced residuals whose size varies between units");
+            FitAnalysis sample = analysis.Sample(Question.MostUnits);
+            return sample.Shape.Units >= Departures.FewUnits && !OwnTerms.Of(sample).Matter && !Of(sample).hidden;
         }
-
-        if (analysis.Fit.HasData && WithRegressors(analysis, lag, scores) is { } pvalue)
+        catch (NotApplicableException)
         {
-            parts["p_regressors"] = pvalue;
-        }
-
-        double least = Tails.AnyOf(parts.Values.Min(), parts.Count);
-
-        // Halves two differences apart still share a little, which many units add up.
-        bool near =
-            Math.Sqrt(lag.Units.Length) / Math.Pow(analysis.Shape.MeanLength / 2, 2) > 5
-            && analysis.Shape.MeanLength < 9
-            && Departures.IsSerial(analysis);
-        return new(Tails.ScoreOf(least))
-        {
-            UpperTail = () => least,
-            Details = parts,
-            Warnings =
-                near && least > 1e-8
-                    ?
-                    [
-                        new(
-                            "serial_correlation",
-                            "With so many units and so few periods, serial correlation can pass for unequal variances.",
-                            "Test a few hundred of the units."
-                        ),
-                    ]
-                    : [],
-        };
-    }
-
-    private static (Lag, double[]) Scores(FitAnalysis analysis)
-    {
-        Lag lag = Halves.LagOf(analysis.Residuals.Layout, 3, FewestUnits);
-        double[] scores = Halves.Differences(lag, analysis.Residuals);
-        Squash(lag.Layout, scores, keepSign: false);
-        Centre(lag.Layout, scores);
-        return (lag, scores);
-    }
-
-    private static double AcrossUnits(Layout layout, double[] scores)
-    {
-        double[] early = new double[layout.Units],
-            late = new double[layout.Units];
-        for (int unit = 0; unit < layout.Units; unit++)
-        {
-            Span<double> own = layout.Slice(scores, unit);
-            (Range first, Range second, int length) = Halves.Of(own.Length);
-            (early[unit], late[unit]) = (
-                Vectors.Sum(own[first]) / Math.Sqrt(length),
-                Vectors.Sum(own[second]) / Math.Sqrt(length)
-            );
-        }
-
-        return Halves.Agreement([(early, late)], layout.Units);
-    }
-
-    /// <summary>On the level, and on the distance from the centre, of each regressor's mean over the two periods.</summary>
-    private static double? WithRegressors(FitAnalysis analysis, Lag lag, double[] scores)
-    {
-        (Panel panel, Layout layout) = (analysis.Fit.Panel, lag.Layout);
-        List<double[]> totals = [];
-        double[] signed = new double[layout.Rows];
-        foreach (
-            int column in Enumerable
-                .Range(0, panel.Regressors)
-                .Skip(panel.Dynamic ? 1 : 0)
-                .Take(Math.Min(MostRegressors, layout.Units / UnitsPerRegressor))
-        )
-        {
-            for (int unit = 0; unit < layout.Units; unit++)
-            {
-                lag.Difference(
-                    unit,
-                    panel.Values(column, analysis.PanelUnit(lag.Units[unit])),
-                    -1,
-                    layout.Slice(signed, unit)
-                );
-            }
-
-            double raw = Vectors.SumOfSquares(signed);
-            Centre(layout, signed);
-            if (LeastSquares.IsNegligible(Vectors.SumOfSquares(signed), raw, raw))
-            {
-                continue;
-            }
-
-            Squash(layout, signed, keepSign: true);
-            foreach (double[] feature in new[] { Array.ConvertAll(signed, Math.Abs), signed })
-            {
-                Centre(layout, feature);
-                totals.Add(
-                    [
-                        .. Enumerable
-                            .Range(0, layout.Units)
-                            .Select(unit => Vectors.Dot(layout.Slice(feature, unit), layout.Slice(scores, unit))),
-                    ]
-                );
-            }
-        }
-
-        return totals.Exists(total => total.Any(value => value != 0))
-            ? new MeanTest(
-                layout.Units,
-                totals.Count,
-                1,
-                () =>
-                    (unit, vector, _) =>
-                    {
-                        for (int k = 0; k < vector.Length; k++)
-                        {
-                            vector[k] = totals[k][unit];
-                        }
-
-                        return true;
-                    }
-            ).PValue
-            : null;
-    }
-
-    /// <summary>v/(|v| + the period's mean |v|).</summary>
-    private static void Squash(Layout layout, double[] values, bool keepSign)
-    {
-        double[] sizes = Array.ConvertAll(values, Math.Abs),
-            typical = PeriodMeans(layout, sizes),
-            scratch = new double[layout.Longest];
-        for (int unit = 0, row = 0; unit < layout.Units; unit++)
-        {
-            foreach (double usual in layout.Gather(unit, typical, scratch))
-            {
-                values[row] = usual > 0 ? (keepSign ? values[row] : sizes[row]) / (sizes[row] + usual) : 0;
-                row++;
-            }
+            return false;
         }
     }
-
-    private static void Centre(Layout layout, double[] values)
-    {
-        double[] means = PeriodMeans(layout, values),
-            scratch = new double[layout.Longest];
-        for (int unit = 0; unit < layout.Units; unit++)
-        {
-            Vectors.AddScaled(layout.Slice(values, unit), layout.Gather(unit, means, scratch), -1);
-        }
-    }
-
-    private static double[] PeriodMeans(Layout layout, double[] values) =>
-        new Panel(layout, ["score"], [values]).PeriodMeans(0);
 }

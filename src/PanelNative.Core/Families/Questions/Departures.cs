@@ -49,7 +49,7 @@ internal static class Departures
                 Weakness.Heteroskedasticity,
                 "heteroskedasticity",
                 () =>
-                    RobustVariance.AcrossUnits(Sample()) > 2
+                    RobustVariance.AcrossUnits(Sample()) > 2 && HeteroskedasticityFamily.NoTestDenies(analysis)
                         ? "The units' variances differ, which this test does not allow for."
                         : null
             ),

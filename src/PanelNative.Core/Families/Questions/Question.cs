@@ -8,7 +8,9 @@ namespace PanelNative.Families;
 internal abstract class Question : Family
 {
     /// <summary>More units would only find departures too small to matter.</summary>
-    public override int? UnitsForOneAnswer => 10_000;
+    public const int MostUnits = 10_000;
+
+    public override int? UnitsForOneAnswer => MostUnits;
 
     /// <summary>Programs look it up in the report by name.</summary>
     public override string AlwaysShown => Sturdiest;

@@ -22,6 +22,7 @@ internal static class ClassicalSerial
             Distribution = TestDefinition.ChiSquared,
             Needs = Needs.Data | Needs.DummyColumns,
             FewestPeriods = 3,
+            MeasuredOn = SerialFamily.CommonSlopesInLevels,
             Weakness =
                 Weakness.Dependence | Weakness.Heteroskedasticity | Weakness.Volatility | Weakness.LaggedResponse,
         };

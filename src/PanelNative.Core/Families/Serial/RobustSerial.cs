@@ -1,5 +1,6 @@
 using PanelNative.Numerics;
 using PanelNative.Panels;
+using PanelNative.Residuals;
 using PanelNative.Testing;
 
 namespace PanelNative.Families;
@@ -21,7 +22,7 @@ internal static class RobustSerial
             "serial_robust",
             "Robust autocorrelation test",
             TestDefinition.OwnReference,
-            (analysis, _) => Run(analysis.Residuals)
+            (analysis, _) => Of(analysis).Outcome
         )
         {
             Assumptions =
@@ -30,9 +31,14 @@ internal static class RobustSerial
             Tail = Tail.TwoSided,
             Weakness = Weakness.LaggedResponse,
             FewestPeriods = 6,
+            MeasuredOn = SerialFamily.StaticFits,
+            StrongPValue = analysis => Of(analysis).StrongPValue(analysis),
         };
 
-    private static Outcome Run(Series residuals)
+    public static Autocorrelation Of(FitAnalysis analysis) =>
+        analysis.Shared(() => new Summary(Estimate(analysis.Residuals))).Found;
+
+    private static Autocorrelation Estimate(Series residuals)
     {
         int periods = residuals.Layout.Periods,
             blocks = (periods + LongestBlock - 1) / LongestBlock;
@@ -70,13 +76,22 @@ internal static class RobustSerial
             / cells.Sum(cell => cell.Noise)
             * cells.Count
             / freedom;
-        double statistic = slope * design / Math.Sqrt(factor * cells.Sum(cell => cell.Near * cell.Near * cell.Noise));
-        return new(statistic)
+        double error = Math.Sqrt(factor * cells.Sum(cell => cell.Near * cell.Near * cell.Noise)) / design,
+            variance = WithinVariance(residuals);
+        return new(slope / variance, error / variance, freedom);
+    }
+
+    private static double WithinVariance(Series residuals)
+    {
+        Series.Reader reader = residuals.Open();
+        double squares = 0;
+        for (int unit = 0; unit < residuals.Layout.Units; unit++)
         {
-            DegreesOfFreedom = [freedom],
-            UpperTail = () => Tails.TwoSidedT(statistic, freedom),
-            Score = Math.Abs(statistic),
-        };
+            Progress.Poll(unit);
+            squares += Vectors.Spread(reader[unit]).Squares;
+        }
+
+        return squares / (residuals.Layout.Rows - residuals.Layout.Units);
     }
 
     /// <summary>For each pair of periods: the U-centred products, the same of being neighbours, and Σe²e² times the units that have both.</summary>
@@ -184,4 +199,6 @@ internal static class RobustSerial
             neighbours[t] += share * links / (m - 1);
         }
     }
+
+    private sealed record Summary(Autocorrelation Found);
 }

@@ -1,4 +1,5 @@
 using PanelNative.Models;
+using PanelNative.Numerics;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -6,6 +7,9 @@ namespace PanelNative.Families;
 
 internal sealed class SerialFamily : Question
 {
+    /// <summary>A normal score this far beyond twice the regressors' bias is not their doing.</summary>
+    private const double BeyondBias = 4;
+
     public override string Id => "serial_correlation";
     public override string Title => "Serial correlation?";
 
@@ -17,8 +21,14 @@ internal sealed class SerialFamily : Question
         );
 
     public override string[] Usual =>
-        [RobustSerial.Definition.Id, BornBreitung.Robust.Id, WooldridgeSerial.Definition.Id];
+        [
+            CorrectedLm.Definition.Id,
+            RobustSerial.Definition.Id,
+            AdjustedSerial.Definition.Id,
+            DynamicSerial.Definition.Id,
+        ];
 
+    /// <summary>Of the tests that a diagnosis does not use. Each warns of a lagged response.</summary>
     public override MeasuredFits[] MeasuredOn { get; } =
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
@@ -26,10 +36,26 @@ internal sealed class SerialFamily : Question
         new(["residuals"], []),
     ];
 
+    public static MeasuredFits[] StaticFits { get; } =
+    [
+        new(["within", "twoways", "time", "pooled", "random", "fd"], []),
+        new(["heterogeneous", "cce", "cce_pooled"], []),
+        new(["residuals"], []),
+    ];
+
+    /// <summary>For a test that fits common slopes to the data in levels, whatever the model.</summary>
+    public static MeasuredFits[] CommonSlopesInLevels { get; } =
+    [new(["within", "twoways", "time", "pooled", "random"], [FitTrait.Lag])];
+
+    protected override string Sturdiest => RobustSerial.Definition.Id;
+
     protected override IEnumerable<TestDefinition> Definitions =>
         [
             RobustSerial.Definition,
+            AdjustedSerial.Definition,
+            DynamicSerial.Definition,
             WooldridgeSerial.Definition,
+            CorrectedLm.Definition,
             BornBreitung.Robust,
             BornBreitung.Portmanteau,
             ClassicalSerial.Bera,
@@ -43,37 +69,79 @@ internal sealed class SerialFamily : Question
         TestOptions options
     )
     {
-        // Each slope of a unit's own takes up to about 1/T from the autocorrelation, and n units add that up.
-        PanelShape shape = analysis.Shape;
-        double bias = shape.OwnRegressors / shape.MeanLength;
-        bool distorted =
-            test.Distribution != TestDefinition.None
-            && !test.Needs.HasFlag(Needs.Data)
-            && bias * Math.Sqrt(shape.Rows) > 0.5
-            && analysis.Checks.Autocorrelation is var found
-            && found < bias
-            && found > -3 * bias;
-        return base.Warnings(test, outcome, analysis, options)
-            .Concat(
-                distorted
-                    ?
-                    [
-                        new(
-                            "own_regressors",
-                            "A regression for each unit makes residuals serially correlated by about as much as these are.",
-                            "Test the within or twoways fit."
-                        ),
-                    ]
-                    : []
+        if (test.Id == DynamicSerial.Definition.Id)
+        {
+            return DynamicSerial.MomentsOf(analysis).ByPeriod ? [] : DependenceBeyondTimeEffects(test, analysis);
+        }
+
+        List<PanelWarning> warnings = [.. base.Warnings(test, outcome, analysis, options)];
+        if (test.Id == CorrectedLm.Definition.Id)
+        {
+            warnings.AddRange(CorrectedLm.Unconfirmed(analysis, options.Settings.Level));
+        }
+
+        bool adjusted = test.Id == AdjustedSerial.Definition.Id;
+        if (adjusted && AdjustedSerial.Of(analysis).IsShortWithTerms)
+        {
+            warnings.AddRange(Dependence(test, analysis));
+        }
+
+        if (test.Distribution != TestDefinition.None && RegressorsCanExplain(outcome, analysis, adjusted))
+        {
+            warnings.Add(
+                new(
+                    "own_regressors",
+                    "Fitting so many terms for each unit makes residuals serially correlated, by enough to move this test.",
+                    adjusted ? "Test a fit with fewer regressors." : $"Use {AdjustedSerial.Definition.Id}."
+                )
             );
+        }
+
+        return warnings;
     }
 
-    protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis) =>
-        rejected
-            ? (
-                true,
-                "yes",
-                $"Yes: the errors are serially correlated, with a first-order coefficient near {Phrase.Fixed(Math.Clamp(analysis.Checks.Autocorrelation, -1, 1), 2)}"
-            )
-            : (false, "no evidence", "No evidence of first-order serial correlation");
+    protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis)
+    {
+        if (!rejected)
+        {
+            return (false, "no evidence", "No evidence of first-order serial correlation");
+        }
+
+        string text = "Yes: the errors are serially correlated";
+        if (result.Id != DynamicSerial.Definition.Id && !OwnTerms.Of(analysis).AreAmongCommonRegressors)
+        {
+            text += $", with a first-order coefficient near {Phrase.Fixed(analysis.Checks.Autocorrelation, 2)}";
+        }
+
+        bool fewPeriods = analysis.Shape.Periods < RobustSerial.Definition.FewestPeriods;
+        return (true, "yes", fewPeriods ? $"{text}. In so few periods a common factor would look the same" : text);
+    }
+
+    private static bool RegressorsCanExplain(Outcome outcome, FitAnalysis analysis, bool adjusted)
+    {
+        OwnTerms terms = OwnTerms.Of(analysis);
+        double shift = adjusted ? terms.RemainingShift : terms.Shift;
+        if (shift <= OwnTerms.HarmfulShift)
+        {
+            return false;
+        }
+
+        double score = outcome.UpperTail is { } pvalue ? Tails.ScoreOf(pvalue() / 2) : Math.Abs(outcome.Statistic);
+        return score < BeyondBias + (2 * shift);
+    }
+
+    private static PanelWarning[] Dependence(TestDefinition test, FitAnalysis analysis) =>
+        [.. Departures.Of(test with { Weakness = Weakness.Dependence }, analysis, "Read this result with care.")];
+
+    private static PanelWarning[] DependenceBeyondTimeEffects(TestDefinition test, FitAnalysis analysis)
+    {
+        try
+        {
+            return Dependence(test, analysis.Sample(MostUnits).With(ModelCatalogue.TwoWays, "the two-way fit"));
+        }
+        catch (NotApplicableException)
+        {
+            return [];
+        }
+    }
 }

@@ -21,6 +21,7 @@ internal static class WooldridgeSerial
             Distribution = "F",
             Needs = Needs.Data,
             FewestPeriods = 3,
+            MeasuredOn = SerialFamily.CommonSlopesInLevels,
             Weakness = Weakness.Dependence | Weakness.Volatility | Weakness.FewUnits | Weakness.LaggedResponse,
         };
 

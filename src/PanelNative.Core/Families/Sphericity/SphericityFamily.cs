@@ -37,7 +37,7 @@ internal sealed class SphericityFamily : Family
         [
             .. ResidualWarnings.For(test, outcome, analysis, options),
             .. analysis.Shape.Periods >= VarianceChecks.FewestPeriods
-                ? OfVariances(test, analysis.Shape, VarianceChecks.Of(analysis.Shape, analysis.Covariances.Sums))
+                ? OfVariances(test, analysis, VarianceChecks.Of(analysis.Shape, analysis.Covariances.Sums))
                 : [],
         ];
 
@@ -45,21 +45,30 @@ internal sealed class SphericityFamily : Family
 
     private static IEnumerable<PanelWarning> OfVariances(
         TestDefinition test,
-        PanelShape panelShape,
+        FitAnalysis analysis,
         VarianceChecks variances
     )
     {
+        PanelShape panelShape = analysis.Shape;
         double noise = Math.Sqrt(2 / panelShape.Units) * (1 + (Math.Max(0, variances.ExcessKurtosis) / 2));
         if (
             test.Weakness.HasFlag(Weakness.Heteroskedasticity)
             && panelShape.Periods * variances.Dispersion / 2 > Tuning.HarmfulShift + (2.5 * noise)
         )
         {
-            yield return new(
-                "heteroskedasticity",
-                "The units' variances differ, and heteroskedasticity alone makes a sphericity test reject.",
-                "To ask about dependence alone, use combined."
-            );
+            const string Remedy = "To ask about dependence alone, use combined.";
+            yield return HeteroskedasticityFamily.NoTestDenies(analysis)
+                ? new(
+                    "heteroskedasticity",
+                    "The units' variances differ, and heteroskedasticity alone makes a sphericity test reject.",
+                    Remedy
+                )
+                : new(
+                    "uneven_residuals",
+                    "Some units' residuals are wider than others', which alone makes a sphericity test reject. "
+                        + "Persistent errors or chance can do that with equal variances.",
+                    Remedy
+                );
         }
 
         if (
