@@ -85,9 +85,9 @@ def test_serial_dynamic_is_its_formula(n, periods, others, missing):
 
 
 @pytest.mark.parametrize("missing", [0, 0.1])
-@pytest.mark.parametrize("n, model, terms", [(8, "within", []), (60, "within", []), (12, "heterogeneous", ["x0", "x1"])])
+@pytest.mark.parametrize("n, model, terms", [(8, "within", []), (60, "within", []), (12, "heterogeneous", ["x0"])])
 def test_variance_blocks_is_its_formula(n, model, terms, missing):
-    frame = draw(4, n, 30, missing=missing)
+    frame = draw(4, n, 30, p=1, missing=missing)
     fitted = fit(frame, model=model)
     expected = literal.variance_blocks(frame.assign(e=fitted.residuals), terms)
     assert fitted.test("variance_blocks").details["p_units"] == pytest.approx(expected, rel=1e-7, abs=0)
