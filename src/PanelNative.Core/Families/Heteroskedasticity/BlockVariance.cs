@@ -64,7 +64,7 @@ internal sealed class BlockVariance
             Distribution = "least p, as a z",
             FewestUnits = FewestUnits,
             FewestPeriods = 4,
-            StrongPValue = analysis => Of(analysis).StrongPValue,
+            StrongPValue = analysis => VarianceParts.AreDiluted(analysis) ? 1 : Of(analysis).StrongPValue,
         };
 
     public Outcome Outcome => field ??= VarianceParts.Combine(analysis, sizes, PValueOf(between / within));

@@ -57,7 +57,7 @@ internal sealed class RobustVariance
             Distribution = "least p, as a z",
             FewestUnits = FewestUnits,
             FewestPeriods = 4,
-            StrongPValue = analysis => Of(analysis).StrongPValue,
+            StrongPValue = analysis => VarianceParts.AreDiluted(analysis) ? 1 : Of(analysis).StrongPValue,
             Leads = Suits,
         };
 

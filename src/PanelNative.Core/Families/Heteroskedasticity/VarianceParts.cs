@@ -14,6 +14,13 @@ internal static class VarianceParts
 
     private const int UnitsPerRegressor = 8;
 
+    /// <summary>With fewer periods for each unit, a half is a single change.</summary>
+    private const int FewestForLongerHalves = 6;
+
+    /// <summary>Biased slopes leave regressors in the residuals, which hides unequal variances from halves so short.</summary>
+    public static bool AreDiluted(FitAnalysis analysis) =>
+        analysis.Shape.MeanLength < FewestForLongerHalves && analysis.Warnings.Any(DynamicBias.IsWarning);
+
     public static Outcome Combine(FitAnalysis analysis, ChangeSizes sizes, double acrossUnits)
     {
         Dictionary<string, double> parts = new() { ["p_units"] = acrossUnits };
@@ -29,12 +36,15 @@ internal static class VarianceParts
             Math.Sqrt(sizes.Lag.Units.Length) / Math.Pow(analysis.Shape.MeanLength / 2, 2) > 5
             && analysis.Shape.MeanLength < 9
             && Departures.IsSerial(analysis);
+
+        // Halves with one change between them share enough to tip a close result, even with few units.
+        bool tipped = analysis.Shape.MeanLength < 5 && least is > 0.01 and < 0.05 && Departures.IsSerial(analysis);
         return new(Tails.ScoreOf(least))
         {
             UpperTail = () => least,
             Details = parts,
             Warnings =
-                near && least > 1e-8
+                tipped || (near && least > 1e-8)
                     ?
                     [
                         new(
