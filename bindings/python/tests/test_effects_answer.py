@@ -134,3 +134,12 @@ def test_the_choice_agrees_with_the_answers_and_the_advice(model, T):
         )
         advice = report.answers["effects"].advice
         assert advice is None if wanted == model else f"the {wanted} model" in advice
+
+
+def test_a_doubted_but_glaring_mundlak_test_keeps_the_effects(rng):
+    means, factor = rng.normal(size=(300, 1)), rng.normal(size=(300, 1)) * np.resize([1, -1], 12)
+    x, e = 2 * means + ar(rng, 300, 12, 0) + factor, ar(rng, 300, 12, 0)
+    y = x + e - 0.5 * e.mean(1, keepdims=True) + factor * np.repeat([1, -1, 1, -1, 1, -1], 2) * 0.5 + 0.5 * means
+    report = fit_arrays(y, x, "twoways").diagnose()
+    assert report["mundlak"].pvalue < 0.001 and report.answers["fixed_or_random"].answer == "cannot tell"
+    assert report["individual_robust"].pvalue > 0.1 and KEEPS[report.effects][0]

@@ -126,10 +126,10 @@ internal sealed class EffectsChoice(Family family, Findings findings)
             return answer;
         }
 
-        EffectAnswer found = AnswerOf(related);
+        EffectAnswer found = AnswerOf(related.Result);
         if (answer.Found is null)
         {
-            return related.Pvalue < level / Leeway ? found : answer;
+            return related.Standing != Standing.Doubted && related.Result.Pvalue < level / Leeway ? found : answer;
         }
 
         return answer.Doubted($"The units' mean errors follow the regressors ({found.Evidence}), as effects would.");

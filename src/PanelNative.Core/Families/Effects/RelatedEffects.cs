@@ -1,4 +1,5 @@
 using PanelNative.Models;
+using PanelNative.Panels;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -7,13 +8,16 @@ namespace PanelNative.Families;
 /// <summary>The answer to "fixed or random?", with which the choice of effects must agree.</summary>
 internal static class RelatedEffects
 {
+    /// <summary>A doubted test still casts doubt under this p-value, unless a lagged response explains it.</summary>
+    private const double Glaring = 0.001;
+
     private static readonly RandomEffectsFamily Family = new();
 
     /// <summary>
     /// The test behind an answer of "fixed", if that is the answer. Where it cannot be told for want of time effects
     /// that the choice keeps, the two-way fit is asked.
     /// </summary>
-    public static TestResult? Find(Findings findings, bool keepsTime)
+    public static TestChoice? Find(Findings findings, bool keepsTime)
     {
         try
         {
@@ -25,9 +29,12 @@ internal static class RelatedEffects
                 choice = Choose(sample.With(ModelCatalogue.TwoWays, "the two-way fit"), findings.Level);
             }
 
-            return choice is { Standing: not Standing.Doubted } && choice.Result.Pvalue < findings.Level
-                ? choice.Result
-                : null;
+            if (choice is { Standing: Standing.Doubted })
+            {
+                return choice.Result.Pvalue < Glaring && !LaggedResponse.IsIn(analysis.Data) ? choice : null;
+            }
+
+            return choice?.Result.Pvalue < findings.Level ? choice : null;
         }
         catch (NotApplicableException)
         {
