@@ -104,6 +104,13 @@ def ju(E):
     return T / 2 * (n * second / first**2 - 1)
 
 
+def time_effects(frame, names):
+    """Of these columns, by period, from a regression on dummies for the periods and the units."""
+    periods, units = (pd.get_dummies(frame[key], dtype=float) for key in ("t", "i"))
+    effects = regress(frame[names].to_numpy(), np.hstack([periods, units]))[1]
+    return pd.DataFrame(effects[: periods.shape[1]], periods.columns, names)
+
+
 def cd_star(E, factors):
     n, T = E.shape
     E = E - E.mean(axis=1, keepdims=True)

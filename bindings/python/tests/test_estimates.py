@@ -48,7 +48,7 @@ def transformed(frame, model):
         theta = 1 - np.sqrt(s2 / (s2 + lengths * (q - (n - 3) * s2) / (len(frame) - trace)))
         values, one = values - means.mul(theta, axis=0), one - theta
     elif model == "cce_pooled":
-        means = values.groupby(frame.t).transform("mean").add_prefix("mean_")
+        means = literal.time_effects(frame, names).loc[frame.t].set_axis(frame.index).add_prefix("mean_")
         values = project(frame.join(means), names, list(means))
     elif model != "pooled":
         dummies = literal.design(frame.iloc[:, :3], model != "time", model != "within")
@@ -90,7 +90,7 @@ def test_cce_on_an_unbalanced_panel(dynamic):
     fitted, own = fit(frame, model="cce", dynamic=dynamic), ["lag", "x0"][not dynamic :]
     rows = frame.merge(frame[["i", "t", "y"]].assign(t=frame.t + 1).rename(columns={"y": "lag"}), how="left")
     rows = rows.dropna() if dynamic else rows.drop(columns="lag")
-    means = rows.groupby("t")[["y", "x0"]].mean()
+    means = literal.time_effects(rows, ["y", "x0"])
     means = pd.concat([means.shift(lag).add_suffix(f"_{lag}") for lag in range(4 if dynamic else 1)], axis=1)
     rows = rows.join(means, on="t").dropna()
     fits = [literal.regress(g.y, g[[*own, *means]].assign(one=1.0).to_numpy()) for _, g in rows.groupby("i")]

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import panelnative as pn
-from helpers import draw, fit
+from helpers import codes, draw, fit
 
 RELEASED = pickle.loads(Path(__file__).with_name("format_1_models.pickle").read_bytes())
 BLIND = re.compile(r"(time|driscoll_kraay|cosine) (C|Intercept)")
@@ -37,7 +37,24 @@ def test_every_model_is_among_the_released_fits():
     assert all(block_of(one["fit"])[8] == 1 for one in RELEASED["fits"].values())
 
 
-@pytest.mark.parametrize("name", RELEASED["fits"])
+# Their released values depended on the unit effects.
+CORRECTED = ["cce, gaps", "cce_pooled, gaps"]
+
+
+@pytest.mark.parametrize("name", CORRECTED)
+def test_a_released_cce_fit_with_gaps_is_fitted_again(name):
+    old, values = RELEASED["fits"][name]["fit"], RELEASED["fits"][name]["values"]
+    fresh = old.refit(old.model)
+    assert "refitted" in codes(old) and "refitted" in codes(old.estimates()) and "refitted" not in codes(fresh)
+    assert (old.n_units, old.n_periods, old.n_rows) == (14, 14, fresh.n_rows)
+    np.testing.assert_array_equal(old.residuals, fresh.residuals)
+    np.testing.assert_array_equal(old.coefficients["x"], fresh.coefficients["x"])
+    assert old.estimates().se == fresh.estimates().se
+    assert old.test("cd").statistic == fresh.test("cd").statistic != pytest.approx(values["cd"])
+    assert "stored by a version" in " ".join(str(old.diagnose()).split())
+
+
+@pytest.mark.parametrize("name", [name for name in RELEASED["fits"] if name not in CORRECTED])
 def test_a_released_fit_gives_its_released_values(name):
     fitted, values = RELEASED["fits"][name]["fit"], RELEASED["fits"][name]["values"]
     report = fitted.diagnose([key for key in values if " " not in key])

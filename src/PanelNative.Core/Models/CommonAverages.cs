@@ -14,7 +14,7 @@ internal static class CommonAverages
     {
         Layout layout = data.Layout;
         int lags = data.Dynamic ? (int)(Math.Cbrt(layout.Periods) + 1e-9) : 0;
-        double[][] means = [.. Averaged(data).Select(data.PeriodMeans)];
+        double[][] means = InOrder(Means(data, Averaged(data)));
         int[] every = [.. Enumerable.Range(0, layout.Periods)];
         Panel panel = data with
         {
@@ -46,7 +46,7 @@ internal static class CommonAverages
     public static Panel WithNewResponse(Panel panel) =>
         panel with
         {
-            PeriodSeries = [panel.PeriodMeans(panel.Regressors), .. panel.PeriodSeries.Skip(1)],
+            PeriodSeries = [.. Means(panel.Keep([]), [0]), .. panel.PeriodSeries.Skip(1)],
         };
 
     /// <summary>The units' coefficients on this period's means; few units can spare only some.</summary>
@@ -91,6 +91,47 @@ internal static class CommonAverages
             }
         );
         return loadings;
+    }
+
+    /// <summary>
+    /// With gaps, a plain mean moves with the effects of the units that are present. The time effects of a two-way fit
+    /// do not, and on a balanced panel they are the plain means.
+    /// </summary>
+    private static double[][] Means(Panel panel, IEnumerable<int> columns)
+    {
+        if (panel.Layout.Balanced)
+        {
+            return [.. columns.Select(panel.PeriodMeans)];
+        }
+
+        var sweep = new Sweep(panel, EffectSet.Both);
+
+        // The column's level says how much of the effects' movement is rounding.
+        double[] AtLevel(int column)
+        {
+            double level = Vectors.Sum(panel.Columns[column].Span) / panel.Layout.Rows;
+            return Array.ConvertAll(sweep.Offsets(column).ToArray(), effect => level + effect);
+        }
+
+        return [.. columns.Select(AtLevel)];
+    }
+
+    /// <summary>
+    /// The response's means, and then the others by how closely they follow those. The tests allow for the means one
+    /// at a time, and must not depend on how the user ordered the regressors.
+    /// </summary>
+    private static double[][] InOrder(double[][] means)
+    {
+        static double[] Standardised(double[] series)
+        {
+            double[] row = new double[series.Length];
+            Vectors.Standardise(series, row);
+            return row;
+        }
+
+        double[] response = Standardised(means[0]);
+        double Closeness(double[] series) => Math.Abs(Vectors.Dot(response, Standardised(series)));
+        return [means[0], .. means.Skip(1).OrderByDescending(Closeness)];
     }
 
     /// <summary>The response first. The lagged response's mean is a lag of the response's.</summary>

@@ -83,6 +83,8 @@ internal sealed unsafe class Archive
 
     public ArchiveKind Kind => header.Kind;
 
+    public int Version => header.Version;
+
     public bool HasChecksum => header.Version > 1;
 
     public bool IsSmall => header.End <= SmallBytes;

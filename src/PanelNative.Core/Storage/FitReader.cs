@@ -48,7 +48,7 @@ internal sealed class FitReader
         ReadOnlyMemory<double> sums = Array<double>("standardised_sums");
         Require(sums.IsEmpty || sums.Length == UnitSums.PackedLength(panel.Layout.Periods));
         Require(excluded.Length <= transformed.Layout.Units);
-        return new(
+        var fit = new Fit(
             transformed,
             model,
             ReadEstimate(panel, transformed),
@@ -63,7 +63,25 @@ internal sealed class FitReader
             Dummies = stored.Dummies,
             KnownSums = sums,
         };
+        return HasPlainMeans(fit) ? Refitted(fit) : fit;
     }
+
+    /// <summary>Its stored residuals and coefficients do not belong to the means that the model now takes.</summary>
+    private static Fit Refitted(Fit old)
+    {
+        Fit fit = Estimator.Fit(old.Data, old.Model, old.Omissions);
+        var warning = new PanelWarning(
+            "refitted",
+            $"This {old.Model.Name} fit has gaps, and was stored by a version whose period means moved with the unit "
+                + "effects. It was fitted again from its data, so its results differ from that version's.",
+            "Use these results in place of the earlier ones. Refit it and store it again to drop this warning."
+        );
+        return fit with { Estimate = fit.Estimate with { Warnings = [warning, .. fit.Estimate.Warnings] } };
+    }
+
+    /// <summary>Version 1 took plain period means even with gaps.</summary>
+    private bool HasPlainMeans(Fit fit) =>
+        archive.Version == 1 && fit.Panel.PeriodSeries.Length > 0 && !fit.Data.Layout.Balanced;
 
     private ReadOnlyMemory<T> Array<T>(string name)
         where T : unmanaged => archive.Read<T>(stored.Arrays, name);

@@ -5,7 +5,7 @@ namespace PanelNative.Families;
 /// <summary>Period means in which each unit counts by one over its variance. The means and the variances are found in turn.</summary>
 internal static class PrecisionMeans
 {
-    /// <summary>Takes them out of the rows, and returns each unit's variance.</summary>
+    /// <summary>Takes them out of the rows, and returns each unit's variance. A row of zeros stays so.</summary>
     public static double[] TakeOut(PeriodRows rows)
     {
         double[] variances = new double[rows.Layout.Units],
@@ -13,7 +13,7 @@ internal static class PrecisionMeans
         void Subtract(double[] means, double totalPrecision) =>
             rows.Subtract(
                 means,
-                shareOf: _ => 1,
+                shareOf: unit => precisions[unit] > 0 ? 1 : 0,
                 inspect: (unit, row) =>
                 {
                     variances[unit] = Variance(row, precisions[unit], totalPrecision);

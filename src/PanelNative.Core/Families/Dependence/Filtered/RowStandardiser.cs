@@ -16,7 +16,7 @@ namespace PanelNative.Families;
 internal sealed class RowStandardiser(Layout layout, double[] values, UnitRegressions regressions, int[] pivots)
 {
     /// <summary>A row with fewer degrees of freedom has no shape.</summary>
-    private const int FewestFreedom = 2;
+    public const int FewestFreedom = 2;
 
     private readonly bool keepGram = RowProducts.IsCheap(layout.Periods);
 

@@ -73,6 +73,13 @@ internal sealed class UnitRegressions(FitAnalysis analysis, SerialFilter filter,
         for (int unit = first; unit < end; unit++)
         {
             BuildBasis(unit, basis, scratch);
+            if (layout.Length(unit) - basis.Rank < RowStandardiser.FewestFreedom)
+            {
+                // Next to nothing would be left of this row, and it would pass for the most precise of all.
+                layout.Slice(values, unit).Clear();
+                continue;
+            }
+
             basis.Project(layout.Slice(values, unit), slopes);
             basis.ToSlopes(slopes);
 
