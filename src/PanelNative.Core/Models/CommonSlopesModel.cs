@@ -31,7 +31,13 @@ internal abstract class CommonSlopesModel : Model
         Estimate estimate = Describe(panel.Names, regression.Solution, slopes, regression.Means, panel.Layout.Rows);
         return estimate with
         {
-            Warnings = [.. estimate.Warnings, .. regression.Warnings, .. warnings],
+            Warnings =
+            [
+                .. estimate.Warnings,
+                .. regression.Warnings,
+                .. warnings,
+                .. StaggeredTreatment.Warnings(this, regression),
+            ],
             Freedom = regression.Freedom,
             TimeEffects =
                 FitsEffectsAlone && Effects.HasPeriods

@@ -83,6 +83,10 @@ internal static class Bibliography
             "Breusch, T. S. and A. R. Pagan (1980). The Lagrange multiplier test and its applications to model specification in econometrics. Review of Economic Studies 47, 239-253."
         ),
         (
+            "Callaway and Sant'Anna (2021)",
+            "Callaway, B. and P. H. C. Sant'Anna (2021). Difference-in-differences with multiple time periods. Journal of Econometrics 225, 200-230."
+        ),
+        (
             "Cameron, Gelbach and Miller (2011)",
             "Cameron, A. C., J. B. Gelbach and D. L. Miller (2011). Robust inference with multiway clustering. Journal of Business and Economic Statistics 29, 238-249."
         ),
@@ -97,6 +101,10 @@ internal static class Bibliography
         (
             "Conley and Taber (2011)",
             "Conley, T. G. and C. R. Taber (2011). Inference with difference in differences with a small number of policy changes. Review of Economics and Statistics 93, 113-125."
+        ),
+        (
+            "de Chaisemartin and D'Haultfoeuille (2020)",
+            "de Chaisemartin, C. and X. D'Haultfoeuille (2020). Two-way fixed effects estimators with heterogeneous treatment effects. American Economic Review 110, 2964-2996."
         ),
         (
             "Driscoll and Kraay (1998)",
@@ -207,6 +215,10 @@ internal static class Bibliography
         (
             "Sidak (1967)",
             "Sidak, Z. (1967). Rectangular confidence regions for the means of multivariate normal distributions. Journal of the American Statistical Association 62, 626-633."
+        ),
+        (
+            "Sun and Abraham (2021)",
+            "Sun, L. and S. Abraham (2021). Estimating dynamic treatment effects in event studies with heterogeneous treatment effects. Journal of Econometrics 225, 175-199."
         ),
         (
             "Swamy and Arora (1972)",

@@ -133,7 +133,13 @@ internal sealed record Shard(
             model,
             Periods.Length,
             estimate.Rank,
-            [.. omissions.OfData(), .. estimate.Warnings, .. sums.Warnings ?? [], .. omissions.OfResiduals()],
+            [
+                .. omissions.OfData(),
+                .. estimate.Warnings,
+                .. Results?.Warnings ?? [],
+                .. sums.Warnings ?? [],
+                .. omissions.OfResiduals(),
+            ],
             part
         );
         Results?.ProvideTo(analysis, new(Unit, Time, Rows, null));

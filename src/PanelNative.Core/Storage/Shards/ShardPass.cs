@@ -136,6 +136,7 @@ internal static class ShardPass
         FitAnalysis analysis = whole.Open(part).Analysis;
         ShardResults? results = ShardResults.Of(
             analysis,
+            regression,
             () =>
                 model.HasUnitSlopes
                     ? FitEstimation.OfUnitSlopes(
