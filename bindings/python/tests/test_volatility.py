@@ -82,7 +82,10 @@ def test_volatility_after_time_effects(missing):
     rows = literal_rows.filtered_rows(E, time_effects=True)
     assert_twin(fit(frame, model="twoways"), rows, common_shock=False)
     assert rows.weighted
+    assert_twin(pn.from_residuals(E, time_effects=True), rows, common_shock=False)
 
+    # Totals that are small but do not vanish may come from CCE.
+    E += 0.01 * E[0, np.isfinite(E[0])].std() * np.sin(np.arange(20))
     bare = literal_rows.filtered_rows(E, time_effects=True, on_means=True)
     assert_twin(pn.from_residuals(E, time_effects=True), bare, common_shock=False)
 

@@ -27,6 +27,7 @@ internal sealed record TestOptions
         };
         Weight = settings.Number("weight", 0.5, 0, 1);
         Center = settings.Flag("center");
+        Standardise = settings.Flag("standardise");
         Factors = settings.Integer("factors", 1, 1, 100);
         Regressors = settings.Has("regressors")
             ? settings.Integer("regressors", 0, 0, Numerics.Budget.MostRegressors)
@@ -54,6 +55,8 @@ internal sealed record TestOptions
     public double Weight { get; }
 
     public bool Center { get; }
+
+    public bool Standardise { get; }
 
     public int Factors { get; }
 

@@ -20,7 +20,7 @@ internal static class TestRunner
     ) =>
         Explain(
             $"Test {test.Id}",
-            () => Evaluate(test, Subject(test, analysis), options.For(test), Unmeasured.Warnings(test, analysis))
+            () => Evaluate(test, Subject(test, analysis), options.For(test), DoubtsAboutFit(test, analysis))
         );
 
     /// <summary>With the default options, and without the cost of the warnings.</summary>
@@ -62,11 +62,29 @@ internal static class TestRunner
         return test.Needs.HasFlag(Needs.DummyColumns) ? analysis.WithDummyColumns : analysis;
     }
 
+    /// <summary>From the user's own fit, which a test with another <see cref="Subject"/> does not see.</summary>
+    private static PanelWarning[] DoubtsAboutFit(TestDefinition test, FitAnalysis analysis)
+    {
+        PanelWarning[] unmeasured = Unmeasured.Warnings(test, analysis);
+        if (!test.Needs.HasFlag(Needs.UnitRegressions) || !analysis.Shape.TimeEffectsRemoved)
+        {
+            return unmeasured;
+        }
+
+        var lostEffects = new PanelWarning(
+            "time_effects",
+            $"{test.Id} fits a regression for each unit, without the time effects or period means that this fit "
+                + "removes, so it takes those for dependence.",
+            PanelWarning.UseInstead("combined")
+        );
+        return [.. unmeasured, lostEffects];
+    }
+
     private static (TestResult, bool) Evaluate(
         TestDefinition test,
         FitAnalysis analysis,
         TestOptions options,
-        PanelWarning[] unmeasured
+        PanelWarning[] aboutFit
     )
     {
         (double units, int periods, double rows) = test.Family.FitsOwnModels
@@ -92,7 +110,7 @@ internal static class TestRunner
 
         PanelWarning[] own =
         [
-            .. unmeasured,
+            .. aboutFit,
             .. outcome.Warnings,
             .. test.Family.Warnings(test, outcome, analysis, options),
         ];

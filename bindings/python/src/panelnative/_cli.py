@@ -23,8 +23,8 @@ from ._simulation import run
 BAD_INPUT = 2
 FILE_OPTIONS = "wide delimiter decimal encoding header na short_rows where indicator value sheet member text".split()
 TEST_OPTIONS = (
-    "alternative resamples scheme seed weight center factors level lags variable trend truncated draws".split()
-)
+    "alternative resamples scheme seed weight center factors standardise level lags variable trend truncated draws"
+).split()
 OPTION_TAKERS = {"lags": ["driscoll_kraay"], "cosines": ["cosine"], "cluster": ["auto", "cluster", "cr2"]}
 
 TEST_EXAMPLES = """examples:
@@ -265,6 +265,9 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
         "--center", action="store_true", default=None, help="for the Wu-Li tests: remove the regressors' period means"
     )
     tests.add_argument("--factors", metavar="N", help="for cd_star (default 1)")
+    tests.add_argument(
+        "--standardise", action="store_true", default=None, help="for cd_star: give the units equal variances first"
+    )
     tests.add_argument("--variable", metavar="NAME", help="for cips: a regressor or residuals (default: the response)")
     tests.add_argument("--trend", action="store_true", default=None, help="for cips: add a trend")
     tests.add_argument("--truncated", action="store_true", default=None, help="for cips: bound the units' t ratios")

@@ -21,7 +21,7 @@ internal static class DefactoredCd
             Tail = Tail.TwoSided,
             Needs = Needs.Balance,
             Weakness = Weakness.Mean | Weakness.TimeEffects,
-            OwnOptions = ["factors"],
+            OwnOptions = ["factors", "standardise"],
         };
 
     private static Outcome Run(FitAnalysis analysis, TestOptions options)
@@ -35,7 +35,8 @@ internal static class DefactoredCd
             );
         }
 
-        (double Value, double[] Vector)[] factors = Factors(residuals, count);
+        RowForm form = options.Standardise ? RowForm.Standardised : RowForm.Centred;
+        (double Value, double[] Vector)[] factors = Factors(residuals, form, count);
         double[] deviations = new double[n],
             remainder = LargePages.Uninitialised<double>(residuals.Layout.Rows);
         double[][] loadings = [.. factors.Select(_ => new double[n])];
@@ -44,7 +45,7 @@ internal static class DefactoredCd
             Work.Parts(n, residuals.Layout.Rows),
             (first, end) =>
             {
-                var rows = new UnitRows(residuals, RowForm.Centred);
+                var rows = new UnitRows(residuals, form);
                 double[] row = new double[periods],
                     sum = new double[periods];
                 for (int unit = first; unit < end; unit++)
@@ -85,7 +86,11 @@ internal static class DefactoredCd
         return new((cd + (theta * Math.Sqrt(periods / 2.0))) / (1 - theta))
         {
             Details = new() { ["factors"] = count, ["theta"] = theta },
-            Warnings = options.Resamples > 0 ? [] : [.. ShapeWarnings(n, periods)],
+            Warnings =
+            [
+                .. options.Resamples > 0 ? [] : ShapeWarnings(n, periods),
+                .. options.Standardise ? [] : VarianceWarnings(deviations, loadings, periods - 1 - count),
+            ],
 
             // A factor's own path looks like serial correlation, and it has been removed.
             Checks = () =>
@@ -109,14 +114,39 @@ internal static class DefactoredCd
         }
     }
 
+    /// <summary>The components follow the widest units' own errors, which the correction takes to be too small to matter.</summary>
+    private static IEnumerable<PanelWarning> VarianceWarnings(double[] deviations, double[][] loadings, int freedom)
+    {
+        int n = deviations.Length;
+
+        // A unit that draws a component to itself keeps little variance, so its leverage is allowed for.
+        double Variance(double deviation, int unit)
+        {
+            double leverage = loadings.Sum(loading => loading[unit] * loading[unit]) / n;
+            return Math.Pow(deviation / Math.Max(1e-12, 1 - leverage), 2);
+        }
+
+        double[] variances = [.. deviations.Select(Variance)];
+        double mean = variances.Average(),
+            dispersion = variances.Average(variance => Math.Pow((variance / mean) - 1, 2)),
+            chance = 2.0 / freedom;
+        bool significant = Tails.ChiSquared(n * dispersion / chance, n - 1) < Tuning.WarningLevel;
+        if (significant && (1 + dispersion) / (1 + chance) > 1 + Tuning.HarmfulWidening)
+        {
+            yield return new(
+                "heteroskedasticity",
+                "The units' variances differ, so the principal components follow the widest units, and cd_star can "
+                    + "reject a true null too often.",
+                "Set the option standardise, which gives every unit the same variance first."
+            );
+        }
+    }
+
     /// <summary>The leading eigenpairs of E'E.</summary>
-    private static (double Value, double[] Vector)[] Factors(Series residuals, int count)
+    private static (double Value, double[] Vector)[] Factors(Series residuals, RowForm form, int count)
     {
         (int n, int periods) = (residuals.Layout.Units, residuals.Layout.Periods);
-        (double Value, double[] Vector)[] leading = Eigen.Leading(
-            UnitRows.SmallerGram(residuals, RowForm.Centred),
-            count
-        );
+        (double Value, double[] Vector)[] leading = Eigen.Leading(UnitRows.SmallerGram(residuals, form), count);
         if (leading[^1].Value <= 1e-14 * leading[0].Value)
         {
             throw new NotApplicableException(
@@ -129,7 +159,7 @@ internal static class DefactoredCd
             return leading;
         }
 
-        Matrix transposed = UnitRows.Columns(residuals, RowForm.Centred, 0, n, n);
+        Matrix transposed = UnitRows.Columns(residuals, form, 0, n, n);
         return
         [
             .. leading.Select(pair =>

@@ -38,10 +38,10 @@ internal sealed class RemovedTerms
 
         if (!fit.TimeEffectsStated || fit.TimeEffectsRemoved)
         {
-            bool small =
-                (!fit.TimeEffectsRemoved || fit.TimeEffectsStated || SharedRegressors is not null)
-                && TotalsAreTooSmall(residuals, sums);
-            bool weighted = !fit.TimeEffectsRemoved && SharedRegressors is null && n < periods && SumsToZero(residuals);
+            // The user can say that something was removed. What it was is read from the residuals alone.
+            bool vanish = fit.TimeEffectsStated ? ResidualScan.Of(fit.Residuals).TimeEffectsRemoved : fit.TimeEffectsRemoved;
+            bool small = (!vanish || SharedRegressors is not null) && TotalsAreTooSmall(residuals, sums);
+            bool weighted = !vanish && SharedRegressors is null && n < periods && SumsToZero(residuals);
             (TimeEffects, PeriodMeans) = (small || weighted, small && !weighted);
         }
     }
