@@ -8,7 +8,7 @@ import dataclasses
 import itertools
 
 import numpy as np
-from scipy import special, stats
+from scipy import linalg, special, stats
 
 from literal import regress
 from literal_tuning import tuning
@@ -122,8 +122,8 @@ def cd_filtered(U, added=0.0):
     return judge(V, V**2 @ V.T**2 * length / (length - 1) * bartlett(U), added=added)
 
 
-def lm_far(U, bases=None, own=0, windows=1):
-    """`bases` has QQ'/m for each unit with `own` regressors of its own."""
+def lm_far(U, bases=None, own=0, windows=1, seasons=()):
+    """`bases` has QQ'/m for each unit with `own` regressors of its own. `seasons` are lags with a shape each."""
     squares, edges = U[:, :, None] * U[:, None, :], np.arange(windows + 1) * U.shape[1] // windows
     V = np.hstack([[far(square[a:b, a:b]) for square in squares] for a, b in zip(edges, edges[1:])])
     if bases is not None:
@@ -133,8 +133,9 @@ def lm_far(U, bases=None, own=0, windows=1):
         projections = np.nansum(bases, axis=0) + seen.T / (freedom * seen.sum(axis=1)) @ seen
         M = np.eye(T) - projections / np.sqrt(np.outer(weights, weights))
         memories = [M @ np.where(lags, decay ** (lags - 1).clip(0), 0) @ M for decay in tuning.FarDecays]
+        memories += [M @ (lags == season) @ M for season in seasons]
         directions = [removed.sum(axis=0), *(far(np.outer(weights, weights) * memory) for memory in memories)]
-        basis = np.linalg.qr(np.transpose(directions))[0]
+        basis = linalg.orth(np.transpose(directions), 1e-10)
         V = (V + removed) - (V + removed) @ basis @ basis.T
     length = np.isfinite(U).sum() / len(U) / windows
     left = 1 - 4 / length

@@ -40,7 +40,10 @@ def skew_correction(rows):
 
 def cd_filtered(rows):
     model = modelled(rows, rows.U * (rows.mean_length / (rows.mean_length - 1)) ** 0.25, 1)
-    return paired_sum(rows.U, model).statistic(rows.lost - (1 + tuning.UncaughtSkewShare) * skew_correction(rows))
+    overlap = (rows.present @ rows.present - rows.present.sum()) / rows.present.sum() / (len(rows.U) - 1)
+    most = tuning.LargeCorrelation * overlap * rows.n * (rows.n - 1) / 2
+    taken = min((1 + tuning.UncaughtSkewShare) * skew_correction(rows), most)
+    return paired_sum(rows.U, model).statistic(rows.lost - taken)
 
 
 def volatile_scale(decay, variances):

@@ -91,9 +91,10 @@ def test_common_slopes_are_refitted_with_weights(missing):
     assert fit(frame, model="pooled").test("time_robust").statistic == result.statistic
 
 
-@pytest.mark.parametrize("missing", [0, 0.05])
-def test_each_units_own_regressors(missing):
+@pytest.mark.parametrize("missing, seasonal", [(0, False), (0.05, False), (0, True)])
+def test_each_units_own_regressors(rng, missing, seasonal):
     frame = panel(8, 60, 22, missing)
+    frame["y"] += seasonal * rng.normal(0, 2, (60, 4))[frame.i, frame.t % 4]
     result = fit(frame, model="heterogeneous").test("lm_far")
     Y, *X = (filtered(wide(frame, frame[name]), result) for name in ("y", "x0", "x1"))
     U, bases = np.full_like(Y, np.nan), np.full((*Y.shape, Y.shape[1]), np.nan)
@@ -101,7 +102,8 @@ def test_each_units_own_regressors(missing):
         Q = np.linalg.qr(np.column_stack([np.ones(seen.sum()), *(x[i, seen] for x in X)]))[0]
         U[i, seen] = Y[i, seen] - Q @ Q.T @ Y[i, seen]
         bases[i][np.ix_(seen, seen)] = Q[:, 1:] @ Q[:, 1:].T / (seen.sum() - 3)
-    assert result.statistic == pytest.approx(slow.lm_far(slow.unit_rows(U), bases, 2), rel=1e-8)
+    seasons = range(1, Y.shape[1]) if seasonal else ()
+    assert result.statistic == pytest.approx(slow.lm_far(slow.unit_rows(U), bases, 2, seasons=seasons), rel=1e-8)
 
 
 @pytest.mark.parametrize("missing", [0, 0.1])

@@ -62,11 +62,14 @@ internal sealed class DependenceFamily : Family
     /// <summary>Whether the test behind the verdict has been measured on this fit.</summary>
     public static bool CanJudge(FitAnalysis analysis) => !Unmeasured.Is(Judge, analysis);
 
+    /// <summary>Why not, to follow that test's name.</summary>
+    public static string WhyUnmeasured(FitAnalysis analysis) => Unmeasured.Reason(Judge, analysis);
+
     public static void RequireMeasured(FitAnalysis analysis)
     {
         if (!CanJudge(analysis))
         {
-            throw new NotApplicableException(Unmeasured.Reason(analysis));
+            throw new NotApplicableException(WhyUnmeasured(analysis));
         }
     }
 

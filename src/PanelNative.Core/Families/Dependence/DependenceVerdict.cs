@@ -75,7 +75,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             };
         }
 
-        string? obstacle = Obstacle(rejecting, dissenters, mean);
+        string? obstacle = Obstacle(combined, rejecting, dissenters, mean);
         string rest = $"{Hidden(combined, mean, mixed)} {basis}{Mention(dissenters)}";
         return obstacle is null
             ? verdict with
@@ -142,7 +142,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
         };
 
     /// <summary>Why "no evidence" cannot be said, when every part that rejects is in doubt; null if it can.</summary>
-    private string? Obstacle(Combined.Part[] doubted, TestResult[] dissenters, double? detectable)
+    private string? Obstacle(Combined combined, Combined.Part[] doubted, TestResult[] dissenters, double? detectable)
     {
         if (doubted.Length > 0)
         {
@@ -155,6 +155,11 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             return "The units' dates do not line up, so most pairs cannot be compared.";
         }
 
+        if (SkewMayHideShock(combined))
+        {
+            return "The units move together, but on so few periods skewed errors alone could make them seem to.";
+        }
+
         if (dissenters.Length > 0 && dissenters[0].Pvalue < Tuning.StrongDissent * level)
         {
             return "The tests disagree.";
@@ -162,6 +167,12 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
 
         return detectable < Tuning.LargeCorrelation ? null : "The panel is too small to show even strong dependence.";
     }
+
+    /// <summary>On few periods the correction for skewness takes a true shock away too.</summary>
+    private bool SkewMayHideShock(Combined combined) =>
+        combined.Find(Combined.CommonShock) is { } common
+        && VerdictFits.SparePeriods(analysis.Shape) <= FarLm.FewestPeriods
+        && Tails.Normal(FilteredCd.Of(analysis).Uncorrected.Statistic) < combined.LevelOf(common, level);
 
     /// <summary>A few pairs, if without them nothing is left; else a common shock, if the mean explains enough.</summary>
     private (string Kind, NamedPair[]? Pairs) Classify(Combined combined, string[] questions)

@@ -24,16 +24,15 @@ internal sealed class SplitHalves
     private readonly UnitBasis[] directions;
     private readonly Panel? ownRegressors;
 
-    public SplitHalves(Layout layout, double autoregression, Panel? ownRegressors)
+    public SplitHalves(Layout layout, double autoregression, Panel? ownRegressors, int gap)
     {
         this.ownRegressors = ownRegressors;
         positions = layout.Positions.ToArray();
 
-        // The first period only starts the differences. The cut halves the other rows, with one period left out if T
-        // allows.
+        // The first period only starts the differences. The cut halves the other rows, and the gap's periods after
+        // it are left out.
         int[] counts = layout.UnitsPerPeriod();
-        int gap = layout.Periods >= Tuning.FewestPeriodsForSplitGap ? 1 : 0,
-            cut = 1;
+        int cut = 1;
         for (long before = 0; 2 * (before + counts[cut]) <= layout.Rows - counts[0] && cut < layout.Periods - 1; cut++)
         {
             before += counts[cut];

@@ -30,13 +30,55 @@ internal static class SplitLm
 
     private static Outcome Run(FitAnalysis analysis, TestOptions options)
     {
+        int gap = analysis.Shape.Periods >= Tuning.FewestPeriodsForSplitGap ? 1 : 0;
+        Split split = Measure(analysis, gap);
+        bool Explains(double bias) => bias > 2 * Tuning.HarmfulShift && bias > split.Ratio / Tuning.SplitStatisticOverLeak;
+        bool biased = split.Ratio > 1 && (Explains(split.SerialBias) || (gap == 0 && Explains(LostToGap(analysis, split))));
+        return new(Tails.Deskew(split.Ratio, split.Skewness))
+        {
+            Details = new()
+            {
+                ["autoregression"] = Autoregression(analysis),
+                ["ratio"] = split.Ratio,
+                ["units_used"] = split.Units,
+            },
+            Warnings =
+            [
+                .. Warnings(analysis.Residuals.Layout.Units - split.Units, biased, analysis.RegressedOnMeans),
+                .. split.Ratio > 1 ? Seasons.Warnings(analysis) : [],
+            ],
+        };
+    }
+
+    private static double Autoregression(FitAnalysis analysis) =>
+        Math.Max(Tuning.LowestRoot, analysis.Checks.Autocorrelation);
+
+    /// <summary>
+    /// What the ratio loses when a period is left out between the halves. Dependence does not need that period, and a
+    /// short memory, such as a moving average, crosses the cut by it alone.
+    /// </summary>
+    private static double LostToGap(FitAnalysis analysis, Split split)
+    {
+        if (analysis.Shape.Periods == SplitHalves.FewestPeriods || !(analysis.Checks.Serial.PValue < Tuning.WarningLevel))
+        {
+            return 0;
+        }
+
+        try
+        {
+            return split.Ratio - Measure(analysis, gap: 1).Ratio;
+        }
+        catch (NotApplicableException)
+        {
+            return 0;
+        }
+    }
+
+    private static Split Measure(FitAnalysis analysis, int gap)
+    {
         Series residuals = analysis.Residuals;
-        double autoregression = Math.Max(Tuning.LowestRoot, analysis.Checks.Autocorrelation);
-        var halves = new SplitHalves(
-            residuals.Layout,
-            autoregression,
-            analysis.Fit.Model.OwnRegressors(analysis.Fit.Panel)
-        );
+        Panel? ownRegressors = analysis.Fit.Model.OwnRegressors(analysis.Fit.Panel);
+        var halves = new SplitHalves(residuals.Layout, Autoregression(analysis), ownRegressors, gap);
         int[] spanning =
         [
             .. Enumerable.Range(0, residuals.Layout.Units).Where(unit => halves.Spans(residuals.Layout, unit)),
@@ -89,38 +131,8 @@ internal static class SplitLm
         double deviation = Math.Sqrt(squares * left.Inflation * right.Inflation),
             ratio = (products - serial) / deviation,
             n = left.Units;
-        double skewness = groups == 2 ? 0 : Math.Sqrt(8 * squares / pairs) * (n - 2) / n,
-            serialBias = SerialBias(analysis, halves, serial / deviation);
-        int used = sides.Sum(side => side.Units);
-        return new(Tails.Deskew(ratio, skewness))
-        {
-            Details = new()
-            {
-                ["autoregression"] = autoregression,
-                ["ratio"] = ratio,
-                ["units_used"] = used,
-            },
-            Warnings =
-            [
-                .. Warnings(
-                    residuals.Layout.Units - used,
-                    serialBias > 2 * Tuning.HarmfulShift
-                        && ratio > 1
-                        && serialBias > ratio / Tuning.SplitStatisticOverLeak
-                ),
-                .. ratio > 1 ? Seasons.Warnings(analysis) : [],
-                .. analysis.RegressedOnMeans
-                    ?
-                    [
-                        new PanelWarning(
-                            "time_effects",
-                            "Each unit was regressed on period means, which lm_split does not allow for.",
-                            "Use combined, which does."
-                        ),
-                    ]
-                    : Array.Empty<PanelWarning>(),
-            ],
-        };
+        double skewness = groups == 2 ? 0 : Math.Sqrt(8 * squares / pairs) * (n - 2) / n;
+        return new(ratio, skewness, SerialBias(analysis, halves, serial / deviation), sides.Sum(side => side.Units));
     }
 
     /// <summary>
@@ -142,7 +154,7 @@ internal static class SplitLm
         return (uncaught * removed) + (bending * analysis.Shape.Units * perUnit);
     }
 
-    private static IEnumerable<PanelWarning> Warnings(int leftOut, bool biased)
+    private static IEnumerable<PanelWarning> Warnings(int leftOut, bool biased, bool regressedOnMeans)
     {
         if (leftOut > 0)
         {
@@ -161,6 +173,15 @@ internal static class SplitLm
                 "With this many units, the serial correlation left after filtering could by itself explain lm_split's "
                     + "statistic.",
                 Remedies.UseCombined
+            );
+        }
+
+        if (regressedOnMeans)
+        {
+            yield return new(
+                "time_effects",
+                "Each unit was regressed on period means, which lm_split does not allow for.",
+                "Use combined, which does."
             );
         }
     }
@@ -223,4 +244,7 @@ internal static class SplitLm
             (x, y) => (x.Item1 + y.Item1, x.Item2 + y.Item2, x.Item3 + y.Item3)
         );
     }
+
+    /// <summary>Σw/√Σw² for one cut, with its skewness, the bound on its bias, and the units behind it.</summary>
+    private sealed record Split(double Ratio, double Skewness, double SerialBias, int Units);
 }

@@ -46,8 +46,8 @@ internal sealed class Combined
             Assumptions =
                 "Those of cd_filtered, lm_far and max_filtered. Allows serial correlation, seasons, shared volatility, time effects, gaps and any n.",
             Distribution = "weighted least p, as a z",
-
             FewestPeriods = SerialFilter.FewestRows,
+            MeasuredOn = VerdictFits.Measured,
         };
 
     public IReadOnlyList<Part> Parts => parts;

@@ -13,7 +13,7 @@ internal static class FarDirections
 
     /// <summary>
     /// What the units' own regressions make of serial correlation: MKM for a few stationary K, with M their mean
-    /// residual-maker. A long panel needs none.
+    /// residual-maker. Seasons are no mixture of fading memories, so they add a K for each lag. A long panel needs none.
     /// </summary>
     public static IEnumerable<double[]> OfMemories(FarWindow window)
     {
@@ -26,7 +26,10 @@ internal static class FarDirections
         double[] weights = rows.Sums.Weights;
         double Hat(int t, int s) => removed[t, s] / Math.Sqrt(Math.Max(1e-300, weights[t] * weights[s]));
         Matrix maker = Matrix.Of(window.Width, (t, s) => (t == s ? 1 : 0) - Hat(t, s));
-        return Of(window, Tuning.FarDecays.Select(decay => MemoryAfter(maker, rows.Scales, decay)));
+        PeriodCovariance Fading(double decay) => MemoryAfter(maker, rows.Scales, lag => Math.Pow(decay, lag - 1));
+        PeriodCovariance Repeating(int season) => MemoryAfter(maker, rows.Scales, lag => lag == season ? 1 : 0);
+        IEnumerable<int> seasons = Seasons.AreIn(rows) ? Seasons.Lags(rows) : [];
+        return Of(window, Tuning.FarDecays.Select(Fading)).Concat(Of(window, seasons.Select(Repeating)));
     }
 
     /// <summary>A direction for each of the first covariances, as many as the dimensions can spare.</summary>
@@ -51,13 +54,10 @@ internal static class FarDirections
         }
     }
 
-    /// <summary>MKM, where K falls by <paramref name="decay"/> a period. M acts on weighted rows.</summary>
-    private static PeriodCovariance MemoryAfter(Matrix maker, double[] scales, double decay)
+    /// <summary>MKM, where K has this covariance at each lag. M acts on weighted rows.</summary>
+    private static PeriodCovariance MemoryAfter(Matrix maker, double[] scales, Func<int, double> atLag)
     {
-        Matrix memory = Matrix.Of(
-            maker.Rows,
-            (t, s) => t == s ? 0 : scales[t] * scales[s] * Math.Pow(decay, Math.Abs(t - s) - 1)
-        );
+        Matrix memory = Matrix.Of(maker.Rows, (t, s) => t == s ? 0 : scales[t] * scales[s] * atLag(Math.Abs(t - s)));
         var half = new Matrix(maker.Rows, maker.Rows);
         Products.Cross(memory, maker, half);
         Products.Cross(maker, half, memory);

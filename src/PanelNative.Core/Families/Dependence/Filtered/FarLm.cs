@@ -33,6 +33,7 @@ internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, doubl
             Assumptions =
                 "Errors that are stationary but for their volatility and unit trends. Allows seasons, time effects, gaps and any n.",
             FewestPeriods = FewestPeriods,
+            MeasuredOn = VerdictFits.Measured,
         };
 
     [JsonIgnore]

@@ -7,18 +7,25 @@ using PanelNative.Testing;
 namespace PanelNative.Families;
 
 /// <summary>Is a shock common to all? The sum over pairs of wᵢⱼ = uᵢ·uⱼ, for the filtered rows u.</summary>
-internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum)
+/// <param name="Filtering">Of the rows.</param>
+/// <param name="Sum">Σw.</param>
+/// <param name="TakenForSkew">What the <see cref="SkewBias"/> took from it.</param>
+internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum, double TakenForSkew = 0)
 {
     public static TestDefinition Definition { get; } =
         new("cd_filtered", "Filtered CD test", TestDefinition.OwnReference, (analysis, _) => Of(analysis).Outcome)
         {
             Assumptions = "No time effects removed. Allows serial correlation, shared volatility, gaps and any n.",
             FewestPeriods = SerialFilter.FewestRows,
+            MeasuredOn = VerdictFits.Measured,
         };
 
     [JsonIgnore]
     public Outcome Outcome =>
         Filtering.Describe(Sum.Statistic, ("mean_correlation", Sum.Sum / Math.Max(1e-9, Sum.Full)));
+
+    [JsonIgnore]
+    public PairedSum Uncorrected => Sum with { Sum = Sum.Sum + TakenForSkew };
 
     public static FilteredCd Of(FitAnalysis analysis) =>
         analysis.Shape.TimeEffectsRemoved
@@ -38,8 +45,13 @@ internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum)
         peers.Post("units left out of cd", total);
         Gathered sample = Sample(rows, units, peers);
         Vectors.Add(total, rows.Sums.Total);
-        double allowance = Tuning.UncaughtSkewShare * SkewBias.TakeOut(rows, total);
-        double correlations = ((Vectors.SumOfSquares(total) - count) / 2) + rows.LostToSlopes - allowance;
+        double full = rows.PairOverlap * count * (count - 1.0) / 2,
+            uncorrected = ((Vectors.SumOfSquares(total) - count) / 2) + rows.LostToSlopes;
+
+        // On few periods a strong shock skews the rows itself, and the correction would take all of it.
+        double proposed = (1 + Tuning.UncaughtSkewShare) * SkewBias.TakeOut(rows, total),
+            forSkew = Math.Min(proposed, Tuning.LargeCorrelation * full);
+        double correlations = uncorrected - forSkew;
 
         // For rows that are white and centred, E w² is Σₜuᵢₜ²uⱼₜ²·T/(T − 1).
         var squares = new Lazy<Matrix>(() => GramSum.Of(sample.Columns.Squared()));
@@ -49,7 +61,7 @@ internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum)
 
         Matrix products = GramSum.Of(sample.Columns);
         PairedSum sum = PairedSum.Of(correlations, lengths: count, count, products, ModelledVariance, termSkewness: 0);
-        return new(rows.Filtering, sum with { Full = rows.PairOverlap * count * (count - 1.0) / 2, Lengths = count });
+        return new(rows.Filtering, sum with { Full = full, Lengths = count }, forSkew);
     }
 
     /// <summary>−Σu over this shard's rows that are not among the units, which spares a pass over those that are.</summary>

@@ -111,14 +111,8 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
         double inflation = Math.Max(1, filtered.Memory.Inflation(rows.Keys[first], rows.Keys[second]));
         double crowding = Tuning.RankCrowding * pair.Rho * pair.Rho;
         double freedom = (pair.Overlap - 1 - filtered.Regressions.Regressors - crowding) / inflation;
-
-        // Even a perfect match, or its reverse, is 2 of the T! orders.
-        double least = 2 / MathNet.Numerics.SpecialFunctions.Factorial(pair.Overlap);
-        return Math.Max(Tails.Correlation(pair.Rho, Math.Max(3, freedom + 1)), least);
+        return RankOrders.AtLeastCounted(Tails.Correlation(pair.Rho, Math.Max(3, freedom + 1)), pair.Rho, pair.Overlap);
     }
-
-    private static double[] BlomScores(int length) =>
-        [.. Enumerable.Range(1, length).Select(rank => -Tails.NormalQuantile((rank - 0.375) / (length + 0.25)))];
 
     /// <summary>The rows, with each value replaced by the score of its rank.</summary>
     private static Series NormalScores(RowsTogether rows, int[] units)
@@ -129,7 +123,7 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
         foreach ((int k, int unit) in units.Index())
         {
             int length = layout.Length(k);
-            double[] table = tables[length] ??= BlomScores(length);
+            double[] table = tables[length] ??= RankOrders.Scores(length);
             int[] order = [.. Enumerable.Range(layout.Start(k), length)];
             Array.Sort(rows[unit].ToArray(), order);
             foreach ((int rank, int row) in order.Index())
