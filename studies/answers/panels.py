@@ -1,5 +1,7 @@
 """Parts from which a question builds its panels. Each array has a row for each unit and width(cell) columns."""
 
+from typing import Any
+
 import numpy as np
 import panelnative as pn
 from numpy.typing import NDArray
@@ -33,7 +35,7 @@ def errors(cell: Cell, rng: Random, *, root: float = 0.5, spread: float = 0.5, s
     shape = cell.units, width(cell)
     shocks = (rng.standard_gamma(2, shape) - 2) / np.sqrt(2) if skewed else rng.standard_normal(shape)
     scales = rng.lognormal(-spread**2, spread, (cell.units, 1))
-    return scales * persist(shocks, root)
+    return np.asarray(scales * persist(shocks, root))
 
 
 def persistent(cell: Cell, rng: Random) -> Array:
@@ -84,7 +86,7 @@ def fit(cell: Cell, rng: Random, y: Array, **x: Array) -> pn.Fit:
     table.update({name: values[present] for name, values in x.items()})
     if cell.kind.prepare:
         cell.kind.prepare(table, rng)
-    options = {"y": "y", "x": list(x), **cell.kind.options}
+    options: dict[str, Any] = {"y": "y", "x": list(x), **cell.kind.options}
     fitted = pn.fit(table, unit="unit", time="time", model=cell.kind.model, dynamic=lagged, **options)
     if cell.fit != "residuals":
         return fitted
