@@ -48,7 +48,7 @@ def regressor(cell: Cell, rng: Random) -> Array:
     time = np.arange(width(cell)) - BURN_IN
     if cell.regressor == "dummy":
         # About half of the units never switch.
-        return (time >= rng.integers(1, 2 * cell.periods, (cell.units, 1))).astype(np.float64)
+        return np.asarray(time >= rng.integers(1, 2 * cell.periods, (cell.units, 1)), dtype=np.float64)
     if cell.regressor == "skewed":
         return np.exp(0.8 * persistent(cell, rng))
     if cell.regressor == "trending":

@@ -1,6 +1,7 @@
 """Keeps each question's counts in a CSV file."""
 
 import csv
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -42,7 +43,6 @@ def _cell(row: dict[str, str]) -> Cell:
 
 
 def _result(row: dict[str, str]) -> Result:
-    pairs = (entry.rpartition(":") for entry in row["tests"].replace(", ", ",").split())
-    tests = Counter({test: int(count) for test, _, count in pairs})
+    tests = Counter({test: int(count) for test, count in re.findall(r"(\S.*?):(\d+)", row["tests"])})
     null = Tally(int(row["draws"]), int(row["wrong_yes"]), int(row["untold"]), tests)
     return Result(null, Tally(int(row["strong_draws"]), int(row["wrong_no"]), int(row["strong_untold"])))

@@ -16,10 +16,11 @@ internal sealed class Alternatives(TestDefinition[] tests, FitAnalysis analysis,
     public (TestResult Result, bool Doubted)[] Shown(double level)
     {
         TestDefinition main = Array.Find(tests, test => test.Id == family.AlwaysShown) ?? tests[0];
-        if (analysis.Shape.Regressors > family.MostRegressorsUnasked)
+        int regressors = analysis.HasRows ? analysis.Fit.Panel.Regressors : 0;
+        if (regressors > family.MostRegressorsUnasked)
         {
             throw new NotApplicableException(
-                $"Test {main.Id} would take long with {Phrase.Whole(analysis.Shape.Regressors)} regressors. Ask for it by name to run it."
+                $"Test {main.Id} would take long with {Phrase.Whole(regressors)} regressors. Ask for it by name to run it."
             );
         }
 

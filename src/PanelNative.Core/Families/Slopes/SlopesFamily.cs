@@ -15,6 +15,8 @@ internal sealed class SlopesFamily : Question
 
     public override string[] Usual => [DispersionTests.F.Id, RobustSlopes.Definition.Id, PairedSlopes.Definition.Id];
 
+    public override int MostRegressorsUnasked => 100;
+
     protected override string Sturdiest => RobustSlopes.Definition.Id;
 
     public override MeasuredFits[] MeasuredOn { get; } =
