@@ -34,7 +34,7 @@ internal static class FitReports
             Fit = fit.Summary,
             Variables = TestRunner.Explain(
                 "The table of variables",
-                () => VariableProfile.Of(fit.Analysis.Data, settings)
+                () => VariableProfile.Of(fit.Analysis.Given, settings)
             ),
         };
 

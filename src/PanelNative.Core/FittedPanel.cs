@@ -35,7 +35,9 @@ internal sealed class FittedPanel
         )
         {
             Groups = [.. panel.Groupings.Select(grouping => grouping.Name)],
-        }.Of(model);
+        }
+            .Of(model)
+            .Of(panel);
     }
 
     private FittedPanel(Shard shard)
@@ -96,6 +98,10 @@ internal sealed class FittedPanel
     /// </summary>
     public Fit Rows(string purpose) => fit ?? TestRunner.Explain(purpose, () => Analysis.Fit);
 
+    /// <summary>The fit that a simulation draws new errors for.</summary>
+    public Fit ToSimulate() =>
+        TestRunner.Explain("Simulating the power", () => Extensions.RequireRefittable(Analysis.Fit)).WithDummyColumns();
+
     public Estimates Estimates(Settings settings) =>
         TestRunner
             .Explain("Estimating the standard errors", () => FitEstimation.OfAllTerms(Analysis))
@@ -127,7 +133,7 @@ internal sealed class FittedPanel
     {
         double[] residuals = new double[fit.Panel.SourceLength];
         Array.Fill(residuals, double.NaN);
-        ReadOnlySpan<double> values = fit.Residuals.Values.Span;
+        ReadOnlySpan<double> values = fit.UserResiduals.Values.Span;
         ReadOnlySpan<int> sources = fit.Panel.SourceRows.Span;
         for (int row = 0; row < values.Length; row++)
         {

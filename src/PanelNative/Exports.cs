@@ -463,8 +463,5 @@ internal static unsafe partial class Exports
         );
 
     private static Experiment Plan(Options* options, Fitted* fit) =>
-        new(
-            Inputs.Settings(options),
-            fit is null ? null : Inputs.Fit(fit).Rows("Simulating the power").WithDummyColumns()
-        );
+        new(Inputs.Settings(options), fit is null ? null : Inputs.Fit(fit).ToSimulate());
 }

@@ -79,13 +79,20 @@ internal static unsafe class Inputs
         int rows = Count(data.Rows, "rows"),
             regressors = Count(data.RegressorCount, "regressors", Budget.MostRegressors),
             groups = Count(data.GroupCount, "groupings", Budget.MostRegressors);
-        return new(
-            Column(data.Unit, rows),
-            Column(data.Time, rows),
-            Column(data.Response, rows),
-            Columns(data.Regressors, regressors, rows, "regressors")
-        )
+        Column[] Several(HostColumn* columns, long count, string name) =>
+            Columns(columns, Count(count, name, Budget.MostRegressors), rows, name);
+        Column unit = Column(data.Unit, rows),
+            time = Column(data.Time, rows);
+        string[] effects = Texts(data.Effects, Count(data.EffectCount, "effects", Budget.MostRegressors), "an effect");
+        Column[] effectColumns = Several(data.EffectColumns, data.EffectColumnCount, "effects' columns");
+        string[] names = [unit.Name, time.Name, .. effectColumns.Select(column => column.Name)];
+        return new(unit, time, Column(data.Response, rows), Columns(data.Regressors, regressors, rows, "regressors"))
         {
+            Weights = data.Weights is null ? null : Column(*data.Weights, rows),
+            Effects = Array.ConvertAll(effects, effect => EffectTerm.Parse(effect.Trim(), names)),
+            EffectColumns = effectColumns,
+            Endogenous = Several(data.Endogenous, data.EndogenousCount, "endogenous regressors"),
+            Instruments = Several(data.Instruments, data.InstrumentCount, "instruments"),
             Groups = Columns(data.Groups, groups, rows, "groupings"),
             RowNumbers = View(data.RowNumbers, data.RowNumbers is null ? 0 : rows, "the row numbers"),
             RowNoun = data.RowNoun is null ? "row" : Phrase.Clip(Text(data.RowNoun, "the row noun")),

@@ -93,6 +93,15 @@ internal unsafe struct Data : ISized
     public byte* RowNoun;
     public HostColumn* Groups;
     public long GroupCount;
+    public HostColumn* Weights;
+    public byte** Effects;
+    public long EffectCount;
+    public HostColumn* EffectColumns;
+    public long EffectColumnCount;
+    public HostColumn* Endogenous;
+    public long EndogenousCount;
+    public HostColumn* Instruments;
+    public long InstrumentCount;
 
     public static string Name => "pn_data";
 

@@ -4,7 +4,8 @@
 #' regressors and units that cannot be used are left out, and named in the fit's `warnings`.
 #'
 #' @param x A formula, which may have factors, transformations, interactions, `lag()`, `lead()` and `diff()`, and name
-#'   its effects as in `y ~ x | firm + year`. Or a model fitted by plm, `lm`, `glm`, `lmer`, `ivreg`, `lm_robust` or
+#'   its effects and instruments as in `y ~ x | firm + industry^year + firm[year] | d ~ z`. Or a
+#'   model fitted by plm, `lm`, `glm`, `lmer`, `ivreg`, `lm_robust` or
 #'   fixest; residuals as a pseries, or as a vector with `index`; or a matrix of them with a row for each unit and `NA`
 #'   for gaps. A plm model that has a twin here is refitted from its data, so every test applies; any other gives its
 #'   residuals.
@@ -18,6 +19,8 @@
 #' @param time_effects For residuals made elsewhere: did that fit remove time effects? By default this is taken from
 #'   the model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.
 #' @param groups The names of columns, such as states, to keep with the fit as groupings.
+#' @param weights For weighted least squares: a column's name, or an expression in the columns that gives a weight for
+#'   each row.
 #' @param ... With a path, the options of [read_panel()].
 #' @return A `panel_fit`; see [panel_fit_methods].
 #' @examples
@@ -27,8 +30,11 @@
 #' panel_fit(matrix(rnorm(600), 30, 20))
 #' @export
 panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL,
-                      time_effects = NULL, ..., groups = NULL) {
-  as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, groups, list(...))
+                      time_effects = NULL, ..., groups = NULL, weights = NULL) {
+  as_fit(
+    x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, groups, list(...),
+    substitute(weights)
+  )
 }
 
 #' @rdname panel_fit
@@ -37,15 +43,15 @@ panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALS
 panel_refit <- function(fit, model) new_fit(native(c_refit, stored(fit), as_settings(list(model = model)))[[1]])
 
 as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL, groups = NULL,
-                   reading = list()) {
+                   reading = list(), weights = NULL) {
   refuse_reading(reading, data)
   if (inherits(x, "formula")) {
     settings <- list(model = model, dynamic = dynamic, dates = dates, time_effects = time_effects)
-    return(fit_formula(x, data, index, groups, settings, subset, caller, reading))
+    return(fit_formula(x, data, index, groups, weights, settings, subset, caller, reading))
   }
   keyed <- inherits(x, foreign_classes) || (is.numeric(x) && is.null(dim(x)) && !inherits(x, "pseries"))
-  if (length(c(if (!keyed) c(data, index), model, subset, dates, groups)) || !isFALSE(dynamic)) {
-    abort("The arguments data, index, model, dynamic, subset, dates and groups go with a formula.")
+  if (length(c(if (!keyed) c(data, index), model, subset, dates, groups, weights)) || !isFALSE(dynamic)) {
+    abort("The arguments data, index, model, dynamic, subset, dates, groups and weights go with a formula.")
   }
   if (!keyed) {
     fit_indexed(x, time_effects)
@@ -76,53 +82,63 @@ fit_indexed <- function(x, time_effects) {
   }
 }
 
-fit_formula <- function(formula, data, index, groups, settings, subset, caller, reading) {
+fit_formula <- function(formula, data, index, groups, weights, settings, subset, caller, reading) {
   if (!is.null(groups) && !is.character(groups)) abort("Give groups as the names of columns.")
   path <- if (is.character(data) && length(data) == 1) data
   reading$dates <- settings$dates
-  if (!is.null(path)) data <- read_for_formula(path, c(all.vars(formula), all.vars(subset)), index, groups, reading)
+  if (!is.null(path)) {
+    variables <- c(all.vars(formula), all.vars(subset), weight_variables(weights, caller))
+    data <- read_for_formula(path, variables, index, groups, reading)
+  }
   if (!is.list(data)) abort("A formula needs data: a data frame, or the path of a file.")
   withCallingHandlers(
-    fit_frame(formula, data, index, groups, settings, subset, caller),
+    fit_frame(formula, data, index, groups, weights, settings, subset, caller),
     panel_error = function(error) explain_duplicates(error, data, path, reading)
   )
 }
 
-fit_frame <- function(formula, data, index, groups, settings, subset, caller) {
+fit_frame <- function(formula, data, index, groups, weights, settings, subset, caller) {
   lines <- attr(data, "lines")
   keys <- key_columns(data, index)
-  groups <- named_columns(data, groups)
   parts <- split_effects(formula, names(keys), settings$model)
   settings$model <- parts$model
-  environment(parts$formula) <- with_shifts(environment(formula), keys, settings, lines)
-  frame <- model_frame(parts$formula, data, keys)
-  terms <- attr(frame, "terms")
-  rows <- subset_rows(subset, data, caller, nrow(frame))
+  further <- list(
+    groups = named_columns(data, groups), weights = weight_column(weights, data, caller),
+    effect_columns = named_columns(data, parts$columns)
+  )
+  enclosure <- with_shifts(environment(formula), keys, settings, lines)
+  frames <- lapply(parts$formulas, function(one) model_frame(`environment<-`(one, enclosure), data, keys))
+  terms <- lapply(frames, attr, "terms")
+  rows <- subset_rows(subset, data, caller, nrow(frames[[1]]))
   if (!is.null(rows)) {
-    frame <- frame[rows, , drop = FALSE]
+    frames <- lapply(frames, function(frame) frame[rows, , drop = FALSE])
     keys <- lapply(keys, `[`, rows)
-    groups <- lapply(groups, `[`, rows)
+    further <- lapply(further, lapply, `[`, rows)
     lines <- lines[rows]
   }
-  settings$intercept <- attr(terms, "intercept") == 1
-  fit_columns(
-    c(keys, formula_columns(frame, terms)), settings, lines %||% rows,
-    if (is.null(lines)) "row" else "line", groups
-  )
+  settings$intercept <- attr(terms[[1]], "intercept") == 1
+  columns <- Map(formula_columns, frames, terms)
+  further <- c(further, lapply(columns[-1], stage_columns), list(effects = parts$absorbed))
+  fit_columns(c(keys, columns[[1]]), settings, lines %||% rows, if (is.null(lines)) "row" else "line", further)
 }
 
-fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row", groups = list()) {
-  own <- seq_along(columns)
-  columns <- c(columns, groups)
-  packed <- Map(as_column, names(columns), columns)
+# `further` may have the text of effects, and these lists of columns.
+column_roles <- c("groups", "weights", "effect_columns", "endogenous", "instruments")
+
+fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row", further = list()) {
+  pack <- function(columns) Map(as_column, names(columns), columns)
+  own <- pack(columns)
+  others <- lapply(column_roles, function(role) pack(further[[role]]))
+  packed <- c(own, unlist(others, recursive = FALSE))
   rows <- vapply(packed, function(column) length(column[[3]]), 0)
   for (odd in which(rows != rows[1])) {
     abort(
-      "Column '", names(columns)[odd], "' has ", rows[odd], " rows, but '", names(columns)[1], "' has ", rows[1], ".",
-      columns = names(columns)[odd]
+      "Column '", names(packed)[odd], "' has ", rows[odd], " rows, but '", names(packed)[1], "' has ", rows[1], ".",
+      columns = names(packed)[odd]
     )
   }
-  new_fit(native(c_fit_data, packed[own], packed[-own], row_numbers, row_noun, as_settings(settings))[[1]])
+  others <- c(others, list(as.character(further[["effects"]])))
+  new_fit(native(c_fit_data, own, others, row_numbers, row_noun, as_settings(settings))[[1]])
 }
 
 fit_matrix <- function(x, time_effects) {

@@ -41,7 +41,7 @@ formula_variables <- function(formula, data) {
   })
 }
 
-# Takes "| firm + year" off a formula, and gives the model that it names.
+# Takes "| firm + year" off a formula, and gives the model that it names. "| d ~ z" gives two more formulas.
 split_effects <- function(formula, keys, model) {
   enclosure <- environment(formula)
   attributes(formula) <- NULL
@@ -50,8 +50,45 @@ split_effects <- function(formula, keys, model) {
   settings <- c("unit", keys[1], "time", keys[2], if (length(model)) rbind("model", as.character(model)))
   text <- deparse1(formula, control = c("keepInteger", "keepNA", "niceNames", "showAttributes", "digits17"))
   parts <- parse_json(native_text(c_split_formula, text, settings))
-  if (length(parts$effects)) formula[[3]] <- str2lang(parts$terms)
-  list(formula = structure(formula, class = "formula", .Environment = enclosure), model = parts$model)
+  if (!is.null(parts$instruments)) formula <- formula[[2]]
+  with_terms <- function(terms) call("~", formula[[2]], str2lang(terms))
+  if (length(c(parts$effects, parts$instruments))) formula <- with_terms(parts$terms)
+  formulas <- c(list(model = formula), lapply(Filter(length, parts[c("endogenous", "instruments")]), with_terms))
+  list(
+    formulas = lapply(formulas, structure, class = "formula", .Environment = enclosure), model = parts$model,
+    absorbed = as.character(parts$absorbed), columns = as.character(parts$columns)
+  )
+}
+
+# The terms of one side of "d ~ z". A faulty column comes alone, for the library to refuse.
+stage_columns <- function(columns) {
+  if (length(columns) == 1 && is.numeric(columns[[1]])) abort("Name a column on each side of the instruments' ~.")
+  if (length(columns) == 1) columns else columns[-1]
+}
+
+# What a file must give for the weights: the names in the expression, or the name that it holds.
+weight_variables <- function(expression, caller) {
+  given <- if (is.name(expression)) get0(as.character(expression), caller) else expression
+  c(all.vars(expression), if (is.character(given) && length(given) == 1) given)
+}
+
+# A named list of one column, or of none.
+weight_column <- function(expression, data, caller) {
+  evaluate <- function(expression) {
+    tryCatch(
+      eval(expression, formula_variables(expression, data), caller),
+      error = function(error) abort("The weights cannot be used: ", conditionMessage(error), ".")
+    )
+  }
+  weights <- evaluate(expression)
+  if (inherits(weights, "formula")) {
+    expression <- weights[[length(weights)]]
+    weights <- evaluate(expression)
+  }
+  if (is.character(weights) && length(weights) == 1) {
+    return(named_columns(data, weights))
+  }
+  if (!is.null(weights)) stats::setNames(list(weights), if (is.language(expression)) deparse1(expression) else "weights")
 }
 
 model_frame <- function(formula, data, keys) {

@@ -64,17 +64,37 @@ const pn_column *as_columns(SEXP columns, R_xlen_t rows) {
     return all;
 }
 
+static const pn_column *counted_columns(SEXP columns, R_xlen_t rows, int64_t *count) {
+    *count = Rf_xlength(columns);
+    return *count ? as_columns(columns, rows) : NULL;
+}
+
+/* `further` is list(groups, weights, effect_columns, endogenous, instruments, effects), the last as text. */
+static void add_further(pn_data *data, SEXP further) {
+    int64_t weight_count;
+    data->groups = counted_columns(VECTOR_ELT(further, 0), data->rows, &data->group_count);
+    data->weights = counted_columns(VECTOR_ELT(further, 1), data->rows, &weight_count);
+    data->effect_columns = counted_columns(VECTOR_ELT(further, 2), data->rows, &data->effect_column_count);
+    data->endogenous = counted_columns(VECTOR_ELT(further, 3), data->rows, &data->endogenous_count);
+    data->instruments = counted_columns(VECTOR_ELT(further, 4), data->rows, &data->instrument_count);
+    data->effects = as_strings(VECTOR_ELT(further, 5));
+    data->effect_count = Rf_xlength(VECTOR_ELT(further, 5));
+}
+
 /* The columns are the unit, the time, the response, then the regressors. */
-const pn_data *as_data(SEXP columns, SEXP groups, SEXP row_numbers, SEXP row_noun) {
+const pn_data *as_data(SEXP columns, SEXP further, SEXP row_numbers, SEXP row_noun) {
     R_xlen_t count = XLENGTH(columns), rows = Rf_xlength(VECTOR_ELT(VECTOR_ELT(columns, 0), 2));
     if (!Rf_isNull(row_numbers) && XLENGTH(row_numbers) != rows) {
         Rf_error("the columns differ in length");
     }
     const pn_column *all = as_columns(columns, rows);
     pn_data *data = NEW(pn_data, 1);
-    *data = (pn_data){sizeof *data, rows, all[0], all[1], all[2], all + 3, count - 3,
-        Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers), string_at(row_noun, 0), as_columns(groups, rows),
-        Rf_xlength(groups)};
+    *data = (pn_data){.size = sizeof *data, .rows = rows, .unit = all[0], .time = all[1], .response = all[2],
+        .regressors = all + 3, .regressor_count = count - 3,
+        .row_numbers = Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers), .row_noun = string_at(row_noun, 0)};
+    if (!Rf_isNull(further)) {
+        add_further(data, further);
+    }
     return data;
 }
 

@@ -26,7 +26,7 @@ SEXP end_call(native_call *call, pn_status status);
 const char *const *as_strings(SEXP strings);
 const pn_options *as_options(SEXP settings, SEXP neighbours);
 const pn_column *as_columns(SEXP columns, R_xlen_t rows);
-const pn_data *as_data(SEXP columns, SEXP groups, SEXP row_numbers, SEXP row_noun);
+const pn_data *as_data(SEXP columns, SEXP further, SEXP row_numbers, SEXP row_noun);
 const pn_matrix *as_matrix(SEXP matrix);
 const pn_fitted *as_fitted(SEXP fit);
 

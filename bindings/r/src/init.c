@@ -20,8 +20,8 @@
 #define SECOND (&call.outputs[1])
 #define SETTINGS as_options(settings, R_NilValue)
 
-static SEXP fit_data(SEXP progress, SEXP columns, SEXP groups, SEXP row_numbers, SEXP row_noun, SEXP settings) {
-    FORWARD(pn_fit(CONTEXT, as_data(columns, groups, row_numbers, row_noun), SETTINGS, FIRST));
+static SEXP fit_data(SEXP progress, SEXP columns, SEXP further, SEXP row_numbers, SEXP row_noun, SEXP settings) {
+    FORWARD(pn_fit(CONTEXT, as_data(columns, further, row_numbers, row_noun), SETTINGS, FIRST));
 }
 
 static SEXP lag_rows(SEXP progress, SEXP columns, SEXP row_numbers, SEXP row_noun, SEXP settings) {

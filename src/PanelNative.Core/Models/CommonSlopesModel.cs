@@ -7,12 +7,17 @@ namespace PanelNative.Models;
 internal abstract class CommonSlopesModel : Model
 {
     /// <summary>The least squares behind the transformed panel's fit.</summary>
-    public virtual Regression Regress(Panel panel, CrossProducts? known = null) =>
-        WithMeans(Regression.Of(panel, new(panel, Effects), known));
+    public virtual Regression Regress(Panel panel, CrossProducts? known = null) => Regress(panel, known, null);
+
+    /// <summary>For a model that fits its effects alone. What was <paramref name="solved"/> before saves doing so again.</summary>
+    public Regression Regress(Panel panel, CrossProducts? known, SolvedEffects? solved) =>
+        panel.IsInstrumented
+            ? new TwoStage(panel, Effects, solved).Second
+            : WithMeans(Regression.Of(panel, new(panel, Effects, known: solved), known));
 
     /// <summary>Adds what an intercept needs, if the model has one and it is not there yet.</summary>
     public Regression WithMeans(Regression regression) =>
-        HasIntercept && regression.Means.Length == 0
+        HasInterceptOn(regression.Panel) && regression.Means.Length == 0
             ? regression with
             {
                 Means = [.. regression.Panel.Columns.Select((_, column) => regression.Sweep.Mean(column, 0))],
@@ -28,7 +33,14 @@ internal abstract class CommonSlopesModel : Model
                 ? AllowForLag(regression)
                 : (regression.Solution.Slopes, []);
         regression.Sweep.WriteResiduals(slopes, residuals);
-        Estimate estimate = Describe(panel.Names, regression.Solution, slopes, regression.Means, panel.Layout.Rows);
+        Estimate estimate = Describe(
+            panel.Names,
+            regression.Solution,
+            slopes,
+            regression.Means,
+            panel.Layout.Rows,
+            panel.Absorbed
+        );
         return estimate with
         {
             Warnings =
@@ -37,21 +49,30 @@ internal abstract class CommonSlopesModel : Model
                 .. regression.Warnings,
                 .. warnings,
                 .. StaggeredTreatment.Warnings(this, regression),
+                .. Extensions.Warnings(regression),
             ],
+            Solved = regression.Absorption?.Solved,
             Freedom = regression.Freedom,
             TimeEffects =
-                FitsEffectsAlone && Effects.HasPeriods
+                FitsEffectsAlone && Effects.HasPeriods && panel.IsPlain
                     ? regression.Sweep.TimeEffects([.. slopes.Select(slope => -slope), 1])
                     : [],
         };
     }
 
     /// <summary><paramref name="means"/>, of every column, is used only for an intercept.</summary>
-    public Estimate Describe(string[] columns, LeastSquares solution, double[] slopes, double[] means, long rows)
+    public Estimate Describe(
+        string[] columns,
+        LeastSquares solution,
+        double[] slopes,
+        double[] means,
+        long rows,
+        params AbsorbedEffect[] further
+    )
     {
         string[] names = columns[..^1];
         double[] coefficients = [.. slopes.Select((slope, k) => solution.Kept.Contains(k) ? slope : double.NaN)];
-        if (HasIntercept)
+        if (HasIntercept && further.Length == 0)
         {
             (names, coefficients) = (
                 [Estimate.InterceptBeside(names), .. names],
@@ -59,10 +80,14 @@ internal abstract class CommonSlopesModel : Model
             );
         }
 
+        EffectSet named = further.Aggregate(
+            RemovesTimeEffects ? Effects.With(Grouping.Period) : Effects,
+            (effects, effect) => effects.With(new(effect.Name, Grain.Row))
+        );
         double[] raw = solution.CrossProducts.RawSquares;
         return new(names, coefficients, solution.Kept.Length)
         {
-            Warnings = [.. solution.Warnings(columns, RemovesTimeEffects ? Effects.With(Grouping.Period) : Effects)],
+            Warnings = [.. solution.Warnings(columns, named)],
             CrossProducts = solution.CrossProducts,
             TermSquares =
                 (

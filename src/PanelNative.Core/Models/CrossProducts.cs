@@ -16,7 +16,7 @@ internal sealed record CrossProducts(Triangle Factor, double[] RawSquares)
             (sums, block, first, end) =>
             {
                 Range rows = panel.Layout.Start(first)..panel.Layout.Start(end);
-                for (int column = 0; column < width; column++)
+                for (int column = 0; column < width && sweep.Absorbed is null; column++)
                 {
                     sums.RawSquares[column] += Vectors.SumOfSquares(panel.Columns[column].Span[rows]);
                 }
@@ -25,7 +25,8 @@ internal sealed record CrossProducts(Triangle Factor, double[] RawSquares)
             },
             (a, b) => a.Absorb(b)
         );
-        return own.Among(panel.Layout.Peers);
+        CrossProducts all = own.Among(panel.Layout.Peers);
+        return all with { RawSquares = sweep.Absorbed?.Solved.RawSquares ?? all.RawSquares };
     }
 
     /// <summary>Of every shard's rows.</summary>

@@ -21,6 +21,9 @@ internal sealed record Estimate(string[] Names, ReadOnlyMemory<double> Coefficie
     /// <summary>Of common slopes: their factor, from which any covariance follows. Null in a fit stored without it.</summary>
     public CrossProducts? CrossProducts { get; init; }
 
+    /// <summary>With weights, further effects or instruments: what absorbing found.</summary>
+    public SolvedEffects? Solved { get; init; }
+
     /// <summary>If the model has them and the fit is fresh; beside unit effects, up to a constant.</summary>
     public double[] TimeEffects { get; init; } = [];
 

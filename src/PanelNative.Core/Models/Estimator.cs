@@ -11,9 +11,9 @@ internal static class Estimator
     public static Fit Fit(PanelInput input, Settings settings, ArraySource arrays)
     {
         settings.AllowOnly(Options);
-        Model model = ModelCatalogue.Of(settings);
+        (Model model, input) = Extensions.Fold(ModelCatalogue.Of(settings), input);
         bool dynamic = settings.Flag("dynamic");
-        if (!model.HasData && (dynamic || input.Regressors.Length > 0))
+        if (!model.HasData && (dynamic || input.Regressors.Length + input.Endogenous.Length > 0))
         {
             throw new PanelException("Residuals are tested as they are: they take no regressors and no lag.");
         }
@@ -25,14 +25,24 @@ internal static class Estimator
             );
         }
 
-        RequireIntercept(model, settings);
+        Extensions.Require(
+            model,
+            dynamic,
+            Extensions.Words(input.Weights is not null, input.Effects.Length > 0, input.Endogenous.Length > 0)
+        );
+        if (input.Effects.Length == 0)
+        {
+            RequireIntercept(model, settings);
+        }
+
         (Panel panel, Omissions omissions) = PanelBuilder.Build(
             input,
             dynamic,
             PeriodReading.DateOrder(settings),
             arrays,
-            model.HasData ? 1 : 0,
-            absorbDummies: model.FitsEffectsAlone
+            model.HasData || input.Weights is not null ? 1 : 0,
+            absorbDummies: model.FitsEffectsAlone && input.IsPlain,
+            ownEffects: model.HasData && input.Effects.Length > 0 ? model.Effects.Groupings : null
         );
         if (panel.Dummies is not { } dummies)
         {
@@ -47,6 +57,11 @@ internal static class Estimator
     public static Fit Fit(Panel data, Model model, Omissions? omissions = null, ArraySource? arrays = null)
     {
         omissions ??= new();
+        if (!data.IsPlain && arrays is null)
+        {
+            (data, model, omissions) = Prepare(data, model, omissions);
+        }
+
         RequireShape(data.Layout.Units, data.Layout.Longest, omissions);
         Fit fit = FitTransformed(model.Transform(data), model, omissions, arrays) with { Data = data };
         return data.Layout.Rows - fit.Panel.Layout.Rows is > 0 and var lost
@@ -79,13 +94,31 @@ internal static class Estimator
         }
 
         Panel data = fit.Dummies?.AsColumns(fit.Data) ?? fit.Data;
-        arrays.Reserve(data, data.Columns.Length + 1);
-        foreach ((int k, ReadOnlyMemory<double> column) in data.Columns.Index())
+        (data, model, Omissions omissions) = Prepare(data, model, fit.Omissions);
+        arrays.Reserve(data, data.Variables.Length + 1);
+        foreach ((int k, PanelColumn column) in data.Variables.Index())
         {
-            column.CopyTo(arrays.Take($"column{k}", column.Length));
+            column.Values.CopyTo(arrays.Take($"column{k}", column.Values.Length));
         }
 
-        return Fit(data, model, fit.Omissions, arrays);
+        return Fit(data, model, omissions, arrays);
+    }
+
+    /// <summary>Any weights, further effects and instruments stay, under a model that can take them.</summary>
+    private static (Panel Data, Model Model, Omissions Omissions) Prepare(Panel data, Model model, Omissions omissions)
+    {
+        Extensions.Require(model, data.Dynamic, Extensions.Words(data));
+        if (!model.HasData || data.Absorbed.Length == 0)
+        {
+            return (data, model, omissions);
+        }
+
+        model = Extensions.ModelWith(
+            model,
+            data.Absorbed.Where(effect => effect.HasIntercepts).Select(effect => effect.Grouping)
+        );
+        (data, Tally dropped) = Singletons.Drop(data, model.Effects.Groupings, row => $"row {row + 1}");
+        return (data, model, omissions with { Singletons = omissions.Singletons?.Plus(dropped) ?? dropped });
     }
 
     /// <summary>The setting intercept is false where the user's formula took it out.</summary>
@@ -103,9 +136,13 @@ internal static class Estimator
     {
         omissions ??= new();
         RequireShape(panel.Layout.Units, panel.Layout.Longest, omissions);
+        Extensions.Require(model, panel.Dynamic, Extensions.Words(panel));
         if (!model.HasData)
         {
-            var given = new Series(panel.Layout, panel.Response.Values);
+            var given = new Series(
+                panel.Layout,
+                panel.IsWeighted ? Scaled(panel, arrays ?? new()) : panel.Response.Values
+            );
             return RequireVariation(Inspect(panel.WithResponse(default), model, Estimate.None, given, omissions).Fit);
         }
 
@@ -168,7 +205,12 @@ internal static class Estimator
         Omissions omissions
     )
     {
-        ResidualScan scan = ResidualScan.Of(residuals, panel.Response.Values, estimate.TermSquares);
+        ResidualScan scan = ResidualScan.Of(
+            residuals,
+            panel.Response.Values,
+            estimate.TermSquares,
+            panel.Weights?.Values ?? default
+        );
         omissions = omissions with { ShortUnits = panel.Name(scan.Unfitted), FlatUnits = panel.Name(scan.Flat) };
         int[] excluded = [.. scan.Unfitted.Concat(scan.Flat).Order()];
         return (
@@ -178,7 +220,9 @@ internal static class Estimator
                 estimate,
                 residuals,
                 excluded,
-                model.RemovesTimeEffects || scan.TimeEffectsRemoved,
+                model.RemovesTimeEffects
+                    || scan.TimeEffectsRemoved
+                    || panel.Absorbed.Any(effect => effect.SpansPeriods),
                 omissions
             ),
             scan
@@ -216,6 +260,15 @@ internal static class Estimator
                 )
             );
         }
+    }
+
+    /// <summary>Given residuals times the roots of their weights.</summary>
+    private static Memory<double> Scaled(Panel panel, ArraySource arrays)
+    {
+        Memory<double> scaled = arrays.Take("residuals", panel.Layout.Rows);
+        Vectors.SquareRoot(panel.Weights!.Values.Span, scaled.Span);
+        Vectors.Multiply(scaled.Span, panel.Response.Values.Span);
+        return scaled;
     }
 
     private static Fit RequireVariation(Fit fit)

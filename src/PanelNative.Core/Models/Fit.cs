@@ -6,9 +6,12 @@ namespace PanelNative.Models;
 /// <param name="Panel">The data as the model transformed them.</param>
 /// <param name="Model">What was fitted.</param>
 /// <param name="Estimate">The coefficients.</param>
-/// <param name="Residuals">One for each of the panel's rows.</param>
+/// <param name="Residuals">
+/// One for each of the panel's rows, times the root of the row's weight if there are <see cref="Panel.Weights"/>. These
+/// are what tests read; <see cref="Fit.UserResiduals"/> are without that factor.
+/// </param>
 /// <param name="Excluded">The units, ascending, whose residuals are missing or constant.</param>
-/// <param name="TimeEffectsRemoved">The residuals sum to a constant in every period, whatever the model is called.</param>
+/// <param name="TimeEffectsRemoved">The residuals sum to a constant in every period, under any weights, whatever the model is called.</param>
 /// <param name="Omissions">What was left out.</param>
 internal sealed record Fit(
     Panel Panel,
@@ -31,6 +34,9 @@ internal sealed record Fit(
 
     /// <summary>The dummies that the user asked for, if <see cref="Model"/> has time effects in their place.</summary>
     public DummyTerms? Dummies { get; init; }
+
+    /// <summary>The response less the fitted values, as the user sees them: not multiplied by the weights' roots.</summary>
+    public Series UserResiduals => Residuals with { Values = Extensions.Unscaled(Panel, Residuals.Values) };
 
     public bool HasData => Model.HasData;
 

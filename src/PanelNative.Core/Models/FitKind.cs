@@ -16,8 +16,16 @@ internal sealed record FitTrait(string Id, string Words, Func<Fit, bool> IsIn)
             fit => !fit.Data.Layout.Peers.Exist && LaggedResponse.IsIn(fit.Data)
         );
 
+    public static FitTrait Weights { get; } = new("weights", "weights", fit => fit.Panel.IsWeighted);
+
+    /// <summary>Residuals made elsewhere list their unit and time effects too, and those alone are not further ones.</summary>
+    public static FitTrait FurtherEffects { get; } =
+        new("further_effects", "further effects", fit => fit.Panel.Absorbed.Any(effect => effect.IsFurther));
+
+    public static FitTrait Instruments { get; } = new("instruments", "instruments", fit => fit.Panel.IsInstrumented);
+
     /// <summary>A fit with a trait that is added here gets "cannot tell" until its tests list that trait.</summary>
-    public static IReadOnlyList<FitTrait> All { get; } = [Lag];
+    public static IReadOnlyList<FitTrait> All { get; } = [Lag, Weights, FurtherEffects, Instruments];
 }
 
 /// <summary>What a fit removed, and how: its model and its traits.</summary>

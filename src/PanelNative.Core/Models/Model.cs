@@ -19,6 +19,9 @@ internal abstract class Model
     /// <summary>Its first coefficient is an intercept.</summary>
     public virtual bool HasIntercept => Effects == EffectSet.None;
 
+    /// <summary>Further effects take the intercept's place.</summary>
+    public bool HasInterceptOn(Panel panel) => HasIntercept && panel.Absorbed.Length == 0;
+
     public virtual bool HasUnitSlopes => false;
 
     /// <summary>Its usual standard errors come from the spread of the units' own slopes.</summary>

@@ -9,6 +9,11 @@ internal static class Refitting
     public static Fit WithErrors(Fit fit, double[] errors)
     {
         Panel panel = fit.Panel;
+        if (!panel.IsPlain)
+        {
+            return Extensions.WithErrors(fit, errors);
+        }
+
         if (!fit.HasData)
         {
             ReadOnlyMemory<double> residuals = fit.TimeEffectsRemoved

@@ -20,6 +20,14 @@ internal sealed record Regression(Panel Panel, Sweep Sweep, LeastSquares Solutio
     /// <summary>What else was taken out of each unit on its own, if anything.</summary>
     public Panel? OwnTerms { get; init; }
 
+    /// <summary>Null for a plain panel. Otherwise every swept column and residual is times the root of its row's weight.</summary>
+    public AbsorbedColumns? Absorption { get; init; } = Sweep.Absorbed;
+
+    public Absorber? Absorber => Absorption?.Absorber;
+
+    /// <summary>If this is the second stage of two.</summary>
+    public TwoStage? Stages { get; init; }
+
     public bool HasIntercept => Means.Length > 0;
 
     /// <summary>With an intercept, what was taken from each column so that it need not be regressed.</summary>

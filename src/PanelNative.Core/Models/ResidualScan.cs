@@ -32,8 +32,14 @@ internal sealed class ResidualScan(int periods)
 
     /// <summary>
     /// <paramref name="response"/>, if known, and <paramref name="termSquares"/> say how large rounding errors can be.
+    /// With <paramref name="weights"/>, the residuals are times their roots, and the periods' totals are weighted.
     /// </summary>
-    public static ResidualScan Of(Series residuals, ReadOnlyMemory<double> response = default, double termSquares = 0)
+    public static ResidualScan Of(
+        Series residuals,
+        ReadOnlyMemory<double> response = default,
+        double termSquares = 0,
+        ReadOnlyMemory<double> weights = default
+    )
     {
         Layout layout = residuals.Layout;
         return Work.Reduce(
@@ -43,7 +49,9 @@ internal sealed class ResidualScan(int periods)
             {
                 var scan = new ResidualScan(layout.Periods);
                 Series.Reader reader = residuals.Open();
-                ReadOnlySpan<double> y = response.Span;
+                ReadOnlySpan<double> y = response.Span,
+                    w = weights.Span;
+                double[] weighted = new double[w.IsEmpty ? 0 : layout.Longest];
                 for (int unit = first; unit < end; unit++)
                 {
                     ReadOnlySpan<double> values = reader[unit];
@@ -57,16 +65,26 @@ internal sealed class ResidualScan(int periods)
                         continue;
                     }
 
+                    double weight = w.IsEmpty
+                        ? 1
+                        : Vectors.Sum(w.Slice(layout.Start(unit), values.Length)) / values.Length;
                     double terms = y.IsEmpty
                         ? 0
-                        : Vectors.SumOfSquares(y.Slice(layout.Start(unit), values.Length))
+                        : (Vectors.SumOfSquares(y.Slice(layout.Start(unit), values.Length)) * weight)
                             + (termSquares * values.Length);
                     if (LeastSquares.IsNegligible(squares, 0, raw + terms))
                     {
                         scan.Flat.Add(unit);
                     }
 
-                    scan.Squares += squares;
+                    if (!w.IsEmpty)
+                    {
+                        Vectors.SquareRoot(w.Slice(layout.Start(unit), values.Length), weighted);
+                        Vectors.Multiply(weighted.AsSpan(0, values.Length), values);
+                        values = weighted.AsSpan(0, values.Length);
+                    }
+
+                    scan.Squares += squares * weight;
                     scan.LargestSquares = raw > scan.LargestSquares ? raw : scan.LargestSquares;
                     layout.AddByPeriod(unit, values, scan.PeriodTotals);
                 }

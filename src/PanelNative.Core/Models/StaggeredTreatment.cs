@@ -15,7 +15,7 @@ internal static class StaggeredTreatment
 
     public static PanelWarning[] Warnings(Model model, Regression regression)
     {
-        if (!model.FitsEffectsAlone || !MayHaveBothEffects(model.Effects, regression))
+        if (!model.FitsEffectsAlone || regression.Stages is not null || !MayHaveBothEffects(model.Effects, regression))
         {
             return [];
         }
@@ -56,7 +56,8 @@ internal static class StaggeredTreatment
     {
         Layout layout = regression.Panel.Layout;
         int kept = regression.Solution.Kept.Length;
-        return (effects.HasPeriods || kept >= layout.Periods) && (effects.HasUnits || kept >= layout.Whole.Units);
+        bool hasPeriods = effects.HasPeriods || kept >= layout.Periods || regression.Panel.Absorbed.Length > 0;
+        return hasPeriods && (effects.HasUnits || kept >= layout.Whole.Units);
     }
 
     /// <summary>For all the dummies, in one pass.</summary>
@@ -77,6 +78,12 @@ internal static class StaggeredTreatment
                 foreach (int column in regression.Solution.Kept)
                 {
                     Vectors.AddScaled(residuals, block.Row(column), combinations[k][column]);
+                }
+
+                // A weighted row counts with its weight, of which a swept column holds only the root.
+                if (regression.Absorber is { } absorber)
+                {
+                    Vectors.Multiply(residuals, absorber.Roots.AsSpan(start));
                 }
 
                 for (int unit = first; unit < end; unit++)

@@ -5,6 +5,7 @@ namespace PanelNative.Models;
 
 /// <summary>
 /// Removes an intercept and fixed effects from a panel's columns, a block of units at a time and without a copy.
+/// With weights, further effects or instruments, <see cref="AbsorbedColumns"/> do that, and scale by the weights' roots.
 /// </summary>
 internal sealed class Sweep
 {
@@ -25,7 +26,7 @@ internal sealed class Sweep
     private Sweep(Panel panel) => (this.panel, effects, asGiven) = (panel, EffectSet.None, true);
 
     /// <summary>A shard is given the <paramref name="means"/> of the whole panel's columns.</summary>
-    public Sweep(Panel panel, EffectSet effects, double[]? means = null)
+    public Sweep(Panel panel, EffectSet effects, double[]? means = null, SolvedEffects? known = null)
     {
         if (effects.Without(Grouping.Unit).Without(Grouping.Period) != EffectSet.None)
         {
@@ -33,6 +34,13 @@ internal sealed class Sweep
         }
 
         (this.panel, this.effects) = (panel, effects);
+        if (!panel.IsPlain)
+        {
+            Absorbed = new(panel, new(panel, effects), means, known);
+            Parameters = (int)Math.Min(int.MaxValue, Absorbed.Solved.Rank);
+            return;
+        }
+
         origins = effects.HasUnits ? [] : means ?? [.. panel.Columns.Select(column => column.Span[0])];
         Layout layout = panel.Layout;
         Parameters = layout.Whole.Units;
@@ -86,6 +94,9 @@ internal sealed class Sweep
 
     public EffectSet Effects => effects;
 
+    /// <summary>Null for a plain panel. Otherwise the time effects and offsets below are not known.</summary>
+    public AbsorbedColumns? Absorbed { get; }
+
     /// <summary>The degrees of freedom that the intercept and effects use.</summary>
     public int Parameters { get; }
 
@@ -112,7 +123,7 @@ internal sealed class Sweep
         );
 
     /// <summary>A column's mean in one period, or overall if there are no time effects. Not for unit effects.</summary>
-    public double Mean(int column, int period) => origins[column] + offsets[column][period];
+    public double Mean(int column, int period) => Absorbed?.Mean(column) ?? origins[column] + offsets[column][period];
 
     /// <summary>The time effects of the columns' sum with these weights; beside unit effects, up to a constant.</summary>
     public double[] TimeEffects(double[] weights) =>
@@ -173,6 +184,12 @@ internal sealed class Sweep
         if (asGiven)
         {
             panel.Columns[column].Span[layout.Start(first)..layout.Start(end)].CopyTo(row);
+            return;
+        }
+
+        if (Absorbed is not null)
+        {
+            Absorbed.Load(column, first, end, row);
             return;
         }
 

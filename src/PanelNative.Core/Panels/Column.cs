@@ -45,6 +45,22 @@ internal sealed record PanelInput(Column Unit, Column Time, Column Response, Col
     /// <summary>Columns to keep with the fit as groupings.</summary>
     public Column[] Groups { get; init; } = [];
 
+    public Column? Weights { get; init; }
+
+    /// <summary>To absorb beside the model's own.</summary>
+    public EffectTerm[] Effects { get; init; } = [];
+
+    /// <summary>The columns that the effects name, but for the unit and the time.</summary>
+    public Column[] EffectColumns { get; init; } = [];
+
+    /// <summary>Further regressors, for which the <see cref="Instruments"/> stand in.</summary>
+    public Column[] Endogenous { get; init; } = [];
+
+    public Column[] Instruments { get; init; } = [];
+
+    /// <summary>It has no weights, further effects or instruments.</summary>
+    public bool IsPlain => Weights is null && Effects.Length == 0 && Endogenous.Length == 0;
+
     /// <summary>What messages call each row, if not its place in the table.</summary>
     public ReadOnlyMemory<int> RowNumbers { get; init; }
 

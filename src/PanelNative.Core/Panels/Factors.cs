@@ -24,9 +24,27 @@ internal static class Factors
     /// <summary>With a column for each dummy, but for the first factor that tells the <paramref name="periods"/> apart, if they are given.</summary>
     public static (PanelInput Input, FactorDummies? Dummies) Expand(PanelInput input, Lazy<KeyCodes>? periods)
     {
+        (Column[] regressors, FactorDummies? dummies) = Expand(input.Regressors, input, periods);
+        return (
+            input with
+            {
+                Regressors = regressors,
+                Endogenous = Expand(input.Endogenous, input, null).Columns,
+                Instruments = Expand(input.Instruments, input, null).Columns,
+            },
+            dummies
+        );
+    }
+
+    private static (Column[] Columns, FactorDummies? Dummies) Expand(
+        Column[] given,
+        PanelInput input,
+        Lazy<KeyCodes>? periods
+    )
+    {
         List<Column> regressors = [];
         FactorDummies? dummies = null;
-        foreach (Column column in input.Regressors)
+        foreach (Column column in given)
         {
             if (column.Type != ColumnType.Dummies)
             {
@@ -50,7 +68,7 @@ internal static class Factors
             );
         }
 
-        return (input with { Regressors = [.. regressors] }, dummies);
+        return ([.. regressors], dummies);
     }
 
     public static IEnumerable<string> Names(Column regressor) =>

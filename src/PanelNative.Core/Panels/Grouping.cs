@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using PanelNative.Numerics;
 
 namespace PanelNative.Panels;
@@ -81,6 +82,11 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
             return periods;
         }
 
+        if (Grain == Grain.Row && !Codes.IsEmpty)
+        {
+            return Codes.Span.Slice(layout.Start(unit), periods.Length);
+        }
+
         for (int k = 0; k < groups.Length; k++)
         {
             groups[k] = Decode(Grain == Grain.Period ? periods[k] : layout.Start(unit) + k);
@@ -89,17 +95,62 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
         return groups;
     }
 
-    /// <summary>The group of every row.</summary>
+    /// <summary>The group of every row. Not to be changed.</summary>
     public int[] OfRows(Layout layout)
     {
-        int[] groups = LargePages.Uninitialised<int>(layout.Rows),
-            scratch = new int[layout.Longest];
-        for (int unit = 0; unit < layout.Units; unit++)
+        ReadOnlyMemory<int> stored = this == Period ? layout.PeriodOfRow : default;
+        if (
+            MemoryMarshal.TryGetArray(Grain == Grain.Row ? Codes : stored, out ArraySegment<int> all)
+            && all.Array?.Length == layout.Rows
+        )
         {
-            OfRows(layout, unit, scratch).CopyTo(groups.AsSpan(layout.Start(unit)));
+            return all.Array;
         }
 
+        int[] groups = LargePages.Uninitialised<int>(layout.Rows);
+        Work.Ranges(
+            layout.Units,
+            layout.Rows,
+            (first, end) =>
+            {
+                int[] scratch = new int[layout.Longest];
+                for (int unit = first; unit < end; unit++)
+                {
+                    OfRows(layout, unit, scratch).CopyTo(groups.AsSpan(layout.Start(unit)));
+                }
+            }
+        );
         return groups;
+    }
+
+    /// <summary>Whether each of another's groups lies within one of these.</summary>
+    public bool Holds(Grouping finer, Layout layout)
+    {
+        if (finer == Unit || finer == Period)
+        {
+            return finer == Unit ? HoldsUnits : HoldsPeriods;
+        }
+
+        int[] holder = new int[finer.Count(layout)],
+            scratch = new int[layout.Longest],
+            finerScratch = new int[layout.Longest];
+        Array.Fill(holder, -1);
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            ReadOnlySpan<int> own = OfRows(layout, unit, scratch),
+                others = finer.OfRows(layout, unit, finerScratch);
+            for (int k = 0; k < own.Length; k++)
+            {
+                if (holder[others[k]] >= 0 && holder[others[k]] != own[k])
+                {
+                    return false;
+                }
+
+                holder[others[k]] = own[k];
+            }
+        }
+
+        return true;
     }
 
     /// <summary>The group of every unit, if the grouping <see cref="HoldsUnits"/>.</summary>
@@ -127,6 +178,12 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
     /// <summary>A group for each combination of one of these and one of another's.</summary>
     public Grouping Within(Grouping other, Layout layout)
     {
+        long combinations = (long)Count(layout) * other.Count(layout);
+        if (combinations <= layout.Rows)
+        {
+            return Of($"{Name}^{other.Name}", layout, Combine(other, layout), (int)combinations);
+        }
+
         (int[] own, int[] others) = (OfRows(layout), other.OfRows(layout));
         long[] pairs = LargePages.Uninitialised<long>(own.Length);
         for (int row = 0; row < pairs.Length; row++)
@@ -182,6 +239,33 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
             _ => rows,
         };
         return Codes.IsEmpty ? this : Compact(Name, Grain, [.. kept.Select(Decode)], Groups);
+    }
+
+    /// <summary>For each row, its place in a table of these groups by another's.</summary>
+    private int[] Combine(Grouping other, Layout layout)
+    {
+        int[] codes = LargePages.Uninitialised<int>(layout.Rows);
+        int width = other.Count(layout);
+        Work.Ranges(
+            layout.Units,
+            layout.Rows,
+            (first, end) =>
+            {
+                int[] scratch = new int[layout.Longest],
+                    otherScratch = new int[layout.Longest];
+                for (int unit = first; unit < end; unit++)
+                {
+                    ReadOnlySpan<int> own = OfRows(layout, unit, scratch),
+                        others = other.OfRows(layout, unit, otherScratch);
+                    Span<int> target = codes.AsSpan(layout.Start(unit), own.Length);
+                    for (int k = 0; k < own.Length; k++)
+                    {
+                        target[k] = (own[k] * width) + others[k];
+                    }
+                }
+            }
+        );
+        return codes;
     }
 
     private int Decode(int item) => Codes.IsEmpty ? item : Codes.Span[item];

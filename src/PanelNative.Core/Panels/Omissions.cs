@@ -17,6 +17,11 @@ internal sealed record Omissions
 
     public string[] MissingColumns { get; set; } = [];
 
+    /// <summary>Null in a fit stored without them, as are the singletons.</summary>
+    public Tally? ZeroWeights { get; set; }
+
+    public Tally? Singletons { get; set; }
+
     public Tally EmptyUnits { get; set; } = Tally.None;
 
     public long RowsWithoutLag { get; set; }
@@ -37,6 +42,7 @@ internal sealed record Omissions
         {
             MissingRows = MissingRows.Plus(other.MissingRows),
             MissingColumns = [.. MissingColumns.Union(other.MissingColumns)],
+            ZeroWeights = ZeroWeights?.Plus(other.ZeroWeights ?? Tally.None) ?? other.ZeroWeights,
             EmptyUnits = EmptyUnits.Plus(other.EmptyUnits),
             RowsWithoutLag = RowsWithoutLag + other.RowsWithoutLag,
             PeriodOrderGuessed = PeriodOrderGuessed || other.PeriodOrderGuessed,
@@ -56,6 +62,25 @@ internal sealed record Omissions
                     + $"{Phrase.Some(MissingColumns.Select(Phrase.Quote), MissingColumns.Length)}"
                     + (MissingRows.First.Length > 0 ? $": {MissingRows}." : "."),
                 "Fill them in if they should count."
+            );
+        }
+
+        if (ZeroWeights is { Count: > 0 })
+        {
+            yield return new(
+                "zero_weights",
+                $"Left out {Phrase.Count(ZeroWeights.Count, "row")} with a weight of 0"
+                    + (ZeroWeights.First.Length > 0 ? $": {ZeroWeights}." : "."),
+                "Nothing, if they should not count."
+            );
+        }
+
+        if (Singletons is { Count: > 0 })
+        {
+            yield return new(
+                "singletons",
+                $"Left out {Phrase.Count(Singletons.Count, "row")} that an effect would fit exactly, being alone in its group: {Singletons}.",
+                "Nothing; the coefficients are the same."
             );
         }
 

@@ -37,14 +37,33 @@ internal sealed record Panel
         {
             field = value;
             Response = value.Single(column => column.Role == Role.Response);
-            Regressed = [.. value.Where(column => column.Role == Role.Regressor), Response];
+            Regressed = [.. value.Where(column => column.IsRegressor), Response];
             Names = Array.ConvertAll(Regressed, column => column.Name);
             Columns = Array.ConvertAll(Regressed, column => column.Values);
+            Weights = Array.Find(value, column => column.Role == Role.Weight);
         }
     }
 
     /// <summary>The columns whose role is to group the rows.</summary>
     public Grouping[] Groupings { get; init; } = [];
+
+    /// <summary>
+    /// The effects that a fit takes out beside its model's own. For residuals made elsewhere, all that the fit which made
+    /// them is said to have taken out, the unit's and the period's too.
+    /// </summary>
+    public AbsorbedEffect[] Absorbed { get; init; } = [];
+
+    /// <summary>Positive, and known up to a common factor. The other columns are as given, and not multiplied by them.</summary>
+    public PanelColumn? Weights { get; private init; }
+
+    public PanelColumn[] Instruments => Array.FindAll(Variables, column => column.Role == Role.Instrument);
+
+    public bool IsWeighted => Weights is not null;
+
+    public bool IsInstrumented => Regressed.Any(column => column.Role == Role.Endogenous);
+
+    /// <summary>It has no weights, further effects or instruments.</summary>
+    public bool IsPlain => !IsWeighted && Absorbed.Length == 0 && !IsInstrumented;
 
     public PanelColumn Response { get; private init; } = null!;
 
@@ -101,7 +120,7 @@ internal sealed record Panel
     public Panel WithRegressors(IEnumerable<PanelColumn> regressors) =>
         this with
         {
-            Variables = [.. regressors, .. Variables.Where(column => column.Role != Role.Regressor)],
+            Variables = [.. regressors, .. Variables.Where(column => !column.IsRegressor)],
         };
 
     public Panel WithResponse(ReadOnlyMemory<double> values) =>
@@ -114,9 +133,16 @@ internal sealed record Panel
             Variables =
             [
                 .. Regressed.Select((column, k) => column with { Values = values(k) }),
-                .. Variables.Where(column => column.Role is not (Role.Regressor or Role.Response)),
+                .. Variables.Where(column => !column.IsRegressor && column.Role != Role.Response),
             ],
         };
+
+    /// <summary>A new array with the root of each row's weight; ones if there are no weights.</summary>
+    public double[] Roots() => WeightColumn.Roots(Weights?.Values ?? default, Layout.Rows);
+
+    /// <summary>Of one of an absorbed effect's <see cref="AbsorbedEffect.Slopes"/>, for each row.</summary>
+    public ReadOnlyMemory<double> SlopeValues(string name) =>
+        Variables.First(column => column.Role == Role.Slope && column.Name == name).Values;
 
     public ReadOnlySpan<double> Term(int term, int unit, Span<double> scratch) =>
         term < PeriodSeries.Length
@@ -200,6 +226,7 @@ internal sealed record Panel
                 ),
             ],
             Groupings = [.. Groupings.Select(grouping => grouping.Select(kept, keptPeriods, rows))],
+            Absorbed = [.. Absorbed.Select(effect => effect.Select(layout, kept, keptPeriods, rows))],
             UnitLevels = kept.Select(UnitLevel).ToArray(),
             PeriodLevels = Array.ConvertAll(keptPeriods, PeriodLevel),
             SourceRows = SourceRows.IsEmpty ? rows.ToArray() : Pick(SourceRows.Span),

@@ -9,6 +9,7 @@ internal static class PanelBuilder
 
     /// <summary>
     /// Room is reserved in <paramref name="arrays"/> for the panel's columns and <paramref name="extraColumns"/> more.
+    /// Given the model's <paramref name="ownEffects"/>, a panel with further effects loses its <see cref="Singletons"/>.
     /// </summary>
     public static (Panel Panel, Omissions Omissions) Build(
         PanelInput input,
@@ -16,47 +17,59 @@ internal static class PanelBuilder
         string dateOrder,
         ArraySource arrays,
         int extraColumns,
-        bool absorbDummies = false
+        bool absorbDummies = false,
+        IEnumerable<Grouping>? ownEffects = null
     )
     {
-        Validate(input);
+        InputChecks.Validate(input);
         PanelInput given = input;
         var periodCodes = new Lazy<KeyCodes>(() => KeyCodes.OfPeriods(given.Time, given, dateOrder));
         (input, FactorDummies? dummies) = Factors.Expand(input, absorbDummies ? periodCodes : null);
-        Variable[] variables =
-        [
-            .. input.Regressors.Append(input.Response).Select(column => Variable.Of(column, input)),
-        ];
+        List<Source> sources = Sources(input);
+        Variable response = sources.Single(source => source.Role == Role.Response).Variable;
         KeyCodes units = KeyCodes.OfUnits(input.Unit, input),
             periods = periodCodes.Value;
         KeyCodes[] groups = [.. input.Groups.Select(column => KeyCodes.OfUnits(column, input))];
+        var effects = new EffectColumns(input, periods);
+        sources.AddRange(effects.Slopes.Select(variable => new Source(variable, Role.Slope)));
         RowOrder order = RowOrder.Of(units, periods, input);
         KeyChecks.RequireSharedPeriods(periods.Levels.Count, order.Starts[^1], units.Levels.Count, input.Time.Name);
         var omissions = new Omissions { PeriodOrderGuessed = periods.OrderGuessed };
-        bool[]? incomplete = FindIncomplete(input, variables, [units, periods], groups, order, omissions);
+        Variable[] variables = [.. sources.Select(source => source.Variable)];
+        bool[]? unused = FindIncomplete(
+            input,
+            variables,
+            [units, periods],
+            [.. groups, .. effects.Factors],
+            order,
+            omissions
+        );
+        if (sources.Find(source => source.Role == Role.Weight) is { } weights)
+        {
+            unused = WeightColumn.LeaveOutZeros(weights.Variable, unused, input, omissions);
+        }
 
         Selection kept =
-            incomplete is null && !dynamic
+            unused is null && !dynamic
                 ? new(order.Starts, order.Rows, null, null)
-                : Select(order, incomplete, dynamic ? variables[^1] : null, periods, units.Levels, omissions);
+                : Select(order, unused, dynamic ? response : null, periods, units.Levels, omissions);
         (Layout layout, int[] periodLevels) = Layout.Compact(
             kept.Starts,
             kept.Rows == order.Rows ? order.Periods : Gather(periods.Codes, kept.Rows!),
             periods.Positions
         );
-
-        List<Source> sources =
-        [
-            .. variables.SkipLast(1).Select(variable => new Source(variable, Role.Regressor, kept.Rows)),
-            new(variables[^1], Role.Response, kept.Rows),
-        ];
         if (dynamic)
         {
-            sources.Insert(0, new(variables[^1] with { Name = $"lag({variables[^1].Name})" }, Role.Regressor, kept.LagRows));
+            sources.Insert(0, new(response with { Name = $"lag({response.Name})" }, Role.Regressor));
         }
 
         Grouping Group(KeyCodes key) =>
-            Grouping.Of(key.Levels.Name, layout, kept.Rows is null ? key.Codes : Gather(key.Codes, kept.Rows), key.Levels.Count);
+            Grouping.Of(
+                key.Levels.Name,
+                layout,
+                kept.Rows is null ? key.Codes : Gather(key.Codes, kept.Rows),
+                key.Levels.Count
+            );
         var shape = new Panel(layout, [.. sources.Select(source => source.Column)])
         {
             Units = units.Levels,
@@ -66,85 +79,44 @@ internal static class PanelBuilder
             SourceRows = kept.Rows,
             SourceLength = input.Unit.Length,
             Groupings = [.. groups.Select(Group)],
+            Absorbed = effects.On(layout, Group),
             Dynamic = dynamic,
             Dummies = dummies?.Among(periodLevels, dynamic ? 1 : 0),
         };
         (omissions.SimilarUnits, omissions.KeyDoubts) = (SimilarUnits.Find(shape), KeyChecks.Of(shape));
+        if (ownEffects is not null)
+        {
+            (shape, omissions.Singletons) = Singletons.Drop(shape, ownEffects, input.Locate);
+        }
+
+        int[]? rows = omissions.Singletons is { Count: > 0 } ? shape.SourceRows.ToArray() : kept.Rows;
         arrays.Reserve(shape, sources.Count + extraColumns);
-        ReadOnlyMemory<double> Values(int k) =>
-            Copy(sources[k].Variable, sources[k].Rows, arrays.Take($"column{k}", layout.Rows));
-        return (shape.WithValues(Values), omissions);
+        PanelColumn Fill(Source source, int k) =>
+            source.Column with
+            {
+                Values = Copy(
+                    source.Variable,
+                    dynamic && k == 0 ? kept.LagRows : rows,
+                    arrays.Take($"column{k}", shape.Layout.Rows)
+                ),
+            };
+        return (shape with { Variables = [.. sources.Select(Fill)] }, omissions);
     }
 
-    private static void Validate(PanelInput input)
+    /// <summary>In the order of <see cref="Panel.Variables"/>: the regressors, the response, and then the others.</summary>
+    private static List<Source> Sources(PanelInput input)
     {
-        string[] names = [.. input.Regressors.SelectMany(Factors.Names)];
-        if (names.Length > Budget.MostRegressors)
-        {
-            throw new PanelException(
-                $"There are {Phrase.Whole(names.Length)} regressors; the limit is "
-                    + $"{Phrase.Whole(Budget.MostRegressors)}."
-            );
-        }
-
-        if (
-            input
-                .Regressors.Concat(input.Groups)
-                .Prepend(input.Response)
-                .Prepend(input.Time)
-                .FirstOrDefault(column => column.Length != input.Unit.Length) is
-            { } odd
-        )
-        {
-            throw new PanelException(
-                $"Column {Phrase.Quote(odd.Name)} has {Phrase.Count(odd.Length, "row")}, but "
-                    + $"{Phrase.Quote(input.Unit.Name)} has {Phrase.Whole(input.Unit.Length)}."
-            )
-            {
-                Columns = [odd.Name],
-            };
-        }
-
-        if (input.Groups.Append(input.Unit).Append(input.Time).Any(column => column.Type == ColumnType.Dummies))
-        {
-            throw new PanelException("Only a regressor can stand for dummies, not the unit, the time or a group.");
-        }
-
-        if (input.Unit.Name == input.Time.Name)
-        {
-            throw new PanelException($"Column {Phrase.Quote(input.Unit.Name)} cannot be both the unit and the time.")
-            {
-                Columns = [input.Unit.Name],
-            };
-        }
-
-        if (names.Contains(input.Response.Name))
-        {
-            throw new PanelException(
-                $"Column {Phrase.Quote(input.Response.Name)} cannot be both the response and a regressor."
-            )
-            {
-                Columns = [input.Response.Name],
-            };
-        }
-
-        if (names.CountBy(name => name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
-        {
-            throw new PanelException($"Regressor {Phrase.Quote(twice)} is given twice.")
-            {
-                Columns = [twice],
-            };
-        }
-
-        if (input.Groups.CountBy(column => column.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } repeated)
-        {
-            throw new PanelException($"Group {Phrase.Quote(repeated)} is given twice.")
-            {
-                Columns = [repeated],
-            };
-        }
-
-        Budget.Require(input.Unit.Length * (24.0 + (8 * input.Regressors.Length)), "The fit");
+        IEnumerable<Source> As(Role role, params Column[] columns) =>
+            columns.Select(column => new Source(Variable.Of(column, input), role));
+        Source[] weights = input.Weights is null ? [] : [new(WeightColumn.Of(input.Weights, input), Role.Weight)];
+        return
+        [
+            .. As(Role.Regressor, input.Regressors),
+            .. As(Role.Endogenous, input.Endogenous),
+            .. As(Role.Response, input.Response),
+            .. As(Role.Instrument, input.Instruments),
+            .. weights,
+        ];
     }
 
     private static bool[]? FindIncomplete(
@@ -157,7 +129,11 @@ internal static class PanelBuilder
     )
     {
         static bool HasMissing(KeyCodes key) => key.Codes.AsSpan().Contains(-1);
-        if (order.Starts[^1] == input.Unit.Length && !groups.Any(HasMissing) && !variables.Any(variable => variable.HasMissing))
+        if (
+            order.Starts[^1] == input.Unit.Length
+            && !groups.Any(HasMissing)
+            && !variables.Any(variable => variable.HasMissing)
+        )
         {
             return null;
         }
@@ -309,8 +285,8 @@ internal static class PanelBuilder
         return column;
     }
 
-    /// <summary>A column to be, and the rows of the user's table that it takes; null for all, in order.</summary>
-    private sealed record Source(Variable Variable, Role Role, int[]? Rows)
+    /// <summary>A column to be.</summary>
+    private sealed record Source(Variable Variable, Role Role)
     {
         public PanelColumn Column => new(Variable.Name, Role, Scale: Variable.Scale);
     }

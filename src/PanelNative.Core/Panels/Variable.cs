@@ -6,6 +6,11 @@ namespace PanelNative.Panels;
 /// <summary>A response or regressor, checked to be numeric and finite.</summary>
 internal sealed partial record Variable(string Name, ReadOnlyMemory<double> Values, bool HasMissing, double Scale)
 {
+    /// <summary>The largest value's size.</summary>
+    public double Largest { get; private init; }
+
+    public static double PowerOfTwoNear(double size) => Math.ScaleB(1, Math.Clamp(Math.ILogB(size), -1000, 1000));
+
     /// <summary>Between these sizes, eighth powers neither overflow nor vanish.</summary>
     public static bool IsPlain(double size) => size is >= 1e-30 and <= 1e30;
 
@@ -40,12 +45,7 @@ internal sealed partial record Variable(string Name, ReadOnlyMemory<double> Valu
             (a, b) => (Math.Max(a.Top, b.Top), a.Missing || b.Missing)
         );
         bool plain = magnitude == 0 || IsPlain(magnitude);
-        return new(
-            column.Name,
-            values,
-            hasMissing,
-            plain ? 1 : Math.ScaleB(1, Math.Clamp(Math.ILogB(magnitude), -1000, 1000))
-        );
+        return new(column.Name, values, hasMissing, plain ? 1 : PowerOfTwoNear(magnitude)) { Largest = magnitude };
     }
 
     /// <summary>Categories and words become dummies. Text that is partly numbers is a numeric column with a fault.</summary>

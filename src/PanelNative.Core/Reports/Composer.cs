@@ -71,7 +71,7 @@ internal static class Composer
                 : $"Model {fit.Model}{(fit.Dynamic ? ", dynamic" : "")}: {fit.Response} on "
                     + $"{(fit.Regressors.Length == 0 ? "no regressors" : Phrase.Some(fit.Regressors, fit.Regressors.Length, 12))}";
         return new(
-            $"{model}. {Phrase.Count(fit.Units, "unit")} ({fit.Unit}), {Phrase.Count(fit.Periods, "period")} "
+            $"{string.Join("; ", fit.Clauses().Prepend(model))}. {Phrase.Count(fit.Units, "unit")} ({fit.Unit}), {Phrase.Count(fit.Periods, "period")} "
                 + $"({fit.Time}), "
                 + $"{Phrase.Count(fit.Rows, "row")}, {(fit.Balanced ? "balanced" : "unbalanced")}."
         );

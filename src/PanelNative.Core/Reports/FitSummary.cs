@@ -1,4 +1,5 @@
 using PanelNative.Models;
+using PanelNative.Panels;
 
 namespace PanelNative.Reports;
 
@@ -24,6 +25,50 @@ internal sealed record FitSummary(
 
     /// <summary>The columns kept as groupings. Null in a report from before there were any.</summary>
     public string[]? Groups { get; init; } = [];
+
+    /// <summary>The weights' column, if there is one.</summary>
+    public string? Weights { get; init; }
+
+    /// <summary>The effects beyond the model's own. Null in a report from before there were any, as are the next two.</summary>
+    public string[]? Absorbed { get; init; } = [];
+
+    /// <summary>Those of the regressors that the instruments stand in for.</summary>
+    public string[]? Endogenous { get; init; } = [];
+
+    public string[]? Instruments { get; init; } = [];
+
+    /// <summary>Such as "absorbing industry^year" and "weighted by population"; none for a plain fit.</summary>
+    public IEnumerable<string> Clauses()
+    {
+        static string Some(string[] names) => Phrase.Some(names.Select(Phrase.Clip), names.Length);
+        if (Absorbed is { Length: > 0 })
+        {
+            yield return $"absorbing {Some(Absorbed)}";
+        }
+
+        if (Endogenous is { Length: > 0 })
+        {
+            yield return $"with {Some(Endogenous)} instrumented by {Some(Instruments ?? [])}";
+        }
+
+        if (Weights is not null)
+        {
+            yield return $"weighted by {Phrase.Clip(Weights)}";
+        }
+    }
+
+    public FitSummary Of(Panel panel) =>
+        this with
+        {
+            Intercept = Intercept && panel.Absorbed.Length == 0,
+            Weights = panel.Weights?.Name,
+            Absorbed = [.. panel.Absorbed.Select(effect => effect.Name)],
+            Endogenous =
+            [
+                .. panel.Regressed.Where(column => column.Role == Role.Endogenous).Select(column => column.Name),
+            ],
+            Instruments = [.. panel.Instruments.Select(column => column.Name)],
+        };
 
     public FitSummary Of(Model model) => this with { UnitSlopes = model.HasUnitSlopes, Intercept = model.HasIntercept };
 }

@@ -121,7 +121,16 @@ internal sealed class FitAnalysis
                 : null
         );
 
+    /// <summary>For methods that fit unweighted least squares of their own. Those that allow for more read the fit's data.</summary>
     public Panel Data =>
+        Given.IsPlain
+            ? Given
+            : throw new NotApplicableException(
+                $"needs a fit without {Extensions.Words(Given)}, which its own regressions would ignore"
+            );
+
+    /// <summary>The data with any weights, further effects and instruments.</summary>
+    public Panel Given =>
         Fit.HasData
             ? Fit.Data
             : throw new NotApplicableException(
@@ -149,7 +158,7 @@ internal sealed class FitAnalysis
     /// <summary>Dummies for every period are time effects, so a test for those must not have them among its regressors.</summary>
     public FitAnalysis WithoutPeriodDummies =>
         field ??=
-            Fit is { HasData: true, TimeEffectsRemoved: true, Model.RemovesTimeEffects: false }
+            Fit is { HasData: true, Panel.IsPlain: true, TimeEffectsRemoved: true, Model.RemovesTimeEffects: false }
             && TimeAdjustment.WithoutDummies(Effects) is { } rest
                 ? new(Estimator.Fit(rest, ModelCatalogue.Pooled, Fit.Omissions))
                 : this;
@@ -195,7 +204,10 @@ internal sealed class FitAnalysis
             );
         }
 
-        return sums with { Candidates = neighbours?.Count ?? Shape.Pairs };
+        return sums with
+        {
+            Candidates = neighbours?.Count ?? Shape.Pairs,
+        };
     }
 
     private PairSums LocalPairs(Neighbours neighbours)
@@ -289,7 +301,7 @@ internal sealed class FitAnalysis
             return this;
         }
 
-        Panel data = Data;
+        Panel data = Given;
         if (!refits.TryGetValue(model, out FitAnalysis? refit))
         {
             refit = Refitted(name, () => Estimator.Fit(data, model, Fit.Omissions));
@@ -315,7 +327,21 @@ internal sealed class FitAnalysis
     {
         if (Fit.HasData)
         {
-            return Estimator.Fit(Data.Select(RandomSource.Sample(Data.Layout.Units, units)), stated.Model, Fit.Omissions);
+            return Estimator.Fit(
+                Given.Select(RandomSource.Sample(Given.Layout.Units, units)),
+                stated.Model,
+                Fit.Omissions
+            );
+        }
+
+        if (!Fit.Panel.IsPlain)
+        {
+            Panel all = Fit.Panel.WithResponse(Fit.UserResiduals.Values);
+            return Extensions.OfResiduals(
+                all.Select(RandomSource.Sample(all.Layout.Units, units)),
+                Shape.TimeEffectsRemoved,
+                Fit.Omissions
+            );
         }
 
         Series sample = Residuals.Select(RandomSource.Sample(Residuals.Layout.Units, units));

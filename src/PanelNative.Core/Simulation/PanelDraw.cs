@@ -55,14 +55,18 @@ internal sealed class PanelDraw
         (double[] individual, double[] time) = parts.Effects();
         double[] grid = parts.Errors((_, _) => 1),
             errors = new double[layout.Rows];
-        double typical = Math.Sqrt(Vectors.SumOfSquares(deviations) / deviations.Length);
+
+        // The errors are on the scale of the weighted residuals, and an effect is not.
+        double[] roots = fit.Panel.Roots();
+        double typical = Math.Sqrt(Vectors.SumOfSquares(deviations) / deviations.Length / (Vectors.SumOfSquares(roots) / roots.Length));
         for (int unit = 0, row = 0; unit < layout.Units; unit++)
         {
             foreach (int t in layout.PeriodsOf(unit))
             {
-                errors[row++] =
+                errors[row] =
                     (deviations[unit] * parts.Row(grid, unit)[design.Discarded + t])
-                    + (typical * ((design.SigmaMu * individual[unit]) + time[t]));
+                    + (typical * roots[row] * ((design.SigmaMu * individual[unit]) + time[t]));
+                row++;
             }
         }
 

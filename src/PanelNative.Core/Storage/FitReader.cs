@@ -31,7 +31,9 @@ internal sealed class FitReader
             && Checksum.Of(matrix.Values.Span) != kept.Checksum
         )
         {
-            throw new PanelException("This fit's residual matrix is damaged, or changed after it was fitted. Fit it again.");
+            throw new PanelException(
+                "This fit's residual matrix is damaged, or changed after it was fitted. Fit it again."
+            );
         }
     }
 
@@ -89,12 +91,14 @@ internal sealed class FitReader
     private Panel ReadPanel()
     {
         Layout layout = ReadLayout();
-        ILookup<bool, StoredColumn> isGrouping = ReadColumns().ToLookup(column => Parse<Role>(column.Role) == Role.Grouping);
+        ILookup<bool, StoredColumn> isGrouping = ReadColumns()
+            .ToLookup(column => Parse<Role>(column.Role) == Role.Grouping);
         PanelColumn[] variables = [.. isGrouping[false].Select((column, k) => ReadVariable(column, k, layout))];
         Require(variables.Count(column => column.Role == Role.Response) == 1);
         var panel = new Panel(layout, variables)
         {
-            Groupings = [.. isGrouping[true].Select(ReadGrouping)],
+            Groupings = [.. isGrouping[true].Select((column, k) => ReadGrouping(column, $"grouping{k}"))],
+            Absorbed = [.. (stored.Absorbed ?? []).Select((effect, k) => ReadEffect(effect, k, layout))],
             Units = ReadLevels("unit", stored.UnitLevels),
             Periods = ReadLevels("period", stored.PeriodLevels),
             UnitLevels = Array<int>("unit_levels"),
@@ -104,6 +108,8 @@ internal sealed class FitReader
             Dynamic = stored.Dynamic,
         };
         Require(!panel.Dynamic || panel.Regressors > 0);
+        IEnumerable<string> slopes = variables.Where(column => column.Role == Role.Slope).Select(column => column.Name);
+        Require(panel.Absorbed.All(effect => effect.Factors.Length > 0 && !effect.Slopes.Except(slopes).Any()));
         return panel;
     }
 
@@ -131,26 +137,47 @@ internal sealed class FitReader
         (string[] names, double[] scales) = (stored.Names ?? [], stored.Scales ?? []);
         Require(names.Length == scales.Length);
         return names.Select(
-            (name, k) => new StoredColumn(name, $"{(k == names.Length - 1 ? Role.Response : Role.Regressor)}", scales[k])
+            (name, k) =>
+                new StoredColumn(name, $"{(k == names.Length - 1 ? Role.Response : Role.Regressor)}", scales[k])
         );
     }
 
     private PanelColumn ReadVariable(StoredColumn column, int place, Layout layout)
     {
-        ReadOnlyMemory<double> values = model.HasData ? Array<double>($"column{place}") : default;
-        Require(!model.HasData || values.Length == layout.Rows);
-        return new(column.Name, Parse<Role>(column.Role), values, column.Scale);
+        Role role = Parse<Role>(column.Role);
+        bool hasValues = model.HasData || role != Role.Response;
+        ReadOnlyMemory<double> values = hasValues ? Array<double>($"column{place}") : default;
+        Require(!hasValues || values.Length == layout.Rows);
+        return new(column.Name, role, values, column.Scale);
     }
 
-    private Grouping ReadGrouping(StoredColumn column, int place) =>
-        new(column.Name, Parse<Grain>(column.Grain), Array<int>($"grouping{place}"), column.Groups);
+    private Grouping ReadGrouping(StoredColumn column, string array) =>
+        new(column.Name, Parse<Grain>(column.Grain), Array<int>(array), column.Groups);
+
+    private AbsorbedEffect ReadEffect(StoredEffect effect, int k, Layout layout) =>
+        new(
+            effect.Name,
+            [.. effect.Factors.Select((factor, place) => ReadGrouping(factor, $"effect{k}_factor{place}"))],
+            effect.Slopes,
+            effect.HasIntercepts,
+            layout
+        );
 
     private Levels ReadLevels(string name, StoredLevels levels) =>
-        new(levels.Name, levels.Type, levels.Count, Array<long>($"{name}_values"), Array<byte>($"{name}_text"), levels.First);
+        new(
+            levels.Name,
+            levels.Type,
+            levels.Count,
+            Array<long>($"{name}_values"),
+            Array<byte>($"{name}_text"),
+            levels.First
+        );
 
     private Series ReadResiduals(Layout layout, Series? matrix)
     {
-        ReadOnlyMemory<double> values = Array<double>(model.HasData ? "residuals" : "column0");
+        ReadOnlyMemory<double> values = Array<double>(
+            model.HasData || stored.Arrays.ContainsKey("residuals") ? "residuals" : "column0"
+        );
         if (model.HasData || !values.IsEmpty)
         {
             Require(values.Length == layout.Rows);
@@ -174,9 +201,13 @@ internal sealed class FitReader
         ReadOnlyMemory<double> coefficients = Array<double>("coefficients"),
             factor = Array<double>("factor"),
             rawSquares = Array<double>("raw_squares");
-        Require(coefficients.Length == (long)stored.Coefficients.Length * (model.HasUnitSlopes ? transformed.Layout.Units : 1));
+        Require(
+            coefficients.Length
+                == (long)stored.Coefficients.Length * (model.HasUnitSlopes ? transformed.Layout.Units : 1)
+        );
         Require(stored.Coefficients.Length - data.Regressors is 0 or 1 && stored.Rank >= 0 && stored.Rank < width);
         Require(factor.IsEmpty || (factor.Length == width * width && rawSquares.Length == width));
+        Require(stored.Solved is null || stored.Solved.RawSquares.Length == width + data.Instruments.Length);
         if (stored.Dummies is { } dummies)
         {
             IndexChecks.Of(dummies, data);
@@ -186,6 +217,9 @@ internal sealed class FitReader
         {
             Warnings = stored.Warnings,
             Freedom = stored.Freedom,
+            Solved = stored.Solved is { } solved
+                ? new(Array<double>("effect_multiples"), solved.RawSquares, solved.Rank)
+                : null,
             CrossProducts = factor.IsEmpty ? null : new(new(width, factor.ToArray()), rawSquares.ToArray()),
         };
     }

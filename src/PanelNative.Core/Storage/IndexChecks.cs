@@ -23,7 +23,8 @@ internal static class IndexChecks
         Of(panel.Periods, panel.PeriodLevels.Span, layout.Periods);
         Require(Ascend(excluded, 0, layout.Units));
         SourceRows(panel);
-        foreach (Grouping grouping in panel.Groupings)
+        IEnumerable<Grouping> factors = panel.Absorbed.SelectMany(effect => effect.Factors);
+        foreach (Grouping grouping in panel.Groupings.Concat(factors.Except([Grouping.Unit, Grouping.Period])))
         {
             Require(grouping.Codes.Length == new Grouping("", grouping.Grain).Count(layout));
             Require(grouping.Groups > 0 && !grouping.Codes.Span.ContainsAnyExceptInRange(0, grouping.Groups - 1));
@@ -34,7 +35,9 @@ internal static class IndexChecks
     {
         int groups = dummies.Grouping.Count(panel.Layout);
         bool Exists(int group) => group >= 0 && group < groups;
-        Require(dummies.Place >= 0 && dummies.Place <= panel.Regressors && ModelCatalogue.TryFind(dummies.Model) is not null);
+        Require(
+            dummies.Place >= 0 && dummies.Place <= panel.Regressors && ModelCatalogue.TryFind(dummies.Model) is not null
+        );
         Require(dummies.Terms.All(term => term is { IsKept: false } || (Exists(term.Group) && Exists(term.Anchor))));
         Require(dummies.Intercept is null || (Exists(dummies.Intercept.Group) && Exists(dummies.Intercept.Anchor)));
     }

@@ -9,6 +9,12 @@ internal sealed record StoredLevels(string Name, ColumnType Type, int Count, lon
 /// <summary>A column of the panel. A grouping's codes have a grain and a number of groups; other columns have a scale.</summary>
 internal sealed record StoredColumn(string Name, string Role, double Scale = 1, string? Grain = null, int Groups = 0);
 
+/// <summary>An absorbed effect. Its factors are groupings; the unit and the period have no groups of their own.</summary>
+internal sealed record StoredEffect(string Name, StoredColumn[] Factors, string[] Slopes, bool HasIntercepts);
+
+/// <summary>What goes with the multiples of a <see cref="SolvedEffects"/>.</summary>
+internal sealed record StoredSolution(double[] RawSquares, long Rank);
+
 /// <summary>The checksum of a residual matrix that the host keeps beside the fit, in the order in which it lay.</summary>
 internal sealed record StoredMatrix(bool ByPeriod, ulong Checksum);
 
@@ -35,7 +41,9 @@ internal sealed record StoredFit(
     StoredColumn[]? Columns = null,
     StoredMatrix? Matrix = null,
     string[]? Names = null,
-    double[]? Scales = null
+    double[]? Scales = null,
+    StoredEffect[]? Absorbed = null,
+    StoredSolution? Solved = null
 )
 {
     /// <summary>A larger matrix is read once by its fit and tests together, and a checksum would be a second read.</summary>
@@ -55,6 +63,7 @@ internal sealed record StoredFit(
                     )
                 )
                 .Append(ArchiveArray.Of("standardised_sums", fit.KnownSums))
+                .Append(ArchiveArray.Of("effect_multiples", fit.Estimate.Solved?.Multiples ?? default))
         )
         {
             array.WriteTo(writer);
@@ -79,12 +88,12 @@ internal sealed record StoredFit(
             fit.Estimate.Freedom,
             fit.Dummies,
             [
-                .. panel.Regressed.Select(column => new StoredColumn(column.Name, $"{column.Role}", column.Scale)),
-                .. panel.Groupings.Select(group =>
-                    new StoredColumn(group.Name, $"{Role.Grouping}", 1, $"{group.Grain}", group.Groups)
-                ),
+                .. panel.Variables.Select(column => new StoredColumn(column.Name, $"{column.Role}", column.Scale)),
+                .. panel.Groupings.Select(DescribeGrouping),
             ],
-            isChecked ? new(fit.Residuals.ByPeriod, Checksum.Of(fit.Residuals.Values.Span)) : null
+            isChecked ? new(fit.Residuals.ByPeriod, Checksum.Of(fit.Residuals.Values.Span)) : null,
+            Absorbed: panel.Absorbed.Length == 0 ? null : Array.ConvertAll(panel.Absorbed, DescribeEffect),
+            Solved: fit.Estimate.Solved is { } solved ? new(solved.RawSquares, solved.Rank) : null
         );
         return writer.Finish(
             ArchiveKind.Fit,
@@ -101,7 +110,10 @@ internal sealed record StoredFit(
                 long width = shape.Names.Length,
                     units = shape.Layout.Units;
                 long estimate = (8 * width * (model.HasUnitSlopes ? units : width + 2)) + (4 * units);
-                return ArraysOf(shape).Sum(array => array.Bytes) + estimate + MetadataRoom(shape);
+                return ArraysOf(shape).Sum(array => array.Bytes)
+                    + estimate
+                    + MultiplesRoom(shape)
+                    + MetadataRoom(shape);
             },
         };
 
@@ -122,6 +134,20 @@ internal sealed record StoredFit(
         new FitReader(archive).Verify(matrix);
     }
 
+    private static StoredColumn DescribeGrouping(Grouping grouping) =>
+        new(grouping.Name, $"{Role.Grouping}", 1, $"{grouping.Grain}", grouping.Groups);
+
+    private static StoredEffect DescribeEffect(AbsorbedEffect effect) =>
+        new(effect.Name, Array.ConvertAll(effect.Factors, DescribeGrouping), effect.Slopes, effect.HasIntercepts);
+
+    private static long MultiplesRoom(Panel shape)
+    {
+        long shared = shape.Absorbed.Where(effect => effect.Grouping != Grouping.Unit).Sum(effect => effect.Parameters);
+        return shape.IsPlain
+            ? 0
+            : 8L * (shape.Names.Length + shape.Instruments.Length) * (shared + shape.Layout.Periods);
+    }
+
     private static IArchiveArray[] ArraysOf(Panel panel) =>
         [
             ArchiveArray.Of("positions", panel.Layout.Positions),
@@ -135,6 +161,10 @@ internal sealed record StoredFit(
             ArchiveArray.Of("period_values", panel.Periods.Values),
             ArchiveArray.Of("period_text", panel.Periods.Text),
             .. panel.Groupings.Select((grouping, k) => ArchiveArray.Of($"grouping{k}", grouping.Codes)),
+            .. panel.Absorbed.SelectMany(
+                (effect, k) =>
+                    effect.Factors.Select((factor, place) => ArchiveArray.Of($"effect{k}_factor{place}", factor.Codes))
+            ),
         ];
 
     private static IArchiveArray[] ArraysOf(
@@ -155,7 +185,10 @@ internal sealed record StoredFit(
     {
         string[] names =
         [
-            .. shape.Names,
+            .. shape.Variables.Select(column => column.Name),
+            .. shape.Absorbed.SelectMany(effect =>
+                effect.Factors.Select(factor => factor.Name).Concat(effect.Slopes).Append(effect.Name)
+            ),
             .. shape.Dummies?.Names ?? [],
             .. shape.Groupings.Select(grouping => grouping.Name),
             shape.Units.Name,

@@ -31,6 +31,7 @@ internal static class Resampling
     )
     {
         Fit fit = analysis.Fit;
+        Extensions.RequireRefittable(fit);
         double[] scores = new double[options.Resamples],
             precisions = options.Scheme == "wild" ? Precisions(fit) : [];
         Work.For(

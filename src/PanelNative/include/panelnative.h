@@ -138,6 +138,20 @@ typedef struct pn_data {
     /* Optional: columns of labels or numbers to keep with the fit as groupings, such as states. */
     const pn_column *groups;
     int64_t group_count;
+    /* Optional: one column of weights, none negative. A row with a weight of 0 is left out. */
+    const pn_column *weights;
+    /* Optional: effects to absorb beside the model's own, written as after a formula's bar: "state",
+     * "industry^year", "firm[year]", "firm[[year]]". They name the unit, the time or `effect_columns`.
+     * With the model residuals, these and the weights describe the fit that made the residuals. */
+    const char *const *effects;
+    int64_t effect_count;
+    const pn_column *effect_columns;
+    int64_t effect_column_count;
+    /* Optional, for two-stage least squares: further regressors, and their excluded instruments. */
+    const pn_column *endogenous;
+    int64_t endogenous_count;
+    const pn_column *instruments;
+    int64_t instrument_count;
 } pn_data;
 
 /* Residuals, a unit to a row and a period to a column, with NaN for gaps. */
@@ -218,9 +232,11 @@ PN_API pn_status pn_fit_table(pn_context *context, const pn_fitted *fit, const c
 
 /* ---- For a host with formulas and data frames -------------------------------------------- */
 
-/* Takes the effects off a formula such as "y ~ x | firm + year", and refuses what cannot be fitted.
+/* Takes the effects off a formula such as "y ~ x | firm + industry^year | d ~ z".
  * Settings: unit, time (the columns' names) and model. JSON: {"response", "terms", "effects",
- * "model"}. The first two are text for the host to evaluate; the model, if not null, is pn_fit's. */
+ * "model", "absorbed", "columns", "slopes", "endogenous", "instruments"}. The first two, and the last two if not
+ * null, are text for the host to evaluate. The model, if not null, is pn_fit's; "absorbed" are the
+ * `effects` of its pn_data, and "columns" names its `effect_columns`, of which "slopes" are numbers. */
 PN_API pn_status pn_split_formula(pn_context *context, const char *formula,
     const pn_options *options, pn_buffer *json);
 

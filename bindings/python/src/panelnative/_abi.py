@@ -67,6 +67,15 @@ class Data(Structure):
         ("row_noun", c_char_p),
         ("groups", POINTER(Column)),
         ("group_count", c_int64),
+        ("weights", POINTER(Column)),
+        ("effects", c_void_p),
+        ("effect_count", c_int64),
+        ("effect_columns", POINTER(Column)),
+        ("effect_column_count", c_int64),
+        ("endogenous", POINTER(Column)),
+        ("endogenous_count", c_int64),
+        ("instruments", POINTER(Column)),
+        ("instrument_count", c_int64),
     ]
 
 

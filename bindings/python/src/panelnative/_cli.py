@@ -119,7 +119,7 @@ def _test(parsed: argparse.Namespace) -> Document:
         raise PanelError("Give either --formula, or --y and --x.")
     if parsed.x and not parsed.y:
         raise PanelError("--x needs --y.")
-    names = parsed.formula, parsed.y, parsed.x, parsed.unit, parsed.time, _groups(parsed)
+    names = parsed.formula, parsed.y, parsed.x, parsed.unit, parsed.time, _groups(parsed), parsed.weights
     fitted = fit_in_scope(parsed.file, *names, settings, _chosen(parsed, FILE_OPTIONS), None)
     estimated = parsed.compare or parsed.cluster or parsed.wald
     if parsed.variables or parsed.correlations:
@@ -243,6 +243,7 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
         help="within (default), twoways, pooled, heterogeneous, time, fd, random, cce or cce_pooled",
     )
     model.add_argument("--formula", help="in place of --y and --x, as in 'log(y) ~ lag(x) + C(region) | firm + year'")
+    model.add_argument("--weights", metavar="COLUMN", help="for weighted least squares")
     model.add_argument("--dynamic", action="store_true", help="add the lagged response")
     model.add_argument(
         "--groups", nargs="+", action="extend", metavar="COLUMN", help="keep these as groupings, such as states"

@@ -39,27 +39,43 @@ class LongTable:
     regressors: Sequence[Column] = ()
     lines: NDArray[np.int32] | None = None
     groups: Sequence[Column] = ()
-    _alive: list[Any] = field(default_factory=list)
+    weights: Column | None = None
+    effects: Sequence[str] = ()
+    """As after a formula's bar. They name the unit, the time or `effect_columns`."""
+    effect_columns: Sequence[Column] = ()
+    endogenous: Sequence[Column] = ()
+    instruments: Sequence[Column] = ()
+    _alive: list[Any] = field(default_factory=list, init=False)
 
     def pack(self) -> _abi.Data:
         """Valid while this table lives."""
-        rows = len(self.unit.values)
-        packed = []
-        for column in [self.unit, self.time, self.response, *self.regressors, *self.groups]:
-            if len(column.values) != rows:
-                raise PanelError(
-                    f"Column {column.name!r} has {len(column.values):,} rows, but {self.unit.name!r} has {rows:,}.",
-                    columns=[column.name],
-                )
-            packed.append(pack_column(column, self._alive))
-        count = len(self.regressors)
-        regressors = (_abi.Column * count)(*packed[3 : 3 + count])
-        data = _abi.Data(ctypes.sizeof(_abi.Data), rows, *packed[:3], regressors, count)
+        keys = [self._pack(column) for column in (self.unit, self.time, self.response)]
+        data = _abi.Data(ctypes.sizeof(_abi.Data), len(self.unit.values), *keys, *self._pack_all(self.regressors))
         if self.lines is not None:
             data.row_numbers, data.row_noun = self.lines.ctypes.data, b"line"
         if self.groups:
-            data.groups, data.group_count = (_abi.Column * len(self.groups))(*packed[3 + count :]), len(self.groups)
+            data.groups, data.group_count = self._pack_all(self.groups)
+        if self.weights is not None:
+            data.weights = self._pack_all([self.weights])[0]
+        if self.effects:
+            data.effects, data.effect_count = label_pointers(self.effects, self._alive), len(self.effects)
+            data.effect_columns, data.effect_column_count = self._pack_all(self.effect_columns)
+        if self.endogenous or self.instruments:
+            data.endogenous, data.endogenous_count = self._pack_all(self.endogenous)
+            data.instruments, data.instrument_count = self._pack_all(self.instruments)
         return data
+
+    def _pack(self, column: Column) -> _abi.Column:
+        rows = len(self.unit.values)
+        if len(column.values) != rows:
+            raise PanelError(
+                f"Column {column.name!r} has {len(column.values):,} rows, but {self.unit.name!r} has {rows:,}.",
+                columns=[column.name],
+            )
+        return pack_column(column, self._alive)
+
+    def _pack_all(self, columns: Sequence[Column]) -> tuple[Any, int]:
+        return (_abi.Column * len(columns))(*map(self._pack, columns)), len(columns)
 
 
 def pack_column(column: Column, alive: list[Any]) -> _abi.Column:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from . import _native
@@ -30,12 +31,18 @@ def summarise(
     unit: Hashable,
     time: Hashable,
     groups: Sequence[Hashable],
+    weights: Any,
     settings: Mapping[str, Any],
 ) -> Bytes:
     import dask
 
     source = Source(frame._meta)
+    if weights is not None and not isinstance(weights, (str, int)):
+        raise PanelError("With a Dask frame, give the weights as a column's name.")
     if formula is not None:
+        if formula.absorbed or formula.stages:
+            named = f"absorb {formula.absorbed[0]!r}" if formula.absorbed else f"use instruments for {formula.endogenous!r}"
+            raise PanelError(f"A Dask frame cannot {named}. Gather the data with compute, and fit them on one machine.")
         plain = plain_terms(formula, source.names)
         if plain is None:
             raise PanelError(
@@ -47,12 +54,13 @@ def summarise(
     names = [unit, time, y, *x]
 
     # The empty frame shows a wrong column or model before any work is sent out.
-    job = _Job(names, settings, groups)
+    job = _Job(names, settings, groups, weights)
+    used = list(dict.fromkeys([*names, *groups, *([] if weights is None else [weights])]))
     _summarise(_table(frame._meta, job), job, None)
     together = frame.index.name == unit and unit not in frame.columns and frame.known_divisions
-    if any(name not in frame.columns for name in [*names, *groups]):
+    if any(name not in frame.columns for name in used):
         frame = frame.reset_index()
-    frame = frame[list(dict.fromkeys([*names, *groups]))]
+    frame = frame[used]
     partitions = (frame if together else frame.shuffle(on=unit, ignore_index=True)).to_delayed()
 
     # The workers keep their columns from pass to pass; Dask makes them again if one dies.
@@ -84,19 +92,27 @@ def draw_ranges(client: Any, function: Any, job: Any, draws: int) -> list[Any]:
 class _Job:
     """An opaque holder, so that Dask does not take the names for keys of its graph."""
 
-    def __init__(self, names: Sequence[Hashable], settings: Mapping[str, Any], groups: Sequence[Hashable] = ()) -> None:
-        self.names, self.settings, self.groups = names, settings, groups
+    def __init__(
+        self,
+        names: Sequence[Hashable],
+        settings: Mapping[str, Any],
+        groups: Sequence[Hashable] = (),
+        weights: Hashable = None,
+    ) -> None:
+        self.names, self.settings, self.groups, self.weights = names, settings, groups, weights
 
 
 def _table(partition: Any, job: _Job) -> LongTable:
     source = Source(partition)
     unit, time, response, *regressors = (source.column(name) for name in job.names)
-    return LongTable(unit, time, response, regressors, groups=[source.column(name) for name in job.groups])
+    groups = [source.column(name) for name in job.groups]
+    weights = None if job.weights is None else source.column(job.weights)
+    return LongTable(unit, time, response, regressors, groups=groups, weights=weights)
 
 
 def _summarise(shard: LongTable, job: _Job, known: Bytes | None) -> Bytes:
     # A table keeps alive whatever it has packed, so each pass packs a copy.
-    table = LongTable(shard.unit, shard.time, shard.response, shard.regressors, groups=shard.groups)
+    table = replace(shard)
     merged = None if known is None else _native.fitted(known)
     return _native.call("pn_shard_summarise", table.pack(), _native.options(job.settings), merged)[0]
 

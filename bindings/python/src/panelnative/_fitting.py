@@ -6,6 +6,7 @@ import os
 import sys
 from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,22 +36,24 @@ def fit(
     dynamic: bool = False,
     dates: str | None = None,
     groups: Sequence[Hashable] | Hashable | None = None,
+    weights: Any = None,
     **csv_options: Any,
 ) -> Fit:
     """Fits a panel regression, ready for testing.
 
     `data` is a pandas, polars or Dask frame, an Arrow table, a mapping of columns, or a file's path, with rows in any
     order. A formula may use `lag`, `lead` and `diff`, and name its effects after a bar: "y ~ lag(x) | firm + year".
+    Further effects and instruments are written as in "y ~ x | firm + industry^year + firm[year] | d ~ z".
     Give a `formula`, or name the response `y` and any regressors `x`. `unit` and `time` name the key
     columns, unless a frame is indexed by them. `model` is "within" (the default), "twoways", "pooled", "heterogeneous",
     "time", "fd", "random", "cce" or "cce_pooled", and `dynamic` adds the lagged response. `dates` is "dmy" or "mdy"
     for periods like 01/02/2024. `groups` names one or more columns, such as states, to keep with the fit as groupings.
-    With a path, other keywords go to `read_csv`.
+    `weights` is a column's name, or a value for each row. With a path, other keywords go to `read_csv`.
     """
     caller = sys._getframe(1)
     scope = ChainMap(caller.f_locals, caller.f_globals)
     settings = {"model": model, "dynamic": dynamic, "dates": dates}
-    return fit_in_scope(data, formula, y, x, unit, time, groups, settings, csv_options, scope)
+    return fit_in_scope(data, formula, y, x, unit, time, groups, weights, settings, csv_options, scope)
 
 
 def fit_in_scope(
@@ -61,6 +64,7 @@ def fit_in_scope(
     unit: Any,
     time: Any,
     groups: Any,
+    weights: Any,
     settings: dict[str, Any],
     csv_options: dict[str, Any],
     scope: Mapping[str, Any] | None,
@@ -79,29 +83,33 @@ def fit_in_scope(
     if csv_options and not is_file:
         raise PanelError(
             f"Unknown argument {next(iter(csv_options))!r}. "
-            "fit takes formula, y, x, unit, time, model, dynamic, dates and groups."
+            "fit takes formula, y, x, unit, time, model, dynamic, dates, groups and weights."
         )
     parts = None
     if formula is not None:
         parts = split(formula, *_key_names(data, unit, time), settings["model"])
         settings["model"] = parts.model
     if _dask.is_frame(data):
-        return Fit(_dask.summarise(data, parts, y, regressors, unit, time, groups, settings))
+        return Fit(_dask.summarise(data, parts, y, regressors, unit, time, groups, weights, settings))
 
     path, lines, options = data, None, {"dates": settings["dates"], **csv_options}
     if is_file:
-        data, lines = _read(path, parts, y, regressors, unit, time, {**options, "groups": groups}, scope or {})
+        labels, numbers = _further_names(parts, groups, weights)
+        data, lines = _read(path, parts, y, regressors, unit, time, numbers, {**options, "groups": labels}, scope or {})
     source = Source(data)
     try:
         key_columns = source.keys(unit, time)
         if parts is None:
-            response = source.column(y)
-            columns = [dummies(source.column(name)) for name in regressors]
+            table = LongTable(*key_columns, source.column(y), [dummies(source.column(name)) for name in regressors])
         else:
             shifts = Shifts(*key_columns, lines, settings["dates"])
             response, columns, settings["intercept"] = _formula.evaluate(parts, source, scope, shifts)
+            named = [source.column(name) for name in parts.columns]
+            table = LongTable(*key_columns, response, columns, effects=parts.absorbed, effect_columns=named)
+            table = _formula.evaluate_stages(parts, table, source, scope, shifts)
         groupings = [source.column(name) for name in groups]
-        return _fit_table(LongTable(*key_columns, response, columns, lines, groupings), settings, source.index)
+        table = replace(table, lines=lines, groups=groupings, weights=_weight_column(weights, source))
+        return _fit_table(table, settings, source.index)
     except PanelError as error:
         # Standard input cannot be read again.
         if error._code != "duplicate_rows" or (is_file and not os.path.isfile(path)):
@@ -111,6 +119,23 @@ def fit_in_scope(
         else:
             two_rows = source.rows([row - 1 for row in error.rows])
         raise explained(error, two_rows, is_file) from None
+
+
+def _weight_column(weights: Any, source: Source) -> Column | None:
+    if weights is None:
+        return None
+    if isinstance(weights, Mapping):
+        raise PanelError("Give the weights as a column's name, or as a value for each row; a unit's may all be equal.")
+    if isinstance(weights, str) or not hasattr(weights, "__len__"):
+        return source.column(weights)
+    return source.aligned(getattr(weights, "name", None) or "weights", weights)
+
+
+def _further_names(formula: Formula | None, groups: list[Any], weights: Any) -> tuple[list[Any], list[Any]]:
+    """The columns that a file must give beside the terms: as labels, and as numbers."""
+    numeric = [*(formula.slopes if formula else ()), *([weights] if isinstance(weights, str) else [])]
+    factors = [name for name in (formula.columns if formula else ()) if name not in numeric]
+    return list(dict.fromkeys([*groups, *factors])), numeric
 
 
 def _listed(names: Any) -> list[Hashable]:
@@ -167,11 +192,15 @@ def _read(
     x: list[Any],
     unit: Any,
     time: Any,
+    numbers: list[Any],
     options: dict[str, Any],
     scope: Mapping[str, Any],
 ) -> tuple[Any, Any]:
     if unit is None or time is None:
         raise PanelError("Name the file's unit and time columns.")
+    if formula is not None:
+        terms = " + ".join(stage.terms for stage in [formula, *formula.stages])
+        formula = Formula(formula.response, terms, None)
     plain = [y, *x] if formula is None else plain_terms(formula, [])
     if formula is not None and (plain is None or any(name in scope for name in plain)):
         wanted: dict[str, Any] = {"optional": names_in(formula.text)}
@@ -179,8 +208,10 @@ def _read(
         wanted = {"numeric": plain[0], "regressors": plain[1:]}
     else:
         wanted = {}
+    if numbers:
+        wanted["numeric"] = list(dict.fromkeys([*_listed(wanted.get("numeric") if wanted else y), *numbers]))
     # The line numbers come last, under a name that no column in use has.
-    label = "line" + "_" * max(len(str(name)) for name in [formula, unit, time, y, *x, *options["groups"]])
+    label = "line" + "_" * max(len(str(name)) for name in [formula, unit, time, y, *x, *numbers, *options["groups"]])
     table = read_csv(path, unit=unit, time=time, lines=label, **{**options, **wanted})
     return table, table.pop(label).astype(np.int32)
 

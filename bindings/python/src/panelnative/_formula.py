@@ -3,13 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from . import _abi
-from ._columns import Column, is_factor
+from ._columns import Column, LongTable, is_factor
+from ._errors import PanelError
 from ._formula_functions import Shifts
 from ._formula_text import Formula, for_patsy, plain_terms
 from ._source import Source
+
+
+def evaluate_stages(
+    formula: Formula, table: LongTable, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts
+) -> LongTable:
+    """The table with the formula's endogenous regressors and instruments."""
+    found = []
+    for stage in formula.stages:
+        response, columns, _ = evaluate(stage, source, scope, shifts)
+        if not columns and response.type > _abi.INT32:
+            # A column that should be numbers and is not, for the library to refuse.
+            return replace(table, response=response)
+        if not columns:
+            raise PanelError(f"Name a column on each side of {f'{formula.endogenous} ~ {formula.instruments}'!r}.")
+        found.append(columns)
+    return replace(table, endogenous=found[0], instruments=found[1]) if found else table
 
 
 def evaluate(

@@ -26,10 +26,22 @@ class Formula(NamedTuple):
     response: str
     terms: str
     model: str | None
+    absorbed: tuple[str, ...] = ()
+    """The effects beyond the model's own."""
+    columns: tuple[str, ...] = ()
+    """That those name, but for the unit and the time."""
+    slopes: tuple[str, ...] = ()
+    endogenous: str | None = None
+    instruments: str | None = None
 
     @property
     def text(self) -> str:
         return f"{self.response} ~ {self.terms}"
+
+    @property
+    def stages(self) -> list[Formula]:
+        """The endogenous regressors and the instruments, if there are any, each as the terms of a formula."""
+        return [Formula(self.response, terms, None) for terms in (self.endogenous, self.instruments) if terms]
 
 
 def split(formula: object, unit: object, time: object, model: object) -> Formula:
@@ -40,7 +52,8 @@ def split(formula: object, unit: object, time: object, model: object) -> Formula
 def _split(formula: str, unit: str | None, time: str | None, model: str | None) -> Formula:
     options = _native.options({"unit": unit, "time": time, "model": model})
     parts = json.loads(_native.call_for_text("pn_split_formula", _native.encode(formula), options))
-    return Formula(parts["response"], parts["terms"], parts["model"])
+    parts.update({name: tuple(parts[name]) for name in ("absorbed", "columns", "slopes")})
+    return Formula(*(parts[name] for name in Formula._fields))
 
 
 def names_in(formula: str) -> list[str]:

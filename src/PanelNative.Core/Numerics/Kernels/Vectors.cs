@@ -173,6 +173,21 @@ internal static class Vectors
         }
     }
 
+    public static void SquareRoot(ReadOnlySpan<double> x, Span<double> target)
+    {
+        target = target[..x.Length];
+        int i = 0;
+        for (; i + Width <= x.Length; i += Width)
+        {
+            Store(Vector.SquareRoot(Load(x, i)), target, i);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            target[i] = Math.Sqrt(x[i]);
+        }
+    }
+
     public static void Scale(Span<double> x, double factor) => Affine(x, x, 0, 0, factor);
 
     /// <summary>Writes x less its mean, and returns the mean.</summary>

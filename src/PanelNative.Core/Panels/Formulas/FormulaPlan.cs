@@ -10,22 +10,47 @@ namespace PanelNative.Panels;
 /// <param name="Model">The one that the effects imply; without effects the one given, if any.</param>
 internal sealed record FormulaPlan(string Response, string Terms, string[] Effects, string? Model)
 {
+    /// <summary>Those of the effects that the model does not have itself, for the host to hand to the fit.</summary>
+    public string[] Absorbed { get; init; } = [];
+
+    /// <summary>The columns that those name, but for the unit and the time.</summary>
+    public string[] Columns { get; init; } = [];
+
+    /// <summary>Those of the columns that must be numbers.</summary>
+    public string[] Slopes { get; init; } = [];
+
+    /// <summary>Like the terms, for the host to evaluate. Null if there are no instruments.</summary>
+    public string? Endogenous { get; init; }
+
+    public string? Instruments { get; init; }
+
     public static FormulaPlan Of(string text, Settings settings)
     {
         settings.AllowOnly(["unit", "time", "model"]);
         string? unit = settings.Text("unit"),
             time = settings.Text("time"),
             model = settings.Text("model");
-        Formula formula = Formula.Parse(text, [.. new[] { unit, time }.OfType<string>()]);
-        if (formula.Instruments is not null)
+        string[] keys = [.. new[] { unit, time }.OfType<string>()];
+        Formula formula = Formula.Parse(text, keys);
+        bool IsOf(EffectTerm effect, string? key, string[] keywords) =>
+            effect is { HasIntercepts: true, Factors: [var name] } && (name == key || keywords.Contains(name));
+        bool OfUnit(EffectTerm effect) => IsOf(effect, unit, Formula.UnitKeywords);
+        bool OfTime(EffectTerm effect) => IsOf(effect, time, Formula.TimeKeywords);
+
+        EffectTerm[] further = Array.FindAll(
+            formula.Effects,
+            effect => effect.Slopes.Length > 0 || !(OfUnit(effect) || OfTime(effect))
+        );
+        if (further.Length > 0 && keys.Length < 2)
         {
-            throw new PanelException(
-                $"The part {Phrase.Quote($"{formula.Endogenous} ~ {formula.Instruments}")} names instruments, which "
-                    + "cannot be fitted. Fit the model elsewhere, and test its residuals."
-            );
+            throw new PanelException("Name the unit and time columns, so that the effects after | can be told apart.")
+            {
+                Columns = further[0].Factors,
+            };
         }
 
-        string? implied = ModelOf(formula.Effects, unit, time);
+        string? implied =
+            formula.Effects.Length == 0 ? null : ModelWith(formula.Effects.Any(OfUnit), formula.Effects.Any(OfTime));
         if (implied is not null && model is not null && model != implied)
         {
             throw new PanelException(
@@ -33,68 +58,30 @@ internal sealed record FormulaPlan(string Response, string Terms, string[] Effec
             );
         }
 
-        string[] effects = [.. formula.Effects.Select(effect => effect.Text)];
-        return new(formula.Response, formula.Terms, effects, implied ?? model);
+        return new(
+            formula.Response,
+            formula.Terms,
+            [.. formula.Effects.Select(effect => effect.Text)],
+            implied ?? model
+        )
+        {
+            Absorbed = [.. further.Select(effect => effect.Text).Distinct()],
+            Columns = [.. further.SelectMany(effect => effect.Factors.Concat(effect.Slopes)).Except(keys)],
+            Slopes = [.. further.SelectMany(effect => effect.Slopes).Except(keys)],
+            Endogenous = formula.Endogenous,
+            Instruments = formula.Instruments,
+        };
     }
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, FormulaJson.Default.FormulaPlan);
 
-    private static string? ModelOf(EffectTerm[] effects, string? unit, string? time)
-    {
-        bool byUnit = false,
-            byTime = false;
-        foreach (string name in effects.Select(PlainName))
-        {
-            if (name == unit || Formula.UnitKeywords.Contains(name))
-            {
-                byUnit = true;
-            }
-            else if (name == time || Formula.TimeKeywords.Contains(name))
-            {
-                byTime = true;
-            }
-            else
-            {
-                throw NotAKey(name, unit, time);
-            }
-        }
-
-        return (byUnit, byTime) switch
+    private static string ModelWith(bool unitEffects, bool timeEffects) =>
+        (unitEffects, timeEffects) switch
         {
             (true, true) => "twoways",
             (true, false) => "within",
             (false, true) => "time",
-            _ => null,
-        };
-    }
-
-    private static string PlainName(EffectTerm effect)
-    {
-        if (effect is { Factors: [string name], Slopes: [] })
-        {
-            return name;
-        }
-
-        string kind = effect.Slopes.Length > 0 ? "gives each group a slope" : "combines several columns";
-        throw new PanelException(
-            $"The effect {Phrase.Quote(effect.Text)} {kind}, which cannot be absorbed. Write it as an interaction "
-                + "before the |."
-        )
-        {
-            Columns = [.. effect.Factors, .. effect.Slopes],
-        };
-    }
-
-    private static PanelException NotAKey(string name, string? unit, string? time) =>
-        new(
-            unit is null || time is null
-                ? "Name the unit and time columns, so that the effects after | can be told apart."
-                : $"After | a formula names effects, which must be the unit {Phrase.Quote(unit)} or the time "
-                    + $"{Phrase.Quote(time)}, not {Phrase.Quote(name)}. For other dummies add C(name), or in R "
-                    + "factor(name), before the |; it takes no instruments."
-        )
-        {
-            Columns = [name],
+            _ => "pooled",
         };
 }
 

@@ -34,6 +34,16 @@ internal static class ShardPass
             };
         }
 
+        if (!input.IsPlain)
+        {
+            string words = Extensions.Words(
+                input.Weights is not null,
+                input.Effects.Length > 0,
+                input.Endogenous.Length > 0
+            );
+            throw new PanelException($"Shards cannot take {words}. Gather the data, and fit them on one machine.");
+        }
+
         string dateOrder = PeriodReading.DateOrder(settings);
         merged?.RequireLike(model.Name, merged.Names);
         return merged is null ? First(input, model) with { DateOrder = dateOrder } : Later(merged.Settle(), input);
