@@ -89,7 +89,7 @@ internal sealed class EffectsFamily : Family
     {
         FitAnalysis analysis = findings.Analysis;
         bool paired = Usual.Chunk(2).Any(pair => pair.All(id => findings.Results.Any(run => run.Result.Id == id)));
-        bool tooShort = analysis is { HasRows: true, Fit.HasData: true } && analysis.Data.Layout.Longest < 3;
+        bool tooShort = analysis is { HasRows: true, Fit.HasData: true } && analysis.Fit.Data.Layout.Longest < 3;
         if (!paired && !(findings.Asked && (findings.Results.Count > 0 || tooShort)))
         {
             return null;
