@@ -101,11 +101,12 @@ def test_auto_scales_each_cluster_and_takes_the_widest_level(model, missing):
         se, df = np.linalg.norm(probes @ slow.e), slow.reach(probes, k)[1]
         return se * stats.t.isf(0.025, df), se, df
 
-    for name, finer in ("i", "i"), ("state", "i"), ("industry", "industry"):
+    for name in "i", "state", "industry":
         table = fitted.estimates(cluster=name)
         for k, term in enumerate(table.se):
-            found = clustered_part(table, term)
-            assert (found["se"], found["df"]) == pytest.approx(max(interval(name, k), interval(finer, k))[1:], 1e-8)
+            own, by_unit, found = interval(name, k), interval("i", k), clustered_part(table, term)
+            expected = (max(own[1], by_unit[1]), by_unit[2]) if by_unit > own else own[1:]
+            assert (found["se"], found["df"]) == pytest.approx(expected, 1e-8)
 
 
 def test_among_many_clusters_only_the_carriers_are_corrected_and_little_is_lost():
@@ -130,7 +131,7 @@ def test_one_treated_unit_borrows_its_variance(missing):
 
 
 def test_a_term_that_every_cluster_has_for_itself_borrows_nothing():
-    frame = panel(7, n=8, T=2)
+    frame = panel(7, n=8)
     table = fit(frame, "pooled", "y ~ x0 + C(i)", groups=[]).estimates()
     assert "borrowed_variance" not in codes(table) and "zero_variance" in codes(table)
     assert np.isnan(table.se["C(i)[T.3.0]"]) and table.se["x0"] > 0
@@ -259,6 +260,50 @@ def test_each_mean_group_term_has_its_own_freedom():
 def test_errors_name_the_cause(options, message):
     with pytest.raises(pn.PanelError, match=message):
         fit(panel(15).assign(world=1), groups=["state", "era", "world"]).estimates(**options)
+
+
+def test_cosines_never_stand_alone_without_unit_effects_nor_under_clustering_by_unit():
+    frame = panel(17, n=40, T=20).assign(state=lambda f: f.i // 20)
+    assert np.isnan(fit(frame, "pooled", "y ~ x0 + state", ["state"]).estimates(cluster="state").se["state"])
+    two_states = fit(frame.assign(x1=frame.state * (frame.t > 9.0)), groups=["state"])
+    assert two_states.estimates(cluster="state").se["x1"] >= two_states.estimates(cluster="i").se["x1"]
+
+
+@pytest.mark.parametrize("small_sample", [True, False])
+def test_two_ways_do_not_depend_on_their_order(small_sample):
+    frame = panel(18, n=60)
+    frame = frame.assign(**{f"e{t}": (frame.i < 28) * (frame.t == t) * 1.0 for t in range(1, 9)})
+    fitted = fit(frame, formula="y ~ x0 + " + " + ".join(f"e{t}" for t in range(1, 9)))
+    first, second = (fitted.estimates(cluster=by, small_sample=small_sample) for by in (["t", "state"], ["state", "t"]))
+    assert first.se == second.se and (not small_sample or first.term_df["e3"] > 5)
+
+
+def test_a_table_that_was_not_corrected_keeps_its_bias():
+    frame = factor_panel(8).assign(x1=lambda f: (f.i == 0) * (f.t > 9) * 1.0)
+    table = fit(frame, groups=[]).estimates(small_sample=False)
+    assert "x0" in table.candidates and table.bias["x1"] < 0.1 and "far_off" in codes(table)
+
+
+def test_pooled_cce_knows_how_few_units_carry_a_law():
+    frame = panel(19, n=30, T=30).assign(x1=lambda f: (f.i < 3) * (f.t > 10 + 3 * f.i) * 1.0)
+    fitted = fit(frame, "cce_pooled", groups=[])
+    assert fitted.estimates().term_df["x1"] < 3 and "far_off" in codes(fitted.estimates("mean_group"))
+
+
+def test_slopes_that_groups_share_are_clustered_by_them():
+    frame = panel(20, n=80, T=15).assign(state=lambda f: (f.i**0.5).astype(int))
+    frame["y"] += np.random.default_rng(1).normal(size=9)[frame.state] * frame.x0
+    fitted = fit(frame, "heterogeneous", groups=["state"])
+    table, slopes = fitted.estimates(), frame.groupby("i").first().assign(y=fitted.coefficients["x0"])
+    slow = literal.Regression(slopes, [], [])
+    assert table.cluster == ["state"] and "dependent_groups" in codes(fitted.estimates("mean_group"))
+    assert table.se["x0"] == pytest.approx(np.linalg.norm(slow.cr2("state", 0) @ slow.e), 1e-9)
+    assert table.term_df["x0"] == pytest.approx(slow.reach(slow.cr2("state", 0), 0)[1], 1e-9)
+
+
+def test_a_group_of_periods_is_no_level_to_test():
+    answer = fit(panel(21, missing=0.3), groups=["era"]).diagnose().answers["clustering"]
+    assert answer.found is None and "'era' cannot be tested" in answer.text
 
 
 def test_a_combination_of_columns_is_a_cluster():

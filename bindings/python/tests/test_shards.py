@@ -214,3 +214,15 @@ def test_summaries_stored_by_the_first_release_open_and_go_on(model):
     assert pn.Fit(second).diagnose().verdict.test in (None, "combined")
     for merged in first, second:
         assert_same(sharded(cut(frame, 2), merged, model=model), fit(frame, model=model))
+
+
+@pytest.mark.parametrize("n, missing", [(40, 0), (700, 0.15)])
+def test_auto_is_that_of_one_machine_with_a_lone_treated_unit_a_shared_law_and_a_factor(n, missing):
+    frame = real_panel(3, n, 8, missing, factor=1.0).assign(
+        lone=lambda f: (f.i == 7) * (f.t > 3) * 1.0, law=lambda f: (f.t > 1 + f.i % 5) * 1.0
+    )
+    ours, theirs = sharded(cut(frame, 3), model="twoways").estimates(), fit(frame, model="twoways").estimates()
+    pd.testing.assert_frame_equal(ours.to_frame(), theirs.to_frame(), rtol=1e-8)
+    assert {"borrowed_variance", "shared_regressor"} <= set(codes(ours)) and ours.reason == theirs.reason
+    with pytest.raises(pn.PanelError, match="cr2 need the panel's rows"):
+        sharded(cut(frame, 2)).estimates("cr2")

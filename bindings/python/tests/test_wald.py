@@ -49,6 +49,14 @@ def test_one_term_alone_has_the_tables_pvalue(se):
     assert {term: table.wald(term).pvalue for term in table.se} == pytest.approx(table.pvalue, 1e-9)
 
 
+def test_the_units_of_measurement_do_not_matter():
+    frame = draw(3, 25, 8)
+    tests = [fit(frame.assign(y=frame.y * scale)).estimates().wald(["x0", "x1"]) for scale in (1, 1e100, 1e-100)]
+    assert [test.statistic for test in tests] == pytest.approx(3 * [tests[0].statistic], 1e-9)
+    with pytest.raises(pn.PanelError, match="needs a variance"):
+        fit(frame.assign(y=frame.y * 1e170)).estimates().wald("x0")
+
+
 def test_a_covariance_of_low_rank_gives_bonferronis_bound():
     table = fit(draw(3, 25, 12, p=3)).estimates("cosine")
     test = table.wald(list(table.se))

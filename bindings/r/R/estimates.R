@@ -65,16 +65,24 @@ candidates_frame <- function(records, terms) {
 #' @param ... For `panel_compare()`, fits or estimates; their names head the columns. For the methods of a fit, the
 #'   arguments of `panel_estimates()`.
 #' @export
-panel_compare <- function(..., se = "auto", cluster = NULL) {
+panel_compare <- function(..., se = "auto") {
   fits <- list(...)
   if (length(fits) == 1 && is.null(oldClass(fits[[1]]))) fits <- fits[[1]]
-  reports <- vapply(fits, function(fit) attr(as_estimates(fit, se = se, cluster = cluster), "json"), "")
+  reports <- vapply(fits, function(fit) {
+    attr(if (inherits(fit, "panel_estimates")) fit else panel_estimates(fit, se = se), "json")
+  }, "")
   names <- if (!is.null(names(fits))) ifelse(nzchar(names(fits)), names(fits), sprintf("(%d)", seq_along(fits)))
   json <- native_text(c_compare, reports, as_settings(list(name = names)))
   new_result(list(table = result_frame(new_result(list(), NULL, json))), "panel_comparison", json)
 }
 
-as_estimates <- function(x, ..., complete = TRUE) if (inherits(x, "panel_estimates")) x else panel_estimates(x, ...)
+as_estimates <- function(x, ..., complete = TRUE) {
+  if (!inherits(x, "panel_estimates")) {
+    return(panel_estimates(x, ...))
+  }
+  if (...length()) abort("These estimates are made already. Give the fit to use the argument '", ...names()[1], "'.")
+  x
+}
 
 #' @rdname panel_estimates
 #' @export
@@ -89,7 +97,7 @@ vcov.panel_fit <- function(object, ...) {
 #' @param parm The terms, by name or place; all by default.
 #' @export
 confint.panel_fit <- function(object, parm, level = 0.95, ...) {
-  estimates <- if (inherits(object, "panel_estimates")) object else panel_estimates(object, level = 1 - level, ...)
+  estimates <- as_estimates(object, ...)
   tails <- c(1 - level, 1 + level) / 2
   ends <- estimates$estimate + estimates$se * outer(term_df(estimates), tails, function(df, p) stats::qt(p, df))
   colnames(ends) <- paste(format(100 * tails, trim = TRUE, scientific = FALSE, digits = 3), "%")

@@ -5,12 +5,11 @@ namespace PanelNative.Inference;
 /// <summary>The columns that a fit can be clustered by, by name.</summary>
 /// <param name="Unit">The unit column's name.</param>
 /// <param name="Time">The time column's name.</param>
-/// <param name="Rows">That were fitted.</param>
 /// <param name="Panel">With its groups; null for shards, which have none.</param>
-internal sealed record ClusterColumns(string Unit, string Time, long Rows, Panel? Panel)
+internal sealed record ClusterColumns(string Unit, string Time, Panel? Panel)
 {
     public static ClusterColumns Of(Panel panel) =>
-        new(panel.Units.Name, panel.Periods.Name, panel.Layout.Whole.Rows, panel);
+        new(panel.Units.Name, panel.Periods.Name, panel);
 
     /// <summary>One or two. A name such as state^year stands for the combinations of those columns.</summary>
     public Grouping[] Find(string[] names)

@@ -24,46 +24,52 @@ internal sealed record Covariance(Matrix Matrix, double? Freedom, string Descrip
     /// <summary>Each term's effective number of clusters, if that was worked out.</summary>
     public double[]? Carriers { get; init; }
 
-    public double? FreedomOf(int term) => Freedoms?[term] ?? Freedom;
+    /// <summary>Null for the normal.</summary>
+    public double? FreedomOf(int term) => Freedoms?[term] is double.PositiveInfinity ? null : Freedoms?[term] ?? Freedom;
 
-    /// <summary>Of the interval that covers 1 − <paramref name="level"/>; 0 if there is none.</summary>
-    public double HalfWidth(int term, double level) =>
-        Matrix[term, term] > 0 ? Math.Sqrt(Matrix[term, term]) * Tails.TQuantile(level / 2, FreedomOf(term)) : 0;
+    public bool Sees(int term) => Matrix[term, term] > 0;
+
+    /// <summary>Whether another's 95% interval is wider. A term with no variance has none.</summary>
+    public bool IsNarrower(Covariance other, int term)
+    {
+        double HalfWidth(Covariance one) =>
+            one.Sees(term) ? Math.Sqrt(one.Matrix[term, term]) * Tails.TQuantile(Settings.None.Level / 2, one.FreedomOf(term)) : 0;
+        return HalfWidth(other) > HalfWidth(this);
+    }
 
     /// <summary>With another's variances and degrees of freedom for some terms. The correlations stay, and so does the rank.</summary>
-    public Covariance Taking(Covariance other, IReadOnlyCollection<int> terms)
+    public Covariance Taking(Covariance other, int[] terms)
     {
-        double[] stretch = [.. Enumerable.Repeat(1.0, Matrix.Rows)];
-        double[] freedoms = [.. stretch.Select((_, term) => FreedomOf(term) ?? double.PositiveInfinity)];
-        foreach (int term in terms)
+        if (terms.Length == 0)
         {
-            stretch[term] = Matrix[term, term] > 0 ? Math.Sqrt(other.Matrix[term, term] / Matrix[term, term]) : 0;
-            freedoms[term] = other.FreedomOf(term) ?? double.PositiveInfinity;
+            return this;
         }
 
-        Matrix matrix = Matrix.Of(Matrix.Rows, (a, b) => Matrix[a, b] * stretch[a] * stretch[b]);
-        foreach (int term in terms)
+        Covariance Source(int term) => terms.Contains(term) ? other : this;
+        int[] all = [.. Enumerable.Range(0, Matrix.Rows)];
+        return WithVariances(Array.ConvertAll(all, term => Source(term).Matrix[term, term])) with
         {
-            matrix[term, term] = other.Matrix[term, term];
-        }
-
-        return this with
-        {
-            Matrix = matrix,
-            Freedoms = freedoms,
+            Freedoms = Array.ConvertAll(all, term => Source(term).FreedomOf(term) ?? double.PositiveInfinity),
+            Reach = new(() => Reach.Value?.Select((own, term) => Source(term).Reach.Value?[term] ?? own).ToArray()),
         };
     }
 
-    /// <summary>With another's for the terms that have an interval here, and a wider one there.</summary>
-    public Covariance AtLeast(Covariance other, double level) =>
-        Taking(
-            other,
-            [
-                .. Enumerable
-                    .Range(0, Matrix.Rows)
-                    .Where(term => Matrix[term, term] > 0 && other.HalfWidth(term, level) > HalfWidth(term, level)),
-            ]
-        );
+    /// <summary>With no variance of these terms below another's.</summary>
+    public Covariance Floored(Covariance floor, int[] terms) =>
+        WithVariances([.. Matrix.Diagonal().Select((own, term) => terms.Contains(term) ? Math.Max(own, floor.Matrix[term, term]) : own)]);
+
+    /// <summary>A term whose interval is wider in another takes that one's degrees of freedom, and the larger variance.</summary>
+    public Covariance AtLeast(Covariance other)
+    {
+        int[] wider = [.. Enumerable.Range(0, Matrix.Rows).Where(term => Sees(term) && IsNarrower(other, term))];
+        return wider.Length == 0 ? this : Taking(other.Floored(this, wider), wider);
+    }
+
+    private Covariance WithVariances(double[] variances)
+    {
+        double[] stretch = [.. variances.Select((variance, term) => Sees(term) ? Math.Sqrt(variance / Matrix[term, term]) : 0)];
+        return this with { Matrix = Matrix.Of(Matrix.Rows, (a, b) => a == b ? variances[a] : Matrix[a, b] * stretch[a] * stretch[b]) };
+    }
 }
 
 /// <summary>The options of a call for estimates.</summary>

@@ -45,8 +45,8 @@ internal sealed class EstimateTable(EstimatedTerm[] terms, int[] places, double[
                 Lower = found.Lower,
                 Upper = found.Upper,
                 Df = found.Df,
-                Bias = reach?[place].Share ?? (covariance.Freedoms is null ? null : 1),
-                EffectiveDf = reach?[place].Freedom ?? (covariance.Freedoms is null ? null : found.Df),
+                Bias = reach?[place].Share,
+                EffectiveDf = reach?[place].Freedom,
                 Clusters = covariance.Carriers?[place],
             };
         }
@@ -125,7 +125,7 @@ internal sealed class EstimateTable(EstimatedTerm[] terms, int[] places, double[
             return null;
         }
 
-        double? freedom = covariance.FreedomOf(places[k]) is { } own ? Finite(own) : null;
+        double? freedom = covariance.FreedomOf(places[k]);
         double estimate = terms[k].Coefficient * terms[k].Scale,
             error = Math.Sqrt(covariance.Matrix[places[k], places[k]]) * terms[k].Scale,
             half = Critical(level, freedom) * error;

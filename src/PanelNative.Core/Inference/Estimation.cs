@@ -31,6 +31,9 @@ internal sealed class Estimation(
     /// <summary>Null if the model has no slopes for each unit.</summary>
     public Lazy<Covariance>? MeanGroup { get; init; }
 
+    /// <summary>Null unless the estimates are means of slopes that are at hand.</summary>
+    public SlopeSpread? Slopes { get; init; }
+
     public bool PrefersMeanGroup { get; init; }
 
     /// <summary>What the user may cluster by.</summary>
@@ -57,13 +60,16 @@ internal sealed class Estimation(
     {
         settings.AllowOnly(["se", "cluster", "lags", "cosines", "small_sample", "level"]);
         string method = settings.Choice("se", Auto, Names);
-        bool Has(string name, params string[] owners) =>
-            settings.Has(name)
-            && (
-                owners.Contains(method)
-                    ? true
-                    : throw new PanelException($"Option '{name}' applies only when se is {Phrase.List(owners, "or")}.")
-            );
+        bool Has(string name, params string[] owners)
+        {
+            if (settings.Has(name) && !owners.Contains(method))
+            {
+                throw new PanelException($"Option '{name}' applies only when se is {Phrase.List(owners, "or")}.");
+            }
+
+            return settings.Has(name);
+        }
+
         var options = new CovarianceOptions(
             settings.Flag("small_sample", true),
             Has("lags", "driscoll_kraay") ? settings.Integer("lags", 0, 0, 100_000) : null,
@@ -93,7 +99,7 @@ internal sealed class Estimation(
         bool byUnit =
             method is Covariances.Classical or Covariances.MeanGroup
             || (clusters is [var only] && only == Grouping.Unit);
-        return Finish(table, clusters, byUnit ? DependenceWarnings(method) : []);
+        return Finish(table, clusters, byUnit ? [.. ScoresWarning(method), .. GroupsWarning()] : []);
     }
 
     /// <summary>Without the warnings that take a test of the data.</summary>
@@ -114,21 +120,13 @@ internal sealed class Estimation(
     {
         bool named = options.Clusters.Length > 0;
         ClusterLevels levels = named ? ClusterLevels.None : Levels.Value;
-        if (PrefersMeanGroup && !named && (Influence is null || levels.Needed.Length == 0))
+        Grouping[] clusters = named ? options.Clusters : levels.Chosen;
+        if (PrefersMeanGroup && (Influence is null || (!named && levels.Needed.Length == 0)))
         {
-            const string Reason =
-                "The spread of the units' own slopes allows for serial correlation and for slopes that differ. It assumes that the units' slopes are unrelated.";
-            return Run(Covariances.MeanGroup, options, level) with { Reason = Reason };
+            return FromUnitSlopes(clusters, levels, options, level);
         }
 
-        RequireSuited(Covariances.Cluster);
-        var auto = AutoCovariance.Of(
-            Influence!,
-            named ? options.Clusters : levels.Chosen,
-            options,
-            level,
-            errorsAreDependent
-        );
+        var auto = AutoCovariance.Of(Influence!, clusters, options, errorsAreDependent);
         string[] names = [.. terms.Where(term => double.IsFinite(term.Coefficient)).Select(term => term.Name)];
         var wording = new AutoWording(auto, levels, names);
         string method = auto.Levels is [var only] && only == Grouping.Unit ? Covariances.Unit : Covariances.Cluster;
@@ -151,8 +149,38 @@ internal sealed class Estimation(
             table = layout.WithBoth(table, auto.Clustered, cosines);
         }
 
-        PanelWarning[] question = !named && Shared.Value.Length > 0 ? [AutoWording.AskForGroups(Shared.Value)] : [];
-        return Finish(table, auto.Levels, [.. wording.Warnings(), .. question]) with { Reason = wording.Reason };
+        return Finish(table, clusters, [.. wording.Warnings(), .. named ? [] : Question]) with { Reason = wording.Reason };
+    }
+
+    private PanelWarning[] Question => Shared.Value.Length > 0 ? [AutoWording.AskForGroups(Shared.Value)] : [];
+
+    /// <summary>Their spread, but never narrower than by the groups, or for pooled slopes than by corrected clustering.</summary>
+    private Estimates FromUnitSlopes(Grouping[] clusters, ClusterLevels levels, CovarianceOptions options, double level)
+    {
+        const string Assumption =
+            "The spread of the units' own slopes allows for serial correlation and for slopes that differ. It assumes that different clusters' slopes are unrelated.";
+        Covariance covariance = MeanGroup!.Value;
+        foreach (Grouping grouping in clusters.Where(one => one != Grouping.Unit))
+        {
+            covariance = (Slopes ?? throw new PanelException("Shards can cluster the units' own slopes only by unit.")).ByGroup(grouping).AtLeast(covariance);
+        }
+
+        if (!options.SmallSample)
+        {
+            covariance = covariance with { Freedom = null, Freedoms = null };
+        }
+        else if (Influence is not null)
+        {
+            Covariance corrected = AutoCovariance.Corrected(Influence, Grouping.Unit, options);
+            covariance = corrected.AtLeast(covariance) with { Description = $"{covariance.Description}, or clustered by unit if that is wider", Reach = corrected.Reach, Warnings = covariance.Warnings };
+        }
+
+        Estimates table = Table(level).Of(Covariances.MeanGroup, covariance, options.SmallSample);
+        PanelWarning[] doubts = clusters is [var only] && only == Grouping.Unit ? ScoresWarning(Covariances.MeanGroup) : [];
+        return Finish(table, clusters, [.. doubts, .. options.Clusters.Length > 0 ? [] : Question]) with
+        {
+            Reason = string.Join(' ', levels.Tests.Select(AutoWording.Describe).Append(Assumption)),
+        };
     }
 
     private Estimates Finish(Estimates table, Grouping[] clusters, IEnumerable<PanelWarning> more) =>
@@ -160,8 +188,8 @@ internal sealed class Estimation(
         {
             Warnings = [.. warnings, .. table.Warnings, .. more],
             Cluster = Array.ConvertAll(clusters, Columns.NameOf),
-            Rows = Influence?.Headcount.Rows ?? Columns.Rows,
-            Units = Influence?.Headcount.Units,
+            Rows = Influence?.Headcount.Rows ?? (long)shape.Rows,
+            Units = Influence?.Headcount.Units ?? (long)shape.Units,
         };
 
     private void RequireSuited(string method)
@@ -192,7 +220,7 @@ internal sealed class Estimation(
     }
 
     /// <summary>For the methods that assume independent units.</summary>
-    private IEnumerable<PanelWarning> DependenceWarnings(string method)
+    private PanelWarning[] ScoresWarning(string method)
     {
         string remedy = "Leave se at auto.";
         if (method == Covariances.MeanGroup)
@@ -200,22 +228,16 @@ internal sealed class Estimation(
             remedy = shape.TimeEffectsRemoved ? "Fit cce_pooled, with se set to cosine." : "Fit the cce model.";
         }
 
-        if (Dependence.PValue < WarningLevel)
-        {
-            yield return new(
-                "dependent_scores",
-                $"The units' scores (regressor times error) move together ({Phrase.PEquals(Dependence.PValue)}), so these intervals may be far too narrow.",
-                remedy
-            );
-        }
+        string message =
+            $"The units' scores (regressor times error) move together ({Phrase.PEquals(Dependence.PValue)}), so these intervals may be far too narrow.";
+        return Dependence.PValue < WarningLevel ? [new("dependent_scores", message, remedy)] : [];
+    }
 
-        if (Levels.Value.Tests.Where(test => test.Rejects).ToArray() is { Length: > 0 } found)
-        {
-            yield return new(
-                "dependent_groups",
-                $"{string.Join(' ', found.Select(AutoWording.Describe))} These intervals assume that they do not, and may be far too narrow.",
-                Influence is null ? "Fit a model with common slopes, and leave se at auto." : "Leave se at auto."
-            );
-        }
+    /// <summary>Likewise.</summary>
+    private PanelWarning[] GroupsWarning()
+    {
+        string[] found = [.. Levels.Value.Tests.Where(test => test.Rejects).Select(AutoWording.Describe)];
+        string message = $"{string.Join(' ', found)} These intervals assume that they do not, and may be far too narrow.";
+        return found.Length > 0 ? [new("dependent_groups", message, "Leave se at auto.")] : [];
     }
 }

@@ -32,10 +32,10 @@ internal static class FitEstimation
         return new(shape, dummies is null ? fit.Model : declared, terms, fit.Warnings, new(() => influence.Dependence))
         {
             Influence = influence,
-            MeanGroup = fit.Model.AveragesUnitSlopes ? new(() => MeanGroup.OfPooledSlopes(sandwich)) : null,
+            MeanGroup = fit.Model.AveragesUnitSlopes ? new(() => MeanGroup.OfPooledSlopes(influence)) : null,
             PrefersMeanGroup = fit.Model.AveragesUnitSlopes && shape.MeanLength > fit.Panel.Terms + 2,
             Columns = ClusterColumns.Of(fit.Panel),
-            Levels = new(() => ClusterLevels.Of(fit, sandwich)),
+            Levels = new(() => ClusterLevels.Of(fit, () => Members.OfUnits(fit, influence))),
             Shared = new(() =>
                 fit.Panel.Groupings.Length > 0 ? [] : SharedRegressors.Among(fit.Data, regression.Solution.Kept)
             ),
@@ -45,13 +45,15 @@ internal static class FitEstimation
     /// <summary><paramref name="dependence"/> is that of the common slopes after the same effects.</summary>
     public static Estimation OfUnitSlopes(PanelShape shape, Fit fit, Func<ScoreDependence> dependence)
     {
-        (double[] means, Covariance covariance) = MeanGroup.OfUnitSlopes(fit.Estimate, fit.Panel.Layout);
-        return new(shape, fit.Model, RequireSome(TermsOf(fit, means)), fit.Warnings, new(dependence))
+        var slopes = new SlopeSpread(fit.Estimate, fit.Panel.Layout);
+        int intercepts = fit.Model.HasIntercept && slopes.Means.Length > 1 ? 1 : 0;
+        return new(shape, fit.Model, RequireSome(TermsOf(fit, slopes.Means)), fit.Warnings, new(dependence))
         {
-            MeanGroup = new(covariance),
+            MeanGroup = new(slopes.ByUnit()),
+            Slopes = slopes,
             PrefersMeanGroup = true,
             Columns = ClusterColumns.Of(fit.Panel),
-            Levels = new(() => ClusterLevels.Of(fit, null)),
+            Levels = new(() => ClusterLevels.Of(fit, () => Members.OfUnits(fit, slopes.Deviations[intercepts..]))),
         };
     }
 

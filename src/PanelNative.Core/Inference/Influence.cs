@@ -40,6 +40,8 @@ internal abstract class Influence(
 
     public long[] Positions => positions;
 
+    public bool HasUnitEffects => effects.HasUnits;
+
     public int Terms => classical.Rows;
 
     public int[] AllTerms => [.. Enumerable.Range(0, Terms)];

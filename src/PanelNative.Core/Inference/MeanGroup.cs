@@ -7,57 +7,18 @@ namespace PanelNative.Inference;
 /// <summary>Covariances from the spread of the units' own slopes, which hold whatever the errors' serial correlation.</summary>
 internal static class MeanGroup
 {
-    private const string Description = "from the spread of the units' slopes";
-
-    /// <summary>
-    /// The means of the units' coefficients, and their covariance over n (Pesaran and Smith 1995). A coefficient counts the
-    /// units that have it.
-    /// </summary>
-    public static (double[] Means, Covariance Covariance) OfUnitSlopes(Estimate estimate, Layout layout)
-    {
-        (int terms, int units) = (estimate.Names.Length, layout.Units);
-        double[][] slopes =
-        [
-            .. Enumerable.Range(0, terms).Select(term => estimate.Coefficients.Slice(term * units, units).ToArray()),
-        ];
-        double[] counts = [.. slopes.Select(all => (double)all.Count(double.IsFinite))],
-            sums = [.. slopes.Select(all => all.Where(double.IsFinite).Sum())];
-        layout.Peers.Total("unit slopes", counts, sums);
-        double[] means = [.. sums.Zip(counts, (sum, count) => count < 2 ? double.NaN : sum / count)];
-        var deviations = new Matrix(units, terms);
-        foreach (int term in Enumerable.Range(0, terms).Where(term => counts[term] >= 2))
-        {
-            double scale = Math.Sqrt(counts[term] * (counts[term] - 1));
-            deviations.SetColumn(
-                term,
-                Array.ConvertAll(slopes[term], slope => double.IsFinite(slope) ? (slope - means[term]) / scale : 0)
-            );
-        }
-
-        Matrix covariance = GramSum.Of(deviations);
-        layout.Peers.Total("spread of unit slopes", covariance.Storage);
-        int fewest = (int)counts.Where(count => count >= 2).DefaultIfEmpty(layout.Whole.Units).Min();
-        return (
-            means,
-            Describe(covariance, fewest) with
-            {
-                Freedoms = Array.ConvertAll(counts, count => Math.Max(1, count - 1)),
-            }
-        );
-    }
+    public const string Description = "from the spread of the units' slopes";
 
     /// <summary>
     /// For pooled slopes: (ΣQ)⁻¹Σgg'(ΣQ)⁻¹·n/(n − 1), with gᵢ = Qᵢ(bᵢ − b̄) (Pesaran 2006). That g is the unit's total score
     /// at the mean slopes b̄, so it needs no bᵢ, and short units count too.
     /// </summary>
-    public static Covariance OfPooledSlopes(Sandwich sandwich)
+    public static Covariance OfPooledSlopes(RowInfluence influence)
     {
+        Sandwich sandwich = influence.Rows(Covariances.MeanGroup);
         Panel panel = sandwich.Regression.Panel;
         int units = sandwich.Headcount.Units;
-        double[] means = OfUnitSlopes(
-            UnitSlopes.Fit(panel, new double[panel.Layout.Rows]).Estimate,
-            panel.Layout
-        ).Means[1..];
+        double[] means = new SlopeSpread(UnitSlopes.Fit(panel, new double[panel.Layout.Rows]).Estimate, panel.Layout).Means[1..];
         if (sandwich.Regression.Solution.Kept.Any(column => double.IsNaN(means[column])))
         {
             throw new NotApplicableException(
@@ -66,7 +27,10 @@ internal static class MeanGroup
         }
 
         var atMeans = new Sandwich(sandwich.Regression, Array.ConvertAll(means, mean => double.IsNaN(mean) ? 0 : mean));
-        return Describe(ClusterSums.Of(atMeans, Grouping.Unit).Squares.Scale(units / (units - 1.0)), units);
+        return Describe(ClusterSums.ByUnit(atMeans).Squares.Scale(units / (units - 1.0)), units) with
+        {
+            Reach = influence.By(Grouping.Unit).Reach,
+        };
     }
 
     public static Covariance Describe(Matrix matrix, int units) =>

@@ -31,6 +31,9 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
     private Prewhitening Filter =>
         filter ??= Prewhitening.Of(residuals ?? Residuals(), !sandwich.Regression.Effects.HasUnits);
 
+    /// <summary>Each unit's Σae for each slope. Only for a fit with groups.</summary>
+    public double[][] UnitScores => Array.ConvertAll(sandwich.SlopeTerms, term => SumsBy(Grouping.Unit).Each!.Totals.Row(term).ToArray());
+
     public override Sandwich Rows(string purpose) => sandwich;
 
     public override ClusteredScores By(Grouping grouping)
@@ -71,7 +74,7 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
             new(() => CorrectedClusters.Of(sandwich, grouping, SumsBy(grouping), scalings.Value, ByUnit)),
             new(() =>
                 grouping.HoldsUnits
-                    ? ScoreDependence.OfEach(sandwich, grouping, Filter)
+                    ? ScoreDependence.OfEach(sandwich, grouping, Filter, OuterPass)
                     : Array.ConvertAll(AllTerms, _ => ScoreDependence.None)
             )
         );
@@ -81,11 +84,28 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
     {
         if (!sums.TryGetValue(grouping, out ClusterSums? found))
         {
-            found = ClusterSums.Of(sandwich, grouping);
+            found = grouping == Grouping.Unit ? ClusterSums.ByUnit(sandwich) : ClusterSums.Of(sandwich, EachOf(grouping));
             sums[grouping] = found;
         }
 
         return found;
+    }
+
+    private GroupSums EachOf(Grouping grouping) =>
+        grouping.HoldsUnits && SumsBy(Grouping.Unit).Each is { } units ? units.Coarsen(grouping) : GroupSums.Of(sandwich, grouping);
+
+    /// <summary>The sums by unit ride along on the same pass, if they are still to be made.</summary>
+    private OuterProducts OuterPass(int[] terms, long cells, Func<OuterProducts> create)
+    {
+        if (terms.Length < Terms || sums.ContainsKey(Grouping.Unit) || sandwich.Layout.Peers.Exist)
+        {
+            return sandwich.Reduce(terms, cells, create);
+        }
+
+        Func<ClusterSums> ofUnits = ClusterSums.OfUnits(sandwich);
+        var both = sandwich.Reduce(terms, cells, () => new Together<ClusterSums, OuterProducts>(ofUnits(), create()));
+        sums[Grouping.Unit] = both.First.FinishUnits();
+        return both.Second;
     }
 
     private Shadows ShadowsBy(Grouping grouping) =>

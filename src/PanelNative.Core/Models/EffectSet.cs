@@ -7,7 +7,11 @@ internal sealed record EffectSet
 {
     private readonly Grouping[] groupings;
 
-    private EffectSet(params Grouping[] groupings) => this.groupings = groupings;
+    private EffectSet(params Grouping[] groupings)
+    {
+        this.groupings = groupings;
+        (HasUnits, HasPeriods) = (Has(Grouping.Unit), Has(Grouping.Period));
+    }
 
     public static EffectSet None { get; } = new();
 
@@ -19,9 +23,9 @@ internal sealed record EffectSet
 
     public IReadOnlyList<Grouping> Groupings => groupings;
 
-    public bool HasUnits => Has(Grouping.Unit);
+    public bool HasUnits { get; }
 
-    public bool HasPeriods => Has(Grouping.Period);
+    public bool HasPeriods { get; }
 
     public bool Has(Grouping grouping) => groupings.Contains(grouping);
 

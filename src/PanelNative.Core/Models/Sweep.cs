@@ -265,6 +265,7 @@ internal sealed class Sweep
         for (int unit = first, at = 0, length = panel.Layout.Periods; unit < end; unit++, at += length)
         {
             length = starts.IsEmpty ? length : starts[unit + 1] - starts[unit];
+            Prefetch.After(values.Slice(at, length));
             Vectors.Centre(values.Slice(at, length), target.Slice(at, length));
         }
     }

@@ -203,6 +203,12 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
             return this;
         }
 
+        // Groups of periods say nothing of the units, whose gaps alone would sort them.
+        if (HoldsPeriods)
+        {
+            return new(Name, Grain.Unit, new int[layout.Units], 1);
+        }
+
         int[] codes = new int[layout.Units],
             scratch = new int[layout.Longest],
             rows = new int[Count(layout)];

@@ -156,6 +156,22 @@ internal sealed class Layout
         }
     }
 
+    /// <summary>totals[t] += the product of the unit's two values at t.</summary>
+    public void AddProductsByPeriod(int unit, ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> totals)
+    {
+        if (Balanced)
+        {
+            Numerics.Vectors.AddProducts(totals, x, y);
+            return;
+        }
+
+        ReadOnlySpan<int> periods = PeriodsOf(unit);
+        for (int k = 0; k < periods.Length; k++)
+        {
+            totals[periods[k]] += x[k] * y[k];
+        }
+    }
+
     /// <summary>The layout of some units alone, without the periods that none of them has.</summary>
     public Layout Select(int[] units)
     {

@@ -80,7 +80,7 @@ internal sealed class ClusteringFamily : Family
         catch (NotApplicableException)
         {
             // With no coefficient to estimate, the errors can still be tested.
-            return ClusterLevels.Of(analysis.Fit, null);
+            return ClusterLevels.Of(analysis.Fit, () => Members.OfUnits(analysis.Fit, []));
         }
     }
 

@@ -31,66 +31,39 @@ internal sealed record AutoCovariance(
     public const double LevelWithDependentErrors = 0.15,
         VerdictLevel = 0.01;
 
-    public Covariance Chosen =>
-        Widened.Length == 0 ? Clustered : Clustered.Taking(Cosines!, Widened) with { Reach = new((Reach[]?)null) };
+    public Covariance Chosen => Cosines is null ? Clustered : Clustered.Taking(Cosines, Widened);
 
-    /// <summary>The intervals are compared at <paramref name="level"/>. The verdict is asked for only where it decides.</summary>
-    public static AutoCovariance Of(
-        Influence influence,
-        Grouping[] levels,
-        CovarianceOptions options,
-        double level,
-        Lazy<bool> errorsAreDependent
-    )
+    /// <summary>The verdict is asked for only where it decides.</summary>
+    public static AutoCovariance Of(Influence influence, Grouping[] levels, CovarianceOptions options, Lazy<bool> errorsAreDependent)
     {
-        Covariance clustered = AtLevels(influence, levels, options, level);
-        ScoreDependence[] dependence = influence
-            .By(levels.FirstOrDefault(one => one.HoldsUnits, levels[0]))
-            .Dependence.Value;
+        levels = [.. levels.OrderByDescending(one => one.HoldsUnits).ThenBy(one => one.Groups).ThenBy(one => one.Name, StringComparer.Ordinal)];
+        ScoreDependence[] dependence = influence.By(levels[0].HoldsUnits ? levels[0] : Grouping.Unit).Dependence.Value;
+        Covariance byUnit = Corrected(influence, Grouping.Unit, options);
+        Covariance clustered = levels is [var only] && only == Grouping.Unit ? byUnit : AtLevels(influence, levels, options).AtLeast(byUnit);
+
+        // Cosines miss whatever stays the same within a unit, so alone they serve only beside unit effects.
         bool IsDependent(double p) => p < Level || (p < LevelWithDependentErrors && errorsAreDependent.Value);
-        int[] dependent = Array.FindAll(influence.AllTerms, term => IsDependent(dependence[term].PValue)),
-            doubtful = Array.FindAll(
-                influence.AllTerms,
-                term => dependent.Contains(term) || !(clustered.Matrix[term, term] > 0)
-            );
+        bool IsDoubtful(int term) => clustered.Sees(term) ? IsDependent(dependence[term].PValue) : influence.HasUnitEffects;
+        int[] doubtful = Array.FindAll(influence.AllTerms, IsDoubtful),
+            unseen = Array.FindAll(doubtful, term => !clustered.Sees(term));
         Covariance? cosines = doubtful.Length > 0 ? FromCosines(influence, doubtful, options) : null;
+        int[] widened = cosines is null ? [] : Array.FindAll(doubtful, term => clustered.IsNarrower(cosines, term));
         bool IsBorrowed(int term) =>
             options.SmallSample
             && levels.Any(one => influence.By(one).Corrected.Value?.Borrowed[term] > CorrectedClusters.SmallestShare);
         return new(
             levels,
             clustered,
-            cosines,
+            cosines?.Floored(clustered, widened).Floored(byUnit, [.. widened.Intersect(unseen)]),
             dependence,
-            dependent,
-            Array.FindAll(doubtful, term => cosines?.HalfWidth(term, level) > clustered.HalfWidth(term, level)),
+            [.. influence.AllTerms.Where(term => clustered.Sees(term) && IsDependent(dependence[term].PValue))],
+            widened,
             Array.FindAll(influence.AllTerms, IsBorrowed)
         );
     }
 
-    /// <summary>A coarser clustering has fewer degrees of freedom, and must not narrow an interval by chance.</summary>
-    private static Covariance AtLevels(Influence influence, Grouping[] levels, CovarianceOptions options, double level)
-    {
-        Covariance widest = Corrected(influence, levels[0], options);
-        if (levels is [var first, var second])
-        {
-            Covariance other = Corrected(influence, second, options);
-            Covariance twoWay = Covariances.TwoWay(influence, first, second, options) with
-            {
-                Freedoms = widest.Freedoms?.Zip(other.Freedoms!, Math.Min).ToArray(),
-            };
-            widest = widest.AtLeast(other, level).AtLeast(twoWay, level) with
-            {
-                Description = twoWay.Description,
-                Carriers = widest.Carriers?.Zip(other.Carriers!, Math.Min).ToArray(),
-            };
-        }
-
-        bool coarser = !levels.Contains(Grouping.Unit) && levels.Any(one => one.HoldsUnits);
-        return coarser ? widest.AtLeast(Corrected(influence, Grouping.Unit, options), level) : widest;
-    }
-
-    private static Covariance Corrected(Influence influence, Grouping grouping, CovarianceOptions options)
+    /// <summary>Unbiased for white errors, unless the options or an old summary rule that out.</summary>
+    public static Covariance Corrected(Influence influence, Grouping grouping, CovarianceOptions options)
     {
         int count = Covariances.CountOf(influence, grouping);
         if (!options.SmallSample || influence.By(grouping).Corrected.Value is not { } corrected)
@@ -102,6 +75,35 @@ internal sealed record AutoCovariance(
         {
             Freedoms = corrected.Freedoms,
             Carriers = corrected.Carriers,
+            Reach = Unbiased(corrected.Freedoms),
+        };
+    }
+
+    private static Lazy<Reach[]?> Unbiased(double[] freedoms) => new(Array.ConvertAll(freedoms, freedom => new Reach(1, freedom)));
+
+    /// <summary>Two ways give the widest of each way and both. Periods that cannot see a term have no say in it.</summary>
+    private static Covariance AtLevels(Influence influence, Grouping[] levels, CovarianceOptions options)
+    {
+        Covariance first = Corrected(influence, levels[0], options);
+        if (levels.Length == 1)
+        {
+            return first;
+        }
+
+        Covariance second = Corrected(influence, levels[1], options),
+            both = Covariances.TwoWay(influence, levels[0], levels[1], options);
+        if (first.Freedoms is not null && second.Freedoms is not null)
+        {
+            double[] freedoms = [.. first.Freedoms.Zip(second.Freedoms, Math.Min)];
+            both = both with { Freedoms = freedoms, Reach = Unbiased(freedoms) };
+        }
+
+        int[] unseen = Array.FindAll(influence.AllTerms, term => !second.Sees(term));
+        Covariance widest = first.AtLeast(second).AtLeast(both.Taking(second, unseen));
+        return widest.Taking(second, levels[1].HoldsUnits ? unseen : []) with
+        {
+            Description = both.Description,
+            Carriers = first.Carriers?.Select((count, term) => second.Sees(term) ? Math.Min(count, second.Carriers![term]) : count).ToArray(),
         };
     }
 
@@ -130,6 +132,6 @@ internal sealed record AutoCovariance(
         }
 
         Matrix matrix = Matrix.Of(influence.Terms, (a, b) => plain.Matrix[a, b] * stretch[a] * stretch[b]);
-        return new(matrix, count, plain.Description, count) { Freedoms = freedoms };
+        return new(matrix, count, plain.Description, count) { Freedoms = freedoms, Reach = options.SmallSample ? Unbiased(freedoms) : plain.Reach };
     }
 }

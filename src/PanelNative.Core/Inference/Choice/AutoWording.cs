@@ -105,10 +105,10 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
             $"Clustering assumes that the errors of different {Clusters} are unrelated wherever their regressors are related";
         if (auto.Dependent.Length == 0)
         {
-            bool tested = auto.Levels.Any(level => level.HoldsUnits);
+            bool tested = auto.Dependence.Any(term => term != ScoreDependence.None);
             yield return tested
                 ? $"{clustering}, and the scores (regressor times error) show no sign against that."
-                : $"{clustering}.";
+                : $"{clustering}, which so few cannot test.";
         }
         else
         {

@@ -6,7 +6,7 @@ namespace PanelNative.Inference;
 /// Deals the clusters into a bounded number of buckets. Sums of independent clusters are independent, and their total is
 /// the same, so a test across buckets loses next to nothing and needs no sample.
 /// </summary>
-internal sealed record Buckets(int Count, Func<int, int> OfUnit)
+internal sealed record Buckets(int Count, Func<int, int> OfUnit, bool AreByKey = false)
 {
     private const int Most = 128;
 
@@ -21,7 +21,7 @@ internal sealed record Buckets(int Count, Func<int, int> OfUnit)
 
         if (sandwich.Headcount.Units > Most)
         {
-            return new(Most, unit => (int)((ulong)sandwich.Regression.Panel.KeyOf(unit) % Most));
+            return new(Most, unit => (int)((ulong)sandwich.Regression.Panel.KeyOf(unit) % Most), AreByKey: true);
         }
 
         int[] own = [.. Enumerable.Range(0, layout.Units).Where(sandwich.Counts)];

@@ -32,7 +32,7 @@ internal sealed record ClusterLevels(LevelTest[] Tests, Grouping[] Needed)
     /// <summary>What auto clusters by: at most two ways.</summary>
     public Grouping[] Chosen => Needed.Length == 0 ? [Grouping.Unit] : [.. Needed.Take(2)];
 
-    public static ClusterLevels Of(Fit fit, Sandwich? sandwich)
+    public static ClusterLevels Of(Fit fit, Func<Members> ofUnits)
     {
         if (fit.Panel.Groupings.Length == 0)
         {
@@ -40,7 +40,7 @@ internal sealed record ClusterLevels(LevelTest[] Tests, Grouping[] Needed)
         }
 
         Layout layout = fit.Panel.Layout;
-        var units = Members.OfUnits(fit, sandwich);
+        Members units = ofUnits();
         List<LevelTest> tests = [],
             needed = [];
         foreach (

@@ -17,33 +17,26 @@ internal sealed class GroupErrors
     private readonly Prewhitening filter;
     private readonly WithinGroups law = new();
 
-    /// <summary>By period, with m a group's members, Z their Σv and S their Σv²: the sums over the groups of Z, ZZ, Zm, mm, S and Sm.</summary>
-    private readonly double[] z,
-        zz,
-        zm,
-        mm,
-        s,
-        sm;
+    private readonly GroupTotals[] byPeriod;
 
-    /// <summary>The present group's m, Z and S.</summary>
+    /// <summary>By period: the present group's members, their total and their squares.</summary>
     private readonly double[] members,
         totals,
         squares;
 
-    private readonly double[] filtered;
+    private readonly double[] filtered,
+        ones;
     private readonly Matrix recent;
 
     private GroupErrors(Series series, Prewhitening filter)
     {
         (this.series, this.filter) = (series, filter);
         double[] ByPeriod() => new double[series.Layout.Periods];
-        (z, zz, zm) = (ByPeriod(), ByPeriod(), ByPeriod());
-        (mm, s, sm) = (ByPeriod(), ByPeriod(), ByPeriod());
+        byPeriod = new GroupTotals[series.Layout.Periods];
+        ones = Array.ConvertAll(ByPeriod(), _ => 1.0);
         (members, totals, squares) = (ByPeriod(), ByPeriod(), ByPeriod());
-        (filtered, recent) = (ByPeriod(), new(PairedWith + 1, z.Length));
+        (filtered, recent) = (ByPeriod(), new(PairedWith + 1, byPeriod.Length));
     }
-
-    private double[][] Sums => [z, zz, zm, mm, s, sm];
 
     /// <summary>Null if no group has two members with a period in common.</summary>
     public static double? PValue(Series series, int[] starts, int[] members)
@@ -64,7 +57,7 @@ internal sealed class GroupErrors
             },
             (a, b) => a.Absorb(b)
         );
-        return all.law.PValue(series.Layout.UnitsPerPeriod().Select(all.Excess).Sum());
+        return all.law.PValue(all.byPeriod.Sum(period => period.Excess));
     }
 
     private void AddGroup(ReadOnlySpan<int> group)
@@ -78,9 +71,12 @@ internal sealed class GroupErrors
             Progress.Poll(place);
             int member = group[place];
             Span<double> own = filtered.AsSpan(0, layout.Length(member));
+            Prefetch.After(values.Slice(layout.Start(member), own.Length));
             filter.Apply(values.Slice(layout.Start(member), own.Length), own);
             lengths[place] = Vectors.SumOfSquares(own);
-            AddMember(layout.PeriodsOf(member), own);
+            layout.AddByPeriod(member, ones.AsSpan(0, own.Length), members);
+            layout.AddByPeriod(member, own, totals);
+            layout.AddProductsByPeriod(member, own, own, squares);
             if (place < MostPaired)
             {
                 Span<double> row = recent.Row(place % recent.Rows);
@@ -97,26 +93,11 @@ internal sealed class GroupErrors
         CloseGroup();
     }
 
-    private void AddMember(ReadOnlySpan<int> periods, ReadOnlySpan<double> values)
-    {
-        for (int k = 0; k < periods.Length; k++)
-        {
-            members[periods[k]]++;
-            totals[periods[k]] += values[k];
-            squares[periods[k]] += values[k] * values[k];
-        }
-    }
-
     private void CloseGroup()
     {
-        for (int t = 0; t < z.Length; t++)
+        for (int t = 0; t < byPeriod.Length; t++)
         {
-            z[t] += totals[t];
-            zz[t] += totals[t] * totals[t];
-            zm[t] += totals[t] * members[t];
-            mm[t] += members[t] * members[t];
-            s[t] += squares[t];
-            sm[t] += squares[t] * members[t];
+            byPeriod[t] = byPeriod[t].Plus(GroupTotals.Of(members[t], totals[t], squares[t]));
             (members[t], totals[t], squares[t]) = (0, 0, 0);
         }
     }
@@ -124,13 +105,11 @@ internal sealed class GroupErrors
     private GroupErrors Absorb(GroupErrors other)
     {
         law.Absorb(other.law);
-        foreach ((double[] own, double[] more) in Sums.Zip(other.Sums))
+        for (int t = 0; t < byPeriod.Length; t++)
         {
-            Vectors.Add(own, more);
+            byPeriod[t] = byPeriod[t].Plus(other.byPeriod[t]);
         }
 
         return this;
     }
-
-    private double Excess(int count, int t) => WithinGroups.Excess(count, z[t], zz[t], zm[t], mm[t], s[t], sm[t]);
 }

@@ -9,15 +9,22 @@ namespace PanelNative.Inference;
 /// <param name="Scores">For each slope, each one's Σae with those residuals.</param>
 internal sealed record Members(Series Residuals, double[][] Scores)
 {
-    /// <summary>There is no <paramref name="sandwich"/> if each unit has its own slopes.</summary>
-    public static Members OfUnits(Fit fit, Sandwich? sandwich)
+    public static Members OfUnits(Fit fit, RowInfluence influence)
     {
         Series residuals = WithoutTimeEffects(fit);
-        int[] terms = sandwich?.SlopeTerms ?? [];
-        double[][] scores = Array.ConvertAll(terms, _ => new double[residuals.Layout.Units]);
-        sandwich?.Reduce(terms, 0, () => new UnitScores(residuals, scores));
+        if (fit.TimeEffectsRemoved)
+        {
+            return new(residuals, influence.UnitScores);
+        }
+
+        Sandwich sandwich = influence.Rows("The level of clustering");
+        double[][] scores = Array.ConvertAll(sandwich.SlopeTerms, _ => new double[residuals.Layout.Units]);
+        sandwich.Reduce(sandwich.SlopeTerms, 0, () => new UnitScores(residuals, scores));
         return new(residuals, scores);
     }
+
+    /// <summary>With these scores, such as the deviations of the units' own slopes.</summary>
+    public static Members OfUnits(Fit fit, double[][] scores) => new(WithoutTimeEffects(fit), scores);
 
     /// <summary>From the units, by a grouping that holds them.</summary>
     public Members Summed(Grouping grouping)
@@ -59,22 +66,16 @@ internal sealed record Members(Series Residuals, double[][] Scores)
         double? Test(double[] scores)
         {
             var law = new WithinGroups();
-            (double z, double zz, double zm, double mm, double s, double sm) = (0, 0, 0, 0, 0, 0);
+            GroupTotals sums = default;
             for (int group = 0; group < starts.Length - 1; group++)
             {
                 double[] own = Array.ConvertAll(members[starts[group]..starts[group + 1]], member => scores[member]);
-                (double total, double squares, double count) = (
-                    Vectors.Sum(own),
-                    Vectors.SumOfSquares(own),
-                    own.Length
-                );
-                (z, zz, zm) = (z + total, zz + (total * total), zm + (total * count));
-                (mm, s, sm) = (mm + (count * count), s + squares, sm + (squares * count));
+                sums = sums.Plus(GroupTotals.Of(own.Length, Vectors.Sum(own), Vectors.SumOfSquares(own)));
                 Vectors.Multiply(own, own);
                 law.Add(own, 1);
             }
 
-            return law.PValue(WithinGroups.Excess(members.Length, z, zz, zm, mm, s, sm));
+            return law.PValue(sums.Excess);
         }
 
         double[] found = [.. Scores.Select(Test).OfType<double>()];

@@ -13,9 +13,14 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
     private const int MostStretches = 8,
         MostCells = 64;
 
+    /// <summary>With more units than this, one in so many is enough to show how the coefficient's error moves the residuals.</summary>
+    private const int MostUnitsForAll = 10_000,
+        SampledOneIn = 16;
+
     private readonly Sandwich sandwich;
     private readonly Buckets buckets;
     private readonly Prewhitening filter;
+    private readonly int sampledOneIn;
     private readonly int[] stretchOf,
         cellOf;
     private readonly double[] centred,
@@ -24,10 +29,10 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
         residualCells,
         weightCells;
 
-    /// <summary>For each term: a row for each bucket, and last Σ A ⊗ (prewhitened a) over all units.</summary>
+    /// <summary>For each term: a row for each bucket, and last Σ A ⊗ (prewhitened a) over the sampled units.</summary>
     private readonly Matrix[] sums;
 
-    /// <summary>Σae, a term to a row and a bucket to a column.</summary>
+    /// <summary>Σae, a term to a row and a bucket to a column. The last column is the sampled units' Σa².</summary>
     private readonly Matrix scores;
 
     public OuterProducts(Sandwich sandwich, Buckets buckets, Prewhitening filter, int terms)
@@ -39,7 +44,8 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
         (centred, filtered) = (new double[sandwich.Layout.Longest], new double[sandwich.Layout.Longest]);
         (stretches, residualCells, weightCells) = (new double[stretchOf[^1] + 1], new double[cells], new double[cells]);
         sums = [.. Enumerable.Range(0, terms).Select(_ => new Matrix(buckets.Count + 1, stretches.Length * cells))];
-        scores = new(terms, buckets.Count);
+        scores = new(terms, buckets.Count + 1);
+        sampledOneIn = sandwich.Headcount.Units > MostUnitsForAll ? SampledOneIn : 1;
     }
 
     /// <summary>What one term's sums take.</summary>
@@ -59,14 +65,19 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
             ReadOnlySpan<int> periods = sandwich.Layout.PeriodsOf(unit);
             ReadOnlySpan<double> residuals = rows.Residuals(own);
             Prewhiten(residuals, periods, residualCells);
+            bool sampled = (buckets.AreByKey ? bucket : unit) % sampledOneIn == 0;
             for (int term = 0; term < sums.Length; term++)
             {
                 ReadOnlySpan<double> weights = rows.Weights(term, own);
                 scores[term, bucket] += Vectors.Dot(weights, residuals);
-                Prewhiten(weights, periods, weightCells);
                 SumBy(stretchOf, weights, periods, stretches);
                 AddOuter(sums[term].Row(bucket), residualCells);
-                AddOuter(sums[term].Row(buckets.Count), weightCells);
+                if (sampled)
+                {
+                    Prewhiten(weights, periods, weightCells);
+                    AddOuter(sums[term].Row(buckets.Count), weightCells);
+                    scores[term, buckets.Count] += Vectors.SumOfSquares(weights);
+                }
             }
         }
     }
@@ -89,11 +100,12 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
     }
 
     /// <summary>
-    /// The products of the buckets' vectors for a term whose Σa² is <paramref name="whole"/>. The coefficient's own error
+    /// The products of the buckets' vectors for a term. The coefficient's own error
     /// moves every unit's residuals together, so each bucket's vector is charged with what its score adds to that.
     /// </summary>
-    public Matrix Products(int term, double whole)
+    public Matrix Products(int term)
     {
+        double whole = scores[term, buckets.Count] > 0 ? scores[term, buckets.Count] : 1;
         var columns = new Matrix(sums[term].Columns, buckets.Count);
         for (int bucket = 0; bucket < buckets.Count; bucket++)
         {
@@ -116,10 +128,15 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
         Span<double> target
     )
     {
+        // The periods ascend, so each place's sum can stay in a register.
         target.Clear();
+        (int place, double sum) = (0, 0);
         for (int k = 0; k < periods.Length; k++)
         {
-            target[placeOf[periods[k]]] += values[k];
+            int next = placeOf[periods[k]];
+            sum = (next == place ? sum : 0) + values[k];
+            place = next;
+            target[place] = sum;
         }
     }
 

@@ -9,6 +9,8 @@ namespace PanelNative.Inference;
 /// </summary>
 internal readonly record struct Prewhitening(double Root)
 {
+    private readonly double first = Math.Sqrt(1 - (Root * Root));
+
     /// <summary>By the pooled correlation of each row with its unit's row before.</summary>
     public static Prewhitening Of(Series series, bool centre)
     {
@@ -24,6 +26,7 @@ internal readonly record struct Prewhitening(double Root)
                 for (int unit = first; unit < end; unit++)
                 {
                     ReadOnlySpan<double> values = all.Slice(layout.Start(unit), layout.Length(unit));
+                    Prefetch.After(values);
                     if (centre)
                     {
                         Vectors.Centre(values, scratch);
@@ -45,10 +48,9 @@ internal readonly record struct Prewhitening(double Root)
     /// <summary>Prais and Winsten's transform, row by row whatever the gaps.</summary>
     public void Apply(ReadOnlySpan<double> values, Span<double> target)
     {
-        target[0] = values[0] * Math.Sqrt(1 - (Root * Root));
-        for (int k = 1; k < values.Length; k++)
-        {
-            target[k] = values[k] - (Root * values[k - 1]);
-        }
+        Span<double> later = target[1..values.Length];
+        values[1..].CopyTo(later);
+        Vectors.AddScaled(later, values, -Root);
+        target[0] = values[0] * first;
     }
 }

@@ -12,19 +12,18 @@ namespace PanelNative.Inference;
 /// <param name="Excess">How much the pairs add to the clusters' own squares, as a share.</param>
 internal readonly record struct ScoreDependence(double PValue, double Excess)
 {
+    /// <summary>Where no test can be made.</summary>
     public static ScoreDependence None { get; } = new(1, 0);
 
     /// <summary>For every term. The dummies of absorbed periods are the same in all units, and are not tested.</summary>
-    public static ScoreDependence[] OfEach(Sandwich sandwich, Grouping grouping, Prewhitening filter)
+    public static ScoreDependence[] OfEach(Sandwich sandwich, Grouping grouping, Prewhitening filter, Func<int[], long, Func<OuterProducts>, OuterProducts> pass)
     {
         ScoreDependence[] found = [.. sandwich.AllTerms.Select(_ => None)];
         var buckets = Buckets.Of(sandwich, grouping);
         long cells = OuterProducts.CellsOf(sandwich.Layout.Periods, buckets.Count);
         foreach (int[] lot in Sandwich.Lots(sandwich.PlainTerms, cells))
         {
-            OuterProducts sums = sandwich
-                .Reduce(lot, cells * lot.Length, () => new OuterProducts(sandwich, buckets, filter, lot.Length))
-                .Finish();
+            OuterProducts sums = pass(lot, cells * lot.Length, () => new(sandwich, buckets, filter, lot.Length)).Finish();
             Work.Ranges(
                 lot.Length,
                 cells * buckets.Count * lot.Length / 64,
@@ -32,7 +31,7 @@ internal readonly record struct ScoreDependence(double PValue, double Excess)
                 {
                     for (int k = first; k < end; k++)
                     {
-                        found[lot[k]] = Of(sums.Products(k, sandwich.Wholes[lot[k]]));
+                        found[lot[k]] = Of(sums.Products(k));
                     }
                 }
             );

@@ -2,6 +2,27 @@ using PanelNative.Numerics;
 
 namespace PanelNative.Inference;
 
+/// <summary>Sums over groups of numbers, with M a group's members, Z their total and S their squares.</summary>
+internal readonly record struct GroupTotals(double M, double MM, double Z, double ZZ, double ZM, double S, double SM)
+{
+    /// <summary>The sum of <see cref="WithinGroups"/>. Residuals have lost their mean, so their own squares count M/(M − 1) times.</summary>
+    public double Excess
+    {
+        get
+        {
+            double mean = Z / M,
+                all = ZZ - (2 * mean * ZM) + (mean * mean * MM),
+                own = S - (2 * SM / M) + (S * MM / (M * M));
+            return M < 2 ? 0 : all - (own * M / (M - 1));
+        }
+    }
+
+    public static GroupTotals Of(double m, double z, double s) => new(m, m * m, z, z * z, z * m, s, s * m);
+
+    public GroupTotals Plus(GroupTotals other) =>
+        new(M + other.M, MM + other.MM, Z + other.Z, ZZ + other.ZZ, ZM + other.ZM, S + other.S, SM + other.SM);
+}
+
 /// <summary>
 /// The law of Σc·(vᵢ·vⱼ) over pairs of independent vectors. With p a group's share of the members, c is 1 within a group
 /// and 0 between groups, less pᵢ + pⱼ − Σp² for the overall mean. It follows from the lengths L = ‖v‖².
@@ -28,18 +49,6 @@ internal sealed class WithinGroups
     {
         groups.AddRange(other.groups);
         return this;
-    }
-
-    /// <summary>
-    /// Σc·vᵢvⱼ for numbers, from the sums over groups of Z, Z², Zm, m², S and Sm, with m a group's members, Z their total and
-    /// S their squares. Residuals have lost their mean, so their own squares count n/(n − 1) times.
-    /// </summary>
-    public static double Excess(double n, double z, double zz, double zm, double mm, double s, double sm)
-    {
-        double mean = z / n,
-            all = zz - (2 * mean * zm) + (mean * mean * mm),
-            own = s - (2 * sm / n) + (s * mm / (n * n));
-        return n < 2 ? 0 : all - (own * n / (n - 1));
     }
 
     /// <summary>Of the sum, counting each pair twice. Null if no group has a pair.</summary>

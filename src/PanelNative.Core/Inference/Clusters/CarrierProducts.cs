@@ -22,6 +22,9 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
     /// <summary>For each term, if the clusters cut through units that have terms of their own.</summary>
     private readonly SplitUnits[] splits;
 
+    /// <summary>For each term, if the clusters are the periods: the same products with a period to a column, and last Σa.</summary>
+    private readonly Matrix[] byPeriod;
+
     public CarrierProducts(Sandwich sandwich, Grouping grouping, int[] carrierOf, int allCarriers, int[][] carriers)
     {
         (this.sandwich, this.grouping, this.carrierOf, projection) = (
@@ -33,6 +36,7 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
         (scratch, rowSlots) = (new int[sandwich.Layout.Longest], new int[sandwich.Layout.Longest]);
         slots = Array.ConvertAll(carriers, own => SlotsOf(own, allCarriers));
         products = Array.ConvertAll(carriers, own => new Matrix(own.Length, projection.Size));
+        byPeriod = grouping == Grouping.Period ? Array.ConvertAll(carriers, _ => new Matrix(projection.Regressors + 1, sandwich.Layout.Periods)) : [];
         bool split = sandwich.Regression.Effects.HasUnits && !grouping.HoldsUnits;
         splits = split ? Array.ConvertAll(carriers, own => new SplitUnits(sandwich.Regression, own.Length)) : [];
     }
@@ -45,9 +49,9 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
             {
                 AddEachRow(rows, unit);
             }
-            else if (carrierOf[grouping.OfUnit(unit)] is >= 0 and var carrier)
+            else if (carrierOf[grouping.OfUnit(unit)] >= 0)
             {
-                AddWhole(rows, unit, carrier);
+                AddWhole(rows, unit, carrierOf[grouping.OfUnit(unit)]);
             }
         }
     }
@@ -57,6 +61,7 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
         for (int term = 0; term < products.Length; term++)
         {
             products[term].Add(other.products[term]);
+            byPeriod.ElementAtOrDefault(term)?.Add(other.byPeriod[term]);
             splits.ElementAtOrDefault(term)?.Absorb(other.splits[term]);
         }
 
@@ -65,6 +70,11 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
 
     public CarrierProducts Finish()
     {
+        for (int term = 0; term < byPeriod.Length; term++)
+        {
+            TurnPeriods(term);
+        }
+
         sandwich.Layout.Peers.Total(
             $"products by {grouping.Name}",
             [.. products.Select(one => one.Storage), .. splits.SelectMany(split => split.Flush())]
@@ -128,15 +138,15 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
     private void AddEachRow(WeightedRows rows, int unit)
     {
         Range own = rows.Of(unit);
-        ReadOnlySpan<int> groups = grouping.OfRows(sandwich.Layout, unit, scratch),
-            periods = sandwich.Layout.PeriodsOf(unit);
-        Span<int> slotOfRow = rowSlots.AsSpan(0, groups.Length);
+        ReadOnlySpan<int> groups = grouping.OfRows(sandwich.Layout, unit, scratch);
         for (int term = 0; term < products.Length; term++)
         {
+            Span<int> slotOfRow = rowSlots.AsSpan(0, groups.Length);
+            int[] ofTerm = slots[term];
             for (int row = 0; row < groups.Length; row++)
             {
                 int carrier = carrierOf[groups[row]];
-                slotOfRow[row] = carrier < 0 ? -1 : slots[term][carrier];
+                slotOfRow[row] = carrier < 0 ? -1 : ofTerm[carrier];
             }
 
             if (!slotOfRow.ContainsAnyExcept(-1))
@@ -144,32 +154,75 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
                 continue;
             }
 
-            ReadOnlySpan<double> weights = rows.Weights(term, own);
-            Span<double> cells = products[term].Cells;
-            int stride = products[term].Stride;
-            for (int k = 0; k < projection.Regressors; k++)
+            if (byPeriod.Length > 0)
             {
-                ReadOnlySpan<double> regressor = rows.Regressor(k, own);
-                for (int row = 0; row < slotOfRow.Length; row++)
-                {
-                    if (slotOfRow[row] >= 0)
-                    {
-                        cells[(slotOfRow[row] * stride) + k] += weights[row] * regressor[row];
-                    }
-                }
+                AddByPeriod(rows, unit, term);
             }
-
-            for (int row = 0; row < slotOfRow.Length && projection.Periods > 0; row++)
+            else
             {
-                if (slotOfRow[row] >= 0)
-                {
-                    cells[(slotOfRow[row] * stride) + projection.Regressors + periods[row]] += weights[row];
-                }
+                AddBySlot(rows, unit, term, slotOfRow);
             }
 
             if (splits.Length > 0)
             {
-                splits[term].Add(unit, weights, slotOfRow);
+                splits[term].Add(unit, rows.Weights(term, own), slotOfRow);
+            }
+        }
+    }
+
+    private void AddByPeriod(WeightedRows rows, int unit, int term)
+    {
+        Range own = rows.Of(unit);
+        ReadOnlySpan<double> weights = rows.Weights(term, own);
+        for (int k = 0; k < projection.Regressors; k++)
+        {
+            sandwich.Layout.AddProductsByPeriod(unit, weights, rows.Regressor(k, own), byPeriod[term].Row(k));
+        }
+
+        sandwich.Layout.AddByPeriod(unit, weights, byPeriod[term].Row(projection.Regressors));
+    }
+
+    private void AddBySlot(WeightedRows rows, int unit, int term, ReadOnlySpan<int> slotOfRow)
+    {
+        Range own = rows.Of(unit);
+        ReadOnlySpan<double> weights = rows.Weights(term, own);
+        ReadOnlySpan<int> periods = sandwich.Layout.PeriodsOf(unit);
+        for (int row = 0; row < slotOfRow.Length; row++)
+        {
+            if (slotOfRow[row] < 0)
+            {
+                continue;
+            }
+
+            Span<double> sums = products[term].Row(slotOfRow[row]);
+            for (int k = 0; k < projection.Regressors; k++)
+            {
+                sums[k] += weights[row] * rows.Regressor(k, own)[row];
+            }
+
+            if (projection.Periods > 0)
+            {
+                sums[projection.Regressors + periods[row]] += weights[row];
+            }
+        }
+    }
+
+    /// <summary>Moves one term's sums by period into its carriers' rows.</summary>
+    private void TurnPeriods(int term)
+    {
+        for (int t = 0; t < carrierOf.Length; t++)
+        {
+            int slot = carrierOf[t] < 0 ? -1 : slots[term][carrierOf[t]];
+            if (slot < 0)
+            {
+                continue;
+            }
+
+            double[] sums = byPeriod[term].Column(t);
+            sums.AsSpan(..^1).CopyTo(products[term].Row(slot));
+            if (projection.Periods > 0)
+            {
+                products[term][slot, projection.Regressors + t] = sums[^1];
             }
         }
     }

@@ -57,26 +57,31 @@ internal sealed class ClusterSums : IRowSums<ClusterSums>
     /// <summary>The same over all clusters.</summary>
     public Matrix Squares => field ??= SquaresOf(Carriers.ConvertAll(carrier => carrier.Totals)).Add(OfOthers);
 
-    /// <summary>Every cluster's sums, unless the clusters are the units.</summary>
+    /// <summary>Every cluster's sums. Those of the units are kept only if the fit has groups.</summary>
     public GroupSums? Each { get; private set; }
 
-    public static ClusterSums Of(Sandwich sandwich, Grouping grouping)
+    /// <summary>Makes the parts of a pass by unit, which <see cref="FinishUnits"/> ends.</summary>
+    public static Func<ClusterSums> OfUnits(Sandwich sandwich)
     {
-        if (grouping == Grouping.Unit)
-        {
-            return OfUnits(sandwich);
-        }
+        GroupSums? each = sandwich.Regression.Panel.Groupings.Length > 0 ? new(sandwich, Grouping.Unit) : null;
+        int units = sandwich.Headcount.Units;
+        return () => new(sandwich, units) { Each = each };
+    }
 
-        GroupSums each = GroupSums.Of(sandwich, grouping, sandwich.AllTerms);
-        var sums = new ClusterSums(sandwich, each.Rows.Count(rows => rows > 0)) { Each = each };
-        for (int group = 0; group < each.Rows.Length; group++)
+    public static ClusterSums ByUnit(Sandwich sandwich) =>
+        sandwich.Reduce(sandwich.AllTerms, (long)sandwich.Terms * sandwich.Terms, OfUnits(sandwich)).FinishUnits();
+
+    public static ClusterSums Of(Sandwich sandwich, GroupSums each)
+    {
+        var sums = new ClusterSums(sandwich, each.Counts.Count(counts => counts)) { Each = each };
+        for (int group = 0; group < each.Counts.Length; group++)
         {
             for (int term = 0; term < sandwich.Terms; term++)
             {
                 (sums.totals[term], sums.wholes[term]) = (each.Totals[term, group], each.Wholes[term, group]);
             }
 
-            if (each.Rows[group] > 0)
+            if (each.Counts[group])
             {
                 sums.Take(group);
             }
@@ -116,6 +121,7 @@ internal sealed class ClusterSums : IRowSums<ClusterSums>
             if (sandwich.Counts(unit))
             {
                 Take(unit);
+                Each?.Set(unit, totals, wholes);
             }
         }
     }
@@ -130,23 +136,18 @@ internal sealed class ClusterSums : IRowSums<ClusterSums>
         return this;
     }
 
-    private static ClusterSums OfUnits(Sandwich sandwich)
+    public ClusterSums FinishUnits()
     {
-        Layout layout = sandwich.Layout;
-        ClusterSums sums = sandwich.Reduce(
-            sandwich.AllTerms,
-            (long)sandwich.Terms * sandwich.Terms,
-            () => new ClusterSums(sandwich, sandwich.Headcount.Units)
-        );
-        sums.blocks.Flush();
-        layout.Peers.Post("units' totals", sums.OfOthers.Storage, sums.Fourths, sums.tally);
-        if (layout.Peers.Exist)
+        Peers peers = sandwich.Layout.Peers;
+        blocks.Flush();
+        peers.Post("units' totals", OfOthers.Storage, Fourths, tally);
+        if (peers.Exist)
         {
-            sums.GatherCarriers(layout.Peers);
+            GatherCarriers(peers);
         }
 
-        sums.others.Finish();
-        return sums;
+        others.Finish();
+        return this;
     }
 
     private void GatherCarriers(Peers peers)

@@ -16,7 +16,8 @@ internal sealed record Loan(Matrix Covariance, double[] Wholes, double[] Squares
 /// </summary>
 internal sealed class Donors
 {
-    private const int FewestDrawn = 50,
+    private const int FirstTried = 5,
+        FewestDrawn = 50,
         MostDrawn = 2000;
 
     /// <summary>The products and the cells that the donors may take.</summary>
@@ -153,6 +154,12 @@ internal sealed class Donors
             noise += smaller * donor.Noise(probe);
             roughness += smaller * donor.Roughness;
             donors++;
+
+            // A term that every cluster has for itself is hidden in them all, which the first few show.
+            if (donors == FirstTried && shown < CorrectedClusters.SmallestShare * donors)
+            {
+                return null;
+            }
         }
 
         if (donors < 2 || shown < CorrectedClusters.SmallestShare * donors)

@@ -15,7 +15,7 @@ internal sealed class Sandwich
     /// <summary>The terms are any intercept and the kept slopes, with the kept <paramref name="dummies"/> among them.</summary>
     public Sandwich(Regression regression, double[] slopes, DummyTerms? dummies = null)
     {
-        (Regression, Slopes) = (regression, slopes);
+        (Regression, Slopes, Layout) = (regression, slopes, regression.Panel.Layout);
         Projection = new(regression);
         weights = TermWeights.Of(regression, Projection.ConstantSquares, dummies);
         Products = TermWeights.Products(weights, regression, Projection.ConstantSquares);
@@ -45,7 +45,7 @@ internal sealed class Sandwich
     /// <summary>Those without the intercept, unless it is alone.</summary>
     public int[] SlopeTerms => Regression.HasIntercept && Terms > 1 ? PlainTerms[1..] : PlainTerms;
 
-    public Layout Layout => Regression.Panel.Layout;
+    public Layout Layout { get; }
 
     public Headcount Headcount => field ??= Headcount.Of(this, Regression.Solution.Kept.Length + Dummies);
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
@@ -10,6 +11,21 @@ internal interface IRowSums<T>
     void Add(WeightedRows rows);
 
     T Absorb(T other);
+}
+
+/// <summary>Two kinds of sums from one pass.</summary>
+internal sealed record Together<TFirst, TSecond>(TFirst First, TSecond Second) : IRowSums<Together<TFirst, TSecond>>
+    where TFirst : IRowSums<TFirst>
+    where TSecond : IRowSums<TSecond>
+{
+    public void Add(WeightedRows rows)
+    {
+        First.Add(rows);
+        Second.Add(rows);
+    }
+
+    public Together<TFirst, TSecond> Absorb(Together<TFirst, TSecond> other) =>
+        new(First.Absorb(other.First), Second.Absorb(other.Second));
 }
 
 /// <summary>A block of units with their residuals, their swept regressors and some terms' weights a. It is reused.</summary>
@@ -32,14 +48,17 @@ internal sealed class WeightedRows(Sandwich sandwich, TermWeights[] terms, Matri
     /// <summary>Every row of the block.</summary>
     public Range All => ..(layout.Start(End) - origin);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Range Of(int unit)
     {
         int start = layout.Start(unit) - origin;
         return start..(start + layout.Length(unit));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Residuals(Range rows) => swept.Row(sandwich.Slopes.Length)[rows];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Weights(int term, Range rows) => weights.Row(term)[rows];
 
     /// <summary>The kept regressors, and after them any constant.</summary>

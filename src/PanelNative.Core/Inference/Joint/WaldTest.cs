@@ -108,7 +108,9 @@ internal sealed record WaldTest(
                 .. restriction.Weights.Select((weight, k) => weight * (table.Terms[k].Se ?? 1)),
                 restriction.Value,
             ];
-            double size = Math.Sqrt(Vectors.SumOfSquares(rest.AsSpan(..^1)));
+            Vectors.Scale(rest, 1 / Vectors.Magnitude(rest.AsSpan(..^1)));
+            double size = Math.Sqrt(Vectors.SumOfSquares(rest.AsSpan(..^1))),
+                value = Math.Abs(rest[^1]);
             foreach (double[] earlier in basis)
             {
                 Vectors.AddScaled(rest, earlier, -Vectors.Dot(rest.AsSpan(..^1), earlier));
@@ -121,7 +123,7 @@ internal sealed record WaldTest(
                 basis.Add(rest);
                 kept.Add(restriction);
             }
-            else if (Math.Abs(rest[^1]) > Singular * (size + Math.Abs(restriction.Value)))
+            else if (Math.Abs(rest[^1]) > Singular * (size + value))
             {
                 throw new PanelException("The hypotheses contradict one another.");
             }

@@ -151,6 +151,20 @@ internal static class Vectors
     }
 
     /// <summary>Adds x into target, and returns target.</summary>
+    public static void AddProducts(Span<double> target, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        Span<Vector<double>> sums = Lanes(target);
+        for (int k = 0; k < sums.Length; k++)
+        {
+            sums[k] = MultiplyAdd(new(x[(k * Width)..]), new(y[(k * Width)..]), sums[k]);
+        }
+
+        for (int k = sums.Length * Width; k < target.Length; k++)
+        {
+            target[k] += x[k] * y[k];
+        }
+    }
+
     public static double[] Add(double[] target, double[] x)
     {
         AddScaled(target, x, 1);

@@ -142,7 +142,7 @@ internal sealed record Shard(
             ],
             part
         );
-        Results?.ProvideTo(analysis, new(Unit, Time, Rows, null));
+        Results?.ProvideTo(analysis, new(Unit, Time, null));
         return (analysis, estimate);
     }
 
