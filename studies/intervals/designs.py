@@ -27,7 +27,7 @@ OUTCOMES = {
 
 @dataclass(frozen=True)
 class Panel:
-    """Each array has a unit to a row. No regressor has any effect."""
+    """Each array has a unit to a row. No regressor has any effect, unless one is added."""
 
     y: Array
     x: list[Array]
@@ -66,6 +66,11 @@ def few_treated(rng: Generator, treated: int, periods: int = 20, root: float = 0
     return Panel(ar(rng, 50, periods, root), [law(50, periods, treated)])
 
 
+def growing_effect(rng: Generator) -> Panel:
+    panel = few_treated(rng, 25)
+    return replace(panel, y=panel.y + 0.1 * panel.x[0].cumsum(1))
+
+
 def one_noisy_with_controls(rng: Generator) -> Panel:
     errors = ar(rng, 50, 20, 1) * rng.lognormal(0, 0.5, (50, 1))
     errors[0] *= 2
@@ -89,11 +94,13 @@ def pooled_trait(rng: Generator) -> Panel:
     return Panel(errors, [rng.normal(size=(100, 1)), ar(rng, 100, 30, 0) + ar(rng, 1, 30, 0)], "pooled")
 
 
-def counties(rng: Generator, shock: float = 0.5, treated: int = 10, unequal: bool = False, states: int = 20) -> Panel:
+def counties(
+    rng: Generator, shock: float = 0.5, treated: int = 10, unequal: bool = False, states: int = 20, periods: int = 10
+) -> Panel:
     sizes = 2 + rng.lognormal(1.7, 0.9, states).astype(int) if unequal else np.full(states, 10)
     state = np.arange(states).repeat(sizes)
-    errors = ar(rng, len(state), 10, 0) + shock * ar(rng, states, 10, 0.8)[state]
-    return Panel(errors, [law(states, 10, treated)[state]], groups={"state": state})
+    errors = ar(rng, len(state), periods, 0) + shock * ar(rng, states, periods, 0.8)[state]
+    return Panel(errors, [law(states, periods, treated)[state]], groups={"state": state})
 
 
 def factor(rng: Generator, strength: float = 1, root: float = 0.7, own_root: float = 0.7) -> Panel:
@@ -151,6 +158,7 @@ SIZES: dict[str, tuple[Design, int]] = {
     "Counties in 20 states, half treated": (counties, 8),
     "Counties in 20 unequal states, 1 treated": (partial(counties, treated=1, unequal=True), 8),
     "Counties in 20 states, weak shocks": (partial(counties, shock=0.15), 8),
+    "Counties in 6 states, T = 4": (partial(counties, shock=0.3, treated=3, states=6, periods=4), 8),
     "A persistent factor": (factor, 10),
 }
 LAWS: dict[str, tuple[Callable[..., Panel], int]] = {
@@ -164,6 +172,7 @@ POWERS: dict[str, tuple[Design, float]] = {
     "Half treated": (partial(few_treated, treated=25, periods=10), 0.7),
     "Half treated, random walks": (partial(few_treated, treated=25, root=1), 2.1),
     "5 of 50 treated": (partial(few_treated, treated=5), 1.2),
+    "Half treated, with an effect that grows": (growing_effect, 0),
     "A persistent regressor": (partial(independent, shared=False), 0.14),
     "Exposure times a shock": (partial(independent, shared=True), 0.17),
     "Counties with no state shocks": (partial(counties, shock=0), 0.25),

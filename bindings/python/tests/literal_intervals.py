@@ -64,7 +64,7 @@ class Regression:
         variance = noisier * np.square(totals).sum() / min(sum(shown), len(totals) - 1)
         visible, hidden = self.corrected("i", term)[1:], (profile**2).sum()
         gram = visible @ self.M @ visible.T
-        freedom = (np.trace(gram) + hidden) ** 2 / ((gram**2).sum() + hidden**2 / (len(totals) - 1))
+        freedom = (np.trace(gram) + hidden) ** 2 / (np.linalg.norm(gram) + hidden / np.sqrt(len(totals) - 1)) ** 2
         return variance + ((visible @ self.e) ** 2).sum(), min(freedom, len(others))
 
     def dependence_products(self, term, name="i"):

@@ -306,6 +306,31 @@ def test_a_group_of_periods_is_no_level_to_test():
     assert answer.found is None and "'era' cannot be tested" in answer.text
 
 
+@with_and_without_gaps
+def test_an_effect_that_grows_is_no_common_shock_but_one_before_the_treatment_is(missing):
+    frame = panel(22, n=100, T=16, missing=missing).assign(x1=lambda f: (f.i < 50) * (f.t > 9) * 1.0)
+    growing = fit(frame.assign(y=frame.y + frame.x1 * (frame.t - 9)), groups=[]).estimates()
+    assert "x1" not in growing.candidates and growing.pvalue["x1"] < 1e-6
+    shocked = frame.assign(y=frame.y + 2 * shock(frame.assign(arm=(frame.i < 50) * 1), 1, "arm"))
+    assert "x1" in fit(shocked, groups=[]).estimates().candidates
+
+
+def test_an_event_study_says_what_it_cannot_test():
+    frame = factor_panel(8)
+    frame = frame.assign(**{f"e{t}": (frame.i < 30) * (frame.t == t) * 1.0 for t in range(1, 20)})
+    table = fit(frame, formula="y ~ " + " + ".join(f"e{t}" for t in range(1, 20)), groups=[]).estimates()
+    assert "untested_dependence" in codes(table) and "no sign" not in table.reason
+
+
+def test_a_weak_test_leaves_the_level_at_which_the_law_was_set():
+    frame = panel(23, n=120, T=2).assign(state=lambda f: f.i // 20, x1=lambda f: (f.i < 60) * f.t * 1.0)
+    fitted = fit(frame, groups=["state"])
+    answer = fitted.diagnose().answers["clustering"]
+    assert fitted.estimates().cluster == ["state"] and answer.found is None and "'state' sets 'x1'" in answer.text
+    assert fit(frame, formula="y ~ x0", groups=["state"]).estimates().cluster == ["i"]
+    assert np.isnan(fit(frame.assign(state=frame.i // 60), groups=["state"]).estimates().se["x1"])
+
+
 def test_a_combination_of_columns_is_a_cluster():
     frame = panel(16, missing=0.1).assign(both=lambda f: 100 * f.state + f.t)
     fitted = fit(frame, groups=["state", "both"])

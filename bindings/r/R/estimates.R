@@ -131,6 +131,17 @@ coeftest.panel_fit <- function(x, vcov. = NULL, df = NULL, ...) { # nolint: obje
 #' @exportS3Method lmtest::coeftest
 coeftest.panel_estimates <- coeftest.panel_fit # nolint: object_name_linter.
 
+#' @exportS3Method lmtest::coefci
+coefci.panel_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) { # nolint: object_name_linter.
+  if (!is.null(vcov.) || !is.null(df)) {
+    return(NextMethod())
+  }
+  stats::confint(x, parm %||% TRUE, level, ...)
+}
+
+#' @exportS3Method lmtest::coefci
+coefci.panel_estimates <- coefci.panel_fit # nolint: object_name_linter.
+
 #' @export
 vcov.panel_estimates <- vcov.panel_fit
 

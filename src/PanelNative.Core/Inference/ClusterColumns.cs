@@ -8,8 +8,7 @@ namespace PanelNative.Inference;
 /// <param name="Panel">With its groups; null for shards, which have none.</param>
 internal sealed record ClusterColumns(string Unit, string Time, Panel? Panel)
 {
-    public static ClusterColumns Of(Panel panel) =>
-        new(panel.Units.Name, panel.Periods.Name, panel);
+    public static ClusterColumns Of(Panel panel) => new(panel.Units.Name, panel.Periods.Name, panel);
 
     /// <summary>One or two. A name such as state^year stands for the combinations of those columns.</summary>
     public Grouping[] Find(string[] names)

@@ -25,7 +25,8 @@ internal sealed record Covariance(Matrix Matrix, double? Freedom, string Descrip
     public double[]? Carriers { get; init; }
 
     /// <summary>Null for the normal.</summary>
-    public double? FreedomOf(int term) => Freedoms?[term] is double.PositiveInfinity ? null : Freedoms?[term] ?? Freedom;
+    public double? FreedomOf(int term) =>
+        Freedoms?[term] is double.PositiveInfinity ? null : Freedoms?[term] ?? Freedom;
 
     public bool Sees(int term) => Matrix[term, term] > 0;
 
@@ -33,7 +34,9 @@ internal sealed record Covariance(Matrix Matrix, double? Freedom, string Descrip
     public bool IsNarrower(Covariance other, int term)
     {
         double HalfWidth(Covariance one) =>
-            one.Sees(term) ? Math.Sqrt(one.Matrix[term, term]) * Tails.TQuantile(Settings.None.Level / 2, one.FreedomOf(term)) : 0;
+            one.Sees(term)
+                ? Math.Sqrt(one.Matrix[term, term]) * Tails.TQuantile(Settings.None.Level / 2, one.FreedomOf(term))
+                : 0;
         return HalfWidth(other) > HalfWidth(this);
     }
 
@@ -56,7 +59,13 @@ internal sealed record Covariance(Matrix Matrix, double? Freedom, string Descrip
 
     /// <summary>With no variance of these terms below another's.</summary>
     public Covariance Floored(Covariance floor, int[] terms) =>
-        WithVariances([.. Matrix.Diagonal().Select((own, term) => terms.Contains(term) ? Math.Max(own, floor.Matrix[term, term]) : own)]);
+        WithVariances(
+            [
+                .. Matrix
+                    .Diagonal()
+                    .Select((own, term) => terms.Contains(term) ? Math.Max(own, floor.Matrix[term, term]) : own),
+            ]
+        );
 
     /// <summary>A term whose interval is wider in another takes that one's degrees of freedom, and the larger variance.</summary>
     public Covariance AtLeast(Covariance other)
@@ -67,8 +76,14 @@ internal sealed record Covariance(Matrix Matrix, double? Freedom, string Descrip
 
     private Covariance WithVariances(double[] variances)
     {
-        double[] stretch = [.. variances.Select((variance, term) => Sees(term) ? Math.Sqrt(variance / Matrix[term, term]) : 0)];
-        return this with { Matrix = Matrix.Of(Matrix.Rows, (a, b) => a == b ? variances[a] : Matrix[a, b] * stretch[a] * stretch[b]) };
+        double[] stretch =
+        [
+            .. variances.Select((variance, term) => Sees(term) ? Math.Sqrt(variance / Matrix[term, term]) : 0),
+        ];
+        return this with
+        {
+            Matrix = Matrix.Of(Matrix.Rows, (a, b) => a == b ? variances[a] : Matrix[a, b] * stretch[a] * stretch[b]),
+        };
     }
 }
 

@@ -56,7 +56,7 @@ internal static class Definiteness
                 new(
                     "zero_variance",
                     $"This method sees none of the error in {Phrase.Some(lost.Select(place => Phrase.Quote(name(place))), lost.Length)}, so there is no standard error. The fit hides the totals that it rests on, as it does for a dummy that lives in one period or one cluster.",
-                    "Use another se for those terms."
+                    "Leave se at auto. If that has none either, this design cannot show the error."
                 )
             );
         }

@@ -95,26 +95,23 @@ internal sealed class EstimateTable(EstimatedTerm[] terms, int[] places, double[
     private static PanelWarning NotJoint(string cause) =>
         new(
             "not_for_joint_tests",
-            $"{cause}, so this covariance must not be used to test several terms jointly.",
+            $"{cause}, so this covariance must not be used in another program's test, least of all a joint one.",
             "Use the table's Wald test."
         );
 
     private static PanelWarning? Joint(Term[] table, PanelWarning[] warnings, double? freedom)
     {
         int count = table.Count(term => term.Se is not null);
-        if (count < 2)
-        {
-            return null;
-        }
-
-        if (warnings.Any(warning => warning.Code == "not_positive_definite"))
+        if (count > 1 && warnings.Any(warning => warning.Code == "not_positive_definite"))
         {
             return NotJoint("It is not positive definite");
         }
 
         double? least = table.Min(term => term.EffectiveDf) ?? freedom;
-        return least < FreedomPerTerm * (count - 1)
-            ? NotJoint($"It has about {Phrase.Number(least.Value, 2)} degrees of freedom for {count} terms")
+        return least < FreedomPerTerm * Math.Max(2, count - 1)
+            ? NotJoint(
+                $"It has about {Phrase.Number(least.Value, 2)} degrees of freedom for {Phrase.Count(count, "term")}"
+            )
             : null;
     }
 

@@ -149,7 +149,10 @@ internal sealed class Estimation(
             table = layout.WithBoth(table, auto.Clustered, cosines);
         }
 
-        return Finish(table, clusters, [.. wording.Warnings(), .. named ? [] : Question]) with { Reason = wording.Reason };
+        return Finish(table, clusters, [.. wording.Warnings(), .. named ? [] : Question]) with
+        {
+            Reason = wording.Reason,
+        };
     }
 
     private PanelWarning[] Question => Shared.Value.Length > 0 ? [AutoWording.AskForGroups(Shared.Value)] : [];
@@ -162,7 +165,9 @@ internal sealed class Estimation(
         Covariance covariance = MeanGroup!.Value;
         foreach (Grouping grouping in clusters.Where(one => one != Grouping.Unit))
         {
-            covariance = (Slopes ?? throw new PanelException("Shards can cluster the units' own slopes only by unit.")).ByGroup(grouping).AtLeast(covariance);
+            covariance = (Slopes ?? throw new PanelException("Shards can cluster the units' own slopes only by unit."))
+                .ByGroup(grouping)
+                .AtLeast(covariance);
         }
 
         if (!options.SmallSample)
@@ -172,11 +177,17 @@ internal sealed class Estimation(
         else if (Influence is not null)
         {
             Covariance corrected = AutoCovariance.Corrected(Influence, Grouping.Unit, options);
-            covariance = corrected.AtLeast(covariance) with { Description = $"{covariance.Description}, or clustered by unit if that is wider", Reach = corrected.Reach, Warnings = covariance.Warnings };
+            covariance = corrected.AtLeast(covariance) with
+            {
+                Description = $"{covariance.Description}, or clustered by unit if that is wider",
+                Reach = corrected.Reach,
+                Warnings = covariance.Warnings,
+            };
         }
 
         Estimates table = Table(level).Of(Covariances.MeanGroup, covariance, options.SmallSample);
-        PanelWarning[] doubts = clusters is [var only] && only == Grouping.Unit ? ScoresWarning(Covariances.MeanGroup) : [];
+        PanelWarning[] doubts =
+            clusters is [var only] && only == Grouping.Unit ? ScoresWarning(Covariances.MeanGroup) : [];
         return Finish(table, clusters, [.. doubts, .. options.Clusters.Length > 0 ? [] : Question]) with
         {
             Reason = string.Join(' ', levels.Tests.Select(AutoWording.Describe).Append(Assumption)),
@@ -237,7 +248,8 @@ internal sealed class Estimation(
     private PanelWarning[] GroupsWarning()
     {
         string[] found = [.. Levels.Value.Tests.Where(test => test.Rejects).Select(AutoWording.Describe)];
-        string message = $"{string.Join(' ', found)} These intervals assume that they do not, and may be far too narrow.";
+        string message =
+            $"{string.Join(' ', found)} These intervals assume that they do not, and may be far too narrow.";
         return found.Length > 0 ? [new("dependent_groups", message, "Leave se at auto.")] : [];
     }
 }

@@ -46,6 +46,9 @@ internal abstract class Influence(
 
     public int[] AllTerms => [.. Enumerable.Range(0, Terms)];
 
+    /// <summary>Those that are no dummies of absorbed effects.</summary>
+    public virtual int[] PlainTerms => AllTerms;
+
     /// <summary>Σ(ae)(ae)' over the rows.</summary>
     public abstract Matrix OfRows { get; }
 

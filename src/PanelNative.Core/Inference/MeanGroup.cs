@@ -18,7 +18,10 @@ internal static class MeanGroup
         Sandwich sandwich = influence.Rows(Covariances.MeanGroup);
         Panel panel = sandwich.Regression.Panel;
         int units = sandwich.Headcount.Units;
-        double[] means = new SlopeSpread(UnitSlopes.Fit(panel, new double[panel.Layout.Rows]).Estimate, panel.Layout).Means[1..];
+        double[] means = new SlopeSpread(
+            UnitSlopes.Fit(panel, new double[panel.Layout.Rows]).Estimate,
+            panel.Layout
+        ).Means[1..];
         if (sandwich.Regression.Solution.Kept.Any(column => double.IsNaN(means[column])))
         {
             throw new NotApplicableException(

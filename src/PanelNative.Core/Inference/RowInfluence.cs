@@ -18,6 +18,8 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
     private readonly Dictionary<Grouping, ClusterSums> sums = [];
     private Prewhitening? filter;
 
+    public override int[] PlainTerms => sandwich.PlainTerms;
+
     public override Matrix OfRows => field ??= RowSquares.Of(sandwich);
 
     public override Matrix ByPeriod => SumsBy(Grouping.Period).Each!.Totals;
@@ -32,7 +34,8 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
         filter ??= Prewhitening.Of(residuals ?? Residuals(), !sandwich.Regression.Effects.HasUnits);
 
     /// <summary>Each unit's Σae for each slope. Only for a fit with groups.</summary>
-    public double[][] UnitScores => Array.ConvertAll(sandwich.SlopeTerms, term => SumsBy(Grouping.Unit).Each!.Totals.Row(term).ToArray());
+    public double[][] UnitScores =>
+        Array.ConvertAll(sandwich.SlopeTerms, term => SumsBy(Grouping.Unit).Each!.Totals.Row(term).ToArray());
 
     public override Sandwich Rows(string purpose) => sandwich;
 
@@ -84,7 +87,8 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
     {
         if (!sums.TryGetValue(grouping, out ClusterSums? found))
         {
-            found = grouping == Grouping.Unit ? ClusterSums.ByUnit(sandwich) : ClusterSums.Of(sandwich, EachOf(grouping));
+            found =
+                grouping == Grouping.Unit ? ClusterSums.ByUnit(sandwich) : ClusterSums.Of(sandwich, EachOf(grouping));
             sums[grouping] = found;
         }
 
@@ -92,7 +96,9 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
     }
 
     private GroupSums EachOf(Grouping grouping) =>
-        grouping.HoldsUnits && SumsBy(Grouping.Unit).Each is { } units ? units.Coarsen(grouping) : GroupSums.Of(sandwich, grouping);
+        grouping.HoldsUnits && SumsBy(Grouping.Unit).Each is { } units
+            ? units.Coarsen(grouping)
+            : GroupSums.Of(sandwich, grouping);
 
     /// <summary>The sums by unit ride along on the same pass, if they are still to be made.</summary>
     private OuterProducts OuterPass(int[] terms, long cells, Func<OuterProducts> create)

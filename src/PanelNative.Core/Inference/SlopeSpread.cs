@@ -14,14 +14,22 @@ internal sealed class SlopeSpread
     public SlopeSpread(Estimate estimate, Layout layout)
     {
         this.layout = layout;
-        slopes = [.. estimate.Names.Select((_, term) => estimate.Coefficients.Slice(term * layout.Units, layout.Units).ToArray())];
+        slopes =
+        [
+            .. estimate.Names.Select(
+                (_, term) => estimate.Coefficients.Slice(term * layout.Units, layout.Units).ToArray()
+            ),
+        ];
         counts = [.. slopes.Select(all => (double)all.Count(double.IsFinite))];
         double[] sums = [.. slopes.Select(all => all.Where(double.IsFinite).Sum())];
         layout.Peers.Total("unit slopes", counts, sums);
         Means = [.. sums.Zip(counts, (sum, count) => count < 2 ? double.NaN : sum / count)];
         Deviations =
         [
-            .. slopes.Select((all, term) => Array.ConvertAll(all, slope => double.IsFinite(slope - Means[term]) ? slope - Means[term] : 0)),
+            .. slopes.Select(
+                (all, term) =>
+                    Array.ConvertAll(all, slope => double.IsFinite(slope - Means[term]) ? slope - Means[term] : 0)
+            ),
         ];
     }
 
@@ -43,7 +51,10 @@ internal sealed class SlopeSpread
         Matrix covariance = GramSum.Of(scaled);
         layout.Peers.Total("spread of unit slopes", covariance.Storage);
         int fewest = (int)counts.Where(count => count >= 2).DefaultIfEmpty(layout.Whole.Units).Min();
-        return MeanGroup.Describe(covariance, fewest) with { Freedoms = Array.ConvertAll(counts, count => Math.Max(1, count - 1)) };
+        return MeanGroup.Describe(covariance, fewest) with
+        {
+            Freedoms = Array.ConvertAll(counts, count => Math.Max(1, count - 1)),
+        };
     }
 
     /// <summary>CR2 for a mean: a group with the share p of the units has its total scaled by 1/√(1 − p).</summary>
@@ -75,7 +86,9 @@ internal sealed class SlopeSpread
             }
 
             double[] odds = Array.ConvertAll(shares, share => share * share / (1 - share));
-            freedoms[term] = spread ? 1 / (Vectors.SumOfSquares(shares) + Math.Pow(odds.Sum(), 2) - Vectors.SumOfSquares(odds)) : 1;
+            freedoms[term] = spread
+                ? 1 / (Vectors.SumOfSquares(shares) + Math.Pow(odds.Sum(), 2) - Vectors.SumOfSquares(odds))
+                : 1;
         }
 
         string description = $"{MeanGroup.Description}, {Covariances.ClusteredBy(grouping)}";

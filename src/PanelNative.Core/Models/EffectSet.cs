@@ -38,7 +38,9 @@ internal sealed record EffectSet
     {
         string Word(Grouping grouping) => grouping == Grouping.Period ? "time" : Phrase.Clip(grouping.Name);
         IEnumerable<string> others = Without(Grouping.Unit).groupings.Select(Word);
-        return groupings.Length == 0 ? "no effects" : $"{Phrase.List(HasUnits ? others.Prepend(unit) : others)} effects";
+        return groupings.Length == 0
+            ? "no effects"
+            : $"{Phrase.List(HasUnits ? others.Prepend(unit) : others)} effects";
     }
 
     public bool Equals(EffectSet? other) =>

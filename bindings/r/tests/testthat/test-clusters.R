@@ -12,6 +12,7 @@ test_that("cr2 and its degrees of freedom are clubSandwich's", {
     expect_equal(unname(ours$se), theirs$SE, tolerance = 1e-7)
     expect_equal(unname(ours$term_df), theirs$df_Satt, tolerance = 1e-7)
     expect_equal(unname(lmtest::coeftest(ours)[, 4]), theirs$p_Satt, tolerance = 1e-6)
+    expect_equal(lmtest::coefci(ours), confint(ours))
     expect_equal(unname(confint(ours)), unname(ours$interval))
   }
 })

@@ -66,6 +66,11 @@ internal sealed class ClusteringFamily : Family
 
         string? test = findings.Results.Count > 0 ? TestId : null;
         string names = Phrase.List(levels.Chosen.Select(level => Phrase.Clip(level.Name)));
+        if (levels.Needed.Length > 0 && !levels.Tests.Any(one => one.Rejects))
+        {
+            return new(Id, Conclusion.CannotTell, null, test, $"Cannot tell, so cluster by {names}. {evidence}");
+        }
+
         return levels.Needed.Length > 0
             ? new(Id, $"by {names}", true, test, $"By {names}. {evidence}")
             : new(Id, "no evidence against unit", false, test, $"No evidence against clustering by unit. {evidence}");

@@ -19,7 +19,7 @@ internal static class DependenceStep
     {
         if (!DependenceFamily.CanJudge(analysis))
         {
-            string cause = $"the test for dependence {Unmeasured.Reason(analysis)}";
+            string cause = $"the test for dependence {DependenceFamily.WhyUnmeasured(analysis)}";
             return new(null, null, $"Cannot tell which model or standard errors to use: {cause}.", [], []);
         }
 
@@ -65,7 +65,7 @@ internal static class DependenceStep
             : new(
                 null,
                 estimates.Method,
-                $"Report standard errors {estimates.Description}. {estimates.Reason}{string.Concat(estimates.Warnings.Where(warning => warning.Code is "few_units" or "few_clusters" or "borrowed_variance" or "dependent_scores" or "dependent_groups" or "more_groups").Select(warning => $" {warning.Message}"))}{untried}",
+                $"Report standard errors {estimates.Description}. {estimates.Reason}{string.Concat(estimates.Warnings.Where(warning => warning.Code is "few_units" or "few_clusters" or "borrowed_variance" or "dependent_scores" or "dependent_groups" or "more_groups" or "untested_dependence").Select(warning => $" {warning.Message}"))}{untried}",
                 new()
                 {
                     ["python"] = "fit.estimates()",

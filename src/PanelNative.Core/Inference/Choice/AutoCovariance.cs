@@ -14,6 +14,8 @@ namespace PanelNative.Inference;
 /// <param name="Dependent">The terms whose errors move together across the clusters.</param>
 /// <param name="Widened">The terms that take the cosines' interval.</param>
 /// <param name="Borrowed">The terms that take much of their variance from <see cref="Donors"/>.</param>
+/// <param name="Untested">The terms with an interval whose dependence cannot be tested, beside absorbed dummies.</param>
+/// <param name="ErrorsAreDependent">By the verdict.</param>
 internal sealed record AutoCovariance(
     Grouping[] Levels,
     Covariance Clustered,
@@ -21,7 +23,9 @@ internal sealed record AutoCovariance(
     ScoreDependence[] Dependence,
     int[] Dependent,
     int[] Widened,
-    int[] Borrowed
+    int[] Borrowed,
+    int[] Untested,
+    Lazy<bool> ErrorsAreDependent
 )
 {
     /// <summary>A false alarm costs power, and a miss costs coverage under a weak factor; studies/intervals measures both.</summary>
@@ -34,16 +38,31 @@ internal sealed record AutoCovariance(
     public Covariance Chosen => Cosines is null ? Clustered : Clustered.Taking(Cosines, Widened);
 
     /// <summary>The verdict is asked for only where it decides.</summary>
-    public static AutoCovariance Of(Influence influence, Grouping[] levels, CovarianceOptions options, Lazy<bool> errorsAreDependent)
+    public static AutoCovariance Of(
+        Influence influence,
+        Grouping[] levels,
+        CovarianceOptions options,
+        Lazy<bool> errorsAreDependent
+    )
     {
-        levels = [.. levels.OrderByDescending(one => one.HoldsUnits).ThenBy(one => one.Groups).ThenBy(one => one.Name, StringComparer.Ordinal)];
+        levels =
+        [
+            .. levels
+                .OrderByDescending(one => one.HoldsUnits)
+                .ThenBy(one => one.Groups)
+                .ThenBy(one => one.Name, StringComparer.Ordinal),
+        ];
         ScoreDependence[] dependence = influence.By(levels[0].HoldsUnits ? levels[0] : Grouping.Unit).Dependence.Value;
         Covariance byUnit = Corrected(influence, Grouping.Unit, options);
-        Covariance clustered = levels is [var only] && only == Grouping.Unit ? byUnit : AtLevels(influence, levels, options).AtLeast(byUnit);
+        Covariance clustered =
+            levels is [var only] && only == Grouping.Unit
+                ? byUnit
+                : AtLevels(influence, levels, options).AtLeast(byUnit);
 
         // Cosines miss whatever stays the same within a unit, so alone they serve only beside unit effects.
         bool IsDependent(double p) => p < Level || (p < LevelWithDependentErrors && errorsAreDependent.Value);
-        bool IsDoubtful(int term) => clustered.Sees(term) ? IsDependent(dependence[term].PValue) : influence.HasUnitEffects;
+        bool IsDoubtful(int term) =>
+            clustered.Sees(term) ? IsDependent(dependence[term].PValue) : influence.HasUnitEffects;
         int[] doubtful = Array.FindAll(influence.AllTerms, IsDoubtful),
             unseen = Array.FindAll(doubtful, term => !clustered.Sees(term));
         Covariance? cosines = doubtful.Length > 0 ? FromCosines(influence, doubtful, options) : null;
@@ -58,7 +77,12 @@ internal sealed record AutoCovariance(
             dependence,
             [.. influence.AllTerms.Where(term => clustered.Sees(term) && IsDependent(dependence[term].PValue))],
             widened,
-            Array.FindAll(influence.AllTerms, IsBorrowed)
+            Array.FindAll(influence.AllTerms, IsBorrowed),
+            Array.FindAll(
+                influence.PlainTerms,
+                term => clustered.Sees(term) && dependence[term] == ScoreDependence.None
+            ),
+            errorsAreDependent
         );
     }
 
@@ -79,7 +103,8 @@ internal sealed record AutoCovariance(
         };
     }
 
-    private static Lazy<Reach[]?> Unbiased(double[] freedoms) => new(Array.ConvertAll(freedoms, freedom => new Reach(1, freedom)));
+    private static Lazy<Reach[]?> Unbiased(double[] freedoms) =>
+        new(Array.ConvertAll(freedoms, freedom => new Reach(1, freedom)));
 
     /// <summary>Two ways give the widest of each way and both. Periods that cannot see a term have no say in it.</summary>
     private static Covariance AtLevels(Influence influence, Grouping[] levels, CovarianceOptions options)
@@ -103,7 +128,9 @@ internal sealed record AutoCovariance(
         return widest.Taking(second, levels[1].HoldsUnits ? unseen : []) with
         {
             Description = both.Description,
-            Carriers = first.Carriers?.Select((count, term) => second.Sees(term) ? Math.Min(count, second.Carriers![term]) : count).ToArray(),
+            Carriers = first
+                .Carriers?.Select((count, term) => second.Sees(term) ? Math.Min(count, second.Carriers![term]) : count)
+                .ToArray(),
         };
     }
 
@@ -132,6 +159,10 @@ internal sealed record AutoCovariance(
         }
 
         Matrix matrix = Matrix.Of(influence.Terms, (a, b) => plain.Matrix[a, b] * stretch[a] * stretch[b]);
-        return new(matrix, count, plain.Description, count) { Freedoms = freedoms, Reach = options.SmallSample ? Unbiased(freedoms) : plain.Reach };
+        return new(matrix, count, plain.Description, count)
+        {
+            Freedoms = freedoms,
+            Reach = options.SmallSample ? Unbiased(freedoms) : plain.Reach,
+        };
     }
 }

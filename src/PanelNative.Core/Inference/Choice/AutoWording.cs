@@ -21,8 +21,8 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
     public string Reason => string.Join(' ', levels.Tests.Select(Describe).Concat(Assumptions()));
 
     private string Clusters =>
-        auto.Levels is [var only] && only == Grouping.Unit
-            ? "units"
+        auto.Levels is [var only] && only.Codes.IsEmpty
+            ? $"{only.Name}s"
             : $"groups of {Phrase.List(auto.Levels.Select(level => Phrase.Quote(level.Name)))}";
 
     /// <summary>One group's test, as a sentence.</summary>
@@ -33,6 +33,11 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
         if (test.PValue is not { } p)
         {
             return $"{name} cannot be tested: it does not put the units into two or more larger groups{beyond}.";
+        }
+
+        if (test.Sets is { } regressor)
+        {
+            return $"{name} sets {Phrase.Quote(regressor)}, and the data are too few to rule out errors that move together within it{beyond} ({Phrase.PEquals(p)}).";
         }
 
         string moved = test.Grouping.MovesUnits ? ", with each unit in its most frequent group" : "";
@@ -76,7 +81,16 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
             yield return new(
                 "dependent_scores",
                 $"The errors of different {Clusters} move together where {List(unprotected)} does, and the periods cannot show by how much, so the intervals may be far too narrow.",
-                "Cluster at a coarser level, if there is one."
+                "Add time effects if the model has none, or cluster at a coarser level."
+            );
+        }
+
+        if (auto.Untested.Length > 0 && auto.ErrorsAreDependent.Value)
+        {
+            yield return new(
+                "untested_dependence",
+                $"The errors of different units are dependent, and no test can tell whether that matters for {List(auto.Untested)}. It does if the units that the regressor singles out respond to common shocks differently from the others.",
+                "Judge that from how the treatment was assigned, and from the paths before it."
             );
         }
 
@@ -105,10 +119,10 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
             $"Clustering assumes that the errors of different {Clusters} are unrelated wherever their regressors are related";
         if (auto.Dependent.Length == 0)
         {
-            bool tested = auto.Dependence.Any(term => term != ScoreDependence.None);
+            bool tested = auto.Untested.Length < Terms.Count(HasInterval);
             yield return tested
                 ? $"{clustering}, and the scores (regressor times error) show no sign against that."
-                : $"{clustering}, which so few cannot test.";
+                : $"{clustering}.";
         }
         else
         {
@@ -119,9 +133,14 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
                 : $"{clustering}, but the errors are dependent, and for {List(auto.Dependent)} that may matter ({evidence}).";
         }
 
+        if (auto.Untested.Length > 0)
+        {
+            yield return $"That cannot be tested for {List(auto.Untested)}.";
+        }
+
         if (Protected.Length > 0)
         {
-            yield return $"So {List(Protected)} {(Protected.Length > 1 ? "each get" : "gets")} the wider of that interval and one from cosines, which assume instead that common shocks fade well within the panel's length.";
+            yield return $"{List(Protected)} {(Protected.Length > 1 ? "therefore each get" : "therefore gets")} the wider of that interval and one from cosines, which assume instead that common shocks fade well within the panel's length.";
         }
 
         if (auto.Widened.Where(term => !HasInterval(term)).ToArray() is { Length: > 0 } unseen)

@@ -11,7 +11,12 @@ namespace PanelNative.Inference;
 /// <param name="OfScores">That part's.</param>
 internal sealed record LevelTest(Grouping Grouping, Grouping Over, double? PValue, double? OfErrors, double? OfScores)
 {
+    /// <summary>A regressor that the group sets, if the test finds nothing but is too weak for that to count.</summary>
+    public string? Sets { get; init; }
+
     public bool Rejects => PValue < ClusterLevels.Level;
+
+    public bool IsNeeded => Rejects || Sets is not null;
 }
 
 /// <summary>
@@ -26,6 +31,9 @@ internal sealed record ClusterLevels(LevelTest[] Tests, Grouping[] Needed)
 
     /// <summary>The errors' share of the level. They have more periods to go on; the scores see shocks that last.</summary>
     private const double ErrorsShare = 0.6;
+
+    /// <summary>With more noise, the test often misses errors that add a third to a variance, which takes a 5% test to 9%.</summary>
+    private const double LargestNoise = 0.12;
 
     public static ClusterLevels None { get; } = new([], []);
 
@@ -51,9 +59,9 @@ internal sealed record ClusterLevels(LevelTest[] Tests, Grouping[] Needed)
         {
             LevelTest[] finer = [.. needed.Where(test => grouping.OfGroups(test.Grouping, layout) is not null)];
             Grouping over = finer.LastOrDefault()?.Grouping ?? Grouping.Unit;
-            LevelTest test = Test(over == Grouping.Unit ? units : units.Summed(over), grouping, over, layout);
+            LevelTest test = Test(over == Grouping.Unit ? units : units.Summed(over), grouping, over, fit.Panel);
             tests.Add(test);
-            if (test.Rejects)
+            if (test.IsNeeded)
             {
                 needed = [.. needed.Except(finer), test];
             }
@@ -62,15 +70,23 @@ internal sealed record ClusterLevels(LevelTest[] Tests, Grouping[] Needed)
         return new([.. tests], [.. needed.OrderBy(test => test.PValue).Select(test => test.Grouping)]);
     }
 
-    private static LevelTest Test(Members members, Grouping grouping, Grouping over, Layout layout)
+    private static LevelTest Test(Members members, Grouping grouping, Grouping over, Panel panel)
     {
-        (int[] starts, int[] sorted) = Ranks.Sort(grouping.OfGroups(over, layout)!, grouping.Groups);
-        double? errors = grouping.Groups < 2 ? null : GroupErrors.PValue(members.Residuals, starts, sorted);
-        double? scores = errors is null ? null : members.ScoresPValue(starts, sorted);
-        double? both =
-            errors is { } first && scores is { } second
-                ? Math.Min(1, Math.Min(first / ErrorsShare, second / (1 - ErrorsShare)))
-                : errors;
-        return new(grouping, over, both, errors, scores);
+        (int[] starts, int[] sorted) = Ranks.Sort(grouping.OfGroups(over, panel.Layout)!, grouping.Groups);
+        PairTest? errors = grouping.Groups < 2 ? null : GroupErrors.Test(members.Residuals, starts, sorted);
+        if (errors is null)
+        {
+            return new(grouping, over, null, null, null);
+        }
+
+        double? scores = members.ScoresPValue(starts, sorted);
+        double both = scores is null
+            ? errors.PValue
+            : Math.Min(1, Math.Min(errors.PValue / ErrorsShare, scores.Value / (1 - ErrorsShare)));
+        bool isWeak = both >= Level && errors.Noise > LargestNoise;
+        return new(grouping, over, both, errors.PValue, scores)
+        {
+            Sets = isWeak ? Treatments.SetBy(panel, grouping) : null,
+        };
     }
 }

@@ -39,7 +39,7 @@ internal sealed class GroupErrors
     }
 
     /// <summary>Null if no group has two members with a period in common.</summary>
-    public static double? PValue(Series series, int[] starts, int[] members)
+    public static PairTest? Test(Series series, int[] starts, int[] members)
     {
         Prewhitening filter = Prewhitening.Of(series, centre: false);
         GroupErrors all = Work.Reduce(
@@ -57,7 +57,7 @@ internal sealed class GroupErrors
             },
             (a, b) => a.Absorb(b)
         );
-        return all.law.PValue(all.byPeriod.Sum(period => period.Excess));
+        return all.law.Test(all.byPeriod.Sum(period => period.Excess));
     }
 
     private void AddGroup(ReadOnlySpan<int> group)

@@ -75,7 +75,7 @@ internal sealed record Members(Series Residuals, double[][] Scores)
                 law.Add(own, 1);
             }
 
-            return law.PValue(sums.Excess);
+            return law.Test(sums.Excess)?.PValue;
         }
 
         double[] found = [.. Scores.Select(Test).OfType<double>()];

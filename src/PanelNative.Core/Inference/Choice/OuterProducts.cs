@@ -21,6 +21,9 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
     private readonly Buckets buckets;
     private readonly Prewhitening filter;
     private readonly int sampledOneIn;
+
+    /// <summary>For each term, how many of the first periods give f.</summary>
+    private readonly int[] windows;
     private readonly int[] stretchOf,
         cellOf;
     private readonly double[] centred,
@@ -35,8 +38,10 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
     /// <summary>Σae, a term to a row and a bucket to a column. The last column is the sampled units' Σa².</summary>
     private readonly Matrix scores;
 
-    public OuterProducts(Sandwich sandwich, Buckets buckets, Prewhitening filter, int terms)
+    public OuterProducts(Sandwich sandwich, Buckets buckets, Prewhitening filter, int[] windows)
     {
+        this.windows = windows;
+        int terms = windows.Length;
         (this.sandwich, this.buckets, this.filter) = (sandwich, buckets, filter);
         int periods = sandwich.Layout.Periods,
             cells = Matrix.Pad(Math.Min(periods, MostCells));
@@ -64,17 +69,21 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
             (Range own, int bucket) = (rows.Of(unit), buckets.OfUnit(unit));
             ReadOnlySpan<int> periods = sandwich.Layout.PeriodsOf(unit);
             ReadOnlySpan<double> residuals = rows.Residuals(own);
-            Prewhiten(residuals, periods, residualCells);
             bool sampled = (buckets.AreByKey ? bucket : unit) % sampledOneIn == 0;
             for (int term = 0; term < sums.Length; term++)
             {
                 ReadOnlySpan<double> weights = rows.Weights(term, own);
                 scores[term, bucket] += Vectors.Dot(weights, residuals);
+                if (term == 0 || windows[term] != windows[term - 1])
+                {
+                    Prewhiten(residuals, periods, windows[term], residualCells);
+                }
+
                 SumBy(stretchOf, weights, periods, stretches);
                 AddOuter(sums[term].Row(bucket), residualCells);
                 if (sampled)
                 {
-                    Prewhiten(weights, periods, weightCells);
+                    Prewhiten(weights, periods, windows[term], weightCells);
                     AddOuter(sums[term].Row(buckets.Count), weightCells);
                     scores[term, buckets.Count] += Vectors.SumOfSquares(weights);
                 }
@@ -140,9 +149,23 @@ internal sealed class OuterProducts : IRowSums<OuterProducts>
         }
     }
 
-    private void Prewhiten(ReadOnlySpan<double> values, ReadOnlySpan<int> periods, double[] cells)
+    private void Prewhiten(ReadOnlySpan<double> values, ReadOnlySpan<int> periods, int window, double[] cells)
     {
-        if (!sandwich.Regression.Effects.HasUnits)
+        bool isCut = periods[^1] >= window;
+        if (isCut)
+        {
+            int count = periods.IndexOfAnyInRange(window, int.MaxValue);
+            values = values[..count];
+            periods = periods[..count];
+        }
+
+        if (values.IsEmpty)
+        {
+            Array.Clear(cells);
+            return;
+        }
+
+        if (isCut || !sandwich.Regression.Effects.HasUnits)
         {
             Vectors.Centre(values, centred);
             values = centred.AsSpan(0, values.Length);

@@ -13,7 +13,7 @@ internal static class SharedRegressors
         MostRegressors = 50;
 
     /// <summary>Beside the commonest path, which is as a rule that of the untreated, so many units must share paths of this mean size.</summary>
-    private const int FewestSharing = 10,
+    private const int FewestSharing = 6,
         UnitsToAPath = 3;
 
     /// <summary>The names of those among the first of these regressors.</summary>

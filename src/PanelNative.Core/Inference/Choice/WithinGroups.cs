@@ -23,6 +23,11 @@ internal readonly record struct GroupTotals(double M, double MM, double Z, doubl
         new(M + other.M, MM + other.MM, Z + other.Z, ZZ + other.ZZ, ZM + other.ZM, S + other.S, SM + other.SM);
 }
 
+/// <summary>A test of the pairs within groups.</summary>
+/// <param name="PValue">Of the upper tail.</param>
+/// <param name="Noise">The standard error of the share that the pairs add to a total's variance.</param>
+internal sealed record PairTest(double PValue, double Noise);
+
 /// <summary>
 /// The law of Σc·(vᵢ·vⱼ) over pairs of independent vectors. With p a group's share of the members, c is 1 within a group
 /// and 0 between groups, less pᵢ + pⱼ − Σp² for the overall mean. It follows from the lengths L = ‖v‖².
@@ -52,7 +57,7 @@ internal sealed class WithinGroups
     }
 
     /// <summary>Of the sum, counting each pair twice. Null if no group has a pair.</summary>
-    public double? PValue(double excess)
+    public PairTest? Test(double excess)
     {
         double members = groups.Sum(group => (double)group.Members),
             concentration = groups.Sum(group => Math.Pow(group.Members / members, 2));
@@ -80,7 +85,10 @@ internal sealed class WithinGroups
 
         double between = 4 * overlap / pairs * ((lengths * second) + (first * first) - (2 * own)),
             deviation = Math.Sqrt(within + between);
-        return Tails.Normal(Tails.Deskew(excess / deviation, third * deviation / (within * within)));
+        return new(
+            Tails.Normal(Tails.Deskew(excess / deviation, third * deviation / (within * within))),
+            deviation / lengths
+        );
     }
 
     /// <summary>With the sums of its members' L, and of the products of two and of three different ones.</summary>

@@ -36,7 +36,10 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
         (scratch, rowSlots) = (new int[sandwich.Layout.Longest], new int[sandwich.Layout.Longest]);
         slots = Array.ConvertAll(carriers, own => SlotsOf(own, allCarriers));
         products = Array.ConvertAll(carriers, own => new Matrix(own.Length, projection.Size));
-        byPeriod = grouping == Grouping.Period ? Array.ConvertAll(carriers, _ => new Matrix(projection.Regressors + 1, sandwich.Layout.Periods)) : [];
+        byPeriod =
+            grouping == Grouping.Period
+                ? Array.ConvertAll(carriers, _ => new Matrix(projection.Regressors + 1, sandwich.Layout.Periods))
+                : [];
         bool split = sandwich.Regression.Effects.HasUnits && !grouping.HoldsUnits;
         splits = split ? Array.ConvertAll(carriers, own => new SplitUnits(sandwich.Regression, own.Length)) : [];
     }

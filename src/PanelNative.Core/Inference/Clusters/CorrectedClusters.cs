@@ -33,9 +33,10 @@ internal sealed record CorrectedClusters(double[] Packed, double[] Freedoms, dou
             stretch = new double[terms];
         for (int term = 0; term < terms; term++)
         {
+            // The donors are the visible clusters, so the two parts' errors add up.
             Scaling scaling = scalings[term];
             double mean = scaling.Mean + loan.Wholes[term],
-                squares = scaling.Squares + loan.Squares[term],
+                squares = Math.Pow(Math.Sqrt(scaling.Squares) + Math.Sqrt(loan.Squares[term]), 2),
                 covered = mean / sandwich.Wholes[term];
 
             // A trace that neither the clusters nor donors cover is made up in proportion.

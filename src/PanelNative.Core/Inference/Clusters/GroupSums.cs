@@ -105,7 +105,12 @@ internal sealed class GroupSums : IRowSums<GroupSums>
         return this;
     }
 
-    private void AddEach(int term, ReadOnlySpan<int> groups, ReadOnlySpan<double> weights, ReadOnlySpan<double> residuals)
+    private void AddEach(
+        int term,
+        ReadOnlySpan<int> groups,
+        ReadOnlySpan<double> weights,
+        ReadOnlySpan<double> residuals
+    )
     {
         Span<double> totals = Totals.Row(term),
             wholes = Wholes.Row(term);

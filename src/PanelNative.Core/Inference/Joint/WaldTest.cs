@@ -30,13 +30,11 @@ internal sealed record WaldTest(
             table
         );
         var whole = new Source(table, table.Covariance, table.FreedomOf);
-        if (
-            restrictions
-                .SelectMany(one => one.Terms)
-                .Select(k => table.Terms[k])
-                .FirstOrDefault(term => term.Se is null) is
-            { } bare
-        )
+        Term? bare = restrictions
+            .SelectMany(one => one.Terms)
+            .Select(k => table.Terms[k])
+            .FirstOrDefault(term => term.Se is null);
+        if (bare is not null)
         {
             throw new NotApplicableException(
                 $"The Wald test needs a standard error for {Phrase.Quote(bare.Name)}, and {(bare.Estimate is null ? "the fit left that term out" : "this table has none")}."
@@ -156,7 +154,7 @@ internal sealed record WaldTest(
                 );
             }
 
-            if (wald is null || rest < 1)
+            if (wald is null || (count > 1 && !classical && rest < count))
             {
                 return Bonferroni(
                     [.. restrictions.Select(one => Test([one]))],
