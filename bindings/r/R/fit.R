@@ -68,20 +68,6 @@ refuse_reading <- function(reading, data) {
   }
 }
 
-# What carries its own units and periods.
-fit_indexed <- function(x, time_effects) {
-  if (inherits(x, "panel_fit")) {
-    if (!is.null(time_effects)) abort("The argument time_effects goes with residuals, and this is a fit already.")
-    x
-  } else if (inherits(x, "panelmodel")) {
-    fit_plm(x, time_effects)
-  } else if (inherits(x, "pseries")) {
-    fit_columns(c(attr(x, "index")[1:2], list(residual = x)), list(model = "residuals", time_effects = time_effects))
-  } else {
-    fit_matrix(x, time_effects)
-  }
-}
-
 fit_formula <- function(formula, data, index, groups, weights, settings, subset, caller, reading) {
   if (!is.null(groups) && !is.character(groups)) abort("Give groups as the names of columns.")
   path <- if (is.character(data) && length(data) == 1) data
@@ -139,17 +125,6 @@ fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row",
   }
   others <- c(others, list(as.character(further[["effects"]])))
   new_fit(native(c_fit_data, own, others, row_numbers, row_noun, as_settings(settings))[[1]])
-}
-
-fit_matrix <- function(x, time_effects) {
-  if (!is.matrix(x) || !is.numeric(x)) {
-    abort("Give a formula, a fitted model, a pseries, or a numeric matrix of residuals with a row for each unit.")
-  }
-  if (anyDuplicated(rownames(x)) || anyDuplicated(colnames(x))) {
-    abort("The matrix of residuals has duplicate names: each unit needs one row, and each period one column.")
-  }
-  if (!is.double(x)) storage.mode(x) <- "double"
-  new_fit(native(c_fit_matrix, x, as_settings(list(time_effects = time_effects)))[[1]], x)
 }
 
 new_fit <- function(bytes, matrix = NULL) {

@@ -55,15 +55,3 @@ has_period_dummies <- function(formula, data, time) {
   terms <- attr(stats::terms(formula, data = data), "term.labels")
   any(paste0(c("factor(", "as.factor(", "i("), time, ")") %in% terms, time %in% terms && !is.numeric(data[[time]]))
 }
-
-fit_vector <- function(x, data, index, time_effects) {
-  keys <- if (is.list(index)) as.list(index) else if (is.list(data)) key_columns(data, index)
-  if (length(keys) != 2) {
-    abort("A vector of residuals needs data and index, or as index a data frame of their units and periods.")
-  }
-  names(keys) <- names(keys) %||% c("unit", "time")
-  labels <- if (is.list(index)) attr(index, "row.names") else attr(data, "row.names")
-  rows <- match(names(x), labels)
-  if (length(rows) && !anyNA(rows) && !anyDuplicated(rows)) keys <- lapply(keys, `[`, rows)
-  fit_columns(c(keys, list(residual = x)), list(model = "residuals", time_effects = time_effects))
-}

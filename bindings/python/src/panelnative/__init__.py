@@ -11,8 +11,9 @@ from ._descriptions import Correlations, Variables
 from ._errors import PanelError, PanelWarning
 from ._estimates import Comparison, Estimates, WaldTest, compare
 from ._fit import Fit
-from ._fitting import fit, from_residuals
+from ._fitting import fit
 from ._library import Catalogue, CatalogueEntry, catalogue, info, set_threads
+from ._residuals import from_residuals
 from ._results import Answer, Moments, NextStep, Report, TestResult, Verdict
 from ._simulation import PowerCurve, Simulation, power_curve, simulate
 
