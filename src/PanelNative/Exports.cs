@@ -53,7 +53,8 @@ internal static unsafe partial class Exports
                 HostMatrix own = Sized.Read(matrix);
                 Levels units = Inputs.Levels("unit", own.UnitLabels, own.Units, own.FirstIndex);
                 Levels periods = Inputs.Levels("time", own.PeriodLabels, own.Periods, own.FirstIndex);
-                output.Length = StoredFit.Save(MatrixFit.Of(values, units, periods, writer).With(settings), writer);
+                Fit fitted = MatrixFit.Of(values, units, periods, writer).With(settings);
+                output.Length = StoredFit.Save(fitted, writer, values);
             }
         );
 

@@ -398,3 +398,8 @@ def test_the_effects_check_does_not_lag_across_gaps():
     lone = pd.DataFrame({"unit": 999, "time": [2, 3, 4], "y": noise[:3], "x1": noise[3:6]})
     assert "serial_correlation" not in codes(fit(pd.concat([frame, lone])).test("f_individual"))
     assert "serial_correlation" in codes(fit(frame).test("f_individual"))
+
+
+def test_a_keyword_counts_inside_brackets_that_only_group(grunfeld):
+    fitted = pn.fit(grunfeld, "inv ~ (value + TimeEffects + capital)", unit="firm", time="year")
+    assert fitted.model == "time" and list(fitted.coefficients) == ["value", "capital"]

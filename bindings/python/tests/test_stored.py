@@ -91,8 +91,9 @@ def test_every_flipped_bit_is_refused(n, model):
     assert loaded(fitted).test("cd") == fitted.test("cd")
 
 
-def test_a_damaged_residual_matrix_is_refused(rng):
-    fitted = pn.from_residuals(rng.normal(size=(30, 10)))
+@pytest.mark.parametrize("gap", [0, np.nan])
+def test_a_damaged_residual_matrix_is_refused(rng, gap):
+    fitted = pn.from_residuals(np.where(np.eye(30, 10), gap, rng.normal(size=(30, 10))))
     matrix = fitted.residuals
     matrix.view(np.int64)[3, 4] ^= 1
     with pytest.raises(pn.PanelError, match="matrix is damaged"):
@@ -113,6 +114,8 @@ def test_a_damaged_residual_matrix_is_refused(rng):
         ("within, gaps", "unit_values", 4, 10**6),
         ("within, gaps", "period_values", 3, 0),
         ("matrix, gaps", "excluded", 0, 14),
+        ("within", "residuals", 5, 0x7FD00000),
+        ("within", "column0", 5, 0x7FD00000),
     ],
 )
 def test_the_indices_of_format_1_are_checked(name, array, place, value):

@@ -86,7 +86,7 @@ fit_formula <- function(formula, data, index, groups, weights, settings, subset,
 fit_frame <- function(formula, data, index, groups, weights, settings, subset, caller) {
   lines <- attr(data, "lines")
   keys <- key_columns(data, index)
-  parts <- split_effects(formula, names(keys), settings$model)
+  parts <- split_effects(formula, names(keys), settings$model, names(data))
   settings$model <- parts$model
   further <- list(
     groups = named_columns(data, groups), weights = weight_column(weights, data, caller),

@@ -42,12 +42,14 @@ formula_variables <- function(formula, data) {
 }
 
 # Takes "| firm + year" off a formula, and gives the model that it names. "| d ~ z" gives two more formulas.
-split_effects <- function(formula, keys, model) {
+split_effects <- function(formula, keys, model, columns) {
   enclosure <- environment(formula)
   attributes(formula) <- NULL
   # The names as deparse() writes them, which in the C locale is with escapes for accents.
   keys <- encodeString(keys)
-  settings <- c("unit", keys[1], "time", keys[2], if (length(model)) rbind("model", as.character(model)))
+  settings <- c("unit", keys[1], "time", keys[2])
+  if (length(model)) settings <- c(settings, rbind("model", as.character(model)))
+  for (name in intersect(all.vars(formula), columns)) settings <- c(settings, "column", name)
   text <- deparse1(formula, control = c("keepInteger", "keepNA", "niceNames", "showAttributes", "digits17"))
   parts <- parse_json(native_text(c_split_formula, text, settings))
   if (!is.null(parts$instruments)) formula <- formula[[2]]

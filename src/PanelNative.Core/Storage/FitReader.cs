@@ -1,4 +1,5 @@
 using PanelNative.Models;
+using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Residuals;
 using static PanelNative.Storage.IndexChecks;
@@ -24,6 +25,11 @@ internal sealed class FitReader
     {
         Panel panel = ReadPanel();
         IndexChecks.Of(panel, Array<int>("excluded").Span);
+        if (!archive.HasChecksum)
+        {
+            RequirePlainNumbers(panel);
+        }
+
         _ = ReadEstimate(panel, model.Transform(panel));
         if (
             stored.Matrix is { } kept
@@ -84,6 +90,21 @@ internal sealed class FitReader
     /// <summary>Version 1 took plain period means even with gaps.</summary>
     private bool HasPlainMeans(Fit fit) =>
         archive.Version == 1 && fit.Panel.PeriodSeries.Length > 0 && !fit.Data.Layout.Balanced;
+
+    /// <summary>Columns are stored at a plain size, so a number far beyond that is damage, and would overflow later.</summary>
+    private void RequirePlainNumbers(Panel panel)
+    {
+        const double Largest = 1e75;
+        foreach (PanelColumn column in panel.Variables)
+        {
+            Require(Vectors.Magnitude(column.Values.Span) < Largest && double.IsNormal(column.Scale));
+        }
+
+        foreach (string name in (string[])["column0", "residuals", "factor", "raw_squares"])
+        {
+            Require(!System.Array.Exists(Array<double>(name).ToArray(), value => Math.Abs(value) > Largest));
+        }
+    }
 
     private ReadOnlyMemory<T> Array<T>(string name)
         where T : unmanaged => archive.Read<T>(stored.Arrays, name);

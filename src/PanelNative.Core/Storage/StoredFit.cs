@@ -49,7 +49,8 @@ internal sealed record StoredFit(
     /// <summary>A larger matrix is read once by its fit and tests together, and a checksum would be a second read.</summary>
     private const int MostCheckedCells = 1 << 23;
 
-    public static long Save(Fit fit, ArchiveWriter writer)
+    /// <summary><paramref name="matrix"/> is the residual matrix that the host keeps beside the fit, if it does.</summary>
+    public static long Save(Fit fit, ArchiveWriter writer, Series? matrix = null)
     {
         (Panel panel, Layout layout) = (fit.Data, fit.Data.Layout);
         foreach (
@@ -69,7 +70,6 @@ internal sealed record StoredFit(
             array.WriteTo(writer);
         }
 
-        bool isChecked = !writer.Arrays.ContainsKey("column0") && layout.Rows <= MostCheckedCells;
         static StoredLevels Describe(Levels levels) => new(levels.Name, levels.Type, levels.Count, levels.First);
         var stored = new StoredFit(
             fit.Model.Name,
@@ -91,7 +91,7 @@ internal sealed record StoredFit(
                 .. panel.Variables.Select(column => new StoredColumn(column.Name, $"{column.Role}", column.Scale)),
                 .. panel.Groupings.Select(DescribeGrouping),
             ],
-            isChecked ? new(fit.Residuals.ByPeriod, Checksum.Of(fit.Residuals.Values.Span)) : null,
+            matrix?.Values.Length <= MostCheckedCells ? new(matrix.ByPeriod, Checksum.Of(matrix.Values.Span)) : null,
             Absorbed: panel.Absorbed.Length == 0 ? null : Array.ConvertAll(panel.Absorbed, DescribeEffect),
             Solved: fit.Estimate.Solved is { } solved ? new(solved.RawSquares, solved.Rank) : null
         );

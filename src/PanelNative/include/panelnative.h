@@ -233,7 +233,8 @@ PN_API pn_status pn_fit_table(pn_context *context, const pn_fitted *fit, const c
 /* ---- For a host with formulas and data frames -------------------------------------------- */
 
 /* Takes the effects off a formula such as "y ~ x | firm + industry^year | d ~ z".
- * Settings: unit, time (the columns' names) and model. JSON: {"response", "terms", "effects",
+ * Settings: unit, time (the columns' names), model, and column for each term that is a column even
+ * if it is spelled like a keyword. JSON: {"response", "terms", "effects",
  * "model", "absorbed", "columns", "slopes", "endogenous", "instruments"}. The first two, and the last two if not
  * null, are text for the host to evaluate. The model, if not null, is pn_fit's; "absorbed" are the
  * `effects` of its pn_data, and "columns" names its `effect_columns`, of which "slopes" are numbers. */

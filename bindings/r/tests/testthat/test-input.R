@@ -110,3 +110,11 @@ test_that("bad input raises a condition that names the cause", {
   refuses(panel_set_threads(-1), "whole number")
   expect_error(panel_test(fit, "pet"), "These do apply", class = "panel_not_applicable")
 })
+
+test_that("the core's reading of the bar leaves R's own formulas alone", {
+  `%|%` <- function(a, b) a + b
+  named <- transform(grunfeld, TimeEffects = capital)
+  expected <- unname(coef(panel_fit(investment, grunfeld, keys)))
+  expect_equal(unname(coef(panel_fit(inv ~ value + TimeEffects, named, keys))), expected)
+  expect_equal(unname(coef(panel_fit(inv ~ value %|% 0 + capital | +firm, grunfeld, keys))), expected)
+})

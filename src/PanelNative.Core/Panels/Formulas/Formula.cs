@@ -15,8 +15,8 @@ internal sealed record Formula(string Response, string Terms, EffectTerm[] Effec
 
     public string? Instruments { get; private init; }
 
-    /// <summary><paramref name="keys"/> are the names of the unit and the time, where they are known.</summary>
-    public static Formula Parse(string text, string[] keys)
+    /// <summary><paramref name="keys"/> are the names of the unit and the time, where they are known. One of the <paramref name="columns"/> is no keyword.</summary>
+    public static Formula Parse(string text, string[] keys, string[] columns)
     {
         string[] sides = FormulaText.Split(text, '~');
         if (sides.Length is < 2 or > 3 || sides.Contains(""))
@@ -32,7 +32,7 @@ internal sealed record Formula(string Response, string Terms, EffectTerm[] Effec
             parts = parts[..^1];
         }
 
-        string[] effects = parts.Length == 2 ? FormulaText.Split(parts[1], '+') : [];
+        string[] effects = parts.Length == 2 ? FormulaText.Split(parts[1].TrimStart('+'), '+') : [];
         if (parts.Length is < 1 or > 2 || parts.Contains("") || effects.Contains("") || endogenous == "")
         {
             throw new PanelException(
@@ -47,9 +47,9 @@ internal sealed record Formula(string Response, string Terms, EffectTerm[] Effec
             );
         }
 
-        string[] terms = FormulaText.Split(parts[0], '+');
-        string[] keywords = Array.FindAll(terms, IsKeyword);
-        string rest = string.Join(" + ", terms.Where(term => !IsKeyword(term)).DefaultIfEmpty("1"));
+        string[] terms = Summands(parts[0]);
+        string[] keywords = [.. terms.Where(IsKeyword).Except(columns)];
+        string rest = string.Join(" + ", terms.Where(term => !keywords.Contains(term)).DefaultIfEmpty("1"));
         return new(
             sides[0],
             keywords.Length == 0 ? parts[0] : rest,
@@ -59,6 +59,18 @@ internal sealed record Formula(string Response, string Terms, EffectTerm[] Effec
             Endogenous = endogenous,
             Instruments = sides.ElementAtOrDefault(2),
         };
+    }
+
+    /// <summary>Brackets around a sum that holds a keyword only group it.</summary>
+    private static string[] Summands(string text)
+    {
+        string[] Opened(string term)
+        {
+            string[] inner = term is ['(', .., ')'] ? FormulaText.Split(term[1..^1], '+') : [];
+            return inner.Any(IsKeyword) ? inner : [term];
+        }
+
+        return [.. FormulaText.Split(text, '+').SelectMany(Opened)];
     }
 
     private static bool IsKeyword(string term) => UnitKeywords.Contains(term) || TimeKeywords.Contains(term);

@@ -26,12 +26,12 @@ internal sealed record FormulaPlan(string Response, string Terms, string[] Effec
 
     public static FormulaPlan Of(string text, Settings settings)
     {
-        settings.AllowOnly(["unit", "time", "model"]);
+        settings.AllowOnly(["unit", "time", "model", "column"]);
         string? unit = settings.Text("unit"),
             time = settings.Text("time"),
             model = settings.Text("model");
         string[] keys = [.. new[] { unit, time }.OfType<string>()];
-        Formula formula = Formula.Parse(text, keys);
+        Formula formula = Formula.Parse(text, keys, settings.All("column"));
         bool IsOf(EffectTerm effect, string? key, string[] keywords) =>
             effect is { HasIntercepts: true, Factors: [var name] } && (name == key || keywords.Contains(name));
         bool OfUnit(EffectTerm effect) => IsOf(effect, unit, Formula.UnitKeywords);

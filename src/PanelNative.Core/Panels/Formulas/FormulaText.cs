@@ -89,6 +89,13 @@ internal static class FormulaText
     /// <summary>−1 unless a quotation opens here and is closed.</summary>
     private static int EndOfQuotation(string text, int start)
     {
+        // An operator of R's, such as %||%, is one word.
+        if (text[start] == '%')
+        {
+            int length = text.AsSpan(start + 1).IndexOfAny('%', ' ');
+            return length >= 0 && text[start + 1 + length] == '%' ? start + 1 + length : -1;
+        }
+
         bool insideWord = start > 0 && char.IsLetterOrDigit(text[start - 1]);
         if (text[start] is not ('"' or '\'' or '`') || insideWord)
         {
