@@ -16,7 +16,7 @@ internal sealed record Formula(string Response, string Terms, EffectTerm[] Effec
     public string? Instruments { get; private init; }
 
     /// <summary><paramref name="keys"/> are the names of the unit and the time, where they are known. One of the <paramref name="columns"/> is no keyword.</summary>
-    public static Formula Parse(string text, string[] keys, string[] columns)
+    public static Formula Parse(string text, string[] keys, params string[] columns)
     {
         string[] sides = FormulaText.Split(text, '~');
         if (sides.Length is < 2 or > 3 || sides.Contains(""))
