@@ -17,15 +17,16 @@ pytestmark = pytest.mark.parametrize("asked", QUESTIONS, ids=lambda asked: asked
 def kind_of(cell):
     model = "residuals" if cell.fit == "residuals" else cell.kind.model
     # Bare residuals do not show that they came from a fit with a lag.
-    return model, cell.regressor == "lagged" and model != "residuals"
+    lagged = cell.regressor == "lagged" and model != "residuals"
+    return model, cell.kind.traits | ({"lagged_response"} if lagged else set())
 
 
 def claimed(test):
-    kinds = set()
-    for fits in pn.catalogue()[test].measured_on:
-        lags = {False, "lagged_response" in fits["traits"]}
-        kinds |= {(model, lag) for model in fits["models"] for lag in lags}
-    return kinds
+    return {(model, frozenset(fits["traits"])) for fits in pn.catalogue()[test].measured_on for model in fits["models"]}
+
+
+def is_within(kind, kinds):
+    return any(kind[0] == model and kind[1] <= traits for model, traits in kinds)
 
 
 def test_every_cell_is_stored_and_keeps_its_promises(asked):
@@ -45,7 +46,16 @@ def kinds_by_test(results):
 
 def test_a_test_claims_the_fits_on_which_answers_rested_on_it(asked):
     for test, kinds in kinds_by_test(store.read(asked)).items():
-        assert kinds <= claimed(test), test
+        assert [kind for kind in kinds if not is_within(kind, claimed(test))] == [], test
+
+
+def has_cells(kind, studied):
+    """The models that take weights and the like differ only in their effects, so they share such cells."""
+    model, traits = kind
+    extensions = traits - {"lagged_response"}
+    lags = [frozenset(), traits - extensions]
+    shared = not extensions or any(extensions <= others for _, others in studied)
+    return shared and all((model, lag) in studied for lag in lags)
 
 
 def test_a_test_claims_only_fits_that_have_cells(asked, request):
@@ -54,7 +64,7 @@ def test_a_test_claims_only_fits_that_have_cells(asked, request):
     results = store.read(asked)
     studied = {kind_of(cell) for cell, result in results.items() if result.null.draws}
     for test in kinds_by_test(results):
-        assert claimed(test) <= studied, test
+        assert [kind for kind in claimed(test) if not has_cells(kind, studied)] == [], test
 
 
 def test_a_wrong_answer_would_break_a_promise(asked):

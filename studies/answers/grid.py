@@ -1,10 +1,8 @@
 """The cells that every question is crossed with."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 Columns = dict[str, NDArray[Any]]
@@ -17,10 +15,17 @@ class FitKind:
     model: str
     unit_effects: bool
     time_effects: bool
-    options: dict[str, Any] = field(default_factory=dict)
-    """Further arguments of pn.fit."""
-    prepare: Callable[[Columns, np.random.Generator], None] | None = None
-    """Adds to the table, or changes it, before it is fitted."""
+    weights: str = ""
+    """Whether they differ by "unit" or by "row"."""
+    absorbs: str = ""
+    """A further effect, as a formula has it."""
+    instrumented: bool = False
+
+    @property
+    def traits(self) -> frozenset[str]:
+        """As the catalogue names them."""
+        has = {"weights": self.weights, "further_effects": self.absorbs, "instruments": self.instrumented}
+        return frozenset(trait for trait in has if has[trait])
 
 
 FITS = {
@@ -35,7 +40,17 @@ FITS = {
     "cce_pooled": FitKind("cce_pooled", True, True),
     # The within model's residuals, handed over without their data.
     "residuals": FitKind("within", True, False),
+    "unit weights": FitKind("within", True, False, weights="unit"),
+    "row weights": FitKind("twoways", True, True, weights="row"),
+    "industry^year": FitKind("within", True, True, absorbs="industry^time"),
+    "firm[year]": FitKind("within", True, False, absorbs="unit[time]"),
+    "weighted industry^year": FitKind("within", True, True, weights="row", absorbs="industry^time"),
+    "2sls": FitKind("within", True, False, instrumented=True),
+    "weighted 2sls": FitKind("twoways", True, True, weights="unit", instrumented=True),
+    "2sls with all": FitKind("within", True, True, weights="unit", absorbs="industry^time", instrumented=True),
 }
+EXTENDED = tuple(name for name, kind in FITS.items() if kind.traits)
+"""The fits with weights, further effects or instruments. A question has only those that it lists."""
 # Short panels are wide, and long ones narrow.
 UNITS_BY_PERIODS = {3: 200, 5: 200, 10: 100, 20: 50, 60: 30}
 REGRESSORS = ("persistent", "dummy", "skewed", "trending", "lagged")

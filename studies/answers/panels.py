@@ -1,6 +1,6 @@
 """Parts from which a question builds its panels. Each array has a row for each unit and width(cell) columns."""
 
-from typing import Any
+import zlib
 
 import numpy as np
 import panelnative as pn
@@ -15,6 +15,7 @@ Random = np.random.Generator
 BURN_IN = 12
 """Leading columns that are never fitted, in which a lagged response forgets its start."""
 LAG_SLOPE = 0.5
+INDUSTRY_SIZES = (2, 3, 5, 10, 20, 10, 50)
 
 
 def width(cell: Cell) -> int:
@@ -75,21 +76,61 @@ def observed(cell: Cell, rng: Random) -> NDArray[np.bool_]:
     return np.asarray((time >= entry) & (rng.random(present.shape) > 0.1))
 
 
+def weights(cell: Cell) -> Array:
+    """Lognormal, and the same in every draw, so that a question can scale its errors by them. 1 if there are none."""
+    shape = cell.units, width(cell)
+    if not cell.kind.weights:
+        return np.ones(shape)
+    rng = np.random.default_rng(zlib.crc32(str(cell).encode()))
+    by_row = rng.lognormal(0, 0.5, shape) if cell.kind.weights == "row" else np.ones(shape)
+    return np.asarray(rng.lognormal(0, 1, (cell.units, 1)) * by_row)
+
+
+def industries(cell: Cell) -> NDArray[np.int64]:
+    """Each unit's, in groups of 2 to 50."""
+    sizes = np.resize(INDUSTRY_SIZES, cell.units)
+    return np.repeat(np.arange(cell.units), sizes)[:cell.units]
+
+
 def fit(cell: Cell, rng: Random, y: Array, **x: Array) -> pn.Fit:
     """Fits y on the named regressors. In a lagged cell, y is first fed through its own lag."""
+    if cell.kind.traits:
+        return _fit_extended(cell, rng, y, x)
     lagged = cell.regressor == "lagged"
     if lagged:
         y = lfilter([1], [1, -LAG_SLOPE], y, axis=1)
     present = observed(cell, rng)
-    unit, time = np.nonzero(present)
-    table: Columns = {"unit": unit, "time": time, "y": y[present]}
-    table.update({name: values[present] for name, values in x.items()})
-    if cell.kind.prepare:
-        cell.kind.prepare(table, rng)
-    options: dict[str, Any] = {"y": "y", "x": list(x), **cell.kind.options}
-    fitted = pn.fit(table, unit="unit", time="time", model=cell.kind.model, dynamic=lagged, **options)
+    table = _table(present, y=y, **x)
+    fitted = pn.fit(table, y="y", x=list(x), unit="unit", time="time", model=cell.kind.model, dynamic=lagged)
     if cell.fit != "residuals":
         return fitted
     residuals = np.full(present.shape, np.nan)
     residuals[present] = fitted.residuals
     return pn.from_residuals(residuals[:, BURN_IN:])
+
+
+def _table(present: NDArray[np.bool_], **columns: Array) -> Columns:
+    unit, time = np.nonzero(present)
+    return {"unit": unit, "time": time, **{name: values[present] for name, values in columns.items()}}
+
+
+def _fit_extended(cell: Cell, rng: Random, y: Array, x: dict[str, Array]) -> pn.Fit:
+    """Adds to y whatever the fit takes out: the further effect, and a regressor that moves with the errors."""
+    kind, parts, columns = cell.kind, [f"y ~ {' + '.join(x)}"], dict(x)
+    if kind.instrumented:
+        rest = y - sum(x.values())
+        spread = np.sqrt(rest[:, BURN_IN:].var(axis=1).mean())
+        columns["z"] = persistent(cell, rng)
+        columns["d"] = columns["z"] + 0.5 * rest / spread + 0.5 * rng.standard_normal(y.shape)
+        y = y + columns["d"]
+    if kind.absorbs == "industry^time":
+        y = y + rng.standard_normal(y.shape)[industries(cell)]
+    if kind.absorbs == "unit[time]":
+        y = y + rng.normal(0, 0.2, (cell.units, 1)) * np.arange(width(cell))
+    effects = ["unit", "time" if kind.model == "twoways" else "", kind.absorbs]
+    parts.append(" + ".join(filter(None, effects)))
+    if kind.instrumented:
+        parts.append("d ~ z")
+    table = _table(observed(cell, rng), y=y, weight=weights(cell), **columns)
+    table["industry"] = industries(cell)[table["unit"]]
+    return pn.fit(table, " | ".join(parts), unit="unit", time="time", weights="weight" if kind.weights else None)

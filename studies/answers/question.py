@@ -33,10 +33,15 @@ class Question:
     """False where the question is not asked."""
     variants: tuple[str, ...] = ("",)
     """Further designs, each crossed with all the rest. `draw` finds the name in the cell."""
+    extended: tuple[str, ...] = ()
+    """The fits of grid.EXTENDED on which it is asked. They have no lagged response."""
 
     def cells(self) -> list[Cell]:
         crossed = itertools.product(FITS, UNITS_BY_PERIODS, (False, True), REGRESSORS, self.variants)
-        return [cell for cell in itertools.starmap(Cell, crossed) if self.applies(cell)]
+        return [cell for cell in itertools.starmap(Cell, crossed) if self._has_fit(cell) and self.applies(cell)]
+
+    def _has_fit(self, cell: Cell) -> bool:
+        return not cell.kind.traits or (cell.fit in self.extended and cell.regressor != "lagged")
 
     def answer(self, fit: pn.Fit) -> Reading:
         report = fit.diagnose(question=self.family)
