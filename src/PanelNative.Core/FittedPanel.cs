@@ -55,7 +55,10 @@ internal sealed class FittedPanel
             shard.Rows,
             shard.Balanced,
             analysis.Warnings
-        ).Of(analysis.Shape.Model);
+        )
+        {
+            Weights = shard.Weights,
+        }.Of(analysis.Shape.Model);
     }
 
     public FitSummary Summary { get; }

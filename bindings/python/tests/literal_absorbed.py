@@ -47,10 +47,12 @@ class Solution(NamedTuple):
 
 
 def solve(frame, x, effects=(), weights=None, d=(), z=(), y="y"):
-    """With no effects, the first coefficient is the intercept."""
+    """Unless an effect has intercepts, the first coefficient is the intercept."""
     root = np.sqrt(frame[[weights]].to_numpy()) if weights else np.ones((len(frame), 1))
     left, values, _ = np.linalg.svd(root * dummies(frame, effects), full_matrices=False)
     absorbed = left[:, values > 1e-11 * values[0]] if effects else root
+    if effects and all("[[" in effect for effect in effects):
+        frame, x = frame.assign(one=1.0), ["one", *x]
     X = np.hstack([absorbed, root * frame[[*x, *d]].to_numpy()])
     Z = np.hstack([absorbed, root * frame[[*x, *z]].to_numpy()])
     fitted = Z @ np.linalg.pinv(Z, 1e-12) @ X
@@ -65,3 +67,50 @@ def solve(frame, x, effects=(), weights=None, d=(), z=(), y="y"):
 def formula(x, effects=(), d=(), z=()):
     parts = [" + ".join(x) or "1", " + ".join(effects), f"{' + '.join(d)} ~ {' + '.join(z)}" if d else ""]
     return "y ~ " + " | ".join(filter(None, parts))
+
+
+def members(frame, name):
+    return pd.get_dummies(frame[name]).to_numpy(float).T
+
+
+def clustered(solution, clusters):
+    totals = clusters @ (solution.influence * solution.scaled).T
+    return totals.T @ totals
+
+
+def reach(solution, probes, term):
+    """The bias and the degrees of freedom of Σ(probe·e)², if the errors are white."""
+    gram = probes @ solution.maker @ probes.T
+    return np.trace(gram) / (solution.influence[term] ** 2).sum(), np.trace(gram) ** 2 / (gram**2).sum()
+
+
+def cr2_probes(solution, clusters, term):
+    probes = clusters * solution.influence[term]
+    for probe, rows in zip(probes, clusters > 0):
+        values, vectors = np.linalg.eigh(solution.maker[np.ix_(rows, rows)])
+        probe[rows] = vectors * np.where(values > 1e-9, abs(values) ** -0.5, 0) @ vectors.T @ probe[rows]
+    return probes
+
+
+def variances(solution, weights):
+    """Each row's 1 + κw, as docs/definitions-intervals.md has it."""
+    relative = weights / weights.mean()
+    binned = pd.Series(relative).groupby(np.floor(np.log2(relative))).transform("mean").to_numpy()
+
+    def deviance(kappa):
+        return np.log(1 + kappa * binned).sum() + len(binned) * np.log((solution.scaled**2 / (1 + kappa * binned)).sum())
+
+    return 1 + min([0, *2 ** (np.arange(-24, 25) / 2)], key=deviance) * relative
+
+
+def corrected(solution, clusters, term, v):
+    """The variance and the degrees of freedom of auto's clustered estimate, when no cluster is hidden."""
+    probes = clusters * solution.influence[term]
+    white, gram = (probes**2).sum(1), probes @ solution.maker @ probes.T
+    wholes = probes**2 @ v
+    wholes *= white.sum() / wholes.sum()
+    others = np.sqrt((white.sum() - wholes) / (white.sum() - white))
+    shown = gram * wholes / white**2 @ gram + (gram - gram / white @ gram) * np.outer(others, others)
+    scales = np.sqrt(wholes / np.diag(shown))
+    freedom = wholes.sum() ** 2 / ((shown * np.outer(scales, scales)) ** 2).sum()
+    return ((scales * (probes @ solution.scaled)) ** 2).sum(), min(freedom, len(clusters) - 1)

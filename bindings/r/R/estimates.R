@@ -18,7 +18,8 @@
 #' @return A `panel_estimates`: a list of the named vectors `estimate`, `se`, `t`, `pvalue`, `term_df`, `bias`,
 #'   `effective_df` and `effective_clusters`, the matrices `interval` and `covariance`, and `method`, `cluster`,
 #'   `reason`, `df` (the least of the terms') and `warnings`. Where `"auto"` compared two intervals, the data frame
-#'   `candidates` has both. `tidy()` and `as.data.frame()` give a row for each term.
+#'   `candidates` has both. With instruments, the data frame `first_stage` and the vector `overidentification` have
+#'   their tests. `tidy()` and `as.data.frame()` give a row for each term.
 #' @examples
 #' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
 #' panel_estimates(fit)
@@ -48,7 +49,9 @@ panel_estimates <- function(x, se = "auto", lags = NULL, cosines = NULL, small_s
     warnings = warnings_frame(estimates$warnings), cluster = as.character(estimates$cluster),
     term_df = stats::setNames(ifelse(is.na(table$df) & !is.na(table$se), Inf, table$df), terms),
     bias = of_terms("bias"), effective_df = of_terms("effective_df"), effective_clusters = of_terms("clusters"),
-    candidates = candidates_frame(estimates$terms, terms)
+    candidates = candidates_frame(estimates$terms, terms),
+    first_stage = as_frame(estimates$first_stage, list(term = "", statistic = 0, df = 0, pvalue = 0, effective_f = 0)),
+    overidentification = unlist(lapply(estimates$overidentification[c("statistic", "df", "pvalue")], `%||%`, NA_real_))
   ))
   new_result(fields, "panel_estimates", json)
 }

@@ -89,7 +89,7 @@ fit_frame <- function(formula, data, index, groups, weights, settings, subset, c
   parts <- split_effects(formula, names(keys), settings$model, names(data))
   settings$model <- parts$model
   further <- list(
-    groups = named_columns(data, groups), weights = weight_column(weights, data, caller),
+    groups = named_columns(data, groups), weights = weight_column(weights, data, caller, length(keys[[1]])),
     effect_columns = named_columns(data, parts$columns)
   )
   enclosure <- with_shifts(environment(formula), keys, settings, lines)

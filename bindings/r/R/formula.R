@@ -75,7 +75,7 @@ weight_variables <- function(expression, caller) {
 }
 
 # A named list of one column, or of none.
-weight_column <- function(expression, data, caller) {
+weight_column <- function(expression, data, caller, rows) {
   evaluate <- function(expression) {
     tryCatch(
       eval(expression, formula_variables(expression, data), caller),
@@ -90,7 +90,14 @@ weight_column <- function(expression, data, caller) {
   if (is.character(weights) && length(weights) == 1) {
     return(named_columns(data, weights))
   }
-  if (!is.null(weights)) stats::setNames(list(weights), if (is.language(expression)) deparse1(expression) else "weights")
+  if (is.null(weights)) {
+    return(list())
+  }
+  name <- if (is.language(expression)) deparse1(expression) else "weights"
+  if (length(weights) != rows) {
+    abort("Column '", name, "' has ", length(weights), " rows, but the data have ", rows, ".", columns = name)
+  }
+  stats::setNames(list(weights), name)
 }
 
 model_frame <- function(formula, data, keys) {

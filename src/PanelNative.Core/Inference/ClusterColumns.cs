@@ -33,7 +33,10 @@ internal sealed record ClusterColumns(string Unit, string Time, Panel? Panel)
         return grouping == Grouping.Period ? Time : grouping.Name;
     }
 
-    private Grouping[] All => [Grouping.Unit, Grouping.Period, .. Panel?.Groupings ?? []];
+    private Grouping[] All =>
+        [.. Groupings.Concat(Panel?.Absorbed.SelectMany(effect => effect.Factors) ?? []).DistinctBy(NameOf)];
+
+    private Grouping[] Groupings => [Grouping.Unit, Grouping.Period, .. Panel?.Groupings ?? []];
 
     private Grouping? Known(string name) => Array.Find(All, grouping => NameOf(grouping) == name);
 

@@ -71,6 +71,12 @@ internal sealed record Estimates(
 
     public double?[][]? CosineCovariance { get; init; }
 
+    /// <summary>With instruments, one for each endogenous regressor that was kept.</summary>
+    public InstrumentTest[]? FirstStage { get; init; }
+
+    /// <summary>With more instruments than endogenous regressors: the test that all of them are valid.</summary>
+    public InstrumentTest? Overidentification { get; init; }
+
     /// <summary>A table stored without the terms' own degrees of freedom has one number for all.</summary>
     public double? FreedomOf(Term term) => Rows is null ? Df : term.Df;
 }

@@ -36,6 +36,9 @@ internal sealed class Estimation(
 
     public bool PrefersMeanGroup { get; init; }
 
+    /// <summary>Null without instruments.</summary>
+    public TwoStage? Stages { get; init; }
+
     /// <summary>What the user may cluster by.</summary>
     public required ClusterColumns Columns { get; init; }
 
@@ -80,9 +83,25 @@ internal sealed class Estimation(
                 ? Columns.Find(settings.All("cluster"))
                 : [],
         };
-        return method == Auto
-            ? Choose(options, settings.Level, new(errorsAreDependent))
-            : Run(method, options, settings.Level);
+        Lazy<bool> dependent = new(errorsAreDependent);
+        Estimates table =
+            method == Auto ? Choose(options, settings.Level, dependent) : Run(method, options, settings.Level);
+        if (Stages is null)
+        {
+            return table;
+        }
+
+        // Auto clusters each stage as it did the model.
+        options =
+            method == Auto && options.Clusters.Length == 0 ? options with { Clusters = Levels.Value.Chosen } : options;
+        Estimates Tabulate(Regression stage) =>
+            method == Auto
+                ? OfStage(stage).Choose(options, settings.Level, dependent)
+                : OfStage(stage).Plain(method, options, settings.Level) with
+                {
+                    Rows = table.Rows,
+                };
+        return new InstrumentTests(Stages, Tabulate).AddTo(table);
     }
 
     public Estimates Run(string method, CovarianceOptions options, double level)
@@ -116,6 +135,21 @@ internal sealed class Estimation(
         return Table(level).Of(method, covariance, options.SmallSample);
     }
 
+    /// <summary>Of a regression on the same rows, with the same effects and weights.</summary>
+    private Estimation OfStage(Regression stage)
+    {
+        LeastSquares solution = stage.Solution;
+        IEnumerable<EstimatedTerm> slopes = solution.Slopes.Select(
+            (slope, k) =>
+                new EstimatedTerm(InstrumentTests.NameOf(k), solution.Kept.Contains(k) ? slope : double.NaN, 1)
+        );
+        return new(shape, model, [.. slopes], [], dependence)
+        {
+            Influence = new RowInfluence(new(stage, solution.Slopes), model.Effects),
+            Columns = Columns,
+        };
+    }
+
     private Estimates Choose(CovarianceOptions options, double level, Lazy<bool> errorsAreDependent)
     {
         bool named = options.Clusters.Length > 0;
@@ -130,7 +164,8 @@ internal sealed class Estimation(
         string[] names = [.. terms.Where(term => double.IsFinite(term.Coefficient)).Select(term => term.Name)];
         var wording = new AutoWording(auto, levels, names);
         string method = auto.Levels is [var only] && only == Grouping.Unit ? Covariances.Unit : Covariances.Cluster;
-        if (auto.Widened.Any(term => term > 0 || !model.HasIntercept || names.Length == 1))
+        bool hasIntercept = Columns.Panel is { } panel ? model.HasInterceptOn(panel) : model.HasIntercept;
+        if (auto.Widened.Any(term => term > 0 || !hasIntercept || names.Length == 1))
         {
             method = Covariances.Cosine;
         }

@@ -32,13 +32,12 @@ internal static class FitEstimation
         return new(shape, dummies is null ? fit.Model : declared, terms, fit.Warnings, new(() => influence.Dependence))
         {
             Influence = influence,
+            Stages = regression.Stages,
             MeanGroup = fit.Model.AveragesUnitSlopes ? new(() => MeanGroup.OfPooledSlopes(influence)) : null,
             PrefersMeanGroup = fit.Model.AveragesUnitSlopes && shape.MeanLength > fit.Panel.Terms + 2,
             Columns = ClusterColumns.Of(fit.Panel),
             Levels = new(() => ClusterLevels.Of(fit, () => Members.OfUnits(fit, influence))),
-            Shared = new(() =>
-                fit.Panel.Groupings.Length > 0 ? [] : SharedRegressors.Among(fit.Data, regression.Solution.Kept)
-            ),
+            Shared = new(() => fit.Panel.Groupings.Length > 0 ? [] : SharedAmong(fit.Data, regression.Solution.Kept)),
         };
     }
 
@@ -59,10 +58,19 @@ internal static class FitEstimation
 
     private static Estimation Of(FitAnalysis analysis, DummyTerms? dummies)
     {
-        (Panel data, Fit fit) = (analysis.Data, analysis.Fit);
+        (Panel data, Fit fit) = (analysis.Given, analysis.Fit);
         if (fit.Model is not CommonSlopesModel model)
         {
             return OfUnitSlopes(analysis.Shape, fit, () => OfCommonSlopes(analysis));
+        }
+
+        if (!data.IsPlain)
+        {
+            return OfCommonSlopes(
+                analysis.Shape,
+                fit,
+                model.Regress(data, fit.Estimate.CrossProducts, fit.Estimate.Solved)
+            );
         }
 
         // A fit stored without its factor may predate a correction too, so it is made afresh.
@@ -73,6 +81,13 @@ internal static class FitEstimation
                 : model.Regress(fit.Panel, fit.Estimate.CrossProducts);
         return OfCommonSlopes(analysis.Shape, fit, model.WithMeans(regression), dummies);
     }
+
+    /// <summary>An instrument that was set for groups matters as such a regressor does.</summary>
+    private static string[] SharedAmong(Panel data, int[] kept) =>
+        SharedRegressors.Among(
+            data.WithInstrumentsAsRegressors,
+            kept.Concat(Enumerable.Range(data.Regressors, data.Instruments.Length))
+        );
 
     private static double[] SlopesOf(Fit fit) =>
         [

@@ -64,5 +64,8 @@ internal abstract class Influence(
     public abstract Sandwich Rows(string purpose);
 
     public double SmallSampleFactor(int clusters, params Grouping[] by) =>
-        headcount.SmallSampleFactor(clusters, effects, by);
+        headcount.SmallSampleFactor(clusters, effects, FurtherParameters(by), by);
+
+    /// <summary>What effects beyond the unit's and the period's add to that factor's count.</summary>
+    protected virtual long FurtherParameters(Grouping[] by) => 0;
 }

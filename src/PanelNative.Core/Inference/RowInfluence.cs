@@ -16,6 +16,10 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
 {
     private readonly Dictionary<Grouping, ClusteredScores> clusterings = [];
     private readonly Dictionary<Grouping, ClusterSums> sums = [];
+    private readonly EffectCount? further = sandwich.Regression
+        is { Panel.Absorbed.Length: > 0, Absorber: { } absorber }
+        ? new(absorber)
+        : null;
     private Prewhitening? filter;
 
     public override int[] PlainTerms => sandwich.PlainTerms;
@@ -66,15 +70,21 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
             );
     }
 
+    protected override long FurtherParameters(Grouping[] by) => further?.ForFactor(by) ?? 0;
+
     private ClusteredScores Cluster(Grouping grouping)
     {
         Lazy<Scaling[]> scalings = new(() => ShadowsBy(grouping).Map(AllTerms, (_, shadow) => Scaling.Of(shadow)));
+        Scaling[] Corrections() =>
+            sandwich.Variances is { Kappa: > 0 } variances
+                ? ShadowsBy(grouping).ScalingsUnder(variances)
+                : scalings.Value;
         double ByUnit(int term) => By(Grouping.Unit).Corrected.Value!.Packed[(term * Terms) + term];
         return new(
             new(() => SumsBy(grouping).Count),
             new(() => SumsBy(grouping).Squares),
             new(() => Array.ConvertAll(scalings.Value, scaling => scaling.Plain)),
-            new(() => CorrectedClusters.Of(sandwich, grouping, SumsBy(grouping), scalings.Value, ByUnit)),
+            new(() => CorrectedClusters.Of(sandwich, grouping, SumsBy(grouping), Corrections(), ByUnit)),
             new(() =>
                 grouping.HoldsUnits
                     ? ScoreDependence.OfEach(sandwich, grouping, Filter, OuterPass)
@@ -114,8 +124,14 @@ internal sealed class RowInfluence(Sandwich sandwich, EffectSet effects, Series?
         return both.Second;
     }
 
-    private Shadows ShadowsBy(Grouping grouping) =>
-        new(sandwich, grouping, SumsBy(grouping), 1 / SmallSampleFactor(Math.Max(2, SumsBy(grouping).Count), grouping));
+    private Shadows ShadowsBy(Grouping grouping)
+    {
+        int count = Math.Max(2, SumsBy(grouping).Count);
+        double share =
+            further?.ShareLeft(grouping, sandwich.Regression.Absorbed, Headcount.Regressors) * (count - 1) / count
+            ?? 1 / SmallSampleFactor(count, grouping);
+        return new(sandwich, grouping, SumsBy(grouping), share);
+    }
 
     private Series Residuals()
     {

@@ -34,6 +34,10 @@ internal static class Estimator
         {
             RequireIntercept(model, settings);
         }
+        else if (settings.Flag("intercept", true))
+        {
+            input = Extensions.WithInterceptColumn(model, input);
+        }
 
         (Panel panel, Omissions omissions) = PanelBuilder.Build(
             input,

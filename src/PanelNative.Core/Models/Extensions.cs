@@ -78,6 +78,21 @@ internal static class Extensions
         );
     }
 
+    /// <summary>Effects that are slopes alone leave the pooled model its intercept, which then needs a column.</summary>
+    public static PanelInput WithInterceptColumn(Model model, PanelInput input)
+    {
+        if (!model.HasIntercept || input.Effects.Length == 0 || input.Effects.Any(effect => effect.HasIntercepts))
+        {
+            return input;
+        }
+
+        string name = Estimate.InterceptBeside([.. input.Regressors.Select(column => column.Name)]);
+        return input with
+        {
+            Regressors = [Column.Of(name, WeightColumn.Roots(default, input.Unit.Length)), .. input.Regressors],
+        };
+    }
+
     /// <summary>
     /// The fit with other errors, which are on the scale of <see cref="Fit.Residuals"/> and are overwritten. Residuals made
     /// elsewhere lose the effects that they are said to have lost.

@@ -19,7 +19,7 @@ internal sealed class TwoStage
     public TwoStage(Panel panel, EffectSet effects, SolvedEffects? known = null)
     {
         this.panel = panel;
-        Panel all = panel.WithRegressors([.. panel.Regressed[..^1], .. panel.Instruments.Select(AsRegressor)]);
+        Panel all = panel.WithInstrumentsAsRegressors;
         sweep = new(all, effects, known: known);
         Swept[] columns = WriteOut(all);
         (regressors, response) = (columns[..panel.Regressors], columns[^1]);

@@ -110,6 +110,10 @@ internal sealed record Panel
     /// <summary>With no regressors but the period series.</summary>
     public Panel PeriodSeriesAlone => Keep([]);
 
+    /// <summary>With the instruments as further regressors, after the others.</summary>
+    public Panel WithInstrumentsAsRegressors =>
+        WithRegressors([.. Regressed[..^1], .. Instruments.Select(column => column with { Role = Role.Regressor })]);
+
     /// <summary>With only these regressors.</summary>
     public Panel Keep(int[] regressors) =>
         WithRegressors(regressors.Select(column => Regressed[column])) with

@@ -42,6 +42,7 @@ internal static class EstimatePages
                 $"Standard errors ({estimates.Method}): {estimates.Description}; {Law(estimates)}.{(estimates.Reason is null ? "" : $" {estimates.Reason}")}"
             ),
             .. BothIntervals(estimates.Terms),
+            .. InstrumentTests(estimates),
         ];
 
     public static IEnumerable<Block> Compose(WaldTest test) =>
@@ -85,6 +86,7 @@ internal static class EstimatePages
                 .. rows,
                 Row("Response", fit => fit.Fit.Response),
                 Row("Model", fit => fit.Fit.Model + (fit.Fit.Dynamic ? ", dynamic" : "")),
+                .. FurtherRows(fits),
                 Row("Std. errors", fit => fit.Estimates.Method),
                 Row("Units", fit => Phrase.Whole(fit.Estimates.Units ?? fit.Fit.Units)),
                 Row("Periods", fit => Phrase.Whole(fit.Fit.Periods)),
@@ -140,6 +142,48 @@ internal static class EstimatePages
                             : Array.Empty<Block>(),
                     ],
         ];
+
+    /// <summary>The first stages, and then the test of overidentification.</summary>
+    private static Block[] InstrumentTests(Estimates estimates)
+    {
+        InstrumentTest[] tests =
+        [
+            .. (estimates.FirstStage ?? []).Append(estimates.Overidentification).OfType<InstrumentTest>(),
+        ];
+        if (tests.Length == 0)
+        {
+            return [];
+        }
+
+        return
+        [
+            new Paragraph("The instruments, under the same standard errors:") { LeadsIn = true },
+            new ResultTable<InstrumentTest>(tests)
+                .Text(null, test => test.Term is null ? "Overidentification" : $"First stage of {test.Term}", "Test")
+                .Number(null, test => test.Statistic, "F", Four)
+                .Number(null, test => test.Df, "df", Freedom)
+                .Number(null, test => test.Pvalue, "p-value", Phrase.PValue)
+                .Number(null, test => test.EffectiveF, "Effective F", Four)
+                .ToGrid(),
+        ];
+    }
+
+    /// <summary>The rows of a comparison that say what weights, further effects and instruments its fits have, if any has.</summary>
+    private static IEnumerable<string[]> FurtherRows(ComparedFit[] fits)
+    {
+        static string Figures(IEnumerable<double?>? values, Func<double, string> format) =>
+            string.Join(", ", (values ?? []).OfType<double>().Select(format));
+        (string Label, Func<ComparedFit, string> Cell)[] rows =
+        [
+            ("Absorbed", fit => string.Join(", ", fit.Fit.Absorbed ?? [])),
+            ("Weights", fit => fit.Fit.Weights ?? ""),
+            ("Instrumented", fit => string.Join(", ", fit.Fit.Endogenous ?? [])),
+            ("First-stage F", fit => Figures(fit.Estimates.FirstStage?.Select(test => test.Statistic), Four)),
+            ("Overidentification p", fit => Figures([fit.Estimates.Overidentification?.Pvalue], Phrase.PValue)),
+        ];
+        return rows.Where(row => fits.Any(fit => row.Cell(fit) != ""))
+            .Select(row => (string[])[row.Label, .. fits.Select(row.Cell)]);
+    }
 
     private static string Four(double value) => Phrase.Digits(value, 4);
 

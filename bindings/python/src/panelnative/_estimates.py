@@ -13,6 +13,10 @@ from ._errors import PanelError, PanelWarning, warnings_of
 from ._results import Document, data_frame, number
 
 
+def _figures(test: Mapping[str, Any], *more: str) -> dict[str, float]:
+    return {name: number(test[name]) for name in ("statistic", "df", "pvalue", *more)}
+
+
 class WaldTest(Document):
     """A joint test, made by `Estimates.wald`."""
 
@@ -139,6 +143,18 @@ class Estimates(Document):
     def warnings(self) -> list[PanelWarning]:
         """Of the fit, and of the method."""
         return list(warnings_of(self._document["estimates"]["warnings"]))
+
+    @property
+    def first_stage(self) -> dict[str, dict[str, float]]:
+        """For each endogenous regressor, the instruments' F `statistic`, its `df` and `pvalue`, and `effective_f`."""
+        tests = self._document["estimates"].get("first_stage") or []
+        return {test["term"]: _figures(test, "effective_f") for test in tests}
+
+    @property
+    def overidentification(self) -> dict[str, float] | None:
+        """With spare instruments, the F `statistic`, `df` and `pvalue` of the test that all of them are valid."""
+        test = self._document["estimates"].get("overidentification")
+        return _figures(test) if test else None
 
     def wald(self, hypotheses: str | Iterable[str]) -> WaldTest:
         """Tests hypotheses jointly. Each is a term's name, for a coefficient of 0, or an equation such as "x = d"."""

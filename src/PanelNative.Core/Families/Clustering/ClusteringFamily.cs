@@ -91,7 +91,7 @@ internal sealed class ClusteringFamily : Family
 
     private static Outcome Run(FitAnalysis analysis, TestOptions options)
     {
-        Panel data = analysis.Data;
+        Panel data = analysis.Given;
         LevelTest[] tests = Array.FindAll(LevelsOf(analysis).Tests, test => test.PValue is not null);
         if (tests.Length == 0)
         {

@@ -83,10 +83,13 @@ internal sealed record ClusterLevels(LevelTest[] Tests, Grouping[] Needed)
         double both = scores is null
             ? errors.PValue
             : Math.Min(1, Math.Min(errors.PValue / ErrorsShare, scores.Value / (1 - ErrorsShare)));
-        bool isWeak = both >= Level && errors.Noise > LargestNoise;
+
+        // Effects by group and period push the residuals of a group apart, which hides errors that move together.
+        bool isMasked = panel.Absorbed.Any(effect => effect is { IsFurther: true, SpansPeriods: true }),
+            isWeak = both >= Level && (errors.Noise > LargestNoise || isMasked);
         return new(grouping, over, both, errors.PValue, scores)
         {
-            Sets = isWeak ? Treatments.SetBy(panel, grouping) : null,
+            Sets = isWeak ? Treatments.SetBy(panel.WithInstrumentsAsRegressors, grouping) : null,
         };
     }
 }

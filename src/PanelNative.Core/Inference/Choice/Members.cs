@@ -102,6 +102,8 @@ internal sealed record Members(Series Residuals, double[][] Scores)
         }
         else
         {
+            // Least squares would not give the slopes of two stages, so those stay as they are.
+            panel = panel.IsInstrumented ? panel.Keep([]).WithResponse(fit.UserResiduals.Values) : panel;
             bool both = fit.Model.Effects.HasUnits && TwoWaySystem.CanSolve(layout);
             var regression = Regression.Of(panel, new(panel, both ? EffectSet.Both : EffectSet.Time));
             regression.Sweep.WriteResiduals(regression.Solution.Slopes, values);

@@ -63,7 +63,10 @@ internal readonly record struct ScoreDependence(double PValue, double Excess)
     private static int[] Windows(Sandwich sandwich)
     {
         int[] windows = Array.ConvertAll(sandwich.AllTerms, _ => sandwich.Layout.Periods);
-        if (sandwich.Regression.Effects.HasPeriods)
+        if (
+            sandwich.Regression.Effects.HasPeriods
+            || sandwich.Regression.Panel.Absorbed.Any(effect => effect.SpansPeriods)
+        )
         {
             int[] before = Treatments.PeriodsBefore(sandwich.Regression.Panel, sandwich.Regression.Solution.Kept);
             foreach ((int term, int periods) in sandwich.PlainTerms.Zip(before))

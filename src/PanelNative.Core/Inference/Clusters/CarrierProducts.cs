@@ -102,7 +102,7 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
         return split is null ? hidden : hidden.Add(split.Hidden());
     }
 
-    private static int[] SlotsOf(int[] own, int allCarriers)
+    public static int[] SlotsOf(int[] own, int allCarriers)
     {
         int[] slots = new int[allCarriers];
         Array.Fill(slots, -1);

@@ -3,8 +3,11 @@ using PanelNative.Panels;
 
 namespace PanelNative.Inference;
 
-/// <summary>One cluster period by period: how many rows it has, and their mean residual, regressors and weights.</summary>
-internal sealed class ClusterPath(long key, Matrix sums, int regressors)
+/// <summary>
+/// One cluster period by period: how many rows it has, and their mean residual, regressors and weights a. In a weighted
+/// fit a row counts as its weight, the means are of the rows as the user has them, and the last is of their variances.
+/// </summary>
+internal sealed class ClusterPath(long key, Matrix sums, int regressors, bool weighted)
 {
     private const int Counts = 0,
         ResidualRow = 1,
@@ -18,8 +21,9 @@ internal sealed class ClusterPath(long key, Matrix sums, int regressors)
 
     public ReadOnlySpan<double> Residuals => sums.Row(ResidualRow);
 
-    /// <summary>Its mean number of rows in the periods that it has.</summary>
-    public double Size => Vectors.Sum(Rows) / (Rows.Length - Rows.Count(0.0));
+    /// <summary>Its mean number of rows in the periods that it has; with weights, the precision of its mean residual.</summary>
+    public double Size =>
+        Vectors.Sum(Rows) / (weighted ? Vectors.Sum(sums.Row(sums.Rows - 1)) : Rows.Length - Rows.Count(0.0));
 
     /// <summary>The mean square of the changes in its <see cref="Residuals"/> from each of those periods to the next.</summary>
     public double Roughness => roughness ??= MeanSquaredChange();
@@ -45,13 +49,14 @@ internal sealed class ClusterPath(long key, Matrix sums, int regressors)
     public static ClusterPath[] Of(Sandwich sandwich, Grouping grouping, int[] clusters, int[] terms, int most)
     {
         (Layout layout, int regressors) = (sandwich.Layout, sandwich.Projection.Regressors);
-        int height = FirstRegressor + regressors + terms.Length;
+        ErrorVariances? variances = sandwich.Variances;
+        int height = FirstRegressor + regressors + terms.Length + (variances is null ? 0 : 1);
         Dictionary<int, int> places = clusters.Index().ToDictionary(one => one.Item, one => one.Index);
         Matrix columns = sandwich
             .Reduce(
                 terms,
                 (long)height * layout.Periods * clusters.Length,
-                () => new Sums(sandwich, grouping, places, height)
+                () => new Sums(sandwich, grouping, places, height, variances)
             )
             .Columns;
         Gathered all = layout.Peers.Gather("clusters' paths", clusters, columns, most);
@@ -65,7 +70,7 @@ internal sealed class ClusterPath(long key, Matrix sums, int regressors)
                 Vectors.Multiply(sums.Row(row), inverse);
             }
 
-            return new(key, sums, regressors);
+            return new(key, sums, regressors, variances is not null);
         }
 
         return [.. all.Keys.Select(Open)];
@@ -77,8 +82,13 @@ internal sealed class ClusterPath(long key, Matrix sums, int regressors)
         return own.Zip(own.Skip(1), (before, after) => (after - before) * (after - before)).DefaultIfEmpty().Average();
     }
 
-    private sealed class Sums(Sandwich sandwich, Grouping grouping, Dictionary<int, int> places, int height)
-        : IRowSums<Sums>
+    private sealed class Sums(
+        Sandwich sandwich,
+        Grouping grouping,
+        Dictionary<int, int> places,
+        int height,
+        ErrorVariances? variances
+    ) : IRowSums<Sums>
     {
         private readonly double[] ones = [.. Enumerable.Repeat(1.0, sandwich.Layout.Longest)];
 
@@ -96,7 +106,17 @@ internal sealed class ClusterPath(long key, Matrix sums, int regressors)
                 }
 
                 Range own = rows.Of(unit);
-                Add(unit, place, Counts, ones);
+                Add(unit, place, Counts, RootsOf(unit));
+                if (variances is not null)
+                {
+                    Add(
+                        unit,
+                        place,
+                        height - 1,
+                        Array.ConvertAll(RootsOf(unit).ToArray(), root => root * variances.OfRow(root))
+                    );
+                }
+
                 Add(unit, place, ResidualRow, rows.Residuals(own));
                 for (int k = 0; k < regressors; k++)
                 {
@@ -116,12 +136,16 @@ internal sealed class ClusterPath(long key, Matrix sums, int regressors)
             return this;
         }
 
+        private ReadOnlySpan<double> RootsOf(int unit) =>
+            variances is null ? ones : sandwich.Layout.Slice(sandwich.Regression.Absorber!.Roots, unit);
+
         private void Add(int unit, int place, int quantity, ReadOnlySpan<double> values)
         {
+            ReadOnlySpan<double> roots = RootsOf(unit);
             ReadOnlySpan<int> periods = sandwich.Layout.PeriodsOf(unit);
             for (int k = 0; k < periods.Length; k++)
             {
-                Columns[(quantity * sandwich.Layout.Periods) + periods[k], place] += values[k];
+                Columns[(quantity * sandwich.Layout.Periods) + periods[k], place] += roots[k] * values[k];
             }
         }
     }

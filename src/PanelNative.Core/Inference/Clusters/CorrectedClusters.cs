@@ -35,8 +35,11 @@ internal sealed record CorrectedClusters(double[] Packed, double[] Freedoms, dou
         {
             // The donors are the visible clusters, so the two parts' errors add up.
             Scaling scaling = scalings[term];
-            double mean = scaling.Mean + loan.Wholes[term],
-                squares = Math.Pow(Math.Sqrt(scaling.Squares) + Math.Sqrt(loan.Squares[term]), 2),
+            double mean = scaling.Mean + (scaling.HiddenVariance * loan.Wholes[term]),
+                squares = Math.Pow(
+                    Math.Sqrt(scaling.Squares) + (scaling.HiddenVariance * Math.Sqrt(loan.Squares[term])),
+                    2
+                ),
                 covered = mean / sandwich.Wholes[term];
 
             // A trace that neither the clusters nor donors cover is made up in proportion.
@@ -91,23 +94,32 @@ internal sealed record Scaling(
 )
 {
     /// <summary>A cluster with less of a term's Σa² has only rounding.</summary>
-    private const double Weightless = 1e-12;
+    public const double Weightless = 1e-12;
 
-    public static Scaling Of(Shadow shadow)
+    /// <summary>Of the hidden clusters' errors, over the mean of all.</summary>
+    public double HiddenVariance { get; private init; } = 1;
+
+    public static Scaling Of(Shadow white) => Of(white, white);
+
+    /// <summary>For errors of unequal variances, which cast this <paramref name="shadow"/>.</summary>
+    public static Scaling Of(Shadow white, Shadow shadow)
     {
         double[] scales = new double[shadow.Wholes.Length];
         List<int> hidden = [];
+        (double hiddenWhite, double hiddenUnequal) = (0, 0);
         for (int g = 0; g < scales.Length; g++)
         {
-            if (shadow.Wholes[g] <= Weightless * shadow.Whole)
+            if (white.Wholes[g] <= Weightless * white.Whole)
             {
                 continue;
             }
 
             double share = shadow.Between(g, g) / shadow.Wholes[g];
-            if (share < CorrectedClusters.SmallestShare)
+            if (Math.Min(share, white.Between(g, g) / white.Wholes[g]) < CorrectedClusters.SmallestShare)
             {
                 hidden.Add(shadow.Carriers[g]);
+                hiddenWhite += white.Wholes[g];
+                hiddenUnequal += shadow.Wholes[g];
             }
             else
             {
@@ -117,6 +129,9 @@ internal sealed record Scaling(
 
         double others = 1 / Math.Sqrt(shadow.OthersShare);
         (double mean, double squares) = shadow.Moments(scales, others);
-        return new(shadow.PlainReach(), shadow.Carriers, scales, [.. hidden], others, mean, squares);
+        return new(white.PlainReach(), shadow.Carriers, scales, [.. hidden], others, mean, squares)
+        {
+            HiddenVariance = hidden.Count == 0 ? 1 : hiddenUnequal / hiddenWhite,
+        };
     }
 }

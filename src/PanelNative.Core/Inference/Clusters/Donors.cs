@@ -31,8 +31,13 @@ internal sealed class Donors
 
     private readonly Sandwich sandwich;
     private readonly ClusterPath[] paths;
+    private readonly DonorCells? cells;
 
-    private Donors(Sandwich sandwich, ClusterPath[] paths) => (this.sandwich, this.paths) = (sandwich, paths);
+    private Donors(Sandwich sandwich, Grouping grouping, ClusterPath[] paths)
+    {
+        (this.sandwich, this.paths) = (sandwich, paths);
+        cells = sandwich.Regression is { Absorber: not null, HasIntercept: false } ? new(sandwich, grouping) : null;
+    }
 
     public static Loan Lend(
         Sandwich sandwich,
@@ -61,7 +66,7 @@ internal sealed class Donors
             needy,
             term => scalings[term].Hidden.Select(place => sums.Carriers[place].Key).ToHashSet()
         );
-        var donors = new Donors(sandwich, Draw(sandwich, grouping, hiddenFrom.Sum(keys => keys.Count)));
+        var donors = new Donors(sandwich, grouping, Draw(sandwich, grouping, hiddenFrom.Sum(keys => keys.Count)));
         int[] own =
         [
             .. Clusters(sandwich, grouping).Where(cluster => hidden.ContainsKey(sandwich.Layout.Peers.Key(cluster))),
@@ -207,7 +212,7 @@ internal sealed class Donors
     private double ShareShown(double[] probe, ClusterPath donor)
     {
         Projection projection = sandwich.Projection;
-        double[] sums = new double[projection.Size];
+        double[] sums = new double[projection.Regressors + projection.Periods];
         for (int k = 0; k < projection.Regressors; k++)
         {
             sums[k] = Vectors.Dot(probe, donor.Regressor(k));
@@ -215,6 +220,7 @@ internal sealed class Donors
 
         probe.AsSpan(0, projection.Periods).CopyTo(sums.AsSpan(projection.Regressors));
         projection.ToCoordinates(sums);
-        return Math.Max(0, 1 - (Vectors.SumOfSquares(sums) / WholeOf(probe, donor)));
+        double hidden = Vectors.SumOfSquares(sums) + (cells?.Hidden(probe, donor) ?? 0);
+        return Math.Max(0, 1 - (hidden / WholeOf(probe, donor)));
     }
 }

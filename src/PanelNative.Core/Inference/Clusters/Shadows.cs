@@ -9,28 +9,26 @@ internal sealed class Shadows(Sandwich sandwich, Grouping grouping, ClusterSums 
     /// <summary>A shadow can be megabytes, so each is reduced to what is wanted of it at once.</summary>
     public T[] Map<T>(int[] terms, Func<int, Shadow, T> reduce)
     {
-        int most = Math.Min(sums.Carriers.Count, ClusterSums.MostCarriers);
+        int most = sums.Carriers.Count == 0 ? 0 : Math.Min(sums.Carriers.Count, sandwich.Projection.MostCarriers);
         long cells = (long)Matrix.Pad(most) * (sandwich.Projection.Size + (grouping.HoldsUnits ? 0 : most));
-        Lazy<int[]> carrierOf = new(CarrierOfEachCluster);
-        return [.. Sandwich.Lots(terms, cells).SelectMany(lot => Map(lot, cells, carrierOf, reduce))];
+        return [.. Sandwich.Lots(terms, cells).SelectMany(lot => Map(lot, cells, reduce))];
     }
 
-    private T[] Map<T>(int[] terms, long cells, Lazy<int[]> carrierOf, Func<int, Shadow, T> reduce)
+    /// <summary>Of every term, for a weighted fit.</summary>
+    public Scaling[] ScalingsUnder(ErrorVariances variances)
+    {
+        var unequal = new UnequalShadows(sandwich, grouping, variances, CarrierOf, sums.Carriers.Count);
+        return Map(sandwich.AllTerms, (term, white) => Scaling.Of(white, unequal.Of(term, white)));
+    }
+
+    private int[] CarrierOf => field ??= CarrierOfEachCluster();
+
+    private T[] Map<T>(int[] terms, long cells, Func<int, Shadow, T> reduce)
     {
         int[][] carriers = Array.ConvertAll(terms, CarriersOf);
-        CarrierProducts? products = null;
-        if (carriers.Any(own => own.Length > 0))
-        {
-            int[] places = carrierOf.Value;
-            products = sandwich
-                .Reduce(
-                    terms,
-                    cells * terms.Length,
-                    () => new CarrierProducts(sandwich, grouping, places, sums.Carriers.Count, carriers)
-                )
-                .Finish();
-        }
-
+        Func<int, Matrix>? hiddenOf = carriers.Any(own => own.Length > 0)
+            ? Hidden(terms, cells * terms.Length, carriers)
+            : null;
         var results = new T[terms.Length];
         Work.Ranges(
             terms.Length,
@@ -40,12 +38,30 @@ internal sealed class Shadows(Sandwich sandwich, Grouping grouping, ClusterSums 
                 for (int k = first; k < end; k++)
                 {
                     Progress.Poll();
-                    Matrix? hidden = carriers[k].Length > 0 ? products!.Hidden(k) : null;
+                    Matrix? hidden = carriers[k].Length > 0 ? hiddenOf!(k) : null;
                     results[k] = reduce(terms[k], Assemble(terms[k], carriers[k], hidden));
                 }
             }
         );
         return results;
+    }
+
+    /// <summary>After one pass, what the fit hides of the carriers of the term in each place.</summary>
+    private Func<int, Matrix> Hidden(int[] terms, long cells, int[][] carriers)
+    {
+        (int[] places, int count) = (CarrierOf, sums.Carriers.Count);
+        if (sandwich.Regression.Absorber is null)
+        {
+            return sandwich
+                .Reduce(terms, cells, () => new CarrierProducts(sandwich, grouping, places, count, carriers))
+                .Finish()
+                .Hidden;
+        }
+
+        AbsorbedProducts products = sandwich
+            .Reduce(terms, cells, () => new AbsorbedProducts(sandwich, grouping, places, count, carriers))
+            .Finish();
+        return k => products.Hidden(k, sandwich.Wholes[terms[k]]);
     }
 
     private Shadow Assemble(int term, int[] carriers, Matrix? hidden)
@@ -61,8 +77,17 @@ internal sealed class Shadows(Sandwich sandwich, Grouping grouping, ClusterSums 
         return new(sandwich.Wholes[term], carriers, wholes, shown, fourths, othersShare);
     }
 
-    private int[] CarriersOf(int term) =>
-        [.. Enumerable.Range(0, sums.Carriers.Count).Where(place => sums.Carries(sums.Carriers[place], term))];
+    private int[] CarriersOf(int term)
+    {
+        int[] all =
+        [
+            .. Enumerable.Range(0, sums.Carriers.Count).Where(place => sums.Carries(sums.Carriers[place], term)),
+        ];
+        int most = all.Length == 0 ? 0 : sandwich.Projection.MostCarriers;
+        return all.Length <= most
+            ? all
+            : Array.FindAll(all, place => sums.Carriers[place].Wholes[term] > sandwich.Wholes[term] / most);
+    }
 
     /// <summary>For each cluster on this machine, its place among the carriers, or −1.</summary>
     private int[] CarrierOfEachCluster()

@@ -9,19 +9,38 @@ namespace PanelNative.Inference;
 /// </summary>
 internal sealed class BiasReducedClusters
 {
+    /// <summary>Of the clusters' coordinates on an absorber's columns: a gigabyte.</summary>
+    private const long MostCells = 1 << 27;
+
     private readonly Sandwich sandwich;
     private readonly Projection projection;
     private readonly ClusterRows data;
     private readonly bool splitsUnits;
 
+    /// <summary>How many terms of its own each unit has, if the clusters cut through the units.</summary>
+    private readonly int splitTerms;
+
     private BiasReducedClusters(Sandwich sandwich, Grouping grouping)
     {
         (this.sandwich, projection) = (sandwich, new(sandwich.Regression, exact: true));
-        splitsUnits = sandwich.Regression.Effects.HasUnits && !grouping.HoldsUnits;
+        int unitTerms = sandwich.Regression.Absorber?.Units.Count ?? (sandwich.Regression.Effects.HasUnits ? 1 : 0);
+        splitTerms = grouping.HoldsUnits ? 0 : unitTerms;
+        splitsUnits = splitTerms > 0;
         if (splitsUnits && sandwich.Regression.OwnTerms is not null)
         {
             throw new PanelException(
                 $"Standard errors cr2 after CCE need clusters of whole units, and {Phrase.Quote(grouping.Name)} cuts through them. Use cluster or auto."
+            );
+        }
+
+        int clusters = grouping.Count(sandwich.Layout);
+        if (
+            sandwich.Regression.Absorber is { } absorber
+            && ((long)clusters * projection.Size > MostCells || absorber.Factor is null)
+        )
+        {
+            throw new PanelException(
+                $"Standard errors cr2 would take too long with {Phrase.Count(clusters, "cluster")} and {Phrase.Count(absorber.Shared.Width, "effect")} beyond the units' own. Leave se at auto, which corrects for the same bias."
             );
         }
 
@@ -47,15 +66,17 @@ internal sealed class BiasReducedClusters
     {
         var coordinates = new Matrix(data.Count, projection.Size);
 
-        // At the first row of each unit's part of a cluster: Σw/√T, with T all of the unit's rows.
-        double[] parts = new double[splitsUnits ? weights.Length : 0],
-            shown = new double[data.Count];
+        // At the first row of each unit's part of a cluster: w's product with each of the unit's own terms.
+        double[][] parts = [.. Enumerable.Range(0, splitTerms).Select(_ => new double[weights.Length])];
+        double[] shown = new double[data.Count];
         Work.Ranges(
             data.Count,
             (long)weights.Length * projection.Regressors,
             (first, end) =>
             {
-                var hat = new ClusterHat(sandwich, projection, data, splitsUnits);
+                ClusterHat hat = sandwich.Regression.Absorber is null
+                    ? new PlainHat(sandwich, projection, data, splitsUnits)
+                    : new AbsorbedHat(sandwich, projection, data, splitsUnits);
                 InverseRoot.Product multiply = hat.Multiply;
                 for (int cluster = first; cluster < end; cluster++)
                 {
@@ -87,15 +108,18 @@ internal sealed class BiasReducedClusters
     }
 
     /// <summary>Writes the cluster's parts, and gives their sum of squares.</summary>
-    private double Split(ClusterHat hat, double[] reduced, double[] parts)
+    private double Split(ClusterHat hat, double[] reduced, double[][] parts)
     {
         double squares = 0;
         for (int first = 0, end; first < reduced.Length && splitsUnits; first = end)
         {
             end = hat.EndOfUnit(first);
             int row = hat.Rows[first];
-            parts[row] = Vectors.Sum(reduced.AsSpan(first..end)) / Math.Sqrt(sandwich.Layout.Length(data.UnitOf[row]));
-            squares += parts[row] * parts[row];
+            for (int term = 0; term < parts.Length; term++)
+            {
+                parts[term][row] = hat.AlongUnitTerm(term, first, end, reduced);
+                squares += parts[term][row] * parts[term][row];
+            }
         }
 
         return squares;
@@ -120,7 +144,7 @@ internal sealed class BiasReducedClusters
     }
 
     /// <summary>What that sum gains where two clusters share units, whose effects add l to u_g·u_h.</summary>
-    private double ThroughUnits(Matrix coordinates, double[] parts)
+    private double ThroughUnits(Matrix coordinates, double[][] parts)
     {
         double gain = 0;
         Dictionary<int, double> shared = [];
@@ -128,15 +152,9 @@ internal sealed class BiasReducedClusters
         {
             Progress.Poll();
             shared.Clear();
-            foreach (int row in data[cluster].Where(row => parts[row] != 0))
+            foreach (double[] part in parts)
             {
-                int start = sandwich.Layout.Start(data.UnitOf[row]),
-                    end = start + sandwich.Layout.Length(data.UnitOf[row]);
-                for (int other = start; other < end; other++)
-                {
-                    shared[data.GroupOf[other]] =
-                        shared.GetValueOrDefault(data.GroupOf[other]) + (parts[row] * parts[other]);
-                }
+                AddShared(cluster, part, shared);
             }
 
             shared.Remove(cluster);
@@ -146,5 +164,19 @@ internal sealed class BiasReducedClusters
         }
 
         return gain;
+    }
+
+    private void AddShared(int cluster, double[] parts, Dictionary<int, double> shared)
+    {
+        foreach (int row in data[cluster].Where(row => parts[row] != 0))
+        {
+            int start = sandwich.Layout.Start(data.UnitOf[row]),
+                end = start + sandwich.Layout.Length(data.UnitOf[row]);
+            for (int other = start; other < end; other++)
+            {
+                shared[data.GroupOf[other]] =
+                    shared.GetValueOrDefault(data.GroupOf[other]) + (parts[row] * parts[other]);
+            }
+        }
     }
 }

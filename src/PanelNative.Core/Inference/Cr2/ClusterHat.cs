@@ -1,19 +1,18 @@
-using PanelNative.Numerics;
-using PanelNative.Panels;
-
 namespace PanelNative.Inference;
 
 /// <summary>
 /// One cluster's block H of the fit's hat matrix, with every effect in it, as products with vectors. If the clusters hold
 /// whole units, the units' own terms are left out: no weights have any part along them.
 /// </summary>
-internal sealed class ClusterHat(Sandwich sandwich, Projection projection, ClusterRows data, bool splitsUnits)
+internal abstract class ClusterHat(Projection projection, ClusterRows data, bool splitsUnits)
 {
-    private readonly Layout layout = sandwich.Layout;
-    private readonly bool hasUnits = sandwich.Regression.Effects.HasUnits;
     private readonly double[] multiples = new double[projection.Size];
 
     public ArraySegment<int> Rows { get; set; }
+
+    protected ClusterRows Data => data;
+
+    protected bool SplitsUnits => splitsUnits;
 
     /// <summary>The u of <see cref="Projection"/>, for a vector on the cluster's rows.</summary>
     public void Coordinates(ReadOnlySpan<double> vector, Span<double> coordinates)
@@ -32,23 +31,7 @@ internal sealed class ClusterHat(Sandwich sandwich, Projection projection, Clust
             coordinates[k] = sum;
         }
 
-        Span<double> byPeriod = coordinates[projection.Regressors..];
-        for (int place = 0; place < rows.Length && projection.Periods > 0; place++)
-        {
-            byPeriod[data.PeriodOf[rows[place]]] += vector[place];
-        }
-
-        for (int first = 0, end; first < rows.Length && splitsUnits && projection.Periods > 0; first = end)
-        {
-            end = EndOfUnit(first);
-            int unit = data.UnitOf[rows[first]];
-            double mean = Vectors.Sum(vector[first..end]) / layout.Length(unit);
-            foreach (int period in layout.PeriodsOf(unit))
-            {
-                byPeriod[period] -= mean;
-            }
-        }
-
+        AddEffectTotals(vector, coordinates[projection.Regressors..]);
         projection.ToCoordinates(coordinates);
     }
 
@@ -57,10 +40,9 @@ internal sealed class ClusterHat(Sandwich sandwich, Projection projection, Clust
         ReadOnlySpan<int> rows = Rows;
         Coordinates(vector, multiples);
         projection.ToMultiples(multiples);
-        ReadOnlySpan<double> byPeriod = multiples.AsSpan(projection.Regressors);
         for (int place = 0; place < rows.Length; place++)
         {
-            double sum = byPeriod.IsEmpty ? 0 : byPeriod[data.PeriodOf[rows[place]]];
+            double sum = 0;
             for (int k = 0; k < projection.Regressors; k++)
             {
                 sum += data.Regressors[k][rows[place]] * multiples[k];
@@ -69,18 +51,7 @@ internal sealed class ClusterHat(Sandwich sandwich, Projection projection, Clust
             product[place] = sum;
         }
 
-        for (int first = 0, end; first < rows.Length && hasUnits; first = end)
-        {
-            end = EndOfUnit(first);
-            int unit = data.UnitOf[rows[first]];
-            double total = splitsUnits ? Vectors.Sum(vector[first..end]) : 0;
-            foreach (int period in byPeriod.IsEmpty ? [] : layout.PeriodsOf(unit))
-            {
-                total -= byPeriod[period];
-            }
-
-            Vectors.Affine(product[first..end], product[first..end], 0, -total / layout.Length(unit), 1);
-        }
+        AddEffects(vector, multiples.AsSpan(projection.Regressors), product);
     }
 
     /// <summary>Where the rows of the unit that starts at this place end.</summary>
@@ -95,4 +66,17 @@ internal sealed class ClusterHat(Sandwich sandwich, Projection projection, Clust
 
         return end;
     }
+
+    /// <summary>The product of one of a unit's own terms, of length 1, with a vector's places [first, end), which are that unit's.</summary>
+    public abstract double AlongUnitTerm(int term, int first, int end, ReadOnlySpan<double> vector);
+
+    /// <summary>Adds the products of the effects' columns with a vector less its units' own terms.</summary>
+    protected abstract void AddEffectTotals(ReadOnlySpan<double> vector, Span<double> totals);
+
+    /// <summary>Adds the effects' part of Hv, given these multiples of their columns.</summary>
+    protected abstract void AddEffects(
+        ReadOnlySpan<double> vector,
+        ReadOnlySpan<double> multiples,
+        Span<double> product
+    );
 }

@@ -31,11 +31,11 @@ internal sealed record Headcount(int Regressors, int Units, int Periods, long Ro
 
     /// <summary>
     /// G/(G − 1)·(N − 1)/(N − K) for G <paramref name="clusters"/> and N rows. K counts the regressors, an intercept, and
-    /// the effects that are not nested in the clusters.
+    /// the effects that are not nested in the clusters, with so many for the <paramref name="further"/> ones.
     /// </summary>
-    public double SmallSampleFactor(int clusters, EffectSet effects, params Grouping[] by)
+    public double SmallSampleFactor(int clusters, EffectSet effects, long further, Grouping[] by)
     {
-        double parameters = Regressors + 1;
+        double parameters = Regressors + 1 + further;
         parameters += effects.HasUnits && !by.Any(grouping => grouping.HoldsUnits) ? Units - 1 : 0;
         parameters += effects.HasPeriods && !by.Any(grouping => grouping.HoldsPeriods) ? Periods - 1 : 0;
         return clusters / (clusters - 1.0) * (Rows - 1) / Math.Max(1, Rows - parameters);

@@ -6,11 +6,13 @@ namespace PanelNative.Inference;
 
 /// <summary>
 /// How each row moves each coefficient. A coefficient's error is Σaε over the rows, and its weights a are a combination
-/// of the swept regressors, the constant and, for the dummy of an absorbed grouping, that grouping's dummies.
+/// of the swept regressors, the constant and, for the dummy of an absorbed grouping, that grouping's dummies. In a
+/// weighted fit, the rows are those times the roots of their weights.
 /// </summary>
 internal sealed class Sandwich
 {
     private readonly TermWeights[] weights;
+    private readonly Lazy<ErrorVariances?> variances;
 
     /// <summary>The terms are any intercept and the kept slopes, with the kept <paramref name="dummies"/> among them.</summary>
     public Sandwich(Regression regression, double[] slopes, DummyTerms? dummies = null)
@@ -20,6 +22,7 @@ internal sealed class Sandwich
         weights = TermWeights.Of(regression, Projection.ConstantSquares, dummies);
         Products = TermWeights.Products(weights, regression, Projection.ConstantSquares);
         Wholes = Products.Diagonal();
+        variances = new(() => ErrorVariances.Of(this));
     }
 
     public Regression Regression { get; }
@@ -51,6 +54,9 @@ internal sealed class Sandwich
 
     /// <summary>How many dummies the user asked for that were absorbed, whether or not they are among the terms.</summary>
     public int Dummies { get; init; }
+
+    /// <summary>Null without weights. It takes a pass.</summary>
+    public ErrorVariances? Variances => variances.Value;
 
     public double ErrorVariance => Regression.Factor.SumOfSquares(Slopes) / Regression.Freedom;
 

@@ -61,6 +61,9 @@ internal sealed class WeightedRows(Sandwich sandwich, TermWeights[] terms, Matri
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Weights(int term, Range rows) => weights.Row(term)[rows];
 
+    /// <summary>Of the weights of least squares. Only with an absorber.</summary>
+    public ReadOnlySpan<double> Roots(Range rows) => sandwich.Regression.Absorber!.Roots.AsSpan(origin)[rows];
+
     /// <summary>The kept regressors, and after them any constant.</summary>
     public ReadOnlySpan<double> Regressor(int k, Range rows) =>
         k < kept.Length ? swept.Row(kept[k])[rows] : constant.AsSpan(rows);
@@ -81,6 +84,11 @@ internal sealed class WeightedRows(Sandwich sandwich, TermWeights[] terms, Matri
         for (int unit = first; unit < end && sandwich.Regression.HasIntercept; unit++)
         {
             constant.AsSpan(Of(unit)).Fill(sandwich.Regression.Constant?[unit] ?? 1);
+        }
+
+        if (sandwich.Regression is { HasIntercept: true, Absorber: not null })
+        {
+            Roots(All).CopyTo(constant);
         }
 
         for (int term = 0; term < terms.Length; term++)

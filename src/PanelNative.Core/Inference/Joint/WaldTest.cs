@@ -21,7 +21,7 @@ internal sealed record WaldTest(
 )
 {
     /// <summary>An eigenvalue of a correlation matrix under this is rounding.</summary>
-    private const double Singular = 1e-9;
+    public const double Singular = 1e-9;
 
     public static WaldTest Of(Estimates table, string[] hypotheses)
     {

@@ -158,7 +158,7 @@ internal sealed class ConjugateGradients : IEffectSolver
     private double[] InverseDiagonal()
     {
         (Layout layout, SharedTerms shared, UnitTerms units) = (absorber.Layout, absorber.Shared, absorber.Units);
-        double[] squares = new double[shared.Width],
+        double[] squares = shared.Squares(),
             explained = new double[shared.Width],
             products = new double[shared.Width];
         for (int unit = 0; unit < layout.Units; unit++)
@@ -178,14 +178,6 @@ internal sealed class ConjugateGradients : IEffectSolver
                         product = 0;
                     }
                 }
-            }
-        }
-
-        foreach (SharedTerm term in shared.All)
-        {
-            for (int row = 0; row < layout.Rows; row++)
-            {
-                squares[term.First + term.Codes[row]] += term.Values[row] * term.Values[row];
             }
         }
 

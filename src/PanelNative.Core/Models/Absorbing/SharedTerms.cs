@@ -35,6 +35,21 @@ internal sealed class SharedTerms
     /// <summary>How many columns D has.</summary>
     public int Width { get; }
 
+    /// <summary>Each column's sum of squares.</summary>
+    public double[] Squares()
+    {
+        double[] squares = new double[Width];
+        foreach (SharedTerm term in All)
+        {
+            for (int row = 0; row < term.Codes.Length; row++)
+            {
+                squares[term.First + term.Codes[row]] += term.Values[row] * term.Values[row];
+            }
+        }
+
+        return squares;
+    }
+
     /// <summary>totals += D'v, for a v that is given from row <paramref name="start"/> on.</summary>
     public void AddTotals(int start, ReadOnlySpan<double> vector, Span<double> totals)
     {

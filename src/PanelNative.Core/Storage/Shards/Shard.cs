@@ -30,6 +30,8 @@ namespace PanelNative.Storage;
 /// <param name="Covered">The units behind Pending.</param>
 /// <param name="DateOrder">The setting dates.</param>
 /// <param name="Results">All that took further passes, once they are over.</param>
+/// <param name="Weights">Their column's name, if there are any. The Factor then has them only once there are Sums.</param>
+/// <param name="WeightedMeans">For an intercept, once there are Sums.</param>
 internal sealed record Shard(
     string Model,
     string[] Names,
@@ -49,7 +51,9 @@ internal sealed record Shard(
     Dictionary<string, Message>? Pending = null,
     long Covered = 0,
     string DateOrder = "",
-    ShardResults? Results = null
+    ShardResults? Results = null,
+    string? Weights = null,
+    double[]? WeightedMeans = null
 )
 {
     public long Rows => RowCount ?? (Units * Periods.Length);
@@ -72,7 +76,7 @@ internal sealed record Shard(
         static bool SameNames(Dictionary<string, Message>? a, Dictionary<string, Message>? b) =>
             (a ?? []).Keys.ToHashSet().SetEquals((b ?? []).Keys);
 
-        RequireLike(other.Model, other.Names);
+        RequireLike(other.Model, other.Names, other.Weights);
         if (Sums is null && Pending is null && other.Sums is null && other.Pending is null)
         {
             return MergeFirstPass(other);
@@ -142,16 +146,17 @@ internal sealed record Shard(
             ],
             part
         );
+        analysis.Provide(() => new FitKind(model, Weights is null ? [] : [FitTrait.Weights]));
         Results?.ProvideTo(analysis, new(Unit, Time, null));
         return (analysis, estimate);
     }
 
     public Estimate Describe(CommonSlopesModel model, LeastSquares solution) =>
-        model.Describe(Names, solution, solution.Slopes, Means, Rows);
+        model.Describe(Names, solution, solution.Slopes, WeightedMeans ?? Means, Rows);
 
-    public void RequireLike(string model, string[] names)
+    public void RequireLike(string model, string[] names, string? weights)
     {
-        if (Model != model || !Names.SequenceEqual(names))
+        if (Model != model || !Names.SequenceEqual(names) || Weights != weights)
         {
             throw new PanelException("The shards were summarised with different models or columns.");
         }

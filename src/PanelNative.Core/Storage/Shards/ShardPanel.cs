@@ -1,3 +1,4 @@
+using PanelNative.Numerics;
 using PanelNative.Panels;
 
 namespace PanelNative.Storage;
@@ -15,6 +16,7 @@ internal static class ShardPanel
             new(),
             1
         );
+        panel = WithWeightsAsGiven(panel);
         return panel.Variables.Any(column => column.Scale != 1)
             ? throw new PanelException(
                 "Shards need each column's largest value to lie between 1e-30 and 1e30. Rescale the data."
@@ -24,6 +26,7 @@ internal static class ShardPanel
                 omissions with
                 {
                     MissingRows = omissions.MissingRows with { First = [] },
+                    ZeroWeights = omissions.ZeroWeights is { } zeros ? zeros with { First = [] } : null,
                     KeyDoubts = [.. (omissions.KeyDoubts ?? []).Where(doubt => doubt.Code == "aggregates")],
                 }
             );
@@ -48,10 +51,8 @@ internal static class ShardPanel
         }
 
         KeyChecks.RequireSharedPeriods(used.Length, whole.Rows, whole.Units, whole.Time);
-        Panel own = input is null
-            ? new(Layout.Complete(0, 0), whole.Names, [.. whole.Names.Select(_ => ReadOnlyMemory<double>.Empty)])
-            : Alone(InOrder(input, periods.Levels, places)).Panel;
-        whole.RequireLike(whole.Model, own.Names);
+        Panel own = input is null ? Empty(whole) : Alone(InOrder(input, periods.Levels, places)).Panel;
+        whole.RequireLike(whole.Model, own.Names, own.Weights?.Name);
         int[] periodOf =
         [
             .. Enumerable
@@ -74,6 +75,30 @@ internal static class ShardPanel
             ? new Layout(own.Layout.Units, positions).Among(peers, Census.Complete(whole.Units, used.Length))
             : WithGaps(own.Layout, positions, periodOf).Among(peers);
         return (own with { Layout = layout, Periods = periods.Levels, PeriodLevels = used }, periods.OrderGuessed);
+    }
+
+    private static Panel Empty(Shard whole)
+    {
+        var panel = new Panel(Layout.Complete(0, 0), whole.Names, []);
+        return whole.Weights is null
+            ? panel
+            : panel with
+            {
+                Variables = [.. panel.Variables, new(whole.Weights, Role.Weight)],
+            };
+    }
+
+    /// <summary>Each shard would scale its weights by its own largest.</summary>
+    private static Panel WithWeightsAsGiven(Panel panel)
+    {
+        if (panel.Weights is not { } weights || !Variable.IsPlain(weights.Scale))
+        {
+            return panel;
+        }
+
+        double[] values = weights.Values.ToArray();
+        Vectors.Scale(values, weights.Scale);
+        return panel with { Variables = [.. panel.Regressed, weights with { Values = values, Scale = 1 }] };
     }
 
     private static PanelException Changed() =>

@@ -34,18 +34,15 @@ internal static class ShardPass
             };
         }
 
-        if (!input.IsPlain)
+        string further = Extensions.Words(false, input.Effects.Length > 0, input.Endogenous.Length > 0);
+        if (further != "")
         {
-            string words = Extensions.Words(
-                input.Weights is not null,
-                input.Effects.Length > 0,
-                input.Endogenous.Length > 0
-            );
-            throw new PanelException($"Shards cannot take {words}. Gather the data, and fit them on one machine.");
+            throw new PanelException($"Shards cannot take {further}. Gather the data, and fit them on one machine.");
         }
 
+        Extensions.Require(model, false, Extensions.Words(input.Weights is not null, false, false));
         string dateOrder = PeriodReading.DateOrder(settings);
-        merged?.RequireLike(model.Name, merged.Names);
+        merged?.RequireLike(model.Name, merged.Names, input.Weights?.Name);
         return merged is null ? First(input, model) with { DateOrder = dateOrder } : Later(merged.Settle(), input);
     }
 
@@ -57,6 +54,12 @@ internal static class ShardPass
     {
         (Panel panel, Omissions omissions) = ShardPanel.Alone(input);
         (Layout layout, int width) = (panel.Layout, panel.Names.Length);
+
+        // A weighted factor waits for later passes, which need only each column's rough level from this one.
+        panel = panel with
+        {
+            Variables = panel.Regressed,
+        };
         Sweep? sweep = layout.Units == 0 ? null : new(panel, model.Effects.Without(Grouping.Period));
         CrossProducts products = sweep is null ? new(new(width), new double[width]) : CrossProducts.Of(panel, sweep);
         return new(
@@ -73,7 +76,8 @@ internal static class ShardPass
             null,
             layout.Rows,
             Timeline.Of(input.Time, panel.Periods),
-            Roll.Of(panel)
+            Roll.Of(panel),
+            Weights: input.Weights?.Name
         );
     }
 
@@ -116,7 +120,7 @@ internal static class ShardPass
         Regression regression = Regression.Of(
             panel,
             sweep,
-            model.RemovesTimeEffects && whole.Sums is null ? null : whole.CrossProducts
+            (model.RemovesTimeEffects || panel.IsWeighted) && whole.Sums is null ? null : whole.CrossProducts
         );
         double[] residuals = LargePages.Uninitialised<double>(panel.Layout.Rows),
             uses = [];
@@ -125,7 +129,9 @@ internal static class ShardPass
         {
             common.RequireFreedom(whole.Rows, regression.Absorbed + regression.Solution.Kept.Length);
             sweep.WriteResiduals(regression.Solution.Slopes, residuals);
-            (regression, estimate) = (common.WithMeans(regression), whole.Describe(common, regression.Solution));
+            regression = common.WithMeans(regression);
+            whole = panel.IsWeighted ? whole with { WeightedMeans = regression.Means } : whole;
+            estimate = whole.Describe(common, regression.Solution);
         }
         else
         {
