@@ -55,7 +55,8 @@ def test_the_papers_example_has_one_weight_of_minus_a_half():
 def test_weights_of_zero_are_not_negative():
     frame = adoption(2, dates=(0, 1)).drop(columns="x0")
     frame["d"] = (frame.t >= np.array([4, 8, 99])[frame.i % 3]) * 1.0
-    assert "negative in 0% of the 120 treated rows of 'd'." in message(fit(frame, model="twoways"))
+    text = message(fit(frame, model="twoways"))
+    assert "negative in 0% of the 120 treated rows of 'd'." in text and "reverse its sign" not in text
 
 
 def test_it_reaches_the_estimates_and_the_diagnosis_of_a_stored_fit():
@@ -101,3 +102,12 @@ def test_shards_give_the_same_warning(missing):
     assert message(spread) == message(spread.estimates()) == message(fit(frame, model="twoways"))
     frame.loc[frame.i == 4, "d"] *= 2
     assert CODE not in codes(sharded(cut(frame, 3), model="twoways"))
+
+
+def test_a_dummy_that_switches_off_is_weighed_both_ways():
+    frame = adoption(1)
+    flipped = frame.assign(d=1 - frame.d)
+    result = fit(flipped, model="twoways")
+    as_repeal, as_adoption = (100 * np.mean(literal_weights(one) < 0) for one in (flipped, frame))
+    shares = re.search(r"negative in ([\d.]+)% .* or in ([\d.]+)% of its rows at 0", message(result)).groups()
+    assert [float(share) for share in shares] == pytest.approx([as_repeal, as_adoption], rel=0.005)

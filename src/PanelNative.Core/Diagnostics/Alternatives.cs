@@ -4,33 +4,58 @@ using PanelNative.Testing;
 namespace PanelNative.Diagnostics;
 
 /// <summary>Runs as many of a family's alternative tests as its answer needs, on a sample of the units.</summary>
-internal sealed class Alternatives(TestDefinition[] tests, FitAnalysis analysis, TestOptions options)
+internal sealed class Alternatives(Family family, FitAnalysis analysis, TestOptions options)
 {
-    private readonly Family family = tests[0].Family;
     private readonly Dictionary<string, (TestResult Result, bool Doubted)> runs = [];
     private readonly Dictionary<string, NotApplicableException> failures = [];
 
     /// <summary>
-    /// The test behind the answer, and the one that is always shown. If none ran, it throws the reason.
+    /// The test behind the answer, and those that are always shown. If any were tried and none ran, it throws the reason.
     /// </summary>
     public (TestResult Result, bool Doubted)[] Shown(double level)
     {
-        TestDefinition main = Array.Find(tests, test => test.Id == family.AlwaysShown) ?? tests[0];
+        TestDefinition[] measured = [.. family.Usual.Select(id => family[id]).Where(IsMeasured)];
+        TestDefinition[] lookedUp =
+        [
+            .. family
+                .AlwaysShown.Select(id => family[id])
+                .Where(test => IsMeasured(test) || Unmeasured.IsShownAnyway(test, analysis)),
+        ];
+        if (lookedUp.Concat(measured).FirstOrDefault() is not { } main)
+        {
+            return [];
+        }
+
+        RequireFewRegressors(main);
+        IEnumerable<(TestResult, bool)> inOrder = TestChoice
+            .InOrder(measured, analysis)
+            .Where(TryRun)
+            .Select(test => runs[test.Id]);
+        string? chosen = TestChoice.Among(inOrder, family, analysis, level)?.Result.Id;
+        List<string> shown = chosen is null ? [] : [chosen];
+        foreach (TestDefinition test in lookedUp.Where(TryRun))
+        {
+            shown.Add(test.Id);
+            if (!runs[test.Id].Doubted)
+            {
+                break;
+            }
+        }
+
+        return shown.Count > 0 ? [.. shown.Distinct().Select(id => runs[id])] : throw failures[main.Id];
+    }
+
+    private bool IsMeasured(TestDefinition test) => !Unmeasured.Is(test, analysis);
+
+    private void RequireFewRegressors(TestDefinition test)
+    {
         int regressors = analysis.HasRows ? analysis.Fit.Panel.Regressors : 0;
         if (regressors > family.MostRegressorsUnasked)
         {
             throw new NotApplicableException(
-                $"Test {main.Id} would take long with {Phrase.Whole(regressors)} regressors. Ask for it by name to run it."
+                $"Test {test.Id} would take long with {Phrase.Whole(regressors)} regressors. Ask for it by name to run it."
             );
         }
-
-        IEnumerable<(TestResult, bool)> inOrder = TestChoice
-            .InOrder(tests, analysis)
-            .Where(TryRun)
-            .Select(test => runs[test.Id]);
-        TestChoice choice = TestChoice.Among(inOrder, family, analysis, level) ?? throw failures[main.Id];
-        bool showsBoth = main.Id == family.AlwaysShown && main.Id != choice.Result.Id && TryRun(main);
-        return showsBoth ? [runs[choice.Result.Id], runs[main.Id]] : [runs[choice.Result.Id]];
     }
 
     private bool TryRun(TestDefinition test)

@@ -66,13 +66,18 @@ internal sealed record Diagnosis(
             .Select(Catalogue.Find);
         TestDefinition[] wanted = [.. essential.Except(tests), .. tests];
         TestDefinition[] unmeasured = Array.FindAll(wanted, test => Unmeasured.Is(test, analysis));
-        TestDefinition[] passedOver = unasked ? unmeasured : [.. unmeasured.Except(tests)];
+        TestDefinition[] passedOver =
+        [
+            .. unmeasured.Where(test =>
+                (unasked || !tests.Contains(test)) && !Unmeasured.IsShownAnyway(test, analysis)
+            ),
+        ];
         List<(TestResult Result, bool Doubted)> results = [];
         List<SkippedTest> skipped = [.. passedOver.Select(test => PassOver(test, analysis))];
-        ILookup<bool, TestDefinition> alternative = wanted
-            .Except(passedOver)
-            .ToLookup(test => unasked && test.Family.UnitsForOneAnswer is not null && tests.Contains(test));
-        foreach (TestDefinition test in alternative[false])
+        ILookup<bool, TestDefinition> alternative = wanted.ToLookup(test =>
+            unasked && test.Family.UnitsForOneAnswer is not null && tests.Contains(test)
+        );
+        foreach (TestDefinition test in alternative[false].Except(passedOver))
         {
             try
             {
@@ -93,13 +98,15 @@ internal sealed record Diagnosis(
         {
             try
             {
-                results.AddRange(new Alternatives([.. family], analysis, options).Shown(level));
+                results.AddRange(new Alternatives(family.Key, analysis, options).Shown(level));
             }
             catch (NotApplicableException reason)
             {
-                skipped.Add(new(family.First().Id, reason.Message));
+                skipped.Add(new((family.Except(passedOver).FirstOrDefault() ?? family.First()).Id, reason.Message));
             }
         }
+
+        skipped.RemoveAll(test => results.Exists(run => run.Result.Id == test.Id));
 
         // No answer rests on a test that was run by name on a fit that it has not been measured on.
         var measured = results.FindAll(run => unmeasured.All(test => test.Id != run.Result.Id));
@@ -113,7 +120,7 @@ internal sealed record Diagnosis(
         [
             .. results.Select(run => Reconciliation.Apply(run.Result, conclusions, analysis.Shape.Model)),
         ];
-        return new(conclusions, shown, [.. skipped], next)
+        return new(conclusions, shown, [.. skipped.DistinctBy(test => test.Id)], next)
         {
             Seed = options.Seed,
             Level = level,

@@ -30,23 +30,28 @@ internal static class StaggeredTreatment
             return [];
         }
 
-        string[] findings =
-        [
-            .. staggered
-                .Zip(Weigh(regression, staggered))
-                .Where(dummy => dummy.Second.AreFreeOfBothEffects)
-                .Select(dummy => dummy.Second.Describe(panel.Names[dummy.First])),
-        ];
-        return findings.Length == 0 ? [] : [Warning(findings)];
+        List<string> findings = [];
+        bool anyNegative = false;
+        foreach ((int column, Weights weights) in staggered.Zip(Weigh(regression, staggered)))
+        {
+            if (weights.AreFreeOfBothEffects)
+            {
+                bool switchesOff = switches[Array.IndexOf(columns, column)].AreMostlyOff;
+                findings.Add(weights.Describe(panel.Names[column], switchesOff));
+                anyNegative |= weights.AnyIsNegative(switchesOff);
+            }
+        }
+
+        return findings.Count == 0 ? [] : [Warning(findings, anyNegative)];
     }
 
-    private static PanelWarning Warning(string[] findings) =>
+    private static PanelWarning Warning(List<string> findings, bool anyNegative) =>
         new(
             "staggered_treatment",
-            "A dummy switches on at different dates, so its coefficient is a weighted sum of the treated rows' effects. "
-                + $"The weights of de Chaisemartin and D'Haultfoeuille (2020) are negative in {Phrase.Some(findings, findings.Length)}. "
-                + "If the effect differs between units or over time, the coefficient is not the mean effect, and "
-                + "negative weights can even reverse its sign.",
+            "A dummy switches at different dates, so its coefficient is a weighted sum of the treated rows' effects. "
+                + $"The weights of de Chaisemartin and D'Haultfoeuille (2020) are negative in {Phrase.Some(findings, findings.Count)}. "
+                + "If the effect differs between units or over time, the coefficient is not the mean effect"
+                + (anyNegative ? ", and negative weights can even reverse its sign." : "."),
             "If it is a treatment, use an estimator for staggered adoption, such as that of Callaway and Sant'Anna (2021) "
                 + "in R's did package, or of Sun and Abraham (2021) in fixest."
         );
@@ -113,20 +118,31 @@ internal static class StaggeredTreatment
     /// <summary>How a column moves between 0 and 1 within the units, as counts that shards can add.</summary>
     private sealed class Switches(int periods)
     {
-        private const int OtherValues = 0,
-            On = 1,
-            Off = 2,
-            ByPeriod = 3;
-
-        /// <summary>Each period counts the switches on that could date from it, since a gap can hide the date.</summary>
-        public double[] Counts { get; } = new double[ByPeriod + periods];
+        private const int OtherValues = 0;
 
         /// <summary>
-        /// No one date fits all the switches on. A few units may switch off again, but not most of them, as they do in
-        /// an event study's dummies.
+        /// The switches on and then those off, each as a total and a count for each period. A period counts the switches
+        /// that could date from it, since a gap can hide the date.
         /// </summary>
-        public bool AreStaggered =>
-            Counts[OtherValues] == 0 && Counts[On] >= 2 * Counts[Off] && Counts.Skip(ByPeriod).Max() < Counts[On];
+        public double[] Counts { get; } = new double[1 + (2 * (1 + periods))];
+
+        /// <summary>
+        /// No one date fits all the switches in the prevailing direction. A few units may switch back, but not most of
+        /// them, as they do in an event study's dummies.
+        /// </summary>
+        public bool AreStaggered
+        {
+            get
+            {
+                Span<double> prevailing = Towards(AreMostlyOff ? 0 : 1),
+                    back = Towards(AreMostlyOff ? 1 : 0);
+                return Counts[OtherValues] == 0
+                    && prevailing[0] >= 2 * back[0]
+                    && prevailing[1..].ToArray().Max() < prevailing[0];
+            }
+        }
+
+        public bool AreMostlyOff => Towards(0)[0] > Towards(1)[0];
 
         /// <summary>It stops at the first value that is neither 0 nor 1.</summary>
         public static Switches Of(Panel panel, int column)
@@ -156,19 +172,16 @@ internal static class StaggeredTreatment
                     continue;
                 }
 
-                if (values[k] == 0)
-                {
-                    Counts[Off]++;
-                    continue;
-                }
-
-                Counts[On]++;
+                Span<double> counts = Towards(values[k]);
+                counts[0]++;
                 for (int t = unitPeriods[k - 1] + 1; t <= unitPeriods[k]; t++)
                 {
-                    Counts[ByPeriod + t]++;
+                    counts[1 + t]++;
                 }
             }
         }
+
+        private Span<double> Towards(double value) => Counts.AsSpan(value == 1 ? 1 : 2 + periods, 1 + periods);
     }
 
     /// <summary>Sums of one dummy's residuals, which shards can add.</summary>
@@ -178,7 +191,8 @@ internal static class StaggeredTreatment
             Negative = 1,
             Total = 2,
             NegativeTotal = 3,
-            SquaredUnitTotals = 4;
+            NegativeAtZero = 4,
+            SquaredUnitTotals = 5;
 
         private readonly double[] sums = new double[SquaredUnitTotals + 1],
             periodTotals = new double[layout.Periods];
@@ -202,6 +216,10 @@ internal static class StaggeredTreatment
                     sums[Negative]++;
                     sums[NegativeTotal] += residuals[k];
                 }
+                else if (dummy[k] == 0 && residuals[k] > Rounding)
+                {
+                    sums[NegativeAtZero]++;
+                }
             }
         }
 
@@ -212,12 +230,19 @@ internal static class StaggeredTreatment
             return this;
         }
 
-        public string Describe(string name)
+        /// <summary>A dummy that switches off may be a repeal, or a treatment that is coded the other way round.</summary>
+        public bool AnyIsNegative(bool switchesOff) => sums[Negative] > 0 || (switchesOff && sums[NegativeAtZero] > 0);
+
+        public string Describe(string name, bool switchesOff)
         {
             string share = Phrase.Percent(sums[Negative] / sums[Treated]),
                 rows = Phrase.Count((long)sums[Treated], "treated row"),
-                total = sums[Negative] > 0 ? $" (where they sum to {Phrase.Number(sums[NegativeTotal] / sums[Total])})" : "";
-            return $"{share} of the {rows} of {Phrase.Quote(name)}{total}";
+                total = sums[Negative] > 0
+                    ? $" (where they sum to {Phrase.Number(sums[NegativeTotal] / sums[Total])})"
+                    : "";
+            string shareAtZero = Phrase.Percent(sums[NegativeAtZero] / (layout.Whole.Rows - sums[Treated])),
+                reversed = switchesOff ? $", or in {shareAtZero} of its rows at 0 if those are the treated ones" : "";
+            return $"{share} of the {rows} of {Phrase.Quote(name)}{total}{reversed}";
         }
     }
 }

@@ -14,10 +14,6 @@ internal static class Bibliography
             "Ahn, S. C. and A. R. Horenstein (2013). Eigenvalue ratio test for the number of factors. Econometrica 81, 1203-1227."
         ),
         (
-            "Arellano (1987)",
-            "Arellano, M. (1987). Computing robust standard errors for within-groups estimators. Oxford Bulletin of Economics and Statistics 49, 431-434."
-        ),
-        (
             "Bailey, Jiang and Yao (2021)",
             "Bailey, N., D. Jiang and J. Yao (2021). A Lagrange-multiplier test for large heterogeneous panel data models. Working paper, SSRN 3804164."
         ),

@@ -1,4 +1,3 @@
-using PanelNative.Numerics;
 using PanelNative.Residuals;
 
 namespace PanelNative.Testing;
@@ -46,8 +45,11 @@ internal abstract class Family
     /// </summary>
     public virtual int? UnitsForOneAnswer => null;
 
-    /// <summary>The id of the alternative that a diagnosis shows even if the answer rests on another.</summary>
-    public virtual string? AlwaysShown => null;
+    /// <summary>
+    /// The ids of tests that programs look up in a report, even if the answer rests on another. Of alternatives, a
+    /// diagnosis shows them in this order, as far as the first that no warning doubts.
+    /// </summary>
+    public virtual string[] AlwaysShown => [];
 
     /// <summary>
     /// With more regressors than this, its tests would take far longer than the fit, and run only by name.
@@ -88,12 +90,6 @@ internal abstract class Family
         FitAnalysis analysis,
         TestOptions options
     ) => [];
-
-    /// <summary>
-    /// The same model, regressors and gaps with a strong departure from the null, for <see cref="Sensitivity"/>. Null if
-    /// the family plants none.
-    /// </summary>
-    public virtual FitAnalysis? Plant(FitAnalysis analysis, RandomSource random) => null;
 
     /// <summary>Null if these results answer nothing.</summary>
     public virtual Conclusion? Conclude(Findings findings) => null;

@@ -17,9 +17,8 @@ internal sealed class Sensitivity(FitAnalysis analysis)
     private static readonly int[] SampleSizes = [200, 10_000];
 
     private readonly Dictionary<string, bool> known = [];
-    private readonly Dictionary<(Family, FitAnalysis), FitAnalysis?> planted = [];
 
-    /// <summary>True too if neither the test nor its family says what a strong departure is.</summary>
+    /// <summary>False if the test does not say what it would give under one.</summary>
     public static bool Suffices(TestDefinition test, FitAnalysis analysis) =>
         !analysis.HasRows || analysis.Shared(() => new Sensitivity(analysis)).Finds(test);
 
@@ -41,7 +40,8 @@ internal sealed class Sensitivity(FitAnalysis analysis)
     {
         if (!known.TryGetValue(test.Id, out bool finds))
         {
-            finds = SampleSizes.DistinctBy(most => Math.Min(most, analysis.Fit.Data.Layout.Units))
+            finds = SampleSizes
+                .DistinctBy(most => Math.Min(most, analysis.Fit.Data.Layout.Units))
                 .Any(most => FindsIn(test, most));
             known[test.Id] = finds;
         }
@@ -53,28 +53,11 @@ internal sealed class Sensitivity(FitAnalysis analysis)
     {
         try
         {
-            FitAnalysis sample = analysis.Sample(mostUnits);
-            if (test.StrongPValue is { } stated)
-            {
-                return stated(sample) < Level;
-            }
-
-            return Planted(test.Family, sample) is not { } departure || TestRunner.PValue(test, departure) < Level;
+            return test.StrongPValue is { } stated && stated(analysis.Sample(mostUnits)) < Level;
         }
         catch (Exception error) when (error is NotApplicableException or PanelException)
         {
             return false;
         }
-    }
-
-    private FitAnalysis? Planted(Family family, FitAnalysis sample)
-    {
-        if (!planted.TryGetValue((family, sample), out FitAnalysis? departure))
-        {
-            departure = family.Plant(sample, new(Settings.DefaultSeed, 0, RandomSource.Purpose.Resample));
-            planted[(family, sample)] = departure;
-        }
-
-        return departure;
     }
 }

@@ -100,7 +100,7 @@ internal sealed record TestDefinition(
     }
 
     /// <summary>
-    /// The p-value that it would give with a strong departure in this fit, in place of the family's refit.
+    /// The p-value that it would give with a strong departure in this fit. Without one, it carries no "no evidence".
     /// </summary>
     public Func<FitAnalysis, double>? StrongPValue { get; init; }
 

@@ -88,7 +88,7 @@ internal static class TestRunner
     )
     {
         (double units, int periods, double rows) = test.Family.FitsOwnModels
-            ? (analysis.Data.Layout.Units, analysis.Data.Layout.Periods, analysis.Data.Layout.Rows)
+            ? (analysis.Given.Layout.Units, analysis.Given.Layout.Periods, analysis.Given.Layout.Rows)
             : (analysis.Shape.Units, analysis.Shape.Periods, analysis.Shape.Rows);
         RequireShape(test, units, periods, rows);
         Outcome outcome = test.Run(analysis, options);
@@ -105,7 +105,9 @@ internal static class TestRunner
         if (tests)
         {
             pvalue =
-                options.Resamples > 0 ? Resampling.PValue(test, outcome, analysis, options, tail) : FromLaw(outcome, tail);
+                options.Resamples > 0
+                    ? Resampling.PValue(test, outcome, analysis, options, tail)
+                    : FromLaw(outcome, tail);
         }
 
         PanelWarning[] own =

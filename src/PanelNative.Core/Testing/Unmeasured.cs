@@ -13,6 +13,18 @@ internal static class Unmeasured
         return !cannotRun && !test.MeasuredOn.Any(fits => fits.Include(analysis));
     }
 
+    /// <summary>
+    /// Programs look the test up on fits of this kind, so a diagnosis runs it there even if it must warn that it is
+    /// unmeasured: those of the family's models, with no trait but a lagged response.
+    /// </summary>
+    public static bool IsShownAnyway(TestDefinition test, FitAnalysis analysis)
+    {
+        FitKind kind = KindOf(analysis);
+        return test.Family.AlwaysShown.Contains(test.Id)
+            && kind.Traits.All(trait => trait == FitTrait.Lag)
+            && test.Family.MeasuredOn.Any(fits => fits.Models.Contains(kind.Model.Name));
+    }
+
     /// <summary>Merged shards have no traits, unless they provide their kind to the analysis.</summary>
     public static FitKind KindOf(FitAnalysis analysis) =>
         analysis.Shared(() => analysis.HasRows ? FitKind.Of(analysis.Fit) : new(analysis.Shape.Model, []));
@@ -30,7 +42,9 @@ internal static class Unmeasured
             ", and ",
             tests
                 .GroupBy(test => Words(test, analysis), test => test.Id)
-                .Select(ids => $"{Phrase.List(ids)} {(ids.Count() == 1 ? "has" : "have")} not been measured on {ids.Key}")
+                .Select(ids =>
+                    $"{Phrase.List(ids)} {(ids.Count() == 1 ? "has" : "have")} not been measured on {ids.Key}"
+                )
         );
 
     private static string Words(TestDefinition test, FitAnalysis analysis)

@@ -20,6 +20,8 @@ internal sealed class DependenceFamily : Family
     public override string[] Usual =>
         ["combined", "cd_filtered", "lm_far", "max_filtered", "lm_split", "pet", "rlm", "lm_bc", "cd", "cd_w"];
 
+    public override string[] AlwaysShown => Usual;
+
     public override string[] Essential => ["combined"];
 
     public override ReportField Field => new("verdict", FamilyJson.Default.Verdict);

@@ -39,7 +39,7 @@ internal static class EffectWarnings
         {
             yield return fits.SerialWarning(
                 "the tests for effects do not allow for",
-                $"Use {(test.Hypothesis == NoEffect.Time ? "time_robust" : "individual_robust")}, which allows for it."
+                PanelWarning.UseInstead(test.Hypothesis == NoEffect.Time ? "time_robust" : "individual_robust")
             );
         }
 
@@ -57,7 +57,7 @@ internal static class EffectWarnings
                 yield return new(
                     "other_effect",
                     $"There are {other} effects, and one-way tests assume none.",
-                    $"Use {robust}, which allows for them."
+                    PanelWarning.UseInstead(robust)
                 );
             }
         }

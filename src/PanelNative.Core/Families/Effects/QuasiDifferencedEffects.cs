@@ -15,7 +15,7 @@ internal sealed class QuasiDifferencedEffects
 {
     /// <summary>
     /// Units of unequal persistence remember longer than their mean root ρ does, but no longer than a root of
-    /// 1 − (1 − ρ) to this power (studies/constants.py, "effects").
+    /// 1 − (1 − ρ) to this power (studies/constants, "effects").
     /// </summary>
     private const double MixtureExponent = 2.4;
 

@@ -30,6 +30,8 @@ internal sealed class HeteroskedasticityFamily : Question
         new(["cce_pooled", "residuals"], []),
     ];
 
+    public override string[] AlwaysShown => [Sturdiest, VarianceTests.JuhlSosa.Id];
+
     protected override string Sturdiest => RobustVariance.Definition.Id;
 
     protected override IEnumerable<TestDefinition> Definitions =>

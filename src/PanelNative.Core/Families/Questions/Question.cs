@@ -12,8 +12,7 @@ internal abstract class Question : Family
 
     public override int? UnitsForOneAnswer => MostUnits;
 
-    /// <summary>Programs look it up in the report by name.</summary>
-    public override string AlwaysShown => Sturdiest;
+    public override string[] AlwaysShown => [Sturdiest];
 
     /// <summary>The id of the test that assumes least, to which the others' warnings point.</summary>
     protected virtual string Sturdiest => Usual[0];
@@ -45,7 +44,9 @@ internal abstract class Question : Family
             .Select(test => findings.Results.First(run => run.Result.Id == test.Id));
         if (TestChoice.Among(runs, this, findings.Analysis, findings.Level) is not { } choice)
         {
-            return null;
+            return findings.Results.Any(run => AlwaysShown.Contains(run.Result.Id))
+                ? Withhold(findings, "no test that an answer could rest on applies to this panel")
+                : null;
         }
 
         TestResult result = choice.Result;

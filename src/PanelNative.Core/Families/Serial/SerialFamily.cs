@@ -47,6 +47,8 @@ internal sealed class SerialFamily : Question
     public static MeasuredFits[] CommonSlopesInLevels { get; } =
     [new(["within", "twoways", "time", "pooled", "random"], [FitTrait.Lag])];
 
+    public override string[] AlwaysShown => [Sturdiest, BornBreitung.Robust.Id, WooldridgeSerial.Definition.Id];
+
     protected override string Sturdiest => RobustSerial.Definition.Id;
 
     protected override IEnumerable<TestDefinition> Definitions =>

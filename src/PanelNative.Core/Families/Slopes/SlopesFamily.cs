@@ -17,6 +17,8 @@ internal sealed class SlopesFamily : Question
 
     public override int MostRegressorsUnasked => 100;
 
+    public override string[] AlwaysShown => [Sturdiest, DispersionTests.F.Id];
+
     protected override string Sturdiest => RobustSlopes.Definition.Id;
 
     public override MeasuredFits[] MeasuredOn { get; } =

@@ -18,6 +18,7 @@ internal sealed class UnitRootFamily : Family
 
     public override string Id => "unit_roots";
     public override string Title => "Unit roots?";
+    public override string Departure => "a unit root in the errors";
     public override string[] Usual => [];
 
     public override Hypothesis Hypothesis { get; } =
