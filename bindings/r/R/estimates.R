@@ -32,7 +32,7 @@ panel_estimates <- function(x, se = "auto", lags = NULL, cosines = NULL, small_s
   settings <- list(
     se = se, cluster = cluster, lags = lags, cosines = cosines, small_sample = small_sample, level = level
   )
-  json <- native_text(c_estimates, stored(panel_fit(x)), as_settings(settings))
+  json <- native_text(c_estimates, stored(fit_with_data(x)), as_settings(settings))
   report <- parse_json(json)
   estimates <- report$estimates
   table <- result_frame(new_result(list(), NULL, json))

@@ -17,10 +17,13 @@
 #' @param subset A condition that picks rows of `data`.
 #' @param dates `"dmy"` or `"mdy"`, for periods written like 01/02/2024.
 #' @param time_effects For residuals made elsewhere: did that fit remove time effects? By default this is taken from
-#'   the model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.
+#'   its effects, or else worked out from the residuals.
 #' @param groups The names of columns, such as states, to keep with the fit as groupings.
 #' @param weights For weighted least squares: a column's name, or an expression in the columns that gives a weight for
-#'   each row.
+#'   each row. With residuals made elsewhere, the weights of that fit; beside a matrix, one for each unit or cell.
+#' @param absorbed For residuals made elsewhere: the effects of that fit, as in `~ firm + industry^year`, or as a named
+#'   list of each effect's labels. The names are those of the index or of `data`; a matrix has `unit` and `time`. A
+#'   fitted model is read for its own effects, weights and clusters.
 #' @param ... With a path, the options of [read_panel()].
 #' @return A `panel_fit`; see [panel_fit_methods].
 #' @examples
@@ -30,10 +33,10 @@
 #' panel_fit(matrix(rnorm(600), 30, 20))
 #' @export
 panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL,
-                      time_effects = NULL, ..., groups = NULL, weights = NULL) {
+                      time_effects = NULL, ..., groups = NULL, weights = NULL, absorbed = NULL) {
   as_fit(
     x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, groups, list(...),
-    substitute(weights)
+    substitute(weights), absorbed
   )
 }
 
@@ -43,23 +46,18 @@ panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALS
 panel_refit <- function(fit, model) new_fit(native(c_refit, stored(fit), as_settings(list(model = model)))[[1]])
 
 as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL, groups = NULL,
-                   reading = list(), weights = NULL) {
+                   reading = list(), weights = NULL, absorbed = NULL) {
   refuse_reading(reading, data)
   if (inherits(x, "formula")) {
+    if (!is.null(absorbed)) abort("The argument absorbed goes with residuals. A formula names its effects after a bar.")
     settings <- list(model = model, dynamic = dynamic, dates = dates, time_effects = time_effects)
     return(fit_formula(x, data, index, groups, weights, settings, subset, caller, reading))
   }
-  keyed <- inherits(x, foreign_classes) || (is.numeric(x) && is.null(dim(x)) && !inherits(x, "pseries"))
-  if (length(c(if (!keyed) c(data, index), model, subset, dates, groups, weights)) || !isFALSE(dynamic)) {
-    abort("The arguments data, index, model, dynamic, subset, dates, groups and weights go with a formula.")
+  if (length(c(model, subset, dates)) || !isFALSE(dynamic)) {
+    abort("The arguments model, dynamic, subset and dates go with a formula.")
   }
-  if (!keyed) {
-    fit_indexed(x, time_effects)
-  } else if (is.numeric(x)) {
-    fit_vector(x, data, index, time_effects)
-  } else {
-    fit_foreign(x, data, index, time_effects, caller)
-  }
+  stated <- list(time_effects = time_effects, absorbed = absorbed, groups = groups, weights = weights, caller = caller)
+  fit_elsewhere(x, data, index, stated)
 }
 
 refuse_reading <- function(reading, data) {

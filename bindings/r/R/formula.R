@@ -75,7 +75,7 @@ weight_variables <- function(expression, caller) {
 }
 
 # A named list of one column, or of none.
-weight_column <- function(expression, data, caller, rows) {
+weight_column <- function(expression, data, caller, rows = NULL) {
   evaluate <- function(expression) {
     tryCatch(
       eval(expression, formula_variables(expression, data), caller),
@@ -94,7 +94,7 @@ weight_column <- function(expression, data, caller, rows) {
     return(list())
   }
   name <- if (is.language(expression)) deparse1(expression) else "weights"
-  if (length(weights) != rows) {
+  if (!is.null(rows) && length(weights) != rows) {
     abort("Column '", name, "' has ", length(weights), " rows, but the data have ", rows, ".", columns = name)
   }
   stats::setNames(list(weights), name)

@@ -1,22 +1,117 @@
 # Models fitted by plm.
 
-fit_plm <- function(x, time_effects) {
+fit_plm <- function(x, data, stated) {
   if (!requireNamespace("plm", quietly = TRUE)) abort("Reading a plm model needs the plm package.")
   if (inherits(x, "pgmm")) {
-    return(fit_matrix(gmm_residuals(x), time_effects %||% if (identical(x$args$effect, "twoways")) TRUE))
+    stated$time_effects <- stated$time_effects %||% if (identical(x$args$effect, "twoways")) TRUE
+    return(fit_matrix(gmm_residuals(x), data, stated))
   }
-  model <- plm_twin(x)
-  if (!is.null(model) && is.null(time_effects)) {
-    response <- stats::setNames(list(as.vector(x$model[[1]])), names(x$model)[1])
-    regressors <- design_columns(stats::model.matrix(x$model, model = "pooling"))
-    return(fit_columns(c(attr(x$model, "index")[1:2], response, regressors), list(model = model)))
+  twin <- if (!length(c(stated$time_effects, stated$absorbed, stated$weights))) refit_plm(x, data, stated$groups)
+  if (!is.null(twin)) {
+    return(twin)
   }
   residuals <- stats::residuals(x)
-  time_effects <- time_effects %||% plm_time_effects(x)
-  if (!inherits(residuals, "pseries")) {
-    return(fit_vector(as.vector(residuals), NULL, plm_keys(x, length(residuals)), time_effects))
+  keys <- if (inherits(residuals, "pseries")) attr(residuals, "index")[1:2] else plm_keys(x, length(residuals))
+  stated$time_effects <- stated$time_effects %||% plm_time_effects(x)
+  model <- plm_description(x, keys)
+  # plm's residuals are multiplied by the roots of the weights.
+  residuals <- as.vector(residuals) / sqrt(model$weights %||% 1)
+  fit_residuals(indexed_rows(residuals, keys, data), stated, model)
+}
+
+# For estimates, which residuals cannot give.
+fit_with_data <- function(x) {
+  fit <- if (!inherits(x, foreign_classes)) panel_fit(x)
+  if (is.null(fit) || (inherits(x, "panelmodel") && fit$model == "residuals")) {
+    abort(
+      "This model has no twin here, so its residuals can be tested but its estimates cannot be made. ",
+      "Take its standard errors from its own package, as with sandwich or plm's vcovHC() and vcovSCC()."
+    )
   }
-  panel_fit(residuals, time_effects = time_effects)
+  fit
+}
+
+# The same model of ours on the same rows, or NULL.
+refit_plm <- function(x, data, groups) {
+  model <- plm_twin(x)
+  if (is.null(model) || !has_twin_weights(x, model) || !has_twin_instruments(x, model)) {
+    return(NULL)
+  }
+  response <- stats::setNames(list(as.vector(x$model[[1]])), names(x$model)[1])
+  regressors <- plm_columns(x, 1)
+  further <- list(weights = unequal_weights(plm_weights(x)))
+  if (plm_parts(x) == 2) {
+    instruments <- plm_columns(x, 2)
+    further$endogenous <- regressors[setdiff(names(regressors), names(instruments))]
+    if (length(further$endogenous)) further$instruments <- instruments[setdiff(names(instruments), names(regressors))]
+    regressors <- regressors[intersect(names(regressors), names(instruments))]
+  }
+  keys <- attr(x$model, "index")[1:2]
+  if (model == "fd" && differences_gaps(x, keys)) {
+    return(NULL)
+  }
+  further$groups <- stated_columns(groups, indexed_rows(NULL, keys, data))
+  fit_columns(c(keys, response, regressors), list(model = model), further = further)
+}
+
+# plm takes the change between any two rows of a unit, and we take none across a gap.
+differences_gaps <- function(x, keys) {
+  lagged <- with_shifts(baseenv(), as.list(keys), list(), NULL)$lag(rep(1, NROW(keys)))
+  sum(!is.na(lagged)) != length(x$residuals)
+}
+
+# One part of the formula. A factor goes whole, so that its dummies are treated as a formula's are.
+plm_columns <- function(x, part) {
+  columns <- design_columns(stats::model.matrix(x$model, model = "pooling", rhs = part))
+  for (label in names(Filter(is.factor, unclass(x$model)))) {
+    frame <- stats::setNames(list(droplevels(without_index(.subset2(x$model, label)))), label)
+    whole <- plain_term(label, frame, attr(x$model, "terms"))
+    places <- match(paste0(label, levels(frame[[1]])), names(columns))
+    if (!is.null(whole) && is.na(places[1]) && !anyNA(places[-1])) {
+      columns <- append(columns[-places[-1]], whole, places[2] - 1)
+    }
+  }
+  columns
+}
+
+plm_parts <- function(x) 1 + sum(all.names(stats::formula(x)) == "|")
+
+plm_weights <- function(x) as.vector(.subset2(x$model, "(weights)"))
+
+# plm takes out unweighted means and then weights the rows. That is weighted least squares only if the rows of each
+# mean have one weight.
+has_twin_weights <- function(x, model) {
+  weights <- plm_weights(x)
+  is_even_within <- function(key) {
+    codes <- as.integer(attr(x$model, "index")[[key]])
+    all(weights == weights[match(codes, codes)])
+  }
+  is.null(unequal_weights(weights)) ||
+    switch(model, pooled = TRUE, within = is_even_within(1), time = is_even_within(2), FALSE)
+}
+
+has_twin_instruments <- function(x, model) {
+  plm_parts(x) == 1 || (plm_parts(x) == 2 && model %in% c("pooled", "within", "time", "twoways"))
+}
+
+# The effects and weights behind a model's own residuals.
+plm_description <- function(x, keys) {
+  if (class(x)[1] != "plm") {
+    return(list())
+  }
+  cells <- function(columns) paste(columns[[1]], columns[[2]], sep = "\r")
+  rows <- match(cells(keys), cells(attr(x$model, "index")))
+  value <- function(expression) {
+    column <- without_index(.subset2(x$model, deparse1(expression)))
+    if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
+  }
+  regressors <- operands(stats::formula(x)[[3]], "|")[[1]]
+  effects <- dummy_effects(stats::terms(stats::as.formula(call("~", regressors)), allowDotAsName = TRUE), value)
+  if (x$args$model == "within") {
+    own <- switch(x$args$effect, individual = 1, time = 2, twoways = 1:2)
+    effects <- c(lapply(own, function(key) new_effect(as.list(keys)[key])), effects)
+  }
+  list(effects = effects, weights = if (x$args$model != "fd") plm_weights(x))
 }
 
 # TRUE if the model removed time effects or period means, and NULL if it does not say.
@@ -28,9 +123,9 @@ plm_time_effects <- function(x) {
   if (any(dummies, effects, inherits(x, "pcce"), plm_kind(x) %in% c("cmg", "dmg"))) TRUE
 }
 
-# The model of ours that has the same residuals, if there is one.
+# The model of ours that is of the same kind, if there is one.
 plm_twin <- function(x) {
-  if (!all(is.null(x$weights), is.null(x$args$restrict.matrix), all.names(stats::formula(x)) != "|")) {
+  if (!is.null(x$args$restrict.matrix)) {
     return(NULL)
   }
   intercept <- "(Intercept)" %in% names(x$coefficients)

@@ -15,14 +15,17 @@ panel_fit(
   dates = NULL,
   time_effects = NULL,
   ...,
-  groups = NULL
+  groups = NULL,
+  weights = NULL,
+  absorbed = NULL
 )
 
 panel_refit(fit, model)
 }
 \arguments{
 \item{x}{A formula, which may have factors, transformations, interactions, \code{lag()}, \code{lead()} and \code{diff()}, and name
-its effects as in \code{y ~ x | firm + year}. Or a model fitted by plm, \code{lm}, \code{glm}, \code{lmer}, \code{ivreg}, \code{lm_robust} or
+its effects and instruments as in \code{y ~ x | firm + industry^year + firm[year] | d ~ z}. Or a
+model fitted by plm, \code{lm}, \code{glm}, \code{lmer}, \code{ivreg}, \code{lm_robust} or
 fixest; residuals as a pseries, or as a vector with \code{index}; or a matrix of them with a row for each unit and \code{NA}
 for gaps. A plm model that has a twin here is refitted from its data, so every test applies; any other gives its
 residuals.}
@@ -41,11 +44,18 @@ residuals.}
 \item{dates}{\code{"dmy"} or \code{"mdy"}, for periods written like 01/02/2024.}
 
 \item{time_effects}{For residuals made elsewhere: did that fit remove time effects? By default this is taken from
-the model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.}
+its effects, or else worked out from the residuals.}
 
 \item{...}{With a path, the options of \code{\link[=read_panel]{read_panel()}}.}
 
 \item{groups}{The names of columns, such as states, to keep with the fit as groupings.}
+
+\item{weights}{For weighted least squares: a column's name, or an expression in the columns that gives a weight for
+each row. With residuals made elsewhere, the weights of that fit; beside a matrix, one for each unit or cell.}
+
+\item{absorbed}{For residuals made elsewhere: the effects of that fit, as in \code{~ firm + industry^year}, or as a named
+list of each effect's labels. The names are those of the index or of \code{data}; a matrix has \code{unit} and \code{time}. A
+fitted model is read for its own effects, weights and clusters.}
 
 \item{fit}{A \code{panel_fit}, whose data \code{panel_refit()} fits with another \code{model}.}
 }

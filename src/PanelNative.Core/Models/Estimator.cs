@@ -48,6 +48,11 @@ internal static class Estimator
             absorbDummies: model.FitsEffectsAlone && input.IsPlain,
             ownEffects: model.HasData && input.Effects.Length > 0 ? model.Effects.Groupings : null
         );
+        if (!model.HasData && panel.Absorbed.Length > 0)
+        {
+            return DescribedEffects.Fit(panel, omissions, arrays).With(settings);
+        }
+
         if (panel.Dummies is not { } dummies)
         {
             return Fit(panel, model, omissions, arrays).With(settings);

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,61 +12,154 @@ from . import _abi, _foreign, _native
 from ._columns import Column, LongTable, is_pandas, label_pointers, to_column, to_floats
 from ._errors import PanelError
 from ._fit import Fit
-from ._fitting import _fit_table
-from ._source import Source, by_label, index_level
+from ._foreign_effects import Effect
+from ._formula_text import split
+from ._residual_rows import LongRows, MatrixRows, Rows
 
 LARGEST_COPIED_BYTES = 1 << 24
+WITHOUT_MARKS = str.maketrans("[]`", "()'")
 
 
-def from_residuals(residuals: Any, *, unit: Any = None, time: Any = None, time_effects: bool | None = None) -> Fit:
+def from_residuals(
+    residuals: Any,
+    *,
+    unit: Any = None,
+    time: Any = None,
+    time_effects: bool | None = None,
+    absorbed: Any = None,
+    weights: Any = None,
+    groups: Any = None,
+    data: Any = None,
+) -> Fit:
     """Takes residuals made elsewhere, ready for testing.
 
     They may be an n × T array or frame with NaN for gaps, a Series indexed by (unit, time), or a fitted
     statsmodels, linearmodels or pyfixest model. Without such an index, give `unit` and `time`: one value for each
-    residual, or for a statsmodels formula model the names of columns in its data.
+    residual, or the names of columns in `data`, which by default are those that the model kept.
 
-    `time_effects` says whether the fit that made them removed time effects. By default that is taken from the
-    model, or else worked out from the residuals, which after a weighted fit needs fewer units than periods.
+    The other arguments describe the fit that made them; a model is read for its own. `absorbed` has its effects, as in
+    "firm + industry^year + firm[year]", or as a mapping or frame with each effect's labels. `weights` is a column's
+    name or its values; the residuals themselves are not weighted. `groups` are columns to keep as groupings, by name
+    or as a mapping. Beside a matrix, a column has a value for each unit or for each cell, and the keys are called
+    "unit" and "time" unless a frame names them.
+
+    `time_effects` says whether that fit removed time effects. By default that is taken from its effects, or else
+    worked out from the residuals.
 
     A float64 matrix above 16 MB is not copied: leave it unchanged while the fit is in use.
     """
-    frame, dropped = _foreign.data_of(residuals)
-    if not hasattr(residuals, "shape"):
-        time_effects = _foreign.has_time_effects(residuals, time) if time_effects is None else time_effects
-        residuals = _foreign.residuals_of(residuals)
+    model = _foreign.read(residuals)
+    residuals = model.residuals
     if is_pandas(residuals, "DataFrame") and residuals.index.nlevels == 2 and residuals.shape[1] == 1:
         residuals = residuals.iloc[:, 0]
-    index = residuals.index if is_pandas(residuals, "Series") else None
-    if unit is not None and time is not None:
-        keys = _key_column("unit", unit, frame, index, dropped), _key_column("time", time, frame, index, dropped)
-    elif unit is not None or time is not None:
+    if (unit is None) != (time is None):
         raise PanelError("Give both unit= and time=, or neither.")
-    elif index is not None and index.nlevels == 2:
-        keys = index_level(index, 0), index_level(index, 1)
+    rows: Rows
+    if unit is not None or (is_pandas(residuals, "Series") and residuals.index.nlevels == 2):
+        rows = LongRows(residuals, unit, time, model.frame if data is None else data, model.dropped)
+    elif absorbed is not None or weights is not None or groups is not None:
+        rows = MatrixRows(*_matrix(residuals), data)
+    elif data is not None:
+        raise PanelError("Beside a matrix, data= only holds the columns that absorbed, weights or groups name.")
     else:
         return _fit_matrix(residuals, {"time_effects": time_effects})
-    settings = {"model": "residuals", "time_effects": time_effects}
-    return _fit_table(LongTable(*keys, to_column("residual", residuals)), settings, index)
+    table = _described(rows, model, absorbed, weights, groups)
+    options = _native.options({"model": "residuals", "time_effects": time_effects})
+    return Fit._fresh(_native.call("pn_fit", table.pack(), options)[0], index=rows.index)
 
 
-def _key_column(role: str, key: Any, frame: Any, index: Any, dropped: list[int]) -> Column:
-    if isinstance(key, str):
-        if frame is None:
-            raise PanelError(f"These residuals come without their data, so {role}= must give the values, not a name.")
-        if key not in frame:
-            raise Source(frame).unknown(key)
-        role, key = key, frame[key]
-    # A model that dropped incomplete rows has fewer residuals than its data have rows.
-    if is_pandas(key, "Series") and index is not None:
-        if dropped and len(key) == len(index) + len(dropped) and key.index.delete(dropped).equals(index):
-            key = key.iloc[np.delete(np.arange(len(key)), dropped)]
-        key = by_label(role, key, index, partial=False)
-    elif dropped and len(key) > max(dropped) and (index is None or len(key) == len(index) + len(dropped)):
-        key = np.delete(np.asarray(key), dropped)
-    return to_column(role, key)
+def _described(rows: Rows, model: _foreign.Reading, absorbed: Any, weights: Any, groups: Any) -> LongTable:
+    """The user's effects and groups are added to the model's, and the user's weights replace its own."""
+    keys = rows.unit.name, rows.time.name
+    effects, columns = _model_effects(model.effects, keys)
+    stated, stated_columns = _stated_effects(absorbed, rows)
+    columns.update({column.name: column for column in stated_columns})
+    groupings = {name: to_column(name, values) for name, values in model.clusters.items() if name not in keys}
+    groupings.update({column.name: column for column in _columns("groups", groups, rows)})
+    table = LongTable(
+        rows.unit,
+        rows.time,
+        rows.residuals,
+        groups=list(groupings.values()),
+        effects=list(dict.fromkeys(effects + stated)),
+        effect_columns=[column for name, column in columns.items() if name not in keys],
+    )
+    if weights is not None:
+        return replace(table, weights=rows.column("weights", weights))
+    return table if model.weights is None else replace(table, weights=to_column("weights", model.weights))
+
+
+def _model_effects(effects: list[Effect], keys: tuple[str, str]) -> tuple[list[str], dict[str, Column]]:
+    """As after a formula's bar, with the columns that they name. Effects of the same factors become one."""
+    columns: dict[str, Column] = {}
+
+    def written(variables: Mapping[str, Any]) -> list[str]:
+        names = []
+        for name, values in variables.items():
+            # Keys that came as values have these names, and need not be the model's columns of the same name.
+            name = f"the model's {name}" if name in keys and name in ("unit", "time") else name.translate(WITHOUT_MARKS)
+            columns[name] = to_column(name, values)
+            names.append(_quoted(name))
+        return names
+
+    slopes: dict[str, list[str]] = {}
+    with_intercepts = set()
+    for effect in effects:
+        grouping = "^".join(written(effect.factors))
+        slopes.setdefault(grouping, []).extend(written(effect.slopes))
+        if not effect.slopes:
+            with_intercepts.add(grouping)
+    texts = []
+    for grouping, names in slopes.items():
+        brackets = f"[{', '.join(names)}]" if names else ""
+        texts.append(grouping + brackets if grouping in with_intercepts else f"{grouping}[{brackets}]")
+    return texts, columns
+
+
+def _stated_effects(absorbed: Any, rows: Rows) -> tuple[list[str], list[Column]]:
+    if not _is_text(absorbed):
+        columns = _columns("absorbed", absorbed, rows)
+        return [_quoted(column.name) for column in columns], columns
+    text = absorbed if isinstance(absorbed, str) else " + ".join(absorbed)
+    if not text.strip():
+        return [], []
+    if "~" in text or "|" in text:
+        raise PanelError(f"absorbed= takes only the effects, as in 'firm + industry^year', and not {text!r}.")
+    plan = split(f"residual ~ 1 | {text}", rows.unit.name, rows.time.name, None)
+    own = {"within": [rows.unit], "time": [rows.time], "twoways": [rows.unit, rows.time]}.get(str(plan.model), [])
+    return [*(_quoted(key.name) for key in own), *plan.absorbed], [rows.named(name) for name in plan.columns]
+
+
+def _columns(role: str, given: Any, rows: Rows) -> list[Column]:
+    """From a name, a list of names, a mapping or frame of columns, or one column's values."""
+    if given is None:
+        return []
+    if _is_text(given):
+        return [rows.column(role, name) for name in ([given] if isinstance(given, str) else given)]
+    if isinstance(given, Mapping) or is_pandas(given, "DataFrame"):
+        return [rows.aligned(name, given[name]) for name in given]
+    return [rows.aligned(getattr(given, "name", None) or role, given)]
+
+
+def _is_text(given: Any) -> bool:
+    return isinstance(given, str) or (isinstance(given, (list, tuple)) and all(isinstance(item, str) for item in given))
+
+
+def _quoted(name: str) -> str:
+    return name if name.isidentifier() else f"`{name}`"
 
 
 def _fit_matrix(residuals: Any, settings: dict[str, Any]) -> Fit:
+    values, labelled = _matrix(residuals)
+    packed, alive = _native.matrix(values), list[Any]()
+    if labelled is not None:
+        packed.unit_labels = label_pointers([str(label) for label in labelled.index], alive)
+        packed.period_labels = label_pointers([str(label) for label in labelled.columns], alive)
+    return Fit._fresh(_native.call("pn_fit_residuals", packed, _native.options(settings))[0], values)
+
+
+def _matrix(residuals: Any) -> tuple[Any, Any]:
+    """The values, and the frame that labels them, if any."""
     labelled = is_pandas(residuals, "DataFrame")
     try:
         array = residuals if labelled else np.asanyarray(residuals)
@@ -77,15 +172,11 @@ def _fit_matrix(residuals: Any, settings: dict[str, Any]) -> Fit:
         )
     _native.check_limit("cells", "", array.size)
     values = _numeric_matrix(array)
-    packed, alive = _native.matrix(values), list[Any]()
-    if labelled:
-        if not array.index.is_unique or not array.columns.is_unique:
-            raise PanelError(
-                "The frame of residuals has duplicate labels: each unit needs one row, and each period one column."
-            )
-        packed.unit_labels = label_pointers([str(label) for label in array.index], alive)
-        packed.period_labels = label_pointers([str(label) for label in array.columns], alive)
-    return Fit._fresh(_native.call("pn_fit_residuals", packed, _native.options(settings))[0], values)
+    if labelled and not (array.index.is_unique and array.columns.is_unique):
+        raise PanelError(
+            "The frame of residuals has duplicate labels: each unit needs one row, and each period one column."
+        )
+    return values, array if labelled else None
 
 
 def _numeric_matrix(array: Any) -> Any:

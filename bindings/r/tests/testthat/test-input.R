@@ -37,7 +37,7 @@ test_that("groups are kept from a frame or a file, through a subset", {
   }
   expect_identical(expect_error(panel_fit(investment, data, keys, groups = "town"), "Unknown column")$columns, "town")
   expect_error(panel_fit(investment, data, keys, groups = data$firm), "names of columns")
-  expect_error(panel_fit(matrix(rnorm(60), 10), groups = "state"), "go with a formula")
+  expect_error(panel_fit(matrix(rnorm(60), 10), groups = "state"), "without their data")
 })
 
 test_that("keys of any type, and tibbles, give the same result", {
