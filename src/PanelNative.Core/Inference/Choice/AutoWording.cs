@@ -37,7 +37,7 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
 
         if (test.Sets is { } regressor)
         {
-            return $"{name} sets {Phrase.Quote(regressor)}, and the data are too few to rule out errors that move together within it{beyond} ({Phrase.PEquals(p)}).";
+            return $"{name} sets {Phrase.Quote(regressor)}, and the data cannot rule out errors that move together within it{beyond} ({Phrase.PEquals(p)}).";
         }
 
         string moved = test.Grouping.MovesUnits ? ", with each unit in its most frequent group" : "";

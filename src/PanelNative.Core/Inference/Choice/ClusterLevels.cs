@@ -35,6 +35,9 @@ internal sealed record ClusterLevels(LevelTest[] Tests, Grouping[] Needed)
     /// <summary>With more noise, the test often misses errors that add a third to a variance, which takes a 5% test to 9%.</summary>
     private const double LargestNoise = 0.12;
 
+    /// <summary>Small shocks that last can harm as much, and often leave a p-value under this.</summary>
+    private const double NearMiss = 0.15;
+
     public static ClusterLevels None { get; } = new([], []);
 
     /// <summary>What auto clusters by: at most two ways.</summary>
