@@ -126,6 +126,7 @@ sizes: setup-develop python
 	$(PYTHON) -m studies.intervals
 	$(PYTHON) -m studies.checklist
 	$(PYTHON) -m studies.verdict
+	$(PYTHON) -m studies.absorbed
 	$(PYTHON) -m studies.answers
 	$(PYTHON) -m studies.answers.textbook
 

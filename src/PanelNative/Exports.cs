@@ -222,11 +222,11 @@ internal static unsafe partial class Exports
             () =>
             {
                 (Output output, Settings settings) = (new(refit), Inputs.Settings(options));
-                settings.AllowOnly(["model"]);
+                settings.AllowOnly(["model", "absorb"]);
                 Model model = ModelCatalogue.Of(settings);
                 ArchiveWriter writer = StoredFit.Writer(output.Allocate, model);
                 output.Length = StoredFit.Save(
-                    Estimator.Refit(Inputs.Fit(fit).Rows("Refitting"), model, writer),
+                    Estimator.Refit(Inputs.Fit(fit).Rows("Refitting"), model, writer, settings.Text("absorb")),
                     writer
                 );
             }

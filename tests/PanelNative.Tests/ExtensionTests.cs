@@ -263,7 +263,7 @@ public partial class ExtensionTests
                 ? [Side("Right", lean.Score > 0), Side("Left", lean.Score < 0)]
                 : base.Lines(conclusion);
 
-        public override NextStep? Next(FitAnalysis analysis, Conclusion conclusion) =>
+        public override NextStep? Next(FitAnalysis analysis, Conclusion conclusion, IReadOnlyList<Conclusion> all) =>
             conclusion.Found == true && analysis.Shape.Model is not LaterHalf
                 ? new("later_half", null, "Keep the later half.", [], [])
                 : null;

@@ -50,8 +50,9 @@ def variances(Z):
 class Rows:
     """Step 4's rows for given weights. `plain` is None for the plain rows themselves."""
 
-    def __init__(self, Z, own, times, w, pivots=(), plain=None, root=0.0, lost=0.0):
+    def __init__(self, Z, own, times, w, pivots=(), plain=None, root=0.0, lost=0.0, fitted=None):
         self.times, self.w, self.pivots, self.plain, self.root, self.lost = times, w, pivots, plain, root, lost
+        self.fitted = len(pivots) if fitted is None else fitted
         present = ~np.isnan(Z)
         self.N, self.T, self.q = len(Z), len(times), len(own)
         self.present, self.mean_length = present.sum(axis=0), present.sum() / len(Z)
@@ -193,8 +194,8 @@ def reflect(Y, a):
     return centre(reflected), pivot
 
 
-def contrasts(Z, on_means):
-    """Step 3: the rows, and the pivots. `on_means` is for residuals that may come from a regression on period means."""
+def without_means(Z):
+    """The rows without their precision-weighted period means, and each one's σ."""
     seen, variance = ~np.isnan(Z), variances(Z)
     for _ in range(tuning.MostContrastRounds):
         totals = seen.T @ (1 / variance)
@@ -204,7 +205,12 @@ def contrasts(Z, on_means):
         variance = np.where(share < 0.5, kept / (1 - share.clip(max=0.5)), kept + 1 / totals.max())
         if np.mean(means**2 * totals) < tuning.SettledTimeEffects:
             break
-    sigma = np.sqrt(variance)[:, None]
+    return Z, np.sqrt(variance)[:, None]
+
+
+def contrasts(Z, on_means):
+    """Step 3: the rows, and the pivots. `on_means` is for residuals that may come from a regression on period means."""
+    Z, sigma = without_means(Z)
     Y, pivot = reflect(Z / sigma, 1 / sigma)
     if not on_means:
         return Y, [pivot]
@@ -214,7 +220,24 @@ def contrasts(Z, on_means):
     return Y, [pivot, other]
 
 
-def filtered_rows(E, common=(), own=(), time_effects=False, on_means=False, root=None):
+def group_contrasts(Z, groupings):
+    """The rows, the pivots, and the groups of three or more. Each grouping has a label for each row."""
+    Z, pivots, fitted = Z.copy(), [], 0
+    for labels in groupings:
+        free = ~np.isin(np.arange(len(Z)), pivots)
+        for label in np.unique(labels[free]):
+            members = np.flatnonzero(free & (labels == label))
+            cells, pivot = np.ix_(members, np.flatnonzero(~np.isnan(Z[members]).all(axis=0))), 0
+            if len(members) > 1:
+                rows, sigma = without_means(Z[cells])
+                Y, pivot = reflect(rows / sigma, 1 / sigma)
+                Z[cells] = Y * sigma
+            pivots.append(members[pivot])
+            fitted += len(members) > 2
+    return Z, pivots, fitted
+
+
+def filtered_rows(E, common=(), own=(), time_effects=False, on_means=False, root=None, groupings=()):
     """`common` are regressors with common slopes, and `own` those that each unit was fitted on."""
     plain = plain_rows(E, own)
     start = plain.autocorrelation if root is None else root
@@ -232,13 +255,16 @@ def filtered_rows(E, common=(), own=(), time_effects=False, on_means=False, root
         return centre(x[:, times] - rho * x[:, times - 1] if filters else x[:, times])
 
     Z, pivots, lost = step_1(E), [], 0.0
-    if time_effects:
+    fitted = None
+    if groupings:
+        Z, pivots, fitted = group_contrasts(Z, [labels[units] for labels in groupings])
+    elif time_effects:
         Z, pivots = contrasts(Z, on_means)
     elif len(common):
         Z, lost = refit_slopes(Z, [step_1(x) for x in common])
 
     rows_for = functools.partial(
-        Rows, Z, [step_1(x) for x in own], times, pivots=pivots, plain=plain, root=rho, lost=lost
+        Rows, Z, [step_1(x) for x in own], times, pivots=pivots, plain=plain, root=rho, lost=lost, fitted=fitted
     )
     rows = rows_for(np.ones(len(times)))
     for update in range(tuning.MostWeightings):
@@ -252,7 +278,7 @@ def filtered_rows(E, common=(), own=(), time_effects=False, on_means=False, root
     if root is None and filters and rows.q:
         hidden = np.trace(rows.G + rows.H, 1) / rows.n * rows.mean_length / (rows.mean_length - 2 - rows.q)
         if tuning.SmallestRootUpdate < hidden < 1:
-            return filtered_rows(E, common, own, time_effects, on_means, min(1, rho + hidden))
+            return filtered_rows(E, common, own, time_effects, on_means, min(1, rho + hidden), groupings)
     return rows
 
 

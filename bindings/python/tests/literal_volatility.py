@@ -179,7 +179,7 @@ def lm_far_at(rows, band, windows):
     left = max(1, cells - lags - length + 1) / cells
     term_skewness = np.sqrt(8 * left / windows) * max(0, 1 - tuning.FarSkewnessLoss / length)
     model = modelled(rows, V / left**0.25, 2)
-    return FarLm(paired_sum(V, model, term_skewness), band, caught, len(rows.pivots) / rows.N)
+    return FarLm(paired_sum(V, model, term_skewness), band, caught, rows.fitted / rows.N)
 
 
 def lm_far(rows):

@@ -42,8 +42,11 @@ panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALS
 
 #' @rdname panel_fit
 #' @param fit A `panel_fit`, whose data `panel_refit()` fits with another `model`.
+#' @param absorb For `panel_refit()`, one of the fit's `groups` by period to add, such as `"industry^year"`.
 #' @export
-panel_refit <- function(fit, model) new_fit(native(c_refit, stored(fit), as_settings(list(model = model)))[[1]])
+panel_refit <- function(fit, model, absorb = NULL) {
+  new_fit(native(c_refit, stored(fit), as_settings(list(model = model, absorb = absorb)))[[1]])
+}
 
 as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL, groups = NULL,
                    reading = list(), weights = NULL, absorbed = NULL) {

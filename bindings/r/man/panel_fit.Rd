@@ -20,7 +20,7 @@ panel_fit(
   absorbed = NULL
 )
 
-panel_refit(fit, model)
+panel_refit(fit, model, absorb = NULL)
 }
 \arguments{
 \item{x}{A formula, which may have factors, transformations, interactions, \code{lag()}, \code{lead()} and \code{diff()}, and name
@@ -58,6 +58,8 @@ list of each effect's labels. The names are those of the index or of \code{data}
 fitted model is read for its own effects, weights and clusters.}
 
 \item{fit}{A \code{panel_fit}, whose data \code{panel_refit()} fits with another \code{model}.}
+
+\item{absorb}{For \code{panel_refit()}, one of the fit's \code{groups} by period to add, such as \code{"industry^year"}.}
 }
 \value{
 A \code{panel_fit}; see \link{panel_fit_methods}.

@@ -171,7 +171,7 @@ internal sealed record Diagnosis(
         NextStep[] steps =
         [
             .. conclusions
-                .Select(conclusion => Catalogue.FamilyOf(conclusion.Family)!.Next(analysis, conclusion))
+                .Select(conclusion => Catalogue.FamilyOf(conclusion.Family)!.Next(analysis, conclusion, conclusions))
                 .OfType<NextStep>(),
         ];
         return Array.Find(steps, step => step.Model is not null) ?? steps.FirstOrDefault();

@@ -92,8 +92,8 @@ internal static class Estimator
             : fit;
     }
 
-    /// <summary>Another model of a fit's data.</summary>
-    public static Fit Refit(Fit fit, Model model, ArraySource arrays)
+    /// <summary>Another model of a fit's data, which may also <paramref name="absorb"/> one of its groups by period.</summary>
+    public static Fit Refit(Fit fit, Model model, ArraySource arrays, string? absorb = null)
     {
         if (!fit.HasData || !model.HasData)
         {
@@ -103,6 +103,7 @@ internal static class Estimator
         }
 
         Panel data = fit.Dummies?.AsColumns(fit.Data) ?? fit.Data;
+        data = absorb is null ? data : GroupPeriodEffects.Add(data, absorb);
         (data, model, Omissions omissions) = Prepare(data, model, fit.Omissions);
         arrays.Reserve(data, data.Variables.Length + 1);
         foreach ((int k, PanelColumn column) in data.Variables.Index())

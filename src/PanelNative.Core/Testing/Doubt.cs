@@ -9,6 +9,7 @@ internal static class Doubt
                 "pairs_left_out"
                 or "units_not_split"
                 or "units_not_filtered"
+                or "rows_not_filtered"
                 or "dominant_units"
                 or "absorbed_regressors"
                 or "collinear_regressors"

@@ -102,6 +102,6 @@ internal abstract class Family
     public virtual AnswerLine[] Lines(Conclusion conclusion) =>
         [new(Title, Departure, conclusion.Answer, conclusion.Found, conclusion.Test)];
 
-    /// <summary>What to do after a whole diagnosis, if it has a view.</summary>
-    public virtual NextStep? Next(FitAnalysis analysis, Conclusion conclusion) => null;
+    /// <summary>What to do after a whole diagnosis, if it has a view. <paramref name="all"/> are every family's conclusions.</summary>
+    public virtual NextStep? Next(FitAnalysis analysis, Conclusion conclusion, IReadOnlyList<Conclusion> all) => null;
 }

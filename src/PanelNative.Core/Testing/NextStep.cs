@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using PanelNative.Inference;
 
 namespace PanelNative.Testing;
@@ -23,4 +24,8 @@ internal sealed record NextStep(
 {
     /// <summary>Of the standard errors, as a table's note has it.</summary>
     public string? Description { get; init; }
+
+    /// <summary>An effect to add to <see cref="Model"/>, such as industry^year.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Absorb { get; init; }
 }

@@ -208,7 +208,8 @@ PN_API pn_status pn_fit_residuals(pn_context *context, const pn_matrix *matrix,
 PN_API pn_status pn_lag_rows(pn_context *context, const pn_data *data, const pn_options *options,
     pn_buffer *rows);
 
-/* Another model of a fit's data. The setting is model. `refit` must not be the input. */
+/* Another model of a fit's data. The settings are model and absorb, which adds effects for one of
+ * the fit's groups in each period, as in "industry^year". `refit` must not be the input. */
 PN_API pn_status pn_refit(pn_context *context, const pn_fitted *fit, const pn_options *options,
     pn_buffer *refit);
 

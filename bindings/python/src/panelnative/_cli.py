@@ -121,6 +121,8 @@ def _test(parsed: argparse.Namespace) -> Document:
         raise PanelError("--x needs --y.")
     names = parsed.formula, parsed.y, parsed.x, parsed.unit, parsed.time, _groups(parsed), parsed.weights
     fitted = fit_in_scope(parsed.file, *names, settings, _chosen(parsed, FILE_OPTIONS), None)
+    if parsed.refit or parsed.absorb:
+        fitted = fitted.refit(parsed.refit or fitted.model, absorb=parsed.absorb)
     estimated = parsed.compare or parsed.cluster or parsed.wald
     if parsed.variables or parsed.correlations:
         if parsed.tests or parsed.html or parsed.se or estimated or (parsed.variables and parsed.correlations):
@@ -244,6 +246,8 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
     )
     model.add_argument("--formula", help="in place of --y and --x, as in 'log(y) ~ lag(x) + C(region) | firm + year'")
     model.add_argument("--weights", metavar="COLUMN", help="for weighted least squares")
+    model.add_argument("--refit", metavar="MODEL", help="then fit this model, keeping any weights and further effects")
+    model.add_argument("--absorb", metavar="EFFECT", help="then add one of --groups by period, as in 'industry^year'")
     model.add_argument("--dynamic", action="store_true", help="add the lagged response")
     model.add_argument(
         "--groups", nargs="+", action="extend", metavar="COLUMN", help="keep these as groupings, such as states"

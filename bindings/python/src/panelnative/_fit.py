@@ -77,9 +77,9 @@ class Fit:
         settings.update(small_sample=small_sample, level=level)
         return Estimates(_native.call_for_text("pn_estimates", self._packed(), _native.options(settings)))
 
-    def refit(self, model: str) -> Fit:
-        """Another model of the same data."""
-        (block,) = _native.call("pn_refit", self._packed(), _native.options({"model": model}))
+    def refit(self, model: str, *, absorb: str | None = None) -> Fit:
+        """Another model of the same data. `absorb` adds one of the fit's `groups` by period, as in "industry^year"."""
+        (block,) = _native.call("pn_refit", self._packed(), _native.options({"model": model, "absorb": absorb}))
         return Fit._fresh(block, index=self._index)
 
     def variables(self, **options: Any) -> Variables:

@@ -178,6 +178,7 @@ class NextStep:
     """What to do after a diagnosis: fit `model` if there is one, and otherwise report standard errors `se`.
 
     `widening` says, for each term, how many times as wide its interval is as the one clustered by unit.
+    `absorb` is an effect to add to that model, such as "industry^year".
     """
 
     model: str | None
@@ -185,6 +186,7 @@ class NextStep:
     text: str
     call: str | None
     widening: dict[str, float]
+    absorb: str | None = None
 
     def __str__(self) -> str:
         return self.text
@@ -249,7 +251,7 @@ class Report(Document, Mapping[str, TestResult]):
         if step is None:
             return None
         widening = {row["term"]["name"]: number(row["over_unit"]) for row in step["intervals"]}
-        return NextStep(step["model"], step["se"], step["text"], step["calls"].get("python"), widening)
+        return NextStep(step["model"], step["se"], step["text"], step["calls"].get("python"), widening, step.get("absorb"))
 
     @property
     def effects(self) -> str | None:

@@ -17,6 +17,11 @@ internal static class CleanPanel
             return false;
         }
 
+        if (analysis.HasRows && !analysis.Fit.Panel.IsPlain)
+        {
+            return false;
+        }
+
         // Turning to lm_far costs only power, so it takes less evidence than a warning does.
         AssumptionChecks checks = analysis.Checks;
         bool Doubted(Departure departure, double level) =>

@@ -26,12 +26,15 @@ internal sealed class DependenceFamily : Family
 
     public override ReportField Field => new("verdict", FamilyJson.Default.Verdict);
 
-    public override MeasuredFits[] MeasuredOn { get; } =
-    [
-        new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
-        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
-        new(["residuals"], []),
-    ];
+    public override MeasuredFits[] MeasuredOn => PlainFits;
+
+    /// <summary>Without weights, further effects or instruments.</summary>
+    public static MeasuredFits[] PlainFits =>
+        [
+            new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
+            new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+            new(["residuals"], []),
+        ];
 
     protected override IEnumerable<TestDefinition> Definitions =>
         [
@@ -110,15 +113,22 @@ internal sealed class DependenceFamily : Family
             findings.Results.Where(run => !run.Doubted).Select(run => run.Result)
         );
 
-        // The size is set beside what chance would give, which is not known for an unmeasured fit.
-        return ConclusionOf(
-            CanJudge(findings.Analysis) ? DependenceMeasure.AddTo(verdict, findings.Analysis, findings.Seed) : verdict
-        );
+        // The size is set beside what chance would give, which is not known where the fit itself correlates the units.
+        FitAnalysis analysis = findings.Analysis;
+        bool comparable =
+            CanJudge(analysis)
+            && !EffectStructure.Of(analysis).LinksUnits
+            && !ResidualWarnings.HasWeightedMeans(analysis);
+        return ConclusionOf(comparable ? DependenceMeasure.AddTo(verdict, analysis, findings.Seed) : verdict);
     }
 
     /// <summary>The verdict gives its own reason.</summary>
     public override Conclusion? Withhold(Findings findings, string reason) => Conclude(findings);
 
-    public override NextStep? Next(FitAnalysis analysis, Conclusion conclusion) =>
-        DependenceStep.Of(analysis, (Verdict)conclusion.Detail!);
+    public override NextStep? Next(FitAnalysis analysis, Conclusion conclusion, IReadOnlyList<Conclusion> all) =>
+        DependenceStep.Of(
+            analysis,
+            (Verdict)conclusion.Detail!,
+            addsUnits: all.Any(other => other.Detail is EffectsVerdict { Choice: "twoways" or "individual" })
+        );
 }

@@ -11,11 +11,8 @@ internal static class DependenceStep
     /// <summary>Other models are tried on this many units at most.</summary>
     private const int MostUnits = 5000;
 
-    /// <summary>CCE is advised if it takes this share of the scores' dependence away.</summary>
-    private const double Removed = 0.5;
-
-    /// <summary>Null if there is nothing to estimate and no dependence.</summary>
-    public static NextStep? Of(FitAnalysis analysis, Verdict verdict)
+    /// <summary>Null if there is nothing to estimate and no dependence. A refit <paramref name="addsUnits"/> if they are wanted.</summary>
+    public static NextStep? Of(FitAnalysis analysis, Verdict verdict, bool addsUnits)
     {
         if (!DependenceFamily.CanJudge(analysis))
         {
@@ -43,21 +40,12 @@ internal static class DependenceStep
             && analysis.Shape is { TimeEffectsRemoved: false, Model.WithTimeEffects: { CanBeSharded: true } other }
                 ? $" Time effects may remove the dependence: fit the {other.Name} model to see."
                 : "";
-        if (dependent && analysis.HasRows && Remodel(analysis.Sample(MostUnits), verdict.Level) is var (model, why))
+        if (dependent && analysis.HasRows && Remodel(analysis, verdict.Level, addsUnits) is { } refit)
         {
-            return new(
-                model.Name,
-                estimates?.Method,
-                why,
-                new()
-                {
-                    ["python"] = $"fit.refit(\"{model.Name}\").diagnose()",
-                    ["r"] = $"panel_diagnose(panel_refit(fit, \"{model.Name}\"))",
-                    ["shell"] = $"--model {model.Name}",
-                    ["c"] = $"pn_refit with model {model.Name}",
-                },
-                intervals
-            );
+            return new(refit.Model.Name, estimates?.Method, refit.Why, refit.Calls(analysis.Given.IsPlain), intervals)
+            {
+                Absorb = refit.Absorb,
+            };
         }
 
         return estimates is null
@@ -126,51 +114,13 @@ internal static class DependenceStep
         }
     }
 
-    /// <summary>Tries time effects, and then CCE. Null if neither helps.</summary>
-    private static (Model Model, string Why)? Remodel(FitAnalysis analysis, double level)
+    /// <summary>A sample would part the units of a small group, and hide what they share.</summary>
+    private static Remodelling? Remodel(FitAnalysis analysis, double level, bool addsUnits)
     {
         try
         {
-            FitAnalysis common = analysis;
-            if (!analysis.Shape.TimeEffectsRemoved && analysis.Shape.Model.WithTimeEffects is { } model)
-            {
-                common = analysis.With(model, "time effects");
-                if (
-                    common.Fit.Estimate.Rank == analysis.Fit.Estimate.Rank
-                    && new DependenceVerdict(common, level).Decide([]) is { Dependence: not true, Pvalue: { } p }
-                    && p >= level
-                )
-                {
-                    return (
-                        model,
-                        $"{(model.Effects.HasPeriods ? "Add time effects" : "Add the period means, as CCE does")}: with them, no dependence is found ({Phrase.PEquals(p)})."
-                    );
-                }
-            }
-
-            if (common.Fit.Panel.PeriodSeries.Length > 0 && common == analysis)
-            {
-                return null;
-            }
-
-            ScoreDependence before = FitEstimation
-                .Of(common.Shape.Model.HasUnitSlopes ? analysis.With(ModelCatalogue.TwoWays, "time effects") : common)
-                .Dependence;
-            if (before.PValue >= level || analysis.Shape.MeanLength < 4 * (analysis.Shape.Regressors + 1))
-            {
-                return null;
-            }
-
-            Model cce =
-                analysis.Fit.Data.Dynamic || analysis.Shape.Model.HasUnitSlopes
-                    ? ModelCatalogue.Cce
-                    : ModelCatalogue.CcePooled;
-            return FitEstimation.Of(analysis.With(cce, "CCE")).Dependence.Excess < (1 - Removed) * before.Excess
-                ? (
-                    cce,
-                    $"Use CCE: beyond time effects, a factor remains that the regressors share ({Phrase.PEquals(before.PValue)}), which can bias the coefficients, and the period means take it out."
-                )
-                : null;
+            bool grouped = analysis.Given.Groupings.Length > 0 || EffectStructure.Of(analysis).LinksUnits;
+            return Remodelling.Find(grouped ? analysis : analysis.Sample(MostUnits), level, addsUnits);
         }
         catch (NotApplicableException)
         {

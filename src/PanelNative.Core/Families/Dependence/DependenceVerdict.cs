@@ -59,11 +59,11 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
         string subject =
             $"cross-sectionally dependent{(analysis.Shape.TimeEffectsRemoved ? " beyond what the model removed" : "")}";
         Combined.Part[] rejecting = [.. combined.Parts.Where(part => combined.Adjusted(part) < level)];
-        if (rejecting.Any(part => part.Doubts.Length == 0))
+        if (rejecting.Any(part => combined.DoubtsOf(part).Length == 0))
         {
             (string kind, NamedPair[]? pairs) = Classify(
                 combined,
-                [.. rejecting.Where(part => part.Doubts.Length == 0).Select(part => part.Question)]
+                [.. rejecting.Where(part => combined.DoubtsOf(part).Length == 0).Select(part => part.Question)]
             );
             return verdict with
             {
@@ -71,7 +71,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
                 Dependence = true,
                 Kind = kind,
                 Pairs = pairs,
-                Text = $"The residuals are {subject}: {Describe(kind, pairs)}. {basis}",
+                Text = $"The residuals are {subject}: {Describe(kind, pairs)}. {basis}{Caveat(kind)}",
             };
         }
 
@@ -141,12 +141,18 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             _ => $"it lies in a few pairs, {Phrase.Some(pairs!.Select(pair => pair.Describe()), pairs!.Length)}",
         };
 
+    /// <summary>Effects by group leave no sure sign in bare residuals if the weights vary by row.</summary>
+    private string Caveat(string kind) =>
+        kind != Combined.CommonShock && analysis is { HasRows: true, Fit: { HasData: false, Panel.IsPlain: true } }
+            ? " If their fit had weights, or effects such as industry-by-year, describe it: those alone can give this result."
+            : "";
+
     /// <summary>Why "no evidence" cannot be said, when every part that rejects is in doubt; null if it can.</summary>
     private string? Obstacle(Combined combined, Combined.Part[] doubted, TestResult[] dissenters, double? detectable)
     {
         if (doubted.Length > 0)
         {
-            PanelWarning doubt = doubted[0].Doubts[0];
+            PanelWarning doubt = combined.DoubtsOf(doubted[0])[0];
             return $"{doubt.Message} {doubt.Remedy}";
         }
 
@@ -171,7 +177,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
     /// <summary>On few periods the correction for skewness takes a true shock away too.</summary>
     private bool SkewMayHideShock(Combined combined) =>
         combined.Find(Combined.CommonShock) is { } common
-        && VerdictFits.SparePeriods(analysis.Shape) <= FarLm.FewestPeriods
+        && VerdictFits.SparePeriods(analysis) <= FarLm.FewestPeriods
         && Tails.Normal(FilteredCd.Of(analysis).Uncorrected.Statistic) < combined.LevelOf(common, level);
 
     /// <summary>A few pairs, if without them nothing is left; else a common shock, if the mean explains enough.</summary>

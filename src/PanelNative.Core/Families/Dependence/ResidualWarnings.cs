@@ -46,8 +46,22 @@ internal sealed class ResidualWarnings
             found.AddRange(new ResidualWarnings(test, outcome, analysis, options).CheckAssumptions());
         }
 
+        // The search takes time, so a test makes it only where it nears a rejection and the totals hint at effects.
+        if (
+            analysis.Shape is { Model.HasData: false, TimeEffectsRemoved: true }
+            && test.Distribution != TestDefinition.None
+            && (outcome.UpperTail?.Invoke() ?? Tails.Normal(outcome.Statistic)) < 2 * NominalSize
+        )
+        {
+            found.AddRange(UndescribedEffects.Warnings(analysis));
+        }
+
         return found.OfType<PanelWarning>();
     }
+
+    /// <summary>The heavy units then make up most of each period's mean, and leave their errors in all the others.</summary>
+    public static bool HasWeightedMeans(FitAnalysis analysis) =>
+        analysis is { HasRows: true, Fit.Panel.IsWeighted: true, Shape.TimeEffectsRemoved: true };
 
     private static PanelWarning? PairsLeftOut(Outcome outcome)
     {
@@ -67,9 +81,53 @@ internal sealed class ResidualWarnings
 
     /// <summary>Resampling takes care of the panel's shape and the errors' law.</summary>
     private PanelWarning?[] CheckAssumptions() =>
-        Resampled
-            ? [SerialCorrelation(), SharedVolatility(), TimeEffects()]
-            : [SerialCorrelation(), SharedVolatility(), TimeEffects(), TooManyUnits(), HeavyTails()];
+        [
+            SerialCorrelation(),
+            SharedVolatility(),
+            TimeEffects(),
+            FurtherEffects(),
+            Weights(),
+            Resampled ? null : TooManyUnits(),
+            Resampled ? null : HeavyTails(),
+        ];
+
+    private PanelWarning? FurtherEffects()
+    {
+        // A slope for each unit costs it a period, which only squared and extreme correlations feel.
+        EffectStructure structure = EffectStructure.Of(analysis);
+        bool bySlopes =
+            structure.OwnSlopes.Length > 0 && Harms(structure.OwnSlopes.Length / VerdictFits.SparePeriods(analysis));
+        if (!structure.LinksUnits && !bySlopes)
+        {
+            return null;
+        }
+
+        return new(
+            "absorbed_effects",
+            "Further effects were removed, which itself correlates the residuals, so the p-value is not valid.",
+            Remedies.ForDependence(analysis)
+        );
+    }
+
+    private PanelWarning? Weights()
+    {
+        if (HasWeightedMeans(analysis))
+        {
+            return new(
+                "weights",
+                "Weighted time effects leave the heavy units' errors in every residual, so the p-value is not valid.",
+                Remedies.ForDependence(analysis)
+            );
+        }
+
+        return WeakTo(Weakness.Heteroskedasticity) && analysis is { HasRows: true, Fit.Panel.IsWeighted: true }
+            ? new(
+                "weights",
+                "The test reads the residuals times the roots of their weights, so it rejects unless the errors' variances are in inverse proportion to the weights.",
+                "To ask about dependence alone, use combined."
+            )
+            : null;
+    }
 
     private PanelWarning? SerialCorrelation()
     {

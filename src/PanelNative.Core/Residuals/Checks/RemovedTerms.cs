@@ -16,7 +16,9 @@ internal sealed class RemovedTerms
     public RemovedTerms(Fit fit, Series residuals, UnitSums sums)
     {
         (int n, int periods) = (residuals.Layout.Units, residuals.Layout.Periods);
-        if (n < Tuning.FewestUnitsToInferFit)
+
+        // Weights and further effects leave constraints of their own, and come with a description of the fit.
+        if (n < Tuning.FewestUnitsToInferFit || !fit.Panel.IsPlain)
         {
             return;
         }
@@ -28,6 +30,7 @@ internal sealed class RemovedTerms
             && periods - lacking.Length < n
             && 3 * (lacking.Length - 1) <= periods
             && !(n < periods && n - 1 == periods - lacking.Length && SumsToZero(residuals))
+            && !CancellingBlocks.AreIn(residuals, lacking.Length)
         )
         {
             SharedRegressors = fit.Panel with
@@ -39,7 +42,9 @@ internal sealed class RemovedTerms
         if (!fit.TimeEffectsStated || fit.TimeEffectsRemoved)
         {
             // The user can say that something was removed. What it was is read from the residuals alone.
-            bool vanish = fit.TimeEffectsStated ? ResidualScan.Of(fit.Residuals).TimeEffectsRemoved : fit.TimeEffectsRemoved;
+            bool vanish = fit.TimeEffectsStated
+                ? ResidualScan.Of(fit.Residuals).TimeEffectsRemoved
+                : fit.TimeEffectsRemoved;
             bool small = (!vanish || SharedRegressors is not null) && TotalsAreTooSmall(residuals, sums);
             bool weighted = !vanish && SharedRegressors is null && n < periods && SumsToZero(residuals);
             (TimeEffects, PeriodMeans) = (small || weighted, small && !weighted);

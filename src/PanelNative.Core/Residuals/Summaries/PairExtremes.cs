@@ -9,7 +9,7 @@ internal readonly record struct Pair(int First, int Second, double Rho, int Over
 }
 
 /// <summary>The far end of the pairwise correlations.</summary>
-internal sealed class PairExtremes(int longest, int kept)
+internal sealed class PairExtremes(int longest, int kept, Func<int, int, bool>? passOver = null)
 {
     public const int Kept = 5;
 
@@ -42,12 +42,17 @@ internal sealed class PairExtremes(int longest, int kept)
     /// <summary>The strongest few for each overlap from <paramref name="shortest"/> on.</summary>
     public IEnumerable<Pair> Leaders(int shortest) => leaders.Skip(shortest).SelectMany(list => list ?? []);
 
-    /// <summary><paramref name="also"/> sees each tile, from any thread.</summary>
-    public static PairExtremes Of(Series series, int kept = Kept, Action<PairTile>? also = null)
+    /// <summary><paramref name="also"/> sees each tile, from any thread. No pair to <paramref name="passOver"/> leads.</summary>
+    public static PairExtremes Of(
+        Series series,
+        int kept = Kept,
+        Action<PairTile>? also = null,
+        Func<int, int, bool>? passOver = null
+    )
     {
         double screen = 4 * Math.Log(series.Layout.Units);
         return new PairTiles(series).Reduce(
-            () => new PairExtremes(series.Layout.Longest, kept),
+            () => new PairExtremes(series.Layout.Longest, kept, passOver),
             (extremes, tile) =>
             {
                 also?.Invoke(tile);
@@ -81,7 +86,7 @@ internal sealed class PairExtremes(int longest, int kept)
                     Screened += size;
                 }
 
-                if (size > entry[overlap])
+                if (size > entry[overlap] && passOver?.Invoke(tile.Left + j, tile.Top + i) != true)
                 {
                     Offer(new(tile.Left + j, tile.Top + i, Math.Clamp(correlations[j], -1, 1), overlap));
                 }

@@ -62,7 +62,7 @@ internal sealed class Combined
         {
             UpperTail = () => PValue,
             Details = parts.ToDictionary(part => $"p_{part.Id}", part => part.PValue),
-            Warnings = [.. Filtering?.Warnings ?? [], .. PValue < FarFromRejecting ? Leading.Doubts : []],
+            Warnings = [.. Filtering?.Warnings ?? [], .. PValue < FarFromRejecting ? DoubtsOf(Leading) : []],
         };
 
     private double TotalWeight => parts.Sum(part => part.Weight);
@@ -81,6 +81,10 @@ internal sealed class Combined
     /// <summary>The level at which a part is judged.</summary>
     public double LevelOf(Part part, double level) => Tails.AnyOf(level, part.Weight / TotalWeight);
 
+    /// <summary>For a part that is near rejecting, since the search for blocks takes time. They never make a common shock.</summary>
+    public PanelWarning[] DoubtsOf(Part part) =>
+        part.Question == CommonShock ? part.Doubts : [.. UndescribedEffects.Warnings(analysis), .. part.Doubts];
+
     public Part? Find(string question) => parts.Find(part => part.Question == question);
 
     private static Part Normal(TestDefinition test, double weight, PairedSum sum) =>
@@ -89,7 +93,11 @@ internal sealed class Combined
     private Part TestCommonShock()
     {
         FilteredCd cd = FilteredCd.Of(analysis);
-        return Normal(FilteredCd.Definition, Tuning.CommonShockWeight, cd.Sum) with { Filtering = cd.Filtering };
+        return Normal(FilteredCd.Definition, Tuning.CommonShockWeight, cd.Sum) with
+        {
+            Doubts = cd.FitDoubts ?? [],
+            Filtering = cd.Filtering,
+        };
     }
 
     private Part TestFarProducts()
@@ -107,7 +115,7 @@ internal sealed class Combined
         FilteredMax max = FilteredMax.Of(analysis);
         return new(FilteredMax.Definition.Id, Tuning.FewPairsWeight, max.Leaders[0].PValue, Sum: null)
         {
-            Doubts = Find(ManyCorrelations)?.Doubts ?? [],
+            Doubts = [.. parts.SelectMany(part => part.Doubts).Distinct()],
             Filtering = max.Filtering,
         };
     }

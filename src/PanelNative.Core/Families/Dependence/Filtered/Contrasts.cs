@@ -54,18 +54,21 @@ internal sealed class Contrasts
             );
         }
 
-        List<int> pivots = [];
-        foreach (int[] units in removed.Members(layout.Units))
-        {
-            pivots.AddRange(FormOnCopy(layout, values, removed, units));
-        }
-
-        return [.. pivots];
+        int[][] groups = [.. removed.Members(layout.Units)],
+            pivots = new int[groups.Length][];
+        Work.For(groups.Length, group => pivots[group] = FormOnCopy(layout, values, removed, groups[group]));
+        return [.. pivots.SelectMany(own => own)];
     }
 
     /// <summary>Groups share no mean, so each is a panel of its own.</summary>
     private static int[] FormOnCopy(Layout layout, double[] values, RemovedMeans removed, int[] units)
     {
+        if (units is [int alone])
+        {
+            layout.Slice(values, alone).Clear();
+            return units;
+        }
+
         Layout part = layout.Select(units);
         double[] copy = new double[part.Rows];
         foreach ((int k, int unit) in units.Index())
@@ -91,7 +94,10 @@ internal sealed class Contrasts
         // Time effects take the same from every unit. Residuals of regressions on the means also sum to about zero,
         // which ties the units in proportion to their variances; and the means hold the mean error, which each unit
         // loses by its loadings.
-        List<double[]> directions = [[.. Enumerable.Repeat(1.0, layout.Units)]];
+        List<double[]> directions =
+        [
+            [.. Enumerable.Repeat(1.0, layout.Units)],
+        ];
         if (regressedOnMeans)
         {
             directions.Add([.. variances]);

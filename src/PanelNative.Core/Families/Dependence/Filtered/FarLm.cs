@@ -36,8 +36,12 @@ internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, doubl
             MeasuredOn = VerdictFits.Measured,
         };
 
+    /// <summary>From the <see cref="FitAllowance"/>, which shards never need.</summary>
     [JsonIgnore]
-    public PanelWarning[] Doubts => InDoubt ? [VolatileScale] : [];
+    public PanelWarning[]? FitDoubts { get; init; }
+
+    [JsonIgnore]
+    public PanelWarning[] Doubts => [.. FitDoubts ?? [], .. InDoubt ? new[] { VolatileScale } : []];
 
     [JsonIgnore]
     public Outcome Outcome =>
@@ -48,8 +52,10 @@ internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, doubl
     public static FarLm Of(FitAnalysis analysis) =>
         analysis.Shared(() =>
         {
-            FilteredResiduals rows = FilteredResiduals.Of(analysis);
-            return Of(rows, rows.Units, rows.Count, rows.Layout.Peers);
+            static FarLm OfAll(FilteredResiduals rows) => Of(rows, rows.Units, rows.Count, rows.Layout.Peers);
+            FarLm found = OfAll(FilteredResiduals.Of(analysis));
+            var owed = FitAllowance.For(analysis, found.Sum, rows => OfAll(rows).Sum);
+            return found with { Sum = found.Sum.Less(owed.Shift), FitDoubts = owed.Doubts };
         });
 
     /// <summary>Over some of this shard's <paramref name="units"/>, which with the peers' make <paramref name="count"/>.</summary>
@@ -76,7 +82,7 @@ internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, doubl
 
         // These three are in standard deviations.
         double allowance = Tuning.UncaughtLeakShare * Math.Max(0, totals.Leaked) / plain.Deviation;
-        double absorbed = Tuning.AbsorbedByContrast * rows.Pivots.Length / rows.Layout.Whole.Units;
+        double absorbed = Tuning.AbsorbedByContrast * rows.FittedContrasts / rows.Layout.Whole.Units;
         double doubt = Tuning.UncaughtScaleShare * totals.LeakedByScale / plain.Deviation;
 
         PairedSum sum = plain.Less(allowance).Less(-absorbed);

@@ -20,9 +20,15 @@ internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum, double Tak
             MeasuredOn = VerdictFits.Measured,
         };
 
+    /// <summary>From the <see cref="FitAllowance"/>, which shards never need.</summary>
+    [JsonIgnore]
+    public PanelWarning[]? FitDoubts { get; init; }
+
     [JsonIgnore]
     public Outcome Outcome =>
-        Filtering.Describe(Sum.Statistic, ("mean_correlation", Sum.Sum / Math.Max(1e-9, Sum.Full)));
+        Filtering
+            .Describe(Sum.Statistic, ("mean_correlation", Sum.Sum / Math.Max(1e-9, Sum.Full)))
+            .Warned(FitDoubts ?? []);
 
     [JsonIgnore]
     public PairedSum Uncorrected => Sum with { Sum = Sum.Sum + TakenForSkew };
@@ -34,8 +40,10 @@ internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum, double Tak
             )
             : analysis.Shared(() =>
             {
-                FilteredResiduals rows = FilteredResiduals.Of(analysis);
-                return Of(rows, rows.Units, rows.Count, rows.Layout.Peers);
+                static FilteredCd OfAll(FilteredResiduals rows) => Of(rows, rows.Units, rows.Count, rows.Layout.Peers);
+                FilteredCd found = OfAll(FilteredResiduals.Of(analysis));
+                var owed = FitAllowance.For(analysis, found.Sum, rows => OfAll(rows).Sum);
+                return found with { Sum = found.Sum.Less(owed.Shift), FitDoubts = owed.Doubts };
             });
 
     /// <summary>Over some of this shard's <paramref name="units"/>, which with the peers' make <paramref name="count"/>.</summary>

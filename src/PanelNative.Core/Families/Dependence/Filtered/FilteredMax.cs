@@ -33,6 +33,7 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
                 $"At most {Phrase.Whole(MostUnits)} units. Allows serial correlation, shared volatility, heavy tails, time effects and gaps.",
             Distribution = "largest of M correlations",
             FewestPeriods = Tuning.ShortestRankOverlap,
+            MeasuredOn = [.. DependenceFamily.PlainFits, .. VerdictFits.Extended],
         };
 
     [JsonIgnore]
@@ -66,15 +67,29 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
             );
         }
 
+        if (!EffectStructure.Of(analysis).IsUndone)
+        {
+            throw new NotApplicableException(
+                "needs effects that it can undo for every pair: those of units, and of one grouping by period"
+            );
+        }
+
         FilteredResiduals filtered = FilteredResiduals.Of(analysis);
         RowsTogether rows = filtered.Together;
         int shortest = Tuning.ShortestRankOverlap + filtered.Regressions.Regressors;
         bool CanBeRanked(int unit) =>
             Vectors.SumOfSquares(rows[unit]) > 0 && rows[unit].Length >= shortest && rows.HasFewTies(unit);
         int[] units = [.. rows.Units.Concat(rows.Pivots).Where(CanBeRanked)];
-        PairExtremes? extremes = units.Length < 2 ? null : PairExtremes.Of(NormalScores(rows, units));
+        HashSet<int> pivots = [.. rows.Pivots];
+
+        // A pivot is minus a mean of its own group, and such pairs would crowd out all others.
+        bool IsTied(int a, int b) =>
+            (pivots.Contains(a) || pivots.Contains(b)) && filtered.GroupOf(a) == filtered.GroupOf(b);
+        Func<int, int, bool>? passOver = filtered.IsGrouped ? (a, b) => IsTied(units[a], units[b]) : null;
+        PairExtremes? extremes =
+            units.Length < 2 ? null : PairExtremes.Of(NormalScores(rows, units), passOver: passOver);
         double pairs = extremes?.Counts.Skip(shortest).Sum() ?? 0;
-        if (extremes is null || pairs == 0)
+        if (extremes is null || !extremes.Leaders(shortest).Any())
         {
             throw new NotApplicableException(
                 $"needs a pair of units with few ties and at least {shortest} periods in common after filtering, and there is none"
@@ -102,7 +117,7 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
     {
         // A pivot is minus a mean of the others, so only a positive correlation with it is evidence.
         RowsTogether rows = filtered.Together;
-        bool withPivot = rows.Pivots.Contains(first) || rows.Pivots.Contains(second);
+        bool withPivot = !filtered.IsGrouped && (rows.Pivots.Contains(first) || rows.Pivots.Contains(second));
         if (withPivot && (pair.Rho < 0 || rows.Pivots.Length > 1))
         {
             return 1;

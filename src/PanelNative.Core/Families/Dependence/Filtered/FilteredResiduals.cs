@@ -11,14 +11,16 @@ namespace PanelNative.Families;
 /// </summary>
 internal sealed class FilteredResiduals
 {
+    private readonly UnweightedRows source;
     private readonly FitAnalysis analysis;
     private readonly SerialFilter filter;
     private readonly double[] values;
     private readonly Lazy<RowsTogether> together;
 
-    private FilteredResiduals(FitAnalysis analysis, SerialFilter filter)
+    private FilteredResiduals(UnweightedRows source, SerialFilter filter)
     {
-        this.analysis = analysis;
+        this.source = source;
+        analysis = source.Analysis;
         this.filter = filter;
         together = new(() => RowsTogether.Of(this, analysis));
         Require(Layout.Whole.Units);
@@ -26,7 +28,12 @@ internal sealed class FilteredResiduals
         Regressions = new(analysis, filter, Scales);
 
         values = filter.Apply(analysis.Residuals);
-        if (analysis.Shape.TimeEffectsRemoved)
+        if (source.Groups.Length > 0)
+        {
+            Regressions.RefitLoadings(values);
+            (Pivots, FittedContrasts) = FormByGroups();
+        }
+        else if (analysis.Shape.TimeEffectsRemoved)
         {
             var removed = new RemovedMeans(Grouping.Whole, Regressions.PanelUnit)
             {
@@ -34,6 +41,7 @@ internal sealed class FilteredResiduals
                 Loadings = Regressions.RefitLoadings(values),
             };
             Pivots = Contrasts.Form(Layout, values, removed);
+            FittedContrasts = Pivots.Length;
         }
         else if (!Regressions.InModel && analysis.Fit.HasData)
         {
@@ -58,6 +66,12 @@ internal sealed class FilteredResiduals
     /// <summary>The units that <see cref="Contrasts"/> reflected away. Each row is a combination of the others'.</summary>
     public int[] Pivots { get; } = [];
 
+    /// <summary>How many of those contrasts left a pair of rows, whose correlation their fitted weights lower.</summary>
+    public int FittedContrasts { get; }
+
+    /// <summary>Whether groups of units had time effects of their own.</summary>
+    public bool IsGrouped => source.Groups.Length > 0;
+
     /// <summary>Each period's weight, as one over its standard deviation.</summary>
     public double[] Scales { get; }
 
@@ -68,7 +82,8 @@ internal sealed class FilteredResiduals
 
     public FactorNoise FactorNoise => FactorNoiseOf(Sums);
 
-    public Filtering Filtering => new(Root, Count + Pivots.Length, (long)analysis.Shape.Units - Count - Pivots.Length);
+    public Filtering Filtering =>
+        new(Root, Count + Pivots.Length, (long)analysis.Shape.Units - Count - Pivots.Length, source.RowsMoved);
 
     public double MeanLength => (double)Layout.Whole.Rows / Layout.Whole.Units;
 
@@ -102,15 +117,26 @@ internal sealed class FilteredResiduals
         }
     }
 
-    public static FilteredResiduals Of(FitAnalysis analysis) => analysis.Shared(() => Prepare(analysis));
+    public static FilteredResiduals Of(FitAnalysis analysis) =>
+        analysis.Shared(() =>
+            Of(
+                analysis.Fit.Panel.IsPlain
+                    ? new UnweightedRows(analysis, [])
+                    : UnweightedRows.Of(analysis, analysis.Fit.UserResiduals.Values)
+            )
+        );
 
-    /// <summary>A unit's place among the residuals that the other tests use.</summary>
+    /// <summary>A unit's place among the residuals that were filtered.</summary>
     public int Source(int unit) => filter.Source(unit);
 
-    private static FilteredResiduals Prepare(FitAnalysis analysis)
+    /// <summary>In the finest grouping, if the rows are <see cref="IsGrouped"/>.</summary>
+    public int GroupOf(int unit) => source.Groups[0].OfUnit(Regressions.PanelUnit(unit));
+
+    public static FilteredResiduals Of(UnweightedRows source)
     {
+        FitAnalysis analysis = source.Analysis;
         Series residuals = analysis.Residuals;
-        var rows = new FilteredResiduals(analysis, SerialFilter.Whitening(residuals, analysis.Checks.Autocorrelation));
+        var rows = new FilteredResiduals(source, SerialFilter.Whitening(residuals, analysis.Checks.Autocorrelation));
         if (rows.Regressions.Regressors == 0 || rows.Root == 0)
         {
             return rows;
@@ -120,7 +146,7 @@ internal sealed class FilteredResiduals
         // the filter.
         double left = rows.AutocorrelationLeft();
         return left is > Tuning.SmallestRootUpdate and < 1
-            ? new(analysis, SerialFilter.WithRoot(residuals, Math.Min(1, rows.Root + left)))
+            ? new(source, SerialFilter.WithRoot(residuals, Math.Min(1, rows.Root + left)))
             : rows;
     }
 
@@ -132,6 +158,21 @@ internal sealed class FilteredResiduals
                 $"needs at least 2 units with {SerialFilter.FewestRows} periods and variation to spare after the model is fitted, and {units} have them"
             );
         }
+    }
+
+    /// <summary>Groupings that cross take their turns, each without the earlier ones' pivots.</summary>
+    private (int[] Pivots, int Fitted) FormByGroups()
+    {
+        List<int> pivots = [];
+        int fitted = 0;
+        foreach (Grouping grouping in source.Groups)
+        {
+            var removed = new RemovedMeans(grouping, Regressions.PanelUnit) { Spent = [.. pivots] };
+            pivots.AddRange(Contrasts.Form(Layout, values, removed));
+            fitted += removed.Members(Layout.Units).Count(members => members.Length > 2);
+        }
+
+        return ([.. pivots], fitted);
     }
 
     /// <summary>Standardises the rows, and weights their periods until the variances are level. Sets <see cref="Scales"/>.</summary>

@@ -13,7 +13,14 @@ internal sealed record RemovedMeans(Grouping Grouping, Func<int, int> PanelUnit)
     /// <summary>The filtered units' slopes on each of those means.</summary>
     public double[][] Loadings { get; init; } = [];
 
+    /// <summary>The pivots of an earlier grouping, which take no part.</summary>
+    public HashSet<int> Spent { get; init; } = [];
+
     /// <summary>The filtered units of each group that has any.</summary>
     public IEnumerable<int[]> Members(int units) =>
-        Enumerable.Range(0, units).GroupBy(unit => Grouping.OfUnit(PanelUnit(unit))).Select(group => group.ToArray());
+        Enumerable
+            .Range(0, units)
+            .Where(unit => !Spent.Contains(unit))
+            .GroupBy(unit => Grouping.OfUnit(PanelUnit(unit)))
+            .Select(group => group.ToArray());
 }

@@ -18,6 +18,7 @@ internal sealed class RowStandardiser(Layout layout, double[] values, UnitRegres
     /// <summary>A row with fewer degrees of freedom has no shape.</summary>
     public const int FewestFreedom = 2;
 
+    private readonly int[] sortedPivots = [.. pivots.Order()];
     private readonly bool keepGram = RowProducts.IsCheap(layout.Periods);
 
     /// <summary>Every unit then has the same basis, which is built and summed once.</summary>
@@ -73,7 +74,7 @@ internal sealed class RowStandardiser(Layout layout, double[] values, UnitRegres
 
             // The rows come centred, which is all that an unweighted constant asks.
             bool varies = Standardise(row, basis, project: rescaling is not null || basis.Rank > 1, coordinates);
-            used[unit] = varies && !pivots.Contains(unit);
+            used[unit] = varies && sortedPivots.AsSpan().BinarySearch(unit) < 0;
             if (!used[unit])
             {
                 continue;

@@ -1,0 +1,1 @@
+"""The verdict on fits with weights, further effects and instruments."""
