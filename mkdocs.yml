@@ -36,7 +36,9 @@ nav:
   - Background:
       - methods.md
       - definitions.md
-      - definitions-checklist.md, definitions-intervals.md
+      - definitions-absorbed.md
+      - definitions-checklist.md
+      - definitions-intervals.md
       - definitions-constants.md
       - answers.md
       - reproduction.md

@@ -106,6 +106,15 @@ def test_the_same_effects_get_the_same_test(effects):
     assert fit(frame, f"y ~ x | {effects}").test("combined").details == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.parametrize("effects", ["firm + industry^year", "firm[year] + year", "firm + year + state^year"])
+def test_described_residuals_get_their_fits_verdict(effects):
+    frame = panel(6)
+    fitted = fit(frame, f"y ~ x | {effects}", weights="w")
+    bare = pn.from_residuals(fitted.residuals, data=frame, unit="firm", time="year", absorbed=effects, weights="w")
+    assert bare.test("combined").details == pytest.approx(fitted.test("combined").details, rel=1e-6)
+    assert answer(bare).found is answer(fitted).found is False
+
+
 @pytest.mark.parametrize("group", [2, 3, 10])
 def test_independent_errors_are_seldom_called_dependent(group):
     found = [answer(fit(panel(seed, group=group), BY_INDUSTRY, weights="w")).found for seed in range(25)]
