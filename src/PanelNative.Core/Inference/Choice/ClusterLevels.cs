@@ -89,7 +89,7 @@ internal sealed record ClusterLevels(LevelTest[] Tests, Grouping[] Needed)
 
         // Effects by group and period push the residuals of a group apart, which hides errors that move together.
         bool isMasked = panel.Absorbed.Any(effect => effect is { IsFurther: true, SpansPeriods: true }),
-            isWeak = both >= Level && (errors.Noise > LargestNoise || isMasked);
+            isWeak = both >= Level && (errors.Noise > LargestNoise || both < NearMiss || isMasked);
         return new(grouping, over, both, errors.PValue, scores)
         {
             Sets = isWeak ? Treatments.SetBy(panel.WithInstrumentsAsRegressors, grouping) : null,
