@@ -124,6 +124,7 @@ sizes: setup-develop python
 	$(PYTHON) -m studies.sizes
 	$(PYTHON) -m studies.models
 	$(PYTHON) -m studies.intervals
+	$(PYTHON) -m studies.weighted
 	$(PYTHON) -m studies.checklist
 	$(PYTHON) -m studies.verdict
 	$(PYTHON) -m studies.absorbed

@@ -28,10 +28,11 @@ class Case:
     task: str = "test"
     formula: str = "y ~ x1 + x2 + x3"
     model: str = "within"
+    weights: str | None = None
     decimals: int | None = None
     """Of the numbers in a file; all their digits by default."""
     tidy: str | None = None
-    """The case that does the same on tidy data."""
+    """The case that does the same on tidy data, or with a plain model."""
     repeats: int = 7
     agreement: float = 1e-7
     """How far a peer's numbers may lie from ours."""
@@ -45,6 +46,9 @@ class Case:
             model, se = self.tests
             fitted = pn.fit(data, "y ~ x1 + x2 + x3", unit="unit", time="time", model=model)
             return list(fitted.estimates(se, small_sample=False).se.values())
+        if self.task == "cluster":
+            table = pn.fit(data, self.formula, unit="unit", time="time", weights=self.weights).estimates("cluster")
+            return [*table.estimate.values(), *table.se.values()]
         if isinstance(data, np.ndarray):
             fit = pn.from_residuals(data)
         else:
@@ -68,6 +72,17 @@ def untidy(n: int, T: int, copies: bool = False) -> Any:
     names = np.array([f"firm{unit:07}" for unit in (data.unit if copies else range(n))], object)
     named = data.assign(unit=names if copies else names[data.unit])
     return named.sample(frac=1, random_state=1).reset_index(drop=True)
+
+
+def grouped(n: int, T: int) -> Any:
+    """With 15% missing, weights and 50 industries. Each period one unit in ten moves, among a tenth as many plants."""
+    data, rng = frame(n, T, 0.15), np.random.default_rng(2)
+    spell = np.cumsum((rng.random(len(data)) < 0.1) | (data.unit.diff() != 0))
+    return data.assign(
+        industry=rng.integers(0, 50, n)[data.unit],
+        plant=rng.integers(0, n // 10, len(data) + 1)[spell],
+        w=rng.lognormal(size=len(data)),
+    )
 
 
 def matrix(n: int, T: int) -> Any:
@@ -94,6 +109,7 @@ def read_with_pandas(path: Path) -> list[float]:
 
 
 DUMMIES = "y ~ np.exp(x1) + x2 + x3 + C(time)"
+NESTED, MOVERS = "y ~ x1 + x2 + x3 | unit + industry^time", "y ~ x1 + x2 + x3 | unit + plant + time"
 FITTERS = ["collapse, fit only", "plm, fit only"]
 TRACES, PAIRS = ["cd", "rlm", "pet"], ["cd", "lm_bc"]
 NUMPY: dict[str, Contender] = {
@@ -190,6 +206,32 @@ CASES = {
         r_peers=["plm"],
         task="estimate",
         repeats=31,
+    ),
+    "clustered": Case(
+        "`unit + time`, clustered; 15% missing, 100,000 × 20",
+        partial(grouped, 10**5, 20),
+        r_peers=["fixest"],
+        task="cluster",
+        formula="y ~ x1 + x2 + x3 | unit + time",
+        repeats=21,
+    ),
+    "absorbed": Case(
+        "Weights and `unit + industry^time`, clustered; the same rows",
+        partial(grouped, 10**5, 20),
+        r_peers=["fixest"],
+        task="cluster",
+        formula=NESTED,
+        weights="w",
+        tidy="clustered",
+        repeats=21,
+    ),
+    "movers": Case(
+        "`unit + plant + time`, clustered; the units move among 10,000 plants",
+        partial(grouped, 10**5, 20),
+        r_peers=["fixest"],
+        task="cluster",
+        formula=MOVERS,
+        agreement=1e-6,
     ),
     "cce": Case(
         "`cce` and its estimates; 5,000 × 20",

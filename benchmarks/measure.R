@@ -1,4 +1,5 @@
 # The twin of measure.py. Arguments: the contender, the data's folder, task, repeats, formula and tests.
+# For the task cluster, the weights' column stands in the tests' place.
 arguments <- commandArgs(trailingOnly = TRUE)
 folder <- arguments[2]
 task <- arguments[3]
@@ -18,7 +19,9 @@ load_data <- function() {
   }
   columns[1:2] <- lapply(columns[1:2], as.integer)
   if (shape[1] == "named") columns[[1]] <- sprintf("firm%07d", columns[[1]])
-  list2DF(setNames(columns, c("unit", "time", "y", "x1", "x2", "x3")))
+  names(columns) <- c("unit", "time", "y", "x1", "x2", "x3", "industry", "plant", "w")[seq_along(columns)]
+  for (name in intersect(c("industry", "plant"), names(columns))) columns[[name]] <- as.integer(columns[[name]])
+  list2DF(columns)
 }
 
 ours <- function(data) {
@@ -31,6 +34,10 @@ ours <- function(data) {
   if (task == "estimate") {
     fit <- panelnative::panel_fit(y ~ x1 + x2 + x3, data, c("unit", "time"), tests[1])
     return(panelnative::panel_estimates(fit, tests[2], small_sample = FALSE)$se)
+  }
+  if (task == "cluster") {
+    fit <- panelnative::panel_fit(formula, data, c("unit", "time"), weights = if (length(tests)) tests)
+    return(unlist(panelnative::panel_estimates(fit, "cluster")[c("estimate", "se")]))
   }
   given <- if (is.matrix(data)) list(data) else list(formula, data, c("unit", "time"))
   fit <- do.call(panelnative::panel_fit, given)
@@ -76,6 +83,12 @@ with_collapse <- function(data) {
   swept[, 1] - regressors %*% collapse::flm(swept[, 1], regressors, method = "chol")
 }
 
+with_fixest <- function(data) {
+  weights <- if (length(tests)) data[[tests]]
+  fit <- fixest::feols(formula, data, weights = weights, cluster = ~unit, nthreads = 2, notes = FALSE)
+  c(stats::coef(fit), fixest::se(fit))
+}
+
 fit_only <- function(fit) {
   function(data) {
     fit(data)
@@ -86,6 +99,7 @@ fit_only <- function(fit) {
 work <- switch(arguments[1],
   R = ours,
   plm = with_plm,
+  fixest = with_fixest,
   fread = function(path) sum(data.table::fread(path, nThread = 2)$y),
   "collapse, fit only" = fit_only(with_collapse),
   "plm, fit only" = fit_only(function(data) {
@@ -97,6 +111,7 @@ work <- switch(arguments[1],
   })
 )
 data <- if (task == "read") file.path(folder, "data.csv") else load_data()
+if (arguments[1] == "fixest") invisible(loadNamespace("fixest"))
 if (startsWith(arguments[1], "plm")) suppressMessages(library(plm)) else panelnative::panel_set_threads(2)
 invisible(gc())
 writeLines("5", "/proc/self/clear_refs")

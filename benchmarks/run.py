@@ -7,7 +7,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +40,13 @@ def output(*command: object, **variables: str) -> str:
     ).stdout
 
 
+@cache
+def is_installed(peer: str) -> bool:
+    """Debian has every peer but fixest."""
+    script = 'cat(requireNamespace("fixest", quietly = TRUE))'
+    return peer != "fixest" or output("Rscript", "-e", script) == "TRUE"
+
+
 def share(case: Case, folder: Path) -> None:
     """Writes the data where R can read the very same numbers."""
     data = case.make()
@@ -55,9 +62,8 @@ def share(case: Case, folder: Path) -> None:
 def time_one(name: str, case: Case, contender: str, folder: str) -> Timing:
     if contender in ("R", *case.r_peers):
         formula = case.formula.replace("np.", "").replace("C(", "factor(")
-        printed = output(
-            "Rscript", HERE / "measure.R", contender, folder, case.task, case.repeats, formula, *case.tests
-        )
+        tests = [case.weights] if case.weights else case.tests
+        printed = output("Rscript", HERE / "measure.R", contender, folder, case.task, case.repeats, formula, *tests)
     else:
         threads = "1" if "Python threads" in contender else "2"
         printed = output(
@@ -80,7 +86,7 @@ def in_turns(contenders: Mapping[str, Callable[[], Timing]]) -> dict[str, Timing
 def measure(name: str, case: Case) -> dict[str, Timing]:
     with tempfile.TemporaryDirectory() as folder:
         share(case, Path(folder))
-        contenders = ["Python", "R", *case.peers, *case.r_peers]
+        contenders = ["Python", "R", *case.peers, *filter(is_installed, case.r_peers)]
         timings = in_turns({one: partial(time_one, name, case, one, folder) for one in contenders})
     for timing in timings.values():
         ours = timings["Python"].numbers[: len(timing.numbers)]
@@ -100,6 +106,7 @@ def rows(case: Case, timings: dict[str, Timing]) -> list[Sequence[object]]:
         [f"{name}: {peer}", f"{ratio(peer.seconds, python.seconds)} / {ratio(peer.seconds, r.seconds)}"]
         for name, peer in sorted(list(timings.items())[2:], key=lambda pair: pair[1].seconds)
     ]
+    compared += [[f"{name}: not installed, so not timed", ""] for name in case.r_peers if name not in timings]
     first, *others = compared or [["", ""]]
     return [[case.title, python, r, *first], *(["", "", "", *other] for other in others)]
 
@@ -139,7 +146,8 @@ def machine(timings: dict[str, dict[str, Timing]]) -> str:
     script = (
         'cat(format(getRversion()), "with", toString(paste(p <- commandArgs(TRUE), sapply(p, getNamespaceVersion))))'
     )
-    versions = "R " + output("Rscript", "-e", script, "plm", "collapse", "data.table")
+    packages = filter(is_installed, ["plm", "collapse", "data.table", "fixest"])
+    versions = "R " + output("Rscript", "-e", script, *packages)
 
     # Only the multiply-adds that the method needs are counted, and the input once.
     work = {

@@ -7,7 +7,7 @@ from typing import Any
 
 import dask.dataframe as dd
 
-from .cases import DUMMIES, Case, frame, matrix, untidy
+from .cases import DUMMIES, MOVERS, NESTED, Case, frame, grouped, matrix, untidy
 
 UNITS, PERIODS = 100_000, 20
 
@@ -36,6 +36,8 @@ PATHS = {
     },
     "residuals": sizes("A matrix of residuals", matrix),
     "estimates": sizes("`estimates()` in place of the diagnosis", frame, tests=["within", "auto"], task="estimate"),
+    "nested": sizes("Clustered; weights and `industry^time`", grouped, task="cluster", formula=NESTED, weights="w"),
+    "moving": sizes("Clustered; units that move among plants", grouped, task="cluster", formula=MOVERS),
     "file": sizes("From a CSV file", frame, task="file", decimals=6),
     "dask": sizes("Dask on two threads, `twoways`, 15% missing", spread, model="twoways"),
 }

@@ -42,6 +42,10 @@ int main(int count, char **arguments) {
     options.settings = &model;
     options.setting_count = sscanf(strstr(text.data, "\"model\":"), "\"model\":\"%31[a-z]", name);
 
+    char effect[32];
+    const char *effects[] = {effect};
+    int effect_count = sscanf(strstr(text.data, "\"absorbed\":"), "\"absorbed\":[\"%31[^\"]", effect);
+
     pn_column regressor = {.name = "x", .values = x};
     pn_data data = {.size = sizeof data,
         .rows = rows,
@@ -49,7 +53,9 @@ int main(int count, char **arguments) {
         .time = {.name = "year", .values = year},
         .response = {.name = "y", .values = y},
         .regressors = &regressor,
-        .regressor_count = 1};
+        .regressor_count = 1,
+        .effects = effects,
+        .effect_count = effect_count};
     if (pn_fit(&context, &data, &options, &bytes) != PN_OK) {
         return print_error(&context);
     }

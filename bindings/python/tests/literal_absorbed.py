@@ -98,7 +98,8 @@ def variances(solution, weights):
     binned = pd.Series(relative).groupby(np.floor(np.log2(relative))).transform("mean").to_numpy()
 
     def deviance(kappa):
-        return np.log(1 + kappa * binned).sum() + len(binned) * np.log((solution.scaled**2 / (1 + kappa * binned)).sum())
+        v = 1 + kappa * binned
+        return np.log(v).sum() + len(v) * np.log((solution.scaled**2 / v).sum())
 
     return 1 + min([0, *2 ** (np.arange(-24, 25) / 2)], key=deviance) * relative
 

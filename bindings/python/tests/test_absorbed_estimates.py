@@ -33,7 +33,7 @@ def frame():
     return literal.panel()
 
 
-@pytest.fixture(scope="module", params=FITS, ids=lambda case: f"{literal.formula('x', case[0], case[2], 'z')} {case[1]}")
+@pytest.fixture(scope="module", params=FITS, ids=str)
 def case(request, frame):
     """A fit and its literal twin."""
     effects, weights, d = request.param
@@ -148,7 +148,8 @@ def test_the_instruments_tests_are_wald_tests_of_their_regressions(frame, se):
         rel=1e-7,
     )
     extra = regress(frame.assign(e=fitted.residuals, fit=frame.d - first.residuals), "e ~ x + fit + q").estimates(se)
-    assert table.overidentification == pytest.approx({"statistic": wald(extra, ["q"]), "df": 1, "pvalue": extra.pvalue["q"]})
+    expected = {"statistic": wald(extra, ["q"]), "df": 1, "pvalue": extra.pvalue["q"]}
+    assert table.overidentification == pytest.approx(expected)
     assert "First stage of d" in str(table) and "weak_instruments" not in codes(table)
 
 
@@ -180,7 +181,8 @@ def test_effects_that_do_not_nest_are_solved_by_iteration(rng):
 
     kept = frame[fitted.residuals.notna()]
     root, places = np.sqrt(kept.w.to_numpy()), np.arange(len(kept))
-    marks = sparse.hstack([sparse.csr_matrix((root, (places, kept[name].factorize()[0]))) for name in ("firm", "plant")])
+    groups = [kept[name].factorize()[0] for name in ("firm", "plant")]
+    marks = sparse.hstack([sparse.csr_matrix((root, (places, group))) for group in groups])
     x, y = (
         column - marks @ lsmr(marks, column, atol=1e-14, btol=1e-14, maxiter=5000)[0]
         for column in (root * kept.x.to_numpy(), root * kept.y.to_numpy())
@@ -211,8 +213,8 @@ def test_shards_take_weights(model, missing):
         found, expected = spread.estimates(se), local.estimates(se)
         assert found.se == pytest.approx(expected.se, rel=1e-7, nan_ok=True)
         assert found.term_df == pytest.approx(expected.term_df, rel=1e-7, nan_ok=True)
-    found, expected = (one.diagnose(question="dependence").verdict for one in (spread, local))
-    assert found.dependence == expected.dependence and found.pvalue == pytest.approx(expected.pvalue, nan_ok=True)
+    verdict = spread.diagnose(question="dependence").verdict
+    assert verdict.dependence is None and "with weights" in verdict.reason
 
 
 def test_dask_takes_weights_and_names_what_it_cannot(frame):

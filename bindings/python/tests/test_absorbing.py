@@ -86,12 +86,14 @@ def test_singletons_go_one_after_another(frame):
 
 
 def test_what_is_collinear_is_named(frame):
-    frame = frame.assign(law=np.sin(frame.industry * frame.year), twice=2 * frame.x + frame["size"], z2=frame.z - frame.x)
+    frame = frame.assign(law=np.sin(frame.industry * frame.year), twice=2 * frame.x + frame["size"])
+    frame["z2"] = frame.z - frame.x
     fitted = fit(frame, "y ~ x + law + twice | firm + industry^year | d ~ z + z2", weights="w")
     assert [warning.message.split(".")[0] for warning in fitted.warnings] == [
         "Left out 'law': absorbed by the unit and industry^year effects",
         "Left out 'twice': collinear with earlier regressors",
-        "Left out the instrument 'z2': absorbed by the effects, or collinear with the regressors or earlier instruments",
+        "Left out the instrument 'z2': absorbed by the effects, or collinear with the regressors or earlier "
+        "instruments",
     ]
     expected = solve(frame, ["x"], ["firm", "industry^year"], "w", ["d"], ["z"]).slopes
     assert [fitted.coefficients[name] for name in ("x", "d")] == pytest.approx(expected)
@@ -105,6 +107,7 @@ def test_what_is_collinear_is_named(frame):
         ("y ~ x | d ~ z", {"model": "cce"}, "cce model cannot take instruments"),
         ("y ~ x | firm + plant", {"dynamic": True}, "dynamic.*further effects"),
         ("y ~ x | firm + nowhere", {}, "Unknown column 'nowhere'"),
+        ("y ~ x + d | x + z", {}, "'x' holds measurements, not groups"),
         ("y ~ x | firm[state]", {}, "'state' must be numeric"),
         ("y ~ x", {"weights": "state"}, "'state' must be numeric"),
         ("y ~ x", {"weights": [1.0, 2.0]}, "'weights' has 2 rows"),
@@ -141,6 +144,9 @@ def test_stored_fits_and_refits_keep_everything(frame):
     assert refitted.residuals.to_numpy() == pytest.approx(expected.residuals, abs=1e-8)
     with pytest.raises(pn.PanelError, match="cannot take weights, further effects and instruments"):
         fitted.refit("heterogeneous")
+    for effects in "firm[year]", "firm + state[[year]]":
+        with pytest.raises(pn.PanelError, match="cannot be the pooled model"):
+            fit(frame, f"y ~ x | {effects}").refit("pooled")
 
 
 def test_nothing_else_ignores_them(frame):

@@ -155,7 +155,7 @@ def test_metadata_that_is_not_understood_is_refused():
         return loaded(fitted, block=changed)
 
     assert with_metadata().coefficients == fitted.coefficients
-    weighted = [{"name": "x", "role": "Weight"}, {"name": "y", "role": "Response"}]
-    for more in {"weights": "x"}, {"columns": weighted}, {"model": "tobit"}:
+    offset_column = [{"name": "x", "role": "Offset"}, {"name": "y", "role": "Response"}]
+    for more in {"weights": "x"}, {"columns": offset_column}, {"model": "tobit"}:
         with pytest.raises(pn.PanelError, match="damaged|Upgrade"):
             with_metadata(**more)

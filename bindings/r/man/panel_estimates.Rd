@@ -19,7 +19,7 @@ panel_estimates(
   cluster = NULL
 )
 
-panel_compare(..., se = "auto", cluster = NULL)
+panel_compare(..., se = "auto")
 
 \method{vcov}{panel_fit}(object, ...)
 
@@ -53,7 +53,8 @@ arguments of \code{panel_estimates()}.}
 A \code{panel_estimates}: a list of the named vectors \code{estimate}, \code{se}, \code{t}, \code{pvalue}, \code{term_df}, \code{bias},
 \code{effective_df} and \code{effective_clusters}, the matrices \code{interval} and \code{covariance}, and \code{method}, \code{cluster},
 \code{reason}, \code{df} (the least of the terms') and \code{warnings}. Where \code{"auto"} compared two intervals, the data frame
-\code{candidates} has both. \code{tidy()} and \code{as.data.frame()} give a row for each term.
+\code{candidates} has both. With instruments, the data frame \code{first_stage} and the vector \code{overidentification} have
+their tests. \code{tidy()} and \code{as.data.frame()} give a row for each term.
 }
 \description{
 \code{panel_estimates()} gives the coefficients, standard errors, t ratios, p-values and intervals. \code{vcov()},

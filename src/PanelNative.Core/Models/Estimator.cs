@@ -104,7 +104,19 @@ internal static class Estimator
 
         Panel data = fit.Dummies?.AsColumns(fit.Data) ?? fit.Data;
         data = absorb is null ? data : GroupPeriodEffects.Add(data, absorb);
-        (data, model, Omissions omissions) = Prepare(data, model, fit.Omissions);
+        (data, Model kept, Omissions omissions) = Prepare(data, model, fit.Omissions);
+        bool lacksIntercept =
+            model.HasIntercept
+            && model != fit.Model
+            && data.Absorbed.Length > 0
+            && !data.Absorbed.Any(effect => effect.HasIntercepts);
+        if (kept != model || lacksIntercept)
+        {
+            throw new PanelException(
+                $"A refit keeps {Phrase.List(data.Absorbed.Select(effect => Phrase.Quote(effect.Name)))}, and with that cannot be the {model.Name} model. Fit the formula that you want."
+            );
+        }
+
         arrays.Reserve(data, data.Variables.Length + 1);
         foreach ((int k, PanelColumn column) in data.Variables.Index())
         {

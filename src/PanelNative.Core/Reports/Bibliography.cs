@@ -51,6 +51,10 @@ internal static class Bibliography
             "Baltagi, B. H., C. Kao and B. Peng (2016). Testing cross-sectional correlation in large panel data models with serial correlation. Econometrics 4, 44."
         ),
         (
+            "Basmann (1960)",
+            "Basmann, R. L. (1960). On finite sample distributions of generalized classical linear identifiability test statistics. Journal of the American Statistical Association 55, 650-659."
+        ),
+        (
             "Baum (2001)",
             "Baum, C. F. (2001). Residual diagnostics for cross-section time series regression models. The Stata Journal 1, 101-104."
         ),
@@ -101,6 +105,10 @@ internal static class Bibliography
         (
             "de Chaisemartin and D'Haultfoeuille (2020)",
             "de Chaisemartin, C. and X. D'Haultfoeuille (2020). Two-way fixed effects estimators with heterogeneous treatment effects. American Economic Review 110, 2964-2996."
+        ),
+        (
+            "Dickens (1990)",
+            "Dickens, W. T. (1990). Error components in grouped data: is it ever worth weighting? Review of Economics and Statistics 72, 328-333."
         ),
         (
             "Driscoll and Kraay (1998)",
@@ -169,6 +177,10 @@ internal static class Bibliography
             "MacKinnon, J. G., M. O. Nielsen and M. D. Webb (2023). Testing for the appropriate level of clustering in linear regression models. Journal of Econometrics 235, 2027-2056."
         ),
         (
+            "Montiel Olea and Pflueger (2013)",
+            "Montiel Olea, J. L. and C. Pflueger (2013). A robust test for weak instruments. Journal of Business and Economic Statistics 31, 358-369."
+        ),
+        (
             "Mundlak (1978)",
             "Mundlak, Y. (1978). On the pooling of time series and cross section data. Econometrica 46, 69-85."
         ),
@@ -205,12 +217,20 @@ internal static class Bibliography
             "Pesaran, M. H., A. Ullah and T. Yamagata (2008). A bias-adjusted LM test of error cross-section independence. The Econometrics Journal 11, 105-127."
         ),
         (
+            "Sanderson and Windmeijer (2016)",
+            "Sanderson, E. and F. Windmeijer (2016). A weak instrument F-test in linear IV models with multiple endogenous variables. Journal of Econometrics 190, 212-221."
+        ),
+        (
             "Schott (2005)",
             "Schott, J. R. (2005). Testing for complete independence in high dimensions. Biometrika 92, 951-956."
         ),
         (
             "Sidak (1967)",
             "Sidak, Z. (1967). Rectangular confidence regions for the means of multivariate normal distributions. Journal of the American Statistical Association 62, 626-633."
+        ),
+        (
+            "Staiger and Stock (1997)",
+            "Staiger, D. and J. H. Stock (1997). Instrumental variables regression with weak instruments. Econometrica 65, 557-586."
         ),
         (
             "Sun and Abraham (2021)",

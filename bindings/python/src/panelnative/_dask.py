@@ -41,7 +41,8 @@ def summarise(
         raise PanelError("With a Dask frame, give the weights as a column's name.")
     if formula is not None:
         if formula.absorbed or formula.stages:
-            named = f"absorb {formula.absorbed[0]!r}" if formula.absorbed else f"use instruments for {formula.endogenous!r}"
+            instruments = f"use instruments for {formula.endogenous!r}"
+            named = f"absorb {formula.absorbed[0]!r}" if formula.absorbed else instruments
             raise PanelError(f"A Dask frame cannot {named}. Gather the data with compute, and fit them on one machine.")
         plain = plain_terms(formula, source.names)
         if plain is None:

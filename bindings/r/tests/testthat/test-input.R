@@ -95,7 +95,7 @@ test_that("bad input raises a condition that names the cause", {
   refuses(panel_fit(investment, grunfeld), "Name the unit and time")
   refuses(panel_fit(investment, faulty, keys), "'oops' in row 4")
   refuses(panel_fit(inv ~ lag(value, 0.5), grunfeld, keys), "whole number")
-  refuses(panel_fit(inv ~ value | capital, grunfeld, keys), "no instruments")
+  refuses(panel_fit(inv ~ value | capital, grunfeld, keys), "measurements, not groups")
   refuses(panel_fit(log(inv - inv) ~ value, grunfeld, keys), "infinite in row 1")
   refuses(panel_fit(investment, grunfeld[0, ], keys), "no usable rows")
   refuses(panel_fit(investment, grunfeld, keys, "fixed"), "Unknown model")

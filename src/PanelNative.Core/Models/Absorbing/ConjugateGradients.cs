@@ -10,7 +10,7 @@ namespace PanelNative.Models;
 /// </summary>
 internal sealed class ConjugateGradients : IEffectSolver
 {
-    public const int MostSteps = 10_000;
+    private const int MostSteps = 10_000;
 
     /// <summary>Of the error in a swept column, as a share of its length.</summary>
     private const double Tolerance = 1e-10;

@@ -7,7 +7,11 @@ namespace PanelNative.Models;
 /// <summary>Sc = D'MDc from one pass over the rows, for a c in each lane. The parts keep their sums from call to call.</summary>
 internal sealed class NormalProduct(Absorber absorber)
 {
-    private const int MostParts = 8;
+    private const int MostParts = 8,
+        RowsAhead = 48;
+
+    /// <summary>With more groups than this, a term's multiples and totals do not stay in the cache.</summary>
+    private const int CachedGroups = 4096;
 
     private readonly Vector<double>[][] sums =
     [
@@ -52,6 +56,7 @@ internal sealed class NormalProduct(Absorber absorber)
             rows.Clear();
             foreach (SharedTerm term in absorber.Shared.All)
             {
+                FetchAhead(term, layout.Start(unit), rows.Length, multiples, totals);
                 Gather(term, layout.Start(unit), multiples.AsSpan(term.First), rows);
             }
 
@@ -64,6 +69,26 @@ internal sealed class NormalProduct(Absorber absorber)
             {
                 Scatter(term, layout.Start(unit), rows, totals.AsSpan(term.First));
             }
+        }
+    }
+
+    private static void FetchAhead(
+        SharedTerm term,
+        int start,
+        int count,
+        Vector<double>[] multiples,
+        Vector<double>[] totals
+    )
+    {
+        if (term.Groups <= CachedGroups || start > term.Codes.Length - count - RowsAhead)
+        {
+            return;
+        }
+
+        foreach (int code in term.Codes.AsSpan(start + RowsAhead, count))
+        {
+            Prefetch.At<Vector<double>>(multiples, term.First + code);
+            Prefetch.At<Vector<double>>(totals, term.First + code);
         }
     }
 

@@ -13,6 +13,7 @@ internal sealed class EffectColumns
         [
             .. factors.Except([input.Unit.Name, input.Time.Name]).Select(name => KeyCodes.OfUnits(Find(name), input)),
         ];
+        Array.ForEach(Factors, RequireGroups);
         IEnumerable<string> slopes = input.Effects.SelectMany(effect => effect.Slopes).Distinct();
         Slopes = [.. slopes.Select(name => Variable.Of(Numbers(Find(name), periods), input))];
     }
@@ -38,6 +39,21 @@ internal sealed class EffectColumns
                 layout
             )),
         ];
+    }
+
+    /// <summary>Other programs take instruments after the bar, and those must not be absorbed as effects.</summary>
+    private static void RequireGroups(KeyCodes factor)
+    {
+        if (factor.Levels.Type == ColumnType.Float64 && factor.Levels.Count > factor.Codes.Length / 2)
+        {
+            string name = Phrase.Clip(factor.Levels.Name);
+            throw new PanelException(
+                $"After | a formula names effects, and {Phrase.Quote(name)} holds measurements, not groups. For an instrument, write | d ~ {name}, with d the endogenous regressor."
+            )
+            {
+                Columns = [factor.Levels.Name],
+            };
+        }
     }
 
     private Column Find(string name) =>

@@ -4,7 +4,7 @@ namespace PanelNative.Panels;
 
 /// <summary>
 /// A row that is alone in a group is fitted exactly by that group's intercept. It says nothing of the slopes, and
-/// would make the clusters seem more than they are (Correia 2015). Leaving it out can leave another row alone.
+/// would make the clusters seem more than they are. Leaving it out can leave another row alone.
 /// </summary>
 internal static class Singletons
 {
