@@ -51,7 +51,32 @@ refit_plm <- function(x, data, groups) {
     return(NULL)
   }
   further$groups <- stated_columns(groups, indexed_rows(NULL, keys, data))
+  crossed <- if (model %in% absorbing_models) group_by_period_effects(x, keys)
+  for (effect in crossed) {
+    regressors <- without_dummies_of(effect, regressors)
+  }
+  written <- written_effects(crossed)
+  further$effects <- written$texts
+  further$effect_columns <- written$columns[setdiff(names(written$columns), names(keys))]
   fit_columns(c(keys, response, regressors), list(model = model), further = further)
+}
+
+absorbing_models <- c("pooled", "within", "time", "twoways")
+
+# Terms such as industry:year. As regressors, their dummies would pass for dependence within the groups.
+group_by_period_effects <- function(x, keys) {
+  periods <- paste0(c("", "factor(", "as.factor("), names(keys)[2], c("", ")", ")"))
+  is_crossed <- function(effect) {
+    length(effect$factors) > 1 && !length(effect$slopes) && any(periods %in% names(effect$factors))
+  }
+  Filter(is_crossed, plm_description(x, keys)$effects)
+}
+
+without_dummies_of <- function(effect, columns) {
+  cells <- do.call(paste, c(unname(effect$factors), sep = "\r"))
+  first <- match(cells, cells)
+  is_dummy <- function(column, name) grepl(":", name) && is.numeric(column) && all(column == column[first])
+  columns[!as.logical(Map(is_dummy, columns, names(columns)))]
 }
 
 # plm takes the change between any two rows of a unit, and we take none across a gap.
@@ -91,7 +116,7 @@ has_twin_weights <- function(x, model) {
 }
 
 has_twin_instruments <- function(x, model) {
-  plm_parts(x) == 1 || (plm_parts(x) == 2 && model %in% c("pooled", "within", "time", "twoways"))
+  plm_parts(x) == 1 || (plm_parts(x) == 2 && model %in% absorbing_models)
 }
 
 # The effects and weights behind a model's own residuals.

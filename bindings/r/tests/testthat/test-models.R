@@ -152,3 +152,13 @@ test_that("beside plm's year dummies, a regressor that varies only by year is le
   expect_identical(coef(fit)[["rate"]], NA_real_)
   expect_equal(coef(fit), coef(panel_fit(y ~ x + rate + year, indexed)))
 })
+
+test_that("plm's group-by-period dummies are absorbed in the refit", {
+  for (formula in c(y ~ x + factor(industry):year, y ~ x + factor(industry) * factor(year))) {
+    model <- plm(formula, indexed)
+    fit <- panel_fit(model)
+    expect_match(about(fit)$absorbed[[1]], "industry.*\\^.*year")
+    expect_equal(residuals(fit), as.vector(residuals(model)))
+    expect_equal(panel_estimates(fit, "classical")$se[["x"]], sqrt(vcov(model)["x", "x"]))
+  }
+})
