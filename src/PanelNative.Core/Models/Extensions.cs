@@ -93,6 +93,10 @@ internal static class Extensions
         };
     }
 
+    public static bool HasInterceptColumn(Panel panel) =>
+        !panel.Absorbed.Any(effect => effect.HasIntercepts)
+        && panel.Names[0] == Estimate.InterceptBeside(panel.Names[1..]);
+
     /// <summary>
     /// The fit with other errors, which are on the scale of <see cref="Fit.Residuals"/> and are overwritten. Residuals made
     /// elsewhere lose the effects that they are said to have lost.

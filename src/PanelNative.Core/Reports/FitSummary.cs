@@ -60,7 +60,7 @@ internal sealed record FitSummary(
     public FitSummary Of(Panel panel) =>
         this with
         {
-            Intercept = Intercept && panel.Absorbed.Length == 0,
+            Intercept = Intercept && (panel.Absorbed.Length == 0 || Extensions.HasInterceptColumn(panel)),
             Weights = panel.Weights?.Name,
             Absorbed = [.. panel.Absorbed.Select(effect => effect.Name)],
             Endogenous =
