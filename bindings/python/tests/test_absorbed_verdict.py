@@ -161,6 +161,18 @@ def test_the_error_in_an_instrumented_slope_is_not_called_dependence():
     assert answer(instrumented(with_shocks(panel(0), "state"), strength=1)).found
 
 
+def test_the_error_in_an_unseen_weighted_slope_is_not_called_dependence():
+    frame = panel(17).assign(everyone=0, w=lambda rows: np.where(rows.firm < 5, 100.0, 1.0))
+
+    def bare(size, weights):
+        shocked = with_shocks(frame, "everyone", size)
+        return pn.from_residuals(shocked.y - shocked.x, data=frame, unit="firm", time="year", weights=weights)
+
+    assert answer(bare(0.3, None)).found
+    assert answer(bare(0.3, "w")).found is None and "uncertain_slope" in codes(bare(0.3, "w").test("cd_filtered"))
+    assert answer(bare(2, "w")).found
+
+
 @pytest.mark.parametrize("group, shuffled", [(5, True), (5, False), (15, False)])
 def test_bare_residuals_that_cancel_in_blocks_ask_for_their_fit(group, shuffled):
     frame = panel(11, T=12 * group, group=group)

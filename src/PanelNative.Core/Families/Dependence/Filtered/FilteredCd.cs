@@ -43,7 +43,8 @@ internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum, double Tak
                 static FilteredCd OfAll(FilteredResiduals rows) => Of(rows, rows.Units, rows.Count, rows.Layout.Peers);
                 FilteredCd found = OfAll(FilteredResiduals.Of(analysis));
                 var owed = FitAllowance.For(analysis, found.Sum, rows => OfAll(rows).Sum);
-                return found with { Sum = found.Sum.Less(owed.Shift), FitDoubts = owed.Doubts };
+                PanelWarning[] doubts = [.. owed.Doubts, .. UnseenSlopes.Doubts(analysis, found.Sum)];
+                return found with { Sum = found.Sum.Less(owed.Shift), FitDoubts = doubts };
             });
 
     /// <summary>Over some of this shard's <paramref name="units"/>, which with the peers' make <paramref name="count"/>.</summary>
