@@ -26,6 +26,14 @@ internal static class DynamicBias
             "For dependence use combined; otherwise fit the static model."
         );
 
+    /// <summary>For a fit on which <see cref="DynamicMoments"/> cannot be tested.</summary>
+    private static PanelWarning Untested { get; } =
+        new(
+            "serial_untested",
+            "The lag's coefficient, and what is said of its bias, assume errors with no serial correlation. That could not be tested on this fit.",
+            "Add further lags of the response and the regressors, and see whether the estimates move."
+        );
+
     /// <summary>Whether a fit's warning says that a lagged response biases its slopes.</summary>
     public static bool IsWarning(PanelWarning warning) =>
         warning.Code is "dynamic_model" or "dynamic_bias" or "dynamic_serial";
@@ -57,7 +65,7 @@ internal static class DynamicBias
         }
         catch (NotApplicableException)
         {
-            return [];
+            return [Untested];
         }
 
         return moments.PValue < SerialLevel
@@ -118,7 +126,8 @@ internal static class DynamicBias
 
     /// <summary>With no unit effects the lag is unbiased if the errors are white, and then their unit totals are no wider or narrower than chance.</summary>
     public static PanelWarning[] WithoutUnitEffects(Regression regression) =>
-        PooledScores.Of(regression.Panel.Layout, regression) is { UnitPairs: > 0, Individual: > Tuning.SignificantScore or < -Tuning.SignificantScore }
+        PooledScores.Of(regression.Panel.Layout, regression)
+            is { UnitPairs: > 0, Individual: > Tuning.SignificantScore or < -Tuning.SignificantScore }
             ?
             [
                 Biased(
@@ -132,13 +141,17 @@ internal static class DynamicBias
     public static PanelWarning[] OfUnitSlopes(ReadOnlySpan<double> lags, double periods)
     {
         double[] known = [.. lags.ToArray().Where(double.IsFinite)];
-        return known.Length < 2
-            ? []
-            : Warn(
-                -(1 + (3 * known.Average())) / periods,
-                Math.Sqrt(Vectors.Spread(known).Squares / known.Length / (known.Length - 1)),
-                "or less, in each unit and in their mean"
-            );
+        if (known.Length < 2)
+        {
+            return [Untested];
+        }
+
+        double error = Math.Sqrt(Vectors.Spread(known).Squares / known.Length / (known.Length - 1));
+        return
+        [
+            .. Warn(-(1 + (3 * known.Average())) / periods, error, "or less, in each unit and in their mean"),
+            Untested,
+        ];
     }
 
     public static PanelWarning Biased(string message, string remedy = Instruments) =>

@@ -41,8 +41,9 @@ internal sealed class BlockVariance
     {
         (this.analysis, terms) = (analysis, OwnTerms.Of(analysis));
         lag = Halves.LagOf(analysis.Residuals.Layout, 3, FewestUnits);
-        used = terms.Most > 0 ? new double[lag.Layout.Rows] : null;
-        sizes = new(lag, used is null ? CentredChanges() : RefittedChanges(used), used);
+        bool plain = analysis.Fit.Panel.IsPlain;
+        used = terms.Most > 0 || !plain ? new double[lag.Layout.Rows] : null;
+        sizes = used is null ? CentredSizes(analysis, lag) : new(lag, StandardisedChanges(used), used);
         for (int unit = 0; unit < lag.Units.Length; unit++)
         {
             Add(unit);
@@ -57,29 +58,48 @@ internal sealed class BlockVariance
     }
 
     public static TestDefinition Definition { get; } =
-        new("variance_blocks", "Block variance test", TestDefinition.OwnReference, (analysis, _) => Of(analysis).Outcome)
+        new(
+            "variance_blocks",
+            "Block variance test",
+            TestDefinition.OwnReference,
+            (analysis, _) => Of(analysis).Outcome
+        )
         {
             Assumptions =
-                "Allows few units, a regression or a trend for each unit, serial correlation, common shocks, shared volatility, heavy tails and gaps.",
+                "Allows few units, a regression or a trend for each unit, serial correlation, common shocks, shared volatility, heavy tails, gaps, weights and effects within periods.",
             Distribution = "least p, as a z",
             FewestUnits = FewestUnits,
             FewestPeriods = 4,
+            MeasuredOn = [.. HeteroskedasticityFamily.PlainFits, .. FurtherTerms.AllFits],
             StrongPValue = analysis => VarianceParts.AreDiluted(analysis) ? 1 : Of(analysis).StrongPValue,
         };
 
-    public Outcome Outcome => field ??= VarianceParts.Combine(analysis, sizes, PValueOf(between / within));
+    public Outcome Outcome =>
+        field ??= VarianceParts.Combine(analysis, sizes, Tails.F(between / within, units - 1, Freedom));
 
-    private double StrongPValue => Tails.AnyOf(PValueOf(1 + (changes * sizes.StrongVariance / within)), 2);
+    private double StrongPValue =>
+        VarianceParts.StrongPValue(1 + (changes * sizes.StrongVariance / within), units - 1, Freedom);
+
+    private double Freedom => (units - 1) * units / inverseFreedom;
 
     public static BlockVariance Of(FitAnalysis analysis) => analysis.Shared(() => new BlockVariance(analysis));
 
-    private double PValueOf(double ratio) => Tails.F(ratio, units - 1, (units - 1) * units / inverseFreedom);
+    /// <summary>A common shock would hide the differences between the units.</summary>
+    public static ChangeSizes CentredSizes(FitAnalysis analysis, Lag lag)
+    {
+        double[] differences = Halves.Differences(lag, analysis.Residuals);
+        ChangeSizes.Centre(lag.Layout, differences);
+        return new(lag, differences);
+    }
 
     /// <summary>Of a unit's changes, spread evenly with one between them, or two if they can be spared.</summary>
     private Range[] Blocks(int unit)
     {
         int total = lag.Layout.Length(unit),
-            count = Math.Max(2, Math.Min(total / (terms.Most + ChangesPerBlock), 1 + (EnoughFreedom / lag.Units.Length))),
+            count = Math.Max(
+                2,
+                Math.Min(total / (terms.Most + ChangesPerBlock), 1 + (EnoughFreedom / lag.Units.Length))
+            ),
             skipped = total >= count * (terms.Most + 4) ? 2 : 1,
             length = (total - (skipped * (count - 1))) / count;
         return
@@ -116,12 +136,17 @@ internal sealed class BlockVariance
         }
     }
 
-    /// <summary>A common shock would hide the differences between the units.</summary>
-    private double[] CentredChanges()
+    private double[] StandardisedChanges(double[] marks)
     {
-        double[] differences = Halves.Differences(lag, analysis.Residuals);
-        ChangeSizes.Centre(lag.Layout, differences);
-        return differences;
+        Array.Fill(marks, terms.Most > 0 ? 0 : 1);
+        double[] values =
+            terms.Most > 0 ? RefittedChanges(marks) : Halves.Differences(lag, Unweighted.Residuals(analysis));
+        if (!analysis.Fit.Panel.IsPlain)
+        {
+            CellChanges.Standardise(analysis, lag, values, marks);
+        }
+
+        return values;
     }
 
     /// <summary>Each is divided by the standard deviation that the block's regression leaves it if the errors are white.</summary>
@@ -172,7 +197,7 @@ internal sealed class BlockVariance
         double[] residuals = new double[layout.Rows];
         for (int unit = 0; unit < layout.Units; unit++)
         {
-            analysis.Residuals.Centred(unit, layout.Slice(residuals, unit));
+            Unweighted.Residuals(analysis).Centred(unit, layout.Slice(residuals, unit));
         }
 
         ChangeSizes.Centre(layout, residuals);

@@ -1,5 +1,6 @@
 using PanelNative.Models;
 using PanelNative.Numerics;
+using PanelNative.Panels;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -21,9 +22,16 @@ internal sealed class HeteroskedasticityFamily : Question
         );
 
     public override string[] Usual =>
-        [VarianceTests.JuhlSosa.Id, RobustVariance.Definition.Id, BlockVariance.Definition.Id];
+        [
+            VarianceTests.JuhlSosa.Id,
+            RobustVariance.Definition.Id,
+            BlockVariance.Definition.Id,
+            PairVariance.Definition.Id,
+        ];
 
-    public override MeasuredFits[] MeasuredOn { get; } =
+    public override MeasuredFits[] MeasuredOn => PlainFits;
+
+    public static MeasuredFits[] PlainFits { get; } =
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
         new(["heterogeneous", "cce"], [FitTrait.Lag]),
@@ -35,7 +43,13 @@ internal sealed class HeteroskedasticityFamily : Question
     protected override string Sturdiest => RobustVariance.Definition.Id;
 
     protected override IEnumerable<TestDefinition> Definitions =>
-        [RobustVariance.Definition, BlockVariance.Definition, VarianceTests.Groupwise, VarianceTests.JuhlSosa];
+        [
+            RobustVariance.Definition,
+            BlockVariance.Definition,
+            PairVariance.Definition,
+            VarianceTests.Groupwise,
+            VarianceTests.JuhlSosa,
+        ];
 
     /// <summary>
     /// Whether every robust test that an answer could rest on rejects at this level. A warning says that the variances
@@ -84,6 +98,27 @@ internal sealed class HeteroskedasticityFamily : Question
             );
         }
 
+        warnings.AddRange(FurtherTerms.Of(analysis).Warnings(outcome, options.Settings.Level, readsSizes: true));
+        warnings.AddRange(CellChanges.Warnings(analysis, outcome, options.Settings.Level));
+        if (test.Id != BlockVariance.Definition.Id && FurtherTerms.Of(analysis).Cells[0] != Grouping.Period)
+        {
+            warnings.Add(
+                FurtherTerms.OfEffects(
+                    "The effects take more variance from the residuals of small groups than of large ones, which this test does not allow for.",
+                    $"Use {BlockVariance.Definition.Id}."
+                )
+            );
+        }
+
+        if (test.Id == PairVariance.Definition.Id)
+        {
+            warnings.AddRange(PairVariance.Warnings(analysis, outcome, options.Settings.Level));
+        }
+        else if (test.Reference == TestDefinition.OwnReference)
+        {
+            warnings.AddRange(VarianceParts.OfCloseResult(analysis, outcome, options.Settings.Level));
+        }
+
         if (RestsOnRegressors(outcome, options.Settings.Level) && analysis.Warnings.Any(DynamicBias.IsWarning))
         {
             warnings.Add(
@@ -98,6 +133,8 @@ internal sealed class HeteroskedasticityFamily : Question
         return warnings;
     }
 
+    public override Conclusion? Conclude(Findings findings) => Caveats.Add(base.Conclude(findings), findings);
+
     private static bool RestsOnRegressors(Outcome outcome, double level) =>
         outcome.Details.TryGetValue("p_units", out double acrossUnits)
         && outcome.UpperTail!() < level
@@ -105,25 +142,43 @@ internal sealed class HeteroskedasticityFamily : Question
 
     protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis)
     {
-        const string NoEvidence = "evidence that the variance differs between units or with the regressors";
+        bool weighted = analysis.Fit.Panel.IsWeighted;
+        string variance = weighted ? "weighted errors' variance" : "variance",
+            differs = $"differs {Ways(result, analysis.Fit)}";
         if (rejected)
         {
-            return (true, "yes", "Yes: the errors' variance differs between units or with the regressors");
+            return (true, "yes", $"Yes: the {(weighted ? variance : "errors' variance")} {differs}");
         }
 
-        return analysis.Checks.Volatility switch
+        bool volatility =
+            analysis.Checks.Volatility is { PValue: < 0.001, Excess: > LargeVolatility }
+            || ChangeVolatility.Exceeds(analysis, LargeVolatility);
+        if (volatility)
         {
-            { PValue: < 0.001, Excess: > LargeVolatility } => (
-                true,
-                "over time",
-                "The variance changes over time, with no evidence that it differs between units or with the regressors"
-            ),
-            { PValue: < Tuning.WarningLevel / 2 } => (
-                false,
-                "no evidence",
-                $"The residuals are wider in some periods than in others, as persistent errors can be, but there is no {NoEvidence}"
-            ),
-            _ => (false, "no evidence", $"No {NoEvidence}"),
-        };
+            return (true, "over time", $"The {variance} changes over time, with no evidence that it {differs}");
+        }
+
+        string lead =
+            analysis.Checks.Volatility.PValue < Tuning.WarningLevel / 2
+                ? "The residuals are wider in some periods than in others, as persistent errors can be, but there is no"
+                : "No";
+        return (false, "no evidence", $"{lead} evidence that the {variance} {differs}");
+    }
+
+    /// <summary>Only those that were tested.</summary>
+    private static string Ways(TestResult result, Fit fit)
+    {
+        if (result.Details.ContainsKey("p_units") && !result.Details.ContainsKey("p_regressors"))
+        {
+            return "between units";
+        }
+
+        if (!fit.HasData)
+        {
+            return "between units or with the weights";
+        }
+
+        bool exogenous = !fit.Panel.IsInstrumented && !LaggedResponse.IsIn(fit.Panel);
+        return $"between units or with the {(exogenous ? "" : "exogenous ")}regressors";
     }
 }

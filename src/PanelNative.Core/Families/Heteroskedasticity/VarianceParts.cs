@@ -1,6 +1,6 @@
+using MathNet.Numerics.RootFinding;
 using PanelNative.Models;
 using PanelNative.Numerics;
-using PanelNative.Panels;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -9,10 +9,11 @@ namespace PanelNative.Families;
 /// <summary>Joins a test of whether the <see cref="ChangeSizes"/> differ between units to one of whether they follow the regressors.</summary>
 internal static class VarianceParts
 {
-    /// <summary>Later regressors are as a rule dummies.</summary>
-    private const int MostRegressors = 6;
+    /// <summary>The level of each part, in a test at 5%.</summary>
+    private const double PartLevel = 0.025;
 
-    private const int UnitsPerRegressor = 8;
+    /// <summary>A p-value over this share of the level is close to it.</summary>
+    private const double Close = 0.2;
 
     /// <summary>With fewer periods for each unit, a half is a single change.</summary>
     private const int FewestForLongerHalves = 6;
@@ -24,7 +25,7 @@ internal static class VarianceParts
     public static Outcome Combine(FitAnalysis analysis, ChangeSizes sizes, double acrossUnits)
     {
         Dictionary<string, double> parts = new() { ["p_units"] = acrossUnits };
-        if (analysis.Fit.HasData && WithRegressors(analysis, sizes.Lag, sizes.Scores) is { } pvalue)
+        if (SizesOnRegressors.PValue(analysis, sizes) is { } pvalue)
         {
             parts["p_regressors"] = pvalue;
         }
@@ -36,15 +37,12 @@ internal static class VarianceParts
             Math.Sqrt(sizes.Lag.Units.Length) / Math.Pow(analysis.Shape.MeanLength / 2, 2) > 5
             && analysis.Shape.MeanLength < 9
             && Departures.IsSerial(analysis);
-
-        // Halves with one change between them share enough to tip a close result, even with few units.
-        bool tipped = analysis.Shape.MeanLength < 5 && least is > 0.01 and < 0.05 && Departures.IsSerial(analysis);
         return new(Tails.ScoreOf(least))
         {
             UpperTail = () => least,
             Details = parts,
             Warnings =
-                tipped || (near && least > 1e-8)
+                near && least > 1e-8
                     ?
                     [
                         new(
@@ -57,67 +55,35 @@ internal static class VarianceParts
         };
     }
 
-    /// <summary>On the level, and on the distance from the centre, of each regressor's mean over the two periods.</summary>
-    private static double? WithRegressors(FitAnalysis analysis, Lag lag, double[] scores)
+    /// <summary>Halves with one change between them share enough to tip a close result, even with few units.</summary>
+    public static IEnumerable<PanelWarning> OfCloseResult(FitAnalysis analysis, Outcome outcome, double level)
     {
-        (Panel panel, Layout layout) = (analysis.Fit.Panel, lag.Layout);
-        int[] lags = [.. LaggedResponse.All(panel).Select(found => found.Column)];
-        List<double[]> totals = [];
-        double[] signed = new double[layout.Rows];
-        foreach (
-            int column in Enumerable
-                .Range(0, panel.Regressors)
-                .Where(column => !lags.Contains(column))
-                .Take(Math.Min(MostRegressors, layout.Units / UnitsPerRegressor))
-        )
+        double pvalue = outcome.UpperTail!();
+        if (pvalue < level && pvalue > Close * level && analysis.Shape.MeanLength < 5 && Departures.IsSerial(analysis))
         {
-            for (int unit = 0; unit < layout.Units; unit++)
-            {
-                lag.Difference(
-                    unit,
-                    panel.Values(column, analysis.PanelUnit(lag.Units[unit])),
-                    -1,
-                    layout.Slice(signed, unit)
-                );
-            }
+            yield return new(
+                "serial_correlation",
+                "In so few periods, serial correlation can tip a result that is this close.",
+                "Cluster the standard errors by unit, which allows for both."
+            );
+        }
+    }
 
-            double raw = Vectors.SumOfSquares(signed);
-            ChangeSizes.Centre(layout, signed);
-            if (LeastSquares.IsNegligible(Vectors.SumOfSquares(signed), raw, raw))
-            {
-                continue;
-            }
-
-            ChangeSizes.Squash(layout, signed, keepSign: true);
-            foreach (double[] feature in new[] { Array.ConvertAll(signed, Math.Abs), signed })
-            {
-                ChangeSizes.Centre(layout, feature);
-                totals.Add(
-                    [
-                        .. Enumerable
-                            .Range(0, layout.Units)
-                            .Select(unit => Vectors.Dot(layout.Slice(feature, unit), layout.Slice(scores, unit))),
-                    ]
-                );
-            }
+    /// <summary>
+    /// For a ratio of mean squares that a strong departure multiplies by this much: the p-value that a normal test of the
+    /// same power would give. Few units may happen to have like variances, which the F law allows for.
+    /// </summary>
+    public static double StrongPValue(double multiple, double df1, double df2)
+    {
+        const double Edge = 1e-12;
+        double Excess(double share) => Tails.F(share / (1 - share), df1, df2) - PartLevel;
+        if (Excess(1 - Edge) >= 0)
+        {
+            return 1;
         }
 
-        return totals.Exists(total => total.Any(value => value != 0))
-            ? new MeanTest(
-                layout.Units,
-                totals.Count,
-                1,
-                () =>
-                    (unit, vector, _) =>
-                    {
-                        for (int k = 0; k < vector.Length; k++)
-                        {
-                            vector[k] = totals[k][unit];
-                        }
-
-                        return true;
-                    }
-            ).PValue
-            : null;
+        double critical = Brent.FindRoot(Excess, Edge, 1 - Edge),
+            power = Tails.F(critical / (1 - critical) / multiple, df1, df2);
+        return Tails.Normal(Tails.ScoreOf(2 * PartLevel) - Tails.ScoreOf(power));
     }
 }

@@ -5,14 +5,50 @@ using PanelNative.Residuals;
 
 namespace PanelNative.Families;
 
-/// <summary>The data for a test that fits unit effects of its own: without time effects, if the fit removes them.</summary>
-internal sealed class AdjustedData(FitAnalysis analysis)
+/// <summary>
+/// The data for a test that fits unit effects of its own: without time effects, if the fit removes them, and without any
+/// further effects.
+/// </summary>
+internal sealed class AdjustedData
 {
-    private readonly EffectFits fits = analysis.Shape.TimeEffectsRemoved
-        ? new(TimeAdjustment.Of(analysis.Effects))
-        : analysis.Effects;
+    private readonly FitAnalysis analysis;
+    private readonly EffectFits fits;
+    private readonly Panel given;
+    private readonly bool timeEffects;
 
-    private double[]? planted;
+    /// <summary>The fixed effects fit, if it has weights or further effects.</summary>
+    private readonly Fit? extended;
+
+    /// <summary>In place of those of <see cref="Within"/>.</summary>
+    private double[]? residuals;
+
+    private AdjustedData(FitAnalysis analysis)
+    {
+        this.analysis = analysis;
+        (given, timeEffects) = (analysis.Given, analysis.Shape.TimeEffectsRemoved);
+        if (given.IsPlain)
+        {
+            fits = timeEffects ? new(TimeAdjustment.Of(analysis.Effects)) : analysis.Effects;
+            return;
+        }
+
+        if (given.IsInstrumented)
+        {
+            throw new NotApplicableException("needs regressors that are all exogenous, and this fit has instruments");
+        }
+
+        extended = Refitting.WithoutDroppedRegressors(FixedEffects.Fit);
+        given = extended.Panel;
+        ReadOnlyMemory<double>[] columns =
+        [
+            .. given.Columns.Select(column => (ReadOnlyMemory<double>)Unweighted.WithoutEffects(extended, column)),
+        ];
+        fits = new(new(given.Layout, given.Names, columns));
+    }
+
+    /// <summary>Time effects that further ones already span would only make the fit slower.</summary>
+    public FitAnalysis FixedEffects =>
+        given.Absorbed.Any(effect => effect.SpansPeriods) ? analysis.Within : analysis.FixedEffects;
 
     public Panel Panel => fits.Panel;
 
@@ -27,18 +63,54 @@ internal sealed class AdjustedData(FitAnalysis analysis)
 
     /// <summary>The same regressors with their time effects, as a unit's slopes multiply them.</summary>
     public Panel Unadjusted =>
-        field ??= analysis.Data.Keep([.. Varying.Names[..^1].Select(name => Array.IndexOf(analysis.Data.Names, name))]);
+        field ??= given.Keep([.. Varying.Names[..^1].Select(name => Array.IndexOf(given.Names, name))]);
 
     /// <summary>Of the <see cref="Residuals"/>.</summary>
-    public double SumOfSquares => planted is null ? Within.SumOfSquares : Vectors.SumOfSquares(planted);
+    public double SumOfSquares => residuals is null ? Within.SumOfSquares : Vectors.SumOfSquares(residuals);
 
-    public static AdjustedData Of(FitAnalysis analysis) => analysis.Shared(() => new AdjustedData(analysis));
+    /// <summary>Among the <see cref="Residuals"/>.</summary>
+    public Outliers Outliers => field ??= new(new(Panel.Layout, AllResiduals()));
+
+    /// <summary>For a test that goes on to fit unweighted least squares of its own.</summary>
+    public static AdjustedData Of(FitAnalysis analysis)
+    {
+        _ = analysis.Data;
+        return OfAnyFit(analysis);
+    }
+
+    /// <summary>
+    /// For a test of common slopes, which weights do not make more or less true. It does without them: a few heavy units
+    /// would set the slopes, and their error would pass for slopes of the others' own.
+    /// </summary>
+    public static AdjustedData OfAnyFit(FitAnalysis analysis) => analysis.Shared(() => new AdjustedData(analysis));
+
+    /// <summary>What the fit would leave of values whose units' means are 0.</summary>
+    public double[] WithoutEffects(double[] values)
+    {
+        if (extended is not null)
+        {
+            return Unweighted.WithoutEffects(extended, values);
+        }
+
+        return timeEffects ? Sweep.WithoutEffects(Panel.Layout, values).Values.ToArray() : values;
+    }
+
+    public double[] AllResiduals()
+    {
+        double[] all = new double[Panel.Layout.Rows];
+        for (int unit = 0; unit < Panel.Layout.Units; unit++)
+        {
+            Residuals(unit, Panel.Layout.Slice(all, unit));
+        }
+
+        return all;
+    }
 
     /// <summary>With other residuals, one for each row, and no new fit.</summary>
-    public AdjustedData WithResiduals(double[] residuals)
+    public AdjustedData WithResiduals(double[] others)
     {
         var copy = (AdjustedData)MemberwiseClone();
-        copy.planted = residuals;
+        copy.residuals = others;
         return copy;
     }
 
@@ -46,9 +118,9 @@ internal sealed class AdjustedData(FitAnalysis analysis)
     public Span<double> Residuals(int unit, Span<double> scratch)
     {
         Span<double> own = scratch[..Panel.Layout.Length(unit)];
-        if (planted is not null)
+        if (residuals is not null)
         {
-            Panel.Layout.Slice(planted, unit).CopyTo(own);
+            Panel.Layout.Slice(residuals, unit).CopyTo(own);
             return own;
         }
 

@@ -93,9 +93,11 @@ internal static class Departures
     }
 
     public static bool IsSerial(FitAnalysis analysis) =>
-        analysis.Shape.MeanLength > 2
-        && Math.Abs(analysis.Checks.Autocorrelation) * Math.Sqrt(analysis.Shape.Rows - analysis.Shape.Units)
-            > Tuning.SignificantScore;
+        analysis.Shape.MeanLength > 2 && Math.Abs(Memory(analysis)) > Tuning.SignificantScore;
+
+    /// <summary>The normal score of the residuals' autocorrelation.</summary>
+    public static double Memory(FitAnalysis analysis) =>
+        analysis.Checks.Autocorrelation * Math.Sqrt(analysis.Shape.Rows - analysis.Shape.Units);
 
     private static string? IfCheckable(Func<string?> find)
     {

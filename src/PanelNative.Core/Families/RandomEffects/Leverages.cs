@@ -1,4 +1,5 @@
 using PanelNative.Models;
+using PanelNative.Numerics;
 using PanelNative.Panels;
 
 namespace PanelNative.Families;
@@ -9,15 +10,7 @@ internal static class Leverages
     public static double[] Of(double[][] columns)
     {
         int units = columns[0].Length;
-        var basis = new UnitBasis(columns.Length, units);
-        basis.Build(
-            new(
-                Layout.Complete(1, units),
-                [.. Enumerable.Repeat("", columns.Length + 1)],
-                [.. columns.Select(column => (ReadOnlyMemory<double>)column)]
-            ),
-            0
-        );
+        UnitBasis basis = BasisOf(columns);
         double[] leverages = new double[units];
         for (int k = 0; k < basis.Rank; k++)
         {
@@ -29,5 +22,31 @@ internal static class Leverages
         }
 
         return leverages;
+    }
+
+    /// <summary>By the same regression, of these values.</summary>
+    public static double SquaresLeft(double[][] columns, double[] values)
+    {
+        double[] left = new double[values.Length];
+        Vectors.Centre(values, left);
+        BasisOf(columns).Project(left, new double[columns.Length]);
+        return Vectors.SumOfSquares(left);
+    }
+
+    public static int Rank(double[][] columns) => BasisOf(columns).Rank;
+
+    private static UnitBasis BasisOf(double[][] columns)
+    {
+        int units = columns[0].Length;
+        var basis = new UnitBasis(columns.Length, units);
+        basis.Build(
+            new(
+                Layout.Complete(1, units),
+                [.. Enumerable.Repeat("", columns.Length + 1)],
+                [.. columns.Select(column => (ReadOnlyMemory<double>)column)]
+            ),
+            0
+        );
+        return basis;
     }
 }

@@ -15,9 +15,6 @@ internal static class Mundlak
     /// </summary>
     private const double StrongRatio = 2;
 
-    /// <summary>Later ones are as a rule controls.</summary>
-    private const int MostMeansPlanted = 12;
-
     private sealed record Tested(Outcome Outcome, Func<double> StrongPValue);
 
     public static TestDefinition Definition { get; } =
@@ -80,14 +77,16 @@ internal static class Mundlak
             );
         }
 
-        Lazy<double> effects = new(() => DeviationOfEffects(panel, means, fit));
+        // In few units that ratio may by chance be less, by this standard error of its log.
+        double ratio = StrongRatio * Math.Exp(-1 / Math.Sqrt(layout.Units - 1));
+        Lazy<double> effects = new(() => DeviationOfEffects(data, means, fit));
         double wald = pairs.Sum(pair => Math.Pow(Vectors.Dot(pair.Vector, slopes), 2) / pair.Value),
             rest = freedom - q + 1;
 
         // Effects that follow one mean move its slope alone, and leave the residuals and the covariance as they are.
         double StrongWald(int k)
         {
-            double slope = StrongRatio * effects.Value / Deviation(means[tested[k] - panel.Regressors]) / scales[k];
+            double slope = ratio * effects.Value / Deviation(means[tested[k] - panel.Regressors]) / scales[k];
             return slope * slope * pairs.Sum(pair => pair.Vector[k] * pair.Vector[k] / pair.Value);
         }
 
@@ -112,7 +111,7 @@ internal static class Mundlak
                 ],
             },
         };
-        double Noncentrality() => bias * Enumerable.Range(0, Math.Min(q, MostMeansPlanted)).Min(StrongWald);
+        double Noncentrality() => bias * Enumerable.Range(0, q).Min(StrongWald);
         return new(outcome, () => Sensitivity.OfF(Noncentrality(), q, Math.Round(rest)));
     }
 
@@ -128,9 +127,10 @@ internal static class Mundlak
         }
     }
 
-    /// <summary>Of the units' mean residuals, in the regression with the means.</summary>
-    private static double DeviationOfEffects(Panel panel, double[][] tested, Regression fit)
+    /// <summary>Of the units' mean residuals, in the regression with the means, and without outliers.</summary>
+    private static double DeviationOfEffects(AdjustedData data, double[][] tested, Regression fit)
     {
+        Panel panel = data.Panel;
         double[][] all = panel.UnitMeans(),
             terms = [.. all[..^1], .. tested];
         for (int column = 0; column < terms.Length; column++)
@@ -138,7 +138,11 @@ internal static class Mundlak
             Vectors.AddScaled(all[^1], terms[column], -fit.Solution.Slopes[column]);
         }
 
-        return Math.Sqrt(Vectors.Spread(all[^1]).Squares / Math.Max(1, panel.Layout.Units - tested.Length - 1));
+        // The outliers bent the slopes too, so what they leave is taken at right angles to the means.
+        Vectors.AddScaled(all[^1], data.Outliers.UnitMeans, -1);
+        double squares =
+            data.Outliers.ShareOfRest < 1 ? Leverages.SquaresLeft(tested, all[^1]) : Vectors.Spread(all[^1]).Squares;
+        return Math.Sqrt(squares / Math.Max(1, panel.Layout.Units - tested.Length - 1));
     }
 
     private static double Deviation(double[] values) => Math.Sqrt(Vectors.Spread(values).Squares / values.Length);

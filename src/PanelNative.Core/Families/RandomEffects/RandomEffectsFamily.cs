@@ -7,6 +7,8 @@ namespace PanelNative.Families;
 
 internal sealed class RandomEffectsFamily : Question
 {
+    private const string TwoWaysId = "mundlak_twoways";
+
     public override string Id => "fixed_or_random";
     public override string Title => "Fixed or random effects?";
     public override bool FitsOwnModels => true;
@@ -18,7 +20,7 @@ internal sealed class RandomEffectsFamily : Question
             Settings.Of(("related", "false"))
         );
 
-    public override string[] Usual => [Mundlak.Definition.Id, TrimmedMundlak.Definition.Id];
+    public override string[] Usual => [Mundlak.Definition.Id, TrimmedMundlak.Definition.Id, TwoWaysId];
 
     public override int MostRegressorsUnasked => 100;
 
@@ -32,8 +34,12 @@ internal sealed class RandomEffectsFamily : Question
     protected override IEnumerable<TestDefinition> Definitions =>
         [
             Hausman.Definition,
-            Mundlak.Definition with { Leads = HasNoDominantUnit },
+            Mundlak.Definition with
+            {
+                Leads = HasNoDominantUnit,
+            },
             TrimmedMundlak.Definition,
+            TimeEffectsAdded.To(TrimmedMundlak.Definition, TwoWaysId, "Two-way trimmed Mundlak test"),
         ];
 
     private bool HasNoDominantUnit(FitAnalysis analysis) =>
@@ -56,16 +62,49 @@ internal sealed class RandomEffectsFamily : Question
     protected override string? Advise(Model model) =>
         model == ModelCatalogue.Random ? "Use fixed effects, with the within model." : null;
 
-    protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis) =>
-        rejected
-            ? (
+    public override IEnumerable<PanelWarning> Warnings(
+        TestDefinition test,
+        Outcome outcome,
+        FitAnalysis analysis,
+        TestOptions options
+    ) => base.Warnings(test, outcome, Tested(test.Id, analysis), options);
+
+    public override Conclusion? Withhold(Findings findings, string reason)
+    {
+        FitAnalysis analysis = findings.Analysis;
+        string words = analysis.HasRows ? Extensions.Words(analysis.Fit.Panel) : "";
+        return base.Withhold(
+            findings,
+            words == ""
+                ? reason
+                : $"the random model cannot take {words}, so there is no fit to compare with; fixed effects hold either way"
+        );
+    }
+
+    private static FitAnalysis Tested(string id, FitAnalysis analysis) =>
+        id == TwoWaysId ? TimeEffectsAdded.Fit(analysis) : analysis;
+
+    protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis)
+    {
+        if (rejected)
+        {
+            return (
                 true,
                 "fixed",
                 "Fixed: the individual effects are related to the regressors, which biases random effects"
-            )
-            : (
-                false,
-                "no evidence against random",
-                "No evidence against random effects; fixed effects hold either way"
             );
+        }
+
+        string scope = result.Id == TwoWaysId ? " once time effects are added" : "";
+        if (result.Details.GetValueOrDefault("units_left_out") > 0)
+        {
+            scope += $", leaving out {TrimmedMundlak.Names(Tested(result.Id, analysis.Sample(MostUnits)))}";
+        }
+
+        return (
+            false,
+            "no evidence against random",
+            $"No evidence against random effects{scope}; fixed effects hold either way"
+        );
+    }
 }

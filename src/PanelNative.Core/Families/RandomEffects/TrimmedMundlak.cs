@@ -40,16 +40,20 @@ internal sealed class TrimmedMundlak
     }
 
     public static TestDefinition Definition { get; } =
-        new("mundlak_trimmed", "Trimmed Mundlak test", "Mundlak (1978)", (analysis, _) => Of(analysis).Run())
+        new("mundlak_trimmed", "Trimmed Mundlak test", TestDefinition.OwnReference, (analysis, _) => Of(analysis).Run())
         {
             Assumptions = Mundlak.Definition.Assumptions,
             Distribution = Mundlak.Definition.Distribution,
             FewestUnits = Mundlak.Definition.FewestUnits,
             Weakness = Mundlak.Definition.Weakness,
-            StrongPValue = analysis => Mundlak.Definition.StrongPValue!(Of(analysis).Rest),
+            StrongPValue = analysis =>
+                Of(analysis).LosesAMean ? 1 : Mundlak.Definition.StrongPValue!(Of(analysis).Rest),
         };
 
     private FitAnalysis Rest => field ??= leftOut.Count == 0 ? analysis : FitRest();
+
+    /// <summary>As when the few units that switch a dummy are left out. The rest then cannot clear random effects.</summary>
+    private bool LosesAMean => MeansTested(Rest) < MeansTested(analysis);
 
     /// <summary>Whether there is a unit to leave out.</summary>
     public static bool Trims(FitAnalysis analysis)
@@ -64,6 +68,16 @@ internal sealed class TrimmedMundlak
         }
     }
 
+    /// <summary>The units that are left out, by name.</summary>
+    public static string Names(FitAnalysis analysis)
+    {
+        (Panel data, List<int> units) = (analysis.Data, Of(analysis).leftOut);
+        return Phrase.Some(units.Select(unit => data.Units.Show(data.UnitLevel(unit))), units.Count);
+    }
+
+    private static int MeansTested(FitAnalysis analysis) =>
+        Leverages.Rank(AdjustedData.Of(analysis).Varying.UnitMeans()[..^1]);
+
     private static TrimmedMundlak Of(FitAnalysis analysis) => analysis.Shared(() => new TrimmedMundlak(analysis));
 
     private Outcome Run()
@@ -72,12 +86,10 @@ internal sealed class TrimmedMundlak
         {
             Details = new() { ["units_left_out"] = leftOut.Count },
         };
-        Panel data = analysis.Data;
-        string names = Phrase.Some(leftOut.Select(unit => data.Units.Show(data.UnitLevel(unit))), leftOut.Count),
-            count = Phrase.Count(leftOut.Count, "unit");
+        string count = Phrase.Count(leftOut.Count, "unit");
         PanelWarning warning = new(
             "dominant_units",
-            $"Left out {count} whose means of the regressors dwarf the others' ({names}).",
+            $"Left out {count} whose means of the regressors dwarf the others' ({Names(analysis)}).",
             "Nothing, unless the question is about those units; mundlak keeps them."
         );
         return leftOut.Count == 0 ? outcome : outcome.Warned([warning]);

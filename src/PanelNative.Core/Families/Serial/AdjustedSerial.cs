@@ -28,7 +28,8 @@ internal sealed class AdjustedSerial
         terms = OwnTerms.Of(analysis);
         Layout layout = analysis.Residuals.Layout;
         byPeriod = layout.Periods >= RobustSerial.Definition.FewestPeriods;
-        residuals = byPeriod || terms.Most > 0 ? analysis.Residuals : WithoutCommonShocks(analysis.Residuals);
+        Series errors = Unweighted.Residuals(analysis);
+        residuals = byPeriod || terms.Most > 0 ? errors : WithoutCommonShocks(errors);
         (products, shares, responses) = (new double[layout.Rows], new double[layout.Rows], new double[layout.Units]);
         Work.Ranges(layout.Units, 20L * layout.Rows * (terms.Most + 1) * (terms.Most + 1), Multiply);
         Found = Cluster();
@@ -53,6 +54,8 @@ internal sealed class AdjustedSerial
             // Of so few periods, a unit's terms leave one contrast, which persistence may hardly move.
             StrongPValue = analysis => Of(analysis).IsShortWithTerms ? 1 : Of(analysis).Found.StrongPValue(analysis),
         };
+
+    public bool ClustersByUnit => !byPeriod;
 
     public bool IsShortWithTerms => !byPeriod && terms.Most > 0;
 

@@ -30,11 +30,14 @@ internal readonly record struct Autocorrelation(double Estimate, double Error, d
         }
     }
 
-    /// <summary>A little less than what is left of AR(0.5) once each unit's mean and own terms are taken out.</summary>
+    /// <summary>
+    /// A little less than what is left of AR(0.5) once each unit's mean and own terms are taken out, and outliers added.
+    /// </summary>
     public static double Strong(FitAnalysis analysis)
     {
         double freedom = Math.Max(1, analysis.Shape.MeanLength - 1 - OwnTerms.Of(analysis).Most);
-        return 0.5 * freedom / (freedom + 1.5);
+        Outliers outliers = analysis.Shared(() => new Outliers(Unweighted.Residuals(analysis)));
+        return outliers.ShareOfRest * 0.5 * freedom / (freedom + 1.5);
     }
 
     public double StrongPValue(FitAnalysis analysis) => PValueOf(Strong(analysis));

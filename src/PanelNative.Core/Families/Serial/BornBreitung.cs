@@ -15,7 +15,7 @@ internal static class BornBreitung
             "born_breitung",
             "Born-Breitung heteroskedasticity-robust test",
             Reference,
-            (analysis, _) => Forward(analysis.Residuals)
+            (analysis, _) => Forward(Unweighted.Residuals(analysis))
         )
         {
             Assumptions =
@@ -30,7 +30,7 @@ internal static class BornBreitung
             "portmanteau",
             "Bias-corrected portmanteau test",
             Reference,
-            (analysis, options) => UpTo(analysis.Residuals, options.Settings.Integer("lags", 2, 1, 1000))
+            (analysis, options) => UpTo(Unweighted.Residuals(analysis), options.Settings.Integer("lags", 2, 1, 1000))
         )
         {
             Assumptions = "Many independent units; strictly exogenous regressors; variances constant over time.",

@@ -32,7 +32,7 @@ internal static class ClassicalSerial
             "durbin_watson",
             "Panel Durbin-Watson statistic",
             "Bhargava, Franzini and Narendranathan (1982); Baltagi and Wu (1999)",
-            (analysis, _) => Ratio(analysis.Residuals)
+            (analysis, _) => Ratio(Unweighted.Residuals(analysis))
         )
         {
             Assumptions = "Strictly exogenous regressors.",

@@ -94,7 +94,7 @@ internal static class CorrectedLm
     }
 
     private static Autocorrelation Of(FitAnalysis analysis) =>
-        analysis.Shared(() => new Summary(Estimate(analysis.Residuals))).Found;
+        analysis.Shared(() => new Summary(Estimate(Unweighted.Residuals(analysis)))).Found;
 
     /// <summary>zᵢ = Σₜ(eₜeₜ₋₁ + eₜ₋₁²/(T − 1)), whose mean is about (T − 2)²/T times the first autocovariance.</summary>
     private static Autocorrelation Estimate(Series residuals)

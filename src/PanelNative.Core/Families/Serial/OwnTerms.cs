@@ -7,8 +7,8 @@ namespace PanelNative.Families;
 
 /// <summary>
 /// The regressors that a unit has to itself, or shares with few others: its own regression, or a trend of its own among
-/// the common regressors. Each takes a direction out of that unit's residuals, which correlates them over time and
-/// changes their variances, and the units add that up.
+/// the common regressors or the absorbed effects. Each takes a direction out of that unit's residuals, which
+/// correlates them over time and changes their variances, and the units add that up.
 /// </summary>
 internal sealed class OwnTerms
 {
@@ -23,20 +23,23 @@ internal sealed class OwnTerms
 
     private readonly FitAnalysis analysis;
     private readonly Panel? own;
+    private readonly ReadOnlyMemory<double>[] absorbed;
     private readonly ILookup<int, int> confined;
 
     private OwnTerms(FitAnalysis analysis)
     {
         this.analysis = analysis;
         own = analysis.OwnRegressors;
+        absorbed = FurtherTerms.Of(analysis).UnitSlopes;
+        int everyUnits = (own?.Terms ?? 0) + absorbed.Length;
         PanelShape shape = analysis.Shape;
         double deviation = Math.Sqrt(shape.Rows - shape.Units);
         bool enoughToMatter = !shape.Model.HasUnitSlopes && analysis.Fit.Estimate.Rank > HarmfulShift * deviation;
         (double bias, List<Share> shares) = enoughToMatter ? Shares() : (0, []);
         List<Share> taken = Math.Abs(bias) > HarmfulShift * deviation ? Largest(shares, bias, deviation) : [];
         confined = taken.ToLookup(share => share.Unit, share => share.Column);
-        Most = (own?.Terms ?? 0) + confined.Select(columns => columns.Count()).DefaultIfEmpty().Max();
-        Shift = (Math.Abs(bias) + ((own?.Terms ?? 0) * shape.Units)) / deviation;
+        Most = everyUnits + confined.Select(columns => columns.Count()).DefaultIfEmpty().Max();
+        Shift = (Math.Abs(bias) + (everyUnits * shape.Units)) / deviation;
         RemainingShift = Math.Abs(bias - taken.Sum(share => share.Bias)) / deviation;
     }
 
@@ -51,8 +54,6 @@ internal sealed class OwnTerms
 
     public bool Matter => Most > 0 && Shift > HarmfulShift;
 
-    public bool AreAmongCommonRegressors => confined.Count > 0;
-
     public static OwnTerms Of(FitAnalysis analysis) => analysis.Shared(() => new OwnTerms(analysis));
 
     /// <summary>Builds the basis of a usable unit's terms less their means, on some of its rows.</summary>
@@ -63,6 +64,12 @@ internal sealed class OwnTerms
         for (int term = 0; own is not null && term < own.Terms; term++)
         {
             Add(basis, own.Term(term, place, scratch)[rows]);
+        }
+
+        foreach (ReadOnlyMemory<double> slope in absorbed)
+        {
+            Layout layout = analysis.Fit.Panel.Layout;
+            Add(basis, slope.Span.Slice(layout.Start(place), layout.Length(place))[rows]);
         }
 
         foreach (int column in confined[unit])

@@ -36,7 +36,7 @@ internal static class RobustSerial
         };
 
     public static Autocorrelation Of(FitAnalysis analysis) =>
-        analysis.Shared(() => new Summary(Estimate(analysis.Residuals))).Found;
+        analysis.Shared(() => new Summary(Estimate(Unweighted.Residuals(analysis)))).Found;
 
     private static Autocorrelation Estimate(Series residuals)
     {

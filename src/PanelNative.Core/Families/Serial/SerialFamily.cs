@@ -1,5 +1,4 @@
 using PanelNative.Models;
-using PanelNative.Numerics;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -7,9 +6,6 @@ namespace PanelNative.Families;
 
 internal sealed class SerialFamily : Question
 {
-    /// <summary>A normal score this far beyond twice the regressors' bias is not their doing.</summary>
-    private const double BeyondBias = 4;
-
     public override string Id => "serial_correlation";
     public override string Title => "Serial correlation?";
 
@@ -41,6 +37,7 @@ internal sealed class SerialFamily : Question
         new(["within", "twoways", "time", "pooled", "random", "fd"], []),
         new(["heterogeneous", "cce", "cce_pooled"], []),
         new(["residuals"], []),
+        .. FurtherTerms.AllFits,
     ];
 
     /// <summary>For a test that fits common slopes to the data in levels, whatever the model.</summary>
@@ -99,8 +96,29 @@ internal sealed class SerialFamily : Question
             );
         }
 
+        if (test.Distribution != TestDefinition.None)
+        {
+            warnings.AddRange(FurtherTerms.Of(analysis).Warnings(outcome, options.Settings.Level));
+            warnings.AddRange(FurtherTerms.Of(analysis).WarningsOfWeights(outcome, options.Settings.Level));
+        }
+
+        bool byUnit = adjusted
+            ? AdjustedSerial.Of(analysis).ClustersByUnit
+            : test.Weakness.HasFlag(Weakness.Dependence);
+        if (byUnit && FurtherTerms.Of(analysis).LinkUnits)
+        {
+            warnings.Add(
+                FurtherTerms.OfEffects(
+                    "The effects of small groups correlate their units' residuals, which this test takes as independent.",
+                    $"Use {RobustSerial.Definition.Id}, if there are {RobustSerial.Definition.FewestPeriods} periods."
+                )
+            );
+        }
+
         return warnings;
     }
+
+    public override Conclusion? Conclude(Findings findings) => Caveats.Add(base.Conclude(findings), findings);
 
     protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis)
     {
@@ -110,7 +128,14 @@ internal sealed class SerialFamily : Question
         }
 
         string text = "Yes: the errors are serially correlated";
-        if (result.Id != DynamicSerial.Definition.Id && !OwnTerms.Of(analysis).AreAmongCommonRegressors)
+
+        // The residuals' own coefficient is far from the errors' after any of these.
+        bool biased =
+            result.Id == DynamicSerial.Definition.Id
+            || OwnTerms.Of(analysis).Matter
+            || analysis.Fit.Panel.IsWeighted
+            || FurtherTerms.Of(analysis).LinkPeriods;
+        if (!biased)
         {
             text += $", with a first-order coefficient near {Phrase.Fixed(analysis.Checks.Autocorrelation, 2)}";
         }
@@ -122,14 +147,7 @@ internal sealed class SerialFamily : Question
     private static bool RegressorsCanExplain(Outcome outcome, FitAnalysis analysis, bool adjusted)
     {
         OwnTerms terms = OwnTerms.Of(analysis);
-        double shift = adjusted ? terms.RemainingShift : terms.Shift;
-        if (shift <= OwnTerms.HarmfulShift)
-        {
-            return false;
-        }
-
-        double score = outcome.UpperTail is { } pvalue ? Tails.ScoreOf(pvalue() / 2) : Math.Abs(outcome.Statistic);
-        return score < BeyondBias + (2 * shift);
+        return FurtherTerms.CanExplain(adjusted ? terms.RemainingShift : terms.Shift, outcome);
     }
 
     private static PanelWarning[] Dependence(TestDefinition test, FitAnalysis analysis) =>

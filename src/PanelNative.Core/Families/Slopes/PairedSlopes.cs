@@ -40,9 +40,9 @@ internal sealed class PairedSlopes
 
     private PairedSlopes(FitAnalysis analysis)
     {
-        Panel panel = AdjustedData.Of(analysis).Unadjusted;
+        Panel panel = AdjustedData.OfAnyFit(analysis).Unadjusted;
         Layout layout = panel.Layout;
-        root = RootOf(analysis.FixedEffects);
+        root = RootOf(AdjustedData.OfAnyFit(analysis).FixedEffects);
         periods = Math.Min(layout.Periods, MostPeriods);
         Budget.Require(4.0 * layout.Units * periods * periods, "The pairs of periods");
         int[] slots = new int[layout.Periods];
@@ -71,7 +71,7 @@ internal sealed class PairedSlopes
             "slopes_paired",
             "Paired-periods slope test",
             TestDefinition.OwnReference,
-            (analysis, _) => new PairedSlopes(analysis).Test(AdjustedData.Of(analysis))
+            (analysis, _) => new PairedSlopes(analysis).Test(AdjustedData.OfAnyFit(analysis))
         )
         {
             Assumptions =
@@ -79,6 +79,7 @@ internal sealed class PairedSlopes
             Distribution = "t",
             Weakness = Weakness.DependentScores | Weakness.LaggedResponse,
             FewestUnits = FewestUnits,
+            MeasuredOn = [.. SlopesFamily.PlainFits, SlopesFamily.ExtendedFits],
             FewestPeriods = FewestPeriods,
             StrongPValue = analysis =>
             {
@@ -103,7 +104,9 @@ internal sealed class PairedSlopes
         [
             .. Enumerable
                 .Range(0, own.Length)
-                .Where(row => slots[own[row]] >= 0 && (root == 0 || Lag.Reaches(panel.Layout.Positions.Span, own, row))),
+                .Where(row =>
+                    slots[own[row]] >= 0 && (root == 0 || Lag.Reaches(panel.Layout.Positions.Span, own, row))
+                ),
         ];
         if (rows.Length < FewestPeriods)
         {

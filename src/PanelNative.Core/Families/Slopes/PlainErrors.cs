@@ -25,7 +25,7 @@ internal static class PlainErrors
         {
             FitAnalysis within = analysis.Sample(mostUnits).FixedEffects;
             return !IsTooShort(within)
-                && Memory(within) < HintOfMemory
+                && Departures.Memory(within) < HintOfMemory
                 && TestRunner.PValue(RobustVariance.Definition, within) > HintOfUnequalVariances;
         }
         catch (NotApplicableException)
@@ -44,7 +44,7 @@ internal static class PlainErrors
                 $"Use {PairedSlopes.Definition.Id}, unless it is warned too."
             );
         }
-        else if (Memory(analysis.FixedEffects) > SignOfMemory)
+        else if (Departures.Memory(analysis.FixedEffects) > SignOfMemory)
         {
             yield return new(
                 "serial_correlation",
@@ -56,7 +56,4 @@ internal static class PlainErrors
 
     private static bool IsTooShort(FitAnalysis within) =>
         within.Residuals.Layout.Longest > HarmlessPeriods && within.Shape.MeanLength < TellingPeriods;
-
-    private static double Memory(FitAnalysis within) =>
-        within.Checks.Autocorrelation * Math.Sqrt(within.Shape.Rows - within.Shape.Units);
 }

@@ -23,16 +23,16 @@ internal static class RobustSlopes
             "slopes_robust",
             "Robust slope test",
             TestDefinition.OwnReference,
-            (analysis, _) => Run(AdjustedData.Of(analysis))
+            (analysis, _) => Run(AdjustedData.OfAnyFit(analysis))
         )
         {
             Assumptions =
                 "Strictly exogenous regressors that share no factor with the errors. Allows serial correlation, unequal variances, heavy tails and gaps.",
             Weakness = Weakness.DependentScores | Weakness.LaggedResponse,
             FewestUnits = FewestUnits,
+            MeasuredOn = [.. SlopesFamily.PlainFits, SlopesFamily.ExtendedFits],
             FewestPeriods = 6,
-            StrongPValue = analysis =>
-                StrongSlopes.PValue(analysis, planted => Tails.Normal(Run(planted).Statistic)),
+            StrongPValue = analysis => StrongSlopes.PValue(analysis, planted => Tails.Normal(Run(planted).Statistic)),
         };
 
     private static Outcome Run(AdjustedData data)

@@ -6,6 +6,13 @@ namespace PanelNative.Families;
 
 internal sealed class SlopesFamily : Question
 {
+    private const string TwoWaysId = "slopes_twoways";
+
+    /// <summary>A p-value this small, in a sample of this many units, overrules another test's silence.</summary>
+    private const double Decisive = 0.005;
+
+    private const int UnitsToLookAt = 200;
+
     public override string Id => "slopes";
     public override string Title => "Common slopes?";
     public override bool FitsOwnModels => true;
@@ -13,7 +20,8 @@ internal sealed class SlopesFamily : Question
     public override Hypothesis Hypothesis { get; } =
         new("every unit has the same slopes", "the slopes differ", Settings.Of(("slopes", "common")));
 
-    public override string[] Usual => [DispersionTests.F.Id, RobustSlopes.Definition.Id, PairedSlopes.Definition.Id];
+    public override string[] Usual =>
+        [DispersionTests.F.Id, RobustSlopes.Definition.Id, PairedSlopes.Definition.Id, TwoWaysId];
 
     public override int MostRegressorsUnasked => 100;
 
@@ -21,7 +29,12 @@ internal sealed class SlopesFamily : Question
 
     protected override string Sturdiest => RobustSlopes.Definition.Id;
 
-    public override MeasuredFits[] MeasuredOn { get; } =
+    public override MeasuredFits[] MeasuredOn => PlainFits;
+
+    public static MeasuredFits ExtendedFits { get; } =
+        new(FurtherTerms.Models, [FitTrait.Weights, FitTrait.FurtherEffects]);
+
+    public static MeasuredFits[] PlainFits { get; } =
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
         new(["heterogeneous", "cce"], [FitTrait.Lag]),
@@ -30,8 +43,12 @@ internal sealed class SlopesFamily : Question
 
     protected override IEnumerable<TestDefinition> Definitions =>
         [
-            RobustSlopes.Definition,
+            RobustSlopes.Definition with
+            {
+                Leads = RobustLeads,
+            },
             PairedSlopes.Definition,
+            TimeEffectsAdded.To(PairedSlopes.Definition, TwoWaysId, "Two-way paired slope test"),
             DispersionTests.F with
             {
                 Leads = analysis => PlainErrors.AreLikely(analysis, UnitsForOneAnswer!.Value),
@@ -49,10 +66,84 @@ internal sealed class SlopesFamily : Question
         TestOptions options
     )
     {
-        PanelWarning[] usual = [.. base.Warnings(test, outcome, analysis, options)];
+        if (!analysis.Given.IsPlain)
+        {
+            return OfExtendedFit(test, outcome, analysis, options);
+        }
+
+        FitAnalysis tested = test.Id == TwoWaysId ? TimeEffectsAdded.Fit(analysis) : analysis;
+        PanelWarning[] usual = [.. base.Warnings(test, outcome, tested, options)];
         return test.Id == DispersionTests.F.Id
             ? usual.UnionBy(PlainErrors.Warnings(analysis), warning => warning.Code)
             : usual;
+    }
+
+    /// <summary>The models that the advice names take no weights or further effects.</summary>
+    public override Conclusion? Conclude(Findings findings)
+    {
+        Conclusion? conclusion = Caveats.Add(base.Conclude(findings), findings);
+        return conclusion is null || findings.Analysis.Fit.Panel.IsPlain
+            ? conclusion
+            : conclusion with
+            {
+                Advice = null,
+            };
+    }
+
+    public override Conclusion? Withhold(Findings findings, string reason) =>
+        base.Withhold(
+            findings,
+            Unmeasured.KindOf(findings.Analysis).Traits.Contains(FitTrait.Instruments)
+                ? "each unit's errors move with its endogenous regressors, which the tests would take for slopes of its own"
+                : reason
+        );
+
+    /// <summary>The usual checks look at the data that the test reads, which have lost the fit's effects.</summary>
+    private List<PanelWarning> OfExtendedFit(
+        TestDefinition test,
+        Outcome outcome,
+        FitAnalysis analysis,
+        TestOptions options
+    )
+    {
+        FitAnalysis swept = new(Estimator.Fit(AdjustedData.OfAnyFit(analysis).Varying, ModelCatalogue.Within));
+        FurtherTerms terms = FurtherTerms.Of(analysis);
+        List<PanelWarning> warnings =
+        [
+            .. base.Warnings(test, outcome, swept, options),
+            .. terms.Warnings(outcome, options.Settings.Level),
+        ];
+        if (terms.LinkUnits || terms.UnitSlopes.Length > 0)
+        {
+            warnings.Add(
+                FurtherTerms.OfEffects(
+                    terms.LinkUnits
+                        ? "The effects of small groups correlate their units' residuals, which this test takes as independent."
+                        : "The slopes that are absorbed for each unit link its early residuals to its late ones, which this test does not allow for."
+                )
+            );
+        }
+
+        return warnings;
+    }
+
+    /// <summary>
+    /// The two tests see different slopes. The paired one goes first where the robust one is blind, or where it leaves no
+    /// doubt, which adds little to the size.
+    /// </summary>
+    private bool RobustLeads(FitAnalysis analysis)
+    {
+        try
+        {
+            return analysis.HasRows
+                && analysis.Fit.Panel.Regressors <= MostRegressorsUnasked
+                && Sensitivity.Suffices(this[RobustSlopes.Definition.Id], analysis)
+                && TestRunner.PValue(PairedSlopes.Definition, analysis.Sample(UnitsToLookAt)) >= Decisive;
+        }
+        catch (NotApplicableException)
+        {
+            return true;
+        }
     }
 
     protected override string? Advise(Model model) =>
@@ -62,10 +153,19 @@ internal sealed class SlopesFamily : Question
 
     protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis) =>
         rejected
-            ? (
-                true,
-                "no, they differ",
-                $"No: the slopes differ between units{(analysis.Shape.Model.HasUnitSlopes ? ", as this model allows" : ", so common ones are a weighted mean; the heterogeneous and cce models give the plain mean")}"
-            )
+            ? (true, "no, they differ", $"No: the slopes differ between units{Consequence(analysis)}")
             : (false, "no evidence against", "No evidence that the slopes differ between units");
+
+    private static string Consequence(FitAnalysis analysis)
+    {
+        const string WeightedMean = ", so common ones are a weighted mean";
+        if (analysis.Shape.Model.HasUnitSlopes)
+        {
+            return ", as this model allows";
+        }
+
+        return analysis.Fit.Panel.IsPlain
+            ? $"{WeightedMean}; the heterogeneous and cce models give the plain mean"
+            : WeightedMean;
+    }
 }

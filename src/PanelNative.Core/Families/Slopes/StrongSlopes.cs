@@ -1,4 +1,3 @@
-using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 using PanelNative.Residuals;
@@ -11,9 +10,6 @@ namespace PanelNative.Families;
 /// </summary>
 internal static class StrongSlopes
 {
-    /// <summary>Later ones are as a rule controls.</summary>
-    private const int MostRegressors = 12;
-
     /// <summary>
     /// The planted slopes take two values, which is easier to find than a smooth spread of the same variance.
     /// </summary>
@@ -25,13 +21,12 @@ internal static class StrongSlopes
     /// </summary>
     public static double PValue(FitAnalysis analysis, Func<AdjustedData, double> pvalue)
     {
-        AdjustedData data = AdjustedData.Of(analysis);
+        AdjustedData data = AdjustedData.OfAnyFit(analysis);
         double observed = Tails.ScoreOf(pvalue(data)),
             largest = 0;
-        int columns = Math.Min(data.Varying.Regressors, MostRegressors);
-        for (int column = 0; column < columns && largest < Sensitivity.Level; column++)
+        for (int column = 0; column < data.Varying.Regressors && largest < Sensitivity.Level; column++)
         {
-            double[] residuals = Plant(data, column, analysis.Shape.TimeEffectsRemoved);
+            double[] residuals = Plant(data, column);
             double shift = Tails.ScoreOf(pvalue(data.WithResiduals(residuals))) - observed;
             largest = Math.Max(largest, Tails.Normal(shift - Margin));
         }
@@ -39,12 +34,11 @@ internal static class StrongSlopes
         return largest;
     }
 
-    private static double[] Plant(AdjustedData data, int column, bool timeEffects)
+    private static double[] Plant(AdjustedData data, int column)
     {
         Layout layout = data.Panel.Layout;
         double[] planted = new double[layout.Rows],
-            regressor = new double[layout.Rows],
-            scratch = new double[layout.Longest];
+            regressor = new double[layout.Rows];
         for (int unit = 0; unit < layout.Units; unit++)
         {
             Span<double> own = layout.Slice(planted, unit);
@@ -53,16 +47,14 @@ internal static class StrongSlopes
             Vectors.Centre(data.Varying.Values(column, unit), layout.Slice(regressor, unit));
         }
 
-        Vectors.Scale(planted, Math.Sqrt(data.SumOfSquares / Vectors.SumOfSquares(planted)));
+        Vectors.Scale(
+            planted,
+            Math.Sqrt(data.Outliers.ShareOfRest * data.SumOfSquares / Vectors.SumOfSquares(planted))
+        );
 
-        // What a refit would take out again: the time effects, and the common slope.
-        planted = timeEffects ? Sweep.WithoutEffects(layout, planted).Values.ToArray() : planted;
+        // What a refit would take out again: the effects, and the common slope.
+        planted = data.WithoutEffects(planted);
         Vectors.AddScaled(planted, regressor, -Vectors.Dot(planted, regressor) / Vectors.SumOfSquares(regressor));
-        for (int unit = 0; unit < layout.Units; unit++)
-        {
-            Vectors.AddScaled(layout.Slice(planted, unit), data.Residuals(unit, scratch), 1);
-        }
-
-        return planted;
+        return Vectors.Add(planted, data.AllResiduals());
     }
 }
