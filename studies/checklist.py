@@ -7,12 +7,15 @@ import panelnative as pn
 from scripts import pages
 
 DRAWS = 2000
-SERIAL = ["serial_robust", "born_breitung", "wooldridge_serial", "portmanteau", "bsy_serial"]
-VARIANCE = ["variance_robust", "juhl_sosa", "wald_groupwise"]
-RANDOM = ["mundlak", "hausman"]
-SLOPES = ["slopes_robust", "f_slopes", "delta", "delta_hac"]
+SERIAL = [
+    "serial_robust", "serial_adjusted", "born_breitung_lm", "born_breitung", "wooldridge_serial", "portmanteau",
+    "bsy_serial",
+]
+VARIANCE = ["variance_robust", "variance_blocks", "variance_pairs", "juhl_sosa", "wald_groupwise"]
+RANDOM = ["mundlak", "mundlak_trimmed", "hausman"]
+SLOPES = ["slopes_robust", "slopes_paired", "f_slopes", "delta", "delta_hac"]
 TESTS = [*SERIAL, *VARIANCE, *RANDOM, *SLOPES]
-IN_DIAGNOSIS = [*SERIAL[:3], *VARIANCE[:2], "mundlak", *SLOPES[:2]]
+IN_DIAGNOSIS = [*SERIAL[:5], *VARIANCE[:4], *RANDOM[:2], *SLOPES[:3]]
 FACTOR: dict[str, Any] = dict(dependence="factor", loadings="normal")
 
 # Each design, with the tests whose null it makes false.
@@ -73,7 +76,7 @@ def main() -> None:
         if not 0.03 <= results["Independent"].rejection_rate[id] <= 0.07:
             broken.append(f"{id} has size {results['Independent'].rejection_rate[id]:.1%} under its assumptions")
     tables = []
-    for ids in SERIAL + RANDOM, VARIANCE + SLOPES:
+    for ids in SERIAL, VARIANCE + RANDOM, SLOPES:
         rows = [[name, *(cell(result, id, name, broken) for id in ids)] for name, result in results.items()]
         for name, (settings, tests) in ALTERNATIVES.items():
             if tests[0] in ids:

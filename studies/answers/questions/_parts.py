@@ -7,10 +7,19 @@ from .. import panels
 from ..grid import Cell
 
 
+def is_chosen_extended(cell: Cell) -> bool:
+    """Gaps are the harder case for weights and further effects, so the balanced cells have one regressor."""
+    regressors = ("persistent", "dummy", "trending") if cell.gaps else ("persistent",)
+    return cell.periods > 3 and cell.regressor in (regressors if cell.periods < 60 else regressors[:1])
+
+
 def applies(cell: Cell) -> bool:
     """Bare residuals do not show that their fit was dynamic. Each variant takes only the cells that it bears on."""
     if cell.fit == "residuals" and cell.regressor == "lagged":
         return False
+    if cell.kind.traits:
+        on_errors = cell.variant in ("AR(0.9)", "volatility") and cell.regressor == "persistent" and cell.periods == 10
+        return is_chosen_extended(cell) and (not cell.variant or (on_errors and cell.gaps))
     if cell.variant == "unit trends":
         return cell.fit in ("within", "twoways") and cell.periods in (10, 20) and cell.regressor == "persistent"
     if cell.variant:

@@ -9,7 +9,7 @@ from . import _variants
 
 
 def draw(cell: Cell, rng: panels.Random, departure: bool) -> pn.Fit:
-    x, control = panels.regressor(cell, rng), panels.persistent(cell, rng)
+    x, control = _variants.regressor(cell, rng), panels.persistent(cell, rng)
     rest = panels.effects(cell, rng) + _variants.errors(cell, rng, x)
     if not cell.kind.unit_effects:
         rest += rng.standard_normal((cell.units, 1))

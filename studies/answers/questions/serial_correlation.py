@@ -4,7 +4,7 @@ import numpy as np
 import panelnative as pn
 
 from .. import panels
-from ..grid import Cell
+from ..grid import EXTENDED, Cell
 from ..question import Question
 from . import _parts
 
@@ -37,4 +37,5 @@ QUESTION = Question(
     "scale for each period, or a trend for each unit among the regressors.",
     applies=applies,
     variants=("", "factor", "volatility", "unit trends"),
+    extended=EXTENDED,
 )

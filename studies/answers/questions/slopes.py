@@ -4,13 +4,13 @@ import numpy as np
 import panelnative as pn
 
 from .. import panels
-from ..grid import Cell
+from ..grid import EXTENDED, FITS, Cell
 from ..question import Question
 from . import _variants
 
 
 def draw(cell: Cell, rng: panels.Random, departure: bool) -> pn.Fit:
-    x = panels.regressor(cell, rng)
+    x = _variants.regressor(cell, rng)
     # Three periods leave no room for a second slope.
     controls = {"control": panels.persistent(cell, rng)} if cell.periods > 3 else {}
     slopes = np.ones((cell.units, 1))
@@ -29,4 +29,5 @@ QUESTION = Question(
     design=f"In the departure, one regressor's slopes add as much variance as the errors have. {_variants.WORDS}",
     applies=_variants.applies,
     variants=_variants.VARIANTS,
+    extended=tuple(fit for fit in EXTENDED if not FITS[fit].instrumented),
 )
