@@ -52,7 +52,7 @@ def errors(design: Design, rng: Random, dependent: bool) -> Array:
     n, periods = design.units, design.periods
     shocks = (rng.standard_gamma(4, (n, BURN_IN + periods)) - 4) / 2
     if dependent:
-        signs = rng.choice([-1, 1], (n, 1)) if design.removes_periods else 1
+        signs = rng.choice([-1, 1], (n, 1)) if design.removes_periods else np.ones((n, 1))
         shocks = shocks + 0.5 * signs * rng.standard_normal(BURN_IN + periods)
     own = np.where(rng.random((n, 1)) < 0.5, persist(shocks, 0.5), persist(shocks, 0.8))
     return np.asarray(own * rng.lognormal(0, 0.5, (n, 1)))
@@ -64,7 +64,7 @@ def groupings(design: Design, rng: Random) -> dict[str, Any]:
     year, count = np.arange(periods), n // design.group
     industry = rng.permutation(n)[:, None] // design.group
     has_moved = (rng.random((n, 1)) < 0.1) & (year >= rng.integers(1, periods, (n, 1)))
-    spell = np.cumsum(rng.random((n, periods)) < 0.15, axis=1)
+    spell = np.cumsum(rng.random((n, periods)) < 0.15, axis=1).astype(np.int64)
     return {
         "firm": np.arange(n)[:, None],
         "year": year,
