@@ -279,3 +279,10 @@ def test_a_dominant_weight_does_not_pass_for_serial_correlation_or_slopes():
     assert sum(fitted.test("serial_robust").pvalue < 0.05 for fitted in fits) >= 5
     for question in SERIAL, SLOPES:
         assert [ask(fitted, question).found for fitted in fits].count(True) <= 2
+
+
+@pytest.mark.parametrize("question, n, T", [(SERIAL, 200, 3), (RANDOM, 10, 20)])
+def test_the_shortest_and_narrowest_clean_panels_get_an_answer(question, n, T):
+    rng = np.random.default_rng(25)
+    frames = (table(noise(rng, n, T), x=units(rng, n) + noise(rng, n, T)) for _ in range(20))
+    assert [answer(frame, question).found for frame in frames].count(False) >= 15

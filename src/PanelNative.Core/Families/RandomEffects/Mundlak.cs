@@ -11,7 +11,8 @@ namespace PanelNative.Families;
 internal static class Mundlak
 {
     /// <summary>
-    /// In a strong departure, the part of the effects that follows one mean is this many times the rest.
+    /// In a strong departure, the part of the effects that follows one mean is this many times the rest, and no
+    /// narrower than the errors.
     /// </summary>
     private const double StrongRatio = 2;
 
@@ -79,7 +80,7 @@ internal static class Mundlak
 
         // In few units that ratio may by chance be less, by this standard error of its log.
         double ratio = StrongRatio * Math.Exp(-1 / Math.Sqrt(layout.Units - 1));
-        Lazy<double> effects = new(() => DeviationOfEffects(data, means, fit));
+        Lazy<double> effects = new(() => Math.Max(DeviationOfEffects(data, means, fit), DeviationOfErrors(data) / StrongRatio));
         double wald = pairs.Sum(pair => Math.Pow(Vectors.Dot(pair.Vector, slopes), 2) / pair.Value),
             rest = freedom - q + 1;
 
@@ -144,6 +145,9 @@ internal static class Mundlak
             data.Outliers.ShareOfRest < 1 ? Leverages.SquaresLeft(tested, all[^1]) : Vectors.Spread(all[^1]).Squares;
         return Math.Sqrt(squares / Math.Max(1, panel.Layout.Units - tested.Length - 1));
     }
+
+    private static double DeviationOfErrors(AdjustedData data) =>
+        Math.Sqrt(data.Outliers.ShareOfRest * data.SumOfSquares / data.Within.Freedom);
 
     private static double Deviation(double[] values) => Math.Sqrt(Vectors.Spread(values).Squares / values.Length);
 

@@ -10,6 +10,9 @@ namespace PanelNative.Families;
 /// <param name="Freedom">Of their ratio's t law; null for the normal.</param>
 internal readonly record struct Autocorrelation(double Estimate, double Error, double? Freedom)
 {
+    /// <summary>The only test that runs on 3 periods estimates AR(0.5) as 3/7 there.</summary>
+    private const double StrongInThreePeriods = 0.39;
+
     public double Statistic => Estimate / Error;
 
     public double PValue => PValueOf(Estimate);
@@ -37,7 +40,8 @@ internal readonly record struct Autocorrelation(double Estimate, double Error, d
     {
         double freedom = Math.Max(1, analysis.Shape.MeanLength - 1 - OwnTerms.Of(analysis).Most);
         Outliers outliers = analysis.Shared(() => new Outliers(Unweighted.Residuals(analysis)));
-        return outliers.ShareOfRest * 0.5 * freedom / (freedom + 1.5);
+        bool threePeriods = analysis.Residuals.Layout.Longest == 3;
+        return outliers.ShareOfRest * (threePeriods ? StrongInThreePeriods : 0.5 * freedom / (freedom + 1.5));
     }
 
     public double StrongPValue(FitAnalysis analysis) => PValueOf(Strong(analysis));
