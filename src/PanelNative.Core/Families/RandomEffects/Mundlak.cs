@@ -80,7 +80,9 @@ internal static class Mundlak
 
         // In few units that ratio may by chance be less, by this standard error of its log.
         double ratio = StrongRatio * Math.Exp(-1 / Math.Sqrt(layout.Units - 1));
-        Lazy<double> effects = new(() => Math.Max(DeviationOfEffects(data, means, fit), DeviationOfErrors(data) / StrongRatio));
+        Lazy<double> effects = new(() =>
+            Math.Max(DeviationOfEffects(data, means, fit), DeviationOfErrors(data) / StrongRatio)
+        );
         double wald = pairs.Sum(pair => Math.Pow(Vectors.Dot(pair.Vector, slopes), 2) / pair.Value),
             rest = freedom - q + 1;
 
