@@ -148,8 +148,9 @@ internal static class Mundlak
         return Math.Sqrt(squares / Math.Max(1, panel.Layout.Units - tested.Length - 1));
     }
 
+    /// <summary>0 where outliers have bent the slopes, since every residual then overstates it.</summary>
     private static double DeviationOfErrors(AdjustedData data) =>
-        Math.Sqrt(data.Outliers.ShareOfRest * data.SumOfSquares / data.Within.Freedom);
+        data.Outliers.ShareOfRest < 1 ? 0 : Math.Sqrt(data.SumOfSquares / data.Within.Freedom);
 
     private static double Deviation(double[] values) => Math.Sqrt(Vectors.Spread(values).Squares / values.Length);
 
