@@ -253,3 +253,12 @@ def test_a_pooled_fit_is_sent_to_the_effects_that_were_chosen():
     frame = with_shocks(panel(15).assign(everyone=0), "everyone")
     report = fit(frame.assign(y=frame.y + 5 * np.sin(frame.firm)), "y ~ x", model="pooled").diagnose()
     assert (report.effects, report.next_step.model) == ("twoways", "twoways")
+
+
+@pytest.mark.parametrize("terms", ["C(industry):C(year)", "C(year) + C(industry):C(year)"])
+def test_dummies_by_group_and_period_give_the_verdict_of_absorbed_effects(terms):
+    frame = panel(3, n=24, T=14, group=3, missing=0)
+    written, absorbed = fit(frame, f"y ~ x + {terms}", model="within"), fit(frame, BY_INDUSTRY)
+    assert written.test("lm_far").statistic == pytest.approx(absorbed.test("lm_far").statistic, abs=1e-6)
+    assert written.diagnose().verdict.dependence is not True
+    assert "absorbed_effects" in [warning.code for warning in written.test("lm").warnings]

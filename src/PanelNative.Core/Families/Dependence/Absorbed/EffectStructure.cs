@@ -19,14 +19,13 @@ internal sealed record EffectStructure(Grouping[] Groups, string[] OwnSlopes, st
     public bool LinksUnits => Groups.Length + Others.Length > 0;
 
     public static EffectStructure Of(FitAnalysis analysis) =>
-        analysis is { HasRows: true, Fit.Panel.Absorbed.Length: > 0 }
-            ? analysis.Shared(() => Of(analysis.Fit.Panel))
-            : None;
+        analysis.HasRows ? analysis.Shared(() => Of(analysis.Fit)) : None;
 
-    private static EffectStructure Of(Panel panel)
+    private static EffectStructure Of(Fit fit)
     {
+        Panel panel = fit.Panel;
         Layout layout = panel.Layout;
-        List<Grouping> groups = [];
+        List<Grouping> groups = CellDummies.Groups(fit) is { } written ? [written] : [];
         List<string> ownSlopes = [],
             others = [];
         foreach (AbsorbedEffect effect in panel.Absorbed.Where(effect => effect.IsFurther))

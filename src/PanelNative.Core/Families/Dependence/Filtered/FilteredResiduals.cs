@@ -120,7 +120,7 @@ internal sealed class FilteredResiduals
     public static FilteredResiduals Of(FitAnalysis analysis) =>
         analysis.Shared(() =>
             Of(
-                analysis.Fit.Panel.IsPlain
+                analysis.Fit.Panel.IsPlain && !EffectStructure.Of(analysis).LinksUnits
                     ? new UnweightedRows(analysis, [])
                     : UnweightedRows.Of(analysis, analysis.Fit.UserResiduals.Values)
             )
