@@ -24,6 +24,8 @@ class Design:
     periods: int = 20
     weights: str = ""
     """By "unit" or by "row", where they wander about the unit's level and grow in all units."""
+    spread: float = 1
+    """The log deviation of the units' weights."""
     shrinking: bool = False
     """The errors' variance is then in inverse proportion to the weight."""
     first_stage: float = 0
@@ -79,7 +81,7 @@ def groupings(design: Design, rng: Random) -> dict[str, Any]:
 def table(design: Design, rng: Random, dependent: bool) -> dict[str, Any]:
     n, periods = design.units, design.periods
     columns, e = groupings(design, rng), errors(design, rng, dependent)
-    weights = rng.lognormal(0, 1, (n, 1))
+    weights = rng.lognormal(0, design.spread, (n, 1))
     if design.weights == "row":
         weights = weights * np.exp(0.5 * series(rng, n, periods) + 0.02 * np.arange(periods))
     if design.shrinking:

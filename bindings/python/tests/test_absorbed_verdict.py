@@ -63,7 +63,8 @@ def literal_far(E, **options):
 def test_contrasts_are_formed_group_by_group(group, missing, weights):
     frame = panel(1, group=group, missing=missing)
     fitted = fit(frame, BY_INDUSTRY, weights=weights)
-    expected = literal_far(wide(frame, fitted.residuals), groupings=[np.arange(60) // group])
+    means = fitted.residuals.groupby([frame.industry, frame.year]).transform("mean")
+    expected = literal_far(wide(frame, fitted.residuals - means), groupings=[np.arange(60) // group])
     assert fitted.test("lm_far").statistic == pytest.approx(expected, abs=1e-6)
 
 
@@ -262,3 +263,42 @@ def test_dummies_by_group_and_period_give_the_verdict_of_absorbed_effects(terms)
     assert written.test("lm_far").statistic == pytest.approx(absorbed.test("lm_far").statistic, abs=1e-6)
     assert written.diagnose().verdict.dependence is not True
     assert "absorbed_effects" in [warning.code for warning in written.test("lm").warnings]
+
+
+@pytest.mark.parametrize("effects", ["firm + industry^year", "firm + year"])
+def test_a_dominant_weight_leaves_the_verdict_as_it_was(effects):
+    frame = panel(7, missing=0)
+    frame["w"] = np.where(frame.firm % 5 == 0, 30, 1) * np.where(frame.firm == 0, 1000, 1)
+    plain, weighted = (fit(frame, f"y ~ 1 | {effects}", weights=weights) for weights in (None, "w"))
+    assert weighted.test("lm_far").statistic == pytest.approx(plain.test("lm_far").statistic, abs=1e-6)
+
+
+def test_no_step_works_by_leaving_the_dependent_units_out():
+    frame = panel(8, n=50, missing=0)
+    shocked = with_shocks(frame.assign(everyone=0), "everyone", size=4)
+    frame = frame.assign(y=frame.y.mask(frame.firm < 10, shocked.y))
+    frame["region"] = frame.firm.where(frame.firm < 10, 10 + frame.firm // 10)
+    report = fit(frame, "y ~ x", model="twoways", groups="region").diagnose()
+    assert report.verdict.dependence and report.next_step.absorb is None
+
+
+def test_a_step_counts_the_units_that_it_leaves_out():
+    frame = with_shocks(panel(14, n=100), "sector")
+    frame["sector"] = frame.sector.mask(frame.firm == 0, 99)
+    step = fit(frame, "y ~ x | firm + year", groups="sector").diagnose().next_step
+    assert step.absorb == "sector^year" and "leaves out 1 unit" in step.text
+
+
+def test_no_step_takes_the_instruments_strength():
+    frame = with_shocks(panel(14, n=100), "sector")
+    frame["q"] = np.sin(frame.sector * frame.year) + 1e-3 * frame.z
+    frame["d"] = 5 * frame.q + np.random.default_rng(0).normal(size=len(frame))
+    report = fit(frame, "y ~ x | firm + year | d ~ q", groups="sector").diagnose()
+    assert report.verdict.dependence and report.next_step.absorb is None
+
+
+def test_a_report_tells_of_the_whole_fit_and_its_weak_instruments():
+    frame = panel(9).assign(d=lambda rows: np.cos(rows.firm * rows.year))
+    report = fit(frame, f"{BY_INDUSTRY} | d ~ z", weights="w").diagnose()
+    assert "instruments are weak" in report.next_step.text
+    assert "absorbing industry^year, with d instrumented by z, weighted by w (" in report.to_markdown()

@@ -171,3 +171,35 @@ def test_files_and_the_command_line(frame, tmp_path, capsys):
     flags = ["--unit", "firm", "--time", "year", "--y", "y", "--x", "x", "--weights", "w", "--tests", "cd"]
     assert _cli.main(["test", str(path), *flags]) == 0
     assert "weighted by w" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "usual, others",
+    [
+        ("year + state[year]", ["state + year + state[[year]]", "state + year + state[year]"]),
+        ("firm + industry^year", ["firm + industry^year + year^industry"]),
+        ("firm + year + state[calendar, square]", ["firm + year + state[[calendar, square]]"]),
+    ],
+)
+def test_the_same_effects_give_the_same_table(frame, usual, others):
+    dated = frame.assign(calendar=2000 + frame.year % 100, square=(2000 + frame.year % 100) ** 2)
+    dated["state"] = dated.groupby("firm").state.transform("first")
+    expected = fit(dated, f"y ~ x | {usual}", weights="w")
+    for effects in others:
+        fitted = fit(dated, f"y ~ x | {effects}", weights="w")
+        assert fitted.coefficients["x"] == pytest.approx(expected.coefficients["x"], rel=1e-8)
+        for se, options in ("classical", {}), ("unit", {"small_sample": False}), ("auto", {}):
+            table = fitted.estimates(se, **options)
+            assert table.se["x"] == pytest.approx(expected.estimates(se, **options).se["x"], rel=1e-7)
+
+
+def test_too_few_clusters_for_the_instruments_are_named(frame):
+    fitted = fit(frame.assign(half=frame.firm.rank(method="dense") % 2), "y ~ x | firm | d ~ z + q", groups="half")
+    assert "untested_instruments" in codes(fitted.estimates("cluster", cluster="half"))
+
+
+def test_a_csv_table_sends_its_warnings_to_standard_error(frame, tmp_path, capsys):
+    frame.assign(noise=np.random.default_rng(0).normal(size=len(frame))).to_csv(tmp_path / "a.csv", index=False)
+    command = ["test", str(tmp_path / "a.csv"), "--unit", "firm", "--time", "year", "--se", "auto", "--format", "csv"]
+    assert _cli.main([*command, "--formula", "y ~ x | firm | d ~ noise"]) == 0
+    assert "instruments are weak" in capsys.readouterr().err

@@ -66,7 +66,7 @@ def test_a_formula_names_its_effects(effects, model):
         fit(f"y ~ x {effects}", model="pooled")
 
 
-@pytest.mark.parametrize("formula, named", [("y ~ x + (1 | year)", r"\(1 \| year\)"), ("y ~ x | g", "not 'g'")])
+@pytest.mark.parametrize("formula, named", [("y ~ x + (1 | year)", r"\(1 \| year\)"), ("y ~ x | g | t", "not .y ~ x")])
 def test_other_bars_are_refused(formula, named):
     with pytest.raises(pn.PanelError, match=named):
         fit(formula)

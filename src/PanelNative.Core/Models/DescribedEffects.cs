@@ -5,6 +5,9 @@ namespace PanelNative.Models;
 /// <summary>The effects that residuals made elsewhere are said to have lost.</summary>
 internal static class DescribedEffects
 {
+    /// <summary>As many as the months.</summary>
+    private const int MostSlightGroups = 12;
+
     /// <summary>
     /// Another package names the unit and the time in its own way, or only codes them, so they are known by their groups.
     /// If no effect goes beyond those two, the residuals are plain ones, with or without time effects.
@@ -25,10 +28,17 @@ internal static class DescribedEffects
             : fit;
     }
 
-    /// <summary>One dummy is a regressor like any other, and intercepts for whole units go with the units' means.</summary>
-    private static bool IsSlight(AbsorbedEffect effect, Layout layout) =>
-        effect.Grouping.Count(layout) <= 2
-        || (effect.Slopes.Length == 0 && effect.Grouping.Holds(Grouping.Unit, layout));
+    /// <summary>A few dummies are regressors like any other, and intercepts for whole units go with the units' means.</summary>
+    private static bool IsSlight(AbsorbedEffect effect, Layout layout)
+    {
+        int groups = effect.Grouping.Count(layout);
+        if (effect.Slopes.Length > 0)
+        {
+            return groups <= 2;
+        }
+
+        return groups <= (effect.SpansPeriods ? 2 : MostSlightGroups) || effect.Grouping.Holds(Grouping.Unit, layout);
+    }
 
     private static AbsorbedEffect WithKeys(AbsorbedEffect effect, Layout layout)
     {

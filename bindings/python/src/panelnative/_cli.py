@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 from . import __version__, _native
 from ._errors import PanelError
-from ._estimates import compare
+from ._estimates import Estimates, compare
 from ._fit import Fit
 from ._fitting import fit_in_scope
 from ._library import catalogue, set_threads
@@ -83,6 +83,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _native.language.reset(language)
     for note in notes:
         _say("warning", note.message)
+    if parsed.format == "csv" and isinstance(result, Estimates):
+        # The table has no place for them.
+        for warning in result.warnings:
+            _say("warning", warning.message)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if parsed.format == "table" else "utf-8", errors="backslashreplace")
     sys.stdout.write(text)

@@ -51,7 +51,7 @@ test_that("a column's class decides its values", {
 test_that("a bar names effects, or is refused", {
   expect_identical(panel_fit(y ~ x | firm + year, firms, keys)$model, "twoways")
   expect_error(of(y ~ x + (1 | year)), "(1 | year)", fixed = TRUE)
-  expect_error(of(y ~ x | z), "not 'z'")
+  expect_error(of(y ~ x | z), "measurements, not groups")
   expect_error(of(y ~ x | year, model = "pooled"), "pooled")
 })
 

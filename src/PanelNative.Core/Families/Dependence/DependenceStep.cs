@@ -11,6 +11,19 @@ internal static class DependenceStep
     /// <summary>Other models are tried on this many units at most.</summary>
     private const int MostUnits = 5000;
 
+    /// <summary>The warnings that a reader of the step's intervals must see.</summary>
+    private static readonly string[] IntervalCautions =
+    [
+        "few_units",
+        "few_clusters",
+        "borrowed_variance",
+        "dependent_scores",
+        "dependent_groups",
+        "more_groups",
+        "untested_dependence",
+        InstrumentTests.WeakCode,
+    ];
+
     /// <summary>Null if there is nothing to estimate and no dependence. A refit <paramref name="addsUnits"/> if they are wanted.</summary>
     public static NextStep? Of(FitAnalysis analysis, Verdict verdict, bool addsUnits)
     {
@@ -42,7 +55,8 @@ internal static class DependenceStep
                 : "";
         if (dependent && analysis.HasRows && Remodel(analysis, verdict.Level, addsUnits) is { } refit)
         {
-            return new(refit.Model.Name, estimates?.Method, refit.Why, refit.Calls(analysis.Given.IsPlain), intervals)
+            string why = refit.Why + Cautions(estimates, InstrumentTests.WeakCode);
+            return new(refit.Model.Name, estimates?.Method, why, refit.Calls(analysis.Given.IsPlain), intervals)
             {
                 Absorb = refit.Absorb,
             };
@@ -53,7 +67,7 @@ internal static class DependenceStep
             : new(
                 null,
                 estimates.Method,
-                $"Report standard errors {estimates.Description}. {estimates.Reason}{string.Concat(estimates.Warnings.Where(warning => warning.Code is "few_units" or "few_clusters" or "borrowed_variance" or "dependent_scores" or "dependent_groups" or "more_groups" or "untested_dependence").Select(warning => $" {warning.Message}"))}{untried}",
+                $"Report standard errors {estimates.Description}. {estimates.Reason}{Cautions(estimates, IntervalCautions)}{untried}",
                 new()
                 {
                     ["python"] = "fit.estimates()",
@@ -82,6 +96,13 @@ internal static class DependenceStep
             return false;
         }
     }
+
+    private static string Cautions(Estimates? estimates, params string[] codes) =>
+        string.Concat(
+            (estimates?.Warnings ?? [])
+                .Where(warning => codes.Contains(warning.Code))
+                .Select(warning => $" {warning.Message}")
+        );
 
     private static (Estimates?, Widening[]) Widen(FitAnalysis analysis, Verdict verdict)
     {

@@ -64,9 +64,31 @@ internal sealed record Remodelling(Model Model, string Why, string? Absorb = nul
     private static Model WithUnits(Model model, bool addsUnits) =>
         addsUnits && model.FitsEffectsAlone ? ModelCatalogue.Absorbing(model.Effects.With(Grouping.Unit)) : model;
 
-    /// <summary>Null if the refit loses a regressor.</summary>
+    /// <summary>Null if the refit loses a regressor, or the strength of its instruments.</summary>
     private static Verdict? Judge(FitAnalysis refit, FitAnalysis analysis, double level) =>
-        refit.Fit.Estimate.Rank == analysis.Fit.Estimate.Rank ? new DependenceVerdict(refit, level).Decide([]) : null;
+        refit.Fit.Estimate.Rank != analysis.Fit.Estimate.Rank || (IsWeak(refit) && !IsWeak(analysis))
+            ? null
+            : new DependenceVerdict(refit, level).Decide([]);
+
+    private static bool IsWeak(FitAnalysis analysis) =>
+        analysis.Fit.Panel.IsInstrumented
+        && FitEstimation
+            .Of(analysis)
+            .Run(Settings.Of(("se", Covariances.Unit)), () => false)
+            .Warnings.Any(warning => warning.Code == InstrumentTests.WeakCode);
+
+    /// <summary>Units that are alone in their group are left out, and may take the dependence with them.</summary>
+    private static bool OwesToLostUnits(FitAnalysis refit, FitAnalysis analysis, double level)
+    {
+        Panel kept = refit.Given;
+        if (kept.Layout.Units == analysis.Given.Layout.Units)
+        {
+            return false;
+        }
+
+        FitAnalysis? without = TryFit(kept with { Absorbed = kept.Absorbed[..^1] }, analysis.Shape.Model);
+        return without is null || new DependenceVerdict(without, level).Decide([]).Dependence != true;
+    }
 
     /// <summary>The coarsest group that suffices, since finer ones cost more precision.</summary>
     private static Remodelling? ByGroup(FitAnalysis analysis, double level, bool addsUnits)
@@ -84,10 +106,14 @@ internal sealed record Remodelling(Model Model, string Why, string? Absorb = nul
             if (
                 TryFit(GroupPeriodEffects.Add(data, group), model) is { } refit
                 && Judge(refit, analysis, level) is { Dependence: false, Pvalue: { } p }
+                && !OwesToLostUnits(refit, analysis, level)
             )
             {
                 string step = $"Add {(model == nearest ? "" : "unit and ")}{group.Name}-by-{data.Periods.Name} effects";
-                return new(model, Advise(step, p), GroupPeriodEffects.Name(data, group));
+                int lost = data.Layout.Units - refit.Given.Layout.Units;
+                string cost =
+                    lost > 0 ? $" That leaves out {Phrase.Count(lost, "unit")} with no other in the same group." : "";
+                return new(model, Advise(step, p) + cost, GroupPeriodEffects.Name(data, group));
             }
         }
 

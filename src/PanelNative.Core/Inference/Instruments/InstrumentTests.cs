@@ -20,8 +20,16 @@ internal sealed record InstrumentTest(string? Term, double? Statistic, int Df, d
 /// <summary>The first stages and the test of overidentification. <paramref name="tabulate"/> gives a regression's table.</summary>
 internal sealed class InstrumentTests(TwoStage stages, Func<Regression, Estimates> tabulate)
 {
+    public const string WeakCode = "weak_instruments";
+
     /// <summary>The rule of Staiger and Stock (1997).</summary>
     private const double Weak = 10;
+
+    private static readonly PanelWarning SingularWarning = new(
+        "untested_instruments",
+        "A joint test of the instruments has no statistic, since these standard errors rest on too few clusters or periods for so many instruments.",
+        "Use fewer instruments, or finer clusters."
+    );
 
     private int Excess => stages.Instruments.Length - stages.Endogenous.Length;
 
@@ -29,10 +37,16 @@ internal sealed class InstrumentTests(TwoStage stages, Func<Regression, Estimate
     {
         List<PanelWarning> warnings = [];
         InstrumentTest[] first = Array.ConvertAll(stages.Endogenous, regressor => FirstStage(regressor, warnings));
+        InstrumentTest? excess = Excess > 0 && first.Length > 0 ? Overidentification() : null;
+        if (first.Append(excess).Any(test => test is { Statistic: null, Pvalue: not null }))
+        {
+            warnings.Add(SingularWarning);
+        }
+
         return table with
         {
             FirstStage = first,
-            Overidentification = Excess > 0 && first.Length > 0 ? Overidentification() : null,
+            Overidentification = excess,
             Warnings = [.. table.Warnings, .. warnings],
         };
     }
@@ -42,7 +56,7 @@ internal sealed class InstrumentTests(TwoStage stages, Func<Regression, Estimate
 
     private static PanelWarning WeakWarning(string term, double? strength) =>
         new(
-            "weak_instruments",
+            WeakCode,
             strength is { } figure
                 ? $"The instruments are weak for {Phrase.Quote(term)}: the first stage's effective F is {Phrase.Number(figure)}, under {Weak}. The estimates may be biased, and the intervals too narrow."
                 : $"These standard errors cannot show whether the instruments are strong enough for {Phrase.Quote(term)}.",

@@ -9,6 +9,9 @@ namespace PanelNative.Models;
 /// <param name="Slopes">The columns on which each group has a slope.</param>
 internal sealed record GroupTerms(Grouping Grouping, bool HasIntercepts, ReadOnlyMemory<double>[] Slopes)
 {
+    /// <summary>Its own intercepts or finer ones take out each group's mean, so the slopes' columns can lose theirs.</summary>
+    private bool IsCentred { get; init; } = HasIntercepts;
+
     /// <summary>Of the model's <paramref name="own"/> effects and the panel's further ones. With neither, an intercept.</summary>
     public static GroupTerms[] Of(Panel panel, EffectSet own)
     {
@@ -17,13 +20,29 @@ internal sealed record GroupTerms(Grouping Grouping, bool HasIntercepts, ReadOnl
             .. own.Groupings.Select(grouping => (grouping, true, Array.Empty<string>())),
             .. panel.Absorbed.Select(effect => (effect.Grouping, effect.HasIntercepts, effect.Slopes)),
         ];
+        Layout layout = panel.Layout;
+        bool IsSame(Grouping first, Grouping second) =>
+            first == second
+            || (
+                !first.Codes.IsEmpty
+                && !second.Codes.IsEmpty
+                && first.Count(layout) == second.Count(layout)
+                && first.Holds(second, layout)
+            );
+        bool HasMeansRemoved(Grouping grouping) =>
+            effects.Any(effect =>
+                effect.HasIntercepts && (effect.Grouping == grouping || grouping.Holds(effect.Grouping, layout))
+            );
+
+        // Groupings are matched by their groups, since a fit that is read back holds a copy for each effect.
         IEnumerable<GroupTerms> merged = effects
-            .GroupBy(effect => effect.Grouping)
+            .GroupBy(effect => Array.FindIndex(effects, earlier => IsSame(earlier.Grouping, effect.Grouping)))
             .Select(same => new GroupTerms(
-                same.Key,
+                effects[same.Key].Grouping,
                 same.Any(effect => effect.HasIntercepts),
                 [.. same.SelectMany(effect => effect.Slopes).Distinct().Select(panel.SlopeValues)]
-            ));
+            ))
+            .Select(terms => terms.HasIntercepts ? terms : terms with { IsCentred = HasMeansRemoved(terms.Grouping) });
         return [.. merged.DefaultIfEmpty(new(Grouping.Whole, true, []))];
     }
 
@@ -39,12 +58,12 @@ internal sealed record GroupTerms(Grouping Grouping, bool HasIntercepts, ReadOnl
         }
 
         var groups = new Groups(Grouping.OfRows(layout), Grouping.Count(layout));
-        List<double[]> basis = HasIntercepts ? [roots] : [];
+        List<double[]> basis = IsCentred ? [roots] : [];
         long rank = 0;
         foreach (ReadOnlyMemory<double> slope in Slopes)
         {
             Progress.Poll();
-            double[] column = HasIntercepts ? groups.FromOwnValue(slope.Span) : slope.ToArray();
+            double[] column = IsCentred ? groups.FromOwnValue(slope.Span) : slope.ToArray();
             Vectors.Multiply(column, roots);
             double[] before = groups.Products(column, column);
 

@@ -62,6 +62,7 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
             fit.Model == "residuals"
                 ? "the residuals"
                 : $"the {(fit.Dynamic ? "dynamic " : "")}{fit.Model} model of {fit.Response}{(fit.Regressors.Length == 0 ? "" : $" on {(fit.Regressors.Length > 6 ? Phrase.Count(fit.Regressors.Length, "regressor") : Phrase.List(fit.Regressors))}")}";
+        subject = string.Join(", ", fit.Clauses().Prepend(subject));
         yield return $"We test {subject} ({Phrase.Count(fit.Units, "unit")}, {Phrase.Count(fit.Periods, "period")}, {Phrase.Count(fit.Rows, "observation")}) with PanelNative{(report.Version is null ? "" : $" {report.Version}")}"
             + $"{(findings.Length == 0 ? "" : $", at the {Phrase.Percent(report.Level ?? Settings.None.Level)} level")}.";
 

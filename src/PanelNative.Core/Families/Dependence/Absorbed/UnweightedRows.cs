@@ -48,6 +48,11 @@ internal sealed record UnweightedRows(FitAnalysis Analysis, Grouping[] Groups, i
                 ? all
                 : all.Select(analysis.Fit.UsableUnits(), (unit, k) => !moved[all.Layout.Start(unit) + k]);
         Model model = structure.OwnSlopes.Length > 0 ? ModelCatalogue.Heterogeneous : ModelCatalogue.Within;
+        if (given.IsWeighted && analysis.Shape.TimeEffectsRemoved)
+        {
+            panel = panel.WithResponse(WithEqualMeans(panel));
+        }
+
         var series = new Series(panel.Layout, panel.Response.Values);
         Fit fit = Estimator.Inspect(panel, model, Estimate.None with { Rank = panel.Regressors }, series, new()).Fit;
         if (panel.Layout.Units - fit.Excluded.Length < 2)
@@ -60,6 +65,35 @@ internal sealed record UnweightedRows(FitAnalysis Analysis, Grouping[] Groups, i
             Array.ConvertAll(panel.Groupings, grouping => grouping.ByUnit(panel.Layout)),
             rowsMoved
         );
+    }
+
+    /// <summary>
+    /// A weighted mean is close to its heaviest unit, whose residuals then look too small. The contrasts would trust that
+    /// unit and keep its errors in the others' rows, so they start from means in which all units count alike.
+    /// </summary>
+    private static double[] WithEqualMeans(Panel panel)
+    {
+        Layout layout = panel.Layout;
+        double[] values = panel.Response.Values.ToArray();
+        foreach (Grouping grouping in panel.Groupings.DefaultIfEmpty(Grouping.Whole))
+        {
+            Grouping cells = grouping.Within(Grouping.Period, layout);
+            int[] cellOfRow = cells.OfRows(layout);
+            double[] totals = new double[cells.Count(layout)],
+                counts = new double[totals.Length];
+            for (int row = 0; row < values.Length; row++)
+            {
+                totals[cellOfRow[row]] += values[row];
+                counts[cellOfRow[row]]++;
+            }
+
+            for (int row = 0; row < values.Length; row++)
+            {
+                values[row] -= totals[cellOfRow[row]] / counts[cellOfRow[row]];
+            }
+        }
+
+        return values;
     }
 
     /// <summary>A unit's usual group has most of its rows, or is the earliest of those that do.</summary>
