@@ -6,7 +6,7 @@ import sys
 import time
 
 from . import question as questions
-from . import store, tables, workers
+from . import clean, store, tables, workers
 from .grid import FITS, REGRESSORS, UNITS_BY_PERIODS, Cell
 from .sampling import Result
 
@@ -24,7 +24,9 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--draws", type=int, help="a fixed number, in place of stopping early")
     parser.add_argument("--processes", type=int, default=2)
     parser.add_argument("--save", action="store_true", help="store the cells of a partial run")
+    parser.add_argument("--missing", action="store_true", help="only the cells that are not stored yet")
     parser.add_argument("--quiet", action="store_true", help="print only the cells that break a promise")
+    parser.add_argument("--clean", action="store_true", help="only the clean designs, which it stores")
     parser.add_argument("--tables", action="store_true", help="only rewrite the docs from the stored cells")
     return parser.parse_args()
 
@@ -38,24 +40,25 @@ def describe(cell: Cell, result: Result) -> str:
     return (
         f"{cell!s:48} wrong yes {null.share(null.wrong):4.0%} untold {null.share(null.untold):4.0%} of {null.draws:<4} "
         f"| wrong no {strong.share(strong.wrong):4.0%} untold {strong.share(strong.untold):4.0%} of {strong.draws:<4} "
-        f"{dict(null.tests)}{' BROKEN' if result.is_broken else ''}"
+        f"{dict(null.tests)}{' BROKEN' if result.fails(cell) else ''}"
     )
 
 
 def run(name: str, options: argparse.Namespace, save: bool) -> int:
     """Returns how many cells broke a promise."""
     question = questions.load(name)
-    cells = [cell for cell in question.cells() if is_chosen(cell, options)]
+    done = store.read(question) if options.missing else {}
+    cells = [cell for cell in question.cells() if is_chosen(cell, options) and cell not in done]
     started = time.monotonic()
     results = {}
     with multiprocessing.get_context("spawn").Pool(options.processes, workers.start) as pool:
         for cell, result in zip(cells, pool.imap(workers.run, [(name, cell, options.draws) for cell in cells])):
             results[cell] = result
-            if result.is_broken or not options.quiet:
+            if result.fails(cell) or not options.quiet:
                 print(describe(cell, result), flush=True)
     if save:
         store.write(question, results)
-    broken = sum(result.is_broken for result in results.values())
+    broken = sum(result.fails(cell) for cell, result in results.items())
     print(
         f"{name}: {broken} of {len(cells)} cells broken in {time.monotonic() - started:.0f} s; "
         f"wrong yes / untold / wrong no, in %: {tables.summary(results.values())}"
@@ -65,9 +68,12 @@ def run(name: str, options: argparse.Namespace, save: bool) -> int:
 
 def main() -> None:
     options = parse()
-    whole = not any(getattr(options, key) for key in (*FILTERS, "question", "draws"))
-    names = [] if options.tables else options.question or questions.names()
+    whole = not any(getattr(options, key) for key in (*FILTERS, "question", "draws", "missing", "clean", "tables"))
+    names = [] if options.tables or options.clean else options.question or questions.names()
     broken = sum(run(name, options, options.save or whole) for name in names)
+    if whole or options.clean:
+        workers.start()
+        broken += clean.run()
     if whole or options.tables:
         tables.write(map(questions.load, questions.names()))
     sys.exit(f"{broken} cells broke a promise." if broken else None)

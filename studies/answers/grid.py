@@ -54,6 +54,10 @@ EXTENDED = tuple(name for name, kind in FITS.items() if kind.traits)
 # Short panels are wide, and long ones narrow.
 UNITS_BY_PERIODS = {3: 200, 5: 200, 10: 100, 20: 50, 60: 30}
 REGRESSORS = ("persistent", "dummy", "skewed", "trending", "lagged")
+LAG_COLUMN = "lag as a column"
+"""A variant in which the user makes the lag, as cce_pooled needs: it refuses the option dynamic."""
+WITH_TRENDS = "with unit trends"
+"""A variant that adds firm[year] to a fit with weights or instruments."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,26 @@ class Cell:
     @property
     def units(self) -> int:
         return UNITS_BY_PERIODS[self.periods]
+
+    @property
+    def absorbs(self) -> str:
+        return "unit[time]" if self.variant == WITH_TRENDS else self.kind.absorbs
+
+    @property
+    def traits(self) -> frozenset[str]:
+        """Bare residuals do not show that they came from a fit with a lag."""
+        lagged = self.regressor == "lagged" and self.fit != "residuals"
+        has = {"lagged_response": lagged, "further_effects": self.absorbs}
+        return self.kind.traits | {trait for trait in has if has[trait]}
+
+    @property
+    def may_be_refused(self) -> bool:
+        """The model cannot be fitted, or its terms for each unit can use up the unit's periods."""
+        lagged = self.regressor == "lagged"
+        if self.fit == "cce_pooled" and lagged and self.variant != LAG_COLUMN:
+            return True
+        too_short = {"heterogeneous": 3, "cce_pooled": 3, "cce": 10 if lagged else 5}
+        return self.periods <= too_short.get(self.fit, 0)
 
     def __str__(self) -> str:
         shape = "gaps" if self.gaps else "balanced"

@@ -7,7 +7,7 @@ import panelnative as pn
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-from .grid import Cell, Columns
+from .grid import LAG_COLUMN, Cell, Columns
 
 Array = NDArray[np.float64]
 Random = np.random.Generator
@@ -99,6 +99,8 @@ def fit(cell: Cell, rng: Random, y: Array, **x: Array) -> pn.Fit:
     lagged = cell.regressor == "lagged"
     if lagged:
         y = lfilter([1], [1, -LAG_SLOPE], y, axis=1)
+    if cell.variant == LAG_COLUMN:
+        x, lagged = {"lag": np.roll(y, 1, axis=1), **x}, False
     present = observed(cell, rng)
     table = _table(present, y=y, **x)
     fitted = pn.fit(table, y="y", x=list(x), unit="unit", time="time", model=cell.kind.model, dynamic=lagged)
@@ -123,11 +125,11 @@ def _fit_extended(cell: Cell, rng: Random, y: Array, x: dict[str, Array]) -> pn.
         columns["z"] = persistent(cell, rng)
         columns["d"] = columns["z"] + 0.5 * rest / spread + 0.5 * rng.standard_normal(y.shape)
         y = y + columns["d"]
-    if kind.absorbs == "industry^time":
+    if cell.absorbs == "industry^time":
         y = y + rng.standard_normal(y.shape)[industries(cell)]
-    if kind.absorbs == "unit[time]":
+    if cell.absorbs == "unit[time]":
         y = y + rng.normal(0, 0.2, (cell.units, 1)) * np.arange(width(cell))
-    effects = ["unit", "time" if kind.model == "twoways" else "", kind.absorbs]
+    effects = ["unit", "time" if kind.model == "twoways" else "", cell.absorbs]
     parts.append(" + ".join(filter(None, effects)))
     if kind.instrumented:
         parts.append("d ~ z")

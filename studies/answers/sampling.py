@@ -60,6 +60,14 @@ class Result:
     strong: Tally
 
     @property
+    def is_drawn(self) -> bool:
+        return self.null.draws > 0 and self.strong.draws > 0
+
+    def fails(self, cell: Cell) -> bool:
+        """A cell without draws keeps no promise, so it passes only where the model may refuse the panel."""
+        return self.is_broken or not (self.is_drawn or cell.may_be_refused)
+
+    @property
     def is_broken(self) -> bool:
         return WRONG_YES.is_broken(self.null) or WRONG_NO.is_broken(self.strong)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from scripts import pages
 
-from . import store
+from . import clean, store
 from .grid import FITS, REGRESSORS, UNITS_BY_PERIODS, Cell
 from .question import Question
 from .sampling import Result, Tally
@@ -44,11 +44,17 @@ def section(question: Question) -> str:
     table = pages.table(["Cells", *(f"T = {T}" for T in UNITS_BY_PERIODS)], [line for line in rows if any(line[1:])])
     tests: Counter[str] = sum((result.null.tests for result in results.values()), Counter())
     shares = ", ".join(f"`{test}` {count / tests.total():.0%}" for test, count in tests.most_common())
-    broken = sum(result.is_broken for result in results.values())
-    counts = f"Of {len(results):,} cells, {broken or 'none'} broke a promise."
+    broken = sum(result.fails(cell) for cell, result in results.items())
+    drawn = [result for result in results.values() if result.is_drawn]
+    silent = sum(result.null.untold == result.null.draws for result in drawn)
+    counts = f"Of {len(drawn):,} cells with draws, {broken or 'none'} broke a promise"
+    counts += f", and {silent} never had an answer under the null." if silent else "."
+    if len(drawn) < len(results):
+        counts += f" The model refused the panels of {len(results) - len(drawn)} more."
     counts += f" The answers under the null rested on: {shares}."
     return "\n\n".join([f"### {question.title}", question.design, table, counts])
 
 
 def write(questions: Iterable[Question]) -> None:
     pages.replace("answers.md", "answers", "\n\n".join(map(section, questions)))
+    pages.replace("answers.md", "clean", pages.table(*clean.table()))

@@ -143,3 +143,53 @@ def test_a_doubted_but_glaring_mundlak_test_keeps_the_effects(rng):
     report = fit_arrays(y, x, "twoways").diagnose()
     assert report["mundlak"].pvalue < 0.001 and report.answers["fixed_or_random"].answer == "cannot tell"
     assert report["individual_robust"].pvalue > 0.1 and KEEPS[report.effects][0]
+
+
+def individual_answers(errors, effect, draws):
+    found = []
+    for rng in map(np.random.default_rng, range(draws)):
+        e = errors(rng)
+        x = ar(rng, *e.shape, 0.7)
+        found.append(effects_of(fit_arrays(x + effect * rng.normal(size=(len(e), 1)) + e, x)).get("individual"))
+    return found
+
+
+@pytest.mark.parametrize("T", [3, 5])
+def test_a_factor_in_few_periods_does_not_pass_for_individual_effects(T):
+    def with_factor(rng):
+        return ar(rng, 200, T, 0) + 0.65 * rng.normal(size=(200, 1)) * rng.normal(size=T)
+
+    assert individual_answers(with_factor, 0, 80).count(True) <= 8
+    assert individual_answers(lambda rng: ar(rng, 200, T, 0), 1, 20).count(True) >= 15
+
+
+def test_a_season_does_not_pass_for_individual_effects():
+    def seasonal(rng):
+        shocks = rng.normal(size=(50, 44))
+        return shocks[:, 4:] + 0.8 * shocks[:, :-4]
+
+    assert individual_answers(seasonal, 0, 30).count(True) <= 3
+
+
+def test_a_wild_row_or_a_few_wild_units_do_not_drop_the_effects():
+    def typo(rng):
+        return ar(rng, 50, 15, 0.5) + 100 * (np.arange(750).reshape(50, 15) == rng.integers(750))
+
+    def unequal(rng):
+        return ar(rng, 40, 20, 0) * np.exp(1.5 * rng.normal(size=(40, 1)))
+
+    assert individual_answers(typo, 1, 20).count(False) <= 2
+    assert individual_answers(unequal, 1, 20).count(False) <= 4
+
+
+def test_a_fit_of_the_changes_is_not_sent_back_to_levels(rng):
+    x = ar(rng, 40, 20, 1)
+    report = fit_arrays(x + ar(rng, 40, 20, 1) + ar(rng, 1, 20, 1), x, "fd").diagnose()
+    assert report.answers["dependence"].found and report.next_step.model is None
+    assert "add a dummy for each period" in report.next_step.text
+
+
+@pytest.mark.parametrize("model", ["twoways", "cce_pooled"])
+def test_period_means_do_not_make_sparse_counts_dependent(rng, model):
+    fits = (fit_arrays(1.0 * rng.poisson(0.1, (50, 30)), ar(rng, 50, 30, 0), model) for _ in range(20))
+    assert sum(fitted.diagnose(question="dependence").answers["dependence"].found is True for fitted in fits) <= 3

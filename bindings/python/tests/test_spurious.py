@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import panelnative as pn
 from test_effects_answer import ar, fit_arrays
@@ -55,3 +56,29 @@ def test_cips_on_residuals_allows_for_the_fit():
 def test_cips_on_the_residuals_of_a_large_fit_finds_stationary_errors(rng, n, T, model):
     fitted = fit_arrays(ar(rng, n, T, 0), ar(rng, n, T, 1), model)
     assert fitted.test("cips", variable="residuals", draws=99).pvalue <= 0.01
+
+
+def answers_of(errors, draws=12, **options):
+    fits = (fit_arrays(errors(rng), ar(rng, 50, 20, 1), **options) for rng in map(np.random.default_rng, range(draws)))
+    reports = (fitted.diagnose(question="unit_roots") for fitted in fits)
+    return Counter(getattr(report.answers.get("unit_roots"), "answer", None) for report in reports)
+
+
+def test_noise_does_not_clear_a_random_walk():
+    assert answers_of(lambda rng: ar(rng, 50, 20, 1) + ar(rng, 50, 20, 0))[None] <= 2
+
+
+@pytest.mark.parametrize("moving, recursive", [([1], [1, -1.2, 0.35]), ([1, 0.5], [1, -0.85])])
+def test_momentum_does_not_pass_for_a_unit_root(moving, recursive):
+    found = answers_of(lambda rng: lfilter(moving, recursive, rng.normal(size=(50, 80)))[:, 60:])
+    assert found["may be spurious"] <= 1
+
+
+def test_a_lagged_response_does_not_clear_unrelated_walks():
+    assert answers_of(lambda rng: ar(rng, 50, 20, 1), dynamic=True)["cannot tell"] >= 10
+    assert answers_of(lambda rng: ar(rng, 50, 20, 0.5), dynamic=True)[None] >= 11
+
+
+def test_the_paragraph_names_what_is_in_doubt(rng):
+    text = fit_arrays(ar(rng, 50, 2, 1), ar(rng, 50, 2, 1)).diagnose().to_markdown()
+    assert "a unit root in the errors" in text and "some are stationary" not in text

@@ -5,11 +5,13 @@ using PanelNative.Panels;
 namespace PanelNative.Models;
 
 /// <summary>
-/// The pooled, one-way and two-way fits of a panel, each made once and only if asked for. No residuals are stored.
+/// The pooled, one-way and two-way fits of a panel, each made once and only if asked for. They keep any weights, further
+/// effects and instruments. No residuals are stored.
 /// </summary>
 internal sealed class EffectFits(Panel panel, (EffectSet Effects, CrossProducts Products)? known = null)
 {
-    private readonly Dictionary<EffectSet, Regression> fits = [];
+    private readonly Dictionary<EffectSet, Regression> fits = [],
+        instrumented = [];
     private Triangle? betweenUnits,
         betweenPeriods;
     private PooledScores? scores;
@@ -55,15 +57,18 @@ internal sealed class EffectFits(Panel panel, (EffectSet Effects, CrossProducts 
             ? Unchecked(effects)
             : throw new NotApplicableException(
                 $"needs residuals from the model with {effects.Describe("individual")}, which here "
-                    + $"{(fits.ContainsKey(effects) ? "fits every row exactly" : "is too large to fit")}"
+                    + $"{(fits.ContainsKey(effects) || panel.IsInstrumented ? "fits every row exactly" : "is too large to fit")}"
             );
 
     public bool CanFit(EffectSet effects) =>
-        (effects != EffectSet.Both || TwoWaySystem.CanSolve(panel.Layout))
+        (effects != EffectSet.Both || !panel.IsPlain || TwoWaySystem.CanSolve(panel.Layout))
         && Unchecked(effects) is { Freedom: > 0, Solution.FitsPerfectly: false };
 
     /// <summary>For a restricted model, where it is enough that the larger one leaves residuals.</summary>
-    public Regression Unchecked(EffectSet effects)
+    public Regression Unchecked(EffectSet effects) => panel.IsInstrumented ? InTwoStages(effects) : Ordinary(effects);
+
+    /// <summary>Without any instruments, so that its factor is that of the regressors themselves.</summary>
+    public Regression Ordinary(EffectSet effects)
     {
         if (!fits.TryGetValue(effects, out Regression? fit))
         {
@@ -91,6 +96,25 @@ internal sealed class EffectFits(Panel panel, (EffectSet Effects, CrossProducts 
                 .Solution.Warnings(panel.Names, effects)
                 .Select(warning => warning with { Remedy = "Nothing: it is left out of this test's own fit." }),
         ];
+
+    private Regression InTwoStages(EffectSet effects)
+    {
+        if (!instrumented.TryGetValue(effects, out Regression? fit))
+        {
+            try
+            {
+                instrumented[effects] = fit = new TwoStage(panel, effects).Second;
+            }
+            catch (PanelException error)
+            {
+                throw new NotApplicableException(
+                    $"needs the model with {effects.Describe("individual")}. {error.Message.TrimEnd('.')}"
+                );
+            }
+        }
+
+        return fit;
+    }
 
     private Triangle FactorPeriodMeans()
     {

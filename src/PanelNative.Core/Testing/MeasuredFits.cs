@@ -6,17 +6,7 @@ namespace PanelNative.Testing;
 /// <summary>Something that a fit must meet, beyond its model and traits, to count as measured.</summary>
 /// <param name="Unmet">What a fit that fails it has, as it reads after "the within model with".</param>
 /// <param name="IsMet">Whether a fit meets it.</param>
-internal sealed record Condition(string Unmet, Func<FitAnalysis, bool> IsMet)
-{
-    public static Condition Balanced { get; } = new("gaps", analysis => analysis.Shape.Balanced);
-
-    /// <summary>Of the residuals, on average over the units.</summary>
-    public static Condition Periods(double fewest) =>
-        new($"under {Phrase.Number(fewest)} periods for each unit", analysis => analysis.Shape.MeanLength >= fewest);
-
-    public static Condition Units(int fewest) =>
-        new($"under {fewest} units", analysis => analysis.Shape.Units >= fewest);
-}
+internal sealed record Condition(string Unmet, Func<FitAnalysis, bool> IsMet);
 
 /// <summary>
 /// Fits on which a test has been measured: any of these models, with any of these traits and no other. A test lists one

@@ -4,7 +4,7 @@ import numpy as np
 import panelnative as pn
 
 from .. import panels
-from ..grid import Cell
+from ..grid import LAG_COLUMN, Cell
 from ..question import Question
 
 
@@ -26,6 +26,10 @@ def factors(cell: Cell, rng: np.random.Generator) -> panels.Array:
     return np.asarray(signs[:, None] * shocks)
 
 
+def applies(cell: Cell) -> bool:
+    return not cell.variant or (cell.fit == "cce_pooled" and cell.regressor == "lagged" and cell.periods >= 10)
+
+
 QUESTION = Question(
     name="dependence",
     title="Cross-sectional dependence?",
@@ -36,4 +40,6 @@ QUESTION = Question(
         "correlation of about 0.5. Where the fit removes time effects or period means, half of the units take it with "
         "the opposite sign."
     ),
+    applies=applies,
+    variants=("", LAG_COLUMN),
 )

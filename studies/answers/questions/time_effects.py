@@ -4,7 +4,7 @@ import numpy as np
 import panelnative as pn
 
 from .. import panels
-from ..grid import Cell
+from ..grid import EXTENDED, FITS, LAG_COLUMN, WITH_TRENDS, Cell
 from ..question import Question
 from .individual_effects import applies, errors, read_effect
 
@@ -23,9 +23,10 @@ QUESTION = Question(
     draw=draw,
     design=(
         "The errors are those of the question on individual effects. In the departure, the time effects have their "
-        "variance."
+        "variance. `industry^year` includes the time effects, which leaves no test."
     ),
     read=lambda report: read_effect(report, "time"),
     applies=applies,
-    variants=("", "white", "AR(0.9)", "factor"),
+    variants=("", "white", "AR(0.9)", "factor", "precise", WITH_TRENDS, LAG_COLUMN),
+    extended=tuple(fit for fit in EXTENDED if FITS[fit].absorbs != "industry^time"),
 )

@@ -53,7 +53,15 @@ internal static class DependenceStep
             && analysis.Shape is { TimeEffectsRemoved: false, Model.WithTimeEffects: { CanBeSharded: true } other }
                 ? $" Time effects may remove the dependence: fit the {other.Name} model to see."
                 : "";
-        if (dependent && analysis.HasRows && Remodel(analysis, verdict.Level, addsUnits) is { } refit)
+
+        // Every other model is in levels, which whoever took differences has a reason to avoid.
+        bool inChanges = analysis.Shape.Model is FirstDifferenceModel;
+        if (dependent && inChanges && !analysis.Shape.TimeEffectsRemoved)
+        {
+            untried = " Time effects may remove the dependence: add a dummy for each period to this model to see.";
+        }
+
+        if (dependent && !inChanges && analysis.HasRows && Remodel(analysis, verdict.Level, addsUnits) is { } refit)
         {
             string why = refit.Why + Cautions(estimates, InstrumentTests.WeakCode);
             return new(refit.Model.Name, estimates?.Method, why, refit.Calls(analysis.Given.IsPlain), intervals)
@@ -67,7 +75,7 @@ internal static class DependenceStep
             : new(
                 null,
                 estimates.Method,
-                $"Report standard errors {estimates.Description}. {estimates.Reason}{Cautions(estimates, IntervalCautions)}{untried}",
+                $"Report standard errors {estimates.Description}{Despite(analysis, verdict, estimates)}. {estimates.Reason}{Cautions(estimates, IntervalCautions)}{untried}",
                 new()
                 {
                     ["python"] = "fit.estimates()",
@@ -81,6 +89,14 @@ internal static class DependenceStep
                 Description = estimates.Description,
             };
     }
+
+    /// <summary>A clause for the first screen, where the advice would otherwise seem to contradict the verdict.</summary>
+    private static string Despite(FitAnalysis analysis, Verdict verdict, Estimates estimates) =>
+        verdict.Dependence == false
+        && estimates.Method == Covariances.Cosine
+        && FitEstimation.Of(analysis).Dependence.PValue < verdict.Level
+            ? ", since the scores move together even though the verdict finds no dependence"
+            : "";
 
     /// <summary>What se = auto asks of the verdict. Dependence that a sample cannot show does not move its choice.</summary>
     public static bool IsClearlyDependent(FitAnalysis analysis)

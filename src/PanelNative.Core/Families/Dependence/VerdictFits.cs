@@ -23,7 +23,9 @@ internal static class VerdictFits
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
         new(["heterogeneous"], [FitTrait.Lag], Spare(3)),
-        new(["cce", "cce_pooled"], [FitTrait.Lag], Spare(4)),
+        new(["cce"], [FitTrait.Lag], Spare(4)),
+        new(["cce_pooled"], [], Spare(4)),
+        new(["cce_pooled"], [FitTrait.Lag], Spare(10)),
         new(["residuals"], []),
         .. Extended,
     ];

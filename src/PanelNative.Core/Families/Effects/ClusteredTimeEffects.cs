@@ -27,11 +27,24 @@ internal static class ClusteredTimeEffects
                 + "correlation, any variances and gaps.",
             Distribution = "Hotelling",
             AllowsSerialCorrelation = true,
+            MeasuredOn = [.. EffectsFamily.PlainFits, ExtendedFits.Measured],
         };
 
     private static Outcome Run(FitAnalysis analysis, TestOptions options)
     {
-        Layout layout = analysis.Data.Layout;
+        EffectFits fits = ExtendedFits.Of(analysis);
+        MeanTest test = fits.Panel.IsPlain ? OfEveryPeriod(fits) : BlockTimeScores.Test(fits);
+        return new(test.Wald)
+        {
+            DegreesOfFreedom = [test.Rank, test.Count - test.Rank],
+            UpperTail = () => test.PValue,
+            Warnings = fits.Dropped(EffectSet.Unit),
+        };
+    }
+
+    private static MeanTest OfEveryPeriod(EffectFits fits)
+    {
+        (Panel panel, Layout layout) = (fits.Panel, fits.Panel.Layout);
         if (layout.Units < UnitsPerPeriod * layout.Periods || layout.Periods > MostPeriods)
         {
             throw new NotApplicableException(
@@ -39,10 +52,9 @@ internal static class ClusteredTimeEffects
             );
         }
 
-        Panel panel = analysis.Data;
-        LeastSquares solution = analysis.Effects[EffectSet.Unit].Solution;
+        LeastSquares solution = fits[EffectSet.Unit].Solution;
         double[][] projections = Projections(panel, solution);
-        var test = new MeanTest(
+        return new(
             layout.Units,
             layout.Periods,
             layout.Longest,
@@ -52,12 +64,6 @@ internal static class ClusteredTimeEffects
                 return (unit, scores, scratch) => Score(panel, solution, projections, unit, scores, scratch, centred);
             }
         );
-        return new(test.Wald)
-        {
-            DegreesOfFreedom = [test.Rank, test.Count - test.Rank],
-            UpperTail = () => test.PValue,
-            Warnings = analysis.Effects.Dropped(EffectSet.Unit),
-        };
     }
 
     /// <summary>A unit's residuals by period, less what the regressors explain of each period's dummy.</summary>

@@ -11,11 +11,6 @@ internal static class EffectWarnings
 
     public static IEnumerable<PanelWarning> For(TestDefinition test, EffectFits fits)
     {
-        if (test.AllowsSerialCorrelation)
-        {
-            yield break;
-        }
-
         if (LaggedResponse.IsIn(fits.Panel))
         {
             yield return DynamicBias.NotExogenous;

@@ -1,3 +1,4 @@
+using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Residuals;
 using PanelNative.Testing;
@@ -29,6 +30,9 @@ internal sealed class EffectsChoice(Family family, Findings findings)
     /// </summary>
     private const double Slight = 0.25;
 
+    /// <summary>Memory also links the far pairs to one another, so their test gets only this share of the level.</summary>
+    private const double FarShare = 0.1;
+
     /// <summary>In this many periods or fewer, time_robust can miss strong time effects.</summary>
     private const int ShortPanel = 7;
 
@@ -40,8 +44,8 @@ internal sealed class EffectsChoice(Family family, Findings findings)
 
     public EffectsVerdict Decide()
     {
-        EffectAnswer time = Time(),
-            individual = Individual();
+        EffectAnswer time = IfFitted(analysis.Given.IsPlain ? PlainTime : ExtendedTime, RobustEffects.Time),
+            individual = IfFitted(Individual, RobustEffects.Individual);
         if (findings.Asked && individual.Found != true)
         {
             individual = WithRelatedEffects(individual, time.Found != false);
@@ -50,8 +54,26 @@ internal sealed class EffectsChoice(Family family, Findings findings)
         return EffectsVerdict.Of(individual, time);
     }
 
+    /// <summary>Instruments may not identify a model with other effects than the fit's.</summary>
+    private static EffectAnswer IfFitted(Func<EffectAnswer> answer, TestDefinition test)
+    {
+        try
+        {
+            return answer();
+        }
+        catch (NotApplicableException reason)
+        {
+            return new(null, test.Id, $"the test {reason.Message}");
+        }
+    }
+
     private EffectAnswer Individual()
     {
+        if (ExtendedFits.HidingIndividual(analysis.Given) is { } reason)
+        {
+            return Untestable(RobustEffects.Individual, reason);
+        }
+
         if (Run(RobustEffects.Individual) is not { } robust)
         {
             return Unanswered(RobustEffects.Individual);
@@ -70,9 +92,7 @@ internal sealed class EffectsChoice(Family family, Findings findings)
                 return answer.Doubted(effects.Root > 0 ? TooPersistent : TooSmall);
             }
 
-            return factor.Value.Scatter < Slight && factor.Value.Mean >= level
-                ? answer.Doubted("The mean of a factor over so few periods could pass for these individual effects.")
-                : answer;
+            return LookAlike(factor.Value) is { } other ? answer.Doubted(other) : answer;
         }
 
         if (effects.Persistent)
@@ -85,12 +105,44 @@ internal sealed class EffectsChoice(Family family, Findings findings)
             return answer.Doubted("The F test finds individual effects, but so it would under mild persistence.");
         }
 
-        return EffectBounds.ExcludeIndividual(analysis.Effects)
+        return EffectBounds.ExcludeIndividual(ExtendedFits.Of(analysis), LevelErrors.Of(analysis))
             ? answer
             : answer.Doubted("The units' means differ as much as strong individual effects could make them.");
     }
 
-    private EffectAnswer Time()
+    /// <summary>A sentence on what else could pass for the individual effects that were found; null if nothing could.</summary>
+    private string? LookAlike(PeriodPairs filtered)
+    {
+        const string Factor = "The mean of a factor over so few periods could pass for these individual effects.";
+        if (filtered.Scatter < Slight && filtered.Mean >= level)
+        {
+            return Factor;
+        }
+
+        bool isShort = analysis.Given.Layout.Periods <= ShortPanel;
+        if ((!isShort || filtered.Scatter < Slight) && filtered.Far >= FarShare * level)
+        {
+            return "Errors that lie far apart in time share too little, so a season or other memory could pass for these individual effects.";
+        }
+
+        // In a short panel a factor also moves the filter's root. The rest of the level is left for Mundlak's test.
+        PeriodPairs? plain = isShort ? PeriodPairs.Of(analysis, root: null) : null;
+        return plain?.Scatter < Slight && plain.MeanOfFew >= level / Leeway ? Factor : null;
+    }
+
+    private EffectAnswer ExtendedTime()
+    {
+        TestDefinition test = ClusteredTimeEffects.Definition;
+        EffectFits fits = ExtendedFits.Of(analysis);
+        if (ExtendedFits.HidingTime(fits) is { } reason)
+        {
+            return Untestable(test, reason);
+        }
+
+        return Run(test) is { } result ? WithinBounds(AnswerOf(result), fits) : Unanswered(test);
+    }
+
+    private EffectAnswer PlainTime()
     {
         TestResult? robust = Run(RobustEffects.Time),
             classical = Run(FTests.Time, undoubted: true);
@@ -109,15 +161,20 @@ internal sealed class EffectsChoice(Family family, Findings findings)
             basis = robust;
         }
 
-        EffectAnswer answer = AnswerOf(basis);
-        return answer.Found == true || EffectBounds.ExcludeTime(analysis.WithoutPeriodDummies.Effects)
-            ? answer
-            : answer.Doubted("The periods' means differ as much as strong time effects could make them.");
+        return WithinBounds(AnswerOf(basis), analysis.WithoutPeriodDummies.Effects);
     }
+
+    private static EffectAnswer WithinBounds(EffectAnswer time, EffectFits fits) =>
+        time.Found == true || EffectBounds.ExcludeTime(fits)
+            ? time
+            : time.Doubted("The periods' means differ as much as strong time effects could make them.");
+
+    private static EffectAnswer Untestable(TestDefinition test, string reason) =>
+        new(null, test.Id, $"they cannot be tested, since {reason}");
 
     /// <summary>
     /// Effects that are related to the regressors are effects, and that test allows any persistence. Against a test
-    /// that found none, or if it only just rejects, it only casts doubt, since the two sizes would add up.
+    /// that found none, it only casts doubt if it only just rejects, since the two sizes would add up.
     /// </summary>
     private EffectAnswer WithRelatedEffects(EffectAnswer answer, bool keepsTime)
     {
@@ -127,12 +184,15 @@ internal sealed class EffectsChoice(Family family, Findings findings)
         }
 
         EffectAnswer found = AnswerOf(related.Result);
+        bool holds = related.Standing != Standing.Doubted;
         if (answer.Found is null)
         {
-            return related.Standing != Standing.Doubted && related.Result.Pvalue < level / Leeway ? found : answer;
+            return holds ? found : answer;
         }
 
-        return answer.Doubted($"The units' mean errors follow the regressors ({found.Evidence}), as effects would.");
+        return holds && related.Result.Pvalue < Math.Min(Plain, level)
+            ? found
+            : answer.Doubted($"The units' mean errors follow the regressors ({found.Evidence}), as effects would.");
     }
 
     private TestResult? ShortPanelTest() =>

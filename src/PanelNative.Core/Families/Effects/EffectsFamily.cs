@@ -22,7 +22,9 @@ internal sealed class EffectsFamily : Family
 
     public override bool AdviceYields => true;
 
-    public override MeasuredFits[] MeasuredOn { get; } =
+    public override MeasuredFits[] MeasuredOn => PlainFits;
+
+    public static MeasuredFits[] PlainFits { get; } =
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
         new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
@@ -80,7 +82,7 @@ internal sealed class EffectsFamily : Family
         Outcome outcome,
         FitAnalysis analysis,
         TestOptions options
-    ) => EffectWarnings.For(test, analysis.Effects);
+    ) => test.AllowsSerialCorrelation ? [] : EffectWarnings.For(test, analysis.Effects);
 
     /// <summary>
     /// It answers in a whole diagnosis, and whenever a test of each effect, allowing for the other, was run.
@@ -95,12 +97,14 @@ internal sealed class EffectsFamily : Family
             return null;
         }
 
-        EffectsVerdict verdict = new EffectsChoice(this, findings).Decide();
-        return ConclusionOf(verdict) with { Advice = Advise(verdict, analysis.Shape) };
+        return Choose(findings);
     }
 
+    /// <summary>The choice runs tests of its own, so it may do without the usual ones.</summary>
     public override Conclusion? Withhold(Findings findings, string reason) =>
-        ConclusionOf(new("twoways", $"Cannot tell: {reason}. {EffectsVerdict.KeepThem}") { InDoubt = true });
+        findings.Analysis.HasRows && ExtendedFits.Measured.Include(findings.Analysis)
+            ? Choose(findings)
+            : ConclusionOf(new("twoways", $"Cannot tell: {reason}. {EffectsVerdict.KeepThem}") { InDoubt = true });
 
     /// <summary>One for each effect.</summary>
     public override AnswerLine[] Lines(Conclusion conclusion)
@@ -112,6 +116,17 @@ internal sealed class EffectsFamily : Family
 
         (EffectAnswer individual, EffectAnswer time) = verdict.Answers();
         return [Line("Individual", individual), Line("Time", time)];
+    }
+
+    private Conclusion Choose(Findings findings)
+    {
+        EffectsVerdict verdict = new EffectsChoice(this, findings).Decide();
+        if (Extensions.Words(findings.Analysis.Given) is { Length: > 0 } kept)
+        {
+            verdict = verdict with { Text = $"{verdict.Text} The fit's {kept} were not tested, so keep them." };
+        }
+
+        return ConclusionOf(verdict) with { Advice = Advise(verdict, findings.Analysis.Shape) };
     }
 
     private static AnswerLine Line(string kind, EffectAnswer answer) =>

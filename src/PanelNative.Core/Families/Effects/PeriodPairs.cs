@@ -7,11 +7,10 @@ namespace PanelNative.Families;
 
 /// <summary>
 /// Individual effects give the filtered residuals the same covariance in every pair of periods. A factor gives each
-/// pair its own, and their mean is then as uncertain as they are scattered, however many units there are.
+/// pair its own, and their mean is then as uncertain as they are scattered, however many units there are. Other memory,
+/// such as a season's, fades between periods that lie far apart.
 /// </summary>
-/// <param name="Scatter">The p-value of the hypothesis that the pairs have one covariance.</param>
-/// <param name="Mean">The p-value of the hypothesis that a factor explains their mean.</param>
-internal sealed record PeriodPairs(double Scatter, double Mean)
+internal sealed class PeriodPairs
 {
     /// <summary>More periods are averaged in this many blocks.</summary>
     private const int MostBlocks = 16;
@@ -21,51 +20,93 @@ internal sealed record PeriodPairs(double Scatter, double Mean)
     /// <summary>With fewer, a covariance's own variance is poorly known.</summary>
     private const int FewestUnits = 5;
 
-    public static PeriodPairs Of(FitAnalysis analysis, double root)
+    private readonly Pair[] all;
+
+    /// <summary>Those with enough units.</summary>
+    private readonly Pair[] pairs;
+    private readonly int blocks;
+    private readonly double mean;
+
+    /// <summary>With no <paramref name="root"/>, the residuals are not filtered, and so keep their first period.</summary>
+    private PeriodPairs(Regression fit, double? root)
     {
-        Regression fit;
+        blocks = Math.Min(MostBlocks, fit.Panel.Layout.Periods - (root is null ? 0 : 1));
+        IEnumerable<int> distances = Enumerable.Range(0, blocks).SelectMany(late => Enumerable.Range(1, late).Reverse());
+        all =
+        [
+            .. SumProducts(fit, root, blocks)
+                .Chunk(3)
+                .Zip(distances, (sums, distance) => new Pair(distance, sums[0], sums[1], sums[2]))
+                .Where(pair => pair.Squares > 0),
+        ];
+        pairs = Array.FindAll(all, pair => pair.Count >= FewestUnits);
+        mean = pairs.Sum(pair => pair.Sum) / pairs.Sum(pair => pair.Count);
+    }
+
+    /// <summary>Of two blocks: how far apart they are, and the units' products in them.</summary>
+    private sealed record Pair(int Distance, double Count, double Sum, double Squares);
+
+    /// <summary>The p-value of the hypothesis that the pairs have one covariance.</summary>
+    public double Scatter =>
+        pairs.Length < 2
+            ? 1
+            : Tails.ChiSquared(pairs.Sum(pair => SquaredExcess(pair) / pair.Squares), pairs.Length - 1);
+
+    /// <summary>
+    /// The p-value of the hypothesis that a factor explains their mean. <see cref="Ratio"/> is then about (χ²(1) − 1)/√2.
+    /// </summary>
+    public double Mean => Tails.ChiSquared(Math.Max(0, 1 + (Math.Sqrt(2) * Ratio)), 1);
+
+    /// <summary>
+    /// The same for a few periods, over which a factor can be nearly constant. The ratio then gives Student's t for the
+    /// factor's own mean.
+    /// </summary>
+    public double MeanOfFew =>
+        Tails.TwoSidedT(Math.Max(0, Ratio) * Math.Sqrt(4.0 * (blocks - 2) / (blocks * (blocks - 1))), blocks - 1);
+
+    /// <summary>The p-value of the hypothesis that blocks over half the greatest distance apart have no covariance.</summary>
+    public double Far
+    {
+        get
+        {
+            if (all.Length == 0)
+            {
+                return 1;
+            }
+
+            int greatest = all.Max(pair => pair.Distance);
+            Pair[] far = Array.FindAll(all, pair => 2 * pair.Distance > greatest);
+            return Tails.Normal(far.Sum(pair => pair.Sum) / Math.Sqrt(far.Sum(pair => pair.Squares)));
+        }
+    }
+
+    /// <summary>The mean covariance, over its standard error from the pairs' scatter.</summary>
+    private double Ratio => pairs.Sum(pair => pair.Sum) / Math.Sqrt(pairs.Sum(SquaredExcess));
+
+    public static PeriodPairs Of(FitAnalysis analysis, double? root)
+    {
         try
         {
-            fit = analysis.Sample(MostUnits).Effects[EffectSet.Time];
+            // A sample would part the units of a further effect's groups.
+            FitAnalysis sample = analysis.Given.IsPlain ? analysis.Sample(MostUnits) : analysis;
+            return new(LevelErrors.Of(sample).Fit, root);
         }
         catch (NotApplicableException)
         {
-            fit = analysis.Effects[EffectSet.Time];
+            return new(LevelErrors.Of(analysis).Fit, root);
         }
-
-        (double Count, double Mean, double Variance)[] pairs =
-        [
-            .. SumProducts(fit, root)
-                .Chunk(3)
-                .Where(sums => sums[0] >= FewestUnits)
-                .Select(sums => (sums[0], sums[1] / sums[0], sums[2] / (sums[0] * sums[0]))),
-        ];
-        if (pairs.Length < 2)
-        {
-            return new(1, 1);
-        }
-
-        double total = pairs.Sum(pair => pair.Count),
-            mean = pairs.Sum(pair => pair.Count * pair.Mean) / total;
-        double scatter = pairs
-            .Where(pair => pair.Variance > 0)
-            .Sum(pair => Math.Pow(pair.Mean - mean, 2) / pair.Variance);
-        double error = Math.Sqrt(pairs.Sum(pair => Math.Pow(pair.Count * (pair.Mean - mean), 2))) / total;
-
-        // Under a factor alone, the ratio of the mean to its error is about (χ²(1) − 1)/√2.
-        double ratio = error > 0 ? mean / error : 0;
-        double square = Math.Max(0, 1 + (Math.Sqrt(2) * ratio));
-        return new(Tails.ChiSquared(scatter, pairs.Length - 1), Tails.ChiSquared(square, 1));
     }
+
+    private double SquaredExcess(Pair pair) => Math.Pow(pair.Sum - (pair.Count * mean), 2);
 
     /// <summary>
     /// For each pair of blocks: the units in both, and the sum and the sum of squares of their products.
     /// </summary>
-    private static double[] SumProducts(Regression fit, double root)
+    private static double[] SumProducts(Regression fit, double? root, int blocks)
     {
         Layout layout = fit.Panel.Layout;
         long[] positions = layout.Positions.ToArray();
-        int blocks = Math.Min(MostBlocks, layout.Periods - 1);
+        int lost = root is null ? 0 : 1;
         return fit.ReduceUnits(
             3 * blocks * (blocks - 1) / 2,
             (totals, unit, e, _) =>
@@ -75,12 +116,12 @@ internal sealed record PeriodPairs(double Scatter, double Mean)
                     counts = stackalloc double[blocks];
                 sums.Clear();
                 counts.Clear();
-                for (int k = 1; k < e.Length; k++)
+                for (int k = lost; k < e.Length; k++)
                 {
-                    if (Lag.Reaches(positions, periods, k))
+                    if (root is null || Lag.Reaches(positions, periods, k))
                     {
-                        int block = (int)((periods[k] - 1L) * blocks / (layout.Periods - 1));
-                        sums[block] += e[k] - (root * e[k - 1]);
+                        int block = (int)((long)(periods[k] - lost) * blocks / (layout.Periods - lost));
+                        sums[block] += root is null ? e[k] : e[k] - (root.Value * e[k - 1]);
                         counts[block]++;
                     }
                 }

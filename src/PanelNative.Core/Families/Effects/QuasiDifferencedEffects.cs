@@ -28,12 +28,13 @@ internal sealed class QuasiDifferencedEffects
     /// <summary>Above this root, little of an effect survives the filter.</summary>
     private const double HighRoot = 0.5;
 
+    private readonly LevelErrors errors;
     private readonly Regression fit;
     private readonly Layout layout;
 
-    private QuasiDifferencedEffects(EffectFits fits)
+    private QuasiDifferencedEffects(EffectFits fits, LevelErrors errors)
     {
-        (fit, layout) = (fits[EffectSet.Time], fits.Panel.Layout);
+        (this.errors, fit, layout) = (errors, errors.Fit, fits.Panel.Layout);
         (double root, double rootVariance) = EstimateRoot();
         double error = Math.Sqrt(rootVariance),
             upper = root + (Tails.TQuantile(0.05, layout.Units - 1) * error);
@@ -89,7 +90,7 @@ internal sealed class QuasiDifferencedEffects
     public Outcome Outcome { get; }
 
     public static QuasiDifferencedEffects Of(FitAnalysis analysis) =>
-        analysis.Shared(() => new QuasiDifferencedEffects(analysis.Effects));
+        analysis.Shared(() => new QuasiDifferencedEffects(ExtendedFits.Of(analysis), LevelErrors.Of(analysis)));
 
     private static PanelWarning Persistence(double root) =>
         new(
@@ -123,12 +124,12 @@ internal sealed class QuasiDifferencedEffects
                     }
                 }
 
-                (totals[0], totals[1]) = (totals[0] + products, totals[1] + squares);
-                (totals[2], totals[3], totals[4]) = (
-                    totals[2] + (products * products),
-                    totals[3] + (products * squares),
-                    totals[4] + (squares * squares)
-                );
+                double inflation = errors.Inflation(unit);
+                totals[0] += products;
+                totals[1] += squares;
+                totals[2] += inflation * products * products;
+                totals[3] += inflation * products * squares;
+                totals[4] += inflation * squares * squares;
             }
         );
         if (!(sums[1] > 0))
@@ -173,6 +174,7 @@ internal sealed class QuasiDifferencedEffects
                         squares = Vectors.SumOfSquares(z);
                     double variance =
                         2
+                        * errors.Inflation(unit)
                         * ((squares * squares) - Vectors.SumOfFourthPowers(z))
                         / (m * (m + 1))
                         / (1 - (3 * (m - 1) / (m * (m + 1))));
@@ -190,8 +192,10 @@ internal sealed class QuasiDifferencedEffects
             .. sums.Chunk(Terms)
                 .Select(terms =>
                 {
-                    double variance = terms[1] + (terms[3] * terms[3] * rootVariance);
-                    return Tails.Deskew(terms[0] / Math.Sqrt(variance), terms[2] / Math.Pow(variance, 1.5));
+                    double shift = errors.InstrumentShift * terms[4] / terms[5],
+                        variance = terms[1] + (terms[3] * terms[3] * rootVariance) + (2 * shift * shift),
+                        third = terms[2] + (8 * Math.Pow(shift, 3));
+                    return Tails.Deskew((terms[0] - shift) / Math.Sqrt(variance), third / Math.Pow(variance, 1.5));
                 }),
         ];
         return (statistics, sums[1] * sums[5] / (2 * sums[4] * sums[4]));

@@ -31,7 +31,7 @@ internal static class RelatedEffects
 
             if (choice is { Standing: Standing.Doubted })
             {
-                return choice.Result.Pvalue < Glaring && !LaggedResponse.IsIn(analysis.Data) ? choice : null;
+                return choice.Result.Pvalue < Glaring && !LaggedResponse.IsIn(analysis.Given) ? choice : null;
             }
 
             return choice?.Result.Pvalue < findings.Level ? choice : null;

@@ -16,6 +16,7 @@ internal static class RobustEffects
             Hypothesis = NoEffect.Individual,
             Assumptions = "Errors that are about AR(1), of any variances. Allows time effects and gaps.",
             AllowsSerialCorrelation = true,
+            MeasuredOn = [.. EffectsFamily.PlainFits, ExtendedFits.Measured],
             FewestUnits = 3,
             FewestPeriods = 3,
         };

@@ -24,14 +24,19 @@ internal sealed class ResidualDraws
     /// </summary>
     private readonly double[] common;
 
-    public ResidualDraws(Fit fit)
+    /// <summary>The share of the changes' variance that each of their two draws of white noise has.</summary>
+    private readonly double noise;
+
+    /// <summary>The errors are on the scale of the user's, whatever the weights.</summary>
+    public ResidualDraws(Fit fit, double noise = 0)
     {
+        this.noise = noise;
         common = fit.Panel.PeriodSeries.FirstOrDefault() ?? new double[fit.Residuals.Layout.Periods];
         layout = fit.Residuals.Layout;
         shocks = new double[layout.Rows];
         loadings = new double[layout.Units];
         ReadOnlySpan<long> positions = layout.Positions.Span;
-        Series.Reader reader = fit.Residuals.Open();
+        Series.Reader reader = fit.UserResiduals.Open();
         int[] usable = fit.UsableUnits();
         foreach (int unit in usable)
         {
@@ -72,6 +77,7 @@ internal sealed class ResidualDraws
             factor[t] = Step(factor[t - 1], random.Normal(), positions[t] - positions[t - 1]);
         }
 
+        double lasting = Math.Sqrt(1 - (2 * noise));
         for (int unit = 0; unit < layout.Units; unit++)
         {
             ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
@@ -86,11 +92,36 @@ internal sealed class ResidualDraws
                     value = Step(value, Math.CopySign(sizes[k], own[k]), gap);
                 }
 
-                own[k] = value + (loadings[unit] * factor[periods[k]]) + common[periods[k]];
+                own[k] = (lasting * (value + (loadings[unit] * factor[periods[k]]))) + common[periods[k]];
             }
         }
 
+        if (noise > 0)
+        {
+            AddNoise(errors, random);
+        }
+
         return errors;
+    }
+
+    /// <summary>It has the sizes and the factor of the shocks. A unit's first row has no change, and borrows the next.</summary>
+    private void AddNoise(double[] errors, RandomSource random)
+    {
+        double[] signs = new double[layout.Rows],
+            factor = new double[layout.Periods];
+        random.FillNormal(signs);
+        random.FillNormal(factor);
+        double scale = Math.Sqrt(noise);
+        for (int unit = 0; unit < layout.Units; unit++)
+        {
+            ReadOnlySpan<int> periods = layout.PeriodsOf(unit);
+            ReadOnlySpan<double> sizes = layout.Slice(shocks, unit);
+            for (int k = 0, row = layout.Start(unit); k < sizes.Length && sizes.Length > 1; k++, row++)
+            {
+                double own = Math.CopySign(sizes[Math.Max(1, k)], signs[row]);
+                errors[row] += scale * (own + (loadings[unit] * factor[periods[k]]));
+            }
+        }
     }
 
     /// <summary>
@@ -122,7 +153,11 @@ internal sealed class ResidualDraws
 
         double largest = Vectors.SumOfSquares(loadings),
             rest = (Vectors.SumOfSquares(shocks) - largest) / Math.Max(1, periods - 1);
-        double chance = rest * Math.Pow(1 + Math.Sqrt((double)periods / units), 2),
+
+        // Noise makes neighbouring changes correlated, which alone gives them a first component this much too large.
+        double ofNoise = 2 * noise * Math.Cos(Math.PI / layout.Periods),
+            overRest = (1 + ofNoise) / (1 - (ofNoise / Math.Max(1, periods - 1)));
+        double chance = rest * overRest * Math.Pow(1 + Math.Sqrt((double)periods / units), 2),
             share = Math.Max(0, 1 - (chance / largest));
         for (int unit = 0; unit < layout.Units; unit++)
         {

@@ -62,8 +62,10 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
 
     private static int Place(string family) => Catalogue.Families.TakeWhile(known => known.Id != family).Count();
 
-    private bool IsOverruled(Conclusion answer) =>
-        report.NextStep?.Model is not null && Catalogue.FamilyOf(answer.Family) is { AdviceYields: true };
+    private static bool NamesAnotherModel(Conclusion answer) =>
+        answer.Advice is not null && Catalogue.FamilyOf(answer.Family) is { AdviceYields: true };
+
+    private bool IsOverruled(Conclusion answer) => report.NextStep?.Model is not null && NamesAnotherModel(answer);
 
     private IEnumerable<Block> FirstScreen(string language)
     {
@@ -111,6 +113,11 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
 
         if (report.NextStep?.Calls.GetValueOrDefault(language) is { } call)
         {
+            if (report.NextStep.Model is null && report.Answers.Any(NamesAnotherModel))
+            {
+                yield return new Paragraph("For the model as it stands:") { LeadsIn = true };
+            }
+
             yield return new Code(call);
         }
     }

@@ -25,7 +25,12 @@ internal sealed record RowsTogether(
     public static RowsTogether Of(FilteredResiduals rows, FitAnalysis analysis)
     {
         Layout layout = rows.Layout;
-        bool HasFewTies(int unit) => FewTies(analysis.Residuals.Open()[rows.Source(unit)]);
+
+        // The period means break the ties of a sparse count, and in the same order for every unit.
+        Panel? data = analysis.Fit.HasData && analysis.Shape.TimeEffectsRemoved ? analysis.Fit.Panel : null;
+        bool HasFewTies(int unit) =>
+            FewTies(analysis.Residuals.Open()[rows.Source(unit)])
+            && (data is null || FewTies(data.Values(data.Regressors, analysis.PanelUnit(rows.Source(unit)))));
         if (!layout.Peers.Exist)
         {
             return new(
