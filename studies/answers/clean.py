@@ -67,7 +67,7 @@ def errors(shape: Shape, rng: Random, x: Array, departure: str) -> Array:
         "slopes": e + of_units * x,
         "unit_roots": persist(e, 1),
     }
-    return departures[departure]
+    return np.asarray(departures[departure])
 
 
 def diagnose(shape: Shape, draw: int, departure: str = "") -> pn.Report:

@@ -51,7 +51,7 @@ def regressor(cell: Cell, rng: Random) -> Array:
         # About half of the units never switch.
         return np.asarray(time >= rng.integers(1, 2 * cell.periods, (cell.units, 1)), dtype=np.float64)
     if cell.regressor == "skewed":
-        return np.exp(0.8 * persistent(cell, rng))
+        return np.asarray(np.exp(0.8 * persistent(cell, rng)))
     if cell.regressor == "trending":
         trend = rng.normal(3, 1, (cell.units, 1)) * time / cell.periods
         return np.asarray(trend + rng.standard_normal((cell.units, 1)) + 0.3 * persistent(cell, rng))

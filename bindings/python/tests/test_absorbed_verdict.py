@@ -301,4 +301,4 @@ def test_a_report_tells_of_the_whole_fit_and_its_weak_instruments():
     frame = panel(9).assign(d=lambda rows: np.cos(rows.firm * rows.year))
     report = fit(frame, f"{BY_INDUSTRY} | d ~ z", weights="w").diagnose()
     assert "instruments are weak" in report.next_step.text
-    assert "absorbing industry^year, with d instrumented by z, weighted by w (" in report.to_markdown()
+    assert r"absorbing industry\^year, with d instrumented by z, weighted by w (" in report.to_markdown()

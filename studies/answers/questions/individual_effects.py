@@ -26,8 +26,8 @@ def errors(cell: Cell, rng: np.random.Generator) -> panels.Array:
         common = rng.standard_normal((cell.units, 1)) * rng.standard_normal(panels.width(cell))
         return np.asarray(np.sqrt(0.3) * common + np.sqrt(0.7) * panels.errors(cell, rng, root=0.3))
     if cell.variant == "seasonal":
-        shocks = panels.errors(cell, rng, root=0)
-        return np.asarray((shocks + 0.8 * np.roll(shocks, 4, axis=1)) / np.hypot(1, 0.8))
+        white = panels.errors(cell, rng, root=0)
+        return np.asarray((white + 0.8 * np.roll(white, 4, axis=1)) / np.hypot(1, 0.8))
     if cell.variant == "precise":
         return np.asarray(panels.errors(cell, rng, root=0.3) / np.sqrt(panels.weights(cell)))
     return panels.errors(cell, rng, root=0.3)
