@@ -62,7 +62,7 @@ def draw(design: Design, shrinking: float, rng: np.random.Generator) -> dict[str
 
     def noise() -> Array:
         own = persistent(rng, n)
-        return own + 0.5 * persistent(rng, design.states)[state] if design.state_shocks else own
+        return np.asarray(own + 0.5 * persistent(rng, design.states)[state]) if design.state_shocks else own
 
     errors = noise() * np.sqrt(1 - shrinking + shrinking / weight)
     columns = {"x": noise(), "z": noise(), "q": noise(), "y": errors, "w": weight}

@@ -83,7 +83,7 @@ def unequal_sizes(rng: Generator) -> Panel:
 
 
 def event_study(rng: Generator, treated: int = 30, staggered: bool = False) -> Panel:
-    start = rng.integers(3, 7, (60, 1)) if staggered else 5
+    start = rng.integers(3, 7, (60, 1)) if staggered else np.full((60, 1), 5)
     age = np.where(np.arange(60)[:, None] < treated, (np.arange(10) - start).clip(-5, 4), -1)
     errors = ar(rng, 60, 10, 0.5) + np.outer(rng.normal(size=60), ar(rng, 1, 10, 0.5))
     return Panel(errors, [age == lead for lead in (0, 1, 2, 3, 4, -2, -3, -4, -5)])

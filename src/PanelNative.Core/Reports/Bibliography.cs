@@ -14,6 +14,10 @@ internal static class Bibliography
             "Ahn, S. C. and A. R. Horenstein (2013). Eigenvalue ratio test for the number of factors. Econometrica 81, 1203-1227."
         ),
         (
+            "Ayres and Donohue (2003)",
+            "Ayres, I. and J. J. Donohue (2003). Shooting down the 'more guns, less crime' hypothesis. Stanford Law Review 55, 1193-1312."
+        ),
+        (
             "Bailey, Jiang and Yao (2021)",
             "Bailey, N., D. Jiang and J. Yao (2021). A Lagrange-multiplier test for large heterogeneous panel data models. Working paper, SSRN 3804164."
         ),
@@ -25,6 +29,10 @@ internal static class Bibliography
         (
             "Baltagi and Chang (1994)",
             "Baltagi, B. H. and Y.-J. Chang (1994). Incomplete panels: a comparative study of alternative estimators for the unbalanced one-way error component regression model. Journal of Econometrics 62, 67-89."
+        ),
+        (
+            "Baltagi and Levin (1992)",
+            "Baltagi, B. H. and D. Levin (1992). Cigarette taxation: raising revenues and reducing consumption. Structural Change and Economic Dynamics 3, 321-335."
         ),
         (
             "Baltagi and Wu (1999)",
@@ -117,6 +125,10 @@ internal static class Bibliography
         (
             "Drukker (2003)",
             "Drukker, D. M. (2003). Testing for serial correlation in linear panel-data models. The Stata Journal 3, 168-177."
+        ),
+        (
+            "Feenstra, Inklaar and Timmer (2015)",
+            "Feenstra, R. C., R. Inklaar and M. P. Timmer (2015). The next generation of the Penn World Table. American Economic Review 105, 3150-3182."
         ),
         (
             "Frees (1995)",
@@ -217,8 +229,16 @@ internal static class Bibliography
             "Pesaran, M. H., A. Ullah and T. Yamagata (2008). A bias-adjusted LM test of error cross-section independence. The Econometrics Journal 11, 105-127."
         ),
         (
+            "Pustejovsky and Tipton (2018)",
+            "Pustejovsky, J. E. and E. Tipton (2018). Small-sample methods for cluster-robust variance estimation and hypothesis testing in fixed effects models. Journal of Business and Economic Statistics 36, 672-683."
+        ),
+        (
             "Sanderson and Windmeijer (2016)",
             "Sanderson, E. and F. Windmeijer (2016). A weak instrument F-test in linear IV models with multiple endogenous variables. Journal of Econometrics 190, 212-221."
+        ),
+        (
+            "Satterthwaite (1946)",
+            "Satterthwaite, F. E. (1946). An approximate distribution of estimates of variance components. Biometrics Bulletin 2, 110-114."
         ),
         (
             "Schott (2005)",

@@ -251,7 +251,8 @@ class Report(Document, Mapping[str, TestResult]):
         if step is None:
             return None
         widening = {row["term"]["name"]: number(row["over_unit"]) for row in step["intervals"]}
-        return NextStep(step["model"], step["se"], step["text"], step["calls"].get("python"), widening, step.get("absorb"))
+        call = step["calls"].get("python")
+        return NextStep(step["model"], step["se"], step["text"], call, widening, step.get("absorb"))
 
     @property
     def effects(self) -> str | None:

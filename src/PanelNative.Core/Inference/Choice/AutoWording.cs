@@ -1,4 +1,3 @@
-using PanelNative.Numerics;
 using PanelNative.Panels;
 
 namespace PanelNative.Inference;
