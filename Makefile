@@ -123,13 +123,13 @@ bench: setup-develop python r
 sizes: setup-develop python
 	$(PYTHON) -m studies.sizes
 	$(PYTHON) -m studies.models
-	$(PYTHON) -m studies.intervals
 	$(PYTHON) -m studies.weighted
 	$(PYTHON) -m studies.checklist
 	$(PYTHON) -m studies.verdict
 	$(PYTHON) -m studies.absorbed
 	$(PYTHON) -m studies.answers
 	$(PYTHON) -m studies.answers.textbook
+	$(PYTHON) -m studies.intervals
 
 constants: setup-develop python
 	$(PYTHON) -m studies.constants $(NAMES)

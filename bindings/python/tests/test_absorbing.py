@@ -203,3 +203,17 @@ def test_a_csv_table_sends_its_warnings_to_standard_error(frame, tmp_path, capsy
     command = ["test", str(tmp_path / "a.csv"), "--unit", "firm", "--time", "year", "--se", "auto", "--format", "csv"]
     assert _cli.main([*command, "--formula", "y ~ x | firm | d ~ noise"]) == 0
     assert "instruments are weak" in capsys.readouterr().err
+
+
+def test_no_evidence_is_not_claimed_of_a_group_whose_shocks_were_absorbed(frame):
+    reason = fit(frame, "y ~ x | firm + industry^year", groups="industry").estimates().reason
+    assert "cannot show whether" in reason and "no evidence" not in reason
+
+
+def test_an_iteration_that_does_not_converge_is_an_error():
+    """Each firm moves on to the next plant, so the plants form one long chain."""
+    firm, year = np.repeat(np.arange(14_000), 2), np.tile([0, 1], 14_000)
+    x, y = np.random.default_rng(0).normal(size=(2, len(firm)))
+    chain = {"firm": firm, "year": year, "plant": (firm + year) % 14_000, "x": x, "y": y, "w": np.exp(3 * y)}
+    with pytest.raises(pn.PanelError, match="did not converge"):
+        fit(chain, "y ~ x | firm + plant", weights="w")

@@ -39,6 +39,11 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
             return $"{name} sets {Phrase.Quote(regressor)}, and the data cannot rule out errors that move together within it{beyond} ({Phrase.PEquals(p)}).";
         }
 
+        if (test is { IsMasked: true, Rejects: false })
+        {
+            return $"After this fit's effects by group and period, the residuals cannot show whether errors still move together within {name}.";
+        }
+
         string moved = test.Grouping.MovesUnits ? ", with each unit in its most frequent group" : "";
         return test.Rejects
             ? $"Errors move together within {name}{beyond} ({Phrase.PEquals(p)}{moved})."

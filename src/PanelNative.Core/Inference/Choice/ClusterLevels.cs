@@ -14,6 +14,9 @@ internal sealed record LevelTest(Grouping Grouping, Grouping Over, double? PValu
     /// <summary>A regressor that the group sets, if the test finds nothing but is too weak for that to count.</summary>
     public string? Sets { get; init; }
 
+    /// <summary>Effects by group and period push a group's residuals apart, which hides errors that move together.</summary>
+    public bool IsMasked { get; init; }
+
     public bool Rejects => PValue < ClusterLevels.Level;
 
     public bool IsNeeded => Rejects || Sets is not null;
@@ -87,12 +90,12 @@ internal sealed record ClusterLevels(LevelTest[] Tests, Grouping[] Needed)
             ? errors.PValue
             : Math.Min(1, Math.Min(errors.PValue / ErrorsShare, scores.Value / (1 - ErrorsShare)));
 
-        // Effects by group and period push the residuals of a group apart, which hides errors that move together.
         bool isMasked = panel.Absorbed.Any(effect => effect is { IsFurther: true, SpansPeriods: true }),
             isWeak = both >= Level && (errors.Noise > LargestNoise || both < NearMiss || isMasked);
         return new(grouping, over, both, errors.PValue, scores)
         {
             Sets = isWeak ? Treatments.SetBy(panel.WithInstrumentsAsRegressors, grouping) : null,
+            IsMasked = isMasked,
         };
     }
 }
