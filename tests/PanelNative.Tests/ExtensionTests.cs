@@ -98,8 +98,10 @@ public partial class ExtensionTests
         Report report = Diagnose(Fit("later_half"));
 
         Assert.Equal("skew", Assert.Single(report.Tests!).Id);
+
+        // The level of clustering is asked only of a fit with groups.
         Assert.Equal(
-            Catalogue.Families.SelectMany(family => family.Usual).Where(id => id != "skew"),
+            Catalogue.Families.SelectMany(family => family.Usual).Except(["skew", "cluster_level"]),
             report.Skipped!.Select(test => test.Id)
         );
         Assert.All(report.Skipped!, test => Assert.Contains(Why, test.Reason, StringComparison.Ordinal));

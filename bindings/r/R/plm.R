@@ -38,14 +38,9 @@ refit_plm <- function(x, data, groups) {
     return(NULL)
   }
   response <- stats::setNames(list(as.vector(x$model[[1]])), names(x$model)[1])
-  regressors <- plm_columns(x, 1)
-  further <- list(weights = unequal_weights(plm_weights(x)))
-  if (plm_parts(x) == 2) {
-    instruments <- plm_columns(x, 2)
-    further$endogenous <- regressors[setdiff(names(regressors), names(instruments))]
-    if (length(further$endogenous)) further$instruments <- instruments[setdiff(names(instruments), names(regressors))]
-    regressors <- regressors[intersect(names(regressors), names(instruments))]
-  }
+  roles <- plm_roles(x)
+  regressors <- roles$exogenous
+  further <- c(list(weights = unequal_weights(plm_weights(x))), roles$instrumented)
   keys <- attr(x$model, "index")[1:2]
   if (model == "fd" && differences_gaps(x, keys)) {
     return(NULL)
@@ -59,6 +54,20 @@ refit_plm <- function(x, data, groups) {
   further$effects <- written$texts
   further$effect_columns <- written$columns[setdiff(names(written$columns), names(keys))]
   fit_columns(c(keys, response, regressors), list(model = model), further = further)
+}
+
+# plm lists the exogenous regressors among the instruments too.
+plm_roles <- function(x) {
+  regressors <- plm_columns(x, 1)
+  if (plm_parts(x) != 2) {
+    return(list(exogenous = regressors, instrumented = list()))
+  }
+  instruments <- plm_columns(x, 2)
+  instrumented <- list(endogenous = regressors[setdiff(names(regressors), names(instruments))])
+  if (length(instrumented$endogenous)) {
+    instrumented$instruments <- instruments[setdiff(names(instruments), names(regressors))]
+  }
+  list(exogenous = regressors[intersect(names(regressors), names(instruments))], instrumented = instrumented)
 }
 
 absorbing_models <- c("pooled", "within", "time", "twoways")

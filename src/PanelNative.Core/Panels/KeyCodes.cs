@@ -58,15 +58,18 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             && (reading.Ambiguous is not null || !reading.Values.SequenceEqual(reading.Values.Order()));
         if (reading is not null && !overruled)
         {
-            return reading.Ambiguous is null
-                ? OfLabels(column, used, (a, b) => reading.Values[a].CompareTo(reading.Values[b])) with
+            if (reading.Ambiguous is not null)
+            {
+                throw new PanelException($"In column {Phrase.Quote(column.Name)}, {reading.AmbiguityMessage()}")
                 {
-                    Positions = Calendar.Positions([.. reading.Values.Distinct().Order()], reading.AreDates),
-                }
-                : throw new PanelException($"In column {Phrase.Quote(column.Name)}, {reading.AmbiguityMessage()}")
-                  {
-                      Columns = [column.Name],
-                  };
+                    Columns = [column.Name],
+                };
+            }
+
+            return OfLabels(column, used, (a, b) => reading.Values[a].CompareTo(reading.Values[b])) with
+            {
+                Positions = Calendar.Positions([.. reading.Values.Distinct().Order()], reading.AreDates),
+            };
         }
 
         if (column.Type != ColumnType.Ordered && StrayAmong(labels) is { } stray)

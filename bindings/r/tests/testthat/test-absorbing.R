@@ -2,23 +2,16 @@
 
 without_singletons <- function(data, group) data[stats::ave(data$year, group, data$year, FUN = length) > 1, ]
 
-firms <- function() {
-  data <- panels$EmplUK
-  data <- without_singletons(data, data$sector)
-  with(data, data.frame(
-    unit = firm, year, group = sector, y = log(emp), x = log(wage), d = log(capital), z = log(output),
-    q = log(output)^2 * log(wage), w = capital
-  ))
-}
+firms <- with(without_singletons(panels$EmplUK, panels$EmplUK$sector), data.frame(
+  unit = firm, year, group = sector, y = log(emp), x = log(wage), d = log(capital), z = log(output),
+  q = log(output)^2 * log(wage), w = capital
+))
 
-states <- function() {
-  data <- panels$Produc[seq_len(816) %% 7 != 0, ]
-  data <- without_singletons(data, data$region)
-  with(data, data.frame(
-    unit = as.integer(state), year, group = as.integer(region), y = log(gsp), x = unemp, d = log(pcap), z = log(hwy),
-    q = log(water), w = emp
-  ))
-}
+with_holes <- panels$Produc[seq_len(816) %% 7 != 0, ]
+states <- with(without_singletons(with_holes, with_holes$region), data.frame(
+  unit = as.integer(state), year, group = as.integer(region), y = log(gsp), x = unemp, d = log(pcap), z = log(hwy),
+  q = log(water), w = emp
+))
 
 # Each effect, and the same with every dummy written out.
 written_out <- c(
@@ -36,7 +29,8 @@ absorbing_fit <- function(data, effects, instrumented = FALSE) {
 # With independent dummies, as sandwich needs them.
 dummy_fit <- function(data, effects, instrumented) {
   all <- stats::model.matrix(stats::reformulate(written_out[[effects]]), data)
-  data$D <- all[, with(qr(all), pivot[seq_len(rank)])]
+  factored <- qr(all)
+  data$D <- all[, factored$pivot[seq_len(factored$rank)]]
   if (instrumented) {
     AER::ivreg(y ~ 0 + x + d + D | 0 + x + z + q + D, data = data, weights = data$w)
   } else {
@@ -45,11 +39,12 @@ dummy_fit <- function(data, effects, instrumented) {
 }
 
 expect_errors <- function(fit, covariance, ...) {
-  expect_equal(unname(panel_estimates(fit, ...)$se), unname(sqrt(diag(covariance)[1:2])), tolerance = 1e-7)
+  expected <- unname(sqrt(diag(covariance)[1:2]))
+  testthat::expect_equal(unname(panel_estimates(fit, ...)$se), expected, tolerance = 1e-7)
 }
 
 test_that("coefficients and standard errors are those of lm, ivreg and sandwich", {
-  for (data in list(firms(), states())) {
+  for (data in list(firms, states)) {
     for (effects in names(written_out)) {
       for (instrumented in c(FALSE, TRUE)) {
         fit <- absorbing_fit(data, effects, instrumented)
@@ -69,7 +64,7 @@ test_that("coefficients and standard errors are those of lm, ivreg and sandwich"
 })
 
 test_that("cr2 is clubSandwich's for weights that are inverse variances", {
-  data <- states()[1:300, ]
+  data <- states[1:300, ]
   data$w <- stats::ave(data$w, data$unit)
   fit <- absorbing_fit(data, "unit + group^year")
   data <- data[!is.na(residuals(fit)), ]
@@ -81,7 +76,7 @@ test_that("cr2 is clubSandwich's for weights that are inverse variances", {
 })
 
 test_that("the instruments' tests are ivreg's first-stage F and Basmann's", {
-  data <- firms()
+  data <- firms
   found <- panel_estimates(absorbing_fit(data, "unit + group^year", TRUE), "classical")
   peer <- dummy_fit(data, "unit + group^year", TRUE)
   expected <- summary(peer, diagnostics = TRUE)$diagnostics["Weak instruments", ]
@@ -97,14 +92,14 @@ test_that("clustered errors have fixest's small-sample factors", {
   expected <- utils::read.csv(test_path("fixest.csv"), comment.char = "#")
   expect_equal(nrow(expected), 24)
   for (row in split(expected, seq_len(nrow(expected)))) {
-    fit <- absorbing_fit(firms(), row$effects, row$instrumented)
+    fit <- absorbing_fit(firms, row$effects, row$instrumented)
     found <- panel_estimates(fit, "cluster", cluster = strsplit(row$cluster, " + ", fixed = TRUE)[[1]])
     expect_equal(unname(c(found$estimate, found$se)), c(row$x, row$d, row$se_x, row$se_d), tolerance = 1e-7)
   }
 })
 
 test_that("weights may be a name, an expression or values, from a frame or a file", {
-  data <- firms()
+  data <- firms
   path <- tempfile(fileext = ".csv")
   utils::write.csv(data, path, row.names = FALSE)
   formula <- y ~ x | unit[year] + group^year | d ~ z + I(q^2)
