@@ -217,3 +217,9 @@ def test_an_iteration_that_does_not_converge_is_an_error():
     chain = {"firm": firm, "year": year, "plant": (firm + year) % 14_000, "x": x, "y": y, "w": np.exp(3 * y)}
     with pytest.raises(pn.PanelError, match="did not converge"):
         fit(chain, "y ~ x | firm + plant", weights="w")
+
+
+def test_a_few_dummies_leave_described_residuals_plain(frame):
+    rows = frame.assign(kind=np.arange(len(frame)) % 3)
+    described, bare = (pn.from_residuals(rows.y, data=rows, absorbed=text, **KEYS) for text in ("firm + kind", "firm"))
+    assert list(described.diagnose()) == list(bare.diagnose())

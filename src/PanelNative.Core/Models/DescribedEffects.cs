@@ -37,7 +37,8 @@ internal static class DescribedEffects
             return groups <= 2;
         }
 
-        return groups <= (effect.SpansPeriods ? 2 : MostSlightGroups) || effect.Grouping.Holds(Grouping.Unit, layout);
+        bool isNearTimeEffects = effect.SpansPeriods || (effect.Grouping.HoldsPeriods && 2 * groups > layout.Periods);
+        return groups <= (isNearTimeEffects ? 2 : MostSlightGroups) || effect.Grouping.Holds(Grouping.Unit, layout);
     }
 
     private static AbsorbedEffect WithKeys(AbsorbedEffect effect, Layout layout)

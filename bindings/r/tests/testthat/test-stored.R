@@ -3,7 +3,11 @@ reloaded <- function(fit) unserialize(serialize(fit, NULL))
 test_that("released fits of every model open whole", {
   released <- readRDS(test_path("format-1-models.rds"))
   expect_true(all(panel_info()$models %in% names(released$fits)))
-  expect_equal(vapply(released$fits, cd, 0), released$cd)
+
+  # With gaps, the released CCE fits depended on the unit effects, so they are fitted again.
+  corrected <- names(released$fits) %in% c("cce", "cce_pooled")
+  expect_equal(vapply(released$fits[!corrected], cd, 0), released$cd[!corrected])
+  for (fit in released$fits[corrected]) expect_equal(cd(fit), cd(panel_refit(fit, fit$model)))
   expect_output(print(released$report), "Serial correlation")
   expect_equal(unname(confint(released$estimates)), unname(released$estimates$interval))
 })
