@@ -74,8 +74,8 @@ demo: python
 
 # Two lanes, since most checks use one core. Every dotnet build is in the same lane: two at once would share files.
 test: setup-develop python r
-	@$(MAKE) --no-print-directory test-python test-r > build/bindings.log 2>&1 & \
-		status=0; $(MAKE) --no-print-directory lint test-core test-across || status=$$?; \
+	@$(MAKE) --no-print-directory test-python > build/bindings.log 2>&1 & \
+		status=0; $(MAKE) --no-print-directory lint test-core test-r test-across || status=$$?; \
 		wait $$! || status=$$?; cat build/bindings.log; exit $$status
 
 lint: setup-develop python r
