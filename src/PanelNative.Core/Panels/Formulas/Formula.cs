@@ -50,11 +50,13 @@ internal sealed record Formula(string Response, string Terms, EffectTerm[] Effec
         string[] terms = Summands(parts[0]);
         string[] keywords = [.. terms.Where(IsKeyword).Except(columns)];
         string rest = string.Join(" + ", terms.Where(term => !keywords.Contains(term)).DefaultIfEmpty("1"));
-        return new(
-            sides[0],
-            keywords.Length == 0 ? parts[0] : rest,
-            [.. keywords.Concat(effects).Select(effect => EffectTerm.Parse(effect, keys))]
-        )
+        EffectTerm[] parsed = [.. keywords.Concat(effects).Select(effect => EffectTerm.Parse(effect, keys))];
+        foreach (EffectTerm effect in parsed)
+        {
+            effect.RefuseCrossing([.. keys, .. columns]);
+        }
+
+        return new(sides[0], keywords.Length == 0 ? parts[0] : rest, parsed)
         {
             Endogenous = endogenous,
             Instruments = sides.ElementAtOrDefault(2),

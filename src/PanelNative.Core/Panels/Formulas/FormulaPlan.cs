@@ -24,6 +24,9 @@ internal sealed record FormulaPlan(string Response, string Terms, string[] Effec
 
     public string? Instruments { get; init; }
 
+    /// <summary>An error for the host to raise, unless each of the terms is a column's name. Mostly null.</summary>
+    public string? Misreading { get; init; }
+
     public static FormulaPlan Of(string text, Settings settings)
     {
         settings.AllowOnly(["unit", "time", "model", "column"]);
@@ -32,6 +35,12 @@ internal sealed record FormulaPlan(string Response, string Terms, string[] Effec
             model = settings.Text("model");
         string[] keys = [.. new[] { unit, time }.OfType<string>()];
         Formula formula = Formula.Parse(text, keys, settings.All("column"));
+        var expansion = new TermExpansion([.. settings.All("column").Except([.. keys, formula.Response])]);
+        foreach (string terms in new[] { formula.Terms, formula.Endogenous, formula.Instruments }.OfType<string>())
+        {
+            _ = expansion.Count(terms);
+        }
+
         bool IsOf(EffectTerm effect, string? key, string[] keywords) =>
             effect is { HasIntercepts: true, Factors: [var name] } && (name == key || keywords.Contains(name));
         bool OfUnit(EffectTerm effect) => IsOf(effect, unit, Formula.UnitKeywords);
@@ -70,6 +79,7 @@ internal sealed record FormulaPlan(string Response, string Terms, string[] Effec
             Slopes = [.. further.SelectMany(effect => effect.Slopes).Except(keys)],
             Endogenous = formula.Endogenous,
             Instruments = formula.Instruments,
+            Misreading = expansion.Misreading,
         };
     }
 

@@ -7,9 +7,13 @@ namespace PanelNative.Panels;
 internal static class FormulaText
 {
     /// <summary>The trimmed pieces between the marks that stand outside all brackets.</summary>
-    public static string[] Split(string text, char mark)
+    public static string[] Split(string text, char mark) => [.. Operands(text, $"{mark}").Select(piece => piece.Text)];
+
+    /// <summary>As <see cref="Split"/> at any of the marks, with the one before each piece. The first has a space.</summary>
+    public static List<(char Mark, string Text)> Operands(string text, string marks)
     {
-        List<string> pieces = [];
+        List<(char, string)> pieces = [];
+        char before = ' ';
         int start = 0,
             depth = 0;
         foreach (int place in Unquoted(text))
@@ -22,15 +26,16 @@ internal static class FormulaText
             {
                 depth = Math.Max(0, depth - 1);
             }
-            else if (text[place] == mark && depth == 0)
+            else if (depth == 0 && marks.Contains(text[place]))
             {
-                pieces.Add(text[start..place].Trim());
+                pieces.Add((before, text[start..place].Trim()));
+                before = text[place];
                 start = place + 1;
             }
         }
 
-        pieces.Add(text[start..].Trim());
-        return [.. pieces];
+        pieces.Add((before, text[start..].Trim()));
+        return pieces;
     }
 
     /// <summary>The first term such as (1 | firm): a bar in brackets that only group, and belong to no call.</summary>
