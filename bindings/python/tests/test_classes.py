@@ -186,6 +186,41 @@ def test_long_ids_with_a_null_stay_apart():
         assert_same(fit("y ~ x", TableLike(FRAME, firm=column)), fit("y ~ x", FRAME[1:]))
 
 
+def arrow_dictionary(values, *dictionaries, ordered):
+    """A ChunkedArray of dictionary type, with a chunk for each dictionary."""
+
+    class Type(types.SimpleNamespace):
+        def __str__(self):
+            return f"dictionary<values=string, indices=int8, ordered={int(ordered)}>"
+
+    def chunk(part, known):
+        indices = [None if value is None else known.index(value) for value in part]
+        return types.SimpleNamespace(dictionary=ArrowLike(known, "string"), indices=ArrowLike(indices, "int8"))
+
+    array = ArrowLike(list(values), Type(ordered=ordered))
+    parts = np.array_split(np.array(array.values, object), len(dictionaries))
+    array.chunks = [chunk(part, known) for part, known in zip(parts, dictionaries)]
+    return array
+
+
+def test_an_ordered_arrow_dictionary_keeps_its_order():
+    names = list("nmlkjihgfedcba")
+    waves = [None, *(names[year - 2001] for year in FRAME.year[1:])]
+    table = TableLike(FRAME, year=arrow_dictionary(waves, names, ["unused", *names], ordered=True))
+    assert_same(fit("y ~ lag(x)", table), fit("y ~ lag(x)", FRAME[1:]))
+    with pytest.raises(pn.PanelError, match="no one order"):
+        fit("y ~ x", TableLike(FRAME, year=arrow_dictionary(waves, names, names[::-1], ordered=True)))
+
+
+def test_a_categorical_of_numbers_gives_dummies_by_every_route():
+    values = FRAME.g.mask(FRAME.index == 3)
+    expected = fit("y ~ x + C(g)", FRAME.assign(g=values))
+    arrow = arrow_dictionary([None if g != g else int(g) for g in values], [3, 1, 2], [2, 3, 1], ordered=False)
+    for column in arrow, pd.Categorical(values, [3, 1, 2, 9]):
+        assert_same(fit("y ~ x + g", TableLike(FRAME, g=column)), expected)
+        assert_same(pn.fit(TableLike(FRAME, g=column), y="y", x=["x", "g"], **KEYS), expected)
+
+
 def test_swapped_keys_are_warned():
     matrix = FRAME.pivot(index="firm", columns="year", values="y")
     assert "swapped_keys" in codes(pn.fit(FRAME.set_index(["year", "firm"]), "y ~ x")) & codes(

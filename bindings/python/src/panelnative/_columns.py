@@ -114,6 +114,8 @@ def to_column(name: object, values: Any) -> Column:
         # A polars Enum, whose categories are ordered.
         codes = np.nan_to_num(values.to_physical().to_numpy().astype(float), nan=-1)
         return Column(name, _abi.ORDERED, _flat(codes, np.int32), list(values.dtype.categories))
+    if str(getattr(values, "type", "")).startswith("dictionary"):
+        return _from_dictionary(name, values)
     if hasattr(values, "null_count") and _loses_detail(values):
         return _from_array(
             name, np.array(values.to_pylist() if hasattr(values, "to_pylist") else values.to_list(), object)
@@ -129,7 +131,7 @@ def _loses_detail(column: Any) -> bool:
     """Arrow and polars hand NumPy zoned times as UTC, and integers with nulls as doubles."""
     kind = str(getattr(column, "type", None) or column.dtype).lower()
     nulls = column.null_count() if callable(column.null_count) else column.null_count
-    return "tz=" in kind or "time_zone='" in kind or "dictionary" in kind or (bool(nulls) and "int64" in kind)
+    return "tz=" in kind or "time_zone='" in kind or (bool(nulls) and "int64" in kind)
 
 
 def _zoned(name: str, local: NDArray[Any], universal: NDArray[Any]) -> Column:
@@ -160,6 +162,8 @@ def is_factor(column: Column) -> bool:
 
 def dummies(column: Column) -> Column:
     """Words or categories as dummies, named as in a formula. Any other column stays as it is."""
+    if column.levels is not None:
+        column = _as_categories(column, column.levels)
     if column.type < _abi.TEXT:
         return column
     alive: list[Any] = []
@@ -167,6 +171,16 @@ def dummies(column: Column) -> Column:
     if not names.size:
         return column
     return Column(column.name, _abi.DUMMIES, codes.view(np.int32), names.tobytes().decode().split("\0")[:-1])
+
+
+def _as_categories(column: Column, levels: Sequence[Any]) -> Column:
+    """A categorical of numbers, with those as its labels."""
+    values = to_floats(column)
+    known = np.array(levels, np.float64)
+    by_size = np.argsort(known)
+    # NaN sorts after every level.
+    codes = np.append(by_size, -1)[np.searchsorted(known[by_size], values)]
+    return Column(column.name, _abi.CATEGORY, _flat(codes, np.int32), [str(level) for level in levels])
 
 
 def to_floats(column: Column) -> NDArray[np.float64]:
@@ -181,14 +195,46 @@ def _flat(values: Any, dtype: Any) -> NDArray[Any]:
     return array if array.flags.aligned else array.copy()
 
 
+def _from_categories(name: str, categories: Any, codes: NDArray[Any], ordered: bool) -> Column:
+    """Numbers and dates keep their values, unless they are put in another order than their own."""
+    levels = to_column(name, categories)
+    if levels.type < _abi.TEXT and (not ordered or np.all(levels.values[:-1] <= levels.values[1:])):
+        return replace(_take(levels, codes), levels=list(categories) if levels.type != _abi.DATE else None)
+    kind = _abi.ORDERED if ordered else _abi.CATEGORY
+    return Column(name, kind, _flat(codes, np.int32), [str(label) for label in categories])
+
+
+def _from_dictionary(name: str, array: Any) -> Column:
+    """Arrow's categorical. Each chunk has a dictionary of its own."""
+    chunks = getattr(array, "chunks", [array])
+    dictionaries = [chunk.dictionary.to_pylist() for chunk in chunks]
+    orders = [list(dict.fromkeys(value for value in values if value is not None)) for values in dictionaries]
+    ordered = bool(array.type.ordered)
+    # Otherwise a dictionary's order is only that in which its values were met.
+    categories = _common_order(name, orders) if ordered else sorted({value for order in orders for value in order})
+    place = {value: k for k, value in enumerate(categories)}
+    codes = [np.empty(0, np.int32)]
+    for chunk, values in zip(chunks, dictionaries):
+        own = np.nan_to_num(np.array(chunk.indices.to_pylist(), np.float64), nan=-1).astype(np.intp)
+        codes.append(np.array([*(place.get(value, -1) for value in values), -1], np.int32)[own])
+    column = _from_categories(name, np.array(categories, object), np.concatenate(codes), ordered)
+    return replace(column, type=_abi.TEXT) if column.type == _abi.CATEGORY else column
+
+
+def _common_order(name: str, orders: list[list[Any]]) -> list[Any]:
+    longest: list[Any] = max(orders, key=len, default=[])
+    for order in orders:
+        present = set(order)
+        if order != [value for value in longest if value in present]:
+            raise _unusable(name, "is ordered, but its chunks give no one order. Give them one dictionary")
+    return longest
+
+
 def _from_extension(name: str, array: Any) -> Column:
     if hasattr(array, "categories"):
-        levels = to_column(name, array.categories)
-        if levels.type < _abi.TEXT and not (array.ordered and not array.categories.is_monotonic_increasing):
-            categories = list(array.categories) if levels.type != _abi.DATE else None
-            return replace(_take(levels, array.codes), levels=categories)
-        kind = _abi.ORDERED if array.ordered else _abi.CATEGORY
-        return Column(name, kind, _flat(array.codes, np.int32), [str(label) for label in array.categories])
+        return _from_categories(name, array.categories, array.codes, array.ordered)
+    if str(array.dtype).startswith("dictionary"):
+        return _from_dictionary(name, array.__arrow_array__())
     if hasattr(array, "to_timestamp"):
         return _from_array(name, np.asarray(array.to_timestamp()))
     if getattr(array, "tz", None) is not None:

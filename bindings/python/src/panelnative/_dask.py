@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from . import _native
+from . import _abi, _native
 from ._columns import LongTable
 from ._errors import PanelError
 from ._formula_text import Formula, plain_terms
@@ -106,6 +106,13 @@ class _Job:
 def _table(partition: Any, job: _Job) -> LongTable:
     source = Source(partition)
     unit, time, response, *regressors = (source.column(name) for name in job.names)
+    for column in regressors:
+        if column.levels is not None or column.type in (_abi.CATEGORY, _abi.ORDERED):
+            raise PanelError(
+                f"Column {column.name!r} is categorical, and a Dask frame makes no dummies. Add them with "
+                "dask.dataframe.get_dummies, or for one slope convert it with astype(float).",
+                columns=[column.name],
+            )
     groups = [source.column(name) for name in job.groups]
     weights = None if job.weights is None else source.column(job.weights)
     return LongTable(unit, time, response, regressors, groups=groups, weights=weights)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,8 +12,11 @@ from numpy.typing import NDArray
 
 from . import _abi
 from ._columns import Column, to_column, to_floats
+from ._formula_uses import called_in
+from ._native import check_limit
 
 SAMPLED_VALUES = 4096
+LARGEST_COUNT = 2**63 - 1
 
 
 class KeepRows(patsy.NAAction):  # type: ignore[misc]
@@ -28,6 +32,23 @@ class KeepRows(patsy.NAAction):  # type: ignore[misc]
         return [np.maximum(value, 0) if chosen else value for value, chosen in zip(values, categorical)]
 
 
+class _Uncalled:
+    """The data as one factor sees them: a column named C or exp does not hide a function that it calls."""
+
+    def __init__(self, data: Any, code: str) -> None:
+        self._data, self._called = data, called_in(code)
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self._called:
+            raise KeyError(name)
+        return self._data[name]
+
+
+def evaluate(code: str, environment: Any, data: Any) -> Any:
+    """One expression, as a factor would be."""
+    return environment.with_outer_namespace(vars(patsy.builtins)).eval(code, inner_namespace=_Uncalled(data, code))
+
+
 class _Factor(patsy.EvalFactor):  # type: ignore[misc]
     """Evaluated once. A categorical gets its levels here, which saves patsy's search for them."""
 
@@ -37,10 +58,15 @@ class _Factor(patsy.EvalFactor):  # type: ignore[misc]
         self.value: Any = None
         self.distinct: list[Any] = []
         self.codes: NDArray[Any] | None = None
+        self.is_response = False
+        self.crossings: list[Any] = []
+        """The terms in which it stands with others."""
 
     def eval(self, state: Any, data: Any) -> Any:
         if self.value is None:
-            self.value = super().eval(state, data)
+            self.value = super().eval(state, _Uncalled(data, self.code))
+            if self.is_response and getattr(self.value, "dtype", None) == np.dtype(bool):
+                self.value = self.value.astype(np.float64)
             boxed = hasattr(self.value, "contrast")
             values = self.value.data if boxed else self.value
             if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in ("fO" if boxed else "O"):
@@ -48,15 +74,30 @@ class _Factor(patsy.EvalFactor):  # type: ignore[misc]
             if self.codes is not None and not (boxed and self.value.levels is not None):
                 self._check_levels(values, len(self.distinct))
                 self.value = patsy.builtins.C(self.value, levels=sorted(self.distinct))
+            for term in self.crossings:
+                # patsy lists every subset of a term's categoricals, and every combination of their levels.
+                cells = math.prod(one.level_count() for one in term.factors)
+                check_limit("dummies", term.name(), min(cells - 1, LARGEST_COUNT))
         return self.value
+
+    def level_count(self) -> int:
+        """At least 2 for a categorical. 1 for numbers, and until it is evaluated."""
+        is_categorical = hasattr(self.value, "contrast") or getattr(self.value, "dtype", None) == np.dtype(bool)
+        return max(2, len(self.distinct)) if is_categorical else 1
 
 
 def describe(tree: Any, check_levels: Callable[[Any, int], None]) -> Any:
     """`check_levels` sees each categorical's values and its number of levels, before any dummy is made."""
     parsed = patsy.ModelDesc.from_formula(tree)
     sides = parsed.lhs_termlist, parsed.rhs_termlist
-    factors = {factor: _Factor(factor, check_levels) for side in sides for term in side for factor in term.factors}
-    return patsy.ModelDesc(*([patsy.Term([factors[one] for one in term.factors]) for term in side] for side in sides))
+    given = dict.fromkeys(factor for side in sides for term in side for factor in term.factors)
+    factors = {factor: _Factor(factor, check_levels) for factor in given}
+    left, right = ([patsy.Term([factors[one] for one in term.factors]) for term in side] for side in sides)
+    left[0].factors[0].is_response = True
+    for term in right:
+        for factor in term.factors if len(term.factors) > 1 else ():
+            factor.crossings.append(term)
+    return patsy.ModelDesc(left, right)
 
 
 def columns(design: Any, variables: Any, rows: KeepRows) -> list[Column]:

@@ -178,7 +178,7 @@ class Comparison(Document):
 def compare(fits: Iterable[Any] | Mapping[str, Any], **options: Any) -> Comparison:
     """A table of several fits, or of their `Estimates`, side by side. A mapping's keys head the columns.
 
-    `options` go to `Fit.estimates`.
+    `options` go to `Fit.estimates`, so they need a fit among the items.
     """
     if not isinstance(fits, Iterable):
         raise PanelError("compare takes a list of fits, or a dict of them by name.")
@@ -186,6 +186,8 @@ def compare(fits: Iterable[Any] | Mapping[str, Any], **options: Any) -> Comparis
     tables = [item.estimates(**options) if hasattr(item, "estimates") else item for item in items]
     if not all(isinstance(table, Estimates) for table in tables):
         raise PanelError("compare takes fits, or their estimates.")
+    if options and all(isinstance(item, Estimates) for item in items):
+        raise PanelError(f"These estimates are made already. Give the fits to use the option {next(iter(options))!r}.")
     names = _native.options({"name": list(fits) if isinstance(fits, Mapping) else None})
     reports = _native.strings([table._text for table in tables])
     return Comparison(_native.call_for_text("pn_compare", reports, len(tables), names))

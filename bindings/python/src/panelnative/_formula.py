@@ -10,7 +10,7 @@ from . import _abi
 from ._columns import Column, LongTable, is_factor
 from ._errors import PanelError
 from ._formula_functions import Shifts
-from ._formula_text import Formula, for_patsy, plain_terms
+from ._formula_text import Formula, plain_terms
 from ._source import Source
 
 
@@ -37,6 +37,8 @@ def evaluate(
 
     With no `scope` the formula is not trusted, and may use only arithmetic and the listed functions.
     """
+    if formula.misreading and not all(plain_terms(part, source.names) for part in [formula, *formula.stages]):
+        raise PanelError(formula.misreading)
     names = plain_terms(formula, source.names)
     if names and all(name in source.names or name not in (scope or {}) for name in names):
         response, *regressors = map(source.column, names)
@@ -47,4 +49,4 @@ def evaluate(
     # Importing patsy takes longer than most fits.
     from ._formula_patsy import Evaluation
 
-    return Evaluation(for_patsy(formula.text, source.names), source, scope, shifts).terms()
+    return Evaluation(formula, source, scope, shifts).terms()

@@ -43,9 +43,14 @@ def standardize(x: Any, center: bool = True, rescale: bool = True, ddof: int = 0
     return (x - center * np.nanmean(x, axis=0)) / (np.nanstd(x, axis=0, ddof=ddof) if rescale else 1)
 
 
+def log(x: Any, base: float | None = None) -> Any:
+    """As R's. NumPy's would write its result into a second argument."""
+    return np.log(x) if base is None else np.log(x) / np.log(base)
+
+
 def arithmetic() -> dict[str, Any]:
-    simple = {name: getattr(np, name) for name in "log log2 log10 log1p exp sqrt abs".split()}
-    return {"np": np, "center": center, "standardize": standardize, "scale": standardize, **simple}
+    simple = {name: getattr(np, name) for name in "log2 log10 log1p exp sqrt abs".split()}
+    return {"np": np, "log": log, "center": center, "standardize": standardize, "scale": standardize, **simple}
 
 
 class Shifts:

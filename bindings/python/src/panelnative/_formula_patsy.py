@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import ast
 import functools
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -16,26 +18,43 @@ from . import _abi, _design
 from ._columns import Column
 from ._errors import PanelError
 from ._formula_functions import Shifts, arithmetic, is_missing
-from ._formula_text import compared, require_safe
-from ._formula_uses import Uses
+from ._formula_order import refuse_row_order
+from ._formula_text import Formula, caret_error, compared, for_patsy, require_safe
+from ._formula_uses import Uses, is_constant
 from ._formula_variables import Variables
 from ._native import check_limit
 from ._source import Source
 
 
+def factor(x: Any, levels: Any = None) -> Any:
+    """R's name for C."""
+    return patsy.builtins.C(x, levels=levels)
+
+
 class Evaluation:
-    def __init__(self, formula: str, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts) -> None:
-        self._formula, self._source, self._trusted = formula, source, scope is not None
+    def __init__(self, formula: Formula, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts) -> None:
+        self._formula, self._source, self._trusted = formula.text, source, scope is not None
+        self._scope, self._shifts = scope or {}, shifts.functions()
         try:
-            self._tree = parse_formula(formula)
+            self._tree = _parse(formula, source)
             self._uses = Uses(self._tree)
         except (patsy.PatsyError, SyntaxError) as error:
+            if re.search(r"\)\s*\^", self._formula):
+                raise caret_error(self._formula) from None
             raise self._unusable(error) from error
-        self._variables = Variables(source, self._uses, scope or {})
+        # Between two conditions it is meant, and works.
+        if any(not self._trusted or is_constant(node.left) or is_constant(node.right) for node in self._uses.carets):
+            raise caret_error(self._formula)
+        self._variables = Variables(source, self._uses, self._scope)
 
-        # A lag or diff that the caller imported, as from NumPy, would not know the units.
-        called = {name: function for name, function in shifts.functions().items() if name in self._uses.called}
-        self._environment = patsy.EvalEnvironment([called, scope or {}, {**arithmetic(), **shifts.functions()}])
+        # A lag or diff that the caller imported, as from NumPy, would not know the units, and a number is no function.
+        own = {**vars(patsy.builtins), **arithmetic(), "factor": factor, **self._shifts}
+        called = {
+            name: own[name]
+            for name in self._uses.called & own.keys()
+            if name in self._shifts or not callable(self._scope.get(name))
+        }
+        self._environment = patsy.EvalEnvironment([called, self._scope, {**arithmetic(), **self._shifts}])
 
     def terms(self) -> tuple[Column, list[Column], bool]:
         """A column that should be numbers and is not comes back as the response, for the library to refuse."""
@@ -48,6 +67,10 @@ class Evaluation:
                 raise cause from None
             if self._variables.faulty:
                 return self._variables.faulty[0], [], True
+            if self._uses.carets and isinstance(cause, TypeError) and re.search(r"xor|\^", str(cause)):
+                raise caret_error(self._formula) from None
+            if isinstance(cause, NameError) and cause.name in self._uses.called:
+                raise PanelError(f"The formula {self._formula!r} calls {cause.name}(), which is not defined.") from None
             if isinstance(cause, NameError):
                 # Q() does not say which name it missed.
                 absent = [cause.name] if cause.name else [q for q in self._uses.quoted if q not in self._source.names]
@@ -58,13 +81,18 @@ class Evaluation:
     def _build(self) -> tuple[Column, list[Column], bool]:
         variables, rows = self._variables, _design.KeepRows()
         description = _design.describe(self._tree, variables.check_levels)
-        codes = [factor.code for term in description.lhs_termlist + description.rhs_termlist for factor in term.factors]
+        terms = description.lhs_termlist + description.rhs_termlist
+        factors = {one.code: one for term in terms for one in term.factors}
+        codes = list(factors)
         if not self._trusted:
             self._require_safe(codes)
         left, right = patsy.incr_dbuilders(description, lambda: iter([variables]), self._environment, rows)
         if variables.faulty:
             return variables.faulty[0], [], True
         check_limit("dummies", self._formula, len(right.column_names) - 1)
+        if self._trusted:
+            values = {code: one.value for code, one in factors.items()}
+            refuse_row_order(values, self._environment, variables, self._scope, self._shifts)
         responses, regressors = _design.columns(left, variables, rows), _design.columns(right, variables, rows)
         if len(responses) != 1 or responses[0].type == _abi.DUMMIES:
             raise PanelError(f"The response in {self._formula!r} must be one numeric column.")
@@ -85,9 +113,8 @@ class Evaluation:
             require_safe(code, self._source.names)
 
     def _missing_in_comparisons(self, codes: list[str]) -> list[Any]:
-        evaluator = self._environment.with_outer_namespace({**vars(patsy.builtins), "Q": self._variables.__getitem__})
         sides = [side for code in codes for side in compared(code)]
-        return [is_missing(evaluator.eval(side, inner_namespace=self._variables)) for side in sides]
+        return [is_missing(_design.evaluate(side, self._environment, self._variables)) for side in sides]
 
     def _plain_name(self, name: str) -> str:
         for boolean in self._variables.booleans:
@@ -96,6 +123,18 @@ class Evaluation:
 
     def _unusable(self, error: Exception) -> PanelError:
         return PanelError(f"The formula {self._formula!r} cannot be used: {getattr(error, 'message', error)}.")
+
+
+def _parse(formula: Formula, source: Source) -> Any:
+    """As in R, the left side is arithmetic. patsy would read y - x there as the term y without the term x."""
+    tree = parse_formula(f"y ~ {for_patsy(formula.terms, source.names)}")
+    is_awkward_name = formula.response in source.names and not formula.response.isidentifier()
+    response = f"Q({formula.response!r})" if is_awkward_name else for_patsy(formula.response, source.names)
+    expression = ast.parse(f"({response})", mode="eval")
+    if is_constant(expression):
+        raise PanelError(f"The response in {formula.text!r} must be one numeric column.")
+    tree.args[0].token.extra = " ".join(response.splitlines())
+    return tree
 
 
 def _blanked(column: Column, missing: NDArray[np.bool_]) -> Column:

@@ -11,11 +11,17 @@ from typing import Any, NamedTuple
 
 from . import _native
 from ._errors import PanelError
+from ._formula_uses import is_constant
 
 QUOTED = r"""Q\(\s*["'](.*?)["']\s*\)|`(.*?)`"""
 DOTTED = r"(?<![\w.])[^\W\d][\w.]*(?![\w.]|\s*\()"
-ACROSS_UNITS = r"\.(shift|roll|diff|ediff1d|pct_change|rolling|cumsum|cumprod)\s*\("
-SAFE_FUNCTIONS = "log log2 log10 log1p exp sqrt abs lag lead diff center standardize scale I C Q".split()
+LITERAL = r"""(?<!\w)(["']).*?\1"""
+KEYWORD = r"(?<=[(,])\s*\w+\s*=(?!=)"
+ACROSS_UNITS = r"(?:\.|\b(?=cum))(shift|roll|diff|ediff1d|pct_change|rolling|cum(?:sum|prod|max|min|count))\s*\("
+SAFE_FUNCTIONS = (
+    "log log2 log10 log1p exp sqrt abs lag lead diff center standardize scale I C factor Treatment Q"
+).split()
+SAFE_KEYWORDS = "base k center rescale ddof contrast levels reference".split()
 SYNTAX = (ast.Expression, ast.Load, ast.Name, ast.Constant, ast.UnaryOp, ast.Compare, ast.cmpop)
 ARITHMETIC = (ast.UAdd, ast.USub, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
 
@@ -33,6 +39,8 @@ class Formula(NamedTuple):
     slopes: tuple[str, ...] = ()
     endogenous: str | None = None
     instruments: str | None = None
+    misreading: str | None = None
+    """The error to raise, unless each term is a column's name."""
 
     @property
     def text(self) -> str:
@@ -59,7 +67,7 @@ def _split(formula: str, unit: str | None, time: str | None, model: str | None) 
 def names_in(formula: str) -> list[str]:
     """Everything that may be a column's name."""
     quoted = [first or second for first, second in re.findall(QUOTED, formula)]
-    words = re.findall(DOTTED, re.sub(QUOTED, " ", formula))
+    words = re.findall(DOTTED, re.sub(f"{LITERAL}|{KEYWORD}", " ", re.sub(QUOTED, " ", formula)))
     terms = [term.strip() for term in re.split(r"[~+]", formula) if not term.strip().isdigit()]
     return list(dict.fromkeys(quoted + words + terms))
 
@@ -76,6 +84,7 @@ def for_patsy(formula: str, names: Collection[Any]) -> str:
     across = re.search(ACROSS_UNITS, formula)
     if across:
         raise PanelError(f"{across[1]}() does not know the units. Use lag(x), lead(x) or diff(x), or add a column.")
+    formula = re.sub(r"\bas\.factor(?=\s*\()", "factor", formula)
 
     def quote(match: re.Match[str]) -> str:
         name = match[2] or (match[0] if ("." in match[0] or match[0] == "Intercept") and match[0] in names else None)
@@ -84,31 +93,35 @@ def for_patsy(formula: str, names: Collection[Any]) -> str:
     return re.sub(f"{QUOTED}|{DOTTED}", quote, formula)
 
 
+def caret_error(formula: str) -> PanelError:
+    return PanelError(f"The formula {formula!r} has ^, which Python does not read as a power. Write **, as in I(x**2).")
+
+
 def compared(code: str) -> list[str]:
     """What one factor compares. Python calls a comparison with a missing value false, and it should be missing."""
     nodes = [] if "isnan" in code else ast.walk(ast.parse(code, mode="eval"))
     sides = [side for node in nodes if isinstance(node, ast.Compare) for side in [node.left, *node.comparators]]
-    return [ast.unparse(side) for side in sides if any(isinstance(part, ast.Name) for part in ast.walk(side))]
+    return [ast.unparse(side) for side in sides if not is_constant(side)]
 
 
 def require_safe(code: str, names: Collection[Any]) -> None:
     """For the command line: one factor may hold only columns, numbers, arithmetic and the listed functions."""
-
-    def uses_data(node: ast.AST) -> bool:
-        return any(isinstance(part, ast.Name) for part in ast.walk(node))
 
     def is_safe(node: ast.AST) -> bool:
         if isinstance(node, ast.Call):
             name = ast.unparse(node.func).removeprefix("np.")
             if name == "Q":
                 return len(node.args) == 1 and getattr(node.args[0], "value", None) in names and not node.keywords
-            return name in SAFE_FUNCTIONS and not node.keywords and all(map(is_safe, node.args))
+            return name in SAFE_FUNCTIONS and all(map(is_safe, [*node.args, *node.keywords]))
+        if isinstance(node, ast.keyword):
+            values = node.value.elts if node.arg == "levels" and isinstance(node.value, ast.List) else [node.value]
+            return node.arg in SAFE_KEYWORDS and all(map(is_safe, values))
         if isinstance(node, ast.BinOp):
             # Python's own integers and text can be made to fill the memory.
             parts = [node.left, node.right]
             if any(isinstance(getattr(part, "value", None), (str, bytes)) for part in parts):
                 return False
-            if not uses_data(node) and not isinstance(node.op, ast.Div):
+            if is_constant(node) and not isinstance(node.op, ast.Div):
                 return False
         elif not isinstance(node, SYNTAX + ARITHMETIC) or (isinstance(node, ast.Name) and node.id not in names):
             return False
@@ -117,5 +130,5 @@ def require_safe(code: str, names: Collection[Any]) -> None:
     if not is_safe(ast.parse(code, mode="eval")):
         raise PanelError(
             f"--formula cannot use {code!r}. It takes the file's columns, arithmetic on them, and the functions "
-            f"{', '.join(SAFE_FUNCTIONS)}."
+            f"{', '.join(SAFE_FUNCTIONS)}. A reference level is set as in C(region, Treatment('north'))."
         )
