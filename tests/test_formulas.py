@@ -22,7 +22,12 @@ TERMS = [
     "I(x * z + 1)",
     "lag(y)",
     "I(lag(x) > 0)",
+    "C(size)",
+    "factor(size)",
+    "C(kind, Treatment('b'))",
+    "log(z, 2)",
 ]
+RESPONSES = ["y", "y - x", "y / z", "-y + log(z)", "diff(y) - 2 * z", "y > 0"]
 R = """
 for (formula in commandArgs(TRUE)[-1]) {
   fit <- panelnative::panel_fit(as.formula(formula), commandArgs(TRUE)[1], c("firm", "year"))
@@ -37,13 +42,14 @@ def test_random_formulas(run, tmp_path, seed):
     frame = frame.assign(
         y=rng.normal(size=300), x=rng.normal(size=300), z=rng.lognormal(size=300), kind=rng.choice(list("abc"), 300)
     )
+    frame["size"] = rng.choice([1, 2, 5], 300)
     for name in "y", "x", "kind":
         frame[name] = frame[name].mask(rng.random(300) < 0.02)
     frame = frame.sample(frac=0.94, random_state=seed)
     frame.to_csv(path, index=False)
     formulas = [
-        f"y ~ {' + '.join(rng.choice(TERMS, 3, replace=False))}{effects}"
-        for effects in ["", " | firm + year", " | year"] * 2
+        f"{response} ~ {' + '.join(rng.choice(TERMS, 3, replace=False))}{effects}"
+        for response, effects in zip(rng.permutation(RESPONSES), ["", " | firm + year", " | year"] * 2)
     ]
     (tmp_path / "fit.R").write_text(R)
     for formula, line in zip(formulas, run("Rscript", tmp_path / "fit.R", path, *formulas).splitlines(), strict=True):

@@ -4,10 +4,13 @@
 #' `confint()`, `nobs()`, `df.residual()` and `lmtest::coeftest()` work on a fit and on its estimates.
 #' `panel_compare()` puts several fits side by side, and [panel_format()] writes that table for a paper.
 #'
+#' Estimates keep their fit, and so its data, in the attribute `fit`. Given an argument such as `se` or `cluster`, their
+#' methods estimate again, and keep those of the earlier arguments that still apply.
+#'
 #' With slopes for each unit the estimates are their means, and `coef()` of the fit is a matrix. `vcov()` warns when its
 #' matrix must not go into a joint test such as `car::linearHypothesis()`; use [panel_wald()] then.
 #'
-#' @param x,object A `panel_fit` or a plm model; for the methods, a fit or its estimates.
+#' @param x,object A `panel_fit`, its estimates, or for `panel_estimates()` a plm model.
 #' @param se `"classical"`, `"unit"`, `"time"`, `"twoway"`, `"cluster"`, `"cr2"`, `"driscoll_kraay"`, `"cosine"` or
 #'   `"mean_group"`. `"auto"` suits itself to this panel and these regressors, and says what it assumes.
 #' @param cluster For `"cluster"`, `"cr2"` and `"auto"`: one or two of the unit, the time and the fit's `groups`, as
@@ -28,11 +31,15 @@
 #' @export
 panel_estimates <- function(x, se = "auto", lags = NULL, cosines = NULL, small_sample = TRUE, level = 0.05,
                             cluster = NULL) {
-  if (inherits(cluster, "formula")) cluster <- strsplit(gsub("`", "", deparse1(cluster[[2]])), " + ", fixed = TRUE)[[1]]
+  if (inherits(cluster, "formula")) {
+    if (length(cluster) != 2) abort("The formula for cluster has no left side, as in ~ state + year.")
+    cluster <- strsplit(gsub("`", "", deparse1(cluster[[2]])), " + ", fixed = TRUE)[[1]]
+  }
   settings <- list(
     se = se, cluster = cluster, lags = lags, cosines = cosines, small_sample = small_sample, level = level
   )
-  json <- native_text(c_estimates, stored(fit_with_data(x)), as_settings(settings))
+  fit <- if (inherits(x, "panel_estimates")) attr(x, "fit") %||% refuse_made("se") else fit_with_data(x)
+  json <- native_text(c_estimates, stored(fit), as_settings(settings))
   report <- parse_json(json)
   estimates <- report$estimates
   table <- result_frame(new_result(list(), NULL, json))
@@ -53,7 +60,7 @@ panel_estimates <- function(x, se = "auto", lags = NULL, cosines = NULL, small_s
     first_stage = as_frame(estimates$first_stage, list(term = "", statistic = 0, df = 0, pvalue = 0, effective_f = 0)),
     overidentification = unlist(lapply(estimates$overidentification[c("statistic", "df", "pvalue")], `%||%`, NA_real_))
   ))
-  new_result(fields, "panel_estimates", json)
+  structure(new_result(fields, "panel_estimates", json), fit = fit, settings = settings)
 }
 
 candidates_frame <- function(records, terms) {
@@ -65,35 +72,78 @@ candidates_frame <- function(records, terms) {
 }
 
 #' @rdname panel_estimates
-#' @param ... For `panel_compare()`, fits or estimates; their names head the columns. For the methods of a fit, the
-#'   arguments of `panel_estimates()`.
+#' @param ... For `panel_compare()`, fits or estimates, whose names head the columns, and any arguments of
+#'   `panel_estimates()` for the fits. For the methods, those arguments too. Any other is refused.
 #' @export
 panel_compare <- function(..., se = "auto") {
-  fits <- list(...)
+  given <- list(...)
+  # A column may be headed "lags" or "level".
+  is_option <- (names(given) %||% character(length(given))) != "" & !vapply(given, is.list, NA)
+  is_option <- is_option & !vapply(given, function(one) is.matrix(one) || inherits(one, "pseries"), NA)
+  options <- do.call(estimate_options, given[is_option], quote = TRUE)
+  if (!missing(se)) options$se <- se
+  fits <- given[!is_option]
   if (length(fits) == 1 && is.null(oldClass(fits[[1]]))) fits <- fits[[1]]
-  reports <- vapply(fits, function(fit) {
-    attr(if (inherits(fit, "panel_estimates")) fit else panel_estimates(fit, se = se), "json")
-  }, "")
+  is_made <- vapply(fits, inherits, NA, "panel_estimates")
+  if (length(options) && length(fits) && all(is_made)) refuse_made(names(options)[1])
+  fits[!is_made] <- lapply(fits[!is_made], estimates_with, options)
+  reports <- vapply(fits, attr, "", "json")
   names <- if (!is.null(names(fits))) ifelse(nzchar(names(fits)), names(fits), sprintf("(%d)", seq_along(fits)))
   json <- native_text(c_compare, reports, as_settings(list(name = names)))
   new_result(list(table = result_frame(new_result(list(), NULL, json))), "panel_comparison", json)
 }
 
-as_estimates <- function(x, ..., complete = TRUE) {
+estimate_arguments <- c("se", "cluster", "lags", "cosines", "small_sample", "level")
+
+# The kinds of standard error that take each option.
+option_takers <- list(lags = "driscoll_kraay", cosines = "cosine", cluster = c("auto", "cluster", "cr2"))
+
+estimates_with <- function(fit, options) do.call(function(...) panel_estimates(fit, ...), options, quote = TRUE)
+
+refuse_made <- function(name) abort("These estimates are made already. Give the fit to use the argument '", name, "'.")
+
+# Those that were given, by name or in the order of panel_estimates().
+estimate_options <- function(se = NULL, lags = NULL, cosines = NULL, small_sample = NULL, level = NULL, cluster = NULL,
+                             ...) {
+  refuse_arguments(..., .harmless = estimate_arguments)
+  given <- list(se = se, cluster = cluster, lags = lags, cosines = cosines, small_sample = small_sample, level = level)
+  Filter(Negate(is.null), given)
+}
+
+as_estimates <- function(x, ...) {
+  options <- estimate_options(...)
   if (!inherits(x, "panel_estimates")) {
-    return(panel_estimates(x, ...))
+    return(estimates_with(x, options))
   }
-  if (...length()) abort("These estimates are made already. Give the fit to use the argument '", ...names()[1], "'.")
-  x
+  if (!length(options)) {
+    return(x)
+  }
+  if (is.null(attr(x, "fit"))) refuse_made(names(options)[1])
+  estimates_with(attr(x, "fit"), merged_options(attr(x, "settings"), options))
+}
+
+# An earlier option stays unless it does not go with the later ones.
+merged_options <- function(earlier, later) {
+  for (name in intersect(names(later), names(option_takers))) {
+    if (!any(earlier$se %in% option_takers[[name]])) earlier$se <- "auto"
+  }
+  for (name in names(option_takers)) {
+    if (!any((later[["se"]] %||% earlier$se) %in% option_takers[[name]])) earlier[[name]] <- NULL
+  }
+  earlier[names(later)] <- later
+  earlier
 }
 
 #' @rdname panel_estimates
+#' @param complete Keep the terms that were left out, as `NA`?
 #' @export
-vcov.panel_fit <- function(object, ...) {
+vcov.panel_fit <- function(object, ..., complete = TRUE) {
+  require_flag(complete, "complete")
   estimates <- as_estimates(object, ...)
   joint <- parse_json(attr(estimates, "json"))$estimates$joint
   if (!is.null(joint)) signal_warning(joint)
-  estimates$covariance
+  kept <- complete | !is.na(estimates$estimate)
+  estimates$covariance[kept, kept, drop = FALSE]
 }
 
 #' @rdname panel_estimates
@@ -101,16 +151,25 @@ vcov.panel_fit <- function(object, ...) {
 #' @export
 confint.panel_fit <- function(object, parm, level = 0.95, ...) {
   estimates <- as_estimates(object, ...)
+  ends <- interval_ends(estimates$estimate, estimates$se, term_df(estimates), level)
   tails <- c(1 - level, 1 + level) / 2
-  ends <- estimates$estimate + estimates$se * outer(term_df(estimates), tails, function(df, p) stats::qt(p, df))
   colnames(ends) <- paste(format(100 * tails, trim = TRUE, scientific = FALSE, digits = 3), "%")
-  if (missing(parm)) ends else ends[parm, , drop = FALSE]
+  if (missing(parm)) {
+    return(ends)
+  }
+  tryCatch(
+    ends[parm, , drop = FALSE],
+    error = function(error) abort("parm must pick among the terms ", toString(rownames(ends), width = 200), ".")
+  )
 }
 
 #' @rdname panel_estimates
 #' @importFrom stats nobs df.residual
 #' @export
-nobs.panel_fit <- function(object, ...) object$n_rows
+nobs.panel_fit <- function(object, ...) {
+  refuse_arguments(..., .harmless = "use.fallback")
+  object$n_rows
+}
 
 #' @rdname panel_estimates
 #' @export
@@ -119,15 +178,17 @@ df.residual.panel_fit <- function(object, ...) as_estimates(object, ...)$df
 # Estimates that were saved without the terms' own degrees of freedom have one number for all.
 term_df <- function(estimates) estimates$term_df %||% replace(estimates$se, TRUE, estimates$df)
 
-# lmtest's own method would compare every term with one t distribution.
+# lmtest's own method would compare every term with one t distribution. It hands a function `vcov.` the other arguments.
 #' @exportS3Method lmtest::coeftest
-coeftest.panel_fit <- function(x, vcov. = NULL, df = NULL, ...) { # nolint: object_name_linter.
-  if (!is.null(vcov.) || !is.null(df)) {
+coeftest.panel_fit <- function(x, vcov. = NULL, df = NULL, ..., save = FALSE) { # nolint: object_name_linter.
+  if (!is.null(vcov.)) {
+    if (!is.function(vcov.)) refuse_arguments(...)
     return(NextMethod())
   }
   estimates <- as_estimates(x, ...)
-  table <- lmtest::coeftest.default(estimates, vcov. = estimates$covariance)
-  table[, 4] <- estimates$pvalue[rownames(table)]
+  table <- lmtest::coeftest.default(estimates, vcov. = estimates$covariance, df = df)
+  if (is.null(df)) table[, 4] <- estimates$pvalue[rownames(table)]
+  if (save) attr(table, "object") <- x
   table
 }
 
@@ -136,10 +197,15 @@ coeftest.panel_estimates <- coeftest.panel_fit # nolint: object_name_linter.
 
 #' @exportS3Method lmtest::coefci
 coefci.panel_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) { # nolint: object_name_linter.
-  if (!is.null(vcov.) || !is.null(df)) {
+  if (!is.null(vcov.)) {
+    if (!is.function(vcov.)) refuse_arguments(...)
     return(NextMethod())
   }
-  stats::confint(x, parm %||% TRUE, level, ...)
+  estimates <- as_estimates(x, ...)
+  if (is.null(df)) {
+    return(stats::confint(estimates, parm %||% TRUE, level))
+  }
+  lmtest::coefci(estimates, parm, level, estimates$covariance, df)
 }
 
 #' @exportS3Method lmtest::coefci
@@ -158,23 +224,40 @@ nobs.panel_estimates <- nobs.panel_fit
 df.residual.panel_estimates <- df.residual.panel_fit
 
 #' @export
-coef.panel_estimates <- function(object, ...) object$estimate
+coef.panel_estimates <- function(object, ..., complete = TRUE) {
+  refuse_arguments(...)
+  require_flag(complete, "complete")
+  object$estimate[complete | !is.na(object$estimate)]
+}
 
+# nolint start: object_name_linter.
+#' @rdname panel_estimates
+#' @param conf.int,conf.level Give the intervals, and at what confidence level? By default it is the estimates' own.
+#' @param exponentiate Only `FALSE`, which packages that make tables pass.
 #' @export
-tidy.panel_estimates <- function(x, ...) {
+tidy.panel_estimates <- function(x, conf.int = TRUE, conf.level = NULL, ..., exponentiate = FALSE) {
+  if (!isFALSE(exponentiate)) unused_argument("exponentiate", character())
+  if ("level" %in% ...names()) abort("tidy() takes the confidence level as conf.level, and not the argument 'level'.")
+  x <- as_estimates(x, ...)
   table <- result_frame(x, c(
     "term", "estimate", std.error = "se", statistic = "t", p.value = "pvalue", conf.low = "lower", conf.high = "upper"
   ))
   table$term <- names(x$estimate)
   table$df <- unname(term_df(x))
-  table
+  with_interval(table, conf.int, conf.level, table$df)
 }
 
 #' @export
-as.data.frame.panel_estimates <- function(x, ...) tidy(x)
+tidy.panel_comparison <- function(x, conf.int = TRUE, conf.level = NULL, ...) {
+  refuse_arguments(...)
+  # A term with no degrees of freedom of its own is compared with the normal.
+  df <- x$table[["df"]] %||% Inf
+  with_interval(x$table, conf.int, conf.level, replace(df, is.na(df), Inf), c("se", "lower", "upper"))
+}
+# nolint end
 
 #' @export
-tidy.panel_comparison <- function(x, ...) x$table
+as.data.frame.panel_estimates <- tidy_frame
 
 #' @export
-as.data.frame.panel_comparison <- function(x, ...) tidy(x)
+as.data.frame.panel_comparison <- tidy_frame

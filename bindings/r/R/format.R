@@ -50,6 +50,13 @@ result_frame <- function(x, columns = NULL) {
 }
 
 print_result <- function(x, ...) {
+  refuse_arguments(..., .harmless = print_arguments)
+  if (!is.null(list(...)[["digits"]])) {
+    signal_warning(list(
+      code = "unused_digits", message = "The argument 'digits' does not change this table.",
+      remedy = "Print its tidy() form for other digits."
+    ))
+  }
   cat(panel_format(x, "table"))
   invisible(x)
 }

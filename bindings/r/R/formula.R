@@ -49,9 +49,11 @@ split_effects <- function(formula, keys, model, columns) {
   keys <- encodeString(keys)
   settings <- c("unit", keys[1], "time", keys[2])
   if (length(model)) settings <- c(settings, rbind("model", as.character(model)))
-  for (name in intersect(all.vars(formula), columns)) settings <- c(settings, "column", name)
+  if (!"." %in% all.vars(formula)) columns <- intersect(all.vars(formula), columns)
+  if (length(columns)) settings <- c(settings, rbind("column", columns))
   text <- deparse1(formula, control = c("keepInteger", "keepNA", "niceNames", "showAttributes", "digits17"))
   parts <- parse_json(native_text(c_split_formula, text, settings))
+  if (!is.null(parts$misreading)) abort(parts$misreading)
   if (!is.null(parts$instruments)) formula <- formula[[2]]
   with_terms <- function(terms) call("~", formula[[2]], str2lang(terms))
   if (length(c(parts$effects, parts$instruments))) formula <- with_terms(parts$terms)
@@ -77,6 +79,9 @@ weight_variables <- function(expression, caller) {
 # A named list of one column, or of none.
 weight_column <- function(expression, data, caller, rows = NULL) {
   evaluate <- function(expression) {
+    refuse_blind_shifts(expression, data)
+    # plm's own lag() follows a pdata.frame's index.
+    if (!inherits(data, "pdata.frame")) refuse_shifts_in("weights", expression)
     tryCatch(
       eval(expression, formula_variables(expression, data), caller),
       error = function(error) abort("The weights cannot be used: ", conditionMessage(error), ".")
@@ -103,21 +108,24 @@ weight_column <- function(expression, data, caller, rows = NULL) {
 model_frame <- function(formula, data, keys) {
   refuse_blind_shifts(formula, data)
   variables <- formula_variables(formula, data)
-  for (name in setdiff(all.vars(formula), c(".", names(variables)))) {
-    outside <- get0(name, environment(formula))
-    if (is.null(outside) || is.function(outside)) unknown_column(name, data)
-  }
-  tryCatch(
+  outside <- setdiff(all.vars(formula), c(".", names(variables)))
+  frame <- tryCatch(
     {
       others <- if ("." %in% all.vars(formula)) variables[setdiff(names(variables), names(keys))]
       terms <- stats::terms(formula, data = others)
       stats::model.frame(terms, variables, na.action = stats::na.pass)
     },
     error = function(error) {
+      # Only now, since a name that is no column may be meant, as in C(g, sum) and ave(x, firm, FUN = mean).
+      found <- lapply(outside, get0, environment(formula))
+      for (name in outside[vapply(found, is.null, NA)]) unknown_column(name, data)
+      for (name in outside[vapply(found, is.function, NA)]) unknown_column(name, data)
       if (inherits(error, "panel_error")) stop(error)
       abort("The formula cannot be used: ", conditionMessage(error), ".")
     }
   )
+  if (nrow(frame) == length(keys[[1]])) refuse_row_order(frame, variables, environment(formula))
+  frame
 }
 
 # The response, then the regressors.
@@ -170,6 +178,7 @@ columns_of_terms <- function(chosen, terms, frame) {
   attr(terms, "factors") <- attr(terms, "factors")[, chosen, drop = FALSE]
   for (name in c("term.labels", "order")) attr(terms, name) <- attr(terms, name)[chosen]
   attr(frame, "terms") <- terms
+  check_column_count(terms, frame)
   design <- tryCatch(
     stats::model.matrix(terms, frame),
     error = function(error) abort("The formula cannot be used: ", conditionMessage(error), ".")
@@ -177,21 +186,23 @@ columns_of_terms <- function(chosen, terms, frame) {
   lapply(seq_along(chosen), function(term) design_columns(design[, attr(design, "assign") == term, drop = FALSE]))
 }
 
+# Crossed factors multiply their levels. In a term's column of "factors", 1 stands for contrasts and 2 for every level.
+check_column_count <- function(terms, frame) {
+  is_factor <- vapply(frame, function(x) is.factor(x) || is.character(x) || is.logical(x), NA)
+  widths <- vapply(frame, NCOL, 0)
+  widths[is_factor] <- vapply(.subset(frame, is_factor), function(x) sum(!is.na(unique(x))), 0)
+  counts <- apply(attr(terms, "factors"), 2, function(codes) prod((widths - (is_factor & codes == 1))[codes > 0]))
+  name <- if (length(counts) == 1) names(counts) else paste(attr(terms, "term.labels"), collapse = " + ")
+  native(c_check_limit, "dummies", name, as.integer(min(sum(counts), .Machine$integer.max)))
+}
+
 design_columns <- function(design) {
   kept <- which(colnames(design) != "(Intercept)")
   stats::setNames(lapply(kept, function(k) as.vector(design[, k])), colnames(design)[kept])
 }
 
-# base's factor() writes every row as text, where the distinct values would do.
-quick_factor <- function(x = character(), ...) {
-  if (...length() || !is.numeric(x) || !is.null(attributes(x))) {
-    return(factor(x, ...))
-  }
-  distinct <- unique(x)
-  factor(distinct)[match(x, distinct)]
-}
-
 subset_rows <- function(expression, data, enclosure, count) {
+  refuse_shifts_in("subset", expression)
   chosen <- tryCatch(
     eval(expression, lapply(as.list(data), function(x) if (has_coded_values(x)) plain_numbers(x) else x), enclosure),
     error = function(error) abort("The subset cannot be used: ", conditionMessage(error), ".")

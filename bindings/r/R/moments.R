@@ -7,7 +7,7 @@
 #' @param x A `panel_fit`, a plm model, or a formula.
 #' @return A `panel_moments`: a list of the vectors `error`, `individual`, `error_se` and `individual_se`, and
 #'   `warnings`. Each vector has the moments of order 1 (which is 0) to 4, then the `skewness` and the `kurtosis`
-#'   (3 for a normal). `tidy()` and `as.data.frame()` add 95% intervals.
+#'   (3 for a normal). `tidy()` and `as.data.frame()` add intervals, of 95% unless `conf.level` is given.
 #' @examples
 #' moments <- panel_moments(inv ~ value + capital, panel_grunfeld(), c("firm", "year"))
 #' moments
@@ -34,15 +34,19 @@ panel_moments <- function(x, data = NULL, index = NULL, dynamic = FALSE, subset 
 }
 
 #' @export
-tidy.panel_moments <- function(x, ...) x$table
+tidy.panel_moments <- function(x, conf.int = TRUE, conf.level = NULL, ...) { # nolint: object_name_linter.
+  refuse_arguments(...)
+  with_interval(x$table, conf.int, conf.level)
+}
 
 #' @export
-as.data.frame.panel_moments <- function(x, ...) tidy(x)
+as.data.frame.panel_moments <- tidy_frame
 
 #' @export
-summary.panel_moments <- function(object, ...) tidy(object)
+summary.panel_moments <- function(object, ...) tidy(object, ...)
 
 #' @export
 glance.panel_moments <- function(x, ...) {
+  refuse_arguments(...)
   data.frame(error_variance = x$error[[2]], individual_variance = x$individual[[2]])
 }

@@ -1,6 +1,6 @@
 # lag, lead and diff by the panel's own periods, whatever packages are attached.
 
-# An environment in which a formula finds them, even as dplyr::lag.
+# An environment in which a formula finds them, even as dplyr::lag. Its for_rows makes one for rows in another order.
 with_shifts <- function(parent, keys, settings, lines) {
   earlier <- function(k) {
     packed <- Map(as_column, names(keys), keys)[c(1, 2, 2)]
@@ -25,8 +25,10 @@ with_shifts <- function(parent, keys, settings, lines) {
     name <- as.character(substitute(name))
     shifts[[name]] %||% getExportedValue(as.character(substitute(package)), name)
   }
-  quick <- if (identical(get0("factor", parent, mode = "function"), factor)) list(factor = quick_factor)
-  list2env(c(shifts, quick, `::` = qualified, `:::` = qualified), parent = parent)
+  structure(
+    list2env(c(shifts, factor_functions(parent), `::` = qualified, `:::` = qualified), parent = parent),
+    for_rows = function(rows) with_shifts(parent, lapply(keys, `[`, rows), settings, lines[rows])
+  )
 }
 
 without_index <- function(x) {
@@ -38,10 +40,18 @@ without_index <- function(x) {
 }
 
 refuse_blind_shifts <- function(formula, data) {
+  running <- c("cumsum", "cumprod", "cummax", "cummin", "cummean")
   # collapse's operators do follow a pdata.frame's index.
-  blind <- c("shift", "Lag", "embed", if (!inherits(data, "pdata.frame")) c("flag", "fdiff", "fgrowth", "L", "D", "G"))
-  for (name in intersect(called_functions(formula), blind)) {
+  indexed <- if (!inherits(data, "pdata.frame")) c("flag", "fdiff", "fgrowth", "L", "D", "G")
+  for (name in intersect(called_functions(formula), c("shift", "Lag", "embed", running, indexed))) {
     abort(name, "() does not know the units. Use lag(x), lead(x) or diff(x), or add a column.")
+  }
+}
+
+# Outside a formula, lag() is that of stats or dplyr: it moves nothing, or reaches into the unit above.
+refuse_shifts_in <- function(role, expression) {
+  for (name in intersect(called_functions(expression), c("lag", "lead", "diff", "shift", "Lag"))) {
+    abort(name, "() does not know the units in the ", role, ". Add a column, and use that.")
   }
 }
 

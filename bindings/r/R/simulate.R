@@ -43,6 +43,7 @@ panel_power_curve <- function(design, setting, values, ...) {
   if (!is.character(setting) || length(setting) != 1 || !length(values)) {
     abort("A power curve needs one setting's name and at least one value.")
   }
+  if (setting %in% ...names()) abort("The curve varies '", setting, "', so it cannot be given as an argument too.")
   run <- if (is.character(design)) panel_simulate else panel_power
   runs <- lapply(values, function(value) do.call(run, c(list(design, ...), stats::setNames(list(value), setting))))
   curve <- do.call(rbind, Map(function(value, one) cbind(value = value, tidy(one)), values, runs))
@@ -88,15 +89,19 @@ run_simulation <- function(settings, fit) {
 
 #' @export
 tidy.panel_simulation <- function(x, ...) {
+  refuse_arguments(...)
   rates <- unclass(x)[c("rejection_rate", "standard_error", "size_adjusted_power", "warning_rate")]
   list2DF(c(list(id = as.character(names(x$rejection_rate))), lapply(rates, unname)))
 }
 
 #' @export
-as.data.frame.panel_simulation <- function(x, ...) tidy(x)
+as.data.frame.panel_simulation <- tidy_frame
 
 #' @export
-summary.panel_simulation <- function(object, ...) tidy(object)
+summary.panel_simulation <- function(object, ...) tidy(object, ...)
 
 #' @export
-glance.panel_simulation <- function(x, ...) list2DF(unclass(x)[c("design", "reps", "level")])
+glance.panel_simulation <- function(x, ...) {
+  refuse_arguments(...)
+  list2DF(unclass(x)[c("design", "reps", "level")])
+}

@@ -5,7 +5,7 @@
 #'
 #' @param x A `panel_fit`, a plm model, or their estimates.
 #' @param hypotheses The names of terms, for coefficients of 0, or linear equations such as `"value = capital"`.
-#' @param ... For a fit, the arguments of [panel_estimates()].
+#' @param ... The arguments of [panel_estimates()].
 #' @return A `panel_wald`: a list of `statistic`, `pvalue`, `distribution`, `df` and `warnings`.
 #' @examples
 #' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))

@@ -7,6 +7,7 @@
 \alias{confint.panel_fit}
 \alias{nobs.panel_fit}
 \alias{df.residual.panel_fit}
+\alias{tidy.panel_estimates}
 \title{Coefficients with their standard errors}
 \usage{
 panel_estimates(
@@ -21,16 +22,18 @@ panel_estimates(
 
 panel_compare(..., se = "auto")
 
-\method{vcov}{panel_fit}(object, ...)
+\method{vcov}{panel_fit}(object, ..., complete = TRUE)
 
 \method{confint}{panel_fit}(object, parm, level = 0.95, ...)
 
 \method{nobs}{panel_fit}(object, ...)
 
 \method{df.residual}{panel_fit}(object, ...)
+
+\method{tidy}{panel_estimates}(x, conf.int = TRUE, conf.level = NULL, ..., exponentiate = FALSE)
 }
 \arguments{
-\item{x, object}{A \code{panel_fit} or a plm model; for the methods, a fit or its estimates.}
+\item{x, object}{A \code{panel_fit}, its estimates, or for \code{panel_estimates()} a plm model.}
 
 \item{se}{\code{"classical"}, \code{"unit"}, \code{"time"}, \code{"twoway"}, \code{"cluster"}, \code{"cr2"}, \code{"driscoll_kraay"}, \code{"cosine"} or
 \code{"mean_group"}. \code{"auto"} suits itself to this panel and these regressors, and says what it assumes.}
@@ -44,10 +47,16 @@ panel_compare(..., se = "auto")
 \item{cluster}{For \code{"cluster"}, \code{"cr2"} and \code{"auto"}: one or two of the unit, the time and the fit's \code{groups}, as
 names or as a formula such as \code{~ state + year}.}
 
-\item{...}{For \code{panel_compare()}, fits or estimates; their names head the columns. For the methods of a fit, the
-arguments of \code{panel_estimates()}.}
+\item{...}{For \code{panel_compare()}, fits or estimates, whose names head the columns, and any arguments of
+\code{panel_estimates()} for the fits. For the methods, those arguments too. Any other is refused.}
+
+\item{complete}{Keep the terms that were left out, as \code{NA}?}
 
 \item{parm}{The terms, by name or place; all by default.}
+
+\item{conf.int, conf.level}{Give the intervals, and at what confidence level? By default it is the estimates' own.}
+
+\item{exponentiate}{Only \code{FALSE}, which packages that make tables pass.}
 }
 \value{
 A \code{panel_estimates}: a list of the named vectors \code{estimate}, \code{se}, \code{t}, \code{pvalue}, \code{term_df}, \code{bias},
@@ -62,6 +71,9 @@ their tests. \code{tidy()} and \code{as.data.frame()} give a row for each term.
 \code{panel_compare()} puts several fits side by side, and \code{\link[=panel_format]{panel_format()}} writes that table for a paper.
 }
 \details{
+Estimates keep their fit, and so its data, in the attribute \code{fit}. Given an argument such as \code{se} or \code{cluster}, their
+methods estimate again, and keep those of the earlier arguments that still apply.
+
 With slopes for each unit the estimates are their means, and \code{coef()} of the fit is a matrix. \code{vcov()} warns when its
 matrix must not go into a joint test such as \code{car::linearHypothesis()}; use \code{\link[=panel_wald]{panel_wald()}} then.
 }

@@ -6,21 +6,18 @@
 \alias{residuals.panel_fit}
 \alias{summary.panel_fit}
 \alias{tidy.panel_fit}
-\alias{as.data.frame.panel_fit}
 \alias{glance.panel_fit}
 \alias{panel_units}
 \alias{panel_periods}
 \title{What a fit holds}
 \usage{
-\method{coef}{panel_fit}(object, ...)
+\method{coef}{panel_fit}(object, ..., complete = TRUE)
 
-\method{residuals}{panel_fit}(object, ...)
+\method{residuals}{panel_fit}(object, type = "response", ...)
 
 \method{summary}{panel_fit}(object, ...)
 
 \method{tidy}{panel_fit}(x, ...)
-
-\method{as.data.frame}{panel_fit}(x, ...)
 
 \method{glance}{panel_fit}(x, ...)
 
@@ -29,7 +26,12 @@ panel_units(x)
 panel_periods(x)
 }
 \arguments{
-\item{...}{For \code{summary()}, passed to \code{\link[=panel_diagnose]{panel_diagnose()}}; otherwise unused.}
+\item{...}{For \code{summary()}, passed to \code{\link[=panel_diagnose]{panel_diagnose()}}. With any argument, such as \code{conf.int}, \code{conf.level} or
+\code{se}, \code{tidy()} gives the table of \code{\link[=panel_estimates]{panel_estimates()}}. The other methods refuse them.}
+
+\item{complete}{Keep the regressors that were left out?}
+
+\item{type}{Only \code{"response"}: the residuals are not multiplied by any weight.}
 
 \item{x, object}{A \code{panel_fit}.}
 }

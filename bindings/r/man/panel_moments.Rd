@@ -29,7 +29,7 @@ panel_moments(
 \value{
 A \code{panel_moments}: a list of the vectors \code{error}, \code{individual}, \code{error_se} and \code{individual_se}, and
 \code{warnings}. Each vector has the moments of order 1 (which is 0) to 4, then the \code{skewness} and the \code{kurtosis}
-(3 for a normal). \code{tidy()} and \code{as.data.frame()} add 95\% intervals.
+(3 for a normal). \code{tidy()} and \code{as.data.frame()} add intervals, of 95\% unless \code{conf.level} is given.
 }
 \description{
 The estimators of Wu and Li (2014), for a balanced panel. A variance that is estimated as negative is reported

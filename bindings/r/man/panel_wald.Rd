@@ -11,7 +11,7 @@ panel_wald(x, hypotheses, ...)
 
 \item{hypotheses}{The names of terms, for coefficients of 0, or linear equations such as \code{"value = capital"}.}
 
-\item{...}{For a fit, the arguments of \code{\link[=panel_estimates]{panel_estimates()}}.}
+\item{...}{The arguments of \code{\link[=panel_estimates]{panel_estimates()}}.}
 }
 \value{
 A \code{panel_wald}: a list of \code{statistic}, \code{pvalue}, \code{distribution}, \code{df} and \code{warnings}.

@@ -14,7 +14,7 @@
 
 \item{seed}{For the sample of units.}
 
-\item{...}{Unused.}
+\item{...}{Refused: the pictures take no graphical parameters.}
 }
 \value{
 \code{x}, invisibly.

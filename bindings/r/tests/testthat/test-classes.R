@@ -124,3 +124,57 @@ test_that("the checklist is there", {
   aux <- plm::phtest(y ~ x + z, plm::pdata.frame(firms, keys), method = "aux")$statistic
   expect_equal(panel_test(y ~ x + z, "mundlak", firms, keys, se = "classical")$statistic, aux, ignore_attr = TRUE)
 })
+
+slopes <- function(formula, data = firms) unname(coef(panel_fit(formula, data, keys)))
+
+test_that("C() takes any column, and a reference level", {
+  expect_equal(slopes(y ~ x + C(year) + C(g):z), slopes(y ~ x + factor(year) + factor(g):z))
+  expect_equal(slopes(y ~ C(g, Treatment("b"))), slopes(y ~ I(g == "a")))
+  expect_equal(slopes(y ~ C(year, Treatment(reference = 2003))), slopes(y ~ relevel(factor(year), "2003")))
+  expect_equal(slopes(y ~ C(g, sum)), slopes(y ~ I(2 * (g == "a"))))
+  expect_error(slopes(y ~ C(g, Treatment("c"))), "'c' is not among a, b")
+  expect_identical(panel_fit(y ~ x | C(firm) + factor(year), firms, keys)$model, "twoways")
+  expect_error(slopes(y ~ log(time)), "Unknown column 'time'")
+})
+
+test_that("a term that depends on the rows' order is refused", {
+  running <- function(values) Reduce(`+`, values, accumulate = TRUE)
+  refused <- c(
+    y ~ cumsum(x), cummax(y) ~ x, y ~ rev(x), y ~ ave(x, firm, FUN = cumsum), y ~ I(x / x[1]), y ~ seq_along(x),
+    y ~ c(NA, head(x, -1)), y ~ stats::filter(x, c(1, 1), sides = 1), y ~ running(x), y ~ duplicated(year),
+    y ~ rank(g, ties.method = "first"), y ~ 1 | x ~ sort(z), y ~ rev(firms$x)
+  )
+  for (formula in refused) expect_error(slopes(formula), "does not know the units", info = deparse(formula))
+  expect_error(of(y ~ x, subset = lag(z) > 0), "does not know the units in the subset")
+  expect_error(of(y ~ x, weights = abs(lag(z))), "does not know the units in the weights")
+  expect_error(of(y ~ x, weights = cumsum(z^2)), "does not know the units")
+})
+
+test_that("other terms are kept, and use no random numbers", {
+  model <- lm(z ~ x, gappy)
+  demeaned <- function(values) values - ave(values, gappy$firm)
+  kept <- c(
+    y ~ ave(x, year, FUN = median), y ~ tanh(lag(x)), y ~ cut(x, quantile(x)), y ~ factor(g, levels = unique(g)),
+    y ~ splines::bs(x, 4), y ~ pmax(x, gappy$z), y ~ I(x * residuals(model)), y ~ demeaned(x), y ~ rank(x)
+  )
+  seed <- .Random.seed
+  for (formula in kept) expect_true(all(is.finite(slopes(formula, gappy))), info = deparse(formula))
+  expect_identical(.Random.seed, seed)
+  expect_equal(slopes(y ~ plm::Within(x), plm::pdata.frame(gappy, keys)), slopes(y ~ x, gappy))
+})
+
+test_that("a formula that would be misread, or take hours to expand, is refused", {
+  many <- paste0("x", 1:22)
+  wide <- cbind(firms[c(keys, "y")], stats::setNames(as.data.frame(matrix(rnorm(112 * 22), 112)), many))
+  crossed <- c(
+    paste(many, collapse = "*"), sprintf("(%s)^22", paste(many, collapse = "+")), ".^22",
+    paste0("I(", many, " > 0)", collapse = ":")
+  )
+  for (terms in crossed) expect_error(slopes(reformulate(terms, "y"), wide), "the limit is 2,000")
+  expect_length(slopes(y ~ .^2, wide[1:6]), 6)
+  expect_error(slopes(y ~ x + x^2), "I(x^2) in R", fixed = TRUE)
+  expect_error(slopes(y ~ x | g:year), "write g^year", fixed = TRUE)
+  expect_error(slopes(y ~ x | g * year), "write g^year", fixed = TRUE)
+  expect_equal(slopes(y - x ~ x), slopes(y ~ x) - 1)
+  expect_equal(slopes(y ~ scale(x)), slopes(y ~ x) * sd(firms$x))
+})
