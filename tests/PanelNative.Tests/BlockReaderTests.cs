@@ -35,6 +35,12 @@ public class BlockReaderTests
         "é",
         "99999999999999999999",
         "-999",
+        "-999.0",
+        "%",
+        "\nTotal,,1,2\n",
+        "\n7,Total,1,2\n",
+        "\nfirm,year,y,x\n",
+        "\n\nBy,us,,\n",
     ];
 
     [Fact]
@@ -122,10 +128,10 @@ public class BlockReaderTests
     {
         byte[] bytes = Encoding.UTF8.GetBytes(File(style));
         var options = new CsvOptions(Settings.None);
-        using CsvSource source = Unpacking.Open(new MemoryStream(bytes), options);
+        using CsvSource source = Unpacking.Open(new MemoryStream(bytes), options, new());
         Growing<int> lines = new(0);
         var body = new CsvBody(
-            CsvHeader.Find(source, options),
+            CsvHeader.Find(source, options, new()),
             options,
             [new("y", 2, FieldRole.Number, options, lines, 0)],
             lines,

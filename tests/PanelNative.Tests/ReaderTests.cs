@@ -67,23 +67,42 @@ public class ReaderTests
     [InlineData("1.2.3", double.NaN, "Text")]
     [InlineData("12 34", double.NaN, "Text")]
     [InlineData("1e", double.NaN, "Text")]
-    [InlineData("5%", double.NaN, "Text")]
+    [InlineData("$ (1,234.50)", -1234.5, "Point")]
+    [InlineData("$ -", 0, "Unmarked")]
+    [InlineData("R$ 1.234,50", 1234.5, "Comma")]
+    [InlineData("USD 12.5", 12.5, "Point")]
+    [InlineData("12,5 kr", 12.5, "Comma")]
+    [InlineData("12.50-", -12.5, "Point")]
+    [InlineData("=\"007\"", 7, "Code")]
+    [InlineData("EUR12", double.NaN, "Text")]
+    [InlineData("65-", double.NaN, "Text")]
+    [InlineData("5-10%", double.NaN, "Text")]
     [InlineData("-", double.NaN, "Text")]
     public void NumbersAreReadAsWritten(string cell, double value, string form) =>
         Assert.Equal(new NumberText(value, Enum.Parse<Form>(form)), NumberText.Of(Encoding.UTF8.GetBytes(cell)));
 
+    [Theory]
+    [InlineData("5%", 0.05)]
+    [InlineData("-12,5 %", -0.125)]
+    [InlineData("(2.5%)", -0.025)]
+    public void PercentagesAreFractions(string cell, double value) =>
+        Assert.Equal(value, NumberText.Of(Encoding.UTF8.GetBytes(cell)).Value);
+
     [Fact]
     public void NumbersAreRoundedCorrectly() =>
         Gen.Select(Gen.Double[-1e6, 1e6], Gen.OneOfConst("R", "F1", "F6", "F12", "E9", "N4"))
-            .ForAll(20_000, pair =>
-            {
-                string text = (pair.Item1 * Math.PI).ToString(pair.Item2, CultureInfo.InvariantCulture);
-                NumberText read = NumberText.Of(Encoding.UTF8.GetBytes(text));
-                Assert.Equal(
-                    double.Parse(text, CultureInfo.InvariantCulture),
-                    read.Form == Form.PointOrThousands ? read.Value / 1000 : read.Value
-                );
-            });
+            .ForAll(
+                20_000,
+                pair =>
+                {
+                    string text = (pair.Item1 * Math.PI).ToString(pair.Item2, CultureInfo.InvariantCulture);
+                    NumberText read = NumberText.Of(Encoding.UTF8.GetBytes(text));
+                    Assert.Equal(
+                        double.Parse(text, CultureInfo.InvariantCulture),
+                        read.Form == Form.PointOrThousands ? read.Value / 1000 : read.Value
+                    );
+                }
+            );
 
     [Fact]
     public void DamagedFilesEndInAResultOrAClearError()
@@ -94,45 +113,50 @@ public class ReaderTests
                 Gen.Select(Gen.Int[0, 999], Gen.Int[0, 6], Gen.Int[0, 60], Gen.Byte).Array[0, 4],
                 Gen.Int[0, 3]
             )
-            .ForAll(20_000, mutation =>
-            {
-                (int seed, var edits, int mode) = mutation;
-                List<byte> bytes =
-                [
-                    .. mode == 3 ? [.. Encoding.Unicode.GetBytes(Seeds[seed])] : Encoding.UTF8.GetBytes(Seeds[seed]),
-                ];
-                foreach ((int place, int removed, int splice, byte noise) in edits)
+            .ForAll(
+                20_000,
+                mutation =>
                 {
-                    int at = place % bytes.Count;
-                    bytes.RemoveRange(at, Math.Min(removed, bytes.Count - at));
-                    bytes.InsertRange(
-                        at,
-                        splice < 2 * Splices.Length ? Encoding.UTF8.GetBytes(Splices[splice / 2]) : [noise]
-                    );
-                }
+                    (int seed, var edits, int mode) = mutation;
+                    List<byte> bytes =
+                    [
+                        .. mode == 3
+                            ? [.. Encoding.Unicode.GetBytes(Seeds[seed])]
+                            : Encoding.UTF8.GetBytes(Seeds[seed]),
+                    ];
+                    foreach ((int place, int removed, int splice, byte noise) in edits)
+                    {
+                        int at = place % bytes.Count;
+                        bytes.RemoveRange(at, Math.Min(removed, bytes.Count - at));
+                        bytes.InsertRange(
+                            at,
+                            splice < 2 * Splices.Length ? Encoding.UTF8.GetBytes(Splices[splice / 2]) : [noise]
+                        );
+                    }
 
-                try
-                {
-                    Settings settings =
-                        mode == 0 ? Settings.None
-                        : seed == 2 ? Settings.Of(("wide", true))
-                        : Settings.Of(("unit", "firm"), ("time", "year"), ("numeric", "y"));
-                    Column[] columns = CsvTable.Read(new MemoryStream([.. bytes]), settings).Columns;
-                    Assert.Single(columns.Select(column => column.Length).Distinct());
-                    read++;
-                    Assert.True(
-                        columns.Length < 3
-                            || Estimator
-                                .Fit(new(columns[0], columns[1], columns[2], []), Settings.None, new())
-                                .Panel.Layout.Rows > 0
-                    );
+                    try
+                    {
+                        Settings settings =
+                            mode == 0 ? Settings.None
+                            : seed == 2 ? Settings.Of(("wide", true))
+                            : Settings.Of(("unit", "firm"), ("time", "year"), ("numeric", "y"));
+                        Column[] columns = CsvTable.Read(new MemoryStream([.. bytes]), settings).Columns;
+                        Assert.Single(columns.Select(column => column.Length).Distinct());
+                        read++;
+                        Assert.True(
+                            columns.Length < 3
+                                || Estimator
+                                    .Fit(new(columns[0], columns[1], columns[2], []), Settings.None, new())
+                                    .Panel.Layout.Rows > 0
+                        );
+                    }
+                    catch (PanelException error)
+                    {
+                        Assert.Matches(@"^[A-Z][^\n]{12,}\.$", error.Message);
+                        refused++;
+                    }
                 }
-                catch (PanelException error)
-                {
-                    Assert.Matches(@"^[A-Z][^\n]{12,}\.$", error.Message);
-                    refused++;
-                }
-            });
+            );
         Assert.True(read > 4000 && refused > 4000, $"{read} read and {refused} refused");
     }
 }

@@ -163,7 +163,7 @@ ROWS = "".join(f"1,{2000 + k},{k}.5\n" for k in range(8))
         ("i,t,v\n" + ROWS * 400 + "2,2000,x\n", {}, "Line 3202, column 'v'", dict(text="v")),
         ("i,t,v\n1,1999\n" + ROWS, {}, "Line 2, column 'v': the row ends after 2", dict(short_rows="missing")),
         ("i,t,v\n" + ROWS + "2,20", {}, "Line 10, column 'v': the row ends", dict(short_rows="missing")),
-        ("i t v\n1 2 3\n", {}, "no commas, semicolons or tabs", dict(delimiter=" ")),
+        ("i:t:v\n1:2:3\n", {}, "no commas, semicolons or tabs", dict(delimiter=":")),
         ("i,v,v\n1,2,3\n", {}, "two columns are named 'v'", dict(columns=["i"])),
         ("i,Val,VAL\n1,2,3\n", dict(columns=["val"]), "fits columns 2 and 3", dict(columns=["i", "Val"])),
         ("i,t,v\n" + ROWS + "2,2000,1,5\n", {}, "Line 10, column 4: the row has 4 fields", None),

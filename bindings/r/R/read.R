@@ -22,27 +22,7 @@ read_panel <- function(path, columns = NULL, unit = NULL, time = NULL, wide = FA
   }
   settings <- as_settings(list(columns = columns, unit = unit, time = time, wide = wide, ...))
   if (!is.raw(path)) path <- path.expand(path)
-  native_table(c_read_csv, if (is_stata(path)) stata_as_text(path) else path, settings)
-}
-
-is_stata <- function(path) {
-  start <- if (is.raw(path)) path[1:11] else if (utils::file_test("-f", path) && file.size(path) > 11) {
-    tryCatch(suppressWarnings(readBin(path, "raw", 11)), error = function(error) NULL)
-  }
-  old <- length(start) && start[1] %in% as.raw(113:115) && start[2] %in% as.raw(1:2) && all(start[3:4] == as.raw(1:0))
-  old || identical(start, charToRaw("<stata_dta>"))
-}
-
-# As in Stata, a number with a value label stays a number.
-stata_as_text <- function(path) {
-  if (!requireNamespace("haven", quietly = TRUE)) abort("A Stata file needs haven: install.packages(\"haven\").")
-  data <- tryCatch(haven::read_dta(path), error = function(error) abort(conditionMessage(error)))
-  quoted <- function(text) paste0("\"", gsub("\"", "\"\"", enc2utf8(text), fixed = TRUE), "\"")
-  cells <- lapply(lapply(data, plain_numbers), function(x) {
-    ifelse(is.na(x), "", if (is.numeric(x)) exact_text(as.double(x)) else quoted(as.character(x)))
-  })
-  rows <- do.call(paste, c(unname(cells), sep = ","))
-  charToRaw(paste0(c(paste(quoted(names(data)), collapse = ","), rows), "\n", collapse = ""))
+  native_table(c_read_csv, path, settings)
 }
 
 # Shows the library two rows for one unit and period, so that it can say how they differ.
@@ -64,12 +44,13 @@ explain_duplicates <- function(error, data, path, reading) {
   }
 }
 
-read_for_formula <- function(path, variables, index, groups, reading) {
+read_for_formula <- function(path, variables, index, groups, reading, formula = NULL) {
   if (length(index) != 2) abort("Name the file's unit and time columns, as in index = c(\"firm\", \"year\").")
   optional <- if (!"." %in% variables) variables
   options <- list(path, unit = index[1], time = index[2], optional = optional, lines = "(line)")
   # A dot reads every column, and makes each a variable.
   if (length(optional)) options$groups <- groups
+  if (!is.null(formula)) options$terms <- deparse1(formula)
   data <- do.call(read_panel, c(options, reading))
   # In the C locale, a name typed with accents is unmarked, and would not match.
   if (Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) Encoding(names(data)) <- "unknown"

@@ -27,13 +27,20 @@ internal sealed partial class ColumnReader(
     FieldRole asked,
     CsvOptions options,
     Growing<int> lines,
-    int expectedRows
+    int expectedRows,
+    Mark sampleMark = Mark.Unknown
 )
 {
     /// <summary>A column of unknown kind is kept as text for this many rows before it is taken for numbers.</summary>
     public const int Probation = 2000;
 
-    private readonly byte[][] missing = [.. options.Missing.Select(Encoding.UTF8.GetBytes)];
+    private const int MostCategories = 1000;
+
+    private readonly MissingWords missing = new(
+        options.Missing,
+        options.Decimal == Mark.Unknown ? sampleMark : options.Decimal,
+        asWritten: asked is FieldRole.Unit or FieldRole.Text
+    );
     private readonly FieldRole role = asked == FieldRole.Regressor ? FieldRole.Number : asked;
     private NumberColumn? numbers = asked is FieldRole.Number or FieldRole.Regressor ? new(expectedRows) : null;
     private LabelColumn labels = new(expectedRows);
@@ -42,11 +49,14 @@ internal sealed partial class ColumnReader(
 
     public int Field => position;
 
+    public FieldRole Role => asked;
+
     public NumberColumn? Numbers => numbers;
 
     /// <summary>Writes later rows of a column of numbers, unless one of them may change its kind. Any thread may call it.</summary>
     public bool TryPlace(int rowsAhead, ReadOnlySpan<byte> text, ReadOnlySpan<Cell> cells) =>
-        numbers?.TryPlace(rowsAhead, text, cells, cell => NumberText.Of(Translate(cell)), missing.Length == 0) ?? true;
+        !(role == FieldRole.Time && MayHaveTotals(text, cells))
+        && (numbers?.TryPlace(rowsAhead, text, cells, cell => NumberText.Of(Translate(cell)), missing.IsEmpty) ?? true);
 
     /// <summary>Takes in the next rows, which were placed.</summary>
     public void Keep(ReadOnlySpan<byte> text, ReadOnlySpan<Cell> cells)
@@ -55,7 +65,7 @@ internal sealed partial class ColumnReader(
         {
             numbers.Keep(cells.Length);
         }
-        else if (missing.Length == 0 && role != FieldRole.Time)
+        else if (missing.IsEmpty && role != FieldRole.Time)
         {
             labels.Add(text, cells);
         }
@@ -137,10 +147,7 @@ internal sealed partial class ColumnReader(
 
         Progress.Poll();
         NumberText[] read = [.. labels.Cells.Select(cell => NumberText.Of(cell))];
-        string?[] texts =
-        [
-            .. labels.Cells.Select((cell, k) => read[k].Form == Form.Missing ? null : CsvSource.Decode(cell)),
-        ];
+        string?[] texts = [.. labels.Cells.Select((cell, k) => read[k].Form == Form.Missing ? null : Label(cell))];
         string[] named =
         [
             .. texts.Where((_, k) => read[k].Form is not (Form.Missing or Form.MissingOrName)).OfType<string>(),
@@ -149,6 +156,7 @@ internal sealed partial class ColumnReader(
             ? PeriodReading.Of(named, options.DateOrder)
             : null;
         bool hasText = read.Any(cell => cell.Form == Form.Text);
+        bool hasErrors = hasText && CheckErrors(texts, read, warnings);
         if (
             asked == FieldRole.Regressor
             && read.Any(cell => cell.IsNumber)
@@ -183,12 +191,13 @@ internal sealed partial class ColumnReader(
             return dates;
         }
 
-        if (hasText && periods is null && role is FieldRole.Any or FieldRole.Time)
+        if (hasText && !hasErrors && periods is null && role is FieldRole.Any or FieldRole.Time)
         {
             CheckStrayText(read, warnings);
         }
 
         string[] distinct = [.. texts.OfType<string>().Distinct()];
+        CheckSpelling(distinct, warnings);
         Dictionary<string, int> place = distinct.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
         return new(name, ColumnType.Text)
         {
@@ -205,6 +214,26 @@ internal sealed partial class ColumnReader(
 
     private static string Show(ReadOnlySpan<byte> cell) => Phrase.Quote(CsvSource.Decode(cell));
 
+    /// <summary>Exports write ="001" so that Excel keeps the zeros.</summary>
+    private static string Label(byte[] cell)
+    {
+        string text = CsvSource.Decode(cell);
+        return text is ['=', '"', .. var inner, '"'] ? inner : text;
+    }
+
+    private static bool MayHaveTotals(ReadOnlySpan<byte> text, ReadOnlySpan<Cell> periods)
+    {
+        foreach (Cell cell in periods)
+        {
+            if (cell.Length == 0 || (text[cell.Start + cell.Length - 1] > '9' && Totals.IsSummary(cell.In(text))))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>1, 2 and 1.0, 2.0 are numbers; 001 beside 1, or 1.10 beside 1.1, are labels.</summary>
     private static bool WholeIds(NumberText[] read)
     {
@@ -217,12 +246,18 @@ internal sealed partial class ColumnReader(
             && ids.DistinctBy(id => id.Value).Count() == ids.Length;
     }
 
-    /// <summary>Empties the user's words for missing, and writes a year with its era as a number.</summary>
+    /// <summary>Empties the user's words for missing, and writes a truth value or a year with its era as a number.</summary>
     private ReadOnlySpan<byte> Translate(ReadOnlySpan<byte> cell)
     {
-        foreach (byte[] token in missing)
+        if (!missing.IsEmpty && missing.Has(cell))
         {
-            cell = cell.SequenceEqual(token) ? [] : cell;
+            return [];
+        }
+
+        if (asked == FieldRole.Number && cell is [.., (byte)'e' or (byte)'E'])
+        {
+            cell = Ascii.EqualsIgnoreCase(cell, "true"u8) ? "1"u8 : cell;
+            return Ascii.EqualsIgnoreCase(cell, "false"u8) ? "0"u8 : cell;
         }
 
         return
@@ -261,11 +296,13 @@ internal sealed partial class ColumnReader(
     private string Locate(int row) => $"Line {lines.Items.Span[row]}, column {Phrase.Quote(name)}";
 
     private PanelException NotANumber(int row, ReadOnlySpan<byte> cell) =>
-        Fail(
-            row,
-            $"{Show(cell)} is not a number. If it means missing, name it in the option na"
-                + (role == FieldRole.Number ? "." : "; if the column is text, name the column in the option text.")
-        );
+        Ascii.Equals(cell, SheetErrors.Uncalculated)
+            ? Fail(row, $"{SheetErrors.UncalculatedCause} {SheetErrors.UncalculatedRemedy}")
+            : Fail(
+                row,
+                $"{Show(cell)} is not a number. If it means missing, name it in the option na"
+                    + (role == FieldRole.Number ? "." : "; if the column is text, name the column in the option text.")
+            );
 
     private T[] Expand<T>(T[] byCode)
         where T : unmanaged
@@ -311,6 +348,58 @@ internal sealed partial class ColumnReader(
         {
             Doubles = Expand([.. texts.Select(text => days.GetValueOrDefault(text ?? "", double.NaN))]),
         };
+    }
+
+    /// <summary>A spreadsheet's error must not become a unit or a category. A column that nobody named may keep it.</summary>
+    private bool CheckErrors(string?[] texts, NumberText[] read, List<PanelWarning> warnings)
+    {
+        int code = Array.FindIndex(texts, SheetErrors.Is);
+        if (code < 0 || options.OnlyLines.Length > 0)
+        {
+            return false;
+        }
+
+        int row = labels.FirstRow(code);
+        bool uncalculated = texts[code] == SheetErrors.Uncalculated;
+        string cause = uncalculated
+            ? SheetErrors.UncalculatedCause
+            : $"{Phrase.Quote(texts[code]!)} is a spreadsheet's error.";
+        string remedy = uncalculated
+            ? SheetErrors.UncalculatedRemedy
+            : "If it means missing, name it in the option na.";
+        if (role != FieldRole.Text && read.Any(cell => cell.Form is > Form.Unmarked and < Form.Missing))
+        {
+            throw NotANumber(row, labels.Cells[code]);
+        }
+
+        if (role is not (FieldRole.Any or FieldRole.Text) || options.Optional.Contains(name))
+        {
+            throw Fail(row, $"{cause} {remedy}");
+        }
+
+        warnings.Add(new("error_cells", $"{Locate(row)}: {cause} The column was read as text.", remedy));
+        return true;
+    }
+
+    /// <summary>Each spelling would get a dummy or a group of its own. The fit looks at the units itself.</summary>
+    private void CheckSpelling(string[] distinct, List<PanelWarning> warnings)
+    {
+        bool isCategory = options.Regressors.Concat(options.Optional).Concat(options.Groups).Contains(name);
+        if (
+            isCategory
+            && name != options.Unit
+            && distinct.Length <= MostCategories
+            && Spelling.Alike(distinct) is [var one, var other]
+        )
+        {
+            warnings.Add(
+                new(
+                    "similar_labels",
+                    $"Column {Phrase.Quote(name)} has both {Phrase.Quote(one)} and {Phrase.Quote(other)}, which were kept apart.",
+                    "If they are one category, spell them alike."
+                )
+            );
+        }
     }
 
     /// <summary>A few words among many numbers are a fault in the file, not a column of text.</summary>

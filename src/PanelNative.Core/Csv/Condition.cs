@@ -28,7 +28,7 @@ internal sealed partial class Condition
             parts.Groups[1].Value.Trim(),
             parts.Groups[2].Value
         );
-        string value = parts.Groups[3].Value.Trim();
+        string value = Spelling.Composed(parts.Groups[3].Value.Trim());
 
         // "Korea, Rep." has a comma of its own, so a list of such names is written with bars.
         values =
@@ -39,6 +39,9 @@ internal sealed partial class Condition
 
     public string Column { get; }
     public int Field { get; set; }
+
+    /// <summary>Of the column, if it has any. A value then means a label where it is one, and otherwise a code.</summary>
+    public ValueLabels? Labels { get; set; }
 
     private bool IsList => comparison is "=" or "==" or "!=";
 
@@ -75,17 +78,16 @@ internal sealed partial class Condition
 
     private bool Evaluate(string cell, long line)
     {
+        double? code = Labels is null ? null : Number(cell);
+        string shown = code is null ? cell : Labels!.Show(code.Value);
         if (seen.Count < Shown)
         {
-            seen.Add(cell);
+            seen.Add(shown);
         }
 
         if (IsList)
         {
-            string? equal = Array.Find(
-                values,
-                value => value == cell || (Number(value) is { } number && number == Number(cell))
-            );
+            string? equal = Array.Find(values, value => value == shown || Means(value, cell));
             if (equal is not null)
             {
                 matched.Add(equal);
@@ -94,13 +96,27 @@ internal sealed partial class Condition
             return equal is not null == (comparison != "!=");
         }
 
-        if (NumberText.Of(System.Text.Encoding.UTF8.GetBytes(cell)).Form is Form.Missing or Form.MissingOrName)
+        if (
+            NumberText.Of(System.Text.Encoding.UTF8.GetBytes(cell)).Form is Form.Missing or Form.MissingOrName
+            || options.Missing.Contains(cell)
+        )
         {
             return false;
         }
 
+        // Codes give the order, unless the labels are numbers themselves.
+        double? bound = Number(values[0]);
+        if (code is not null && Labels!.AreNumbers)
+        {
+            cell = Labels.Of(code.Value) ?? cell;
+        }
+        else if (Labels?.CodesOf(values[0]).ToArray() is [double labelled])
+        {
+            bound = labelled;
+        }
+
         int order =
-            (Number(cell), Number(values[0])) is ({ } a, { } b) ? a.CompareTo(b)
+            (Number(cell), bound) is ({ } a, { } b) ? a.CompareTo(b)
             : PeriodReading.Of([cell, values[0]], options.DateOrder)
                 is { Ambiguous: null, Values: [var first, var second] }
             && (options.DateOrder != "" || PeriodLabel.Of(cell).Shape is not ("nnY" or "nnn"))
@@ -113,6 +129,17 @@ internal sealed partial class Condition
                 Columns = [Column],
             };
         return order == 0 ? comparison.Length == 2 : order < 0 == (comparison[0] == '<');
+    }
+
+    private bool Means(string value, string cell)
+    {
+        double[] codes = [.. Labels?.CodesOf(value) ?? []];
+        if (codes.Length > 0)
+        {
+            return Number(cell) is { } code && codes.Contains(code);
+        }
+
+        return value == cell || (Number(value) is { } number && number == Number(cell));
     }
 
     private double? Number(string cell) =>

@@ -25,8 +25,16 @@ internal sealed partial class CsvBody(
     private readonly List<OddRow> waiting = [];
     private readonly SearchValues<byte> blanks = SearchValues.Create([(byte)header.Delimiter, .. " \t\r"u8]);
     private readonly int width = header.Names.Length;
+    private readonly int margin = header.Margin;
+    private readonly byte[] firstName = Encoding.UTF8.GetBytes(header.Names[0]);
+    private readonly int timeField = Array.Find(columns, column => column.Role == FieldRole.Time)?.Field ?? -1;
+    private readonly List<long> totals = [];
     private long lastLine = header.Line;
-    private long lastDataLine = header.Line;
+    private long lastDataLine = header.LastLine;
+    private long slippedLine;
+
+    /// <summary>Among the rows that wait, the header of a narrower table below the data.</summary>
+    private OddRow? otherHeader;
     private bool? numberedRows;
     private byte[] lastKey = [];
 
@@ -40,7 +48,11 @@ internal sealed partial class CsvBody(
 
     /// <summary>Every column knows its kind, and no earlier row can change what a plain one means.</summary>
     public bool ExpectsPlainRows =>
-        waiting.Count == 0 && numberedRows is not null && lines.Count > ColumnReader.Probation;
+        waiting.Count == 0
+        && lastLine == lastDataLine
+        && margin == 0
+        && numberedRows is not null
+        && lines.Count > ColumnReader.Probation;
 
     public int Width => width;
 
@@ -71,10 +83,10 @@ internal sealed partial class CsvBody(
             }
         }
 
-        int extent = reader.GetRawSpan(fields - 1) is [> (byte)'"', ..] ? fields : Extent(reader);
+        int extent = reader.GetRawSpan(fields - 1) is [> (byte)'"', ..] ? fields : Extent(reader, fields);
         return extent > 1
             && extent <= width
-            && (reader.RawRecord is [>= (byte)'0' and <= (byte)'9', ..] || !OpensNote(reader.GetSpan(0)));
+            && (reader.RawRecord is [>= (byte)'0' and <= (byte)'9', ..] || !MayOpenOtherRow(reader.GetSpan(0)));
     }
 
     /// <summary>The same for a row of the header's width with no quotes: its first cell, and all that follows.</summary>
@@ -82,7 +94,7 @@ internal sealed partial class CsvBody(
     public bool IsPlain(ReadOnlySpan<byte> first, ReadOnlySpan<byte> rest) =>
         first.Length + rest.Length <= CsvOptions.LongestField
         && (rest is [.., >= (byte)'0' and <= (byte)'9'] || rest.ContainsAnyExcept(blanks))
-        && (first is [>= (byte)'0' and <= (byte)'9', ..] || !OpensNote(first.Trim(" \t"u8)));
+        && (first is [>= (byte)'0' and <= (byte)'9', ..] || !MayOpenOtherRow(first.Trim(" \t"u8)));
 
     /// <summary>Takes in blocks that were parsed ahead.</summary>
     public void Keep(PlainRows[] blocks, int rows, long line)
@@ -101,29 +113,37 @@ internal sealed partial class CsvBody(
         CellAt current = field => field < reader.FieldCount ? reader.GetSpan(field) : [];
         while (Next(reader, linesBefore))
         {
-            if (lastLine <= Math.Max(header.Line, header.UnitsLine))
+            if (lastLine <= Math.Max(header.LastLine, header.UnitsLine))
             {
                 continue;
             }
 
-            int extent = Extent(reader);
-
-            if (extent > 0 && MayBeNote(reader, extent) && waiting.Count < MostNotes)
+            int extent = ExtentInTable(reader);
+            if (extent == 0 || RepeatsHeader(reader, extent))
             {
-                waiting.Add(
-                    new(
-                        lastLine,
-                        [.. Enumerable.Range(0, reader.FieldCount).Select(k => reader.GetSpan(k).ToArray())],
-                        extent
-                    )
-                );
+                continue;
             }
-            else if (extent > 0)
+
+            if (!header.IsExact && waiting.Count < MostNotes && InOtherTable(reader, extent))
+            {
+                waiting.Add(Held(reader, extent));
+                otherHeader ??= waiting[^1];
+            }
+            else if (IsTotal(current, extent))
+            {
+                totals.Add(lastLine);
+            }
+            else if (!header.IsExact && MayBeNote(reader, extent) && waiting.Count < MostNotes)
+            {
+                waiting.Add(Held(reader, extent));
+            }
+            else
             {
                 if (waiting.Count > 0)
                 {
                     waiting.ForEach(Add);
                     waiting.Clear();
+                    otherHeader = null;
                 }
 
                 foreach (ColumnReader column in Start(lastLine, reader.FieldCount, extent, current) ? columns : [])
@@ -131,7 +151,7 @@ internal sealed partial class CsvBody(
                     column.Add(column.Field < extent ? reader.GetSpan(column.Field) : []);
                 }
 
-                if (reader.GetSpan(0) is var key && !key.SequenceEqual(lastKey))
+                if (current(margin) is var key && !key.SequenceEqual(lastKey))
                 {
                     lastKey = [.. key];
                     numberedRows ??= NumberText.Of(key).IsNumber;
@@ -146,10 +166,10 @@ internal sealed partial class CsvBody(
     )]
     private static partial Regex NoteOpening();
 
-    /// <summary>The number of fields, without any empty ones at the end.</summary>
-    private static int Extent(CsvReader reader)
+    /// <summary>The number of the first <paramref name="fields"/>, without any empty ones at their end.</summary>
+    private static int Extent(CsvReader reader, int fields)
     {
-        int extent = reader.FieldCount;
+        int extent = fields;
         while (extent > 0 && reader.GetSpan(extent - 1).IsEmpty)
         {
             extent--;
@@ -160,6 +180,65 @@ internal sealed partial class CsvBody(
 
     private static bool OpensNote(ReadOnlySpan<byte> first) =>
         first.ContainsAny(NoteMarks) && NoteOpening().IsMatch(CsvSource.Decode(first));
+
+    private static ReadOnlySpan<byte> WithoutMark(ReadOnlySpan<byte> first) =>
+        first.StartsWith(Encoding.UTF8.Preamble) ? first[3..].Trim((byte)'"') : first;
+
+    private OddRow Held(CsvReader reader, int extent) =>
+        new(lastLine, [.. Enumerable.Range(0, reader.FieldCount).Select(k => reader.GetSpan(k).ToArray())], extent);
+
+    /// <summary>It starts with a row of names after an empty line, and no later row is wider.</summary>
+    private bool InOtherTable(CsvReader reader, int extent) =>
+        otherHeader is not null
+            ? extent <= otherHeader.Extent
+            : lastLine > lastDataLine + waiting.Count + 1
+                && lines.Count > 0
+                && extent > margin + 1
+                && extent < width
+                && new SampleRow(reader).OnlyWords
+                && !reader.GetSpan(margin).SequenceEqual(lastKey);
+
+    /// <summary>A note, or the header again.</summary>
+    private bool MayOpenOtherRow(ReadOnlySpan<byte> first) =>
+        OpensNote(first) || WithoutMark(first).SequenceEqual(firstName);
+
+    /// <summary>Leaves out any note beside the table.</summary>
+    private int ExtentInTable(CsvReader reader)
+    {
+        int extent = Extent(reader, reader.FieldCount);
+        if (extent <= width || reader.FieldCount != header.PaddedFields)
+        {
+            return extent;
+        }
+
+        extent = Extent(reader, width);
+        if (slippedLine == 0 && extent > 0 && NumberText.Of(reader.GetSpan(width)).IsNumber)
+        {
+            slippedLine = lastLine;
+        }
+
+        return extent;
+    }
+
+    /// <summary>As where files were joined end to end, each perhaps with its byte order mark.</summary>
+    private bool RepeatsHeader(CsvReader reader, int extent) =>
+        WithoutMark(reader.GetSpan(0)).SequenceEqual(firstName)
+        && firstName is not [>= (byte)'0' and <= (byte)'9', ..]
+        && extent <= width
+        && Enumerable
+            .Range(1, width - 1)
+            .All(field => header.Names[field] == (field < extent ? CsvSource.Decode(reader.GetSpan(field)) : ""));
+
+    /// <summary>It has no period, and says that it sums up. <see cref="ColumnReader.TryPlace"/> leaves such rows to this reader.</summary>
+    private bool IsTotal(CellAt cell, int extent)
+    {
+        if (timeField < 0 || !cell(timeField).IsEmpty)
+        {
+            return timeField >= 0 && Totals.IsSummary(cell(timeField));
+        }
+
+        return Enumerable.Range(0, extent).Any(field => Totals.IsSummary(cell(field)));
+    }
 
     private bool Next(CsvReader reader, long linesBefore)
     {
@@ -222,20 +301,23 @@ internal sealed partial class CsvBody(
     {
         if (
             reader.FieldCount < width
-            || extent == 1
+            || extent <= margin + 1
             || extent > width
-            || (waiting.Count > 0 && !HasNumber(reader, extent))
+            || ((waiting.Count > 0 || IsSetApart(extent)) && !HasNumber(reader, extent))
         )
         {
             return true;
         }
 
         // A note with commas in it can be just as wide as the table.
-        ReadOnlySpan<byte> first = reader.GetSpan(0);
+        ReadOnlySpan<byte> first = reader.GetSpan(margin);
         return !first.SequenceEqual(lastKey)
             && OpensNote(first)
             && (first.Contains((byte)':') || !HasNumber(reader, extent));
     }
+
+    /// <summary>It follows an empty line, and fills half of the table's width at most.</summary>
+    private bool IsSetApart(int extent) => lastLine > lastDataLine + 1 && 2 * (extent - margin) <= width - margin;
 
     private static bool HasNumber(CsvReader reader, int extent) =>
         Enumerable.Range(0, extent).Any(field => NumberText.Of(reader.GetSpan(field)).IsNumber);
@@ -304,17 +386,18 @@ internal sealed partial class CsvBody(
         long nextLine = lastDataLine + 1;
         bool IsData(OddRow row)
         {
-            if (row.Extent < 2 || numberedRows == true)
+            if (row.Extent < margin + 2 || numberedRows == true)
             {
-                return row.Extent > 1 && NumberText.Of(row.Cells[0]).IsNumber;
+                return row.Extent > margin + 1 && NumberText.Of(row.Cells[margin]).IsNumber;
             }
 
             bool prose = NoteOpening().IsMatch(row.Text) || (row.Text.Contains(' ') && row.Line > nextLine);
-            return row.Cells[0].AsSpan().SequenceEqual(lastKey)
-                || (!prose && 2 * row.Cells.Count(cell => NumberText.Of(cell).IsNumber) >= row.Extent);
+            return row.Cells[margin].AsSpan().SequenceEqual(lastKey)
+                || (!prose && 2 * row.Cells.Count(cell => NumberText.Of(cell).IsNumber) >= row.Extent - margin);
         }
 
-        int data = waiting.FindLastIndex(IsData) + 1;
+        int data =
+            waiting.FindLastIndex(row => (otherHeader is null || row.Line < otherHeader.Line) && IsData(row)) + 1;
         waiting[..data].ForEach(Add);
         if (waiting.Skip(data).TakeWhile(row => !NoteOpening().IsMatch(row.Text)).ToArray() is [var first, ..] doubtful)
         {
@@ -324,6 +407,28 @@ internal sealed partial class CsvBody(
                     $"Read {Phrase.Count(doubtful.Length, "line")} below the table as notes, from line {first.Line}: "
                         + $"{Phrase.Quote(first.Text)}.",
                     "Check that they hold no data."
+                )
+            );
+        }
+
+        if (totals.Count > 0)
+        {
+            warnings.Add(
+                new(
+                    "skipped_totals",
+                    $"Left out {Phrase.Count(totals.Count, "row")} of totals: {Phrase.Some(totals.Select(line => $"line {line}"), totals.Count)}.",
+                    "Check that they hold no data."
+                )
+            );
+        }
+
+        if (slippedLine > 0)
+        {
+            warnings.Add(
+                new(
+                    "skipped_cells",
+                    $"Line {slippedLine} has a number just beyond the last column, which was not read.",
+                    "Check that the row has not slipped to the right."
                 )
             );
         }
@@ -342,6 +447,6 @@ internal sealed partial class CsvBody(
 
     private sealed record OddRow(long Line, byte[][] Cells, int Extent)
     {
-        public string Text => CsvSource.Decode(Cells[0]);
+        public string Text => CsvSource.Decode(Array.Find(Cells, cell => cell.Length > 0));
     }
 }

@@ -1,5 +1,4 @@
 using CsvHelper;
-using PanelNative.Panels;
 
 namespace PanelNative.Csv;
 
@@ -7,7 +6,7 @@ namespace PanelNative.Csv;
 /// <param name="Delimiter">Between fields.</param>
 /// <param name="Line">The header's.</param>
 /// <param name="UnitsLine">A row of units of measurement below it, or 0.</param>
-/// <param name="Names">Without any empty ones at the end.</param>
+/// <param name="Names">Empty for a column that has none.</param>
 /// <param name="SampleMark">The decimal mark that the first rows show, in any column.</param>
 /// <param name="BytesPerRow">On average.</param>
 internal sealed record CsvHeader(
@@ -32,32 +31,38 @@ internal sealed record CsvHeader(
             MaxRecordSize = CsvOptions.LongestLine,
         };
 
-    /// <summary>Names match despite case, spaces and underscores.</summary>
+    /// <summary>Names match despite case, spaces, underscores, and the # that NumPy puts before a header.</summary>
     public static string Loose(string name) =>
-        string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '\uFEFF' or '\u200B')))
+        string.Concat(
+                Spelling
+                    .Composed(name)
+                    .TrimStart('#')
+                    .Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '\uFEFF' or '\u200B'))
+            )
             .ToUpperInvariant();
 
-    public static CsvHeader Find(CsvSource source, CsvOptions options)
+    public static CsvHeader Find(CsvSource source, CsvOptions options, Origin origin)
     {
-        (char delimiter, List<Row> rows) = Separate(source, options);
-        Row header =
-            options.HeaderLine == 0
-                ? Choose(rows, [.. options.Required.Select(Loose)])
-                : rows.Find(row => row.Line == options.HeaderLine)
-                    ?? throw new PanelException(
-                        $"Option 'header' points to line {options.HeaderLine}, which is empty, or not among the first "
-                            + $"{SampleRows} rows."
-                    )
-                    {
-                        Rows = [options.HeaderLine],
-                    };
-        Row[] below = [.. rows.Where(row => row.Line > header.Line)];
-        Form[] forms = [.. below.SelectMany(row => row.Forms).Distinct()];
+        (char delimiter, List<SampleRow> rows) = Separate(source, origin.Delimiter ?? options.Delimiter);
+        bool isExact = origin.Kind == FileKind.Stata;
+        HeaderRows header = isExact && options.HeaderLine == 0 ? HeaderRows.Of(rows[0]) : Locate(rows, options);
+        SampleRow[] below = [.. rows.Where(row => row.Line > header.Last.Line)];
+        int padded = PaddedWidth(header.Last, below);
+        string[] names = HasRowNames(header.Last, below, delimiter, origin.Warnings)
+            ? ["", .. header.Names]
+            : WithUnnamed(header.Names, padded, below, options);
+        bool hasUnits =
+            !isExact
+            && below.Length > 2
+            && IsUnitsRow(below[0], below[1])
+            && !below[0].Cells.SequenceEqual(header.Last.Cells);
+        Form[] forms = [.. below.SelectMany(row => row.Forms.Take(names.Length)).Distinct()];
+        SampleRow[] data = Array.FindAll(below, row => row.Numbers > 1);
         return new(
             delimiter,
-            header.Line,
-            below.Length > 2 && IsUnitsRow(below[0], below[1]) ? below[0].Line : 0,
-            header.Cells[..header.Extent],
+            header.First.Line,
+            hasUnits ? below[0].Line : 0,
+            names,
             (forms.Contains(Form.Point), forms.Contains(Form.Comma)) switch
             {
                 (true, false) => Mark.Point,
@@ -67,10 +72,14 @@ internal sealed record CsvHeader(
             rows.Average(row => row.Bytes + 1.0)
         )
         {
+            LastLine = header.Last.Line,
+            IsExact = isExact,
+            PaddedFields = padded,
+            Margin = names.TakeWhile((name, field) => name == "" && data.All(row => row[field] == "")).Count(),
             NumericFields =
             [
                 .. Enumerable
-                    .Range(0, header.Extent)
+                    .Range(0, names.Length)
                     .Where(field =>
                         below.Select(row => row.Forms.ElementAtOrDefault(field)).ToArray() is var column
                         && column.Any(form => form < Form.Missing)
@@ -80,12 +89,32 @@ internal sealed record CsvHeader(
         };
     }
 
+    /// <summary>Of a header that takes several rows.</summary>
+    public long LastLine { get; private init; }
+
+    /// <summary>No line is a note.</summary>
+    public bool IsExact { get; private init; }
+
+    /// <summary>
+    /// How many fields the header and the rows have, where a spreadsheet has padded them all alike; else 0. In such a
+    /// row, what lies beyond the names is a note beside the table, and no sign of a stray separator.
+    /// </summary>
+    public int PaddedFields { get; private init; }
+
+    /// <summary>The number of empty columns to the left of the table.</summary>
+    public int Margin { get; private init; }
+
     /// <summary>The columns in which the first rows have numbers and no words.</summary>
     public int[] NumericFields { get; private init; } = [];
 
+    /// <summary>Any column can be chosen by this name.</summary>
+    public static string ByPosition(int field) => $"column{field + 1}";
+
+    public string NameOf(int field) => Names[field] == "" ? ByPosition(field) : Names[field];
+
     public PanelException Unknown(string name) =>
         new(
-            $"Unknown column {Phrase.Quote(name)}. The header in line {Line} has: {Phrase.Some(Names.Select(Phrase.Quote), Names.Length, shown: 40)}."
+            $"Unknown column {Phrase.Quote(name)}. The header in line {Line} has: {Phrase.Some(Names.Select((_, field) => Phrase.Quote(NameOf(field))), Names.Length, shown: 40)}."
         )
         {
             Columns = [name],
@@ -93,29 +122,111 @@ internal sealed record CsvHeader(
 
     public int IndexOf(string name, bool required = true)
     {
-        int[] Matching(Func<string, bool> matches) =>
-            [.. Enumerable.Range(0, Names.Length).Where(k => matches(Names[k]))];
-        return (
-            Matching(other => other == name) is { Length: > 0 } exact
-                ? exact
-                : Matching(other => Loose(other) == Loose(name))
-        ) switch
+        int[] Matching(Func<int, bool> matches) => [.. Enumerable.Range(0, Names.Length).Where(matches)];
+        string loose = Loose(name);
+        int[] fields = Matching(field => Names[field] == name);
+        fields = fields.Length > 0 ? fields : Matching(field => Loose(Names[field]) == loose);
+        fields = fields.Length > 0 ? fields : Matching(field => Loose(ByPosition(field)) == loose);
+        return fields switch
         {
             [int only] => only,
             [] => !required ? -1 : throw Unknown(name),
-            int[] several => throw new PanelException(
-                $"Line {Line}: the name {Phrase.Quote(name)} fits columns {several[0] + 1} and {several[1] + 1} "
-                    + $"({Phrase.Quote(Names[several[0]])} and {Phrase.Quote(Names[several[1]])}). "
-                    + "Spell it exactly, or rename one of them."
-            )
-            {
-                Rows = [Line],
-                Columns = [Names[several[0]], Names[several[1]]],
-            },
+            _ => throw Several(name, fields[0], fields[1]),
         };
     }
 
-    private static (char, List<Row>) Separate(CsvSource source, CsvOptions options)
+    private PanelException Several(string name, int first, int second) =>
+        new(
+            $"Line {Line}: the name {Phrase.Quote(name)} fits columns {first + 1} and {second + 1} "
+                + $"({Phrase.Quote(Names[first])} and {Phrase.Quote(Names[second])}). "
+                + (Names[first] == Names[second] ? "Call" : "Spell it exactly, or call")
+                + $" the one that you mean {ByPosition(first)} or {ByPosition(second)}."
+        )
+        {
+            Rows = [Line],
+            Columns = [Names[first], Names[second]],
+        };
+
+    private static HeaderRows Locate(List<SampleRow> rows, CsvOptions options)
+    {
+        if (options.HeaderLine != 0)
+        {
+            return HeaderRows.Of(
+                rows.Find(row => row.Line == options.HeaderLine)
+                    ?? throw new PanelException(
+                        $"Option 'header' points to line {options.HeaderLine}, which is empty, or not among the first "
+                            + $"{SampleRows} rows."
+                    )
+                    {
+                        Rows = [options.HeaderLine],
+                    }
+            );
+        }
+
+        if (options.Wide && HeaderRows.Crossed(rows, options.Unit) is { } crossed)
+        {
+            return crossed;
+        }
+
+        SampleRow header = Choose(rows, [.. options.Required.Select(Loose)]);
+        return HeaderRows.Split(rows, header, [.. options.Sought.Select(Loose)]) ?? HeaderRows.Of(header);
+    }
+
+    private static int PaddedWidth(SampleRow header, SampleRow[] below) =>
+        below.Count(row => row.Cells.Length == header.Cells.Length) > 0.9 * below.Count(row => row.Cells.Length > 1)
+            ? header.Cells.Length
+            : 0;
+
+    /// <summary>Adds the columns to the right that have no name, if they adjoin the table and are mostly filled, or are asked for.</summary>
+    private static string[] WithUnnamed(string[] names, int padded, SampleRow[] below, CsvOptions options)
+    {
+        int width = names.Length;
+        while (width < padded && 2 * below.Count(row => row[width] != "") > below.Length)
+        {
+            width++;
+        }
+
+        HashSet<string> sought = [.. options.Sought.Select(Loose)];
+        for (int field = width; field < padded; field++)
+        {
+            width = sought.Contains(Loose(ByPosition(field))) ? field + 1 : width;
+        }
+
+        return [.. names, .. Enumerable.Repeat("", width - names.Length)];
+    }
+
+    /// <summary>
+    /// R's write.table starts each row with its name, in quotes, and gives that column no field in the header. Without
+    /// the quotes it is a guess, and between commas the extra field is as likely the rest of a decimal comma.
+    /// </summary>
+    private static bool HasRowNames(SampleRow header, SampleRow[] below, char delimiter, List<PanelWarning> warnings)
+    {
+        bool oneMore =
+            header.Extent == header.Cells.Length
+            && below.All(row => row.Cells.Length == header.Extent + 1)
+            && 2 * below.Count(row => row.Extent > header.Extent) > below.Length
+            && below.DistinctBy(row => row[0]).Count() == below.Length;
+        if (!oneMore || below.Length < 3)
+        {
+            return false;
+        }
+
+        bool isCertain = below.All(row => row.OpensWithQuote && row.Forms[0] == Form.Integer);
+        if (!isCertain && delimiter != ',')
+        {
+            warnings.Add(
+                new(
+                    "row_names_assumed",
+                    $"Each row has one field more than the header in line {header.Line}, so the first was taken for the row's name.",
+                    "If it is another column that lacks a name, add it."
+                )
+            );
+        }
+
+        return isCertain || delimiter != ',';
+    }
+
+    private static (char, List<SampleRow>) Separate(CsvSource source, char? known)
     {
         ReadOnlySpan<byte> head = source.Head.Span;
         char? hint = head.TrimStart((byte)'"')
@@ -124,7 +235,7 @@ internal sealed record CsvHeader(
             : null;
 
         // Commas come last because they also appear inside numbers.
-        char[] candidates = (options.Delimiter ?? hint) is { } given ? [given] : ['\t', ';', '|', ','];
+        char[] candidates = (known ?? hint) is { } given ? [given] : ['\t', ';', '|', ','];
         var readings = candidates
             .Select(delimiter => (Delimiter: delimiter, Rows: Sample(source, delimiter)))
             .Select(r =>
@@ -156,9 +267,9 @@ internal sealed record CsvHeader(
             };
     }
 
-    private static List<Row> Sample(CsvSource source, char delimiter)
+    private static List<SampleRow> Sample(CsvSource source, char delimiter)
     {
-        List<Row> rows = [];
+        List<SampleRow> rows = [];
         using var reader = CsvReader.Create(source.Head, Dialect(delimiter) with { MaxRecordSize = null });
         for (
             int cells = 0;
@@ -173,7 +284,7 @@ internal sealed record CsvHeader(
 
             CsvTable.RequireWidth(reader, reader.LineNumber);
             if (
-                new Row(reader) is { Extent: > 0 } row
+                new SampleRow(reader) is { Extent: > 0 } row
                 && !(row.Line == 1 && row.Cells[0].StartsWith("sep=", StringComparison.Ordinal))
             )
             {
@@ -184,10 +295,10 @@ internal sealed record CsvHeader(
         return rows;
     }
 
-    private static Row Choose(List<Row> rows, string[] wanted)
+    private static SampleRow Choose(List<SampleRow> rows, string[] wanted)
     {
-        int Matches(Row row) => wanted.Length == 0 ? 0 : row.Cells.Select(Loose).Intersect(wanted).Count();
-        Row[] wide = [.. rows.Where(row => row.Extent > 1)];
+        int Matches(SampleRow row) => wanted.Length == 0 ? 0 : row.Cells.Select(Loose).Intersect(wanted).Count();
+        SampleRow[] wide = [.. rows.Where(row => row.Extent > 1)];
         int width = wide.CountBy(row => row.Extent).OrderBy(count => (count.Value, count.Key)).LastOrDefault().Key;
         if (
             wide.Where(row => Matches(row) > 0).MaxBy(row => (Matches(row), Math.Min(row.Extent, width))) is { } named
@@ -199,7 +310,7 @@ internal sealed record CsvHeader(
 
         // Titles are narrower than the table. Of several rows of words in a run, the one that reads most like names is
         // the header.
-        Row[] table = [.. wide.SkipWhile(row => row.Extent < width || 2 * row.Filled <= width)];
+        SampleRow[] table = [.. wide.SkipWhile(row => row.Extent < width || 2 * row.Filled <= width)];
         if (table.Length == 0)
         {
             throw new PanelException(
@@ -210,8 +321,13 @@ internal sealed record CsvHeader(
             };
         }
 
-        Row[] words = [.. table.Take(1).Concat(table.Skip(1).TakeWhile(row => row.OnlyWords))];
-        Row header =
+        if (wide.LastOrDefault(row => row.Line < table[0].Line) is { } above && IsShortHeader(above, table[0]))
+        {
+            return above;
+        }
+
+        SampleRow[] words = [.. table.Take(1).Concat(table.Skip(1).TakeWhile(row => row.OnlyWords))];
+        SampleRow header =
             words.Length == table.Length || words.Length > 4
                 ? table[0]
                 : words.MaxBy(row => (row.Names, !row.Cells[0].Contains(' ')))!;
@@ -233,46 +349,17 @@ internal sealed record CsvHeader(
             };
     }
 
-    private static bool IsUnitsRow(Row row, Row next) =>
+    /// <summary>The header is narrower than the rows where they have a column without a name, or notes beside them.</summary>
+    private static bool IsShortHeader(SampleRow row, SampleRow next) =>
+        row.Line == next.Line - 1
+        && row.OnlyWords
+        && row.Filled >= 3
+        && 2 * row.Filled > next.Filled
+        && Enumerable.Range(0, next.Extent).Any(field => next.Forms[field] < Form.Missing && !next.IsPeriod(field));
+
+    private static bool IsUnitsRow(SampleRow row, SampleRow next) =>
         row.OnlyWords
         && row.Forms.Zip(next.Forms).Count(pair => pair.First == Form.Text && pair.Second < Form.Missing)
             >= Math.Min(2, next.Numbers)
         && next.Numbers > 1;
-
-    private sealed class Row
-    {
-        private readonly byte[][] raw;
-        private Form[]? forms;
-
-        public Row(CsvReader reader)
-        {
-            (Line, Bytes) = (reader.LineNumber, reader.RawRecord.Length);
-            raw = [.. Enumerable.Range(0, reader.FieldCount).Select(k => reader.GetSpan(k).ToArray())];
-            Cells = Array.ConvertAll(raw, cell => CsvSource.Decode(cell));
-            Extent = Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
-        }
-
-        public long Line { get; }
-
-        public int Bytes { get; }
-
-        public string[] Cells { get; }
-
-        public int Extent { get; }
-
-        public Form[] Forms => forms ??= Array.ConvertAll(raw, cell => NumberText.Of(cell).Form);
-
-        public int Filled => Cells.Count(cell => cell.Length > 0);
-
-        public int Numbers => Forms.Count(form => form < Form.Missing);
-
-        /// <summary>A data row can lack numbers too, but it then has a period or a missing value.</summary>
-        public bool OnlyWords =>
-            Cells.Zip(Forms, (cell, form) => cell == "" || (form == Form.Text && !IsDated(cell))).All(word => word);
-
-        public int Names => Cells.Where(cell => cell is [not ('(' or '['), ..]).Distinct().Count();
-
-        private static bool IsDated(string cell) =>
-            cell.Length < 40 && PeriodLabel.Of(cell) is { Numbers.Length: > 1 } label && !label.Shape.Contains('?');
-    }
 }

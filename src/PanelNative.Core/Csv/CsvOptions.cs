@@ -11,31 +11,34 @@ internal sealed class CsvOptions
 
     public CsvOptions(Settings s)
     {
-        s.AllowOnly([
-            "columns",
-            "unit",
-            "time",
-            "numeric",
-            "text",
-            "optional",
-            "wide",
-            "value",
-            "delimiter",
-            "decimal",
-            "encoding",
-            "header",
-            "na",
-            "dates",
-            "short_rows",
-            "lines",
-            "regressors",
-            "groups",
-            "where",
-            "indicator",
-            "sheet",
-            "member",
-            "only_lines",
-        ]);
+        s.AllowOnly(
+            [
+                "columns",
+                "unit",
+                "time",
+                "numeric",
+                "text",
+                "optional",
+                "wide",
+                "value",
+                "delimiter",
+                "decimal",
+                "encoding",
+                "header",
+                "na",
+                "dates",
+                "short_rows",
+                "lines",
+                "regressors",
+                "groups",
+                "where",
+                "indicator",
+                "sheet",
+                "member",
+                "only_lines",
+                "terms",
+            ]
+        );
         (Columns, Numeric, Text, Optional, Missing) = (
             s.All("columns"),
             s.All("numeric"),
@@ -47,6 +50,7 @@ internal sealed class CsvOptions
         (Wide, Lines) = (s.Flag("wide"), s.Text("lines"));
         (Regressors, Where, OnlyLines) = (s.All("regressors"), s.All("where"), s.All("only_lines"));
         Groups = s.All("groups");
+        Terms = new(s.Text("terms"));
         (Indicator, Sheet, Member) = (s.Text("indicator"), s.Text("sheet"), s.Text("member"));
         Delimiter = s.Text("delimiter") switch
         {
@@ -85,6 +89,9 @@ internal sealed class CsvOptions
     /// <summary>Read as ids are, unless they are variables too.</summary>
     public string[] Groups { get; }
 
+    /// <summary>The formula that the columns are read for.</summary>
+    public Terms Terms { get; }
+
     public string[] Where { get; }
 
     /// <summary>To show how two rows differ: just these lines, with every column as text.</summary>
@@ -119,6 +126,9 @@ internal sealed class CsvOptions
     public string DateOrder { get; }
 
     public bool PadShortRows { get; }
+
+    /// <summary>The names that the header may have.</summary>
+    public string[] Sought => [.. Required.Concat(Optional).Concat(Groups).Distinct()];
 
     /// <summary>The names that the header must have.</summary>
     public string[] Required =>

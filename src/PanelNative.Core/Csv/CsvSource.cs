@@ -49,13 +49,6 @@ internal sealed class CsvSource : ForwardStream
     public static CsvSource Open(CsvSource raw, string? encodingName)
     {
         ReadOnlySpan<byte> start = raw.Head.Span[..Math.Min(raw.Head.Length, 4096)];
-        if (start.StartsWith("<stata_dta>"u8) || start is [>= 113 and <= 115, 1 or 2, 1, 0, ..])
-        {
-            throw new PanelException(
-                "This is a Stata file, which Python, R and the command line read only from its own path. Unpack it, or save it as CSV."
-            );
-        }
-
         Encoding? encoding = Marked(start) ?? (encodingName is null ? Unmarked16(start) : Named(encodingName));
         CsvSource source = encoding is null or UTF8Encoding
             ? raw
@@ -72,7 +65,10 @@ internal sealed class CsvSource : ForwardStream
     /// Text that is not valid UTF-8 is Windows-1252; real text in that code page is all but never valid UTF-8.
     /// </summary>
     public static string Decode(ReadOnlySpan<byte> bytes) =>
-        (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes).Trim();
+        Spelling.Composed((Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes).Trim());
+
+    public static string Decode(ReadOnlySpan<byte> bytes, string? encodingName) =>
+        encodingName is null ? Decode(bytes) : Named(encodingName).GetString(bytes).Trim();
 
     /// <summary>These bytes will be read again, before the rest.</summary>
     public void PutBack(ReadOnlyMemory<byte> bytes) => putBack = bytes;
@@ -112,6 +108,7 @@ internal sealed class CsvSource : ForwardStream
         {
             [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
             [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(false, false, true),
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(true, false, true),
             [0xFF, 0xFE, ..] => new UnicodeEncoding(false, false, true),
             [0xFE, 0xFF, ..] => new UnicodeEncoding(true, false, true),
             _ => null,
@@ -133,15 +130,22 @@ internal sealed class CsvSource : ForwardStream
 
     private static Encoding Named(string name)
     {
-        string known = name.ToLowerInvariant() switch
+        string known = name.ToLowerInvariant().Replace('_', '-') switch
         {
-            "utf8" or "utf-8-sig" => "utf-8",
+            "utf8" or "utf-8-sig" or "utf-8-bom" => "utf-8",
+            "utf16" or "utf-16-le" => "utf-16",
+            "utf-16-be" => "utf-16be",
+            "macroman" or "mac-roman" => "macintosh",
             "latin-1" => "latin1",
-            ['c', 'p', '1', '2', '5', var last] => $"windows-125{last}",
-            var other => other,
+            _ => name,
         };
         try
         {
+            if (known.StartsWith("cp", StringComparison.OrdinalIgnoreCase) && int.TryParse(known[2..], out int page))
+            {
+                return CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.GetEncoding(page);
+            }
+
             return CodePagesEncodingProvider.Instance.GetEncoding(known) ?? Encoding.GetEncoding(known);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)

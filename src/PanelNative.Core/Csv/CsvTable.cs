@@ -44,8 +44,9 @@ internal static class CsvTable
         var options = new CsvOptions(settings);
         try
         {
-            using CsvSource source = Unpacking.Open(stream, options);
-            return Read(source, options, blockBytes);
+            var origin = new Origin();
+            using CsvSource source = Unpacking.Open(stream, options, origin);
+            return Read(source, options, origin, blockBytes);
         }
         catch (InvalidDataException)
         {
@@ -82,11 +83,15 @@ internal static class CsvTable
         }
     }
 
-    private static Table Read(CsvSource source, CsvOptions options, int blockBytes)
+    private static Table Read(CsvSource source, CsvOptions options, Origin origin, int blockBytes)
     {
-        CsvHeader header = CsvHeader.Find(source, options);
+        CsvHeader header = CsvHeader.Find(source, options, origin);
         int expectedRows = (int)Math.Min(int.MaxValue, 1.02 * source.Size / header.BytesPerRow);
         ReadingPlan plan = ReadingPlan.Of(header, options);
+        Array.ForEach(
+            plan.Conditions,
+            condition => condition.Labels = origin.Labels.GetValueOrDefault(condition.Field)
+        );
         RowFilter? filter =
             plan is { Conditions: [], Indicators: null } && options.OnlyLines.Length == 0
                 ? null
@@ -101,11 +106,12 @@ internal static class CsvTable
                 column.FieldRole,
                 options,
                 lines,
-                expectedRows
+                expectedRows,
+                header.SampleMark
             )),
         ];
 
-        List<PanelWarning> warnings = [];
+        List<PanelWarning> warnings = origin.Warnings;
         var body = new CsvBody(header, options, readers, lines, filter);
 
         // A filter keeps count of the rows that it has seen, so it must see them in turn.
@@ -128,38 +134,101 @@ internal static class CsvTable
             );
         }
 
-        Array.ForEach(readers, column => column.Settle());
-        Mark mark = MarkOfFile(header, readers, options, warnings);
-        (Column[] columns, ReadOnlyMemory<int> rowLines) = (
-            [.. readers.Select(column => column.Finish(mark, warnings))],
-            lines.Items
-        );
-        (columns, rowLines) = plan.Shape(columns, rowLines);
-        if (columns.CountBy(column => column.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
+        Column[] columns = Finish(readers, header, options, origin);
+
+        // A filter may have dropped the row that the blanks below it refer to.
+        if (filter is null && !header.IsExact && options is { Wide: false, Unit: not null, Time: not null })
         {
-            throw new PanelException(
-                $"Line {header.Line}: two columns are named {Phrase.Quote(twice)}. Rename one, or leave them out with "
-                    + "the option columns."
-            )
-            {
-                Rows = [header.Line],
-                Columns = [twice],
-            };
+            columns = Array.ConvertAll(
+                columns,
+                column =>
+                    column.Name == options.Unit || column.Name == options.Time
+                        ? FilledDown.Of(column, warnings)
+                        : column
+            );
         }
 
-        return new(options.Lines is null ? columns : [.. columns, Column.Of(options.Lines, rowLines)], [.. warnings]);
+        (columns, ReadOnlyMemory<int> rowLines) = plan.Shape(columns, lines.Items);
+        RequireDistinctNames(columns, header);
+        if (WithoutTotals(columns, options, warnings) is { } kept)
+        {
+            ReadOnlyMemory<int> all = rowLines;
+            columns = Array.ConvertAll(columns, column => Pivot.Take(column, kept));
+            rowLines = Array.ConvertAll(kept, row => all.Span[row]);
+        }
+
+        // A second look at two lines has nothing to add to the first reading's warnings.
+        return new(
+            options.Lines is null ? columns : [.. columns, Column.Of(options.Lines, rowLines)],
+            options.OnlyLines.Length > 0 ? [] : [.. warnings]
+        );
+    }
+
+    private static Column[] Finish(ColumnReader[] readers, CsvHeader header, CsvOptions options, Origin origin)
+    {
+        Array.ForEach(readers, column => column.Settle());
+        Mark mark = MarkOfFile(header, readers, options, origin);
+        var labelled = new LabelledColumns(options);
+        List<Column> columns = [];
+        foreach (ColumnReader reader in readers)
+        {
+            Column column = reader.Finish(mark, origin.Warnings);
+            if (origin.Labels.TryGetValue(reader.Field, out ValueLabels? labels))
+            {
+                column = labelled.Apply(column, reader.Role, labels);
+            }
+
+            bool isSpacer = header.Names[reader.Field] == "" && reader.Numbers?.IsEmpty == true;
+            if (!isSpacer || options.Sought.Contains(column.Name) || column.Name == options.Value)
+            {
+                columns.Add(column);
+            }
+        }
+
+        labelled.Conclude(origin.Warnings);
+        return [.. columns];
+    }
+
+    private static void RequireDistinctNames(Column[] columns, CsvHeader header)
+    {
+        if (columns.CountBy(column => column.Name).FirstOrDefault(pair => pair.Value > 1).Key is not { } twice)
+        {
+            return;
+        }
+
+        string[] places =
+        [
+            .. header.Names.Index().Where(name => name.Item == twice).Select(name => CsvHeader.ByPosition(name.Index)),
+        ];
+        throw new PanelException(
+            $"Line {header.Line}: two columns are named {Phrase.Quote(twice)}. Rename one, or choose with the option columns"
+                + (places.Length > 1 ? $", where they are {Phrase.Some(places, places.Length)}." : ".")
+        )
+        {
+            Rows = [header.Line],
+            Columns = [twice],
+        };
+    }
+
+    /// <summary>The rows to keep, or null for all.</summary>
+    private static int[]? WithoutTotals(Column[] columns, CsvOptions options, List<PanelWarning> warnings)
+    {
+        Column? unit = options.Wide ? columns[0] : Array.Find(columns, column => column.Name == options.Unit);
+        Column? time = options.Wide ? columns[1] : Array.Find(columns, column => column.Name == options.Time);
+        if (unit is null || time is null || options.OnlyLines.Length > 0)
+        {
+            return null;
+        }
+
+        Column[] values = Array.FindAll(columns, column => column.Type < ColumnType.Date && column.Name != time.Name);
+        return Totals.OtherRows(unit, time, values, warnings);
     }
 
     /// <summary>
     /// For a column that does not show its own decimal mark: the other columns', or else the point that goes with
     /// commas between fields.
     /// </summary>
-    private static Mark MarkOfFile(
-        CsvHeader header,
-        ColumnReader[] readers,
-        CsvOptions options,
-        List<PanelWarning> warnings
-    )
+    private static Mark MarkOfFile(CsvHeader header, ColumnReader[] readers, CsvOptions options, Origin origin)
     {
         Mark[] shown =
         [
@@ -169,19 +238,22 @@ internal static class CsvTable
                 .Where(mark => mark != Mark.Unknown)
                 .Distinct(),
         ];
-        if (shown.Length > 0 || header.Delimiter != ',')
+        bool assumed = shown.Length == 0 && (header.Delimiter == ',' || header.IsExact);
+        if (!assumed && shown is not [Mark.Point])
         {
             return shown is [var only] ? only : Mark.Unknown;
         }
 
+        // The points in a workbook's true numbers were written here, and say nothing of the numbers stored as text.
         if (
-            options.Decimal == Mark.Unknown
+            (assumed || origin.Kind != FileKind.Text)
+            && options.Decimal == Mark.Unknown
             && readers.FirstOrDefault(column => column.Numbers?.First(Form.CommaOrThousands) is not null)
                 is { } doubtful
         )
         {
             (int row, string text) = doubtful.Numbers!.First(Form.CommaOrThousands)!.Value;
-            warnings.Add(
+            origin.Warnings.Add(
                 new(
                     "thousands_assumed",
                     doubtful.Fail(row, $"the comma in {Phrase.Quote(text)} was read as a thousands separator.").Message,

@@ -13,6 +13,11 @@ internal sealed class NumberColumn(int expectedRows)
     /// <summary>The first row of each form, with its text.</summary>
     private readonly (int Row, string Text)?[] firsts = new (int, string)?[(int)Form.Text];
 
+    /// <summary>Zeros aside, since 0 and 0% are the same.</summary>
+    private int percents;
+
+    private (int Row, string Text) firstPercent;
+
     public int Count => values.Count;
 
     /// <summary>Whether every cell could be written out again as it was.</summary>
@@ -35,6 +40,12 @@ internal sealed class NumberColumn(int expectedRows)
     public void Add(NumberText number, ReadOnlySpan<byte> cell)
     {
         firsts[(int)number.Form] ??= (values.Count, CsvSource.Decode(cell));
+        if (number.IsPercent && number.Value != 0)
+        {
+            firstPercent = percents == 0 ? (values.Count, CsvSource.Decode(cell)) : firstPercent;
+            percents++;
+        }
+
         values.Add(number.Value);
         forms.Add(number.Form);
     }
@@ -47,7 +58,7 @@ internal sealed class NumberColumn(int expectedRows)
     }
 
     /// <summary>
-    /// Writes later rows. False if one is infinite or the first of its form, which may change the column.
+    /// Writes later rows. False if one is infinite, a percentage or the first of its form, which may change the column.
     /// <paramref name="readOne"/> reads what is not a short number, or every cell unless <paramref name="shortcut"/>.
     /// </summary>
     public bool TryPlace(
@@ -74,8 +85,9 @@ internal sealed class NumberColumn(int expectedRows)
         for (int row = 0, skipped; (skipped = written[row..].IndexOf(Form.Text)) >= 0; row++)
         {
             row += skipped;
-            (numbers[row], written[row]) = readOne(cells[row].In(text));
-            if (written[row] == Form.Text || double.IsInfinity(numbers[row]))
+            NumberText number = readOne(cells[row].In(text));
+            (numbers[row], written[row]) = number;
+            if (number.Form == Form.Text || number.IsPercent || double.IsInfinity(numbers[row]))
             {
                 return false;
             }
@@ -102,6 +114,15 @@ internal sealed class NumberColumn(int expectedRows)
     /// <summary><paramref name="fail"/> makes the error for a row.</summary>
     public Memory<double> Finish(Mark given, Mark ofFile, Func<int, string, PanelException> fail)
     {
+        if (percents > 0 && values.Items.ToArray().Count(value => Math.Abs(value) > 0) > percents)
+        {
+            throw fail(
+                firstPercent.Row,
+                $"{Phrase.Quote(firstPercent.Text)} has a percent sign, and other numbers in the column have none. "
+                    + "Write the column's numbers one way."
+            );
+        }
+
         Mark mark =
             given != Mark.Unknown ? given
             : First(Form.Point) is { } point && First(Form.Comma) is { } comma

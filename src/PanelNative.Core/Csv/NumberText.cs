@@ -43,10 +43,15 @@ internal readonly partial record struct NumberText(double Value, Form Form)
 {
     private const ulong LargestExact = 1UL << 53;
 
+    private const string Currencies = @"usd|eur|gbp|chf|jpy|cny|inr|cad|aud|brl|sek|nok|dkk|pln|czk|kr\.?|rs\.?|zł|kč";
+
     public static ReadOnlySpan<double> PowersOfTen =>
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
 
     public bool IsNumber => Form < Form.Missing;
+
+    /// <summary>The value is the fraction, as a spreadsheet stores it.</summary>
+    public bool IsPercent { get; init; }
 
     /// <summary>Digits with a sign and one mark are nearly every cell, and take the short way.</summary>
     public static NumberText Of(ReadOnlySpan<byte> cell)
@@ -126,31 +131,35 @@ internal readonly partial record struct NumberText(double Value, Form Form)
 
     private static NumberText Of(string cell)
     {
+        if (cell is ['=', '"', .. var quoted, '"'] && !quoted.Contains('"'))
+        {
+            return Of(Encoding.UTF8.GetBytes(quoted));
+        }
+
         string lower = cell.ToLowerInvariant();
         if (
-            cell == "NaN"
+            cell is "NaN" or "NaT" or @"\N"
             || lower
                 is ""
                     or "."
                     or ".."
                     or "..."
+                    or "\u2026"
                     or ":"
                     or "--"
-                    or "#n/a"
                     or "n/a"
                     or "<na>"
-                    or ['.', >= 'a' and <= 'z']
-                    or "na"
-                    or "nan"
-                    or "null"
+                    or "#n/a"
+                    or "#n/d"
+                    or "#nv"
         )
         {
-            return new(
-                double.NaN,
-                cell != "NaN" && lower is "na" or "nan" or "null" or ['.', >= 'a' and <= 'z']
-                    ? Form.MissingOrName
-                    : Form.Missing
-            );
+            return new(double.NaN, Form.Missing);
+        }
+
+        if (lower is "na" or "n.a." or "nan" or "null" or ['.', >= 'a' and <= 'z'])
+        {
+            return new(double.NaN, Form.MissingOrName);
         }
 
         if (lower.TrimStart('+', '-') is "inf" or "infinity" or "\u221E")
@@ -162,13 +171,39 @@ internal readonly partial record struct NumberText(double Value, Form Form)
             lower.Select(c =>
                 c switch
                 {
-                    >= '\uFF01' and <= '\uFF5E' => (char)(c - 0xFEE0),
                     '\u2212' or '\u2013' => '-',
                     '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019' => ' ',
-                    _ => c,
+                    _ => Spelling.Narrow(c),
                 }
             )
         );
+        NumberText plain = InDigits(text);
+        return plain.Form == Form.Text && text.Length <= 400 && text.AsSpan().ContainsAny(" $%(-")
+            ? Formatted(text)
+            : plain;
+    }
+
+    /// <summary>As a spreadsheet's percent, currency and accounting formats show a number.</summary>
+    private static NumberText Formatted(string text)
+    {
+        text = CurrencyName().Replace(text, "$$");
+        if (text.Any(c => c != 'e' && char.IsLetter(c)))
+        {
+            return new(double.NaN, Form.Text);
+        }
+
+        if (AccountingZero().IsMatch(text))
+        {
+            return new(0, Form.Unmarked);
+        }
+
+        string bare = PercentSign().Replace(text, "");
+        NumberText number = InDigits(TrailingMinus().Replace(Padding().Replace(bare, ""), "-$1"));
+        return number.IsNumber && bare != text ? number with { Value = number.Value / 100, IsPercent = true } : number;
+    }
+
+    private static NumberText InDigits(string text)
+    {
         bool bracketed = text is ['(', not '-', .., ')'];
         Match number = text.Length <= 400 ? Written().Match(bracketed ? text[1..^1] : text) : Match.Empty;
         if (
@@ -199,6 +234,26 @@ internal readonly partial record struct NumberText(double Value, Form Form)
                 : Form.Unmarked
         );
     }
+
+    /// <summary>Letters count only beside a dollar sign or a space, since EUR12 may be an id.</summary>
+    [GeneratedRegex(
+        @"\b(us|r|c|a|hk|nz|s|mx|nt)\$|\b(" + Currencies + @")(?= +[-(]?[0-9])|(?<=[0-9)] )(" + Currencies + @")$"
+    )]
+    private static partial Regex CurrencyName();
+
+    [GeneratedRegex(@"^(\p{Sc} *-|- *\p{Sc})$")]
+    private static partial Regex AccountingZero();
+
+    [GeneratedRegex(@"(?<=[0-9]) ?%(?=\)?$)")]
+    private static partial Regex PercentSign();
+
+    /// <summary>A currency sign outside the brackets, or the spaces after one.</summary>
+    [GeneratedRegex(@"^\p{Sc} *(?=\()|(?<=\)) *\p{Sc}$|(?<=\p{Sc}) +")]
+    private static partial Regex Padding();
+
+    /// <summary>Only after a mark, since 65- may be a range of ages.</summary>
+    [GeneratedRegex("^([0-9][0-9., ]*[.,][0-9]+)-$")]
+    private static partial Regex TrailingMinus();
 
     /// <summary>
     /// A sign and currency symbol, digits in groups of three (or the Indian two), a fraction and an exponent.

@@ -88,7 +88,8 @@ internal sealed class Pivot
         return rows;
     }
 
-    private static double Key(Column column, int row) =>
+    /// <summary>A number that stands for the cell, with NaN for missing.</summary>
+    public static double Key(Column column, int row) =>
         !column.Doubles.IsEmpty ? column.Doubles.Span[row]
         : column.HasLabels && column.Ints.Span[row] < 0 ? double.NaN
         : column.Ints.Span[row];

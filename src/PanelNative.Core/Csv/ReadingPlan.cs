@@ -39,13 +39,14 @@ internal abstract class ReadingPlan(CsvHeader header, CsvOptions options)
     /// <summary>From the columns of <see cref="Fields"/>, with each row's line.</summary>
     public abstract (Column[] Columns, ReadOnlyMemory<int> Lines) Shape(Column[] columns, ReadOnlyMemory<int> lines);
 
-    protected string NameOf(int field) => header.Names[field] is "" ? $"column{field + 1}" : header.Names[field];
+    protected string NameOf(int field) => header.NameOf(field);
 
     protected FieldRole RoleOf(string name) =>
         name == options.Unit ? FieldRole.Unit
         : name == options.Time ? FieldRole.Time
         : options.Numeric.Contains(name) ? FieldRole.Number
         : options.Text.Contains(name) ? FieldRole.Text
+        : name == options.Terms.Response ? FieldRole.Number
         : options.Regressors.Contains(name) ? FieldRole.Regressor
         : options.Groups.Contains(name) && !options.Optional.Contains(name) ? FieldRole.Unit
         : FieldRole.Any;

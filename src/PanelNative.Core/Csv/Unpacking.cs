@@ -2,7 +2,7 @@ using System.IO.Compression;
 
 namespace PanelNative.Csv;
 
-/// <summary>Finds the table's text in a compressed file or a workbook, which are known by their content.</summary>
+/// <summary>Finds the table's text in a compressed file, a workbook or a Stata file, which are known by their content.</summary>
 internal static class Unpacking
 {
     /// <summary>Tables compress a few dozen times at most, so far more is an attack or an accident.</summary>
@@ -12,57 +12,87 @@ internal static class Unpacking
 
     private const int MostLayers = 3;
 
-    // Without this, a gzip file that was cut short just ends early.
-    static Unpacking() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
-
-    public static CsvSource Open(Stream stream, CsvOptions options)
+    public static CsvSource Open(Stream stream, CsvOptions options, Origin origin)
     {
         var source = CsvSource.Peek(stream);
-        (bool workbook, bool zipped) = (false, false);
-        for (int layer = 0; layer <= MostLayers && !workbook; layer++)
+        bool zipped = false;
+        for (int layer = 0; layer <= MostLayers && origin.Kind == FileKind.Text; layer++)
         {
             ReadOnlySpan<byte> start = source.Head.Span;
-            if (start is not ([0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..]))
+            Stream? original = layer == 0 ? stream : null;
+            if (start is [0x1F, 0x8B, ..])
+            {
+                CsvSource packed = source;
+                source = CsvSource.Peek(new GzipMembers(packed), served => RequireWithinLimit(served, packed.Position));
+            }
+            else if (start is [0x50, 0x4B, 3, 4, ..])
+            {
+                source = FromZip(Seekable(original, source), options, origin);
+                zipped |= origin.Kind == FileKind.Text;
+            }
+            else if (start is [0xD0, 0xCF, 0x11, 0xE0, ..])
+            {
+                source = FromWorkbook(Seekable(original, source), null, options, origin);
+            }
+            else if (StataFile.Opens(start))
+            {
+                source = StataText.Open(Seekable(original, source), options, origin);
+            }
+            else
             {
                 break;
             }
-
-            if (start[0] == 0x1F)
-            {
-                CsvSource packed = source;
-                source = CsvSource.Peek(
-                    new GZipStream(packed, CompressionMode.Decompress),
-                    served => RequireWithinLimit(served, packed.Position)
-                );
-                continue;
-            }
-
-            Stream whole = Seekable(layer == 0 ? stream : null, source);
-            ZipArchive? archive = start[0] == 0x50 ? new(whole, ZipArchiveMode.Read, leaveOpen: true) : null;
-            RequireWithinLimit(archive?.Entries.Sum(entry => entry.Length) ?? 0, whole.Length);
-            workbook =
-                archive?.Entries.Any(entry => entry.FullName.StartsWith("xl/workbook.", StringComparison.Ordinal))
-                ?? true;
-            zipped |= !workbook;
-            foreach (ZipArchiveEntry entry in workbook ? archive?.Entries ?? [] : [])
-            {
-                using var part = new CheckedEntry(entry);
-                part.CopyTo(Stream.Null);
-            }
-
-            source = workbook
-                ? CsvSource.Peek(Workbook.AsText(whole, options, served => RequireWithinLimit(served, whole.Length)))
-                : CsvSource.Peek(
-                    new CheckedEntry(Choose(archive!, options)),
-                    served => RequireWithinLimit(served, whole.Length)
-                );
         }
 
-        return options.Sheet is not null && !workbook
-                ? throw new PanelException("Option 'sheet' applies only to a workbook, and this is none.")
-            : options.Member is not null && !zipped
-                ? throw new PanelException("Option 'member' applies only to a zip archive, and this is none.")
-            : EurostatLayout.Split(CsvSource.Open(source, workbook ? null : options.Encoding));
+        source = origin.Kind == FileKind.Text ? Decoded(source, options) : source;
+        RequireFit("sheet", options.Sheet is null || origin.Kind == FileKind.Workbook, "a workbook");
+        RequireFit("member", options.Member is null || zipped, "a zip archive");
+        RequireFit("delimiter", origin.Delimiter is null || options.Delimiter is null or '\t', "a text file");
+        return origin.Kind == FileKind.Stata ? source : OddLines.Mend(EurostatLayout.Split(source), options, origin);
+    }
+
+    private static CsvSource Decoded(CsvSource raw, CsvOptions options)
+    {
+        OtherFormats.RefuseBinary(raw.Head.Span);
+        CsvSource text = CsvSource.Open(raw, options.Encoding);
+        OtherFormats.RefuseMarkup(text.Head.Span);
+        return text;
+    }
+
+    private static CsvSource FromZip(Stream file, CsvOptions options, Origin origin)
+    {
+        var archive = new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true);
+        RequireWithinLimit(archive.Entries.Sum(entry => entry.Length), file.Length);
+        if (Workbook.Part(archive, "xl/workbook.xml") is null && Workbook.Part(archive, "xl/workbook.bin") is null)
+        {
+            OtherFormats.RefuseDocument(archive);
+            ZipMembers.RequireSingle(file);
+            return CsvSource.Peek(
+                new CheckedEntry(ZipMembers.Choose(archive, options, origin)),
+                served => RequireWithinLimit(served, file.Length)
+            );
+        }
+
+        foreach (ZipArchiveEntry entry in archive.Entries)
+        {
+            using var part = new CheckedEntry(entry);
+            part.CopyTo(Stream.Null);
+        }
+
+        return FromWorkbook(file, archive, options, origin);
+    }
+
+    private static CsvSource FromWorkbook(Stream file, ZipArchive? archive, CsvOptions options, Origin origin) =>
+        CsvSource.Peek(
+            Workbook.AsText(file, archive, options, origin, served => RequireWithinLimit(served, file.Length))
+        );
+
+    private static void RequireFit(string option, bool fits, string kind)
+    {
+        if (!fits)
+        {
+            throw new PanelException($"Option '{option}' applies only to {kind}, and this is none.");
+        }
     }
 
     private static void RequireWithinLimit(long unpacked, long packed)
@@ -85,40 +115,5 @@ internal static class Unpacking
         var copy = new MemoryStream();
         source.CopyTo(copy);
         return copy;
-    }
-
-    /// <summary>The one table among the members, leaving aside the World Bank's notes and its side tables.</summary>
-    private static ZipArchiveEntry Choose(ZipArchive archive, CsvOptions options)
-    {
-        ZipArchiveEntry[] files =
-        [
-            .. archive.Entries.Where(entry =>
-                entry.Name is [not '.', ..] && !entry.FullName.StartsWith("__MACOSX", StringComparison.Ordinal)
-            ),
-        ];
-        ZipArchiveEntry[] chosen =
-            options.Member is { } member ? [.. files.Where(entry => entry.FullName == member || entry.Name == member)]
-            : files.Length == 1 ? files
-            : files.Where(entry => entry.Name.ToUpperInvariant() is "WDICSV.CSV" or "WDIDATA.CSV").ToArray()
-                is [var bulk]
-                ? [bulk]
-            :
-            [
-                .. files.Where(entry =>
-                    Path.GetExtension(entry.Name).ToUpperInvariant()
-                        is ".CSV"
-                            or ".TSV"
-                            or ".TAB"
-                            or ".XLS"
-                            or ".XLSX"
-                            or ".GZ"
-                    && !entry.Name.Contains("metadata", StringComparison.OrdinalIgnoreCase)
-                ),
-            ];
-        return chosen is [var only]
-            ? only
-            : throw new PanelException(
-                $"The archive holds {Phrase.Some(files.Select(entry => $"'{Phrase.OneLine(entry.FullName)}'"), files.Length, 12)}. Set the option member to the one with the table."
-            );
     }
 }

@@ -13,7 +13,7 @@ internal sealed class WidePlan : ReadingPlan
     public WidePlan(CsvHeader header, CsvOptions options)
         : base(header, options)
     {
-        int unit = options.Unit is null ? 0 : header.IndexOf(options.Unit);
+        int unit = options.Unit is null ? header.Margin : header.IndexOf(options.Unit);
         WideLayout[] all = WideLayout.All(header, unit, options);
         Condition[] onPeriods =
         [
@@ -42,7 +42,7 @@ internal sealed class WidePlan : ReadingPlan
         ];
         string[] absent = [.. Variables.Except(ordinary).Where(name => Named(name) is null)],
             stems = [.. Variables.Where(name => Named(name) is not null)];
-        Fields.Add((options.Unit ?? NameOf(0), unit, FieldRole.Unit));
+        Fields.Add((options.Unit ?? NameOf(unit), unit, FieldRole.Unit));
         Fields.AddRange(ordinary.Select(name => (name, header.IndexOf(name), RoleOf(name))));
         if (stems.Length > 0 && absent.Intersect(options.Required).FirstOrDefault() is { } unknown)
         {

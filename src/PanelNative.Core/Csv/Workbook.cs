@@ -1,49 +1,48 @@
 using System.Globalization;
+using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
 using PanelNative.Numerics;
 
 namespace PanelNative.Csv;
 
-/// <summary>Writes one sheet of an Excel workbook as tab-separated text, a line for each row, so that one reader judges both.</summary>
+/// <summary>Writes one sheet of an Excel workbook as tab-separated text, a line for each row.</summary>
 internal static class Workbook
 {
-    private const int HeaderRows = 50;
-
     // The library looks up Windows code pages as it starts.
     static Workbook() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    public static Stream AsText(Stream file, CsvOptions options, Action<long> requireSize)
+    /// <summary>The older format has no <paramref name="archive"/>.</summary>
+    public static Stream AsText(
+        Stream file,
+        ZipArchive? archive,
+        CsvOptions options,
+        Origin origin,
+        Action<long> requireSize
+    )
     {
+        origin.Kind = FileKind.Workbook;
         try
         {
             file.Position = 0;
             using IExcelDataReader reader = ExcelReaderFactory.CreateReader(file, new() { LeaveOpen = true });
-            int sheet = Choose(reader, options);
+            int sheet = SheetChoice.Of(reader, options, origin.Warnings);
             reader.Reset();
             for (int skipped = 0; skipped < sheet; skipped++)
             {
                 reader.NextResult();
             }
 
+            // A sheet of one column may hold the lines of a text file, pasted in.
+            origin.Delimiter = reader.FieldCount > 1 ? '\t' : null;
             var text = new MemoryStream();
             using (var writer = new StreamWriter(text, leaveOpen: true))
             {
-                while (reader.Read())
+                foreach (string[] cells in Rows(reader, SheetXml.Of(archive, reader.Name), origin.Warnings))
                 {
                     Progress.Poll();
                     requireSize(text.Length);
-                    writer.Write(
-                        string.Join(
-                            '\t',
-                            Cells(reader)
-                                .Select(cell =>
-                                    cell.AsSpan().ContainsAny("\t\"")
-                                        ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-                                        : cell
-                                )
-                        ) + "\n"
-                    );
+                    writer.Write(TabbedText.Row(cells) + "\n");
                 }
             }
 
@@ -59,71 +58,88 @@ internal static class Workbook
         }
     }
 
-    private static IEnumerable<string> Cells(IExcelDataReader reader) =>
-        Enumerable
-            .Range(0, reader.FieldCount)
-            .Select(k =>
-                reader.GetValue(k) switch
-                {
-                    null => reader.GetCellError(k) is { } error
-                        ? error == CellError.NA
-                            ? "#N/A"
-                            : $"#{error}!"
-                        : "",
-                    double number => number.ToString("R", CultureInfo.InvariantCulture) is var text
-                    && text is [.., '.', _, _, _]
-                    && !text.Contains('E')
-                        ? text + "0"
-                        : text,
-                    DateTime date => Panels.Calendar.Format(Panels.Calendar.Days(date)),
-                    bool flag => flag ? "1" : "0",
-                    var other => Convert.ToString(other, CultureInfo.InvariantCulture)!.ReplaceLineEndings(" "),
-                }
-            );
+    public static ZipArchiveEntry? Part(ZipArchive archive, string path) =>
+        archive.Entries.FirstOrDefault(entry =>
+            entry.FullName.Replace('\\', '/').Equals(path, StringComparison.OrdinalIgnoreCase)
+        );
 
-    /// <summary>The sheet named; else the only one with a table, or with the columns asked for, or the one called Data.</summary>
-    private static int Choose(IExcelDataReader reader, CsvOptions options)
-    {
-        List<(int Place, string Name, HashSet<string> Words)> sheets = [];
-        do
+    public static string Cell(IExcelDataReader reader, int column) =>
+        reader.GetValue(column) switch
         {
-            HashSet<string> words = [];
-            for (int row = 0; row < HeaderRows && reader.Read(); row++)
+            null => ErrorText(reader.GetCellError(column)),
+            double number => TabbedText.Number(number),
+            DateTime date => Panels.Calendar.Format(Panels.Calendar.Days(date)),
+            DateTimeOffset date => Panels.Calendar.Format(Panels.Calendar.Days(date.DateTime)),
+            bool flag => flag ? "1" : "0",
+            var other => Convert.ToString(other, CultureInfo.InvariantCulture)!.ReplaceLineEndings(" "),
+        };
+
+    private static string Cell(IExcelDataReader reader, SheetXml xml, int row, int column)
+    {
+        if (column >= reader.FieldCount)
+        {
+            return "";
+        }
+
+        return (reader.GetValue(column) is DateTimeOffset ? xml.AsTyped(row, column) : null) ?? Cell(reader, column);
+    }
+
+    /// <summary>As Excel shows it.</summary>
+    private static string ErrorText(CellError? error) =>
+        error switch
+        {
+            null => "",
+            CellError.NA => "#N/A",
+            CellError.DIV0 => "#DIV/0!",
+            CellError.NAME => "#NAME?",
+            _ => $"#{error}!",
+        };
+
+    /// <summary>A merged cell is repeated down its rows, but not across: a title or a heading is no value of each column.</summary>
+    private static IEnumerable<string[]> Rows(IExcelDataReader reader, SheetXml xml, List<PanelWarning> warnings)
+    {
+        ILookup<int, CellRange> merged = (reader.MergeCells ?? []).ToLookup(range => range.FromRow);
+        int width = Math.Max(reader.FieldCount, xml.Width);
+        var above = new (string Text, int EndRow)[width];
+        List<int> hidden = [];
+        for (int row = 0; reader.Read(); row++)
+        {
+            string[] cells = new string[width];
+            for (int column = 0; column < width; column++)
             {
-                words.UnionWith(Cells(reader).Where(cell => cell != "").Select(CsvHeader.Loose));
+                cells[column] = xml.TextAt(row, column) ?? Cell(reader, xml, row, column);
             }
 
-            sheets.Add((sheets.Count, reader.Name, words));
-        } while (reader.NextResult());
+            bool hasContent = cells.Any(cell => cell != "");
+            for (int column = 0; hasContent && column < width; column++)
+            {
+                cells[column] = row < above[column].EndRow ? above[column].Text : cells[column];
+            }
 
-        string[] keys =
-        [
-            .. new[] { options.Unit, options.Wide ? null : options.Time }.OfType<string>().Select(CsvHeader.Loose),
-        ];
-        var chosen = sheets.FindAll(sheet =>
-            options.Sheet is null
-                ? sheet.Words.Count > 0
-                : CsvHeader.Loose(sheet.Name) == CsvHeader.Loose(options.Sheet)
-        );
-        if (chosen.Count == 0 && int.TryParse(options.Sheet, out int number))
-        {
-            chosen = sheets.FindAll(sheet => sheet.Place + 1 == number);
+            foreach (CellRange range in merged[row].Where(range => range.FromColumn < width))
+            {
+                above[range.FromColumn] = (cells[range.FromColumn], range.ToRow + 1);
+            }
+
+            if (hasContent && (xml.IsHidden(row) ?? reader.RowHeight == 0))
+            {
+                hidden.Add(row + 1);
+            }
+
+            yield return cells;
         }
 
-        if (chosen.Count > 1)
+        if (hidden.Count > 0)
         {
-            chosen = chosen.FindAll(sheet => sheet.Words.IsSupersetOf(keys));
-        }
-
-        if (chosen.Count > 1)
-        {
-            chosen = chosen.FindAll(sheet => CsvHeader.Loose(sheet.Name) == "DATA");
-        }
-
-        return chosen is [var only]
-            ? only.Place
-            : throw new PanelException(
-                $"The workbook has the sheets {Phrase.Some(sheets.Select(sheet => Phrase.Quote(sheet.Name)), sheets.Count, 20)}. Set the option sheet to the one with the table."
+            warnings.Add(
+                new(
+                    "hidden_rows",
+                    $"The sheet hides or filters out {Phrase.Count(hidden.Count, "row")}, which "
+                        + $"{(hidden.Count == 1 ? "was" : "were")} read with the rest: "
+                        + $"{Phrase.Some(hidden.Select(line => $"line {line}"), hidden.Count)}.",
+                    "To leave rows out, set the option where."
+                )
             );
+        }
     }
 }

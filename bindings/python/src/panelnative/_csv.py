@@ -1,13 +1,12 @@
 from __future__ import annotations
 
-import io
 import os
 import warnings
 from collections.abc import Sequence
 from typing import IO, Any
 
 from . import _native
-from ._errors import PanelError, optional_module
+from ._errors import PanelError
 from ._native import Columns
 
 
@@ -31,9 +30,6 @@ def read_csv(
     settings = _native.options({"columns": columns, "unit": unit, "time": time, "wide": wide, **options})
     if isinstance(path, (str, os.PathLike)):
         name = os.path.expanduser(os.fspath(path))
-        if _is_stata(name):
-            text = _stata_as_text(name)
-            return read_csv(text, columns=columns, unit=unit, time=time, wide=wide, **options)
         try:
             name.encode()
         except UnicodeEncodeError:
@@ -50,23 +46,3 @@ def read_csv(
     for note in notes:
         warnings.warn(str(note), stacklevel=2)
     return table
-
-
-def _is_stata(path: str) -> bool:
-    if "\0" in path or not os.path.isfile(path) or not os.access(path, os.R_OK):
-        return False
-    with open(path, "rb") as file:
-        start = file.read(11)
-    return start == b"<stata_dta>" or (start[:1] in (b"q", b"r", b"s") and start[1:4] in (b"\1\1\0", b"\2\1\0"))
-
-
-def _stata_as_text(path: str) -> IO[str]:
-    """As in Stata, a number with a value label stays a number."""
-    try:
-        pandas = optional_module("pandas", "A Stata file")
-        frame = pandas.read_stata(path, convert_categoricals=False, preserve_dtypes=False)
-    except ImportError as error:
-        raise PanelError(str(error)) from None
-    except Exception as error:
-        raise PanelError(f"Cannot read the Stata file {path!r}: {error}.") from error
-    return io.StringIO(frame.to_csv(index=False))

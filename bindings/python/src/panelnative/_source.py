@@ -18,6 +18,11 @@ class Source:
         self._moved: Hashable = None
         self.index = data.index if is_pandas(data, "DataFrame") else None
         self._order = self.index
+        if hasattr(type(data), "collect"):
+            raise PanelError(
+                f"This {type(data).__name__} is a query that has not been run. Pass its rows: data.collect() in "
+                "polars, or data.toPandas() in Spark."
+            )
         if isinstance(data, Mapping):
             self._columns = list(data)
         elif hasattr(data, "column_names"):

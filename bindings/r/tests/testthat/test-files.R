@@ -1,0 +1,34 @@
+regions <- c(north = 1, south = 2, west = 3)
+coded <- data.frame(firm = rep(1:6, each = 5), year = 2001:2005, value = sin(1:30), inv = cos((1:30)^2))
+coded$region <- haven::labelled((1:30)^2 %% 7 %% 3 + 1, regions)
+coded$firm <- haven::labelled(coded$firm, stats::setNames(1:6, letters[1:6]))
+
+test_that("haven's Stata files are read, with labels for the units and for where", {
+  path <- withr::local_tempfile()
+  for (version in c(8, 10, 12, 13, 14, 15)) {
+    haven::write_dta(coded, path, version = version)
+    expect_warning(table <- read_panel(path, unit = "firm", where = "region!=south"), "C(region)", fixed = TRUE)
+    kept <- coded[coded$region != 2, ]
+    expect_identical(table$firm, letters[unclass(kept$firm)])
+    expect_identical(table$inv, kept$inv)
+  }
+})
+
+test_that("R's own exports are read, or named", {
+  path <- withr::local_tempfile()
+  plain <- transform(haven::zap_labels(coded), firm = letters[firm])
+  for (write in list(utils::write.csv, utils::write.csv2, utils::write.table)) {
+    write(plain, path)
+    expect_equal(read_panel(path)[names(plain)], plain, ignore_attr = TRUE)
+  }
+  for (compress in list(TRUE, FALSE, "xz", "bzip2")) {
+    saveRDS(plain, path, compress = compress)
+    expect_error(read_panel(path), "readRDS")
+  }
+  save(plain, file = path)
+  expect_error(read_panel(path), "RData")
+  haven::write_sav(plain, path)
+  expect_error(read_panel(path), "read_sav")
+  haven::write_xpt(plain, path, name = "plain")
+  expect_error(read_panel(path), "read_xpt")
+})

@@ -1,0 +1,123 @@
+namespace PanelNative.Csv;
+
+/// <summary>The column names, which people may spread over two or three rows.</summary>
+/// <param name="First">The first row with names.</param>
+/// <param name="Last">The last.</param>
+/// <param name="Names">Without any empty ones at the end.</param>
+internal sealed record HeaderRows(SampleRow First, SampleRow Last, string[] Names)
+{
+    private const int Searched = 30;
+
+    public static HeaderRows Of(SampleRow row) => new(row, row, row.Cells[..row.Extent]);
+
+    /// <summary>
+    /// Some names in one row and the rest in the next, as in "firm, year, Accounts," over ", , sales, costs". The lower
+    /// row could also be units of measurement, so the names asked for decide where they can.
+    /// </summary>
+    public static HeaderRows? Split(List<SampleRow> rows, SampleRow header, string[] sought)
+    {
+        int Matches(string[] names) => names.Select(CsvHeader.Loose).Intersect(sought).Count();
+        int place = rows.IndexOf(header);
+        for (int k = Math.Max(0, place - 1); k <= place && k + 2 < rows.Count; k++)
+        {
+            (SampleRow upper, SampleRow lower) = (rows[k], rows[k + 1]);
+            int[] fields = [.. Enumerable.Range(0, Math.Max(upper.Extent, lower.Extent))];
+            if (
+                lower.Line != upper.Line + 1
+                || upper.Filled < 2
+                || !upper.OnlyWords
+                || !lower.OnlyWords
+                || rows[k + 2].OnlyWords
+                || !fields.Any(field => lower[field] == "" && upper[field] != "")
+            )
+            {
+                continue;
+            }
+
+            string[] names = Array.ConvertAll(fields, field => lower[field] == "" ? upper[field] : lower[field]);
+            bool spansColumns =
+                fields.Any(field => upper[field] == "" && lower[field] != "") && 2 * upper.Extent > lower.Extent;
+            int gain = Matches(names) - Matches(header.Cells);
+            if (gain > 0 || (gain == 0 && spansColumns && lower.Names == lower.Filled))
+            {
+                return new(upper, lower, names);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// In the wide layout, a row of variables and a row of periods in either order, which give names like "sales 2001".
+    /// pandas adds a third row, with only the unit's name.
+    /// </summary>
+    public static HeaderRows? Crossed(List<SampleRow> rows, string? unit)
+    {
+        for (int k = 0; k + 2 < rows.Count && k < Searched; k++)
+        {
+            HeaderRows? found =
+                Crossed(rows[k], rows[k + 1], rows[k + 2], unit, periodsAbove: false)
+                ?? Crossed(rows[k], rows[k + 1], rows[k + 2], unit, periodsAbove: true);
+            if (found is not null)
+            {
+                return found;
+            }
+        }
+
+        return null;
+    }
+
+    private static HeaderRows? Crossed(
+        SampleRow upper,
+        SampleRow lower,
+        SampleRow third,
+        string? unit,
+        bool periodsAbove
+    )
+    {
+        (SampleRow periods, SampleRow words) = periodsAbove ? (upper, lower) : (lower, upper);
+        int first = Enumerable.Range(0, lower.Extent).FirstOrDefault(periods.IsPeriod);
+        int[] fields = [.. Enumerable.Range(first, lower.Extent - first)];
+        if (
+            first == 0
+            || lower.Line != upper.Line + 1
+            || upper[first] == ""
+            || fields.Any(field => lower[field] == "")
+            || !fields.All(field =>
+                (periods.IsPeriod(field) || periods[field] == "") && (words.IsWord(field) || words[field] == "")
+            )
+        )
+        {
+            return null;
+        }
+
+        // A heading stands over the blank cells to its right too.
+        string[] headings = Array.ConvertAll(fields, field => upper[field]);
+        for (int k = 1; k < headings.Length; k++)
+        {
+            headings[k] = headings[k] == "" ? headings[k - 1] : headings[k];
+        }
+
+        string[] below = lower.Cells[first..lower.Extent];
+        (string[] times, string[] variables) = periodsAbove ? (headings, below) : (below, headings);
+        string[] names = Repeats(times) ? [.. variables.Zip(times, (variable, time) => $"{variable} {time}")] : times;
+
+        // The third row could also be a unit with no data.
+        bool namesUnit = unit is null
+            ? upper[0] == "" || lower[0] == ""
+            : third.Cells.Select(CsvHeader.Loose).Contains(CsvHeader.Loose(unit));
+        bool hasThird = third.Line == lower.Line + 1 && third.Extent <= first && namesUnit;
+        if (!Repeats(variables) || Repeats(names) || !(Repeats(times) || hasThird))
+        {
+            return null;
+        }
+
+        SampleRow last = hasThird ? third : lower;
+        IEnumerable<string> keys = Enumerable
+            .Range(0, first)
+            .Select(field => last[field] == "" ? upper[field] : last[field]);
+        return new(upper, last, [.. keys, .. names]);
+    }
+
+    private static bool Repeats(string[] names) => names.Distinct().Count() < names.Length;
+}

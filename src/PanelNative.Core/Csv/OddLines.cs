@@ -1,0 +1,68 @@
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace PanelNative.Csv;
+
+/// <summary>
+/// Two kinds of text that have no separator in sight: columns set apart by spaces, and lines that a spreadsheet took
+/// for one cell each and saved in quotes.
+/// </summary>
+internal static partial class OddLines
+{
+    private const int Examined = 1 << 14;
+
+    /// <summary>Titles and notes need not look like the rows.</summary>
+    private const double Most = 0.8;
+
+    public static CsvSource Mend(CsvSource source, CsvOptions options, Origin origin)
+    {
+        if (origin.Delimiter is not null)
+        {
+            return source;
+        }
+
+        string[] lines = Encoding
+            .Latin1.GetString(source.Head.Span[..Math.Min(source.Head.Length, Examined)])
+            .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+        lines = source.Head.Length > Examined ? [.. lines.SkipLast(1)] : lines;
+        if (lines.Length < 2 || lines.Count(HasSeparator) > (1 - Most) * lines.Length)
+        {
+            return source;
+        }
+
+        if (lines.Count(line => IsOneQuote(line) && HasSeparator(Unquote(line))) >= Most * lines.Length)
+        {
+            return Rewrite(source, Unquote);
+        }
+
+        return options.Delimiter is null && AreSpaced(lines) ? Rewrite(source, Tabbed) : source;
+    }
+
+    private static CsvSource Rewrite(CsvSource source, Func<string, string> rewrite) =>
+        CsvSource.Peek(new LineStream(LineStream.LinesOf(source).Select(rewrite)));
+
+    private static bool HasSeparator(string line) =>
+        line.Split('"').Where((_, k) => k % 2 == 0).Any(unquoted => unquoted.AsSpan().ContainsAny(",;\t|"));
+
+    private static bool IsOneQuote(string line) =>
+        line is ['"', .., '"'] && !line[1..^1].Replace("\"\"", "", StringComparison.Ordinal).Contains('"');
+
+    private static string Unquote(string line) =>
+        IsOneQuote(line) ? line[1..^1].Replace("\"\"", "\"", StringComparison.Ordinal) : line;
+
+    private static string Tabbed(string line) => string.Join('\t', Field().Matches(line).Select(field => field.Value));
+
+    /// <summary>The header may be one field short, so it is not counted.</summary>
+    private static bool AreSpaced(string[] lines) =>
+        lines
+            .Skip(1)
+            .Select(line => Tabbed(line).Split('\t'))
+            .Where(cells =>
+                cells.Length > 1 && cells.Any(cell => NumberText.Of(Encoding.Latin1.GetBytes(cell)).IsNumber)
+            )
+            .CountBy(cells => cells.Length)
+            .Any(count => count.Value >= Most * (lines.Length - 1));
+
+    [GeneratedRegex(@"(""[^""]*""|[^ \t])+")]
+    private static partial Regex Field();
+}
