@@ -20,6 +20,7 @@ internal static class FitReports
             NextStep = diagnosis.Next,
             Tests = diagnosis.Tests,
             Skipped = diagnosis.Skipped,
+            BalancedParts = BalancedRefit.PartsOf(diagnosis.Tests, fit.Analysis),
             Version = Report.Library,
             Seed = diagnosis.Seed,
             Level = diagnosis.Level,

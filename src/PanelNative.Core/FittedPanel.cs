@@ -58,6 +58,7 @@ internal sealed class FittedPanel
         )
         {
             Weights = shard.Weights,
+            ObservedPeriods = shard.ObservedPeriods,
         }.Of(analysis.Shape.Model);
     }
 

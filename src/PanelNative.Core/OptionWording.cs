@@ -30,7 +30,7 @@ internal static partial class OptionWording
 
     /// <summary>Only the formats that are read at a terminal name flags.</summary>
     public static string InReport(string text, Settings settings) =>
-        settings.Text("language") == "shell" && settings.Text("format") is null or "table" or "markdown"
+        settings.Text("language") == "shell" && settings.Text("format") is null or "table" or "markdown" or "warnings"
             ? In("shell", text)
             : text;
 

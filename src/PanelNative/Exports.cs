@@ -48,12 +48,12 @@ internal static unsafe partial class Exports
                     Inputs.Matrix(matrix),
                     Inputs.Settings(options)
                 );
-                settings.AllowOnly(["time_effects"]);
+                settings.AllowOnly(["time_effects", Spacing.Option]);
                 ArchiveWriter writer = StoredFit.Writer(output.Allocate, ModelCatalogue.Residuals);
                 HostMatrix own = Sized.Read(matrix);
                 Levels units = Inputs.Levels("unit", own.UnitLabels, own.Units, own.FirstIndex);
                 Levels periods = Inputs.Levels("time", own.PeriodLabels, own.Periods, own.FirstIndex);
-                Fit fitted = MatrixFit.Of(values, units, periods, writer).With(settings);
+                Fit fitted = MatrixPeriods.Apply(MatrixFit.Of(values, units, periods, writer), settings).With(settings);
                 output.Length = StoredFit.Save(fitted, writer, values);
             }
         );

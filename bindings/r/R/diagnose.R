@@ -9,7 +9,8 @@
 #' @inheritParams panel_test
 #' @param tests Ids from [panel_catalogue()]; by default the usual ones.
 #' @param ... `verdict = TRUE` adds the verdict to `tests` of your own, and `level` is its significance level.
-#'   Other options go to the tests that take them.
+#'   Other options go to the tests that take them, such as `balanced = TRUE` to those that need a balanced panel. With
+#'   a path, the options of [read_panel()] may be given too.
 #' @return A `panel_report`: a list of `verdict`, `effects` (`"pooled"`, `"individual"`, `"time"` or `"twoways"`;
 #'   it keeps effects that are in doubt, and is `NULL` if the question was not asked),
 #'   `answers` (a row for each question), `next_step` (its `text`, the `model` or `se` advised, and the `call`),
@@ -23,12 +24,17 @@
 #' tidy(panel_diagnose(fit, c("cd", "pet")))
 #' @export
 panel_diagnose <- function(x, tests = NULL, data = NULL, index = NULL, ..., model = NULL, dynamic = FALSE,
-                           subset = NULL, dates = NULL, neighbours = NULL) {
+                           subset = NULL, dates = NULL, neighbours = NULL, time_effects = NULL, groups = NULL,
+                           weights = NULL, absorbed = NULL, periods = NULL) {
   if (!is.null(tests) && !is.character(tests)) abort("The tests are given by id, as in tests = c(\"cd\", \"pet\").")
-  fit <- as_fit(x, data, index, model, dynamic, substitute(subset), dates, parent.frame())
-  json <- native_text(c_diagnose, stored(fit), tests, as_settings(list(...)), as_neighbours(neighbours, fit))
+  options <- split_options(list(...), data)
+  fit <- as_fit(
+    x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, groups, options$reading,
+    substitute(weights), absorbed, periods
+  )
+  json <- native_text(c_diagnose, stored(fit), tests, as_settings(options$tests), as_neighbours(neighbours, fit))
   report <- parse_json(json)
-  results <- lapply(report$tests, as_htest, report$fit, json)
+  results <- lapply(report$tests, as_htest, report$fit, json, balanced_parts(report))
   skipped <- as_frame(report$skipped, list(id = "", reason = ""))
   fields <- list(
     verdict = as_verdict(report$verdict),

@@ -16,6 +16,8 @@
 #' @param dynamic Add the lagged response?
 #' @param subset A condition that picks rows of `data`.
 #' @param dates `"dmy"` or `"mdy"`, for periods written like 01/02/2024.
+#' @param periods `"calendar"` (the default), where a longer step than the shortest is a gap that no lag crosses, or
+#'   `"observed"`, where each period in the data follows the one before, as trading days and survey waves do.
 #' @param time_effects For residuals made elsewhere: did that fit remove time effects? By default this is taken from
 #'   its effects, or else worked out from the residuals.
 #' @param groups The names of columns, such as states, to keep with the fit as groupings.
@@ -33,10 +35,10 @@
 #' panel_fit(matrix(rnorm(600), 30, 20))
 #' @export
 panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL,
-                      time_effects = NULL, ..., groups = NULL, weights = NULL, absorbed = NULL) {
+                      time_effects = NULL, ..., groups = NULL, weights = NULL, absorbed = NULL, periods = NULL) {
   as_fit(
     x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, groups, list(...),
-    substitute(weights), absorbed
+    substitute(weights), absorbed, periods
   )
 }
 
@@ -49,18 +51,30 @@ panel_refit <- function(fit, model, absorb = NULL) {
 }
 
 as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL, groups = NULL,
-                   reading = list(), weights = NULL, absorbed = NULL) {
+                   reading = list(), weights = NULL, absorbed = NULL, periods = NULL) {
   refuse_reading(reading, data)
   if (inherits(x, "formula")) {
     if (!is.null(absorbed)) abort("The argument absorbed goes with residuals. A formula names its effects after a bar.")
-    settings <- list(model = model, dynamic = dynamic, dates = dates, time_effects = time_effects)
+    settings <- list(model = model, dynamic = dynamic, dates = dates, time_effects = time_effects, periods = periods)
     return(fit_formula(x, data, index, groups, weights, settings, subset, caller, reading))
   }
   if (length(c(model, subset, dates)) || !isFALSE(dynamic)) {
     abort("The arguments model, dynamic, subset and dates go with a formula.")
   }
-  stated <- list(time_effects = time_effects, absorbed = absorbed, groups = groups, weights = weights, caller = caller)
+  stated <- list(
+    time_effects = time_effects, absorbed = absorbed, groups = groups, weights = weights, periods = periods,
+    caller = caller
+  )
   fit_elsewhere(x, data, index, stated)
+}
+
+# Where a file is both read and tested, each option goes to the tests if one of them takes it, and else to the reader.
+split_options <- function(options, data) {
+  if (!is.character(data) || is.null(names(options))) {
+    return(list(tests = options, reading = list()))
+  }
+  known <- c(unlist(strsplit(panel_catalogue()$options, " ")), "verdict", "level", "question", "")
+  list(tests = options[names(options) %in% known], reading = options[!names(options) %in% known])
 }
 
 refuse_reading <- function(reading, data) {

@@ -1,6 +1,6 @@
 # Residuals made elsewhere, and what the user says of the fit that made them.
 
-# `stated` has time_effects, absorbed, groups, weights as an expression, and the caller to evaluate that in.
+# `stated` has time_effects, absorbed, groups, periods, weights as an expression, and the caller to evaluate that in.
 fit_elsewhere <- function(x, data, index, stated) {
   if (inherits(x, "fixest_multi")) abort("This holds several fixest models. Give one of them, as in models[[1]].")
   if (inherits(x, foreign_classes)) {
@@ -20,6 +20,7 @@ fit_indexed <- function(x, data, stated) {
     if (is_described(stated) || !is.null(stated$time_effects)) {
       abort("The arguments time_effects, absorbed, weights and groups go with residuals, and this is a fit already.")
     }
+    if (!is.null(stated$periods)) abort("A fit keeps its way of counting periods. Give periods to panel_fit().")
     x
   } else if (inherits(x, "panelmodel")) {
     fit_plm(x, data, stated)
@@ -47,7 +48,7 @@ fit_residuals <- function(rows, stated, model = list()) {
     effect_columns = merge_columns(read$columns, given$columns)
   )
   further$effect_columns <- further$effect_columns[setdiff(names(further$effect_columns), keys)]
-  settings <- list(model = "residuals", time_effects = stated$time_effects)
+  settings <- list(model = "residuals", time_effects = stated$time_effects, periods = stated$periods)
   fit_columns(c(rows$keys, list(residual = rows$residuals)), settings, rows$numbers, further = further)
 }
 
@@ -133,7 +134,7 @@ fit_matrix <- function(x, data, stated) {
   if (is_described(stated)) {
     return(fit_residuals(matrix_rows(x, data), stated))
   }
-  new_fit(native(c_fit_matrix, x, as_settings(list(time_effects = stated$time_effects)))[[1]], x)
+  new_fit(native(c_fit_matrix, x, as_settings(stated[c("time_effects", "periods")]))[[1]], x)
 }
 
 # The cells that are no gaps. Another column has a value for each unit, or for each cell.

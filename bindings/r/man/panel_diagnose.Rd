@@ -14,7 +14,12 @@ panel_diagnose(
   dynamic = FALSE,
   subset = NULL,
   dates = NULL,
-  neighbours = NULL
+  neighbours = NULL,
+  time_effects = NULL,
+  groups = NULL,
+  weights = NULL,
+  absorbed = NULL,
+  periods = NULL
 )
 }
 \arguments{
@@ -27,7 +32,8 @@ panel_diagnose(
 \item{index}{The names of the unit and time columns. A pdata.frame has its own.}
 
 \item{...}{\code{verdict = TRUE} adds the verdict to \code{tests} of your own, and \code{level} is its significance level.
-Other options go to the tests that take them.}
+Other options go to the tests that take them, such as \code{balanced = TRUE} to those that need a balanced panel. With
+a path, the options of \code{\link[=read_panel]{read_panel()}} may be given too.}
 
 \item{model}{\code{"within"} (the default), \code{"twoways"}, \code{"pooled"}, \code{"heterogeneous"}, \code{"time"}, \code{"fd"}, \code{"random"},
 \code{"cce"} or \code{"cce_pooled"}.}
@@ -40,6 +46,21 @@ Other options go to the tests that take them.}
 
 \item{neighbours}{For a local test: a square matrix, named by unit or in the order of \code{\link[=panel_units]{panel_units()}}; two
 columns of units; or a named list of each unit's neighbours.}
+
+\item{time_effects}{For residuals made elsewhere: did that fit remove time effects? By default this is taken from
+its effects, or else worked out from the residuals.}
+
+\item{groups}{The names of columns, such as states, to keep with the fit as groupings.}
+
+\item{weights}{For weighted least squares: a column's name, or an expression in the columns that gives a weight for
+each row. With residuals made elsewhere, the weights of that fit; beside a matrix, one for each unit or cell.}
+
+\item{absorbed}{For residuals made elsewhere: the effects of that fit, as in \code{~ firm + industry^year}, or as a named
+list of each effect's labels. The names are those of the index or of \code{data}; a matrix has \code{unit} and \code{time}. A
+fitted model is read for its own effects, weights and clusters.}
+
+\item{periods}{\code{"calendar"} (the default), where a longer step than the shortest is a gap that no lag crosses, or
+\code{"observed"}, where each period in the data follows the one before, as trading days and survey waves do.}
 }
 \value{
 A \code{panel_report}: a list of \code{verdict}, \code{effects} (\code{"pooled"}, \code{"individual"}, \code{"time"} or \code{"twoways"};

@@ -17,7 +17,8 @@ panel_fit(
   ...,
   groups = NULL,
   weights = NULL,
-  absorbed = NULL
+  absorbed = NULL,
+  periods = NULL
 )
 
 panel_refit(fit, model, absorb = NULL)
@@ -56,6 +57,9 @@ each row. With residuals made elsewhere, the weights of that fit; beside a matri
 \item{absorbed}{For residuals made elsewhere: the effects of that fit, as in \code{~ firm + industry^year}, or as a named
 list of each effect's labels. The names are those of the index or of \code{data}; a matrix has \code{unit} and \code{time}. A
 fitted model is read for its own effects, weights and clusters.}
+
+\item{periods}{\code{"calendar"} (the default), where a longer step than the shortest is a gap that no lag crosses, or
+\code{"observed"}, where each period in the data follows the one before, as trading days and survey waves do.}
 
 \item{fit}{A \code{panel_fit}, whose data \code{panel_refit()} fits with another \code{model}.}
 

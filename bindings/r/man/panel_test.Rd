@@ -14,7 +14,12 @@ panel_test(
   dynamic = FALSE,
   subset = NULL,
   dates = NULL,
-  neighbours = NULL
+  neighbours = NULL,
+  time_effects = NULL,
+  groups = NULL,
+  weights = NULL,
+  absorbed = NULL,
+  periods = NULL
 )
 }
 \arguments{
@@ -26,7 +31,9 @@ panel_test(
 
 \item{index}{The names of the unit and time columns. A pdata.frame has its own.}
 
-\item{...}{The test's options, such as \code{alternative}, \code{resamples}, \code{seed}, \code{weight}, \code{center} or \code{factors}.}
+\item{...}{The test's options, such as \code{alternative}, \code{resamples}, \code{seed}, \code{weight}, \code{center} or \code{factors}.
+With \code{balanced = TRUE}, a test that needs a balanced panel refits the model on the largest balanced part, and runs
+there. With a path, the options of \code{\link[=read_panel]{read_panel()}} may be given too.}
 
 \item{model}{\code{"within"} (the default), \code{"twoways"}, \code{"pooled"}, \code{"heterogeneous"}, \code{"time"}, \code{"fd"}, \code{"random"},
 \code{"cce"} or \code{"cce_pooled"}.}
@@ -39,10 +46,27 @@ panel_test(
 
 \item{neighbours}{For a local test: a square matrix, named by unit or in the order of \code{\link[=panel_units]{panel_units()}}; two
 columns of units; or a named list of each unit's neighbours.}
+
+\item{time_effects}{For residuals made elsewhere: did that fit remove time effects? By default this is taken from
+its effects, or else worked out from the residuals.}
+
+\item{groups}{The names of columns, such as states, to keep with the fit as groupings.}
+
+\item{weights}{For weighted least squares: a column's name, or an expression in the columns that gives a weight for
+each row. With residuals made elsewhere, the weights of that fit; beside a matrix, one for each unit or cell.}
+
+\item{absorbed}{For residuals made elsewhere: the effects of that fit, as in \code{~ firm + industry^year}, or as a named
+list of each effect's labels. The names are those of the index or of \code{data}; a matrix has \code{unit} and \code{time}. A
+fitted model is read for its own effects, weights and clusters.}
+
+\item{periods}{\code{"calendar"} (the default), where a longer step than the shortest is a gap that no lag crosses, or
+\code{"observed"}, where each period in the data follows the one before, as trading days and survey waves do.}
 }
 \value{
 An \code{htest}. It also has the test's \code{id}, the \code{tail} of its p-value, its \code{details}, and \code{warnings}: a data
-frame of \code{code}, \code{message} and \code{remedy}. \code{tidy()}, \code{glance()} and \code{as.data.frame()} give it as one row.
+frame of \code{code}, \code{message} and \code{remedy}. \code{tidy()}, \code{glance()} and \code{as.data.frame()} give it as one row. If it ran
+on part of the panel, \code{balanced_part} has that part's \code{units} and \code{periods}, and \code{exact} is \code{FALSE} if a larger
+one may exist.
 }
 \description{
 Run one test

@@ -25,10 +25,14 @@ internal static class Calendar
         Date(days)
             .ToString(double.IsInteger(days) ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture);
 
-    /// <summary>Positions of ascending values, with the shortest distance between two of them as the step.</summary>
-    public static long[] Positions(double[] values, bool areDates)
+    /// <summary>Of ascending values.</summary>
+    public static CalendarLine Line(double[] values, bool areDates) => areDates ? DateLine(values) : NumberLine(values);
+
+    public static long[] Positions(double[] values, bool areDates) => Positions(Line(values, areDates).Places);
+
+    /// <summary>With the shortest distance between two places as the step.</summary>
+    public static long[] Positions(double[] line)
     {
-        double[] line = areDates ? DateLine(values) : NumberLine(values);
         double step = ShortestStep(line);
         long[] positions = new long[line.Length];
         for (int t = 1; t < line.Length; t++)
@@ -47,7 +51,7 @@ internal static class Calendar
         line.Skip(1).Zip(line, (later, earlier) => later - earlier).DefaultIfEmpty(1).Min();
 
     /// <summary>Reads 200112 and 20011231 as the month and the day they are, so that a new year is no gap.</summary>
-    private static double[] NumberLine(double[] values)
+    private static CalendarLine NumberLine(double[] values)
     {
         static double? AsDate(double v) =>
             double.IsInteger(v) && v is > 1500_00_00 and < 2200_00_00
@@ -65,22 +69,24 @@ internal static class Calendar
             }
         }
 
-        return values;
+        return new(values);
     }
 
-    private static double[] DateLine(double[] days)
+    private static CalendarLine DateLine(double[] days)
     {
         double step = ShortestStep(days);
         double[] months = [.. days.Select(Date).Select(date => (12.0 * date.Year) + date.Month)];
         if (step >= 27 && ShortestStep(months) >= 1)
         {
-            return months;
+            return new(months, "month");
         }
 
         // Day 4 was a Monday. Trading days have no weekends, and Friday to Monday is no gap.
         bool weekdaysOnly =
             step is > 0.9 and < 1.1
             && days.All(day => Date(day).DayOfWeek is not (DayOfWeek.Saturday or DayOfWeek.Sunday));
-        return weekdaysOnly ? [.. days.Select(day => day - (2 * Math.Floor((day - 4) / 7)))] : days;
+        return weekdaysOnly
+            ? new([.. days.Select(day => day - (2 * Math.Floor((day - 4) / 7)))], "weekday")
+            : new(days, "day");
     }
 }

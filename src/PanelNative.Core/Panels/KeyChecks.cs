@@ -3,6 +3,8 @@ namespace PanelNative.Panels;
 /// <summary>Signs that the units and periods are not what the user takes them for.</summary>
 internal static class KeyChecks
 {
+    public const string MisalignedCode = "misaligned_periods";
+
     /// <summary>No table of countries or of years is longer.</summary>
     private const int MostLevels = 5000;
 
@@ -113,7 +115,7 @@ internal static class KeyChecks
             ?
             [
                 new(
-                    "misaligned_periods",
+                    MisalignedCode,
                     $"The units' dates do not line up: there are {Phrase.Count(layout.Periods, "period")}, no unit has more than {layout.Whole.Longest}, and hardly any row follows the period before.",
                     "Use a coarser period that the units share, such as the fiscal year."
                 ),

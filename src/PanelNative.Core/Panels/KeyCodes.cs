@@ -11,6 +11,9 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
     /// <summary>For a time column, each period's place on the time line.</summary>
     public long[] Positions { get; private init; } = [];
 
+    /// <summary>What the positions were read from, if the periods are numbers or dates.</summary>
+    public CalendarLine? Line { get; private init; }
+
     /// <summary>The periods are text of no known form, in alphabetical order.</summary>
     public bool OrderGuessed { get; private init; }
 
@@ -42,11 +45,19 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
 
     public static KeyCodes OfPeriods(Column column, PanelInput input, string dateOrder)
     {
+        KeyCodes periods = OnCalendar(column, input, dateOrder);
+        return input.ObservedPeriods ? periods with { Positions = Spacing.InTurn(periods.Levels.Count) } : periods;
+    }
+
+    private KeyCodes On(CalendarLine line) => this with { Line = line, Positions = Calendar.Positions(line.Places) };
+
+    private static KeyCodes OnCalendar(Column column, PanelInput input, string dateOrder)
+    {
         if (!column.HasLabels)
         {
             KeyCodes codes = OfNumbers(column, input);
             double[] values = [.. Enumerable.Range(0, codes.Levels.Count).Select(codes.Levels.Number)];
-            return codes with { Positions = Calendar.Positions(values, column.Type == ColumnType.Date) };
+            return codes.On(Calendar.Line(values, column.Type == ColumnType.Date));
         }
 
         int[] used = UsedLabels(column, input);
@@ -66,10 +77,8 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
                 };
             }
 
-            return OfLabels(column, used, (a, b) => reading.Values[a].CompareTo(reading.Values[b])) with
-            {
-                Positions = Calendar.Positions([.. reading.Values.Distinct().Order()], reading.AreDates),
-            };
+            return OfLabels(column, used, (a, b) => reading.Values[a].CompareTo(reading.Values[b]))
+                .On(Calendar.Line([.. reading.Values.Distinct().Order()], reading.AreDates));
         }
 
         if (column.Type != ColumnType.Ordered && StrayAmong(labels) is { } stray)

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace PanelNative.Panels;
 
 /// <summary>A count, and the names of the first few.</summary>
@@ -16,6 +18,14 @@ internal sealed record Omissions
     public Tally MissingRows { get; set; } = Tally.None;
 
     public string[] MissingColumns { get; set; } = [];
+
+    /// <summary>The missing rows are the units' first, as after a lag that the user made.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool OnlyFirstRowsMissing { get; set; }
+
+    /// <summary>The rows that a formula's lag, lead or diff could not reach, with the names of those terms.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Tally? RowsWithoutShift { get; set; }
 
     /// <summary>Null in a fit stored without them, as are the singletons.</summary>
     public Tally? ZeroWeights { get; set; }
@@ -42,6 +52,14 @@ internal sealed record Omissions
         {
             MissingRows = MissingRows.Plus(other.MissingRows),
             MissingColumns = [.. MissingColumns.Union(other.MissingColumns)],
+            OnlyFirstRowsMissing =
+                (OnlyFirstRowsMissing || MissingRows.Count == 0)
+                && (other.OnlyFirstRowsMissing || other.MissingRows.Count == 0)
+                && MissingRows.Count + other.MissingRows.Count > 0,
+            RowsWithoutShift =
+                RowsWithoutShift is { } own && other.RowsWithoutShift is { } theirs
+                    ? new(own.Count + theirs.Count, [.. own.First.Union(theirs.First)])
+                    : RowsWithoutShift ?? other.RowsWithoutShift,
             ZeroWeights = ZeroWeights?.Plus(other.ZeroWeights ?? Tally.None) ?? other.ZeroWeights,
             EmptyUnits = EmptyUnits.Plus(other.EmptyUnits),
             RowsWithoutLag = RowsWithoutLag + other.RowsWithoutLag,
@@ -50,6 +68,32 @@ internal sealed record Omissions
             ShortUnits = ShortUnits.Plus(other.ShortUnits),
             FlatUnits = FlatUnits.Plus(other.FlatUnits),
         };
+
+    /// <summary>An error's <paramref name="cause"/>, then what was left out, and the way round any uneven spacing.</summary>
+    public PanelException Explain(string cause) =>
+        new(
+            string.Join(
+                ' ',
+                OfData()
+                    .Select(warning =>
+                        warning.Code == Spacing.Code ? $"{warning.Message} {warning.Remedy}" : warning.Message
+                    )
+                    .Prepend(cause)
+            )
+        );
+
+    /// <summary>For a step that takes lags, whose failure uneven spacing may explain.</summary>
+    public T NamingSpacing<T>(Func<T> step)
+    {
+        try
+        {
+            return step();
+        }
+        catch (PanelException error) when (OfData().Any(warning => warning.Code == Spacing.Code))
+        {
+            throw Explain(error.Message);
+        }
+    }
 
     /// <summary>What was left out before any model was fitted.</summary>
     public IEnumerable<PanelWarning> OfData()
@@ -61,7 +105,20 @@ internal sealed record Omissions
                 $"Left out {Phrase.Count(MissingRows.Count, "row")} with missing values in "
                     + $"{Phrase.Some(MissingColumns.Select(Phrase.Quote), MissingColumns.Length)}"
                     + (MissingRows.First.Length > 0 ? $": {MissingRows}." : "."),
-                "Fill them in if they should count."
+                OnlyFirstRowsMissing
+                    ? "Nothing, if that is a lag or a change: these are the units' first rows."
+                    : "Fill them in if they should count."
+            );
+        }
+
+        if (RowsWithoutShift is { } unreached)
+        {
+            yield return new(
+                "no_lag",
+                $"Left out {Phrase.Count(unreached.Count, "row")} where "
+                    + $"{Phrase.Some(unreached.First.Select(Phrase.Quote), unreached.First.Length)} would reach beyond "
+                    + "the unit's periods, or into a gap.",
+                "Nothing, unless the gaps are unexpected."
             );
         }
 

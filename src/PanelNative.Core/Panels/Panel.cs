@@ -97,6 +97,9 @@ internal sealed record Panel
     /// <summary>The first regressor is the response's lag.</summary>
     public bool Dynamic { get; init; }
 
+    /// <summary>The layout's positions count the periods that were observed, and not the calendar's.</summary>
+    public bool ObservedPeriods { get; init; }
+
     /// <summary>Further regressors that are the same for all units, with one value for each of the layout's periods.</summary>
     public double[][] PeriodSeries { get; init; } = [];
 

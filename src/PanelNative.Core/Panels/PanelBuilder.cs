@@ -44,6 +44,7 @@ internal static class PanelBuilder
             order,
             omissions
         );
+        int[] answered = PeriodsWithValues(response, periods);
         if (sources.Find(source => source.Role == Role.Weight) is { } weights)
         {
             unused = WeightColumn.LeaveOutZeros(weights.Variable, unused, input, omissions);
@@ -81,9 +82,12 @@ internal static class PanelBuilder
             Groupings = [.. groups.Select(Group)],
             Absorbed = effects.On(layout, Group),
             Dynamic = dynamic,
+            ObservedPeriods = input.ObservedPeriods,
             Dummies = dummies?.Among(periodLevels, dynamic ? 1 : 0),
         };
-        (omissions.SimilarUnits, omissions.KeyDoubts) = (SimilarUnits.Find(shape), KeyChecks.Of(shape));
+        PanelWarning[] doubts = KeyChecks.Of(shape);
+        omissions.KeyDoubts = [.. doubts, .. Spacing.Warnings(periods, answered, doubts)];
+        omissions.SimilarUnits = SimilarUnits.Find(shape);
         if (ownEffects is not null)
         {
             (shape, omissions.Singletons) = Singletons.Drop(shape, ownEffects, input.Locate);
@@ -164,21 +168,73 @@ internal static class PanelBuilder
                 }
             }
         );
+        Account(input, incomplete, keys, gappy, new(order, index[1]), omissions);
+        return incomplete;
+    }
+
+    /// <summary>A row that a shift cannot reach is not missing, whatever else it lacks: filling it in would not keep it.</summary>
+    private static void Account(
+        PanelInput input,
+        bool[] incomplete,
+        KeyCodes[] keys,
+        Variable[] gappy,
+        ShiftedColumns shifts,
+        Omissions omissions
+    )
+    {
+        bool[] missing = incomplete;
+        if (shifts.Find(gappy, incomplete.Length) is var (unreached, names))
+        {
+            omissions.RowsWithoutShift = new(unreached.AsSpan().Count(true), names);
+            missing = new bool[incomplete.Length];
+            List<int> rows = [];
+            for (int row = 0; row < missing.Length; row++)
+            {
+                if (incomplete[row] && !unreached[row])
+                {
+                    missing[row] = true;
+                    rows.Add(row);
+                }
+            }
+
+            keys = Array.FindAll(keys, key => rows.Exists(row => key.Codes[row] < 0));
+            gappy = Array.FindAll(gappy, variable => rows.Exists(row => double.IsNaN(variable.Values.Span[row])));
+        }
+
+        int count = missing.AsSpan().Count(true);
+        IEnumerable<int> first = Enumerable
+            .Range(0, missing.Length)
+            .Where(row => missing[row])
+            .Take(Math.Min(count, Phrase.NamesShown));
         omissions.MissingColumns =
         [
             .. keys.Select(key => key.Levels.Name).Union(gappy.Select(variable => variable.Name)),
         ];
-        omissions.MissingRows = new(
-            incomplete.AsSpan().Count(true),
-            [
-                .. Enumerable
-                    .Range(0, incomplete.Length)
-                    .Where(row => incomplete[row])
-                    .Take(Phrase.NamesShown)
-                    .Select(input.Locate),
-            ]
-        );
-        return incomplete;
+        omissions.MissingRows = new(count, [.. first.Select(input.Locate)]);
+        omissions.OnlyFirstRowsMissing = shifts.AreFirstRows(missing, count);
+    }
+
+    private static int[] PeriodsWithValues(Variable variable, KeyCodes periods)
+    {
+        IEnumerable<int> all = Enumerable.Range(0, periods.Levels.Count);
+        if (!variable.HasMissing)
+        {
+            return [.. all];
+        }
+
+        bool[] seen = new bool[periods.Levels.Count];
+        ReadOnlySpan<double> values = variable.Values.Span;
+        for (int row = 0, unseen = seen.Length; row < values.Length && unseen > 0; row++)
+        {
+            int period = periods.Codes[row];
+            if (period >= 0 && !seen[period] && !double.IsNaN(values[row]))
+            {
+                seen[period] = true;
+                unseen--;
+            }
+        }
+
+        return [.. all.Where(period => seen[period])];
     }
 
     /// <summary>A row's lag needs only the previous response, whatever else that row lacks.</summary>

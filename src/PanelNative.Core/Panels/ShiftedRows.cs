@@ -5,11 +5,14 @@ namespace PanelNative.Panels;
 /// <summary>What the formulas' lag, lead and diff are made of.</summary>
 internal static class ShiftedRows
 {
+    public const int Longest = 999;
+
     /// <summary>For each of the user's rows, the row of the same unit that many periods earlier (setting lag), or −1.</summary>
     public static int[] Of(PanelInput input, Settings settings)
     {
-        settings.AllowOnly(["lag", "dates"]);
-        int lag = settings.Integer("lag", 1, -999, 999);
+        settings.AllowOnly(["lag", "dates", Spacing.Option]);
+        input = input with { ObservedPeriods = Spacing.IsObserved(settings) };
+        int lag = settings.Integer("lag", 1, -Longest, Longest);
         KeyCodes periods = KeyCodes.OfPeriods(input.Time, input, PeriodReading.DateOrder(settings));
         RowOrder order = RowOrder.Of(KeyCodes.OfUnits(input.Unit, input), periods, input);
         int[] sources = [.. Enumerable.Repeat(-1, input.Unit.Length)];

@@ -46,8 +46,14 @@ internal static class Composer
                         .GroupBy(pair => pair.Note, pair => pair.Name)
                         .Select(group => $"{string.Join(", ", group)}: {group.Key}")
                 ),
+                .. Warnings(report.Fit?.Warnings ?? []),
             ],
-            { StrongestPairs: { } pairs } => [new Heading("The most correlated pairs"), Tables.Pairs(pairs).ToGrid()],
+            { StrongestPairs: { } pairs } =>
+            [
+                new Heading("The most correlated pairs"),
+                Tables.Pairs(pairs).ToGrid(),
+                .. Warnings(report.Fit?.Warnings ?? []),
+            ],
             { Moments: { } moments } => Moments(moments),
             { Simulation: { } simulation } => Simulation(simulation),
             { Catalogue: { } catalogue } => Catalogue(catalogue),

@@ -37,6 +37,9 @@ internal sealed record FitSummary(
 
     public string[]? Instruments { get; init; } = [];
 
+    /// <summary>Lags count the periods that were observed, and not the calendar's.</summary>
+    public bool ObservedPeriods { get; init; }
+
     /// <summary>Such as "absorbing industry^year" and "weighted by population"; none for a plain fit.</summary>
     public IEnumerable<string> Clauses()
     {
@@ -55,6 +58,11 @@ internal sealed record FitSummary(
         {
             yield return $"weighted by {Phrase.Clip(Weights)}";
         }
+
+        if (ObservedPeriods)
+        {
+            yield return "counting observed periods";
+        }
     }
 
     public FitSummary Of(Panel panel) =>
@@ -62,6 +70,7 @@ internal sealed record FitSummary(
         {
             Intercept = Intercept && (panel.Absorbed.Length == 0 || Extensions.HasInterceptColumn(panel)),
             Weights = panel.Weights?.Name,
+            ObservedPeriods = panel.ObservedPeriods,
             Absorbed = [.. panel.Absorbed.Select(effect => effect.Name)],
             Endogenous =
             [

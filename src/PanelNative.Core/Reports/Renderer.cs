@@ -18,7 +18,14 @@ internal static class Renderer
             TestResult only =
                 Array.Find(tests, test => test.Id == id)
                 ?? throw Phrase.Unknown("test", id, tests.Select(test => test.Id));
-            report = report with { Tests = [only], Skipped = [], Conclusions = null, NextStep = null };
+            report = report with
+            {
+                Tests = [only],
+                Skipped = [],
+                Conclusions = null,
+                NextStep = null,
+                BalancedParts = report.PartOf(id) is { } part ? [part with { Tests = [id] }] : null,
+            };
         }
 
         IEnumerable<Block> Blocks() =>
@@ -35,12 +42,14 @@ internal static class Renderer
             "latex",
             "html",
             "page",
-            "data"
+            "data",
+            "warnings"
         ) switch
         {
             "json" => Encoding.UTF8.GetString(report.ToJson(indented: true)) + "\n",
             "csv" => Tables.Main(report).ToCsv(),
             "data" => Tables.Main(report).ToData(),
+            "warnings" => ReportWarnings.Lines(report),
             "markdown" => Join(Blocks().Select(Markdown.Write)),
             "latex" => Join(Blocks().Select(Latex.Write)),
             "html" => Join(Blocks().Select(Html.Write)),

@@ -81,6 +81,10 @@ internal sealed record Report(int FormatVersion, string Kind)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public SkippedTest[]? Skipped { get; init; }
 
+    /// <summary>Of the tests that ran on part of an unbalanced panel.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BalancedPart[]? BalancedParts { get; init; }
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public MomentEstimates? Moments { get; init; }
 
@@ -92,6 +96,8 @@ internal sealed record Report(int FormatVersion, string Kind)
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? References { get; init; }
+
+    public BalancedPart? PartOf(string test) => BalancedParts?.FirstOrDefault(part => part.Tests.Contains(test));
 
     /// <summary>From a report of estimates.</summary>
     public static Report OfWald(Report table, string[] hypotheses) =>

@@ -127,6 +127,7 @@ internal sealed class FitReader
             SourceRows = Array<int>("source_rows"),
             SourceLength = stored.SourceLength,
             Dynamic = stored.Dynamic,
+            ObservedPeriods = stored.ObservedPeriods,
         };
         Require(!panel.Dynamic || panel.Regressors > 0);
         IEnumerable<string> slopes = variables.Where(column => column.Role == Role.Slope).Select(column => column.Name);

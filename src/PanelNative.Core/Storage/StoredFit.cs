@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using PanelNative.Models;
 using PanelNative.Panels;
 
@@ -43,7 +44,8 @@ internal sealed record StoredFit(
     string[]? Names = null,
     double[]? Scales = null,
     StoredEffect[]? Absorbed = null,
-    StoredSolution? Solved = null
+    StoredSolution? Solved = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ObservedPeriods = false
 )
 {
     /// <summary>A larger matrix is read once by its fit and tests together, and a checksum would be a second read.</summary>
@@ -93,7 +95,8 @@ internal sealed record StoredFit(
             ],
             matrix?.Values.Length <= MostCheckedCells ? new(matrix.ByPeriod, Checksum.Of(matrix.Values.Span)) : null,
             Absorbed: panel.Absorbed.Length == 0 ? null : Array.ConvertAll(panel.Absorbed, DescribeEffect),
-            Solved: fit.Estimate.Solved is { } solved ? new(solved.RawSquares, solved.Rank) : null
+            Solved: fit.Estimate.Solved is { } solved ? new(solved.RawSquares, solved.Rank) : null,
+            ObservedPeriods: panel.ObservedPeriods
         );
         return writer.Finish(
             ArchiveKind.Fit,

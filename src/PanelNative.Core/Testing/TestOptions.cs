@@ -26,6 +26,7 @@ internal sealed record TestOptions
             string other => throw Phrase.Unknown("alternative", other, ["greater", "less", "two-sided"]),
         };
         Weight = settings.Number("weight", 0.5, 0, 1);
+        Balanced = settings.Flag("balanced");
         Center = settings.Flag("center");
         Standardise = settings.Flag("standardise");
         Factors = settings.Integer("factors", 1, 1, 100);
@@ -53,6 +54,9 @@ internal sealed record TestOptions
     public Tail? Tail { get; init; }
 
     public double Weight { get; }
+
+    /// <summary>A test that needs a balanced panel is to run on the largest balanced part.</summary>
+    public bool Balanced { get; }
 
     public bool Center { get; }
 

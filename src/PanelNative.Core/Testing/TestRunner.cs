@@ -1,4 +1,5 @@
 using PanelNative.Numerics;
+using PanelNative.Panels;
 using PanelNative.Residuals;
 
 namespace PanelNative.Testing;
@@ -17,11 +18,17 @@ internal static class TestRunner
         TestDefinition test,
         FitAnalysis analysis,
         TestOptions options
-    ) =>
-        Explain(
-            $"Test {test.Id}",
-            () => Evaluate(test, Subject(test, analysis), options.For(test), DoubtsAboutFit(test, analysis))
-        );
+    )
+    {
+        try
+        {
+            return Explain($"Test {test.Id}", () => RunWhereItApplies(test, analysis, options.For(test)));
+        }
+        catch (NotApplicableException reason)
+        {
+            throw new NotApplicableException(reason.Message + Spacing.Hint(reason.Message, analysis.Warnings));
+        }
+    }
 
     /// <summary>With the default options, and without the cost of the warnings.</summary>
     public static double PValue(TestDefinition test, FitAnalysis analysis) =>
@@ -50,6 +57,36 @@ internal static class TestRunner
             throw new NotApplicableException($"{subject} {reason.Message}.");
         }
     }
+
+    private static (TestResult, bool) RunWhereItApplies(TestDefinition test, FitAnalysis analysis, TestOptions options)
+    {
+        (TestResult, bool) RunOn(FitAnalysis fit) =>
+            Evaluate(test, Subject(test, fit), options, DoubtsAboutFit(test, fit));
+
+        if (!options.Balanced || !LacksBalance(test, SizeFor(test, Subject(test, analysis))))
+        {
+            return RunOn(analysis);
+        }
+
+        BalancedRefit refit = BalancedRefit.For(test, analysis);
+        try
+        {
+            (TestResult result, bool doubted) = RunOn(refit.Analysis);
+            return (result with { Note = $"{refit.Note} {result.Note}".TrimEnd() }, doubted);
+        }
+        catch (NotApplicableException reason)
+        {
+            throw new NotApplicableException($"{reason.Message}. {refit.Note.TrimEnd('.')}");
+        }
+    }
+
+    private static Size SizeFor(TestDefinition test, FitAnalysis analysis) =>
+        test.Family.FitsOwnModels
+            ? new(analysis.Given.Layout.Units, analysis.Given.Layout.Periods, analysis.Given.Layout.Rows)
+            : new(analysis.Shape.Units, analysis.Shape.Periods, analysis.Shape.Rows);
+
+    private static bool LacksBalance(TestDefinition test, Size size) =>
+        test.Needs.HasFlag(Needs.Balance) && size.Rows != size.Units * size.Periods;
 
     /// <summary>The fit that the test reads, which need not be the user's.</summary>
     private static FitAnalysis Subject(TestDefinition test, FitAnalysis analysis)
@@ -87,10 +124,8 @@ internal static class TestRunner
         PanelWarning[] aboutFit
     )
     {
-        (double units, int periods, double rows) = test.Family.FitsOwnModels
-            ? (analysis.Given.Layout.Units, analysis.Given.Layout.Periods, analysis.Given.Layout.Rows)
-            : (analysis.Shape.Units, analysis.Shape.Periods, analysis.Shape.Rows);
-        RequireShape(test, units, periods, rows);
+        Size size = SizeFor(test, analysis);
+        RequireShape(test, size, WayToBalance(analysis, options));
         Outcome outcome = test.Run(analysis, options);
         if (!double.IsFinite(outcome.Statistic))
         {
@@ -146,8 +181,8 @@ internal static class TestRunner
             test.Hypothesis.Alternative,
             test.Reference,
             notes.Any(note => note is not null) ? string.Join(' ', notes.OfType<string>()) : null,
-            (long)units,
-            periods,
+            (long)size.Units,
+            size.Periods,
             details,
             outcome.Pair,
             [
@@ -159,9 +194,19 @@ internal static class TestRunner
         return (result, own.Any(Doubt.Is));
     }
 
-    private static void RequireShape(TestDefinition test, double units, int periods, double rows)
+    /// <summary>A part is unbalanced only if its fit left out further rows, and then the option is no advice.</summary>
+    private static string WayToBalance(FitAnalysis analysis, TestOptions options) =>
+        (options.Balanced, analysis.HasRows) switch
+        {
+            (true, _) => "",
+            (_, true) => ". With the option balanced, it runs on the largest balanced part",
+            _ => ". On one machine, the option balanced runs it on the largest balanced part",
+        };
+
+    private static void RequireShape(TestDefinition test, Size size, string wayToBalance)
     {
-        if (test.Needs.HasFlag(Needs.Balance) && rows != units * periods)
+        (double units, int periods, double rows) = size;
+        if (LacksBalance(test, size))
         {
             string[] others =
             [
@@ -170,6 +215,7 @@ internal static class TestRunner
             throw new NotApplicableException(
                 $"needs a balanced panel, and this one is unbalanced ({Phrase.Whole((long)rows)} of "
                     + $"{Phrase.Whole((long)units * periods)} rows)"
+                    + wayToBalance
                     + (others.Length > 0 ? $". These do apply: {string.Join(", ", others)}" : "")
             );
         }
@@ -183,4 +229,6 @@ internal static class TestRunner
             throw new NotApplicableException($"needs at least {needed} {noun}, and the panel has {found}");
         }
     }
+
+    private readonly record struct Size(double Units, int Periods, double Rows);
 }

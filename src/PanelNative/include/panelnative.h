@@ -177,7 +177,8 @@ typedef struct pn_fitted {
 
 /* Settings: model (within, twoways, pooled, heterogeneous, time, fd, random, cce, cce_pooled; or
  * residuals, to test the response as it is), dynamic, dates, intercept (false if a formula took it out), and for residuals
- * time_effects. The fit holds its own copy of the data. */
+ * time_effects. With periods set to observed, and not calendar, each period that some row has follows
+ * the one before, however far apart they are. The fit holds its own copy of the data. */
 PN_API pn_status pn_fit(pn_context *context, const pn_data *data, const pn_options *options,
     pn_buffer *fit);
 
@@ -199,12 +200,14 @@ PN_API pn_status pn_code_integers(pn_context *context, const int64_t *keys, int6
 PN_API pn_status pn_fit_matrix(pn_context *context, const pn_matrix *matrix, pn_buffer *fit);
 
 /* The same with settings. time_effects (true or false) says whether the fit that made the residuals
- * removed them; without it, that is worked out from the residuals where it can be. */
+ * removed them; without it, that is worked out from the residuals where it can be. With periods set
+ * to observed, a column of NaN is no gap. */
 PN_API pn_status pn_fit_residuals(pn_context *context, const pn_matrix *matrix,
     const pn_options *options, pn_buffer *fit);
 
 /* For each row, as int32, the row (from 0) of the same unit `lag` periods earlier, or -1. A negative
- * lag is a lead. Settings: lag, dates. The response may be any column; it is not read. */
+ * lag is a lead. Settings: lag, and dates and periods as for pn_fit. The response may be any column;
+ * it is not read. */
 PN_API pn_status pn_lag_rows(pn_context *context, const pn_data *data, const pn_options *options,
     pn_buffer *rows);
 
@@ -274,7 +277,8 @@ typedef struct pn_result {
 
 /* Runs `count` tests, named as in pn_catalogue, and shares the work between them. All must apply.
  * Either output may be NULL: `results` has `count` elements, and `report` is JSON that adds the
- * warnings' text. */
+ * warnings' text. With the setting balanced, a test that needs a balanced panel runs on the largest
+ * balanced part, whose units and periods the report lists under "balanced_parts". */
 PN_API pn_status pn_test(pn_context *context, const pn_fitted *fit, const char *const *ids,
     int64_t count, const pn_options *options, pn_result *results, pn_buffer *report);
 
@@ -323,6 +327,7 @@ PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const p
  * to show one test alone, and language (python, r, shell, c) for the calls that it advises.
  * The format data is JSON for a data frame: {"columns": [{"name", "type",
  * "values"}]}, with type text, number or flag.
+ * The format warnings has a line for each warning that a CSV table has no place for.
  * The format page is a whole HTML file; it takes a title, and an image (a
  * PNG in base64) and a caption for each picture. */
 PN_API pn_status pn_format(pn_context *context, const char *report, const pn_options *options,

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 from . import __version__, _native
 from ._errors import PanelError
-from ._estimates import Estimates, compare
+from ._estimates import compare
 from ._fit import Fit
 from ._fitting import fit_in_scope
 from ._library import catalogue, set_threads
@@ -23,8 +23,10 @@ from ._simulation import run
 BAD_INPUT = 2
 FILE_OPTIONS = "wide delimiter decimal encoding header na short_rows where indicator value sheet member text".split()
 TEST_OPTIONS = (
-    "alternative resamples scheme seed weight center factors standardise level lags variable trend truncated draws"
+    "alternative resamples scheme seed weight center factors standardise level lags variable trend truncated draws "
+    "balanced"
 ).split()
+ESTIMATE_OPTIONS = "cluster lags cosines small_sample level".split()
 OPTION_TAKERS = {"lags": ["driscoll_kraay"], "cosines": ["cosine"], "cluster": ["auto", "cluster", "cr2"]}
 
 TEST_EXAMPLES = """examples:
@@ -76,6 +78,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 else catalogue()
             )
             text = result._render(parsed.format, language="shell")
+            # Every other format has a place for them.
+            unprinted = result._render("warnings", language="shell") if parsed.format == "csv" else ""
     except (PanelError, OSError, ImportError, MemoryError) as error:
         _say("error", error)
         return BAD_INPUT
@@ -83,10 +87,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _native.language.reset(language)
     for note in notes:
         _say("warning", note.message)
-    if parsed.format == "csv" and isinstance(result, Estimates):
-        # The table has no place for them.
-        for warning in result.warnings:
-            _say("warning", warning.message)
+    for line in unprinted.splitlines():
+        _say("warning", line)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if parsed.format == "table" else "utf-8", errors="backslashreplace")
     sys.stdout.write(text)
@@ -106,6 +108,16 @@ def _chosen(parsed: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
     return {name: getattr(parsed, name) for name in names if getattr(parsed, name) is not None}
 
 
+def _flag(name: str) -> str:
+    return "--no-small-sample" if name == "small_sample" else f"--{name}"
+
+
+def _refuse_unused(parsed: argparse.Namespace, used: Sequence[str], table: str) -> None:
+    for name in _chosen(parsed, [*TEST_OPTIONS, *ESTIMATE_OPTIONS]):
+        if name not in used:
+            raise PanelError(f"{_flag(name)} has no effect with {table}; leave it out.")
+
+
 def _test(parsed: argparse.Namespace) -> Document:
     needed = ("time",) if parsed.formula else ("time", "y")
     absent = [f"--{name}" for name in needed if getattr(parsed, name) is None and not parsed.wide]
@@ -118,7 +130,7 @@ def _test(parsed: argparse.Namespace) -> Document:
         and os.path.samefile(parsed.html, parsed.file)
     ):
         raise PanelError("--html names the input file, which would be overwritten.")
-    settings = {"model": parsed.model, "dynamic": parsed.dynamic, "dates": parsed.dates}
+    settings = {"model": parsed.model, "dynamic": parsed.dynamic, "dates": parsed.dates, "periods": parsed.periods}
     if parsed.formula is not None and (parsed.y or parsed.x):
         raise PanelError("Give either --formula, or --y and --x.")
     if parsed.x and not parsed.y:
@@ -132,7 +144,8 @@ def _test(parsed: argparse.Namespace) -> Document:
         if parsed.tests or parsed.html or parsed.se or estimated or (parsed.variables and parsed.correlations):
             raise PanelError("--variables and --correlations each print a table of their own; give one, alone.")
         if parsed.variables:
-            return fitted.variables(**_chosen(parsed, TEST_OPTIONS))
+            return _variables(fitted, parsed)
+        _refuse_unused(parsed, [], "--correlations")
         return fitted.correlations(matrix=False)
     mundlak = parsed.tests and "mundlak" in parsed.tests and len(parsed.se or []) == 1
     if (parsed.se and not mundlak) or estimated:
@@ -142,11 +155,21 @@ def _test(parsed: argparse.Namespace) -> Document:
     options = {**_chosen(parsed, TEST_OPTIONS), "se": parsed.se[0] if mundlak else None}
     report = fitted.diagnose(parsed.tests, verdict=bool(parsed.html) or None, **options)
     if parsed.tests and len(report.skipped) == len(set(parsed.tests)):
-        raise PanelError(next(iter(report.skipped.values())))
+        test, reason = next(iter(report.skipped.items()))
+        # Alone, it fails with the same reason, and an error spells options as flags.
+        fitted.test(test, **{name: options.get(name) for name in catalogue()[test].options})
+        raise PanelError(reason)
     if parsed.html:
         name = "standard input" if parsed.file == "-" else os.path.basename(parsed.file)
         fitted.save_html(parsed.html, report, title=f"Panel diagnostics: {name}")
     return report
+
+
+def _variables(fitted: Fit, parsed: argparse.Namespace) -> Document:
+    _refuse_unused(parsed, TEST_OPTIONS, "--variables")
+    for name in _chosen(parsed, ("model", "refit", "absorb", "weights")):
+        warnings.warn(f"--variables describes each variable as it is given, without {_flag(name)}.")
+    return fitted.variables(**_chosen(parsed, TEST_OPTIONS))
 
 
 def _groups(parsed: argparse.Namespace) -> list[str]:
@@ -161,8 +184,11 @@ def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
         raise PanelError(
             "--se, --cluster, --wald and --compare print estimates in place of the tests; leave out --tests and --html."
         )
+    if parsed.wald:
+        _refuse_unused(parsed, [name for name in ESTIMATE_OPTIONS if name != "level"], "--wald")
+    _refuse_unused(parsed, ESTIMATE_OPTIONS, "a table of estimates")
     fits, kinds = [fitted, *map(fitted.refit, parsed.compare or [])], parsed.se or ["auto"]
-    options = _chosen(parsed, ("cluster", "lags", "cosines", "small_sample", "level"))
+    options = _chosen(parsed, ESTIMATE_OPTIONS)
 
     def options_of(se: str) -> dict[str, Any]:
         """An option goes to the kinds that take it, and to all if none does, so that the library refuses it."""
@@ -179,6 +205,8 @@ def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
 
 def _simulate(parsed: argparse.Namespace, others: list[str]) -> Document:
     settings = _chosen(parsed, ("design", "tests", "reps", "seed", "level", "moments"))
+    if parsed.format == "csv" and parsed.moments and parsed.tests:
+        raise PanelError("--format csv holds one table; give --tests or --moments, or choose another format.")
     words = iter([part for word in others for part in (word.split("=", 1) if word.startswith("--") else [word])])
     for name in words:
         value = next(words, "--")
@@ -216,7 +244,9 @@ def _parser() -> _Parser:
         metavar="DESIGN",
         help="li_yao, huang_li_yao, baltagi_feng_kao, baltagi_kao_peng, wu_li, persistent or custom",
     )
-    simulate.add_argument("--tests", nargs="+", metavar="ID", help="test ids, or verdict (default: the paper's)")
+    simulate.add_argument(
+        "--tests", nargs="+", action="extend", metavar="ID", help="test ids, or verdict (default: the paper's)"
+    )
     simulate.add_argument("--reps", help="number of draws (default 2000)")
     simulate.add_argument("--seed", help="default 1")
     simulate.add_argument("--level", help="significance level (default 0.05)")
@@ -252,6 +282,11 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
     model.add_argument("--weights", metavar="COLUMN", help="for weighted least squares")
     model.add_argument("--refit", metavar="MODEL", help="then fit this model, keeping any weights and further effects")
     model.add_argument("--absorb", metavar="EFFECT", help="then add one of --groups by period, as in 'industry^year'")
+    model.add_argument(
+        "--periods",
+        metavar="RULE",
+        help="calendar (default), or observed: each period follows the one before, as trading days and waves do",
+    )
     model.add_argument("--dynamic", action="store_true", help="add the lagged response")
     model.add_argument(
         "--groups", nargs="+", action="extend", metavar="COLUMN", help="keep these as groupings, such as states"
@@ -263,6 +298,12 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
         action="extend",
         metavar="ID",
         help="from 'panelnative list' (default: the verdict and the usual ones)",
+    )
+    tests.add_argument(
+        "--balanced",
+        action="store_true",
+        default=None,
+        help="run the tests that need a balanced panel on the largest balanced part",
     )
     tests.add_argument("--level", help="the verdict's significance level (default 0.05)")
     tests.add_argument("--alternative", metavar="TAIL", help="greater, less or two-sided")
@@ -288,13 +329,20 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
     estimates.add_argument(
         "--se",
         nargs="+",
+        action="extend",
         metavar="KIND",
         help="auto, classical, unit, time, twoway, cluster, cr2, driscoll_kraay, cosine or mean_group; several stand "
         "side by side",
     )
-    estimates.add_argument("--cluster", nargs="+", metavar="COLUMN", help="one or two, for auto, cluster and cr2")
-    estimates.add_argument("--wald", nargs="+", metavar="HYPOTHESIS", help="test terms or equations jointly")
-    estimates.add_argument("--compare", nargs="+", metavar="MODEL", help="further models, side by side")
+    estimates.add_argument(
+        "--cluster", nargs="+", action="extend", metavar="COLUMN", help="one or two, for auto, cluster and cr2"
+    )
+    estimates.add_argument(
+        "--wald", nargs="+", action="extend", metavar="HYPOTHESIS", help="test terms or equations jointly"
+    )
+    estimates.add_argument(
+        "--compare", nargs="+", action="extend", metavar="MODEL", help="further models, side by side"
+    )
     estimates.add_argument("--lags", metavar="N", help="for driscoll_kraay, and for the tests that take it")
     estimates.add_argument("--cosines", metavar="N", help="for cosine")
     estimates.add_argument(

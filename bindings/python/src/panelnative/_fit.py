@@ -40,6 +40,9 @@ class Fit:
 
         `neighbours` makes it local: a matrix in the order of `units`, a labelled frame, pairs of units, or a
         mapping from each unit to its neighbours.
+
+        With `balanced=True`, a test that needs a balanced panel refits the model on the largest balanced part and runs
+        there. The result's `balanced_part` has its units and periods.
         """
         if not isinstance(test, str):
             raise PanelError("test takes one test's id, such as 'cd'. For several, use diagnose.")
@@ -52,7 +55,8 @@ class Fit:
         """Runs several tests, sharing the work. One that does not apply is listed with the reason.
 
         With no `tests`, it gives the verdict and the usual ones; `verdict=True` adds the verdict to a list of
-        your own. `level` is the verdict's significance level. Other options go to the tests that take them.
+        your own. `level` is the verdict's significance level. Other options go to the tests that take them,
+        such as `balanced=True` to those that need a balanced panel.
         """
         ids = [] if tests is None else [tests] if isinstance(tests, str) else list(tests)
         return Report(self._run("pn_diagnose", ids, neighbours, options))

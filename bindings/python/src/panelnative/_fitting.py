@@ -35,6 +35,7 @@ def fit(
     dates: str | None = None,
     groups: Sequence[Hashable] | Hashable | None = None,
     weights: Any = None,
+    periods: str | None = None,
     **csv_options: Any,
 ) -> Fit:
     """Fits a panel regression, ready for testing.
@@ -46,11 +47,13 @@ def fit(
     columns, unless a frame is indexed by them. `model` is "within" (the default), "twoways", "pooled", "heterogeneous",
     "time", "fd", "random", "cce" or "cce_pooled", and `dynamic` adds the lagged response. `dates` is "dmy" or "mdy"
     for periods like 01/02/2024. `groups` names one or more columns, such as states, to keep with the fit as groupings.
-    `weights` is a column's name, or a value for each row. With a path, other keywords go to `read_csv`.
+    `weights` is a column's name, or a value for each row. With `periods="observed"`, each period in the data follows
+    the one before, as trading days and survey waves do; by the default, "calendar", a longer step than the shortest is
+    a gap. With a path, other keywords go to `read_csv`.
     """
     caller = sys._getframe(1)
     scope = ChainMap(caller.f_locals, caller.f_globals)
-    settings = {"model": model, "dynamic": dynamic, "dates": dates}
+    settings = {"model": model, "dynamic": dynamic, "dates": dates, "periods": periods}
     return fit_in_scope(data, formula, y, x, unit, time, groups, weights, settings, csv_options, scope)
 
 
@@ -81,7 +84,7 @@ def fit_in_scope(
     if csv_options and not is_file:
         raise PanelError(
             f"Unknown argument {next(iter(csv_options))!r}. "
-            "fit takes formula, y, x, unit, time, model, dynamic, dates, groups and weights."
+            "fit takes formula, y, x, unit, time, model, dynamic, dates, periods, groups and weights."
         )
     parts = None
     if formula is not None:

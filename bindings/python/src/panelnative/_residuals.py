@@ -30,6 +30,7 @@ def from_residuals(
     weights: Any = None,
     groups: Any = None,
     data: Any = None,
+    periods: str | None = None,
 ) -> Fit:
     """Takes residuals made elsewhere, ready for testing.
 
@@ -44,7 +45,8 @@ def from_residuals(
     "unit" and "time" unless a frame names them.
 
     `time_effects` says whether that fit removed time effects. By default that is taken from its effects, or else
-    worked out from the residuals.
+    worked out from the residuals. With `periods="observed"`, each period follows the one before, however far apart they
+    are, and a matrix's column of NaN is no gap.
 
     A float64 matrix above 16 MB is not copied: leave it unchanged while the fit is in use.
     """
@@ -54,6 +56,7 @@ def from_residuals(
         residuals = residuals.iloc[:, 0]
     if (unit is None) != (time is None):
         raise PanelError("Give both unit= and time=, or neither.")
+    settings = {"time_effects": time_effects, "periods": periods}
     rows: Rows
     if unit is not None or (is_pandas(residuals, "Series") and residuals.index.nlevels == 2):
         rows = LongRows(residuals, unit, time, model.frame if data is None else data, model.dropped)
@@ -62,9 +65,9 @@ def from_residuals(
     elif data is not None:
         raise PanelError("Beside a matrix, data= only holds the columns that absorbed, weights or groups name.")
     else:
-        return _fit_matrix(residuals, {"time_effects": time_effects})
+        return _fit_matrix(residuals, settings)
     table = _described(rows, model, absorbed, weights, groups)
-    options = _native.options({"model": "residuals", "time_effects": time_effects})
+    options = _native.options({"model": "residuals", **settings})
     return Fit._fresh(_native.call("pn_fit", table.pack(), options)[0], index=rows.index)
 
 

@@ -108,7 +108,10 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
         foreach (TestResult test in Listed)
         {
             bool doubted = test.Warnings.Except(fit.Warnings).Any(Doubt.Is);
-            yield return $"{test.Name}: {Phrase.Figure(test.Statistic)}{Evidence(test.Pvalue, test)}{(doubted ? ", but its assumptions are in doubt here" : "")}.";
+            string where = report.PartOf(test.Id) is { } part
+                ? $", on a balanced part of {Phrase.Count(part.Units.Length, "unit")} and {Phrase.Count(part.Periods.Length, "period")}"
+                : "";
+            yield return $"{test.Name}{where}: {Phrase.Figure(test.Statistic)}{Evidence(test.Pvalue, test)}{(doubted ? ", but its assumptions are in doubt here" : "")}.";
         }
 
         if (

@@ -32,6 +32,7 @@ namespace PanelNative.Storage;
 /// <param name="Results">All that took further passes, once they are over.</param>
 /// <param name="Weights">Their column's name, if there are any. The Factor then has them only once there are Sums.</param>
 /// <param name="WeightedMeans">For an intercept, once there are Sums.</param>
+/// <param name="ObservedPeriods">The setting periods is observed.</param>
 internal sealed record Shard(
     string Model,
     string[] Names,
@@ -53,7 +54,8 @@ internal sealed record Shard(
     string DateOrder = "",
     ShardResults? Results = null,
     string? Weights = null,
-    double[]? WeightedMeans = null
+    double[]? WeightedMeans = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ObservedPeriods = false
 )
 {
     public long Rows => RowCount ?? (Units * Periods.Length);
@@ -77,6 +79,7 @@ internal sealed record Shard(
             (a ?? []).Keys.ToHashSet().SetEquals((b ?? []).Keys);
 
         RequireLike(other.Model, other.Names, other.Weights);
+        RequireCounting(other.ObservedPeriods);
         if (Sums is null && Pending is null && other.Sums is null && other.Pending is null)
         {
             return MergeFirstPass(other);
@@ -127,7 +130,7 @@ internal sealed record Shard(
         Model model = ModelCatalogue.Find(Model);
         Omissions omissions = Omissions.Plus(sums.Omissions) with
         {
-            KeyDoubts = [.. Omissions.KeyDoubts ?? [], .. Results?.KeyDoubts ?? []],
+            KeyDoubts = [.. Omissions.KeyDoubts ?? [], .. Results?.KeyDoubts ?? [], .. SpacingWarnings()],
         };
         Estimator.RequireVariation(sums.UsableUnits, omissions);
         Estimate estimate = model is CommonSlopesModel common
@@ -160,6 +163,24 @@ internal sealed record Shard(
         {
             throw new PanelException("The shards were summarised with different models or columns.");
         }
+    }
+
+    public void RequireCounting(bool observedPeriods)
+    {
+        if (ObservedPeriods != observedPeriods)
+        {
+            throw new PanelException("Give the option periods the same value for every shard and every pass.");
+        }
+    }
+
+    /// <summary>The periods of all shards in order, and each label's place among them.</summary>
+    public (KeyCodes Periods, Dictionary<string, int> Places) ReadPeriods() =>
+        (Timeline ?? Timeline.Of(Periods)).Read(Time, DateOrder, ObservedPeriods);
+
+    private PanelWarning[] SpacingWarnings()
+    {
+        (KeyCodes periods, Dictionary<string, int> places) = ReadPeriods();
+        return Spacing.Warnings(periods, [.. Periods.Select(label => places[label]).Order()], Results?.KeyDoubts ?? []);
     }
 
     private Shard MergeFirstPass(Shard other)

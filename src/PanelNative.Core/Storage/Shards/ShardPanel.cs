@@ -35,10 +35,7 @@ internal static class ShardPanel
     /// <summary>On the periods of the <paramref name="whole"/>, among its peers. With no input, it has no units.</summary>
     public static (Panel Panel, bool OrderGuessed) Among(Shard whole, PanelInput? input, Exchange exchange)
     {
-        (KeyCodes periods, Dictionary<string, int> places) = (whole.Timeline ?? Timeline.Of(whole.Periods)).Read(
-            whole.Time,
-            whole.DateOrder
-        );
+        (KeyCodes periods, Dictionary<string, int> places) = whole.ReadPeriods();
         int[] used = [.. whole.Periods.Select(label => places[label]).Distinct().Order()];
         if (used.Length < whole.Periods.Length)
         {

@@ -43,7 +43,14 @@ internal static class ShardPass
         Extensions.Require(model, false, Extensions.Words(input.Weights is not null, false, false));
         string dateOrder = PeriodReading.DateOrder(settings);
         merged?.RequireLike(model.Name, merged.Names, input.Weights?.Name);
-        return merged is null ? First(input, model) with { DateOrder = dateOrder } : Later(merged.Settle(), input);
+        bool observed = Spacing.IsObserved(settings);
+        if (merged is null)
+        {
+            return First(input, model) with { DateOrder = dateOrder, ObservedPeriods = observed };
+        }
+
+        merged.RequireCounting(observed);
+        return Later(merged.Settle(), input);
     }
 
     /// <summary>The fit, if no shard's rows are needed again.</summary>

@@ -73,7 +73,7 @@ internal sealed record Timeline(ColumnType Type, Dictionary<string, long> Values
     }
 
     /// <summary>The periods in order, and each label's place among them.</summary>
-    public (KeyCodes Periods, Dictionary<string, int> Places) Read(string name, string dateOrder)
+    public (KeyCodes Periods, Dictionary<string, int> Places) Read(string name, string dateOrder, bool observed)
     {
         long[] values = [.. Values.Values];
         int[] codes = [.. values.Select((value, k) => Type > ColumnType.Text ? (int)value : k)];
@@ -91,7 +91,7 @@ internal sealed record Timeline(ColumnType Type, Dictionary<string, long> Values
         };
         KeyCodes periods = KeyCodes.OfPeriods(
             column,
-            new(column, column, column, []) { RowNoun = "distinct value" },
+            new(column, column, column, []) { RowNoun = "distinct value", ObservedPeriods = observed },
             dateOrder
         );
         return (periods, Values.Keys.Zip(periods.Codes).ToDictionary());

@@ -1,0 +1,101 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using PanelNative.Numerics;
+
+namespace PanelNative.Panels;
+
+/// <summary>
+/// Tells the rows that a formula's lag, lead or diff could not reach from rows with missing data. The host sends only
+/// the term's name and values, so the name bounds the shift, and the values show it: a column is shifted by k if it is
+/// missing wherever the unit has no row k periods earlier.
+/// </summary>
+internal sealed partial class ShiftedColumns(RowOrder order, KeyCodes periods)
+{
+    /// <summary>The rows that some shift cannot reach, and the columns that have such a shift. Null if there are none.</summary>
+    public (bool[] Rows, string[] Names)? Find(Variable[] gappy, int rows)
+    {
+        Variable[] named = Array.FindAll(gappy, variable => Call().IsMatch(variable.Name));
+        bool[] unreached = new bool[named.Length == 0 ? 0 : rows];
+        string[] shifted = [.. named.Where(variable => Mark(variable, unreached)).Select(variable => variable.Name)];
+        return shifted.Length == 0 ? null : (unreached, shifted);
+    }
+
+    /// <summary>Whether the <paramref name="count"/> rows that are marked are the units' first, as after a lag made by the user.</summary>
+    public bool AreFirstRows(bool[] marked, int count) =>
+        count > 1
+        && count == order.Starts.Length - 1
+        && Enumerable
+            .Range(0, count)
+            .All(unit => order.Starts[unit] < order.Starts[unit + 1] && marked[order.Row(order.Starts[unit])]);
+
+    /// <summary>Nested calls add up. A shift that the name gives as a variable could be any.</summary>
+    private static int LongestShift(string name)
+    {
+        int[] numbers =
+        [
+            .. Number().Matches(name).Select(number => int.Parse(number.Value, CultureInfo.InvariantCulture)),
+        ];
+        return numbers.Length == 0 && name.Contains(',')
+            ? ShiftedRows.Longest
+            : Math.Min(ShiftedRows.Longest, Call().Count(name) + numbers.Sum(number => Math.Max(0, number - 1)));
+    }
+
+    [GeneratedRegex(@"\b(lag|lead|diff)\(")]
+    private static partial Regex Call();
+
+    [GeneratedRegex(@"\b[0-9]{1,3}\b")]
+    private static partial Regex Number();
+
+    private bool Mark(Variable variable, bool[] unreached)
+    {
+        bool looksAhead = variable.Name.Contains("lead(", StringComparison.Ordinal) || variable.Name.Contains('-');
+        long span = periods.Positions.Length == 0 ? 0 : periods.Positions[^1] - periods.Positions[0];
+        long longest = Math.Min(LongestShift(variable.Name), Math.Max(1, span));
+        bool found = false;
+        for (int shift = looksAhead ? -(int)longest : 1; shift <= longest; shift++)
+        {
+            foreach (int row in shift == 0 ? [] : Unreached(variable.Values.Span, shift))
+            {
+                unreached[row] = true;
+                found = true;
+            }
+        }
+
+        return found;
+    }
+
+    /// <summary>The rows without one so many periods earlier; none if the column has a value in any of them.</summary>
+    private List<int> Unreached(ReadOnlySpan<double> values, int shift)
+    {
+        List<int> rows = [];
+        (long[] positions, int[] periodAt) = (periods.Positions, order.Periods);
+        for (int unit = 0; unit < order.Starts.Length - 1; unit++)
+        {
+            Progress.Poll(unit);
+            int other = order.Starts[unit],
+                end = order.Starts[unit + 1];
+            for (int place = other; place < end; place++)
+            {
+                long wanted = positions[periodAt[place]] - shift;
+                while (other < end - 1 && positions[periodAt[other]] < wanted)
+                {
+                    other++;
+                }
+
+                if (positions[periodAt[other]] == wanted)
+                {
+                    continue;
+                }
+
+                if (!double.IsNaN(values[order.Row(place)]))
+                {
+                    return [];
+                }
+
+                rows.Add(order.Row(place));
+            }
+        }
+
+        return rows;
+    }
+}

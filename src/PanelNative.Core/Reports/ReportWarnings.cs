@@ -1,0 +1,22 @@
+namespace PanelNative.Reports;
+
+/// <summary>A report's warnings apart from its table, for formats that have no place for them.</summary>
+internal static class ReportWarnings
+{
+    /// <summary>One to a line, each with its remedy. A table of tests has the tests' own in its rows.</summary>
+    public static string Lines(Report report) =>
+        string.Concat(
+            Of(report).Distinct().Select(warning => Phrase.OneLine($"{warning.Message} {warning.Remedy}") + "\n")
+        );
+
+    private static IEnumerable<PanelWarning> Of(Report report) =>
+        [
+            .. report.Fit?.Warnings ?? [],
+            .. report.Estimates?.Warnings ?? [],
+            .. report.Wald?.Warnings ?? [],
+            .. (report.Comparison ?? []).SelectMany(fit => fit.Estimates.Warnings),
+            .. (report.Variables ?? []).SelectMany(variable => variable.Warnings),
+            .. report.Moments?.Warnings ?? [],
+            .. report.Simulation?.Warnings ?? [],
+        ];
+}
