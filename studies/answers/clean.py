@@ -13,10 +13,10 @@ import numpy as np
 import panelnative as pn
 
 from .panels import Array, Random, persist
-from .sampling import WRONG_NO
+from .sampling import WRONG_NO, WRONG_YES
 
 FOLDER = Path(__file__).parent / "clean_shares"
-SHAPES = ((200, 3), (100, 4), (60, 5), (30, 8), (20, 12), (10, 20), (100, 10), (50, 20))
+SHAPES = ((200, 3), (100, 4), (60, 5), (500, 6), (30, 8), (100, 10), (20, 12), (10, 20), (15, 20), (100, 20))
 QUESTIONS = {
     "dependence": "Dependence",
     "individual_effects": "Individual effects",
@@ -27,9 +27,9 @@ QUESTIONS = {
     "slopes": "Common slopes",
     "unit_roots": "Unit roots",
 }
-DRAWS = 100
-SLACK = 0.1
-"""The rise that chance can give. Both versions see the same panels."""
+DRAWS = 400
+SLACK = 0.02
+"""The rise that chance can give to a share of a few per cent. Both versions see the same panels."""
 
 Shape = tuple[int, int]
 Shares = dict[tuple[Shape, str], float]
@@ -40,19 +40,26 @@ class Comparison:
     untold: float
     released_untold: float
     released_wrong_no: float
+    released_wrong_yes: float
 
     @property
     def has_risen(self) -> bool:
         return self.untold > self.released_untold + SLACK
 
     @property
+    def cause(self) -> float | None:
+        """How often the release was wrong, if that broke a promise. Only that makes a rise right."""
+        if self.released_wrong_no > WRONG_NO.limit:
+            return self.released_wrong_no
+        return self.released_wrong_yes if self.released_wrong_yes > WRONG_YES.limit else None
+
+    @property
     def is_broken(self) -> bool:
-        """A rise is right only where the release's "no evidence" broke the promise under a strong departure."""
-        return self.has_risen and self.released_wrong_no <= WRONG_NO.limit
+        return self.has_risen and self.cause is None
 
 
 def errors(shape: Shape, rng: Random, x: Array, departure: str) -> Array:
-    """Independent and normal, but for the strong departure of the question that is named."""
+    """Independent and normal, but for the named question's strong departure, or for what can pass for that."""
     e, of_units = rng.standard_normal(shape), rng.standard_normal((shape[0], 1))
     of_periods = rng.standard_normal(shape[1])
     means = x.mean(axis=1, keepdims=True)
@@ -66,15 +73,24 @@ def errors(shape: Shape, rng: Random, x: Array, departure: str) -> Array:
         "fixed_or_random": e + of_units + 2 * means / means.std(),
         "slopes": e + of_units * x,
         "unit_roots": persist(e, 1),
+        "like dependence": np.exp(e),
+        "like serial_correlation": e * np.exp(0.5 * of_periods),
+        "like individual_effects": e + 0.65 * of_units * of_periods,
     }
+    if departure.startswith("like ") and departure not in departures:
+        return e
     return np.asarray(departures[departure])
 
 
 def diagnose(shape: Shape, draw: int, departure: str = "") -> pn.Report:
+    """Every other clean panel has individual effects."""
     rng = np.random.default_rng([*shape, draw])
     x = rng.standard_normal((shape[0], 1)) + rng.standard_normal(shape)
+    y = x + errors(shape, rng, x, departure)
+    if draw % 2 and not departure:
+        y += rng.standard_normal((shape[0], 1))
     unit, time = np.indices(shape).reshape(2, -1)
-    table = {"unit": unit, "time": time, "x": x.ravel(), "y": (x + errors(shape, rng, x, departure)).ravel()}
+    table = {"unit": unit, "time": time, "x": x.ravel(), "y": y.ravel()}
     return pn.fit(table, y="y", x=["x"], unit="unit", time="time").diagnose()
 
 
@@ -98,9 +114,12 @@ def untold() -> Shares:
     return shares
 
 
-def wrong_no() -> Shares:
+def wrong(answer: bool, draws: int = 100) -> Shares:
+    """How often each question gets this answer where it is false."""
+
     def share(shape: Shape, question: str) -> float:
-        return sum(read(diagnose(shape, draw, question), question) is False for draw in range(DRAWS)) / DRAWS
+        departure = f"like {question}" if answer else question
+        return sum(read(diagnose(shape, draw, departure), question) is answer for draw in range(draws)) / draws
 
     return {(shape, question): share(shape, question) for shape in SHAPES for question in QUESTIONS}
 
@@ -119,8 +138,8 @@ def stored(name: str) -> Shares:
 
 
 def compare(shares: Shares) -> dict[tuple[Shape, str], Comparison]:
-    before, wrong = stored("released_untold"), stored("released_wrong_no")
-    return {key: Comparison(share, before[key], wrong[key]) for key, share in shares.items()}
+    before, no, yes = stored("released_untold"), stored("released_wrong_no"), stored("released_wrong_yes")
+    return {key: Comparison(share, before[key], no[key], yes[key]) for key, share in shares.items()}
 
 
 def run() -> int:
@@ -136,7 +155,7 @@ def run() -> int:
 
 def table() -> tuple[list[str], list[list[str]]]:
     def entry(one: Comparison) -> str:
-        mark = " ✗" if one.is_broken else f" ({100 * one.released_wrong_no:.0f})"
+        mark = " ✗" if one.cause is None else f" ({100 * one.cause:.0f})"
         return f"{100 * one.released_untold:.0f} → {100 * one.untold:.0f}{mark if one.has_risen else ''}"
 
     found = compare(stored("untold"))
@@ -148,4 +167,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     pn.set_threads(1)
     write("released_untold", untold())
-    write("released_wrong_no", wrong_no())
+    write("released_wrong_no", wrong(False))
+    write("released_wrong_yes", wrong(True))

@@ -31,8 +31,16 @@ internal sealed class Alternatives(Family family, FitAnalysis analysis, TestOpti
             .InOrder(measured, analysis)
             .Where(TryRun)
             .Select(test => runs[test.Id]);
-        string? chosen = TestChoice.Among(inOrder, family, analysis, level)?.Result.Id;
-        List<string> shown = chosen is null ? [] : [chosen];
+        List<string> shown = [];
+        if (TestChoice.Among(inOrder, family, analysis, level) is { } choice)
+        {
+            IEnumerable<(TestResult, bool)> published = family
+                .Published.Select(id => family[id])
+                .Where(test => IsMeasured(test) && TryRun(test))
+                .Select(test => runs[test.Id]);
+            shown.AddRange(choice.OrPublished(published, family, analysis, level).Result.Id, choice.Result.Id);
+        }
+
         foreach (TestDefinition test in lookedUp.Where(TryRun))
         {
             shown.Add(test.Id);

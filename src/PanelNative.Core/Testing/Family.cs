@@ -52,6 +52,12 @@ internal abstract class Family
     public virtual string[] AlwaysShown => [];
 
     /// <summary>
+    /// The ids of its published tests that an answer can be cited from. Of alternatives, the first that holds takes the
+    /// place of an unpublished test whose decision it shares.
+    /// </summary>
+    public virtual string[] Published => [];
+
+    /// <summary>
     /// With more regressors than this, its tests would take far longer than the fit, and run only by name.
     /// </summary>
     public virtual int MostRegressorsUnasked => int.MaxValue;

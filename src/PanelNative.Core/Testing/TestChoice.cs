@@ -76,4 +76,27 @@ internal sealed record TestChoice(TestResult Result, Standing Standing)
 
         return best;
     }
+
+    /// <summary>
+    /// The first undoubted one of these published tests, if it gives this unpublished test's answer with as good a right.
+    /// The decision stays the sturdier test's, so the size does not change. The runs are read only as far as needed.
+    /// </summary>
+    public TestChoice OrPublished(
+        IEnumerable<(TestResult Result, bool Doubted)> published,
+        Family family,
+        FitAnalysis analysis,
+        double level
+    )
+    {
+        bool rejects = Result.Pvalue < level,
+            answers = Standing == Standing.Holds || (Standing == Standing.Blind && rejects);
+        if (!answers || Result.Reference != TestDefinition.OwnReference)
+        {
+            return this;
+        }
+
+        TestResult? first = published.Where(run => !run.Doubted).Select(run => run.Result).FirstOrDefault();
+        bool agrees = first is not null && (first.Pvalue < level) == rejects;
+        return agrees && (rejects || Sensitivity.Suffices(family[first!.Id], analysis)) ? new(first!, Standing) : this;
+    }
 }

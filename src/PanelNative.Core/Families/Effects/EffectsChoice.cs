@@ -23,12 +23,15 @@ internal sealed class EffectsChoice(Family family, Findings findings)
     private const double MostUnevenness = 1.5;
 
     /// <summary>At which an assumption counts as broken, and an F test's rejection as too plain to pass over.</summary>
-    private const double Plain = 0.01;
+    public const double Plain = 0.01;
 
     /// <summary>
     /// A factor is allowed for on this slight a sign of one, which costs little power if there is none.
     /// </summary>
     private const double Slight = 0.25;
+
+    /// <summary>The F test is questioned only on at least this much of a sign of memory.</summary>
+    private const double HintOfMemory = 0.1;
 
     /// <summary>Memory also links the far pairs to one another, so their test gets only this share of the level.</summary>
     private const double FarShare = 0.1;
@@ -83,16 +86,18 @@ internal sealed class EffectsChoice(Family family, Findings findings)
         var factor = new Lazy<PeriodPairs>(() => PeriodPairs.Of(analysis, effects.Root));
         TestResult? classical = Run(FTests.Individual, undoubted: true);
         bool holds = classical is not null && effects.Unevenness <= MostUnevenness && factor.Value.Scatter >= Plain;
-        TestResult basis = holds && Stands(classical!, robust) ? classical! : robust;
+        bool stands = holds && (Stands(classical!, robust) || (classical!.Pvalue >= level && LooksWhite()));
+        TestResult basis = stands ? classical! : robust;
         EffectAnswer answer = AnswerOf(basis);
         if (answer.Found == true)
         {
-            if (Tails.Normal(effects.Least) >= (basis == robust ? level : Leeway * level))
+            bool mayRemember = basis == robust || !LooksWhite();
+            if (mayRemember && Tails.Normal(effects.Least) >= (basis == robust ? level : Leeway * level))
             {
                 return answer.Doubted(effects.Root > 0 ? TooPersistent : TooSmall);
             }
 
-            return LookAlike(factor.Value) is { } other ? answer.Doubted(other) : answer;
+            return LookAlike(factor.Value, mayRemember) is { } other ? answer.Doubted(other) : answer;
         }
 
         if (effects.Persistent)
@@ -110,8 +115,22 @@ internal sealed class EffectsChoice(Family family, Findings findings)
             : answer.Doubted("The units' means differ as much as strong individual effects could make them.");
     }
 
+    /// <summary>Three periods have one lag to show, and show it too faintly.</summary>
+    private bool LooksWhite()
+    {
+        try
+        {
+            FitAnalysis twoWays = analysis.Sample(Question.MostUnits).With(ModelCatalogue.TwoWays, "the two-way fit");
+            return twoWays.Shape.MeanLength > 3 && twoWays.Checks.Serial.PValue >= HintOfMemory;
+        }
+        catch (NotApplicableException)
+        {
+            return false;
+        }
+    }
+
     /// <summary>A sentence on what else could pass for the individual effects that were found; null if nothing could.</summary>
-    private string? LookAlike(PeriodPairs filtered)
+    private string? LookAlike(PeriodPairs filtered, bool mayRemember)
     {
         const string Factor = "The mean of a factor over so few periods could pass for these individual effects.";
         if (filtered.Scatter < Slight && filtered.Mean >= level)
@@ -120,7 +139,7 @@ internal sealed class EffectsChoice(Family family, Findings findings)
         }
 
         bool isShort = analysis.Given.Layout.Periods <= ShortPanel;
-        if ((!isShort || filtered.Scatter < Slight) && filtered.Far >= FarShare * level)
+        if (mayRemember && (!isShort || filtered.Scatter < Slight) && filtered.Far >= FarShare * level)
         {
             return "Errors that lie far apart in time share too little, so a season or other memory could pass for these individual effects.";
         }
@@ -174,7 +193,8 @@ internal sealed class EffectsChoice(Family family, Findings findings)
 
     /// <summary>
     /// Effects that are related to the regressors are effects, and that test allows any persistence. Against a test
-    /// that found none, it only casts doubt if it only just rejects, since the two sizes would add up.
+    /// that found none it must reject plainly, since the two sizes would add up. If it only just rejects, it is the one to
+    /// give way: see <see cref="RelatedEffects.Unless"/>.
     /// </summary>
     private EffectAnswer WithRelatedEffects(EffectAnswer answer, bool keepsTime)
     {
@@ -190,9 +210,14 @@ internal sealed class EffectsChoice(Family family, Findings findings)
             return holds ? found : answer;
         }
 
-        return holds && related.Result.Pvalue < Math.Min(Plain, level)
-            ? found
-            : answer.Doubted($"The units' mean errors follow the regressors ({found.Evidence}), as effects would.");
+        if (!holds)
+        {
+            return answer.Doubted(
+                $"The units' mean errors follow the regressors ({found.Evidence}), as effects would."
+            );
+        }
+
+        return related.Result.Pvalue < Math.Min(Plain, level) ? found : answer;
     }
 
     private TestResult? ShortPanelTest() =>

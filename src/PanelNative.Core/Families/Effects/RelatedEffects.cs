@@ -42,6 +42,30 @@ internal static class RelatedEffects
         }
     }
 
+    /// <summary>
+    /// Effects that are related to the regressors are effects, so a narrow "fixed" needs evidence of some. This is closed
+    /// testing (Marcus, Peritz and Gabriel 1976), which keeps both answers' sizes and makes them agree.
+    /// </summary>
+    public static Conclusion? Unless(Conclusion? related, Findings findings)
+    {
+        TestResult? basis = findings.Results.Select(run => run.Result).FirstOrDefault(test => test.Id == related?.Test);
+        if (related?.Found != true || basis?.Pvalue is not { } pvalue || pvalue < EffectsChoice.Plain)
+        {
+            return related;
+        }
+
+        EffectsVerdict effects = new EffectsChoice(new EffectsFamily(), findings).Decide();
+        if (effects.Individual != false)
+        {
+            return related;
+        }
+
+        string text =
+            $"No evidence against random effects, since {effects.IndividualTest} finds no individual effects at all. "
+            + $"{basis.Id} rejects only narrowly ({Phrase.PEquals(pvalue)}), and fixed effects hold either way.";
+        return new(related.Family, "no evidence against random", false, effects.IndividualTest, text);
+    }
+
     private static TestChoice? Choose(FitAnalysis analysis, double level) =>
         TestChoice.Among(Runs(analysis), Family, analysis, level);
 

@@ -23,11 +23,13 @@ internal sealed class HeteroskedasticityFamily : Question
 
     public override string[] Usual =>
         [
-            VarianceTests.JuhlSosa.Id,
             RobustVariance.Definition.Id,
             BlockVariance.Definition.Id,
             PairVariance.Definition.Id,
+            VarianceTests.JuhlSosa.Id,
         ];
+
+    public override string[] Published => [VarianceTests.JuhlSosa.Id];
 
     public override MeasuredFits[] MeasuredOn => PlainFits;
 
@@ -52,10 +54,10 @@ internal sealed class HeteroskedasticityFamily : Question
         ];
 
     /// <summary>
-    /// Whether every robust test that an answer could rest on rejects at this level. A warning says that the variances
+    /// Whether every robust test that an answer could rest on rejects at 5%. A warning says that the variances
     /// differ only then, so that none contradicts a "no evidence".
     /// </summary>
-    public static bool NoTestDenies(FitAnalysis analysis, double level = 0.05)
+    public static bool NoTestDenies(FitAnalysis analysis)
     {
         // Shards answer no such question.
         if (!analysis.HasRows || analysis.Fit.Data.Layout.Peers.Exist)
@@ -67,7 +69,7 @@ internal sealed class HeteroskedasticityFamily : Question
         {
             try
             {
-                return test(analysis.Sample(MostUnits)).UpperTail!() >= level;
+                return test(analysis.Sample(MostUnits)).UpperTail!() >= Settings.None.Level;
             }
             catch (NotApplicableException)
             {

@@ -8,9 +8,6 @@ namespace PanelNative.Families;
 /// <summary>The published tests, from the squares of the residuals less their unit's mean.</summary>
 internal static class VarianceTests
 {
-    /// <summary>A p-value that rejects at any usual level.</summary>
-    private const double Decisive = 0.005;
-
     public static TestDefinition Groupwise { get; } =
         new(
             "wald_groupwise",
@@ -42,21 +39,8 @@ internal static class VarianceTests
 
             // It cannot see variances that differ between units for other reasons, so it carries only a "yes".
             StrongPValue = _ => 1,
-            Leads = RejectsWithTheOthers,
+            Leads = _ => false,
         };
-
-    private static bool RejectsWithTheOthers(FitAnalysis analysis)
-    {
-        try
-        {
-            return OnRegressors(analysis.Sample(Question.MostUnits)).UpperTail!() < Decisive
-                && HeteroskedasticityFamily.NoTestDenies(analysis, Decisive);
-        }
-        catch (NotApplicableException)
-        {
-            return false;
-        }
-    }
 
     /// <summary>W = Σ(σ̂ᵢ² − σ̂²)²/Vᵢ, with Vᵢ = Σₜ(e² − σ̂ᵢ²)²/(Tᵢ(Tᵢ − 1)).</summary>
     private static Outcome Wald(Series residuals)

@@ -95,9 +95,15 @@ internal static class Departures
     public static bool IsSerial(FitAnalysis analysis) =>
         analysis.Shape.MeanLength > 2 && Math.Abs(Memory(analysis)) > Tuning.SignificantScore;
 
-    /// <summary>The normal score of the residuals' autocorrelation.</summary>
-    public static double Memory(FitAnalysis analysis) =>
-        analysis.Checks.Autocorrelation * Math.Sqrt(analysis.Shape.Rows - analysis.Shape.Units);
+    /// <summary>
+    /// The normal score of the residuals' autocorrelation. In T periods that of white errors has the mean −1/(T − 1)².
+    /// </summary>
+    public static double Memory(FitAnalysis analysis)
+    {
+        PanelShape shape = analysis.Shape;
+        double ofWhiteErrors = -1 / Math.Pow(Math.Max(2, shape.MeanLength - 1), 2);
+        return (analysis.Checks.Autocorrelation - ofWhiteErrors) * Math.Sqrt(shape.Rows - shape.Units);
+    }
 
     private static string? IfCheckable(Func<string?> find)
     {

@@ -49,7 +49,10 @@ internal abstract class Question : Family
                 : null;
         }
 
-        TestResult result = choice.Result;
+        IEnumerable<(TestResult, bool)> published = Published.SelectMany(id =>
+            findings.Results.Where(run => run.Result.Id == id)
+        );
+        TestResult result = choice.OrPublished(published, this, findings.Analysis, findings.Level).Result;
         string evidence = $"{result.Id}, {Phrase.PEquals(result.Pvalue!.Value)}";
         if (choice.Standing == Standing.Doubted)
         {

@@ -69,6 +69,8 @@ internal sealed class RandomEffectsFamily : Question
         TestOptions options
     ) => base.Warnings(test, outcome, Tested(test.Id, analysis), options);
 
+    public override Conclusion? Conclude(Findings findings) => RelatedEffects.Unless(base.Conclude(findings), findings);
+
     public override Conclusion? Withhold(Findings findings, string reason)
     {
         FitAnalysis analysis = findings.Analysis;

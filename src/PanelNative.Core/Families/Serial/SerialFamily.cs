@@ -24,6 +24,8 @@ internal sealed class SerialFamily : Question
             DynamicSerial.Definition.Id,
         ];
 
+    public override string[] Published => [CorrectedLm.Definition.Id, BornBreitung.Robust.Id];
+
     /// <summary>Of the tests that a diagnosis does not use. Each warns of a lagged response.</summary>
     public override MeasuredFits[] MeasuredOn { get; } =
     [

@@ -47,6 +47,8 @@ internal static class DispersionTests
             Tail = Tail.TwoSided,
             FewestPeriods = 3,
             Weakness = Shared | Weakness.SerialCorrelation | Weakness.Volatility,
+            StrongPValue = analysis =>
+                StrongSlopes.PValue(analysis, planted => Tails.Normal(Adjusted(planted).Statistic)),
         };
 
     public static TestDefinition DeltaHac { get; } =

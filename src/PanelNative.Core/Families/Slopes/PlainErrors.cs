@@ -14,9 +14,8 @@ internal static class PlainErrors
 
     private const double HintOfUnequalVariances = 0.1;
 
-    /// <summary>With 3 periods memory does little harm, and from 10 on it can be seen before it does much.</summary>
-    private const int HarmlessPeriods = 3,
-        TellingPeriods = 10;
+    /// <summary>From this many periods on, a departure can be seen before it does much harm.</summary>
+    private const int TellingPeriods = 10;
 
     /// <summary>There is not even a hint of a departure in the units that the test would use.</summary>
     public static bool AreLikely(FitAnalysis analysis, int mostUnits)
@@ -34,13 +33,14 @@ internal static class PlainErrors
         }
     }
 
-    public static IEnumerable<PanelWarning> Warnings(FitAnalysis analysis)
+    /// <summary>These departures raise the statistic, so they cast doubt only on a rejection.</summary>
+    public static IEnumerable<PanelWarning> WarningsOfRejection(FitAnalysis analysis)
     {
         if (IsTooShort(analysis.FixedEffects))
         {
             yield return new(
                 "short_panel",
-                "With so few periods, serial correlation that is too mild to detect makes this test reject too often.",
+                "With so few periods, serial correlation or unequal variances that are too mild to detect make this test reject too often.",
                 $"Use {PairedSlopes.Definition.Id}, unless it is warned too."
             );
         }
@@ -54,6 +54,5 @@ internal static class PlainErrors
         }
     }
 
-    private static bool IsTooShort(FitAnalysis within) =>
-        within.Residuals.Layout.Longest > HarmlessPeriods && within.Shape.MeanLength < TellingPeriods;
+    private static bool IsTooShort(FitAnalysis within) => within.Shape.MeanLength < TellingPeriods;
 }

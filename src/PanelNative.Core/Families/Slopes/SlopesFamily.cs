@@ -23,6 +23,8 @@ internal sealed class SlopesFamily : Question
     public override string[] Usual =>
         [DispersionTests.F.Id, RobustSlopes.Definition.Id, PairedSlopes.Definition.Id, TwoWaysId];
 
+    public override string[] Published => [DispersionTests.F.Id, DispersionTests.Delta.Id];
+
     public override int MostRegressorsUnasked => 100;
 
     public override string[] AlwaysShown => [Sturdiest, DispersionTests.F.Id];
@@ -73,8 +75,8 @@ internal sealed class SlopesFamily : Question
 
         FitAnalysis tested = test.Id == TwoWaysId ? TimeEffectsAdded.Fit(analysis) : analysis;
         PanelWarning[] usual = [.. base.Warnings(test, outcome, tested, options)];
-        return test.Id == DispersionTests.F.Id
-            ? usual.UnionBy(PlainErrors.Warnings(analysis), warning => warning.Code)
+        return test.Id == DispersionTests.F.Id && outcome.UpperTail!() < options.Settings.Level
+            ? usual.UnionBy(PlainErrors.WarningsOfRejection(analysis), warning => warning.Code)
             : usual;
     }
 
