@@ -6,7 +6,7 @@ fit_plm <- function(x, data, stated) {
     stated$time_effects <- stated$time_effects %||% if (identical(x$args$effect, "twoways")) TRUE
     return(fit_matrix(gmm_residuals(x), data, stated))
   }
-  twin <- if (!length(c(stated$time_effects, stated$absorbed, stated$weights))) refit_plm(x, data, stated$groups)
+  twin <- if (!length(c(stated$time_effects, stated$absorbed, stated$weights))) refit_plm(x, data, stated)
   if (!is.null(twin)) {
     return(twin)
   }
@@ -32,7 +32,7 @@ fit_with_data <- function(x) {
 }
 
 # The same model of ours on the same rows, or NULL.
-refit_plm <- function(x, data, groups) {
+refit_plm <- function(x, data, stated) {
   model <- plm_twin(x)
   if (is.null(model) || !has_twin_weights(x, model) || !has_twin_instruments(x, model)) {
     return(NULL)
@@ -42,10 +42,10 @@ refit_plm <- function(x, data, groups) {
   regressors <- roles$exogenous
   further <- c(list(weights = unequal_weights(plm_weights(x))), roles$instrumented)
   keys <- attr(x$model, "index")[1:2]
-  if (model == "fd" && differences_gaps(x, keys)) {
+  if (model == "fd" && differences_gaps(x, keys, stated$periods)) {
     return(NULL)
   }
-  further$groups <- stated_columns(groups, indexed_rows(NULL, keys, data))
+  further$groups <- stated_columns(stated$groups, indexed_rows(NULL, keys, data))
   crossed <- if (model %in% absorbing_models) group_by_period_effects(x, keys)
   for (effect in crossed) {
     regressors <- without_dummies_of(effect, regressors)
@@ -53,7 +53,7 @@ refit_plm <- function(x, data, groups) {
   written <- written_effects(crossed)
   further$effects <- written$texts
   further$effect_columns <- written$columns[setdiff(names(written$columns), names(keys))]
-  fit_columns(c(keys, response, regressors), list(model = model), further = further)
+  fit_columns(c(keys, response, regressors), list(model = model, periods = stated$periods), further = further)
 }
 
 # plm lists the exogenous regressors among the instruments too.
@@ -89,8 +89,8 @@ without_dummies_of <- function(effect, columns) {
 }
 
 # plm takes the change between any two rows of a unit, and we take none across a gap.
-differences_gaps <- function(x, keys) {
-  lagged <- with_shifts(baseenv(), as.list(keys), list(), NULL)$lag(rep(1, NROW(keys)))
+differences_gaps <- function(x, keys, periods) {
+  lagged <- with_shifts(baseenv(), as.list(keys), list(periods = periods), NULL)$lag(rep(1, NROW(keys)))
   sum(!is.na(lagged)) != length(x$residuals)
 }
 

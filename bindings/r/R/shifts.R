@@ -4,7 +4,7 @@
 with_shifts <- function(parent, keys, settings, lines) {
   earlier <- function(k) {
     packed <- Map(as_column, names(keys), keys)[c(1, 2, 2)]
-    options <- as_settings(list(lag = k, dates = settings$dates))
+    options <- as_settings(list(lag = k, dates = settings$dates, periods = settings$periods))
     bytes <- native(c_lag_rows, packed, lines, if (is.null(lines)) "row" else "line", options)[[1]]
     rows <- .Call(c_raw_to_column, bytes, 0, length(keys[[1]]), column_types[["int32"]])
     ifelse(rows < 0, NA, rows + 1L)

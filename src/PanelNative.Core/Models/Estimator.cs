@@ -6,7 +6,7 @@ namespace PanelNative.Models;
 /// <summary>The way from the user's data or residuals to a <see cref="Models.Fit"/>.</summary>
 internal static class Estimator
 {
-    public static readonly string[] Options = ["model", "dynamic", "dates", "time_effects", "intercept"];
+    public static readonly string[] Options = ["model", "dynamic", "dates", "periods", "time_effects", "intercept"];
 
     public static Fit Fit(PanelInput input, Settings settings, ArraySource arrays)
     {
@@ -40,7 +40,10 @@ internal static class Estimator
         }
 
         (Panel panel, Omissions omissions) = PanelBuilder.Build(
-            input,
+            input with
+            {
+                ObservedPeriods = Spacing.IsObserved(settings),
+            },
             dynamic,
             PeriodReading.DateOrder(settings),
             arrays,
@@ -72,7 +75,8 @@ internal static class Estimator
         }
 
         RequireShape(data.Layout.Units, data.Layout.Longest, omissions);
-        Fit fit = FitTransformed(model.Transform(data), model, omissions, arrays) with { Data = data };
+        Panel transformed = omissions.NamingSpacing(() => model.Transform(data));
+        Fit fit = FitTransformed(transformed, model, omissions, arrays) with { Data = data };
         return data.Layout.Rows - fit.Panel.Layout.Rows is > 0 and var lost
             ? fit with
             {
@@ -259,9 +263,7 @@ internal static class Estimator
                 units == 0 ? "Too few units and periods: the data have no usable rows."
                 : units < 2 ? "Too few units: a panel needs at least 2, and this one has 1."
                 : "Too few periods: a panel needs at least 2 for some unit, and no unit here has more than 1.";
-            throw new PanelException(
-                string.Join(' ', omissions.OfData().Select(warning => warning.Message).Prepend(cause))
-            );
+            throw omissions.Explain(cause);
         }
     }
 

@@ -139,5 +139,11 @@ internal sealed record TestDefinition(
     public string? Note { get; init; }
 
     public string[] Options =>
-        [.. OwnOptions.Concat(Distribution == Normal ? ["alternative"] : []).Concat(Family.Options(this)).Distinct()];
+        [
+            .. OwnOptions
+                .Concat(Distribution == Normal ? ["alternative"] : [])
+                .Concat(Family.Options(this))
+                .Concat(Needs.HasFlag(Needs.Balance) ? ["balanced"] : [])
+                .Distinct(),
+        ];
 }

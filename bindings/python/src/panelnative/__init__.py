@@ -6,6 +6,7 @@
 """
 
 from . import datasets
+from ._balanced import BalancedPart
 from ._csv import read_csv
 from ._descriptions import Correlations, Variables
 from ._errors import PanelError, PanelWarning
@@ -21,6 +22,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Answer",
+    "BalancedPart",
     "Catalogue",
     "CatalogueEntry",
     "Comparison",

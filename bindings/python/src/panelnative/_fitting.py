@@ -103,7 +103,7 @@ def fit_in_scope(
         if parts is None:
             table = LongTable(*key_columns, source.column(y), [dummies(source.column(name)) for name in regressors])
         else:
-            shifts = Shifts(*key_columns, lines, settings["dates"])
+            shifts = Shifts(*key_columns, lines, settings)
             response, columns, settings["intercept"] = _formula.evaluate(parts, source, scope, shifts)
             named = [source.column(name) for name in parts.columns]
             table = LongTable(*key_columns, response, columns, effects=parts.absorbed, effect_columns=named)

@@ -56,8 +56,9 @@ def arithmetic() -> dict[str, Any]:
 class Shifts:
     """lag, lead and diff, by the panel's own periods. The library says which row is which."""
 
-    def __init__(self, unit: Column, time: Column, lines: NDArray[np.int32] | None, dates: str | None) -> None:
-        self._table, self._dates = LongTable(unit, time, time, lines=lines), dates
+    def __init__(self, unit: Column, time: Column, lines: NDArray[np.int32] | None, settings: dict[str, Any]) -> None:
+        self._table = LongTable(unit, time, time, lines=lines)
+        self._settings = {name: settings[name] for name in ("dates", "periods")}
         self._rows: dict[int, NDArray[np.int32]] = {}
 
     def functions(self) -> dict[str, Any]:
@@ -70,7 +71,7 @@ class Shifts:
         if not isinstance(k, numbers.Integral) or np.shape(x) != self._table.unit.values.shape:
             raise PanelError("lag, lead and diff take a column and a whole number of periods, as in lag(x, 2).")
         if k not in self._rows:
-            options = _native.options({"lag": k, "dates": self._dates})
+            options = _native.options({"lag": k, **self._settings})
             self._rows[k] = _native.call("pn_lag_rows", self._table.pack(), options)[0].view(np.int32)
         values = np.asarray(x)
         return np.append(values, np.array([None]) if values.dtype.kind in "OU" else np.nan)[self._rows[k]]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _native
+from ._balanced import BalancedPart, part_of
 from ._errors import FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
 
 
@@ -136,6 +137,11 @@ class TestResult(Document):
         fields = self._fields
         pair = {"pair": tuple(fields["pair"])} if fields["pair"] else {}
         return {"units": fields["units"], "periods": fields["periods"], **fields["details"], **pair}
+
+    @property
+    def balanced_part(self) -> BalancedPart | None:
+        """Its units and periods, if `balanced=True` made it run on part of the panel."""
+        return part_of(self.id, self._document)
 
     @property
     def warnings(self) -> list[PanelWarning]:

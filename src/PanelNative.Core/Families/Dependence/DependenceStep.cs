@@ -64,10 +64,7 @@ internal static class DependenceStep
         if (dependent && !inChanges && analysis.HasRows && Remodel(analysis, verdict.Level, addsUnits) is { } refit)
         {
             string why = refit.Why + Cautions(estimates, InstrumentTests.WeakCode);
-            return new(refit.Model.Name, estimates?.Method, why, refit.Calls(analysis.Given.IsPlain), intervals)
-            {
-                Absorb = refit.Absorb,
-            };
+            return new(refit.Model.Name, estimates?.Method, why, refit.Calls(), intervals) { Absorb = refit.Absorb };
         }
 
         return estimates is null

@@ -14,18 +14,17 @@ internal sealed record Remodelling(Model Model, string Why, string? Absorb = nul
     /// <summary>CCE is advised if it takes this share of the scores' dependence away.</summary>
     private const double Removed = 0.5;
 
-    /// <summary>On the command line, --model cannot overrule a formula's effects, which a fit that is not plain may have.</summary>
-    public Dictionary<string, string> Calls(bool ofPlainFit)
+    /// <summary>On the command line, --model could not overrule a formula's effects, so the call is --refit.</summary>
+    public Dictionary<string, string> Calls()
     {
         string? literal = Absorb?.Replace("\\", "\\\\").Replace("\"", "\\\""),
             quoted = Absorb?.Replace("'", "'\\''");
         string With(string text) => Absorb is null ? "" : text;
-        string flag = ofPlainFit && Absorb is null ? "--model" : "--refit";
         return new()
         {
             ["python"] = $"fit.refit(\"{Model.Name}\"{With($", absorb=\"{literal}\"")}).diagnose()",
             ["r"] = $"panel_diagnose(panel_refit(fit, \"{Model.Name}\"{With($", absorb = \"{literal}\"")}))",
-            ["shell"] = $"{flag} {Model.Name}{With($" --absorb '{quoted}'")}",
+            ["shell"] = $"--refit {Model.Name}{With($" --absorb '{quoted}'")}",
             ["c"] = $"pn_refit with model {Model.Name}{With($" and absorb {Absorb}")}",
         };
     }
