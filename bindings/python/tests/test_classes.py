@@ -221,6 +221,17 @@ def test_a_categorical_of_numbers_gives_dummies_by_every_route():
         assert_same(pn.fit(TableLike(FRAME, g=column), y="y", x=["x", "g"], **KEYS), expected)
 
 
+def test_a_lazy_frame_is_told_to_collect():
+    class LazyFrame:
+        columns = list(FRAME)
+
+        def collect(self):
+            return FRAME
+
+    with pytest.raises(pn.PanelError, match="LazyFrame.*collect"):
+        fit("y ~ x", LazyFrame())
+
+
 def test_swapped_keys_are_warned():
     matrix = FRAME.pivot(index="firm", columns="year", values="y")
     assert "swapped_keys" in codes(pn.fit(FRAME.set_index(["year", "firm"]), "y ~ x")) & codes(

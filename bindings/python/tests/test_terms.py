@@ -177,3 +177,11 @@ def test_compare_refuses_options_that_nothing_takes():
     assert list(pn.compare([made, fitted], se="unit").to_frame().method) == ["classical", "unit"]
     with pytest.raises(pn.PanelError, match="'se'"):
         pn.compare([made, made], se="unit")
+
+
+def test_a_simulation_ignores_no_argument():
+    small = dict(n=10, T=10, tests=["cd"], reps=2)
+    with pytest.raises(pn.PanelError, match="varies 'h'"):
+        pn.power_curve("li_yao", "h", [0], h=3, **small)
+    with pytest.raises(pn.PanelError, match="whole number"):
+        pn.simulate("li_yao", **small).panel(0.5)

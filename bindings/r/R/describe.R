@@ -38,7 +38,10 @@ as_table <- function(json, ...) {
 }
 
 #' @export
-tidy.panel_table <- function(x, ...) x$table
+tidy.panel_table <- function(x, ...) {
+  refuse_arguments(...)
+  x$table
+}
 
 #' @export
-as.data.frame.panel_table <- function(x, ...) x$table
+as.data.frame.panel_table <- tidy_frame

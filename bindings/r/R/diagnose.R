@@ -74,16 +74,17 @@ as_verdict <- function(verdict) {
 }
 
 #' @export
-tidy.panel_report <- function(x, ...) tidy.panel_test(x)
+tidy.panel_report <- function(x, ...) tidy.panel_test(x, ...)
 
 #' @export
-as.data.frame.panel_report <- function(x, ...) tidy(x)
+as.data.frame.panel_report <- tidy_frame
 
 #' @export
-summary.panel_report <- function(object, ...) tidy(object)
+summary.panel_report <- function(object, ...) tidy(object, ...)
 
 #' @export
 glance.panel_report <- function(x, ...) {
+  refuse_arguments(...)
   as_frame(list(c(x$verdict, list(p.value = x$verdict$pvalue, effects = x$effects))), list(
     test = NA_character_, reliable = NA, dependence = NA, p.value = NA_real_, mean_correlation = NA_real_,
     mean_abs_correlation = NA_real_, effects = NA_character_, kind = NA_character_, detectable_correlation = NA_real_

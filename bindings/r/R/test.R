@@ -70,6 +70,7 @@ as_htest <- function(test, fit, json, parts) {
 
 #' @export
 print.panel_test <- function(x, ...) {
+  refuse_arguments(..., .harmless = c(print_arguments, "prefix"))
   NextMethod()
   ends <- encodeString(as.character(x$details[["pair"]]), quote = "'")
   pair <- if (length(ends)) paste("The most correlated pair is", ends[1], "and", ends[2])
@@ -79,10 +80,14 @@ print.panel_test <- function(x, ...) {
 }
 
 #' @export
-summary.panel_test <- function(object, ...) object
+summary.panel_test <- function(object, ...) {
+  refuse_arguments(...)
+  object
+}
 
 #' @export
 tidy.panel_test <- function(x, ...) {
+  refuse_arguments(...)
   result_frame(
     x,
     c("id", "statistic", p.value = "pvalue", "df", "df2", method = "name", "alternative", "warnings", note = "remark")
@@ -90,7 +95,7 @@ tidy.panel_test <- function(x, ...) {
 }
 
 #' @export
-glance.panel_test <- function(x, ...) tidy(x)
+glance.panel_test <- function(x, ...) tidy(x, ...)
 
 #' @export
-as.data.frame.panel_test <- function(x, ...) tidy(x)
+as.data.frame.panel_test <- tidy_frame

@@ -241,7 +241,9 @@ PN_API pn_status pn_fit_table(pn_context *context, const pn_fitted *fit, const c
  * if it is spelled like a keyword. JSON: {"response", "terms", "effects",
  * "model", "absorbed", "columns", "slopes", "endogenous", "instruments"}. The first two, and the last two if not
  * null, are text for the host to evaluate. The model, if not null, is pn_fit's; "absorbed" are the
- * `effects` of its pn_data, and "columns" names its `effect_columns`, of which "slopes" are numbers. */
+ * `effects` of its pn_data, and "columns" names its `effect_columns`, of which "slopes" are numbers.
+ * "misreading", if not null, is an error to raise unless each term is a column's name, as for a bare x^2.
+ * Terms that multiply out past the limit of regressors are refused; a dot stands for the columns given. */
 PN_API pn_status pn_split_formula(pn_context *context, const char *formula,
     const pn_options *options, pn_buffer *json);
 

@@ -77,6 +77,8 @@ class Simulation(Document):
         """One draw's panel, counted from 0, as a pandas frame of unit, time, y, x1, x2 and so on."""
         if "design" not in self._given:
             raise PanelError("Only a named design has panels to hand out.")
+        if draw != int(draw):
+            raise PanelError(f"The draw must be a whole number, not {draw!r}.")
         return data_frame(_native.call_for_table("pn_simulate_panel", _native.options(self._given), int(draw))[0])
 
     def to_frame(self) -> Any:
@@ -162,6 +164,8 @@ def sweep(setting: str, values: Iterable[float], settings: Mapping[str, Any], fi
     points = tuple(np.asarray(list(values)).tolist())
     if not points:
         raise PanelError(f"A power curve needs at least one value of {setting!r}.")
+    if settings.get(setting) is not None:
+        raise PanelError(f"The curve varies {setting!r}, so it cannot be given as an argument too.")
     return PowerCurve(setting, points, tuple(run({**settings, setting: value}, fit) for value in points))
 
 

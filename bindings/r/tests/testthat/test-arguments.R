@@ -5,6 +5,7 @@ by_region <- panel_estimates(fit, "cluster", cluster = "region")
 results <- list(
   panel_fit = fit, panel_estimates = made, panel_comparison = panel_compare(made, by_region),
   panel_moments = panel_moments(fit), panel_wald = panel_wald(made, "unemp"),
+  panel_test = panel_test(fit, "cd"), panel_report = panel_diagnose(fit, "cd"), panel_table = panel_correlations(fit),
   panel_simulation = panel_simulate("li_yao", n = 10, T = 10, tests = "cd", reps = 5),
   panel_power_curve = panel_power_curve("li_yao", "h", 0:1, n = 10, T = 10, tests = "cd", reps = 5)
 )
@@ -14,8 +15,8 @@ covariance <- function(...) suppressWarnings(vcov(...), classes = "panel_warning
 
 test_that("every method refuses an unknown argument by name", {
   methods <- getNamespaceInfo("panelnative", "S3methods")
-  methods <- methods[methods[, 2] %in% names(results), , drop = FALSE]
-  expect_gt(nrow(methods), 35)
+  methods <- methods[methods[, 1] != "[[", , drop = FALSE]
+  expect_setequal(methods[, 2], names(results))
   for (row in seq_len(nrow(methods))) {
     name <- paste(methods[row, 1], methods[row, 2], sep = ".")
     method <- get(name, asNamespace("panelnative"))
