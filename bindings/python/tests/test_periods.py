@@ -212,16 +212,17 @@ def test_no_format_of_the_shell_loses_the_fits_warnings(shell, flags):
         ("--variables --no-small-sample", "--no-small-sample"),
     ],
 )
-def test_the_shell_refuses_a_flag_that_would_have_no_effect(shell, flags, stray):
+def test_the_shell_warns_of_a_flag_that_would_have_no_effect(shell, flags, stray):
     status, printed, errors = shell(draw(11, 8, 8), "--y", "y", "--x", "x0", *flags.split())
-    assert (status, printed) == (2, "") and f"{stray} has no effect" in errors
+    assert status == 0 and printed and f"{stray} has no effect" in errors
 
 
-def test_a_repeated_flag_adds_to_its_list_and_the_variables_say_what_they_leave_out(shell):
+def test_a_repeated_flag_adds_to_its_list_and_a_table_says_what_it_leaves_out(shell, capsys):
     frame, model = draw(11, 8, 8), ["--y", "y", "--x", "x0"]
     assert shell(frame, *model, "--se", "unit", "--se", "time") == shell(frame, *model, "--se", "unit", "time")
     assert "without --model" in shell(frame, *model, "--variables", "--draws", "99", "--model", "twoways")[2]
-    assert _cli.main("simulate wu_li --moments --tests cd --format csv".split()) == 2
+    assert _cli.main("simulate wu_li --moments --tests cd --format csv --reps 5".split()) == 0
+    assert "holds one table" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("model", [["--formula", "y ~ x0 + x1 | i"], ["--formula", "y ~ x0 + x1", "--refit", "within"]])

@@ -21,7 +21,7 @@ internal static class Composer
             { Wald: { } wald } => [.. EstimatePages.Compose(wald), .. Warnings(wald.Warnings)],
             { Comparison: { } fits } =>
             [
-                .. EstimatePages.Compose(fits),
+                .. ComparisonPage.Compose(fits),
                 .. Section(
                     "Warnings",
                     fits.SelectMany(fit => fit.Estimates.Warnings, (fit, warning) => (fit.Name, Warning: warning))

@@ -1,10 +1,9 @@
 using PanelNative.Inference;
-using PanelNative.Models;
 using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 
-/// <summary>Estimates, comparisons and the next step: their tables, and their layout for people.</summary>
+/// <summary>Estimates and the next step: their tables, and their layout for people.</summary>
 internal static class EstimatePages
 {
     public static ResultTable Table(Estimates estimates) =>
@@ -21,20 +20,6 @@ internal static class EstimatePages
             .Text(null, row => $"{row.Distribution}({string.Join(", ", row.Df.Select(Freedom))})", "Law")
             .Number("pvalue", row => row.Pvalue, "p-value", Phrase.PValue);
 
-    /// <summary>A row for each term of each fit.</summary>
-    public static ResultTable Table(ComparedFit[] fits) =>
-        AddTerms(
-                new ResultTable<(ComparedFit Fit, Term Term)>(
-                    [.. fits.SelectMany(fit => fit.Estimates.Terms, (fit, term) => (fit, term))]
-                )
-                    .Text("fit", row => row.Fit.Name)
-                    .Text("model", row => row.Fit.Fit.Model)
-                    .Text("method", row => row.Fit.Estimates.Method),
-                row => row.Term,
-                fits[0].Estimates.Level
-            )
-            .Number("df", row => row.Fit.Estimates.FreedomOf(row.Term));
-
     public static IEnumerable<Block> Compose(Estimates estimates) =>
         [
             Table(estimates).ToGrid(),
@@ -47,64 +32,6 @@ internal static class EstimatePages
 
     public static IEnumerable<Block> Compose(WaldTest test) =>
         [new Heading("Wald test"), Table(test).ToGrid() with { Wraps = true }, new Paragraph(test.Description)];
-
-    /// <summary>As a paper has it: each estimate over its standard error, then what each column is.</summary>
-    public static IEnumerable<Block> Compose(ComparedFit[] fits)
-    {
-        static string Stars(Term term) =>
-            term.Pvalue switch
-            {
-                < 0.01 => "***",
-                < 0.05 => "**",
-                < 0.1 => "*",
-                _ => "",
-            };
-        string[] Row(string label, Func<ComparedFit, string> cell) => [label, .. fits.Select(cell)];
-        IEnumerable<string[]> terms = fits.SelectMany(fit => fit.Estimates.Terms, (_, term) => term.Name)
-            .Distinct()
-            .OrderBy(name => name == Estimate.Intercept)
-            .SelectMany(name =>
-            {
-                Term? In(ComparedFit fit) => Array.FindLast(fit.Estimates.Terms, term => term.Name == name);
-                return (string[][])
-                    [
-                        Row(
-                            name,
-                            fit =>
-                                In(fit) is not { } term ? ""
-                                : term.Estimate is { } x ? Phrase.Digits(x, 4) + Stars(term)
-                                : "left out"
-                        ),
-                        Row("", fit => In(fit)?.Se is { } se ? $"({Phrase.Digits(se, 4)})" : ""),
-                    ];
-            });
-        string[][] rows = [.. terms];
-        yield return new Grid(
-            Row("", fit => fit.Name),
-            "l" + new string('c', fits.Length),
-            [
-                .. rows,
-                Row("Response", fit => fit.Fit.Response),
-                Row("Model", fit => fit.Fit.Model + (fit.Fit.Dynamic ? ", dynamic" : "")),
-                .. FurtherRows(fits),
-                Row("Std. errors", fit => fit.Estimates.Method),
-                Row("Units", fit => Phrase.Whole(fit.Estimates.Units ?? fit.Fit.Units)),
-                Row("Periods", fit => Phrase.Whole(fit.Fit.Periods)),
-                Row("Observations", fit => Phrase.Whole(fit.Estimates.Rows ?? fit.Fit.Rows)),
-            ]
-        )
-        {
-            RuleBefore = rows.Length,
-        };
-        IEnumerable<string> notes = fits.GroupBy(
-                fit => $"{fit.Estimates.Description}; {Law(fit.Estimates)}",
-                fit => fit.Name
-            )
-            .Select(group => $" {string.Join(", ", group)}: {group.Key}.");
-        yield return new Paragraph(
-            $"Standard errors are in parentheses.{string.Concat(notes)} *** p < 0.01, ** p < 0.05, * p < 0.1."
-        );
-    }
 
     public static IEnumerable<Block> Compose(NextStep step, double level) =>
         [
@@ -168,31 +95,14 @@ internal static class EstimatePages
         ];
     }
 
-    /// <summary>The rows of a comparison that say what weights, further effects and instruments its fits have, if any has.</summary>
-    private static IEnumerable<string[]> FurtherRows(ComparedFit[] fits)
-    {
-        static string Figures(IEnumerable<double?>? values, Func<double, string> format) =>
-            string.Join(", ", (values ?? []).OfType<double>().Select(format));
-        (string Label, Func<ComparedFit, string> Cell)[] rows =
-        [
-            ("Absorbed", fit => string.Join(", ", fit.Fit.Absorbed ?? [])),
-            ("Weights", fit => fit.Fit.Weights ?? ""),
-            ("Instrumented", fit => string.Join(", ", fit.Fit.Endogenous ?? [])),
-            ("First-stage F", fit => Figures(fit.Estimates.FirstStage?.Select(test => test.Statistic), Four)),
-            ("Overidentification p", fit => Figures([fit.Estimates.Overidentification?.Pvalue], Phrase.PValue)),
-        ];
-        return rows.Where(row => fits.Any(fit => row.Cell(fit) != ""))
-            .Select(row => (string[])[row.Label, .. fits.Select(row.Cell)]);
-    }
-
-    private static string Four(double value) => Phrase.Digits(value, 4);
+    public static string Four(double value) => Phrase.Digits(value, 4);
 
     private static string Freedom(double df) => df < 100 ? Phrase.Number(df) : Phrase.Whole((long)Math.Round(df));
 
     private static bool HasOwnFreedoms(Estimates estimates) =>
         estimates.Terms.Any(term => term.Se is not null && estimates.FreedomOf(term) != estimates.Df);
 
-    private static string Law(Estimates estimates)
+    public static string Law(Estimates estimates)
     {
         string law = estimates.Df is { } df ? $"t({Freedom(df)})" : "normal";
         return (HasOwnFreedoms(estimates) ? "t with each term's own degrees of freedom" : law)
@@ -221,7 +131,7 @@ internal static class EstimatePages
         ];
     }
 
-    private static ResultTable<T> AddTerms<T>(ResultTable<T> table, Func<T, Term> term, double level) =>
+    public static ResultTable<T> AddTerms<T>(ResultTable<T> table, Func<T, Term> term, double level) =>
         table
             .Text("term", row => term(row).Name, "Term")
             .Number("estimate", row => term(row).Estimate, "Estimate", value => Phrase.Digits(value, 5))

@@ -16,7 +16,7 @@ internal static class Tables
             { Tests: { } tests } => Tests(report, tests, report.Skipped ?? []),
             { Estimates: { } estimates } => EstimatePages.Table(estimates),
             { Wald: { } wald } => EstimatePages.Table(wald),
-            { Comparison: { } fits } => EstimatePages.Table(fits),
+            { Comparison: { } fits } => ComparisonPage.Table(fits),
             { Variables: { } variables } => Variables(variables),
             { StrongestPairs: { } pairs } => Pairs(pairs),
             { Moments: { } moments } => Moments(moments.Estimates),

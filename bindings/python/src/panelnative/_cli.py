@@ -112,10 +112,10 @@ def _flag(name: str) -> str:
     return "--no-small-sample" if name == "small_sample" else f"--{name}"
 
 
-def _refuse_unused(parsed: argparse.Namespace, used: Sequence[str], table: str) -> None:
+def _warn_of_unused(parsed: argparse.Namespace, used: Sequence[str], table: str) -> None:
     for name in _chosen(parsed, [*TEST_OPTIONS, *ESTIMATE_OPTIONS]):
         if name not in used:
-            raise PanelError(f"{_flag(name)} has no effect with {table}; leave it out.")
+            warnings.warn(f"{_flag(name)} has no effect with {table}; leave it out.")
 
 
 def _test(parsed: argparse.Namespace) -> Document:
@@ -145,7 +145,7 @@ def _test(parsed: argparse.Namespace) -> Document:
             raise PanelError("--variables and --correlations each print a table of their own; give one, alone.")
         if parsed.variables:
             return _variables(fitted, parsed)
-        _refuse_unused(parsed, [], "--correlations")
+        _warn_of_unused(parsed, [], "--correlations")
         return fitted.correlations(matrix=False)
     mundlak = parsed.tests and "mundlak" in parsed.tests and len(parsed.se or []) == 1
     if (parsed.se and not mundlak) or estimated:
@@ -166,7 +166,7 @@ def _test(parsed: argparse.Namespace) -> Document:
 
 
 def _variables(fitted: Fit, parsed: argparse.Namespace) -> Document:
-    _refuse_unused(parsed, TEST_OPTIONS, "--variables")
+    _warn_of_unused(parsed, TEST_OPTIONS, "--variables")
     for name in _chosen(parsed, ("model", "refit", "absorb", "weights")):
         warnings.warn(f"--variables describes each variable as it is given, without {_flag(name)}.")
     return fitted.variables(**_chosen(parsed, TEST_OPTIONS))
@@ -185,8 +185,8 @@ def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
             "--se, --cluster, --wald and --compare print estimates in place of the tests; leave out --tests and --html."
         )
     if parsed.wald:
-        _refuse_unused(parsed, [name for name in ESTIMATE_OPTIONS if name != "level"], "--wald")
-    _refuse_unused(parsed, ESTIMATE_OPTIONS, "a table of estimates")
+        _warn_of_unused(parsed, [name for name in ESTIMATE_OPTIONS if name != "level"], "--wald")
+    _warn_of_unused(parsed, ESTIMATE_OPTIONS, "a table of estimates")
     fits, kinds = [fitted, *map(fitted.refit, parsed.compare or [])], parsed.se or ["auto"]
     options = _chosen(parsed, ESTIMATE_OPTIONS)
 
@@ -206,7 +206,7 @@ def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
 def _simulate(parsed: argparse.Namespace, others: list[str]) -> Document:
     settings = _chosen(parsed, ("design", "tests", "reps", "seed", "level", "moments"))
     if parsed.format == "csv" and parsed.moments and parsed.tests:
-        raise PanelError("--format csv holds one table; give --tests or --moments, or choose another format.")
+        warnings.warn("--format csv holds one table; give --tests or --moments, or choose another format.")
     words = iter([part for word in others for part in (word.split("=", 1) if word.startswith("--") else [word])])
     for name in words:
         value = next(words, "--")
