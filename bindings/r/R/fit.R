@@ -89,7 +89,7 @@ fit_formula <- function(formula, data, index, groups, weights, settings, subset,
   reading$dates <- settings$dates
   if (!is.null(path)) {
     variables <- c(all.vars(formula), all.vars(subset), weight_variables(weights, caller))
-    data <- read_for_formula(path, variables, index, groups, reading)
+    data <- read_for_formula(path, variables, index, groups, reading, formula)
   }
   if (!is.list(data)) abort("A formula needs data: a data frame, or the path of a file.")
   withCallingHandlers(
@@ -101,6 +101,7 @@ fit_formula <- function(formula, data, index, groups, weights, settings, subset,
 fit_frame <- function(formula, data, index, groups, weights, settings, subset, caller) {
   lines <- attr(data, "lines")
   keys <- key_columns(data, index)
+  keys[[1]] <- shown_labels(keys[[1]])
   parts <- split_effects(formula, names(keys), settings$model, names(data))
   settings$model <- parts$model
   further <- list(
@@ -109,6 +110,8 @@ fit_frame <- function(formula, data, index, groups, weights, settings, subset, c
   )
   enclosure <- with_shifts(environment(formula), keys, settings, lines)
   frames <- lapply(parts$formulas, function(one) model_frame(`environment<-`(one, enclosure), data, keys))
+  warn_of_codes(frames, data)
+  further$groups <- lapply(further$groups, shown_labels)
   terms <- lapply(frames, attr, "terms")
   rows <- subset_rows(subset, data, caller, nrow(frames[[1]]))
   if (!is.null(rows)) {

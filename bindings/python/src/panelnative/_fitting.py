@@ -173,7 +173,7 @@ def _read(
         formula = Formula(formula.response, terms, None)
     plain = [y, *x] if formula is None else plain_terms(formula, [])
     if formula is not None and (plain is None or any(name in scope for name in plain)):
-        wanted: dict[str, Any] = {"optional": names_in(formula.text)}
+        wanted: dict[str, Any] = {"optional": names_in(formula.text), "terms": formula.text}
     elif plain is not None and (plain[1:] or y != options.get("value") or not options.get("wide")):
         wanted = {"numeric": plain[0], "regressors": plain[1:]}
     else:

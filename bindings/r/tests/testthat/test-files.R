@@ -14,6 +14,21 @@ test_that("haven's Stata files are read, with labels for the units and for where
   }
 })
 
+test_that("value labels count alike in a file and in a data frame", {
+  path <- withr::local_tempfile()
+  haven::write_dta(coded, path)
+  expected <- coef(stats::lm(inv ~ value + factor(region) + factor(firm), haven::zap_labels(coded)))[["value"]]
+  for (data in list(path, coded)) {
+    expect_warning(panel_fit(inv ~ value + region, data, c("firm", "year")), "C\\(region\\)")
+    expect_silent(fit <- panel_fit(inv ~ value + C(region), data, c("firm", "year")))
+    expect_equal(coef(fit)[["value"]], expected)
+    expect_identical(rownames(panel_correlations(fit)$matrix), letters[1:6])
+    expect_silent(panel_fit(inv ~ value | firm + region, data, c("firm", "year")))
+  }
+  twins <- haven::labelled(c(1, 2, 3, 4, NA), c(Acme = 1, Acme = 2, `4` = 3))
+  expect_identical(shown_labels(twins), c("Acme (1)", "Acme (2)", "4", "4 (4)", NA))
+})
+
 test_that("R's own exports are read, or named", {
   path <- withr::local_tempfile()
   plain <- transform(haven::zap_labels(coded), firm = letters[firm])
