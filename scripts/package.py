@@ -10,7 +10,7 @@ from pathlib import Path
 
 from scripts.native import HOST, MACHINES, ROOT
 
-VERSION = re.findall(r"<Version>(.*)</Version>", (ROOT / "src" / "Directory.Build.props").read_text())[0]
+VERSION = re.findall(r"<Version>(.*)</Version>", (ROOT / "src" / "Directory.Build.props").read_text("utf-8"))[0]
 SYSTEMS = {"linux": "linux", "win": "windows", "osx": "darwin"}
 
 
@@ -36,19 +36,22 @@ def c_archive(target: str, library: Path, folder: Path, scratch: Path) -> None:
     for template in (ROOT / "packaging").iterdir():
         place = top / "lib" / ("pkgconfig" if template.suffix == ".pc" else "cmake/PanelNative")
         place.mkdir(parents=True, exist_ok=True)
-        (place / template.name).write_text(template.read_text().replace("@VERSION@", VERSION))
+        (place / template.name).write_bytes(template.read_bytes().replace(b"@VERSION@", VERSION.encode()))
     shutil.make_archive(str(folder / name), "zip" if target == "win-x64" else "gztar", scratch, name)
 
 
 def r_package(target: str, library: Path, folder: Path, scratch: Path) -> None:
     """The source package, with the library where its configure script looks first."""
     source = scratch / "r"
-    shutil.copytree(ROOT / "bindings" / "r", source, ignore=shutil.ignore_patterns("engine"))
+    # The workflow's installer of R packages leaves its lock file in .github.
+    shutil.copytree(ROOT / "bindings" / "r", source, ignore=shutil.ignore_patterns("engine", ".github"))
     shutil.copytree(ROOT / "src", source / "tools" / "engine")
     shutil.copytree(library, source / "tools" / "built" / target)
     # The vignette runs the library, which it can only on its own platform.
     flags = ["--no-build-vignettes"] * (target != HOST)
-    subprocess.run(["R", "CMD", "build", *flags, "r"], cwd=scratch, check=True, stdout=subprocess.DEVNULL)
+    built = subprocess.run(["R", "CMD", "build", *flags, "r"], cwd=scratch, stdout=subprocess.PIPE)
+    if built.returncode:
+        sys.exit(f"R CMD build failed:\n{built.stdout.decode(errors='replace')}")
     shutil.move(scratch / f"panelnative_{VERSION}.tar.gz", folder / f"panelnative_{VERSION}_{target}.tar.gz")
 
 

@@ -6,12 +6,14 @@ import re
 import shutil
 import subprocess
 import sys
-
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+# The oldest that .NET 10 supports, and the libraries' deployment target.
+OLDEST_MACOS = 14
 
 NO_SDK = (
     "Building panelnative from source needs the .NET SDK, version 10 or later, and none was found. "
@@ -48,7 +50,7 @@ def platform_tag(libraries: list[Path]) -> str:
     if target.startswith("win"):
         return "win_arm64" if arm else "win_amd64"
     if target.startswith("osx"):
-        return f"macosx_12_0_{'arm64' if arm else 'x86_64'}"
+        return f"macosx_{OLDEST_MACOS}_0_{'arm64' if arm else 'x86_64'}"
     minors = [int(minor) for path in libraries for minor in re.findall(rb"GLIBC_2\.(\d+)", path.read_bytes())]
     return f"{f'manylinux_2_{max(28, *minors)}' if minors else 'linux'}_{'aarch64' if arm else 'x86_64'}"
 

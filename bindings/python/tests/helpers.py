@@ -48,7 +48,7 @@ def draw(seed, n, T, p=2, missing=0.0, factor=0.4):
 
 def wide(frame, values):
     """A matrix of units by periods, with NaN for gaps."""
-    return pd.Series(np.asarray(values), [frame.iloc[:, 0], frame.iloc[:, 1]]).unstack().to_numpy()
+    return pd.Series(np.asarray(values), [frame.iloc[:, 0], frame.iloc[:, 1]]).unstack().to_numpy(copy=True)
 
 
 def codes(result):
@@ -56,8 +56,8 @@ def codes(result):
 
 
 def run_python(script, **options):
-    done = subprocess.run(
-        [sys.executable, "-c", textwrap.dedent(script)], capture_output=True, text=True, timeout=200, **options
-    )
+    """In a process of its own, which can import this folder's modules."""
+    options = {"cwd": Path(__file__).parent, "timeout": 200, **options}
+    done = subprocess.run([sys.executable, "-c", textwrap.dedent(script)], capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr
     return done

@@ -274,7 +274,7 @@ def test_a_hausman_difference_that_is_not_positive_definite():
     assert [warning.remedy for warning in warnings if warning.code == "not_positive_definite"] == ["Use mundlak."]
 
 
-@pytest.mark.parametrize("n, T", itertools.product([2, 3, 9], [2, 3, 5, 8]))
+@pytest.mark.parametrize("n, T", list(itertools.product([2, 3, 9], [2, 3, 5, 8])))
 def test_a_small_panel_gets_a_number_or_a_reason(n, T):
     ids = [id for id, test in pn.catalogue().items() if test.family not in ("dependence", "sphericity", "effects")]
     report = fit(draw(13, n=n, T=T), ["x1"]).diagnose(ids, draws=99)

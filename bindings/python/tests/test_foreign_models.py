@@ -110,7 +110,8 @@ def test_statsmodels_dummies_are_effects(terms, effects, absorbed):
     model = smf.wls(f"y ~ x + {terms}", FRAME, weights=FRAME.w)
     result = model.fit(cov_type="cluster", cov_kwds={"groups": USED.state})
     # Later versions have this record under another name.
-    model.data.model_spec = vars(model.data).pop("design_info")
+    if "design_info" in vars(model.data):
+        model.data.model_spec = vars(model.data).pop("design_info")
     assert_like(pn.from_residuals(result, **KEYS), ours(effects), absorbed, ["state"])
 
 

@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import resource
 import signal
 import subprocess
 import sys
@@ -14,6 +13,7 @@ import pytest
 
 import panelnative as pn
 from helpers import draw, fit, run_python
+from systems import limit_addresses, needs_address_limit, needs_fork, needs_signals
 
 SETUP = """
         import os, sys, threading, numpy as np, panelnative as pn
@@ -23,34 +23,43 @@ SETUP = """
 """
 
 
+@needs_fork
 def test_200_forks_while_another_thread_is_in_the_library():
     run_python(
         SETUP
         + """
-        expected, busy = work(), True
-        def keep_busy():
-            while busy:
+        expected = work()
+        def keep_busy(started, stop):
+            while not stop.is_set():
                 work()
-        thread = threading.Thread(target=keep_busy)
-        thread.start()
-        try:
-            for k in range(200):
-                child = os.fork()
-                if child == 0:
-                    found = [work()]
-                    if k % 10 == 0:
-                        pn.set_threads(2)
-                        helper = threading.Thread(target=lambda: found.extend(work() for _ in range(20)))
-                        helper.start()
-                        helper.join()
-                    os._exit(int(set(found) != {expected}))
-                assert os.waitpid(child, 0)[1] == 0
-        finally:
-            busy = False
+                started.set()
+        def fork(with_threads):
+            child = os.fork()
+            if child == 0:
+                found = [work()]
+                if with_threads:
+                    pn.set_threads(2)
+                    helper = threading.Thread(target=lambda: found.extend(work() for _ in range(20)))
+                    helper.start()
+                    helper.join()
+                os._exit(int(set(found) != {expected}))
+            return child
+
+        # The other thread matters only at the forks, so it rests while each ten children finish.
+        for _ in range(20):
+            started, stop = threading.Event(), threading.Event()
+            thread = threading.Thread(target=keep_busy, args=(started, stop), daemon=True)
+            thread.start()
+            started.wait()
+            children = [fork(with_threads=k == 9) for k in range(10)]
+            stop.set()
+            thread.join()
+            assert [os.waitpid(child, 0)[1] for child in children] == [0] * 10
     """
     )
 
 
+@needs_fork
 def test_multiprocessing_pools():
     run_python(
         SETUP
@@ -71,6 +80,7 @@ def test_many_threads_at_once():
         assert list(pool.map(lambda k: fit(frames[k % 4]).diagnose(), range(96))) == expected * 24
 
 
+@needs_signals
 @pytest.mark.parametrize(
     "call",
     [
@@ -101,12 +111,13 @@ def test_ctrl_c_stops_a_call_that_shows_progress(call):
 
 
 def test_100000_calls_do_not_grow_memory():
+    """Each turn calls the library four times. The first round is for its heap to settle."""
     growth = run_python(
         """
         import psutil, panelnative as pn
         data, sizes = pn.datasets.grunfeld(), []
         for round in range(6):
-            for _ in range(7000):
+            for _ in range(4200):
                 fit = pn.fit(data, y="inv", x=["value"], unit="firm", time="year")
                 fit.test("cd")
                 try:
@@ -117,16 +128,17 @@ def test_100000_calls_do_not_grow_memory():
         print(sizes[-1] - sizes[0])
     """
     ).stdout
-    assert int(growth) < 4 << 20
+    assert int(growth) / (5 * 4200) < 100, "bytes a turn"
 
 
 def limited(gigabytes):
     return dict(
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (int(gigabytes * 2**30),) * 2),
+        preexec_fn=lambda: limit_addresses(gigabytes * 2**30),
         env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
     )
 
 
+@needs_address_limit
 @pytest.mark.parametrize("gigabytes", [1, 4])
 def test_exhausted_memory_is_an_error_and_the_session_goes_on(gigabytes):
     run_python(

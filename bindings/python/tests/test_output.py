@@ -93,7 +93,7 @@ def test_list_and_simulate(capsys):
         ("test FILE MODEL --nope", "unrecognized"),
         ("test FILE MODEL os.abort()", "Unknown column"),
         ("test FILE MODEL --html FILE", "overwritten"),
-        ("test FILE MODEL --html FILE/page.html", "Not a directory"),
+        ("test FILE MODEL --html FILE/page.html", "directory: "),
         ("test FILE MODEL --tests cd_star --factors 50", "needs at least"),
         ("simulate li_yao --n", "--NAME VALUE"),
         ("simulate li_yao --n -3", "--n must be"),
@@ -152,7 +152,7 @@ def test_the_page_is_self_contained(hostile, path, tmp_path, capsys):
     hostile.save_html(tmp_path / "hostile.html", title=HOSTILE[0])
     assert main(["test", path, *MODEL, "--tests", "cd", "--html", str(tmp_path / "plain.html")]) == 0
     for name in "hostile.html", "plain.html":
-        tags, parser, page = [], HTMLParser(), (tmp_path / name).read_text()
+        tags, parser, page = [], HTMLParser(), (tmp_path / name).read_text("utf-8")
         parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
         parser.feed(page)
         sources = [attributes["src"][:22] for _, attributes in tags if "src" in attributes]

@@ -12,6 +12,7 @@ from scipy import integrate, stats
 import literal
 import panelnative as pn
 from helpers import MODELS, codes, draw, fit, stored_values, wide
+from systems import processor_features
 
 pytestmark = pytest.mark.kernel
 
@@ -22,9 +23,9 @@ def assert_statistics(fitted, expected, tolerance=1e-9, **options):
 
 
 def test_the_kernel_is_the_best_allowed():
-    flags = set(open("/proc/cpuinfo").read().split())
+    features = processor_features()
     kernels = ["portable", "avx2", "avx512"]
-    best = 2 if {"avx512f", "avx512vl"} <= flags else 1 if "avx2" in flags else 0
+    best = 2 if {"AVX512F", "AVX512VL"} <= features else 1 if "AVX2" in features else 0
     assert pn.info()["kernel"] == kernels[min(best, kernels.index(os.environ.get("PANELNATIVE_KERNEL", "avx512")))]
 
 
@@ -252,18 +253,15 @@ def test_no_result_depends_on_row_order_units_of_measure_or_threads(seed):
     frame = draw(seed, int(rng.integers(10, 900)), int(rng.integers(12, 160)), missing=0.1 * (seed % 2))
     ids, model = list(pn.catalogue()), MODELS[seed % 4]
     before = pn.info()["threads"]
+
+    def diagnose(rows):
+        return fit(rows, model=model).diagnose(ids, verdict=True, draws=99)
+
     try:
-        reports = [
-            pn.set_threads(threads) or fit(frame, model=model).diagnose(ids, verdict=True) for threads in (1, 2, 5)
-        ]
+        reports = [pn.set_threads(threads) or diagnose(frame) for threads in (1, 2, 5)]
     finally:
         pn.set_threads(before)
-    assert (
-        reports[0]
-        == reports[1]
-        == reports[2]
-        == fit(frame.sample(frac=1, random_state=seed), model=model).diagnose(ids, verdict=True)
-    )
+    assert reports[0] == reports[1] == reports[2] == diagnose(frame.sample(frac=1, random_state=seed))
     scale = [1e-200, 1e200, 3.7][seed % 3]
     rescaled = fit(frame.assign(y=(frame.y + 5) * scale, x0=frame.x0 * 1e12, x1=frame.x1 * 1e-6), model=model)
-    assert_statistics(rescaled, {id: result.statistic for id, result in reports[0].items()}, 1e-7)
+    assert_statistics(rescaled, {id: result.statistic for id, result in reports[0].items()}, 1e-7, draws=99)

@@ -6,6 +6,8 @@ grunfeld <- panels$Grunfeld
 keys <- c("firm", "year")
 investment <- inv ~ value + capital
 
+on_windows <- .Platform$OS.type == "windows"
+
 statistic <- function(result) unname(result$statistic[1])
 cd <- function(...) statistic(panel_test(..., test = "cd"))
 
@@ -15,5 +17,6 @@ run_script <- function(code, ...) {
   writeLines(
     c(sprintf(".libPaths(%s)", deparse1(.libPaths())), "library(panelnative)", deparse(substitute(code))), path
   )
-  system2(file.path(R.home("bin"), "Rscript"), shQuote(path), stdout = TRUE, env = "R_TESTS=", timeout = 200, ...)
+  withr::local_envvar(R_TESTS = "")
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(path), stdout = TRUE, timeout = 200, ...)
 }

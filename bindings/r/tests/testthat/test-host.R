@@ -41,6 +41,7 @@ test_that("a loaded fit is verified once, and stays identical to the original", 
 })
 
 test_that("forked children work after the parent has used threads", {
+  skip_if(on_windows, "Windows cannot fork")
   residuals <- matrix(rnorm(1e5), 4000)
   work <- function(k) statistic(panel_test(residuals, "lm_split"))
   expected <- work(0)
@@ -60,6 +61,7 @@ test_that("the package can be unloaded and loaded again", {
 })
 
 test_that("Ctrl-C and time limits stop a long call, and the session goes on", {
+  skip_if(on_windows, "Windows cannot send Ctrl-C to one process alone")
   expect_identical(run_script({
     long <- function() panel_simulate("li_yao", n = 500, T = 500, reps = 1e6)
     system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
@@ -67,6 +69,14 @@ test_that("Ctrl-C and time limits stop a long call, and the session goes on", {
     setTimeLimit(elapsed = 0.5, transient = TRUE)
     cat(tryCatch(long(), error = function(condition) "timed out"), panel_simulate("li_yao", reps = 3)$reps)
   }), "interrupted timed out 3")
+})
+
+test_that("a time limit alone stops a long call", {
+  expect_identical(run_script({
+    setTimeLimit(elapsed = 0.5, transient = TRUE)
+    stopped <- try(panel_simulate("li_yao", n = 500, T = 500, reps = 1e6), silent = TRUE)
+    cat(grepl("time limit", stopped), panel_simulate("li_yao", reps = 3)$reps)
+  }), "TRUE 3")
 })
 
 test_that("R still catches its own stack overflow", {
