@@ -33,8 +33,10 @@ def correlations(E, pairs=None):
     found = []
     for i, j in itertools.combinations(range(len(E)), 2) if pairs is None else pairs:
         both = ~np.isnan(E[i] + E[j])
-        if both.sum() >= 2 and np.ptp(E[i, both]) > 1e-12 and np.ptp(E[j, both]) > 1e-12:
-            found.append((np.corrcoef(E[i, both], E[j, both])[0, 1], both.sum()))
+        a, b = E[i][both], E[j][both]
+        if len(a) >= 2 and a.max() - a.min() > 1e-12 and b.max() - b.min() > 1e-12:
+            a, b = a - a.sum() / len(a), b - b.sum() / len(b)
+            found.append((a @ b / np.sqrt((a @ a) * (b @ b)), len(a)))
     return np.array(found).T
 
 

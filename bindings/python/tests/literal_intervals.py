@@ -36,7 +36,7 @@ class Regression:
         probes = self.clustered(name, term)
         for probe, rows in zip(probes, self.members(name) > 0):
             values, vectors = np.linalg.eigh(self.M[np.ix_(rows, rows)])
-            probe[rows] = vectors * np.where(values > 1e-9, abs(values) ** -0.5, 0) @ vectors.T @ probe[rows]
+            probe[rows] = vectors * np.where(values > 1e-9, values, np.inf) ** -0.5 @ vectors.T @ probe[rows]
         return probes
 
     def cosines(self, term, count):

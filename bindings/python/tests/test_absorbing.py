@@ -212,9 +212,9 @@ def test_no_evidence_is_not_claimed_of_a_group_whose_shocks_were_absorbed(frame)
 
 def test_an_iteration_that_does_not_converge_is_an_error():
     """Each firm moves on to the next plant, so the plants form one long chain."""
-    firm, year = np.repeat(np.arange(14_000), 2), np.tile([0, 1], 14_000)
+    firm, year = np.repeat(np.arange(4500), 2), np.tile([0, 1], 4500)
     x, y = np.random.default_rng(0).normal(size=(2, len(firm)))
-    chain = {"firm": firm, "year": year, "plant": (firm + year) % 14_000, "x": x, "y": y, "w": np.exp(3 * y)}
+    chain = {"firm": firm, "year": year, "plant": (firm + year) % 4500, "x": x, "y": y, "w": np.exp(4 * y)}
     with pytest.raises(pn.PanelError, match="did not converge"):
         fit(chain, "y ~ x | firm + plant", weights="w")
 

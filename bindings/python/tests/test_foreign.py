@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 
-import literal
 import panelnative as pn
 from helpers import codes, draw, fit
 
@@ -22,9 +21,8 @@ def weighted_two_way(rng, n, T):
 def cce(rng, n, T):
     X = rng.normal(size=(n, T))
     Y = X + rng.normal(size=(n, T)) * rng.uniform(0.5, 1.5, (n, 1))
-    return np.array(
-        [literal.regress(y, np.column_stack([np.ones(T), x, Y.mean(0), X.mean(0)]))[0] for x, y in zip(X, Y)]
-    )
+    bases = np.linalg.qr(np.stack(np.broadcast_arrays(1.0, X, Y.mean(0), X.mean(0)), axis=2))[0]
+    return Y - np.einsum("itk,ik->it", bases, np.einsum("itk,it->ik", bases, Y))
 
 
 @pytest.mark.parametrize(

@@ -72,9 +72,9 @@ def test_every_published_test_has_its_full_reference(grunfeld):
     fitted, known = fit(grunfeld), json.loads(pn.catalogue().to_json())["references"]
     for id, test in fitted.diagnose(list(pn.catalogue()), draws=99).items():
         cited = pn.catalogue()[id].reference
-        own = cited.startswith("PanelNative")
-        assert ("Unpublished" in str(test)) == own
-        assert sum(reference in flat(test) for reference in known) == (0 if own else cited.count(";") + 1), id
+        own, printed = cited.startswith("PanelNative"), flat(test)
+        assert ("Unpublished" in printed) == own
+        assert sum(reference in printed for reference in known) == (0 if own else cited.count(";") + 1), id
 
 
 def test_a_paragraph_doubts_what_is_warned_and_claims_nothing_that_is_open(grunfeld):
