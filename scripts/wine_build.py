@@ -14,9 +14,12 @@ from scripts.glibc import output
 from scripts.native import ROOT, msbuild
 
 COMPILER = "x86_64-w64-mingw32-gcc"
-MATH = (
-    "sqrt ceil cos exp floor fmod log log10 log2 modf pow sin tan strnlen cbrt asin acos atan atan2 sinh cosh tanh fma"
-)
+# Every function behind .NET's Math and MathF, so that a new use of one still links.
+DOUBLES = (
+    "acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh exp floor fma fmod log log10 log2 modf pow sin sinh "
+    "sqrt tan tanh"
+).split()
+MATH = [*DOUBLES, *(name + "f" for name in DOUBLES), "strnlen"]
 RUNTIME = ["dllmain.obj", "bootstrapperdll.obj", "Runtime.WorkstationGC.lib", "eventpipe-disabled.lib"]
 RUNTIME += ["Runtime.VxsortEnabled.lib", "standalonegc-disabled.lib", "aotminipal.lib"]
 RUNTIME += ["System.Globalization.Native.Aot.lib", "System.IO.Compression.Native.Aot.lib", "zlibstatic.lib"]
@@ -30,7 +33,7 @@ def build(folder: Path) -> None:
     msbuild("win-x64", folder, "-t:Loader", f"-p:CC={COMPILER} -DPN_ASK_PROCESSOR")
     flags = "--target=x86_64-pc-windows-msvc -O2 -Wall -Wextra -Werror -fno-stack-protector -fno-builtin -c".split()
     output("clang-19", *flags, ROOT / "tests" / "platforms" / "runtime.c", "-o", scratch / "runtime.obj")
-    (scratch / "math.def").write_text("\n".join(["LIBRARY ucrtbase.dll", "EXPORTS", *MATH.split()]))
+    (scratch / "math.def").write_text("\n".join(["LIBRARY ucrtbase.dll", "EXPORTS", *MATH]))
     output("llvm-dlltool-19", "-m", "i386:x86-64", "-d", scratch / "math.def", "-l", scratch / "math.lib")
     system = [output(COMPILER, f"-print-file-name=lib{name}.a").strip() for name in SYSTEM.split()]
     for kernel in "portable", "avx2", "avx512":

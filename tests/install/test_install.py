@@ -11,6 +11,9 @@ from scripts.native import HOST
 
 VERDICT = "This rests on combined"
 
+# Every route runs the same native.proj, so one of them compiles all the engines and the others compile one.
+ONE_ENGINE = {"Kernels": "portable"}
+
 
 @pytest.fixture
 def without_dotnet(tmp_path):
@@ -52,17 +55,19 @@ def test_the_wheel_needs_no_dotnet(run, root, tmp_path, pip, without_dotnet):
 
 def test_pip_from_a_git_url(run, root, tmp_path, pip, without_dotnet):
     run(*pip, git_url(root), cwd=tmp_path)
+    engines = {path.name for path in (tmp_path / "venv").glob("lib/*/site-packages/panelnative/_lib/*engine*")}
+    assert engines == {path.name for path in root.glob("build/native/*engine*")} != set()
     assert VERDICT in example(run, root, tmp_path, tmp_path / "venv/bin/python", "grunfeld.py", without_dotnet)
 
 
 def test_the_r_package_file(run, root, tmp_path, r_library, without_dotnet):
-    run("R", "CMD", "INSTALL", *root.glob("dist/panelnative_*.?.tar.gz"), cwd=tmp_path, env=r_library)
+    run("R", "CMD", "INSTALL", *root.glob("dist/panelnative_*.?.tar.gz"), cwd=tmp_path, env=r_library | ONE_ENGINE)
     assert VERDICT in example(run, root, tmp_path, "Rscript", "grunfeld.R", {**r_library, **without_dotnet})
 
 
 def test_r_from_a_git_url(run, root, tmp_path, r_library):
     install = f'remotes::install_git("file://{root}", subdir = "bindings/r", git = "external", dependencies = FALSE)'
-    run("Rscript", "-e", install, cwd=tmp_path, env=r_library)
+    run("Rscript", "-e", install, cwd=tmp_path, env=r_library | ONE_ENGINE)
     assert VERDICT in example(run, root, tmp_path, "Rscript", "grunfeld.R", r_library)
 
 
@@ -81,7 +86,7 @@ def test_the_r_package_that_carries_the_library(run, root, tmp_path, r_library, 
 
 
 def test_the_sdist_builds_a_wheel(run, root, tmp_path, pip, without_dotnet):
-    run(*pip, *root.glob("dist/panelnative-*.?.tar.gz"), cwd=tmp_path)
+    run(*pip, *root.glob("dist/panelnative-*.?.tar.gz"), cwd=tmp_path, env=ONE_ENGINE)
     assert VERDICT in example(run, root, tmp_path, tmp_path / "venv/bin/python", "grunfeld.py", without_dotnet)
 
 

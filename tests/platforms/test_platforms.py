@@ -1,6 +1,7 @@
 """The C contract and every statistic on Arm under qemu, on Windows under Wine, and on an older Debian."""
 
 import json
+import re
 import shutil
 import tarfile
 
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 import panelnative as pn
-from scripts import glibc, package
+from scripts import glibc, native, package
 
 WINE = {"WINEDLLOVERRIDES": "mscoree,mshtml=", "WINEDEBUG": "-all"}
 ENGINES = [
@@ -55,6 +56,14 @@ def launch(run, root):
 @pytest.mark.parametrize("target, kernel", ENGINES)
 def test_the_contract(launch, target, kernel):
     assert " 0 failed" in launch(target, kernel, "contract")
+
+
+def test_the_windows_loader_that_ships_compiles_and_needs_only_the_system(run, tmp_path):
+    """The one that runs under Wine asks the processor, and not Windows, for its registers."""
+    native.msbuild("win-x64", tmp_path, "-t:Loader", "-p:CC=x86_64-w64-mingw32-gcc")
+    table = run("x86_64-w64-mingw32-objdump", "-p", tmp_path / "libpanelnative.dll")
+    assert "GetEnabledXStateFeatures" in table
+    assert set(re.findall(r"DLL Name: (\S+)", table)) == {"KERNEL32.dll", "msvcrt.dll"}
 
 
 def figures(report):
