@@ -46,6 +46,11 @@ def test_lags_follow_the_panels_periods(term, values):
         fit(f"y ~ np.{diff.__name__}(x, prepend=0)")
 
 
+@pytest.mark.parametrize("term, level", [("C(g)", "2.0"), ("C(np.where(b, 2, 0))", "2")])
+def test_a_dummy_is_named_by_a_plain_number(term, level):
+    assert f"{term}[T.{level}]" in fit(f"y ~ {term}").coefficients
+
+
 def test_a_lagged_response_is_recognised():
     assert "dynamic_model" in codes(fit("y ~ x + lag(y)", GAPPY))
     assert "dynamic_model" not in codes(fit("y ~ lag(x)", GAPPY))
@@ -155,7 +160,7 @@ def test_no_other_column_hides_duplicate_rows():
 
 
 BERLIN = zoneinfo.ZoneInfo("Europe/Berlin")
-HOURS = pd.date_range("2024-10-26 20:00", periods=14, freq="H", tz="UTC")
+HOURS = pd.date_range("2024-10-26 20:00", periods=14, freq=pd.Timedelta(hours=1), tz="UTC")
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,13 @@
 
 import contextlib
 import os
-import signal
 import subprocess
 import sys
 
 import dask
 import dask.dataframe as dd
 import numpy as np
+import psutil
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
@@ -100,7 +100,7 @@ def test_workers_killed_midway_change_nothing(frame, tmp_path, run):
                 with contextlib.suppress(FileExistsError):
                     if self.left == 0:
                         os.mkdir(tmp_path / self.task)
-                        os.kill(os.getpid(), signal.SIGKILL)
+                        psutil.Process().kill()
 
     # Each run kills in a different pass.
     killers = {"fit": KillOnce("summarise", 1 + (run + 4) % 10), "simulation": KillOnce("draw", 1)}
@@ -136,5 +136,7 @@ def test_power_spreads_too(client, frame):
     ],
 )
 def test_what_shards_cannot_do_is_explained(frame, call, message):
-    with dask.config.set(scheduler="synchronous"), pytest.raises(pn.PanelError, match=message):
+    # While the module's cluster is up, Dask would choose a shuffle that needs its workers.
+    here = {"scheduler": "synchronous", "dataframe.shuffle.method": "tasks"}
+    with dask.config.set(here), pytest.raises(pn.PanelError, match=message):
         call(dd.from_pandas(frame, npartitions=3))

@@ -1,6 +1,5 @@
 """The choice of effects, and the test behind its answer in a short panel."""
 
-import itertools
 import json
 
 import numpy as np
@@ -117,7 +116,8 @@ def test_small_effects_that_follow_the_regressor_are_kept(rng):
     assert KEEPS[report.effects][0]
 
 
-@pytest.mark.parametrize("model, T", itertools.product(["pooled", "time", "within", "twoways"], [2, 4, 12]))
+@pytest.mark.parametrize("T", [2, 4, 12])
+@pytest.mark.parametrize("model", ["pooled", "time", "within", "twoways"])
 def test_the_choice_agrees_with_the_answers_and_the_advice(model, T):
     for rng in map(np.random.default_rng, range(6)):
         means = rng.normal(size=(40, 1))

@@ -210,11 +210,12 @@ def test_memory_follows_the_columns_used(tmp_path):
     path.write_text(",".join(f"c{k}" for k in range(200)) + "\n" + ("1234.5," * 199 + "7\n") * 150_000)
     grown = run_python(
         f"""
-        import resource, panelnative as pn
+        import panelnative as pn
+        from systems import peak_memory
         pn.datasets.grunfeld()
-        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        before = peak_memory()
         assert len(pn.read_csv({str(path)!r}, columns=["c3"])["c3"]) == 150_000
-        print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+        print(peak_memory() - before)
     """
     ).stdout
-    assert int(grown) * 1024 < path.stat().st_size / 3
+    assert int(grown) < path.stat().st_size / 3

@@ -74,6 +74,8 @@ class _Factor(patsy.EvalFactor):  # type: ignore[misc]
             if self.codes is not None and not (boxed and self.value.levels is not None):
                 self._check_levels(values, len(self.distinct))
                 self.value = patsy.builtins.C(self.value, levels=sorted(self.distinct))
+            elif boxed and self.value.levels is None and isinstance(values, np.ndarray) and values.dtype.kind in "iu":
+                self.value = patsy.builtins.C(self.value, levels=np.unique(values).tolist())
             for term in self.crossings:
                 # patsy lists every subset of a term's categoricals, and every combination of their levels.
                 cells = math.prod(one.level_count() for one in term.factors)
@@ -160,4 +162,5 @@ def _distinct(values: NDArray[Any]) -> tuple[list[Any], NDArray[Any] | None]:
         levels = np.union1d(levels, numbers[unseen])
         codes = np.searchsorted(levels, numbers)
     codes[missing] = -1
-    return list(levels[~np.isnan(levels)]), codes
+    # Dummies are named by each level's repr, and NumPy 2's own numbers print as np.float64(1.0).
+    return levels[~np.isnan(levels)].tolist(), codes

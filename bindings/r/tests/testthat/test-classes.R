@@ -105,6 +105,7 @@ test_that("files are read with their options, in any locale", {
   write.csv(rbind(firms, transform(firms[1, ], g = "c")), path, row.names = FALSE)
   expect_error(of(y ~ x, path), "differ in 'g'")
   expect_equal(of(y ~ x, path, where = "g!=c"), of(y ~ x))
+  skip_if(on_windows, "Windows names its files in UTF-16, so no name is a string of bytes")
   withr::local_locale(c(LC_CTYPE = "C"))
   accented <- paste0(path, rawToChar(as.raw(c(0xc3, 0xa9))))
   file.copy(path, accented)
