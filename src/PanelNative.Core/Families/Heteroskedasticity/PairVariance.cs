@@ -90,7 +90,20 @@ internal sealed class PairVariance
 
     public static IEnumerable<PanelWarning> Warnings(FitAnalysis analysis, Outcome outcome, double level)
     {
-        if (outcome.UpperTail!() < level && Math.Abs(Departures.Memory(analysis)) > SignOfMemory)
+        if (outcome.UpperTail!() >= level)
+        {
+            yield break;
+        }
+
+        if (analysis.Shape.MeanLength < FewestPeriods)
+        {
+            yield return new(
+                "short_panel",
+                "In so few periods, serial correlation that is too mild to detect makes this test reject too often.",
+                $"Use {BlockVariance.Definition.Id}."
+            );
+        }
+        else if (Math.Abs(Departures.Memory(analysis)) > SignOfMemory)
         {
             yield return new(
                 "serial_correlation",
