@@ -27,7 +27,7 @@ internal static class FitReports
         };
 
     public static Report OfEstimates(FittedPanel fit, Settings settings) =>
-        new(Report.CurrentVersion, "estimates") { Fit = fit.Summary, Estimates = fit.Estimates(settings) };
+        new(Report.CurrentVersion, "estimates") { Estimates = fit.Estimates(settings), Fit = fit.MeasuredSummary };
 
     public static Report OfVariables(FittedPanel fit, Settings settings) =>
         new(Report.CurrentVersion, "variables")

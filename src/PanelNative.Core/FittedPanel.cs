@@ -64,6 +64,11 @@ internal sealed class FittedPanel
 
     public FitSummary Summary { get; }
 
+    /// <summary>With R² and the residual standard error, where the rows are at hand. They cost a pass over those.</summary>
+    public FitSummary MeasuredSummary => fit is { HasData: true } ? Summary.Of(Goodness) : Summary;
+
+    public Goodness Goodness => field ??= TestRunner.Explain("Measuring the fit", () => Goodness.Of(Analysis.Fit));
+
     public FitAnalysis Analysis => analysis ??= new(fit!);
 
     /// <summary>Null where a regressor was dropped. None if each unit has its own.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using PanelNative.Models;
 using PanelNative.Panels;
 
@@ -40,6 +41,23 @@ internal sealed record FitSummary(
     /// <summary>Lags count the periods that were observed, and not the calendar's.</summary>
     public bool ObservedPeriods { get; init; }
 
+    /// <summary>See <see cref="Goodness"/>. These five come with estimates, and are null where they have no meaning.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RSquaredOverall { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? RSquaredWithin { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? AdjustedRSquaredOverall { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? AdjustedRSquaredWithin { get; init; }
+
+    /// <summary>The residual standard error.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Sigma { get; init; }
+
     /// <summary>Such as "absorbing industry^year" and "weighted by population"; none for a plain fit.</summary>
     public IEnumerable<string> Clauses()
     {
@@ -77,6 +95,16 @@ internal sealed record FitSummary(
                 .. panel.Regressed.Where(column => column.Role == Role.Endogenous).Select(column => column.Name),
             ],
             Instruments = [.. panel.Instruments.Select(column => column.Name)],
+        };
+
+    public FitSummary Of(Goodness goodness) =>
+        this with
+        {
+            RSquaredOverall = goodness.Overall,
+            RSquaredWithin = goodness.Within,
+            AdjustedRSquaredOverall = goodness.AdjustedOverall,
+            AdjustedRSquaredWithin = goodness.AdjustedWithin,
+            Sigma = goodness.Sigma,
         };
 
     public FitSummary Of(Model model) => this with { UnitSlopes = model.HasUnitSlopes, Intercept = model.HasIntercept };
