@@ -83,6 +83,15 @@ public class BalancedSumsTests
         );
         Assert.Equal(fused, !found.KnownSums.IsEmpty);
         Assert.Equal(expected.Warnings, found.Warnings);
+        if (fused)
+        {
+            UnitSums centred = UnitSums.Of(matrix, RowForm.Centred);
+            Near(
+                centred.Total.Sum(total => total * total) / centred.Products.Diagonal.Sum(),
+                MatrixFit.KnownTotalsRatio(found)!.Value
+            );
+        }
+
         Assert.Equal(expected.TimeEffectsRemoved, found.TimeEffectsRemoved);
     }
 }

@@ -24,9 +24,13 @@ internal abstract class CommonSlopesModel : Model
             }
             : regression;
 
-    public override Estimate Fit(Panel panel, Memory<double> residuals)
+    /// <summary>A new response leaves the regressors that it factors as they are.</summary>
+    public virtual bool KeepsRegressors => FitsEffectsAlone;
+
+    public override Estimate Fit(Panel panel, Memory<double> residuals) => Fit(panel, Regress(panel), residuals);
+
+    public Estimate Fit(Panel panel, Regression regression, Memory<double> residuals)
     {
-        Regression regression = Regress(panel);
         RequireFreedom(panel.Layout.Rows, regression.Absorbed + regression.Solution.Kept.Length);
         (double[] slopes, PanelWarning[] warnings) =
             panel.Dynamic && regression.Solution.Kept is [0, ..]

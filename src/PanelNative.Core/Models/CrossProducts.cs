@@ -29,6 +29,32 @@ internal sealed record CrossProducts(Triangle Factor, double[] RawSquares)
         return all with { RawSquares = sweep.Absorbed?.Solved.RawSquares ?? all.RawSquares };
     }
 
+    /// <summary>
+    /// Of the same regressors, all kept, with this panel's response. It takes one product with each, and no new factor.
+    /// That loses digits with the regressors' condition number, so it serves draws and not estimates.
+    /// </summary>
+    public CrossProducts WithResponseOf(Panel panel, Sweep sweep)
+    {
+        int response = Factor.Size - 1;
+        double[] column = sweep.Reduce(
+            () => new double[Factor.Size],
+            (sums, block, first, end) =>
+            {
+                Span<double> swept = block.Row(response)[..(panel.Layout.Start(end) - panel.Layout.Start(first))];
+                for (int k = 0; k < sums.Length; k++)
+                {
+                    sums[k] += Vectors.Dot(swept, block.Row(k));
+                }
+            },
+            Vectors.Add
+        );
+        Factor.SolveTransposed(column.AsSpan(..response));
+        column[response] = Math.Sqrt(Math.Max(0, column[response] - Vectors.SumOfSquares(column.AsSpan(..response))));
+        Triangle factor = Factor.Copy();
+        column.CopyTo(factor.Cells, response * Factor.Size);
+        return new(factor, [.. RawSquares[..response], Vectors.SumOfSquares(panel.Response.Values.Span)]);
+    }
+
     /// <summary>Of every shard's rows.</summary>
     public CrossProducts Among(Peers peers)
     {

@@ -295,7 +295,7 @@ internal static class Estimator
         return scaled;
     }
 
-    private static Fit RequireVariation(Fit fit)
+    public static Fit RequireVariation(Fit fit)
     {
         RequireVariation(fit.Panel.Layout.Units - fit.Excluded.Length, fit.Omissions);
         return fit;

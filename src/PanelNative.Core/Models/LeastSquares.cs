@@ -19,23 +19,8 @@ internal sealed class LeastSquares
     public LeastSquares(CrossProducts products)
     {
         CrossProducts = products;
-        int response = products.Factor.Size - 1;
-        List<int> columns = [.. Enumerable.Range(0, response + 1)];
-        Factor = products.Factor;
-        for (int place = 0; columns[place] != response; place++)
-        {
-            int column = columns[place];
-            double swept = Vectors.SumOfSquares(products.Factor.Column(column)),
-                raw = products.RawSquares[column];
-            if (IsNegligible(Math.Pow(Factor.Column(place)[place], 2), swept, raw))
-            {
-                (IsNegligible(swept, 0, raw) ? absorbed : collinear).Add(column);
-                columns.RemoveAt(place--);
-                Factor = products.Factor.Restrict(columns);
-            }
-        }
-
-        Kept = [.. columns.SkipLast(1)];
+        (Factor, int[] columns) = products.Factor.Without(LeaveOut);
+        Kept = columns[..^1];
         double[] solution = [.. Factor.Column(Kept.Length)[..Kept.Length]];
         Factor.Solve(solution);
         Slopes = Expand(solution);
@@ -144,5 +129,19 @@ internal sealed class LeastSquares
                 "Remove it from the model; the residuals are the same."
             );
         }
+    }
+
+    /// <summary>Notes why, if a column with only these squares <paramref name="left"/> is left out.</summary>
+    private bool LeaveOut(int column, double left)
+    {
+        double swept = Vectors.SumOfSquares(CrossProducts.Factor.Column(column)),
+            raw = CrossProducts.RawSquares[column];
+        if (!IsNegligible(left, swept, raw))
+        {
+            return false;
+        }
+
+        (IsNegligible(swept, 0, raw) ? absorbed : collinear).Add(column);
+        return true;
     }
 }

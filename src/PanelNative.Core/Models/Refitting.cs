@@ -5,6 +5,9 @@ namespace PanelNative.Models;
 /// <summary>Fits the same model to the same regressors and gaps, with other errors.</summary>
 internal static class Refitting
 {
+    /// <summary>With fewer regressors, factoring them again costs about as much as reading them.</summary>
+    private const int FewestToReuseFactor = 32;
+
     /// <summary><paramref name="errors"/>, one for each row, are overwritten.</summary>
     public static Fit WithErrors(Fit fit, double[] errors)
     {
@@ -34,7 +37,7 @@ internal static class Refitting
             drawn = drawn.WithValues(column => column == 0 ? lags : drawn.Columns[column]);
         }
 
-        return Estimator.FitTransformed(fit.Model.WithNewResponse(drawn), fit.Model);
+        return ByKnownFactor(fit, drawn) ?? Estimator.FitTransformed(fit.Model.WithNewResponse(drawn), fit.Model);
     }
 
     /// <summary>
@@ -53,6 +56,28 @@ internal static class Refitting
             .Range(0, panel.Regressors)
             .Where(column => !double.IsNaN(fit.Estimate.Coefficients.Span[first + column]));
         return Estimator.FitTransformed(panel.Keep([.. kept]), fit.Model);
+    }
+
+    /// <summary>Null unless the fit's factor of its regressors serves again.</summary>
+    private static Fit? ByKnownFactor(Fit fit, Panel drawn)
+    {
+        if (
+            fit is not { Model: CommonSlopesModel { KeepsRegressors: true } model, Estimate.CrossProducts: { } known }
+            || drawn.Dynamic
+            || drawn.Regressors < FewestToReuseFactor
+            || fit.Estimate.Rank < drawn.Regressors
+        )
+        {
+            return null;
+        }
+
+        var sweep = new Sweep(drawn, model.Effects);
+        Regression regression = model.WithMeans(Regression.Of(drawn, sweep, known.WithResponseOf(drawn, sweep)));
+        double[] residuals = new double[drawn.Layout.Rows];
+        Estimate estimate = model.Fit(drawn, regression, residuals);
+        return Estimator.RequireVariation(
+            Estimator.Inspect(drawn, model, estimate, new(drawn.Layout, residuals), new()).Fit
+        );
     }
 
     /// <summary>Turns errors into a response that follows the fitted recursion, and returns its lag.</summary>

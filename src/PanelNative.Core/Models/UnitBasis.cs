@@ -63,6 +63,7 @@ internal sealed class UnitBasis(int regressors, int longest)
     /// </summary>
     public void Project(Span<double> values, Span<double> coordinates)
     {
+        Progress.PollIfCostly((long)Rank * length);
         for (int k = 0; k < Rank; k++)
         {
             Vectors.AddScaled(values, this[k], -(coordinates[k] = Vectors.Dot(values, this[k])));

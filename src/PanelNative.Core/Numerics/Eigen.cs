@@ -36,6 +36,11 @@ internal static class Eigen
 
     private static (double Value, double[] Vector)[] Direct(int size, Func<int, int, double> cell, int count)
     {
+        if (size > LargestDirect)
+        {
+            return [.. WideEigen.Of(Matrix.Of(size, cell).Mirror()).OrderByDescending(pair => pair.Value).Take(count)];
+        }
+
         Evd<double> evd = DenseMatrix.Create(size, size, cell).Evd(Symmetricity.Symmetric);
         return
         [

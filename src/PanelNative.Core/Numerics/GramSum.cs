@@ -4,7 +4,7 @@ namespace PanelNative.Numerics;
 internal sealed class GramSum(int width)
 {
     /// <summary>Columns in a packed panel: a multiple of every kernel's block.</summary>
-    private const int PanelWidth = 24;
+    public const int PanelWidth = 24;
 
     /// <summary>This many panels stay in the second-level cache while the others pass by.</summary>
     private const int PanelsPerTask = 8;
@@ -41,43 +41,27 @@ internal sealed class GramSum(int width)
             .Sum(i => (2 * Vectors.SumOfSquares(lower.Row(i)[..i])) + (lower[i, i] * lower[i, i]));
     }
 
+    /// <summary>
+    /// The lower triangle of S'S for a wide, square S, with each entry summed only over the rows of S before those of
+    /// its own row's panel.
+    /// </summary>
+    public static Matrix OverEarlierRows(Matrix square)
+    {
+        var sum = new GramSum(square.Columns);
+        sum.AddPanels(square, square.Rows, panel => panel * PanelWidth);
+        return sum.Lower;
+    }
+
     /// <summary>Takes in the first rows of a block.</summary>
     public void Add(Matrix block, int rows)
     {
         if (panels.Length == 0)
         {
             Products.Multiply(block, block, rows, Lower, 0, 0, add: true, lower: true, ahead: Ahead);
-            return;
         }
-
-        int tasks = (panels.Length + PanelsPerTask - 1) / PanelsPerTask;
-        for (int first = 0; first < rows; first += Products.Depth)
+        else
         {
-            int depth = Math.Min(Products.Depth, rows - first);
-            Work.For(tasks, task => Pack(block, first, depth, task * PanelsPerTask));
-            Work.For(
-                tasks,
-                task =>
-                {
-                    for (int left = task * PanelsPerTask, i = left; i < panels.Length; i++)
-                    {
-                        for (int j = left; j <= i && j < left + PanelsPerTask; j++)
-                        {
-                            Products.Multiply(
-                                panels[i],
-                                panels[j],
-                                depth,
-                                Lower,
-                                i * PanelWidth,
-                                j * PanelWidth,
-                                add: true,
-                                lower: i == j,
-                                j == left && i + 1 < panels.Length ? Prefetch.End(panels[i + 1].Cells[..0]) : 0
-                            );
-                        }
-                    }
-                }
-            );
+            AddPanels(block, rows, _ => rows);
         }
     }
 
@@ -88,6 +72,41 @@ internal sealed class GramSum(int width)
         var sum = new GramSum(a.Columns);
         sum.Add(a, a.Rows);
         return sum;
+    }
+
+    /// <summary><paramref name="rowsOf"/> says how many of the rows count for each panel of the sum's rows.</summary>
+    private void AddPanels(Matrix block, int rows, Func<int, int> rowsOf)
+    {
+        int tasks = (panels.Length + PanelsPerTask - 1) / PanelsPerTask;
+        for (int first = 0; first < rows; first += Products.Depth)
+        {
+            int depth = Math.Min(Products.Depth, rows - first);
+            Work.For(tasks, task => Pack(block, first, depth, task * PanelsPerTask));
+            Work.For(tasks, task => Multiply(task * PanelsPerTask, panel => Math.Min(depth, rowsOf(panel) - first)));
+        }
+    }
+
+    /// <summary>One task's panels, from <paramref name="left"/> on, by every panel at or after them.</summary>
+    private void Multiply(int left, Func<int, int> depthOf)
+    {
+        for (int i = left; i < panels.Length; i++)
+        {
+            int depth = depthOf(i);
+            for (int j = left; depth > 0 && j <= i && j < left + PanelsPerTask; j++)
+            {
+                Products.Multiply(
+                    panels[i],
+                    panels[j],
+                    depth,
+                    Lower,
+                    i * PanelWidth,
+                    j * PanelWidth,
+                    add: true,
+                    lower: i == j,
+                    j == left && i + 1 < panels.Length ? Prefetch.End(panels[i + 1].Cells[..0]) : 0
+                );
+            }
+        }
     }
 
     private void Pack(Matrix block, int first, int depth, int firstPanel)

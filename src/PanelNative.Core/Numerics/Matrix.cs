@@ -55,9 +55,13 @@ internal sealed class Matrix
     public static Matrix Of(int size, Func<int, int, double> cell)
     {
         var matrix = new Matrix(size, size);
-        for (int k = 0; k < size * size; k++)
+        for (int row = 0; row < size; row++)
         {
-            matrix[k / size, k % size] = cell(k / size, k % size);
+            Progress.PollIfCostly((long)size * size);
+            for (int column = 0; column < size; column++)
+            {
+                matrix[row, column] = cell(row, column);
+            }
         }
 
         return matrix;

@@ -8,9 +8,10 @@ internal sealed class MeanTest
     /// <summary>Regresses 1 on the vectors. A unit that returns false is left out.</summary>
     public MeanTest(int units, int size, int longest, Func<Contribution> open)
     {
-        (Triangle factor, Count) = Work.Reduce(
+        // Merging two parts costs about as much as taking in as many units as the vectors are long.
+        (Triangle whole, Count) = Work.Reduce(
             units,
-            Work.Parts(units, (long)units * size * longest),
+            Work.Parts(units / (4 * (size + 1)), (long)units * size * longest),
             (first, end) =>
             {
                 (Triangle own, Matrix block, Contribution contribute) = (
@@ -37,18 +38,8 @@ internal sealed class MeanTest
             (a, b) => (a.Factor.Absorb(b.Factor), a.Count + b.Count)
         );
 
-        List<int> kept = [.. Enumerable.Range(0, size + 1)];
-        for (int place = 0; place < kept.Count - 1; place++)
-        {
-            if (Math.Pow(factor.Column(place)[place], 2) <= 1e-20 * Vectors.SumOfSquares(factor.Column(place)))
-            {
-                kept.RemoveAt(place);
-                factor = factor.Restrict([.. Enumerable.Range(0, factor.Size).Where(column => column != place)]);
-                place--;
-            }
-        }
-
-        Rank = kept.Count - 1;
+        (Triangle factor, _) = whole.Without((k, left) => left <= 1e-20 * Vectors.SumOfSquares(whole.Column(k)));
+        Rank = factor.Size - 1;
         if (Rank == 0 || Count <= Rank + 1)
         {
             throw new NotApplicableException(

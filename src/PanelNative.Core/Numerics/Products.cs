@@ -66,6 +66,7 @@ internal static class Products
                     bRows = bCells + ((long)k * b.Stride);
                 for (int j = 0; j < b.Columns; j += span)
                 {
+                    Progress.PollIfCostly((long)steps * a.Columns * span);
                     for (int i = lower ? j - (j % strip) : 0; i < a.Columns; i += strip)
                     {
                         int reach = (lower ? Math.Min(b.Columns, i + strip) : b.Columns) - j;

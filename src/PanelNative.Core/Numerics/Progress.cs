@@ -8,6 +8,7 @@ namespace PanelNative.Numerics;
 internal sealed class Progress(Func<string, double, bool> keepGoing)
 {
     private const int IntervalMilliseconds = 50;
+    private const long CostlyOperations = 100_000;
 
     [ThreadStatic]
     private static Progress? current;
@@ -15,6 +16,7 @@ internal sealed class Progress(Func<string, double, bool> keepGoing)
     private readonly int hostThread = Environment.CurrentManagedThreadId;
     private long nextReport = Environment.TickCount64 + IntervalMilliseconds;
     private volatile bool cancelled;
+    private (string Step, double Done) announced = ("", 0);
 
     public static Progress? Current
     {
@@ -43,6 +45,39 @@ internal sealed class Progress(Func<string, double, bool> keepGoing)
             Poll();
         }
     }
+
+    /// <summary>For a step of about so many <paramref name="operations"/>, which is cheap in most panels.</summary>
+    public static void PollIfCostly(long operations)
+    {
+        if (operations > CostlyOperations)
+        {
+            Poll();
+        }
+    }
+
+    /// <summary>Says how far a long loop on the host's thread has come, and polls. An empty stage ends it.</summary>
+    public static void Report(string stage, double done)
+    {
+        if (current is { } progress && Environment.CurrentManagedThreadId == progress.hostThread)
+        {
+            progress.Show(stage, done);
+        }
+
+        Poll();
+    }
+
+    /// <summary>Names a step of the whole call, which is shown whenever no loop within it has more to say.</summary>
+    public static void Announce(string step, double done)
+    {
+        if (current is { } progress && Environment.CurrentManagedThreadId == progress.hostThread)
+        {
+            progress.announced = (step, done);
+            progress.Show("", 0);
+        }
+    }
+
+    /// <summary>An empty stage returns to the step that was announced.</summary>
+    public void Show(string stage, double done) => (Stage, Done) = stage == "" ? announced : (stage, done);
 
     public bool Cancelled()
     {

@@ -17,47 +17,50 @@ internal sealed class Triangle(int size, double[] cells)
     public ReadOnlySpan<double> Column(int column) => cells.AsSpan(column * size, size);
 
     /// <summary>Takes in a block whose row k holds variable k. The block is overwritten.</summary>
-    public Triangle Absorb(Matrix block, int count)
-    {
-        for (int j = 0; j < size && count > 0; j++)
-        {
-            Span<double> pivot = block.Row(j)[..count];
-            double below = Vectors.SumOfSquares(pivot);
-            if (below < 1e-280)
-            {
-                continue;
-            }
-
-            ref double diagonal = ref cells[(j * size) + j];
-            double reflected = -Math.CopySign(Math.Sqrt((diagonal * diagonal) + below), diagonal),
-                head = diagonal - reflected;
-            for (int k = j + 1; k < size; k++)
-            {
-                Span<double> other = block.Row(k)[..count];
-                double step = ((head * cells[(k * size) + j]) + Vectors.Dot(pivot, other)) / (reflected * head);
-                cells[(k * size) + j] += step * head;
-                Vectors.AddScaled(other, pivot, step);
-            }
-
-            diagonal = reflected;
-            if (size > 64)
-            {
-                Progress.Poll();
-            }
-        }
-
-        return this;
-    }
+    public Triangle Absorb(Matrix block, int count) => Absorb(block, count, triangular: false);
 
     /// <summary>Takes in the rows behind <paramref name="other"/>, each times <paramref name="weight"/>.</summary>
-    public Triangle Absorb(Triangle other, double weight = 1) =>
-        Absorb(other.Select([.. Enumerable.Range(0, size)], weight), size);
+    public Triangle Absorb(Triangle other, double weight = 1)
+    {
+        var block = new Matrix(size, size);
+        for (int k = 0; k < size; k++)
+        {
+            Vectors.AddScaled(block.Row(k), other.Column(k), weight);
+        }
+
+        return Absorb(block, size, triangular: true);
+    }
 
     public Triangle Copy() => new(size, [.. cells]);
 
-    /// <summary>The factor of the chosen variables alone.</summary>
-    public Triangle Restrict(IReadOnlyList<int> columns) =>
-        new Triangle(columns.Count).Absorb(Select(columns, 1), size);
+    /// <summary>
+    /// The factor without the variables that add too little to those kept before them. The last one always stays.
+    /// <paramref name="isNegligible"/> gets each other variable in turn, and the sum of squares that is left of it.
+    /// </summary>
+    public (Triangle Factor, int[] Kept) Without(Func<int, double, bool> isNegligible)
+    {
+        List<int> kept = [];
+        Triangle rest = this;
+        for (int column = 0; column < size; column++)
+        {
+            // Each variable that was left out leaves one more row to fold into the diagonal.
+            double squares = Vectors.SumOfSquares(rest.Column(column)[kept.Count..(column + 1)]);
+            if (column < size - 1 && isNegligible(column, squares))
+            {
+                rest = rest == this ? Copy() : rest;
+                continue;
+            }
+
+            if (kept.Count < column && squares > 0)
+            {
+                rest.Fold(column, kept.Count, Math.Sqrt(squares));
+            }
+
+            kept.Add(column);
+        }
+
+        return (rest == this ? this : rest.Gather(kept), [.. kept]);
+    }
 
     /// <summary>The sum of squares of y − Xβ, with y the last variable.</summary>
     public double SumOfSquares(ReadOnlySpan<double> slopes)
@@ -74,6 +77,7 @@ internal sealed class Triangle(int size, double[] cells)
     /// <summary>Solves Rx = v in place, on the leading block that v's length covers.</summary>
     public void Solve(Span<double> v)
     {
+        Progress.PollIfCostly((long)v.Length * v.Length);
         for (int j = v.Length - 1; j >= 0; j--)
         {
             v[j] /= Column(j)[j];
@@ -84,20 +88,70 @@ internal sealed class Triangle(int size, double[] cells)
     /// <summary>Solves R'x = v in place.</summary>
     public void SolveTransposed(Span<double> v)
     {
+        Progress.PollIfCostly((long)v.Length * v.Length);
         for (int j = 0; j < v.Length; j++)
         {
             v[j] = (v[j] - Vectors.Dot(v[..j], Column(j))) / Column(j)[j];
         }
     }
 
-    private Matrix Select(IReadOnlyList<int> columns, double weight)
+    /// <summary>In a <paramref name="triangular"/> block, variable k is 0 beyond its first k + 1 values, and stays so.</summary>
+    private Triangle Absorb(Matrix block, int count, bool triangular)
     {
-        var block = new Matrix(columns.Count, size);
-        for (int k = 0; k < columns.Count; k++)
+        for (int j = 0; j < size && count > 0; j++)
         {
-            Vectors.AddScaled(block.Row(k), Column(columns[k]), weight);
+            Span<double> pivot = block.Row(j)[..(triangular ? j + 1 : count)];
+            double below = Vectors.SumOfSquares(pivot);
+            if (below < 1e-280)
+            {
+                continue;
+            }
+
+            ref double diagonal = ref cells[(j * size) + j];
+            double reflected = -Math.CopySign(Math.Sqrt((diagonal * diagonal) + below), diagonal),
+                head = diagonal - reflected;
+            for (int k = j + 1; k < size; k++)
+            {
+                Span<double> other = block.Row(k)[..pivot.Length];
+                double step = ((head * cells[(k * size) + j]) + Vectors.Dot(pivot, other)) / (reflected * head);
+                cells[(k * size) + j] += step * head;
+                Vectors.AddScaled(other, pivot, step);
+            }
+
+            diagonal = reflected;
+            if (size > 64)
+            {
+                Progress.Poll();
+            }
         }
 
-        return block;
+        return this;
+    }
+
+    /// <summary>Reflects the rows from <paramref name="top"/> to a column's own, so that its <paramref name="length"/> there is all in the first.</summary>
+    private void Fold(int column, int top, double length)
+    {
+        Progress.PollIfCostly((long)size * size);
+        Span<double> normal = cells.AsSpan((column * size) + top, column + 1 - top);
+        double reflected = -Math.CopySign(length, normal[0]);
+        normal[0] -= reflected;
+        for (int later = column + 1; later < size; later++)
+        {
+            Span<double> other = cells.AsSpan((later * size) + top, normal.Length);
+            Vectors.AddScaled(other, normal, Vectors.Dot(normal, other) / reflected / normal[0]);
+        }
+
+        normal[0] = reflected;
+    }
+
+    private Triangle Gather(List<int> folded)
+    {
+        var gathered = new Triangle(folded.Count);
+        foreach ((int place, int column) in folded.Index())
+        {
+            Column(column)[..(place + 1)].CopyTo(gathered.Cells.AsSpan(place * folded.Count));
+        }
+
+        return gathered;
     }
 }

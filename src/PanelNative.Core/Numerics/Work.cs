@@ -93,6 +93,10 @@ internal static class Work
     {
         private const int WaitMilliseconds = 20;
 
+        /// <summary>A loop without a name is shown only once it has run this long, so that short ones do not flicker.</summary>
+        private const int UnnamedMilliseconds = 250;
+
+        private readonly long started = Environment.TickCount64;
         private readonly Progress? progress = Progress.Current;
         private readonly TaskCompletionSource completion = new();
         private Action<int>? work = body;
@@ -101,9 +105,11 @@ internal static class Work
         private int claimed;
         private int finished;
 
+        private bool IsShown => stage is not null || Environment.TickCount64 - started >= UnnamedMilliseconds;
+
         public void Run(int helperCount)
         {
-            Report(stage, 0);
+            Report(0);
             for (int helper = 0; helper < helperCount; helper++)
             {
                 Invitations.Add(this);
@@ -117,7 +123,11 @@ internal static class Work
 
             // A late helper may hold this job for long; it must not hold the job's data.
             work = null;
-            Report("", 0);
+            if (IsShown)
+            {
+                progress?.Show("", 0);
+            }
+
             if (failure is not null)
             {
                 ExceptionDispatchInfo.Throw(failure);
@@ -128,17 +138,15 @@ internal static class Work
         {
             Progress.Current = progress;
             insideLoop = true;
-            for (int index; (index = Interlocked.Increment(ref claimed) - 1) < count;)
+            for (int index; (index = Interlocked.Increment(ref claimed) - 1) < count; )
             {
                 Attempt(index);
-                int done = Interlocked.Increment(ref finished);
-                if (done == count)
+
+                // Before it counts as finished, so that no report comes after the loop has ended.
+                Report((Volatile.Read(ref finished) + 1.0) / count);
+                if (Interlocked.Increment(ref finished) == count)
                 {
                     completion.SetResult();
-                }
-                else
-                {
-                    Report(stage, (double)done / count);
                 }
             }
 
@@ -168,11 +176,11 @@ internal static class Work
             }
         }
 
-        private void Report(string? name, double done)
+        private void Report(double done)
         {
-            if (stage is not null && progress is not null)
+            if (IsShown)
             {
-                (progress.Stage, progress.Done) = (name ?? "", done);
+                progress?.Show(stage ?? "computing", done);
             }
         }
     }

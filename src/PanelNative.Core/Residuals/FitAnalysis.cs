@@ -50,9 +50,7 @@ internal sealed class FitAnalysis
                 : 0,
         };
         Warnings = fit.Warnings;
-        correlations = fit.KnownSums.IsEmpty
-            ? null
-            : RowMoments.Of(UnitSums.Unpack(fit.KnownSums.Span, layout.Periods), layout.Units);
+        correlations = MatrixFit.KnownSums(fit) is { } known ? RowMoments.Of(known, layout.Units) : null;
         patterns = new(() => GapPatterns.IfCheaper(layout), LazyThreadSafetyMode.None);
     }
 
@@ -147,6 +145,9 @@ internal sealed class FitAnalysis
     /// <summary>The regressors that were taken out of each unit on its own, if any.</summary>
     public Panel? OwnRegressors =>
         Shape.OwnRegressors > 0 ? Fit.Model.OwnRegressors(Fit.Panel) : Removed?.SharedRegressors;
+
+    /// <summary>How many terms those have, if there are any.</summary>
+    public int? OwnTerms => Shape.OwnRegressors > 0 ? OwnRegressors?.Terms : Removed?.SharedTerms;
 
     /// <summary>The same data with unit effects alone.</summary>
     public FitAnalysis Within => With(ModelCatalogue.Within, "the within fit");

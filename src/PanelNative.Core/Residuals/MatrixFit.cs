@@ -1,4 +1,5 @@
 using PanelNative.Models;
+using PanelNative.Numerics;
 using PanelNative.Panels;
 
 namespace PanelNative.Residuals;
@@ -24,7 +25,10 @@ internal static class MatrixFit
         }
 
         var shape = new Panel(matrix.Layout, ["residual"], []) { Units = units, Periods = periods };
-        double[] sums = found.Sums.Pack();
+
+        // Standardised rows have no use for the squared lengths, so their place holds the ratio that spares a second read.
+        double totalsRatio = Vectors.SumOfSquares(found.PeriodTotals) / found.Squares;
+        double[] sums = (found.Sums with { SquaredLengths = totalsRatio }).Pack();
         arrays.Reserve(shape, 0, 8L * sums.Length);
         return new(
             shape,
@@ -39,4 +43,14 @@ internal static class MatrixFit
             KnownSums = sums,
         };
     }
+
+    /// <summary>The sums of the standardised rows, if the fit has them.</summary>
+    public static UnitSums? KnownSums(Fit fit) => Stored(fit) is { } stored ? stored with { SquaredLengths = 0 } : null;
+
+    /// <summary>‖Σe‖²/Σ‖e‖² of the centred rows, if the fit has it. An earlier version stored 0.</summary>
+    public static double? KnownTotalsRatio(Fit fit) =>
+        Stored(fit) is { SquaredLengths: > 0 } stored ? stored.SquaredLengths : null;
+
+    private static UnitSums? Stored(Fit fit) =>
+        fit.KnownSums.IsEmpty ? null : UnitSums.Unpack(fit.KnownSums.Span, fit.Panel.Layout.Periods);
 }

@@ -29,7 +29,7 @@ internal static class CleanPanel
         return !Doubted(checks.Serial, Tuning.CleanPanelLevel)
             && !Doubted(checks.Volatility, Tuning.CleanPanelLevel / 2)
             && !Doubted(new(checks.OwnRegressions, 0), 1)
-            && (panelShape.OwnRegressors > 0 || !analysis.HasRows || analysis.OwnRegressors is null);
+            && (panelShape.OwnRegressors > 0 || !analysis.HasRows || analysis.OwnTerms is null);
     }
 
     public static bool SuitsPet(PanelShape panelShape) =>

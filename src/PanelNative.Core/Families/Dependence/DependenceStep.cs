@@ -11,6 +11,9 @@ internal static class DependenceStep
     /// <summary>Other models are tried on this many units at most.</summary>
     private const int MostUnits = 5000;
 
+    /// <summary>With more, the intervals would take longer than all the tests, so the step leaves them to be asked for.</summary>
+    private const int MostRegressors = 100;
+
     /// <summary>The warnings that a reader of the step's intervals must see.</summary>
     private static readonly string[] IntervalCautions =
     [
@@ -24,6 +27,15 @@ internal static class DependenceStep
         InstrumentTests.WeakCode,
     ];
 
+    private static Dictionary<string, string> Calls =>
+        new()
+        {
+            ["python"] = "fit.estimates()",
+            ["r"] = "panel_estimates(fit)",
+            ["shell"] = "--se auto",
+            ["c"] = "pn_estimates",
+        };
+
     /// <summary>Null if there is nothing to estimate and no dependence. A refit <paramref name="addsUnits"/> if they are wanted.</summary>
     public static NextStep? Of(FitAnalysis analysis, Verdict verdict, bool addsUnits)
     {
@@ -34,7 +46,13 @@ internal static class DependenceStep
         }
 
         bool dependent = verdict.Dependence == true;
-        (Estimates? estimates, Widening[] intervals) = Widen(analysis, verdict);
+        int regressors = analysis.HasRows ? analysis.Fit.Estimate.Rank : 0;
+        (Estimates? estimates, Widening[] intervals) =
+            regressors > MostRegressors ? (null, []) : Widen(analysis, verdict);
+        string skipped =
+            regressors > MostRegressors
+                ? $" The intervals would take long with {Phrase.Whole(regressors)} regressors, so they were skipped; the estimates have them, with their warnings."
+                : "";
         if (dependent && estimates is null && !(analysis.HasRows && analysis.Fit.HasData))
         {
             return new(
@@ -63,8 +81,17 @@ internal static class DependenceStep
 
         if (dependent && !inChanges && analysis.HasRows && Remodel(analysis, verdict.Level, addsUnits) is { } refit)
         {
-            string why = refit.Why + Cautions(estimates, InstrumentTests.WeakCode);
+            string why = refit.Why + Cautions(estimates, InstrumentTests.WeakCode) + skipped;
             return new(refit.Model.Name, estimates?.Method, why, refit.Calls(), intervals) { Absorb = refit.Absorb };
+        }
+
+        if (regressors > MostRegressors)
+        {
+            const string Description = "chosen automatically";
+            return new(null, Estimation.Auto, $"Report standard errors {Description}.{skipped}{untried}", Calls, [])
+            {
+                Description = Description,
+            };
         }
 
         return estimates is null
@@ -73,13 +100,7 @@ internal static class DependenceStep
                 null,
                 estimates.Method,
                 $"Report standard errors {estimates.Description}{Despite(analysis, verdict, estimates)}. {estimates.Reason}{Cautions(estimates, IntervalCautions)}{untried}",
-                new()
-                {
-                    ["python"] = "fit.estimates()",
-                    ["r"] = "panel_estimates(fit)",
-                    ["shell"] = "--se auto",
-                    ["c"] = "pn_estimates",
-                },
+                Calls,
                 intervals
             )
             {

@@ -20,7 +20,7 @@ internal static class Remedies
         // Running a large panel's test only to word the advice would double the call's time.
         int needed =
             (analysis.Shape.TimeEffectsRemoved ? FarLm.FewestPeriods : SerialFilter.FewestRows)
-            + (analysis.OwnRegressors?.Terms ?? 0);
+            + (analysis.OwnTerms ?? 0);
         return (analysis.Shape.Units >= 8 && analysis.Shape.MeanLength >= (2 * needed) + 2) || Applies(analysis)
             ? UseCombined
             : "No test here allows for that in a panel so short or small; it needs more periods or units.";

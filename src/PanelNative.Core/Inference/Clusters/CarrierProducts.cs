@@ -48,6 +48,7 @@ internal sealed class CarrierProducts : IRowSums<CarrierProducts>
     {
         for (int unit = rows.First; unit < rows.End; unit++)
         {
+            Progress.PollIfCostly((long)products.Length * projection.Regressors * sandwich.Layout.Longest);
             if (!grouping.HoldsUnits)
             {
                 AddEachRow(rows, unit);

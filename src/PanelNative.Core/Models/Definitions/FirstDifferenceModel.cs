@@ -9,6 +9,8 @@ internal sealed class FirstDifferenceModel : CommonSlopesModel
 
     public override EffectSet Effects => EffectSet.None;
 
+    public override bool KeepsRegressors => true;
+
     public override Panel Transform(Panel data)
     {
         (Layout layout, var lag) = (data.Layout, new Lag(data.Layout));
@@ -30,10 +32,8 @@ internal sealed class FirstDifferenceModel : CommonSlopesModel
             return changes;
         }
 
-        Panel rows = data.WithValues(_ => default).Select(
-            lag.Units,
-            (unit, k) => Lag.Reaches(layout.Positions.Span, layout.PeriodsOf(unit), k)
-        );
+        Panel rows = data.WithValues(_ => default)
+            .Select(lag.Units, (unit, k) => Lag.Reaches(layout.Positions.Span, layout.PeriodsOf(unit), k));
         return rows.WithValues(Changes);
     }
 

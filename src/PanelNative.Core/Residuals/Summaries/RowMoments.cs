@@ -22,7 +22,7 @@ internal sealed class RowMoments(UnitSums sums, double units, Func<Matrix> small
 
     public double TraceOfSquare => traceOfSquare ??= Gram.SumOfSquares();
 
-    public double TraceOfFourthPower => traceOfFourthPower ??= GramSum.SquaresOf(Gram);
+    public double TraceOfFourthPower => traceOfFourthPower ??= FourthPower.Trace(Gram);
 
     private Matrix Gram => gram ??= smallerGram();
 

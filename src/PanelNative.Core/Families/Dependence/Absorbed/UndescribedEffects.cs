@@ -20,7 +20,7 @@ internal sealed record UndescribedEffects(bool Found)
 
     private static UndescribedEffects Search(FitAnalysis analysis)
     {
-        int lacking = analysis.OwnRegressors?.Terms ?? (1 + EffectStructure.Of(analysis).OwnSlopes.Length);
+        int lacking = analysis.OwnTerms ?? (1 + EffectStructure.Of(analysis).OwnSlopes.Length);
         return new(CancellingBlocks.AreIn(analysis.Residuals, lacking));
     }
 }

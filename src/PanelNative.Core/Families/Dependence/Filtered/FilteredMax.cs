@@ -134,19 +134,28 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
     {
         Layout layout = rows.Rows.Layout.Select(units);
         double[] scores = new double[layout.Rows];
-        double[]?[] tables = new double[layout.Longest + 1][];
-        foreach ((int k, int unit) in units.Index())
-        {
-            int length = layout.Length(k);
-            double[] table = tables[length] ??= RankOrders.Scores(length);
-            int[] order = [.. Enumerable.Range(layout.Start(k), length)];
-            Array.Sort(rows[unit].ToArray(), order);
-            foreach ((int rank, int row) in order.Index())
+        Dictionary<int, double[]> tables = Enumerable
+            .Range(0, units.Length)
+            .Select(layout.Length)
+            .Distinct()
+            .ToDictionary(length => length, RankOrders.Scores);
+        Work.Ranges(
+            units.Length,
+            layout.Rows,
+            (first, end) =>
             {
-                scores[row] = table[rank];
+                for (int k = first; k < end; k++)
+                {
+                    double[] table = tables[layout.Length(k)];
+                    int[] order = [.. Enumerable.Range(layout.Start(k), table.Length)];
+                    Array.Sort(rows[units[k]].ToArray(), order);
+                    for (int rank = 0; rank < order.Length; rank++)
+                    {
+                        scores[order[rank]] = table[rank];
+                    }
+                }
             }
-        }
-
+        );
         return new(layout, scores);
     }
 }

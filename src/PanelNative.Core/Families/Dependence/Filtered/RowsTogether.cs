@@ -93,6 +93,7 @@ internal sealed record RowsTogether(
     /// <summary>Two series that are mostly one value match by chance far too often.</summary>
     private static bool FewTies(ReadOnlySpan<double> values)
     {
+        Progress.Poll();
         double[] sorted = [.. values];
         Array.Sort(sorted);
         return sorted.Where((value, k) => k > 0 && value == sorted[k - 1]).Count()
