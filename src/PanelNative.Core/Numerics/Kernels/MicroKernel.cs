@@ -19,7 +19,7 @@ internal static unsafe class MicroKernel
     public static int Rows => Vector<double>.Count == 8 ? 8 : 4;
 
     /// <summary>
-    /// Covers <paramref name="rows"/> rounded up to a multiple of 4, at most <see cref="Rows"/>. Each step prefetches a
+    /// Covers <paramref name="rows"/> rounded up to 2, 4 or 8, at most <see cref="Rows"/>. Each step prefetches a
     /// line of <paramref name="upcoming"/>.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -39,16 +39,20 @@ internal static unsafe class MicroKernel
     {
         if (Rows == 8 && rows > 4)
         {
-            Run<Two>(vectors, depth, a, aStride, b, bStride, c, cStride, add, upcoming);
+            Run<Eight>(vectors, depth, a, aStride, b, bStride, c, cStride, add, upcoming);
+        }
+        else if (rows > 2)
+        {
+            Run<Four>(vectors, depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
         else
         {
-            Run<One>(vectors, depth, a, aStride, b, bStride, c, cStride, add, upcoming);
+            Run<Two>(vectors, depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Run<TQuads>(
+    private static void Run<TRows>(
         int vectors,
         int depth,
         double* a,
@@ -60,24 +64,24 @@ internal static unsafe class MicroKernel
         bool add,
         double* upcoming
     )
-        where TQuads : struct, ICount
+        where TRows : struct, ICount
     {
         if (vectors >= MostVectors)
         {
-            Block<TQuads, Three>(depth, a, aStride, b, bStride, c, cStride, add, upcoming);
+            Block<TRows, Three>(depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
         else if (vectors == 2)
         {
-            Block<TQuads, Two>(depth, a, aStride, b, bStride, c, cStride, add, upcoming);
+            Block<TRows, Two>(depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
         else
         {
-            Block<TQuads, One>(depth, a, aStride, b, bStride, c, cStride, add, upcoming);
+            Block<TRows, One>(depth, a, aStride, b, bStride, c, cStride, add, upcoming);
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static void Block<TQuads, TVectors>(
+    private static void Block<TRows, TVectors>(
         int depth,
         double* a,
         nint aStride,
@@ -88,7 +92,7 @@ internal static unsafe class MicroKernel
         bool add,
         double* upcoming
     )
-        where TQuads : struct, ICount
+        where TRows : struct, ICount
         where TVectors : struct, ICount
     {
         Vector<double> p0 = default,
@@ -115,7 +119,7 @@ internal static unsafe class MicroKernel
             r5 = default,
             r6 = default,
             r7 = default;
-        for (int row = 0; row < 4 * TQuads.Value; row++)
+        for (int row = 0; row < TRows.Value; row++)
         {
             Prefetch.Line(c + (row * cStride));
             Prefetch.Line(c + (row * cStride) + Vector<double>.Count);
@@ -130,9 +134,13 @@ internal static unsafe class MicroKernel
             Vector<double> z = TVectors.Value > 2 ? Vector.Load(b + (2 * Vector<double>.Count)) : default;
             Update<TVectors>(a[0], x, y, z, ref p0, ref q0, ref r0);
             Update<TVectors>(a[1], x, y, z, ref p1, ref q1, ref r1);
-            Update<TVectors>(a[2], x, y, z, ref p2, ref q2, ref r2);
-            Update<TVectors>(a[3], x, y, z, ref p3, ref q3, ref r3);
-            if (TQuads.Value > 1)
+            if (TRows.Value > 2)
+            {
+                Update<TVectors>(a[2], x, y, z, ref p2, ref q2, ref r2);
+                Update<TVectors>(a[3], x, y, z, ref p3, ref q3, ref r3);
+            }
+
+            if (TRows.Value > 4)
             {
                 Update<TVectors>(a[4], x, y, z, ref p4, ref q4, ref r4);
                 Update<TVectors>(a[5], x, y, z, ref p5, ref q5, ref r5);
@@ -143,9 +151,13 @@ internal static unsafe class MicroKernel
 
         Write<TVectors>(c, p0, q0, r0, add);
         Write<TVectors>(c + cStride, p1, q1, r1, add);
-        Write<TVectors>(c + (2 * cStride), p2, q2, r2, add);
-        Write<TVectors>(c + (3 * cStride), p3, q3, r3, add);
-        if (TQuads.Value > 1)
+        if (TRows.Value > 2)
+        {
+            Write<TVectors>(c + (2 * cStride), p2, q2, r2, add);
+            Write<TVectors>(c + (3 * cStride), p3, q3, r3, add);
+        }
+
+        if (TRows.Value > 4)
         {
             Write<TVectors>(c + (4 * cStride), p4, q4, r4, add);
             Write<TVectors>(c + (5 * cStride), p5, q5, r5, add);
@@ -210,5 +222,15 @@ internal static unsafe class MicroKernel
     private struct Three : ICount
     {
         public static int Value => 3;
+    }
+
+    private struct Four : ICount
+    {
+        public static int Value => 4;
+    }
+
+    private struct Eight : ICount
+    {
+        public static int Value => 8;
     }
 }

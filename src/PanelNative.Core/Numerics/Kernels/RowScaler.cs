@@ -8,9 +8,17 @@ namespace PanelNative.Numerics;
 /// </summary>
 internal sealed unsafe class RowScaler(int length, int mostRows)
 {
+    /// <summary>So many rows are measured and then written, while they are still in the first-level cache.</summary>
+    private const int Group = 16;
+
     private readonly double[] means = new double[Matrix.Pad(mostRows)],
         squares = new double[Matrix.Pad(mostRows)],
         scales = new double[Matrix.Pad(mostRows)];
+
+    /// <summary>For each row of a group, two vectors of sums and its first value.</summary>
+    private readonly Matrix scratch = new(Group, (2 * Vectors.Width) + 1);
+
+    private Vector<double> fourthPowers;
 
     /// <summary>Of the rows as written.</summary>
     public double[] Total { get; } = new double[length];
@@ -19,61 +27,72 @@ internal sealed unsafe class RowScaler(int length, int mostRows)
     public double[] CentredTotal { get; } = new double[length];
 
     /// <summary>Of the values as written.</summary>
-    public double FourthPowers { get; private set; }
+    public double FourthPowers => Vector.Sum(fourthPowers);
 
-    /// <summary>Each measured row's centred sum of squares.</summary>
+    /// <summary>Each written row's centred sum of squares.</summary>
     public ReadOnlySpan<double> Squares => squares;
 
     public double Mean(int row) => means[row];
 
-    public void Measure(ReadOnlySpan<double> rows)
+    /// <summary>Writes the rows centred, and if asked, of length 1.</summary>
+    public void Write(ReadOnlySpan<double> rows, Matrix block, bool standardise)
     {
-        double share = 1.0 / length;
-        int last = length - Vectors.Width,
-            count = rows.Length / length;
-        Vector<double> tail = Vectors.Tail(length);
-        fixed (double* start = rows)
+        for (int first = 0, count = rows.Length / length; first < count; first += Group)
         {
-            double* row = start;
-            for (int k = 0; k < count; k++, row += length)
+            ReadOnlySpan<double> group = rows[(first * length)..(Math.Min(count, first + Group) * length)];
+            Measure(group, first);
+            Write(group, first, block, standardise);
+        }
+    }
+
+    private void Measure(ReadOnlySpan<double> rows, int first)
+    {
+        nint step = length,
+            last = length - Vectors.Width;
+        int count = rows.Length / length;
+        Vector<double> tail = Vectors.Tail(length);
+        fixed (
+            double* start = rows,
+                room = scratch.Cells
+        )
+        {
+            Vector<double>* sums = (Vector<double>*)room,
+                seconds = sums + Group;
+            double* row = start,
+                origins = (double*)(seconds + Group);
+            for (int k = 0; k < count; k++, row += step)
             {
-                // As in Vectors.Spread, with two sets of sums so that neither waits for itself.
+                // As in Vectors.Spread.
                 Vector<double> origin = new(*row),
                     sum = (Vector.Load(row + last) - origin) & tail,
-                    second = sum * sum,
-                    otherSum = default,
-                    otherSecond = default;
-                nint at = 0;
-                for (; at + Vectors.Width < last; at += 2 * Vectors.Width)
+                    second = sum * sum;
+                for (nint at = 0; at < last; at += Vectors.Width)
                 {
-                    Vector<double> a = Vector.Load(row + at) - origin,
-                        b = Vector.Load(row + at + Vectors.Width) - origin;
-                    sum += a;
-                    otherSum += b;
-                    second = Vectors.MultiplyAdd(a, a, second);
-                    otherSecond = Vectors.MultiplyAdd(b, b, otherSecond);
+                    Vector<double> difference = Vector.Load(row + at) - origin;
+                    sum += difference;
+                    second = Vectors.MultiplyAdd(difference, difference, second);
                 }
 
-                if (at < last)
-                {
-                    Vector<double> a = Vector.Load(row + at) - origin;
-                    sum += a;
-                    second = Vectors.MultiplyAdd(a, a, second);
-                }
+                origins[k] = *row;
+                sums[k] = sum;
+                seconds[k] = second;
+            }
 
-                double total = Vector.Sum(sum + otherSum);
-                means[k] = *row + (total * share);
-                squares[k] = Vector.Sum(second + otherSecond) - (total * total * share);
+            double share = 1.0 / length;
+            for (int k = 0; k < count; k += Vectors.Width)
+            {
+                Vector<double> total = LaneSums.OfEach(sums + k);
+                (Vector.Load(origins + k) + (total * share)).CopyTo(means, first + k);
+                (LaneSums.OfEach(seconds + k) - (total * total * share)).CopyTo(squares, first + k);
             }
         }
     }
 
-    /// <summary>Writes the measured rows centred, and if asked, of length 1.</summary>
-    public void Write(ReadOnlySpan<double> rows, Matrix block, bool standardise)
+    private void Write(ReadOnlySpan<double> rows, int first, Matrix block, bool standardise)
     {
         int count = rows.Length / length;
-        Span<Vector<double>> factors = Vectors.Lanes(scales),
-            sizes = Vectors.Lanes(squares);
+        Span<Vector<double>> factors = Vectors.Lanes(scales.AsSpan(first, Matrix.Pad(count))),
+            sizes = Vectors.Lanes(squares.AsSpan(first));
         for (int k = 0; k < factors.Length; k++)
         {
             factors[k] = standardise ? Vector<double>.One / Vector.SquareRoot(sizes[k]) : Vector<double>.One;
@@ -81,9 +100,9 @@ internal sealed unsafe class RowScaler(int length, int mostRows)
 
         fixed (
             double* source = rows,
-                target = block.Cells[..(count * block.Stride)],
-                mean = means,
-                scale = scales
+                target = block.Cells.Slice(first * block.Stride, count * block.Stride),
+                mean = &means[first],
+                scale = &scales[first]
         )
         {
             for (int next = 0; next < length; next += Vectors.Width)
@@ -108,7 +127,7 @@ internal sealed unsafe class RowScaler(int length, int mostRows)
                 Vector<double> fresh = at == next ? Vector<double>.AllBitsSet : Vectors.Tail(length);
                 (new Vector<double>(Total, at) + (sum & fresh)).CopyTo(Total, at);
                 (new Vector<double>(CentredTotal, at) + (centredSum & fresh)).CopyTo(CentredTotal, at);
-                FourthPowers += Vector.Sum(fourths & fresh);
+                fourthPowers += fourths & fresh;
             }
         }
     }

@@ -67,7 +67,7 @@ internal static class Vectors
             b = MultiplyAdd(Load(x, i), Load(y, i), b);
         }
 
-        return Vector.Sum(a + b + (c + d));
+        return LaneSums.Of(a + b + (c + d));
     }
 
     public static void Cube(ReadOnlySpan<double> x, Span<double> target)
@@ -95,7 +95,7 @@ internal static class Vectors
             lanes = MultiplyAdd(square, square, lanes);
         }
 
-        double total = Vector.Sum(lanes);
+        double total = LaneSums.Of(lanes);
         for (; i < x.Length; i++)
         {
             total += x[i] * x[i] * x[i] * x[i];
@@ -256,7 +256,7 @@ internal static class Vectors
                 second = MultiplyAdd(d, d, second);
             }
 
-            (sum, squares) = (Vector.Sum(first), Vector.Sum(second));
+            (sum, squares) = (LaneSums.Of(first), LaneSums.Of(second));
         }
 
         double offset = sum / x.Length;
@@ -313,7 +313,7 @@ internal static class Vectors
             lanes += Load(x, i) - from;
         }
 
-        return Vector.Sum(lanes);
+        return LaneSums.Of(lanes);
     }
 
     /// <summary>The lanes of the last vector that the loop before it does not cover.</summary>

@@ -68,7 +68,7 @@ internal sealed record BalancedSums(
                 gram.Ahead.Aim(values[((unit + count) * periods)..], 1, rows.Length, 0);
             }
 
-            scaler.Measure(rows);
+            scaler.Write(rows, block, standardise);
             for (int k = 0; k < count; k++)
             {
                 double squares = scaler.Squares[k],
@@ -79,7 +79,6 @@ internal sealed record BalancedSums(
                 largest = double.MaxNative(largest, raw);
             }
 
-            scaler.Write(rows, block, standardise);
             gram.Add(block, count);
         }
 
