@@ -55,7 +55,8 @@ class Comparison:
 
     @property
     def is_broken(self) -> bool:
-        return self.has_risen and self.cause is None
+        """A "cannot tell" may take the place of the release's wrong answers, and of no more."""
+        return self.untold > self.released_untold + SLACK + (self.cause or 0)
 
 
 def errors(shape: Shape, rng: Random, x: Array, departure: str) -> Array:
@@ -155,7 +156,7 @@ def run() -> int:
 
 def table() -> tuple[list[str], list[list[str]]]:
     def entry(one: Comparison) -> str:
-        mark = " ✗" if one.cause is None else f" ({100 * one.cause:.0f})"
+        mark = " ✗" if one.is_broken or one.cause is None else f" ({100 * one.cause:.0f})"
         return f"{100 * one.released_untold:.0f} → {100 * one.untold:.0f}{mark if one.has_risen else ''}"
 
     found = compare(stored("untold"))

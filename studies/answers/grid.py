@@ -56,6 +56,8 @@ UNITS_BY_PERIODS = {3: 200, 5: 200, 10: 100, 20: 50, 60: 30}
 REGRESSORS = ("persistent", "dummy", "skewed", "trending", "lagged")
 LAG_COLUMN = "lag as a column"
 """A variant in which the user makes the lag, as cce_pooled needs: it refuses the option dynamic."""
+FEW_UNITS = "20 units"
+"""A variant in which the checks behind the warnings have little power."""
 WITH_TRENDS = "with unit trends"
 """A variant that adds firm[year] to a fit with weights or instruments."""
 
@@ -74,7 +76,7 @@ class Cell:
 
     @property
     def units(self) -> int:
-        return UNITS_BY_PERIODS[self.periods]
+        return 20 if self.variant == FEW_UNITS else UNITS_BY_PERIODS[self.periods]
 
     @property
     def absorbs(self) -> str:

@@ -24,19 +24,30 @@ def test_common_slopes_are_cited_from_the_test_that_holds(errors, T, expected):
     assert tests.count(expected) >= 15
 
 
-def test_a_published_test_never_changes_the_decision():
+def test_mild_memory_does_not_pass_for_unequal_slopes():
     def mild(rng, n, T):
         return noise(rng, n, T, 0.12)
 
-    replaced = 0
-    for frame in panels(2, 40, 150, 6, mild):
-        report = fit(frame).diagnose(question="slopes")
-        found = report.answers["slopes"]
-        if found.found is not None and found.test in ("f_slopes", "delta"):
-            replaced += 1
-            own = [report[id].pvalue < 0.05 for id in ("slopes_robust", "slopes_paired") if id in report]
-            assert found.found in own
-    assert replaced >= 10
+    assert [answer(frame, "slopes").found for frame in panels(2, 30, 150, 6, mild)].count(True) <= 4
+
+
+def test_a_published_test_that_holds_and_rejects_plainly_decides():
+    rng, decided = np.random.default_rng(8), 0
+    for _ in range(20):
+        x = noise(rng, 80, 15)
+        y = rng.normal(1, 0.2, (80, 1)) * x + unequal(rng, 80, 15)
+        report = fit(table(y, x=x)).diagnose(question="slopes")
+        if "delta" in report and report["delta"].pvalue < 0.005:
+            assert (report.answers["slopes"].found, report.answers["slopes"].test) == (True, "delta")
+            decided += report["slopes_robust"].pvalue > 0.05
+    assert decided >= 3
+
+
+@pytest.mark.parametrize("n, T, root", [(30, 4, 0.9), (20, 5, 0.5)])
+def test_memory_that_a_small_panel_hides_does_not_pass_for_effects(n, T, root):
+    frames = panels(9, 60, n, T, lambda rng, n, T: noise(rng, n, T, root))
+    verdicts = [json.loads(fit(frame).diagnose(question="effects").to_json())["effects"] for frame in frames]
+    assert [verdict["individual"] for verdict in verdicts].count(True) <= 6
 
 
 def test_variances_that_follow_a_regressor_are_cited_from_juhl_sosa():

@@ -10,7 +10,8 @@ internal sealed class Alternatives(Family family, FitAnalysis analysis, TestOpti
     private readonly Dictionary<string, NotApplicableException> failures = [];
 
     /// <summary>
-    /// The test behind the answer, and those that are always shown. If any were tried and none ran, it throws the reason.
+    /// The test behind the answer, the first published one that holds, and those that are always shown. If any were tried
+    /// and none ran, it throws the reason.
     /// </summary>
     public (TestResult Result, bool Doubted)[] Shown(double level)
     {
@@ -34,11 +35,11 @@ internal sealed class Alternatives(Family family, FitAnalysis analysis, TestOpti
         List<string> shown = [];
         if (TestChoice.Among(inOrder, family, analysis, level) is { } choice)
         {
-            IEnumerable<(TestResult, bool)> published = family
-                .Published.Select(id => family[id])
-                .Where(test => IsMeasured(test) && TryRun(test))
-                .Select(test => runs[test.Id]);
-            shown.AddRange(choice.OrPublished(published, family, analysis, level).Result.Id, choice.Result.Id);
+            shown.Add(choice.Result.Id);
+            if (choice.YieldsToPublished(level))
+            {
+                shown.AddRange(family.Published.Where(id => IsUndoubted(family[id])).Take(1));
+            }
         }
 
         foreach (TestDefinition test in lookedUp.Where(TryRun))
@@ -54,6 +55,8 @@ internal sealed class Alternatives(Family family, FitAnalysis analysis, TestOpti
     }
 
     private bool IsMeasured(TestDefinition test) => !Unmeasured.Is(test, analysis);
+
+    private bool IsUndoubted(TestDefinition test) => IsMeasured(test) && TryRun(test) && !runs[test.Id].Doubted;
 
     private void RequireFewRegressors(TestDefinition test)
     {

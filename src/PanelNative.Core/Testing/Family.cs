@@ -52,8 +52,8 @@ internal abstract class Family
     public virtual string[] AlwaysShown => [];
 
     /// <summary>
-    /// The ids of its published tests that an answer can be cited from. Of alternatives, the first that holds takes the
-    /// place of an unpublished test whose decision it shares.
+    /// The ids of its published tests that an answer can be cited from. Of alternatives, the first that holds is shown,
+    /// and may take the place of an unpublished test.
     /// </summary>
     public virtual string[] Published => [];
 

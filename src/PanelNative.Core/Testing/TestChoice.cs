@@ -77,26 +77,27 @@ internal sealed record TestChoice(TestResult Result, Standing Standing)
         return best;
     }
 
+    /// <summary>Whether a published test may take this one's place: it is our own, and it gives an answer.</summary>
+    public bool YieldsToPublished(double level) =>
+        Result.Reference == TestDefinition.OwnReference
+        && (Standing == Standing.Holds || (Standing == Standing.Blind && Result.Pvalue < level));
+
     /// <summary>
-    /// The first undoubted one of these published tests, if it gives this unpublished test's answer with as good a right.
-    /// The decision stays the sturdier test's, so the size does not change. The runs are read only as far as needed.
+    /// An undoubted published test takes this one's place if it gives the same answer with as good a right, or if it
+    /// rejects so plainly that the size hardly changes.
     /// </summary>
-    public TestChoice OrPublished(
-        IEnumerable<(TestResult Result, bool Doubted)> published,
-        Family family,
-        FitAnalysis analysis,
-        double level
-    )
+    public TestChoice Or(TestResult? published, Family family, FitAnalysis analysis, double level)
     {
-        bool rejects = Result.Pvalue < level,
-            answers = Standing == Standing.Holds || (Standing == Standing.Blind && rejects);
-        if (!answers || Result.Reference != TestDefinition.OwnReference)
+        if (published is null || !YieldsToPublished(level))
         {
             return this;
         }
 
-        TestResult? first = published.Where(run => !run.Doubted).Select(run => run.Result).FirstOrDefault();
-        bool agrees = first is not null && (first.Pvalue < level) == rejects;
-        return agrees && (rejects || Sensitivity.Suffices(family[first!.Id], analysis)) ? new(first!, Standing) : this;
+        bool takesOver =
+            Result.Pvalue < level
+                ? published.Pvalue < level
+                : published.Pvalue < Plain * level
+                    || (published.Pvalue >= level && Sensitivity.Suffices(family[published.Id], analysis));
+        return takesOver ? new(published, Standing) : this;
     }
 }

@@ -36,7 +36,7 @@ internal static class TestRunner
             ? FromLaw(outcome, test.Tail)
             : 1;
 
-    private static double FromLaw(Outcome outcome, Tail tail) =>
+    public static double FromLaw(Outcome outcome, Tail tail) =>
         outcome.UpperTail?.Invoke()
         ?? tail switch
         {

@@ -6,15 +6,17 @@ import numpy as np
 import panelnative as pn
 
 from .. import panels
-from ..grid import EXTENDED, LAG_COLUMN, WITH_TRENDS, Cell
+from ..grid import EXTENDED, FEW_UNITS, LAG_COLUMN, WITH_TRENDS, Cell
 from ..question import Question, Reading
 
-VARIANTS = ("", "white", "AR(0.9)", "unequal roots", "factor", "seasonal", "precise", LAG_COLUMN)
+VARIANTS = ("", "white", "AR(0.9)", "unequal roots", "factor", "seasonal", "precise", FEW_UNITS, LAG_COLUMN)
 
 
 def errors(cell: Cell, rng: np.random.Generator) -> panels.Array:
     if cell.variant == "white":
         return panels.errors(cell, rng, root=0, spread=0, skewed=False)
+    if cell.variant == FEW_UNITS:
+        return panels.errors(cell, rng, root=0.6, spread=0, skewed=False)
     if cell.variant == "AR(0.9)":
         return panels.errors(cell, rng, root=0.9)
     if cell.variant == "unequal roots":
@@ -84,7 +86,8 @@ QUESTION = Question(
         "fit their own models, so fits other than `within` and `twoways` have fewer kinds of regressor. Further "
         "designs have normal white errors of one variance; a root of 0.9; roots from 0 to 0.9; a factor with 30% of "
         "the variance and loadings of either sign; an MA term of 0.8 at lag 4 (seasonal); or variances in inverse "
-        "proportion to the weights (precise). `firm[year]` includes the individual effects, which leaves no test."
+        "proportion to the weights (precise). That with 20 units has normal AR(0.6) errors of one variance. "
+        "`firm[year]` includes the individual effects, which leaves no test."
     ),
     read=lambda report: read_effect(report, "individual"),
     applies=applies,

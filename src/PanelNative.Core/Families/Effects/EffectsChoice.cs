@@ -33,6 +33,10 @@ internal sealed class EffectsChoice(Family family, Findings findings)
     /// <summary>The F test is questioned only on at least this much of a sign of memory.</summary>
     private const double HintOfMemory = 0.1;
 
+    /// <summary>The absence of that sign counts only if this root would give the autocorrelation this normal score.</summary>
+    private const double MildRoot = 0.3,
+        ClearScore = 3;
+
     /// <summary>Memory also links the far pairs to one another, so their test gets only this share of the level.</summary>
     private const double FarShare = 0.1;
 
@@ -110,18 +114,25 @@ internal sealed class EffectsChoice(Family family, Findings findings)
             return answer.Doubted("The F test finds individual effects, but so it would under mild persistence.");
         }
 
+        if (robust.Pvalue < level)
+        {
+            answer = answer with { Doubt = $"However, {robust.Id} rejects ({Phrase.PEquals(robust.Pvalue.Value)})." };
+        }
+
         return EffectBounds.ExcludeIndividual(ExtendedFits.Of(analysis), LevelErrors.Of(analysis))
             ? answer
             : answer.Doubted("The units' means differ as much as strong individual effects could make them.");
     }
 
-    /// <summary>Three periods have one lag to show, and show it too faintly.</summary>
+    /// <summary>The two-way residuals show no memory, in a panel that is large enough to show it.</summary>
     private bool LooksWhite()
     {
         try
         {
             FitAnalysis twoWays = analysis.Sample(Question.MostUnits).With(ModelCatalogue.TwoWays, "the two-way fit");
-            return twoWays.Shape.MeanLength > 3 && twoWays.Checks.Serial.PValue >= HintOfMemory;
+            double periods = twoWays.Shape.MeanLength,
+                scoreOfMildRoot = MildRoot * Math.Sqrt(twoWays.Shape.Units * Math.Pow(periods - 2, 3)) / periods;
+            return scoreOfMildRoot >= ClearScore && twoWays.Checks.Serial.PValue >= HintOfMemory;
         }
         catch (NotApplicableException)
         {

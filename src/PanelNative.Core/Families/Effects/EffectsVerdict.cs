@@ -6,7 +6,7 @@ namespace PanelNative.Families;
 /// <param name="Evidence">That test's result, or why there is none.</param>
 internal sealed record EffectAnswer(bool? Found, string Test, string Evidence = "")
 {
-    /// <summary>A sentence that says why it cannot tell, where the evidence does not.</summary>
+    /// <summary>A sentence that says why it cannot tell, or what speaks against the answer.</summary>
     public string? Doubt { get; init; }
 
     public EffectAnswer Doubted(string why) => this with { Found = null, Doubt = why };

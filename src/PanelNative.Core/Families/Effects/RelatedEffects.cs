@@ -61,7 +61,7 @@ internal static class RelatedEffects
         }
 
         string text =
-            $"No evidence against random effects, since {effects.IndividualTest} finds no individual effects at all. "
+            $"No evidence against random effects, since there is none of any individual effects. "
             + $"{basis.Id} rejects only narrowly ({Phrase.PEquals(pvalue)}), and fixed effects hold either way.";
         return new(related.Family, "no evidence against random", false, effects.IndividualTest, text);
     }

@@ -49,10 +49,11 @@ internal abstract class Question : Family
                 : null;
         }
 
-        IEnumerable<(TestResult, bool)> published = Published.SelectMany(id =>
-            findings.Results.Where(run => run.Result.Id == id)
-        );
-        TestResult result = choice.OrPublished(published, this, findings.Analysis, findings.Level).Result;
+        TestResult? published = Published
+            .SelectMany(id => findings.Results.Where(run => run.Result.Id == id && !run.Doubted))
+            .Select(run => run.Result)
+            .FirstOrDefault();
+        TestResult result = choice.Or(published, this, findings.Analysis, findings.Level).Result;
         string evidence = $"{result.Id}, {Phrase.PEquals(result.Pvalue!.Value)}";
         if (choice.Standing == Standing.Doubted)
         {

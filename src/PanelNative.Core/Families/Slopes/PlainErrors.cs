@@ -4,7 +4,7 @@ using PanelNative.Testing;
 namespace PanelNative.Families;
 
 /// <summary>
-/// The F test for common slopes adds up over the units departures that are too mild for the usual warnings.
+/// The published tests for common slopes add up over the units departures that are too mild for the usual warnings.
 /// </summary>
 internal static class PlainErrors
 {
@@ -34,14 +34,24 @@ internal static class PlainErrors
     }
 
     /// <summary>These departures raise the statistic, so they cast doubt only on a rejection.</summary>
-    public static IEnumerable<PanelWarning> WarningsOfRejection(FitAnalysis analysis)
+    public static IEnumerable<PanelWarning> WarningsOfRejection(FitAnalysis analysis, Outcome outcome)
     {
-        if (IsTooShort(analysis.FixedEffects))
+        if (outcome.Statistic < 0)
+        {
+            yield return new(
+                "slopes_too_alike",
+                "The units' slopes are more alike than chance allows, which points to a broken assumption and not to slopes that differ.",
+                $"Use {RobustSlopes.Definition.Id}, unless it is warned too."
+            );
+        }
+        else if (IsTooShort(analysis.FixedEffects))
         {
             yield return new(
                 "short_panel",
                 "With so few periods, serial correlation or unequal variances that are too mild to detect make this test reject too often.",
-                $"Use {PairedSlopes.Definition.Id}, unless it is warned too."
+                analysis.Shape.Periods < PairedSlopes.Definition.FewestPeriods
+                    ? "Read this result with care."
+                    : $"Use {PairedSlopes.Definition.Id}, unless it is warned too."
             );
         }
         else if (Departures.Memory(analysis.FixedEffects) > SignOfMemory)

@@ -75,9 +75,15 @@ internal sealed class SlopesFamily : Question
 
         FitAnalysis tested = test.Id == TwoWaysId ? TimeEffectsAdded.Fit(analysis) : analysis;
         PanelWarning[] usual = [.. base.Warnings(test, outcome, tested, options)];
-        return test.Id == DispersionTests.F.Id && outcome.UpperTail!() < options.Settings.Level
-            ? usual.UnionBy(PlainErrors.WarningsOfRejection(analysis), warning => warning.Code)
-            : usual;
+        if (
+            !Published.Contains(test.Id)
+            || TestRunner.FromLaw(outcome, options.Tail ?? test.Tail) >= options.Settings.Level
+        )
+        {
+            return usual;
+        }
+
+        return usual.UnionBy(PlainErrors.WarningsOfRejection(analysis, outcome), warning => warning.Code);
     }
 
     /// <summary>The models that the advice names take no weights or further effects.</summary>
