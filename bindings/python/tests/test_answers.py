@@ -60,8 +60,9 @@ def literal_paired(frame, root):
     a = a - (rows + rows.transpose(0, 2, 1)) / (length - 2) + total(a) / ((length - 1) * (length - 2))
     usual = mean(d) + 0 * d
     scale = total(d) / total(usual)
-    surprise = (d - scale * usual) / (scale + 0.2)
-    return stats.ttest_1samp(total((a - mean(a)) * (surprise - mean(surprise))).ravel(), 0, alternative="greater")
+    surprises = [(d - scale * usual) / divisor for divisor in (scale + 0.2, 1)]
+    products = [total((a - mean(a)) * (surprise - mean(surprise))).ravel() for surprise in surprises]
+    return min((stats.ttest_1samp(one, 0, alternative="greater") for one in products), key=lambda test: test.statistic)
 
 
 @pytest.mark.parametrize("missing", [0, 0.15])

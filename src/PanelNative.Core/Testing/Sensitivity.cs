@@ -16,11 +16,17 @@ internal sealed class Sensitivity(FitAnalysis analysis)
     /// <summary>What shows in a few units shows in all, so the larger sample is seldom needed.</summary>
     private static readonly int[] SampleSizes = [200, 10_000];
 
-    private readonly Dictionary<string, bool> known = [];
+    private readonly Dictionary<(string Test, int Units), double> known = [];
 
-    /// <summary>False if the test does not say what it would give under one.</summary>
-    public static bool Suffices(TestDefinition test, FitAnalysis analysis) =>
-        !analysis.HasRows || analysis.Shared(() => new Sensitivity(analysis)).Finds(test);
+    /// <summary>
+    /// False if the test does not say what it would give under one. A stricter level asks for the same room beyond it.
+    /// </summary>
+    public static bool Suffices(TestDefinition test, FitAnalysis analysis, double level)
+    {
+        double room = Tails.ScoreOf(Level) - Tails.ScoreOf(Settings.None.Level),
+            needed = level < Settings.None.Level ? Tails.Normal(Tails.ScoreOf(level) + room) : Level;
+        return !analysis.HasRows || analysis.Shared(() => new Sensitivity(analysis)).Finds(test, needed);
+    }
 
     /// <summary>
     /// For an F test with this noncentrality: the p-value that a normal test of the same power at the 5% level would
@@ -36,28 +42,31 @@ internal sealed class Sensitivity(FitAnalysis analysis)
         return Tails.Normal(Tails.ScoreOf(Size) - Tails.ScoreOf(power));
     }
 
-    private bool Finds(TestDefinition test)
+    private bool Finds(TestDefinition test, double needed) =>
+        SampleSizes
+            .DistinctBy(most => Math.Min(most, analysis.Fit.Data.Layout.Units))
+            .Any(most => Remembered(test, most) < needed);
+
+    private double Remembered(TestDefinition test, int mostUnits)
     {
-        if (!known.TryGetValue(test.Id, out bool finds))
+        if (!known.TryGetValue((test.Id, mostUnits), out double pvalue))
         {
-            finds = SampleSizes
-                .DistinctBy(most => Math.Min(most, analysis.Fit.Data.Layout.Units))
-                .Any(most => FindsIn(test, most));
-            known[test.Id] = finds;
+            pvalue = StrongPValue(test, mostUnits);
+            known[(test.Id, mostUnits)] = pvalue;
         }
 
-        return finds;
+        return pvalue;
     }
 
-    private bool FindsIn(TestDefinition test, int mostUnits)
+    private double StrongPValue(TestDefinition test, int mostUnits)
     {
         try
         {
-            return test.StrongPValue is { } stated && stated(analysis.Sample(mostUnits)) < Level;
+            return test.StrongPValue?.Invoke(analysis.Sample(mostUnits)) ?? 1;
         }
         catch (Exception error) when (error is NotApplicableException or PanelException)
         {
-            return false;
+            return 1;
         }
     }
 }

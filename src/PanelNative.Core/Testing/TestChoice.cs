@@ -59,7 +59,7 @@ internal sealed record TestChoice(TestResult Result, Standing Standing)
             Standing standing = Standing.Doubted;
             if (!doubted)
             {
-                bool sees = result.Pvalue < Plain * level || Sensitivity.Suffices(family[result.Id], analysis);
+                bool sees = result.Pvalue < Plain * level || Sensitivity.Suffices(family[result.Id], analysis, level);
                 standing = sees ? Standing.Holds : Standing.Blind;
             }
 
@@ -83,7 +83,7 @@ internal sealed record TestChoice(TestResult Result, Standing Standing)
         && (Standing == Standing.Holds || (Standing == Standing.Blind && Result.Pvalue < level));
 
     /// <summary>
-    /// An undoubted published test takes this one's place if it gives the same answer with as good a right, or if it
+    /// An undoubted published test takes this one's place if it gives the same answer as firmly, or if it
     /// rejects so plainly that the size hardly changes.
     /// </summary>
     public TestChoice Or(TestResult? published, Family family, FitAnalysis analysis, double level)
@@ -93,11 +93,16 @@ internal sealed record TestChoice(TestResult Result, Standing Standing)
             return this;
         }
 
-        bool takesOver =
-            Result.Pvalue < level
-                ? published.Pvalue < level
-                : published.Pvalue < Plain * level
-                    || (published.Pvalue >= level && Sensitivity.Suffices(family[published.Id], analysis));
+        bool takesOver = published.Pvalue < Plain * level;
+        if (Result.Pvalue >= level)
+        {
+            takesOver |= published.Pvalue >= level && Sensitivity.Suffices(family[published.Id], analysis, level);
+        }
+        else if (Result.Pvalue >= Plain * level)
+        {
+            takesOver |= published.Pvalue < level;
+        }
+
         return takesOver ? new(published, Standing) : this;
     }
 }

@@ -101,6 +101,7 @@ internal sealed class HeteroskedasticityFamily : Question
         }
 
         warnings.AddRange(FurtherTerms.Of(analysis).Warnings(outcome, options.Settings.Level, readsSizes: true));
+        warnings.AddRange(StickyResponse.Warnings(analysis, outcome));
         warnings.AddRange(CellChanges.Warnings(analysis, outcome, options.Settings.Level));
         if (test.Id != BlockVariance.Definition.Id && FurtherTerms.Of(analysis).Cells[0] != Grouping.Period)
         {

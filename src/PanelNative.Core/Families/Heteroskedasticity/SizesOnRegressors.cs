@@ -17,6 +17,15 @@ internal sealed class SizesOnRegressors
     /// <summary>Where few units test one column at a time, each is cut into clusters of at least this many changes.</summary>
     private const int ChangesPerCluster = 6;
 
+    /// <summary>A column that under this many units carry, and under this share of them, also gets a pooled variance.</summary>
+    private const double FewCarriers = 15,
+        SmallShare = 1.0 / 3;
+
+    /// <summary>That variance takes the sizes' autocovariances up to this lag, and its test gets this share of the level.</summary>
+    private const int PooledLags = 4;
+
+    private const double PooledShare = 0.1;
+
     private readonly FitAnalysis analysis;
     private readonly ChangeSizes sizes;
     private readonly Range[] clusters;
@@ -36,13 +45,21 @@ internal sealed class SizesOnRegressors
         ReadOnlyMemory<double>[] columns = [.. Columns(analysis.Fit)];
         bool together = columns.Length <= Math.Min(MostTogether, sizes.Lag.Units.Length / UnitsForEachTogether);
         var test = new SizesOnRegressors(analysis, sizes, cutsUnits: !together);
-        if (together)
+        List<double[][]> totals = [];
+        double pooled = double.PositiveInfinity;
+        foreach (double[] level in columns.Select(test.LevelOf).OfType<double[]>())
         {
-            return test.PValueOf([.. columns.SelectMany(test.TotalsOf)]);
+            totals.Add([test.Totals(Array.ConvertAll(level, Math.Abs)), test.Totals(level)]);
+            pooled = Math.Min(pooled, columns.Length * test.PooledPValue(level) / PooledShare);
         }
 
-        double[] pvalues = [.. columns.Select(test.TotalsOf).Select(test.PValueOf).OfType<double>()];
-        return pvalues.Length == 0 ? null : Tails.AnyOf(pvalues.Min(), pvalues.Length);
+        if (together)
+        {
+            return test.PValueOf([.. totals.SelectMany(pair => pair)]) is { } joint ? Math.Min(joint, pooled) : null;
+        }
+
+        double[] pvalues = [.. totals.Select(test.PValueOf).OfType<double>()];
+        return pvalues.Length == 0 ? null : Math.Min(Tails.AnyOf(pvalues.Min(), pvalues.Length), pooled);
     }
 
     /// <summary>Lagged and endogenous regressors move with the errors whatever their variance.</summary>
@@ -67,8 +84,8 @@ internal sealed class SizesOnRegressors
             .Select(k => (start + (k * length / count))..(start + ((k + 1) * length / count)));
     }
 
-    /// <summary>For the distance and the level, each cluster's sum of products with the sizes.</summary>
-    private double[][] TotalsOf(ReadOnlyMemory<double> column)
+    /// <summary>Squashed, for each change. Null if the column is the same for all units.</summary>
+    private double[]? LevelOf(ReadOnlyMemory<double> column)
     {
         Progress.Poll();
         Layout source = analysis.Fit.Panel.Layout;
@@ -83,12 +100,47 @@ internal sealed class SizesOnRegressors
         ChangeSizes.Centre(Layout, signed);
         if (LeastSquares.IsNegligible(Vectors.SumOfSquares(signed), raw, raw))
         {
-            return [];
+            return null;
         }
 
         ChangeSizes.Squash(Layout, signed, keepSign: true);
-        return [Totals(Array.ConvertAll(signed, Math.Abs)), Totals(signed)];
+        return signed;
     }
+
+    /// <summary>
+    /// A few units cannot show their own scores' variance, so a clustered test of a rare treatment has no power. Under the
+    /// null all units' sizes vary alike, which gives that variance. The p-value is 1 for a column that many units carry.
+    /// </summary>
+    private double PooledPValue(double[] centred)
+    {
+        double[] shares =
+        [
+            .. Enumerable.Range(0, Layout.Units).Select(unit => Vectors.SumOfSquares(Layout.Slice(centred, unit))),
+        ];
+        double carriers = Math.Pow(shares.Sum(), 2) / Vectors.SumOfSquares(shares);
+        if (!(carriers < Math.Min(FewCarriers, SmallShare * Layout.Units)))
+        {
+            return 1;
+        }
+
+        double variance = 0;
+        for (int lag = 0; lag <= PooledLags; lag++)
+        {
+            double term =
+                LagProducts(centred, lag)
+                * LagProducts(sizes.Scores, lag)
+                / Math.Max(1, Layout.Rows - (lag * Layout.Units));
+            variance += lag == 0 ? term : 2 * Math.Max(0, term);
+        }
+
+        return variance > 0 ? 2 * Tails.Normal(Math.Abs(Vectors.Dot(centred, sizes.Scores)) / Math.Sqrt(variance)) : 1;
+    }
+
+    private double LagProducts(double[] values, int lag) =>
+        Enumerable
+            .Range(0, Layout.Units)
+            .Where(unit => Layout.Length(unit) > lag)
+            .Sum(unit => Vectors.Dot(Layout.Slice(values, unit)[lag..], Layout.Slice(values, unit)));
 
     private double? PValueOf(double[][] totals)
     {
@@ -120,6 +172,7 @@ internal sealed class SizesOnRegressors
         return Tails.F(shown * test.Wald * rest / ((double)test.Count * test.Rank), test.Rank, rest);
     }
 
+    /// <summary>Each cluster's sum of products with the sizes. It centres the feature in place.</summary>
     private double[] Totals(double[] feature)
     {
         ChangeSizes.Centre(Layout, feature);

@@ -24,6 +24,8 @@ internal static class Hausman
                 | Weakness.Heteroskedasticity
                 | Weakness.DependentScores
                 | Weakness.LaggedResponse,
+            StrongPValue = Mundlak.ClassicalStrongPValue,
+            Leads = _ => false,
         };
 
     private static Outcome Run(AdjustedData data)

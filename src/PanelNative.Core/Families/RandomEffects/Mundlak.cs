@@ -30,6 +30,10 @@ internal static class Mundlak
             StrongPValue = analysis => ByDefault(analysis).StrongPValue(),
         };
 
+    /// <summary>With classical standard errors, which makes it a form of Hausman's test.</summary>
+    public static double ClassicalStrongPValue(FitAnalysis analysis) =>
+        Test(analysis, new(Settings.Of(("se", Covariances.Classical)), null)).StrongPValue();
+
     private static Outcome Run(FitAnalysis analysis, TestOptions options) =>
         (options.Settings.Has("se") ? Test(analysis, options) : ByDefault(analysis)).Outcome;
 

@@ -20,7 +20,10 @@ internal sealed class RandomEffectsFamily : Question
             Settings.Of(("related", "false"))
         );
 
-    public override string[] Usual => [Mundlak.Definition.Id, TrimmedMundlak.Definition.Id, TwoWaysId];
+    public override string[] Usual =>
+        [Mundlak.Definition.Id, TrimmedMundlak.Definition.Id, TwoWaysId, Hausman.Definition.Id];
+
+    public override string[] Published => [Mundlak.Definition.Id];
 
     public override int MostRegressorsUnasked => 100;
 
@@ -67,7 +70,9 @@ internal sealed class RandomEffectsFamily : Question
         Outcome outcome,
         FitAnalysis analysis,
         TestOptions options
-    ) => base.Warnings(test, outcome, Tested(test.Id, analysis), options);
+    ) =>
+        base.Warnings(test, outcome, Tested(test.Id, analysis), options)
+            .Concat(new SecondOpinions(analysis, outcome, options.Settings.Level).On(test, this[TwoWaysId]));
 
     public override Conclusion? Conclude(Findings findings) => RelatedEffects.Unless(base.Conclude(findings), findings);
 

@@ -14,6 +14,9 @@ internal sealed class TrimmedMundlak
     private const int MostLeftOut = 10,
         UnitsForEachLeftOut = 10;
 
+    /// <summary>This share of the way from the mean leverage to 1. It takes in two units that carry a mean alone.</summary>
+    private const double Dominant = 0.4;
+
     private readonly FitAnalysis analysis;
     private readonly List<int> kept,
         leftOut = [];
@@ -28,7 +31,7 @@ internal sealed class TrimmedMundlak
         {
             double[] leverages = Leverages.Of([.. means.Select(column => kept.Select(unit => column[unit]).ToArray())]);
             double largest = leverages.Max();
-            if (largest <= (1 + leverages.Average()) / 2)
+            if (largest <= leverages.Average() + (Dominant * (1 - leverages.Average())))
             {
                 break;
             }

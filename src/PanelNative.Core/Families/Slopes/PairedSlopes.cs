@@ -147,28 +147,13 @@ internal sealed class PairedSlopes
         }
 
         double[] usual = MeanByPair(WriteSquares);
-        void WriteSurprises(int unit, Span<double> pairs)
+        void WriteSurprises(int unit, Span<double> pairs, bool scaled)
         {
             WriteSquares(unit, pairs);
             Span<double> expected = Gather(usual, unit, stackalloc double[pairs.Length]);
             double scale = Vectors.Sum(pairs) / Vectors.Sum(expected);
             Vectors.AddScaled(pairs, expected, -scale);
-            Vectors.Scale(pairs, 1 / (scale + RobustSlopes.NoiseFloor));
-        }
-
-        double[] meanSurprises = MeanByPair(WriteSurprises),
-            products = new double[units.Length],
-            surprises = new double[periods * periods],
-            means = new double[surprises.Length];
-        for (int unit = 0; unit < units.Length; unit++)
-        {
-            Progress.Poll(unit);
-            Span<double> own = surprises.AsSpan(0, units[unit].Contrasts.Length);
-            WriteSurprises(unit, own);
-            Vectors.AddScaled(own, Gather(meanSurprises, unit, means), -1);
-            Span<double> contrasts = Gather(meanContrasts, unit, means);
-            Vectors.AddScaled(contrasts, units[unit].Contrasts, -1);
-            products[unit] = -Vectors.Dot(own, contrasts);
+            Vectors.Scale(pairs, scaled ? 1 / (scale + RobustSlopes.NoiseFloor) : 1);
         }
 
         double spread = units.Sum(unit => Vectors.SumOfSquares(unit.Contrasts)),
@@ -178,15 +163,41 @@ internal sealed class PairedSlopes
             throw new NotApplicableException("needs a regressor whose path differs between units, and there is none");
         }
 
+        // Scaling by a unit's own noise gives power, but is biased if that noise is skewed or follows the regressors.
         double n = units.Length,
-            mean = Vectors.Centre(products, products),
-            statistic = mean * Math.Sqrt(n * (n - 1) / Vectors.SumOfSquares(products));
+            statistic = Math.Min(
+                TRatio((unit, pairs) => WriteSurprises(unit, pairs, scaled: true)),
+                TRatio((unit, pairs) => WriteSurprises(unit, pairs, scaled: false))
+            );
         return new(statistic)
         {
             DegreesOfFreedom = [n - 1],
             UpperTail = () => UpperT(statistic, n - 1),
             Details = new() { ["root"] = root },
         };
+    }
+
+    /// <summary>Of the units' products of their contrasts and their surprises, both centred within each pair of periods.</summary>
+    private double TRatio(PairWriter writeSurprises)
+    {
+        double[] meanSurprises = MeanByPair(writeSurprises),
+            products = new double[units.Length],
+            surprises = new double[periods * periods],
+            means = new double[surprises.Length];
+        for (int unit = 0; unit < units.Length; unit++)
+        {
+            Progress.Poll(unit);
+            Span<double> own = surprises.AsSpan(0, units[unit].Contrasts.Length);
+            writeSurprises(unit, own);
+            Vectors.AddScaled(own, Gather(meanSurprises, unit, means), -1);
+            Span<double> contrasts = Gather(meanContrasts, unit, means);
+            Vectors.AddScaled(contrasts, units[unit].Contrasts, -1);
+            products[unit] = -Vectors.Dot(own, contrasts);
+        }
+
+        double n = units.Length,
+            mean = Vectors.Centre(products, products);
+        return mean * Math.Sqrt(n * (n - 1) / Vectors.SumOfSquares(products));
     }
 
     private static double UpperT(double t, double freedom) =>

@@ -1,6 +1,7 @@
 using PanelNative.Models;
 using PanelNative.Numerics;
 using PanelNative.Panels;
+using PanelNative.Residuals;
 using PanelNative.Testing;
 
 namespace PanelNative.Families;
@@ -18,6 +19,10 @@ internal static class RobustSlopes
 
     private const int FewestUnits = 5;
 
+    /// <summary>In shorter units the halves lie one change apart, and this many units add up what they still share.</summary>
+    private const int PeriodsForDistantHalves = 9,
+        ManyUnits = 500;
+
     public static TestDefinition Definition { get; } =
         new(
             "slopes_robust",
@@ -34,6 +39,22 @@ internal static class RobustSlopes
             FewestPeriods = 6,
             StrongPValue = analysis => StrongSlopes.PValue(analysis, planted => Tails.Normal(Run(planted).Statistic)),
         };
+
+    public static IEnumerable<PanelWarning> WarningsOfRejection(FitAnalysis analysis)
+    {
+        FitAnalysis within = AdjustedData.OfAnyFit(analysis).FixedEffects;
+        if (
+            within.Shape is { MeanLength: < PeriodsForDistantHalves, Units: > ManyUnits }
+            && Departures.IsSerial(within)
+        )
+        {
+            yield return new(
+                "serial_correlation",
+                "With so many units and so few periods, serial correlation can pass for slopes that differ.",
+                $"Use {PairedSlopes.Definition.Id}, unless it is warned too."
+            );
+        }
+    }
 
     private static Outcome Run(AdjustedData data)
     {

@@ -68,22 +68,21 @@ internal sealed class SlopesFamily : Question
         TestOptions options
     )
     {
-        if (!analysis.Given.IsPlain)
-        {
-            return OfExtendedFit(test, outcome, analysis, options);
-        }
-
         FitAnalysis tested = test.Id == TwoWaysId ? TimeEffectsAdded.Fit(analysis) : analysis;
-        PanelWarning[] usual = [.. base.Warnings(test, outcome, tested, options)];
-        if (
-            !Published.Contains(test.Id)
-            || TestRunner.FromLaw(outcome, options.Tail ?? test.Tail) >= options.Settings.Level
-        )
+        IEnumerable<PanelWarning> warnings = analysis.Given.IsPlain
+            ? base.Warnings(test, outcome, tested, options)
+            : OfExtendedFit(test, outcome, analysis, options);
+        if (TestRunner.FromLaw(outcome, options.Tail ?? test.Tail) >= options.Settings.Level)
         {
-            return usual;
+            return warnings;
         }
 
-        return usual.UnionBy(PlainErrors.WarningsOfRejection(analysis, outcome), warning => warning.Code);
+        if (Published.Contains(test.Id))
+        {
+            return warnings.UnionBy(PlainErrors.WarningsOfRejection(analysis, outcome), warning => warning.Code);
+        }
+
+        return test.Id == Sturdiest ? warnings.Concat(RobustSlopes.WarningsOfRejection(analysis)) : warnings;
     }
 
     /// <summary>The models that the advice names take no weights or further effects.</summary>
@@ -145,7 +144,7 @@ internal sealed class SlopesFamily : Question
         {
             return analysis.HasRows
                 && analysis.Fit.Panel.Regressors <= MostRegressorsUnasked
-                && Sensitivity.Suffices(this[RobustSlopes.Definition.Id], analysis)
+                && Sensitivity.Suffices(this[RobustSlopes.Definition.Id], analysis, Settings.None.Level)
                 && TestRunner.PValue(PairedSlopes.Definition, analysis.Sample(UnitsToLookAt)) >= Decisive;
         }
         catch (NotApplicableException)
