@@ -55,10 +55,10 @@ internal sealed class Progress(Func<string, double, bool> keepGoing)
         }
     }
 
-    /// <summary>Says how far a long loop on the host's thread has come, and polls. An empty stage ends it.</summary>
+    /// <summary>Says how far a long loop has come, unless it is part of a threaded one, and polls. An empty stage ends it.</summary>
     public static void Report(string stage, double done)
     {
-        if (current is { } progress && Environment.CurrentManagedThreadId == progress.hostThread)
+        if (current is { } progress && !Work.IsInsideLoop)
         {
             progress.Show(stage, done);
         }
@@ -69,7 +69,7 @@ internal sealed class Progress(Func<string, double, bool> keepGoing)
     /// <summary>Names a step of the whole call, which is shown whenever no loop within it has more to say.</summary>
     public static void Announce(string step, double done)
     {
-        if (current is { } progress && Environment.CurrentManagedThreadId == progress.hostThread)
+        if (current is { } progress && !Work.IsInsideLoop)
         {
             progress.announced = (step, done);
             progress.Show("", 0);

@@ -23,6 +23,8 @@ internal static class Work
 
     public static int Threads { get; set; } = Math.Min(Environment.ProcessorCount, MostThreads);
 
+    public static bool IsInsideLoop => insideLoop;
+
     public static void For(int count, Action<int> body, string? stage = null)
     {
         if (count == 1 || insideLoop)
