@@ -1,10 +1,10 @@
-# make demo | test | test-install | test-platforms | test-current | test-kill | dist | packages | docs | pages | bench | sizes | constants | reproduce | r-docs | clean
+# make demo | test | test-install | test-platforms | test-current | test-kill | dist | packages | docs | pages | bench | sweep | sizes | constants | reproduce | r-docs | clean
 SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .DEFAULT_GOAL := python
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
-.PHONY: python r demo dist test lint test-core test-python test-r test-across test-install bench sizes constants reproduce released expected r-docs clean setup-run setup-develop
+.PHONY: python r demo dist test lint test-core test-python test-r test-across test-install bench sweep sizes constants reproduce released expected r-docs clean setup-run setup-develop
 .PHONY: setup-r setup-docs docs pages test-kill packages test-packages test-platforms test-current setup-platforms
 
 VERSION := $(shell sed -n 's:.*<Version>\(.*\)</Version>.*:\1:p' src/Directory.Build.props)
@@ -118,7 +118,10 @@ test-current: dist | setup-platforms
 	tests/current.sh
 
 bench: setup-develop python r
-	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) -m benchmarks.run $(CASES)
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) -m benchmarks.run $(CASES) $(if $(AGAINST),--against $(AGAINST))
+
+sweep: setup-develop python
+	$(PYTHON) -m benchmarks.sweep $(SERIES)
 
 sizes: setup-develop python
 	$(PYTHON) -m studies.sizes

@@ -1,5 +1,10 @@
-"""Runs every contender on the cases named, or on all. A run of all of them rewrites docs/performance.md."""
+"""Runs every contender on the cases named, or on all. A run of all of them rewrites docs/performance.md.
 
+With --against COMMIT, that commit's packages take turns with the checkout's, and the tables are only printed.
+"""
+
+import argparse
+import math
 import os
 import re
 import subprocess
@@ -17,10 +22,14 @@ import panelnative as pn
 from scripts import pages
 
 from .cases import CASES, Case
+from .commits import Build, built
 from .scaling import PATHS
 
 HERE = Path(__file__).parent
 ROUNDS, LONGEST_REPEATED = 3, 5
+SIZES = ("small", "large")
+SLOWER = 1.1
+"""The checkout is marked as slower than another commit from this ratio of their times."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,8 @@ class Timing:
     numbers: list[float]
 
     def __str__(self) -> str:
+        if math.isnan(self.seconds):
+            return "cannot run this"
         time = f"{self.seconds:.3g} s" if self.seconds >= 0.9995 else f"{1000 * self.seconds:.3g} ms"
         return f"{time}, {self.extra_bytes / 1e6:,.0f} MB"
 
@@ -59,20 +70,45 @@ def share(case: Case, folder: Path) -> None:
     np.ascontiguousarray(np.asarray(data, float).T).tofile(folder / "values")
 
 
-def time_one(name: str, case: Case, contender: str, folder: str) -> Timing:
+def time_one(name: str, case: Case, contender: str, folder: str, build: Build | None = None) -> Timing:
+    variables = build.variables if build else {}
     if contender in ("R", *case.r_peers):
         formula = case.formula.replace("np.", "").replace("C(", "factor(")
         tests = [case.weights] if case.weights else case.tests
-        printed = output("Rscript", HERE / "measure.R", contender, folder, case.task, case.repeats, formula, *tests)
+        script = HERE / "measure.R"
+        printed = output("Rscript", script, contender, folder, case.task, case.repeats, formula, *tests, **variables)
     else:
-        threads = "1" if "Python threads" in contender else "2"
-        printed = output(
-            sys.executable, "-m", "benchmarks.measure", name, contender, folder, OPENBLAS_NUM_THREADS=threads
-        )
+        variables["OPENBLAS_NUM_THREADS"] = "1" if "Python threads" in contender else "2"
+        printed = output(sys.executable, "-m", "benchmarks.measure", name, contender, folder, **variables)
     seconds, extra, *numbers = map(float, printed.split())
     timing = Timing(seconds, extra, numbers)
-    print(f"{name:20} {contender:40} {timing}", flush=True)
+    print(f"{name:20} {f'{contender} at {build.commit}' if build else contender:40} {timing}", flush=True)
     return timing
+
+
+def time_earlier(name: str, case: Case, side: str, folder: str, build: Build) -> Timing:
+    """Another commit may lack what a case asks for. Its error has then been printed."""
+    try:
+        return time_one(name, case, side, folder, build)
+    except subprocess.CalledProcessError:
+        return Timing(math.nan, math.nan, [])
+
+
+def with_earlier(name: str, case: Case, side: str, folder: str, build: Build | None) -> dict[str, Callable[[], Timing]]:
+    """Python or R, and straight after it the same at another commit."""
+    earlier = {f"{side} earlier": partial(time_earlier, name, case, side, folder, build)} if build else {}
+    return {side: partial(time_one, name, case, side, folder), **earlier}
+
+
+def split_earlier(name: str, timings: dict[str, Timing]) -> list[Sequence[object]]:
+    """Takes the other commit's timings out, and gives a row for each beside the checkout's."""
+    found: list[Sequence[object]] = []
+    for side in [side for side in ("Python", "R") if f"{side} earlier" in timings]:
+        now, earlier = timings[side], timings.pop(f"{side} earlier")
+        times = now.seconds / earlier.seconds
+        mark = "SLOWER" if times > SLOWER else ""
+        found.append([name, side, earlier, now, "" if math.isnan(times) else f"{times:.2f}", mark])
+    return found
 
 
 def in_turns(contenders: Mapping[str, Callable[[], Timing]]) -> dict[str, Timing]:
@@ -83,11 +119,19 @@ def in_turns(contenders: Mapping[str, Callable[[], Timing]]) -> dict[str, Timing
     return {name: sorted(found, key=lambda one: one.seconds)[len(found) // 2] for name, found in rounds.items()}
 
 
-def measure(name: str, case: Case) -> dict[str, Timing]:
+def measure(name: str, case: Case, build: Build | None, changes: list[Sequence[object]]) -> dict[str, Timing]:
+    """The rows beside another commit are added to `changes`. Its numbers may differ, since results get corrected."""
     with tempfile.TemporaryDirectory() as folder:
         share(case, Path(folder))
-        contenders = ["Python", "R", *case.peers, *filter(is_installed, case.r_peers)]
-        timings = in_turns({one: partial(time_one, name, case, one, folder) for one in contenders})
+        peers = [*case.peers, *filter(is_installed, case.r_peers)]
+        timings = in_turns(
+            {
+                **with_earlier(name, case, "Python", folder, build),
+                **with_earlier(name, case, "R", folder, build),
+                **{peer: partial(time_one, name, case, peer, folder) for peer in peers},
+            }
+        )
+    changes += split_earlier(name, timings)
     for timing in timings.values():
         ours = timings["Python"].numbers[: len(timing.numbers)]
         np.testing.assert_allclose(timing.numbers, ours, case.agreement, case.agreement)
@@ -123,15 +167,20 @@ def untidiness(timings: dict[str, dict[str, Timing]]) -> str:
     return pages.table(["Times the tidy time", "From Python", "From R"], found)
 
 
-def growth(name: str) -> Sequence[object]:
+def growth(name: str, build: Build | None, changes: list[Sequence[object]]) -> Sequence[object]:
     with tempfile.TemporaryDirectory() as folder:
-        sizes = {}
-        for size, case in zip(("small", "large"), PATHS[name]):
+        turns: dict[str, Callable[[], Timing]] = {}
+        for size, case in zip(SIZES, PATHS[name]):
             Path(folder, size).mkdir()
             if case.task == "file":
                 share(case, Path(folder, size))
-            sizes[size] = partial(time_one, f"{name}_{size}", case, "Python", f"{folder}/{size}")
-        small, large = in_turns(sizes).values()
+            sides = with_earlier(f"{name}_{size}", case, "Python", f"{folder}/{size}", build)
+            turns |= {f"{size} {side}": run for side, run in sides.items()}
+        timings = in_turns(turns)
+    for size in SIZES:
+        own = {turn.removeprefix(f"{size} "): timing for turn, timing in timings.items() if turn.startswith(size)}
+        changes += split_earlier(f"{name}_{size}", own)
+    small, large = (timings[f"{size} Python"] for size in SIZES)
     return [case.title, small, large, ratio(large.seconds, small.seconds), ratio(large.extra_bytes, small.extra_bytes)]
 
 
@@ -169,10 +218,12 @@ def machine(timings: dict[str, dict[str, Timing]]) -> str:
     )
 
 
-def main(names: list[str]) -> None:
+def main(names: list[str], against: str | None) -> None:
     if set(names) - {*CASES, *PATHS}:
         sys.exit(f"Choose cases from: {' '.join([*CASES, *PATHS])}.")
-    timings = {name: measure(name, case) for name, case in CASES.items() if name in (names or CASES)}
+    build = built(against, pn.info()["kernel"]) if against else None
+    changes: list[Sequence[object]] = []
+    timings = {name: measure(name, case, build, changes) for name, case in CASES.items() if name in (names or CASES)}
     tables = {
         "timings": pages.table(
             ["Work", "From Python", "From R", "Peers, fastest first", "Times faster: Python / R"],
@@ -181,10 +232,12 @@ def main(names: list[str]) -> None:
         "untidy": untidiness(timings),
         "scaling": pages.table(
             ["`fit` and `diagnose()`", "100,000 × 20", "Ten times the rows", "Times the time", "Times the memory"],
-            [growth(name) for name in PATHS if name in (names or PATHS)],
+            [growth(name, build, changes) for name in PATHS if name in (names or PATHS)],
         ),
     }
-    if names:
+    if build:
+        tables["changes"] = pages.table(["Case", "From", build.commit, "The checkout", "Times the time", ""], changes)
+    if names or build:
         print(*tables.values(), sep="\n\n")
         return
     for name, table in {**tables, "machine": machine(timings)}.items():
@@ -192,4 +245,8 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*")
+    parser.add_argument("--against", metavar="COMMIT")
+    asked = parser.parse_args()
+    main(asked.cases, asked.against)
