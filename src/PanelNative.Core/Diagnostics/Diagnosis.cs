@@ -1,3 +1,4 @@
+using PanelNative.Numerics;
 using PanelNative.Residuals;
 using PanelNative.Testing;
 
@@ -77,8 +78,13 @@ internal sealed record Diagnosis(
         ILookup<bool, TestDefinition> alternative = wanted.ToLookup(test =>
             unasked && test.Family.UnitsForOneAnswer is not null && tests.Contains(test)
         );
+
+        // The conclusions and the next step count as one more.
+        double steps = alternative[false].Count() + alternative[true].DistinctBy(test => test.Family).Count() + 1;
+        int begun = 0;
         foreach (TestDefinition test in alternative[false].Except(passedOver))
         {
+            Progress.Announce("diagnosis", begun++ / steps);
             try
             {
                 if (unasked && neighbours is null)
@@ -96,6 +102,7 @@ internal sealed record Diagnosis(
 
         foreach (IGrouping<Family, TestDefinition> family in alternative[true].GroupBy(test => test.Family))
         {
+            Progress.Announce("diagnosis", begun++ / steps);
             try
             {
                 results.AddRange(new Alternatives(family.Key, analysis, options).Shown(level));
@@ -106,6 +113,7 @@ internal sealed record Diagnosis(
             }
         }
 
+        Progress.Announce("diagnosis", begun / steps);
         skipped.RemoveAll(test => results.Exists(run => run.Result.Id == test.Id));
 
         // No answer rests on a test that was run by name on a fit that it has not been measured on.

@@ -19,9 +19,15 @@ internal static class RelatedEffects
     /// </summary>
     public static TestChoice? Find(Findings findings, bool keepsTime)
     {
+        // The diagnosis skips that question then, and says so.
+        FitAnalysis analysis = findings.Analysis;
+        if (analysis.HasRows && analysis.Fit.Panel.Regressors > Family.MostRegressorsUnasked)
+        {
+            return null;
+        }
+
         try
         {
-            FitAnalysis analysis = findings.Analysis;
             TestChoice? choice = Choose(analysis, findings.Level);
             if (keepsTime && !analysis.Shape.TimeEffectsRemoved && choice is { Standing: Standing.Doubted })
             {

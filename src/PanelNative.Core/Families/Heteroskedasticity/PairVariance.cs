@@ -168,6 +168,7 @@ internal sealed class PairVariance
         ReadOnlySpan<double> e = analysis.Residuals.Copy(unit, new double[periods.Length]);
         for (int t = 1; t < e.Length; t++)
         {
+            Progress.PollIfCostly((long)t * t);
             for (int s = 0; s < t; s++)
             {
                 visit(t, s, (periods[t] * layout.Periods) + periods[s], e[t] - e[s]);
