@@ -19,6 +19,9 @@ internal sealed record Bullets(string[] Items) : Block
     public bool Numbered { get; init; }
 }
 
+/// <summary>For the author and not for the paper, so LaTeX leaves it out.</summary>
+internal sealed record OffPaper(Block Content) : Block;
+
 /// <summary>Where a page has its pictures.</summary>
 internal sealed record Pictures : Block;
 

@@ -29,6 +29,8 @@ internal static class Html
                 ],
                 grid.Wraps ? " class=\"table words\"" : " class=\"table\""
             ),
+            PaperTable table => HtmlPaperTable.Write(table),
+            OffPaper aside => Write(aside.Content),
             _ => "",
         };
 

@@ -20,15 +20,11 @@ internal static class Latex
                 list.Items.Select(item => $@"\item {Prose(item)}")
             ),
             Grid grid => Table(grid),
+            PaperTable table => LatexPaperTable.Write(table),
             _ => "",
         };
 
-    /// <summary>With opening quotes, and no break inside "p = 0.05".</summary>
-    private static string Prose(string raw) =>
-        Escape(raw)
-            .Replace(" '", " `", StringComparison.Ordinal)
-            .Replace("p = ", "p~=~", StringComparison.Ordinal)
-            .Replace(@"p \textless{} ", @"p~\textless{}~", StringComparison.Ordinal);
+    private static string Prose(string raw) => LatexText.AsProse(Escape(raw));
 
     private static string Environment(string name, string opening, IEnumerable<string> lines) =>
         string.Join('\n', [$@"\begin{{{name}}}{opening}", .. lines, $@"\end{{{name}}}"]);
@@ -46,37 +42,12 @@ internal static class Latex
         string table = Environment(
             "tabular",
             $"{{{string.Concat(widths.Select((width, column) => wrapped[column] ? Share(width) : $"{grid.Alignment[column]}"))}}}",
-            [
-                @"\toprule",
-                rows[0],
-                @"\midrule",
-                .. rows[1..].Select((row, k) => k > 0 && k == grid.RuleBefore ? $"\\midrule\n{row}" : row),
-                @"\bottomrule",
-            ]
+            [@"\toprule", rows[0], @"\midrule", .. rows[1..].Select((row, k) => k > 0 && k == grid.RuleBefore ? $"\\midrule\n{row}" : row), @"\bottomrule"]
         );
         return grid.Wraps
             ? $@"\noindent{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}{table}}}\par\smallskip"
             : $@"\noindent{table}\par\smallskip";
     }
 
-    // A bracket or star right after \\ or \item would be read as that command's option.
-    private static string Escape(string raw) =>
-        string.Concat(
-            Phrase
-                .OneLine(raw)
-                .Select(c =>
-                    c switch
-                    {
-                        '\\' => @"\textbackslash{}",
-                        '~' => @"\textasciitilde{}",
-                        '^' => @"\textasciicircum{}",
-                        '<' => @"\textless{}",
-                        '>' => @"\textgreater{}",
-                        '|' => @"\textbar{}",
-                        '[' or ']' or '*' => $"{{{c}}}",
-                        '&' or '%' or '$' or '#' or '_' or '{' or '}' => $"\\{c}",
-                        _ => c.ToString(),
-                    }
-                )
-        );
+    private static string Escape(string raw) => LatexText.Escape(raw);
 }

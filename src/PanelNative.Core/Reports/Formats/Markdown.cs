@@ -13,6 +13,13 @@ internal static class Markdown
                 list.Items.Select((item, k) => $"{(list.Numbered ? $"{k + 1}." : "-")} {Escape(item)}")
             ),
             Grid grid => Table(grid),
+            PaperTable table => string.Join(
+                "\n\n",
+                new[] { Escape(table.Lead ?? ""), Table(table.ToGrid(text => text)), Escape(table.Notes) }.Where(part =>
+                    part != ""
+                )
+            ),
+            OffPaper aside => Write(aside.Content),
             _ => "",
         };
 

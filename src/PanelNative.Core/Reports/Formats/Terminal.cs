@@ -20,8 +20,30 @@ internal static class Terminal
                     string.Join("  ", row).TrimEnd()
                 )
             ),
+            PaperTable table => Paper(table),
+            OffPaper aside => Write(aside.Content),
             _ => "",
         };
+
+    private static string Paper(PaperTable table)
+    {
+        string[] lines = Write(table.ToGrid(PaperTable.InAscii)).Split('\n');
+        string rule = new('-', lines.Max(line => line.Length));
+        int head = table.Head.Length,
+            facts = head + table.Terms.Length;
+        return string.Join(
+            '\n',
+            [
+                .. table.Lead is null ? [] : (string[])[Hang("", table.Lead)],
+                .. lines[..head],
+                rule,
+                .. table.Terms.Length == 0 ? [] : lines[head..facts].Append(rule),
+                .. lines[facts..],
+                rule,
+                Hang("", PaperTable.InAscii(table.Notes)),
+            ]
+        );
+    }
 
     private static string Hang(string mark, string text) =>
         mark + string.Join($"\n{new string(' ', mark.Length)}", Phrase.Wrap(text, LineWidth - mark.Length));
