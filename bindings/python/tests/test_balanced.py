@@ -88,6 +88,14 @@ def test_models_with_lags_take_the_best_run_of_periods(options):
         assert result.statistic == pytest.approx(fit(rows_of(frame, part), **options).test("pet").statistic)
 
 
+def test_a_gap_that_all_units_share_ends_a_run():
+    frame = draw(0, 30, 12)
+    frame = frame.assign(t=frame.t - frame.t.min() + 1).query("t != 5").iloc[1:]
+    for options, first in ({"model": "fd"}, 6), ({"dynamic": True}, 7):
+        assert list(fit(frame, **options).test("john", balanced=True).balanced_part.periods) == list(range(first, 13))
+    assert "(1 to 4, 6 to 12)" in fit(frame).test("john", balanced=True).note
+
+
 @pytest.mark.parametrize(
     "formula, options",
     [

@@ -82,7 +82,7 @@ internal sealed record BalancedRefit(FitAnalysis Analysis, BalancedPart Part, st
         [
             .. periods
                 .Index()
-                .GroupBy(one => one.Item - one.Index, one => one.Item)
+                .GroupBy(one => panel.Layout.Positions.Span[one.Item] - one.Index, one => one.Item)
                 .Select(run => run.Count() == 1 ? Show(run.First()) : $"{Show(run.First())} to {Show(run.Last())}"),
         ];
         string count = periods.Length == panel.Layout.Periods ? "all" : $"{Phrase.Whole(periods.Length)} of";

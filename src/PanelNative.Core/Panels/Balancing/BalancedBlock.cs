@@ -19,7 +19,7 @@ internal sealed record BalancedBlock(int[] Units, int[] Periods, bool Exact)
     /// <summary>The one with the most rows, of any periods or of <paramref name="successive"/> ones. Null if none is large enough.</summary>
     public static BalancedBlock? Largest(Layout layout, BlockLimits limits, bool successive)
     {
-        int[] run = BestRun(layout, limits);
+        int[] run = BestRun(layout, limits, successive);
         if (successive)
         {
             return run.Length == 0 ? null : new(UnitsWith(layout, run), run, Exact: true);
@@ -66,9 +66,9 @@ internal sealed record BalancedBlock(int[] Units, int[] Periods, bool Exact)
     }
 
     /// <summary>Walks through the periods, and counts the units' unbroken spells that are under way by where they began.</summary>
-    private static int[] BestRun(Layout layout, BlockLimits limits)
+    private static int[] BestRun(Layout layout, BlockLimits limits, bool successive)
     {
-        (int[] begunAt, List<int>?[] endingAt) = Spells(layout);
+        (int[] begunAt, List<int>?[] endingAt) = Spells(layout, successive);
         List<int> beginnings = [];
         (long Rows, int Periods) best = default;
         int bestFirst = 0;
@@ -94,10 +94,14 @@ internal sealed record BalancedBlock(int[] Units, int[] Periods, bool Exact)
         return [.. Enumerable.Range(bestFirst, best.Periods)];
     }
 
-    /// <summary>For each period, how many spells begin there, and the beginnings of those that end there.</summary>
-    private static (int[] BegunAt, List<int>?[] EndingAt) Spells(Layout layout)
+    /// <summary>
+    /// For each period, how many spells begin there, and the beginnings of those that end there. A gap that all units
+    /// share ends a spell only if its periods must be <paramref name="successive"/>.
+    /// </summary>
+    private static (int[] BegunAt, List<int>?[] EndingAt) Spells(Layout layout, bool successive)
     {
         int[] begunAt = new int[layout.Periods];
+        ReadOnlySpan<long> positions = layout.Positions.Span;
         var endingAt = new List<int>?[layout.Periods];
         for (int unit = 0; unit < layout.Units; unit++)
         {
@@ -105,7 +109,11 @@ internal sealed record BalancedBlock(int[] Units, int[] Periods, bool Exact)
             ReadOnlySpan<int> own = layout.PeriodsOf(unit);
             for (int k = 0, start = 0; k < own.Length; k++)
             {
-                if (k == own.Length - 1 || own[k + 1] != own[k] + 1)
+                if (
+                    k == own.Length - 1
+                    || own[k + 1] != own[k] + 1
+                    || (successive && !Lag.Reaches(positions, own, k + 1))
+                )
                 {
                     begunAt[own[start]]++;
                     endingAt[own[k]] ??= [];
