@@ -171,6 +171,38 @@ def test_other_terms_are_kept(term):
     assert pn.fit(FRAME, f"y ~ {term}", **KEYS).n_rows >= len(model.resid) - 8
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "term", ["long[keep]", "np.resize(few, len(keep) - 5)", "np.random.permutation(x)", "rng.normal(x)"]
+)
+def test_a_vector_made_in_the_formula_is_taken_as_it_is(term):
+    def names():
+        np.random.seed(1)
+        long, rng = np.sin(np.arange(len(FRAME) + 5.0) ** 2), np.random.default_rng(1)
+        return dict(long=long, keep=np.arange(len(long)) >= 5, few=long[:7], rng=rng, np=np, x=FRAME.x.to_numpy())
+
+    first = names()
+    expected = fit("y ~ z", FRAME.assign(z=eval(term, first)))
+    next_draws = np.random.random(), first["rng"].random()
+    long, keep, few, rng, *_ = names().values()
+    found = pn.fit(FRAME, f"y ~ {term}", **KEYS)
+    assert list(found.coefficients.values()) == pytest.approx(list(expected.coefficients.values()))
+    assert (np.random.random(), rng.random()) == next_draws
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["I(x * FRAME.groupby('firm').z.transform('first'))", "I(x * few[places])", "I(x * np.resize([1, 2], count))"],
+)
+def test_a_term_that_may_suit_the_rows_order_draws_a_warning(term):
+    count = len(FRAME)
+    few, places = np.arange(count)[::-1], np.arange(count) % 5
+    values = eval(term[1:], globals(), dict(x=FRAME.x, count=count, few=few, places=places))
+    with pytest.warns(UserWarning, match="row_order"):
+        found = pn.fit(FRAME, f"y ~ {term}", **KEYS)
+    assert list(found.coefficients.values()) == pytest.approx(slopes("y ~ z", FRAME.assign(z=values)))
+
+
 def test_compare_refuses_options_that_nothing_takes():
     fitted = fit("y ~ x")
     made = fitted.estimates("classical")

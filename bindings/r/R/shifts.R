@@ -27,6 +27,7 @@ with_shifts <- function(parent, keys, settings, lines) {
   }
   structure(
     list2env(c(shifts, factor_functions(parent), `::` = qualified, `:::` = qualified), parent = parent),
+    unit = names(keys)[1],
     for_rows = function(rows) with_shifts(parent, lapply(keys, `[`, rows), settings, lines[rows])
   )
 }
@@ -40,7 +41,8 @@ without_index <- function(x) {
 }
 
 refuse_blind_shifts <- function(formula, data) {
-  running <- c("cumsum", "cumprod", "cummax", "cummin", "cummean")
+  # In a model's formula, refuse_row_order() sees whether these stay within a unit.
+  running <- if (!inherits(formula, "formula")) c("cumsum", "cumprod", "cummax", "cummin", "cummean")
   # collapse's operators do follow a pdata.frame's index.
   indexed <- if (!inherits(data, "pdata.frame")) c("flag", "fdiff", "fgrowth", "L", "D", "G")
   for (name in intersect(called_functions(formula), c("shift", "Lag", "embed", running, indexed))) {
@@ -49,8 +51,10 @@ refuse_blind_shifts <- function(formula, data) {
 }
 
 # Outside a formula, lag() is that of stats or dplyr: it moves nothing, or reaches into the unit above.
+shifts_outside <- function(expression) intersect(called_functions(expression), c("lag", "lead", "diff", "shift", "Lag"))
+
 refuse_shifts_in <- function(role, expression) {
-  for (name in intersect(called_functions(expression), c("lag", "lead", "diff", "shift", "Lag"))) {
+  for (name in shifts_outside(expression)) {
     abort(name, "() does not know the units in the ", role, ". Add a column, and use that.")
   }
 }

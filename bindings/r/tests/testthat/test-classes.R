@@ -141,7 +141,7 @@ test_that("C() takes any column, and a reference level", {
 test_that("a term that depends on the rows' order is refused", {
   running <- function(values) Reduce(`+`, values, accumulate = TRUE)
   refused <- c(
-    y ~ cumsum(x), cummax(y) ~ x, y ~ rev(x), y ~ ave(x, firm, FUN = cumsum), y ~ I(x / x[1]), y ~ seq_along(x),
+    y ~ cumsum(x), cummax(y) ~ x, y ~ rev(x), y ~ ave(x, year, FUN = cumsum), y ~ I(x / x[1]), y ~ seq_along(x),
     y ~ c(NA, head(x, -1)), y ~ stats::filter(x, c(1, 1), sides = 1), y ~ running(x), y ~ duplicated(year),
     y ~ rank(g, ties.method = "first"), y ~ 1 | x ~ sort(z), y ~ rev(firms$x)
   )
@@ -149,6 +149,29 @@ test_that("a term that depends on the rows' order is refused", {
   expect_error(of(y ~ x, subset = lag(z) > 0), "does not know the units in the subset")
   expect_error(of(y ~ x, weights = abs(lag(z))), "does not know the units in the weights")
   expect_error(of(y ~ x, weights = cumsum(z^2)), "does not know the units")
+})
+
+test_that("a vector made in the formula is taken as it is, and a term that knows the units draws a warning", {
+  long <- sin(seq_len(nrow(firms) + 5)^2)
+  keep <- seq_along(long) > 5
+  few <- long[1:7]
+  count <- nrow(firms)
+  check <- function(term, expectation) {
+    set.seed(1)
+    expected <- slopes(y ~ z, replace(firms, "z", list(as.vector(eval(term, firms)))))
+    seed <- .Random.seed
+    set.seed(1)
+    expectation(found <- slopes(eval(call("~", quote(y), term))))
+    expect_equal(found, expected)
+    expect_identical(.Random.seed, seed)
+  }
+  for (term in expression(long[keep], rep_len(few, count), rnorm(count), sample(x), cumsum(long)[keep])) {
+    check(term, expect_silent)
+  }
+  doubtful <- expression(
+    ave(x, firm, FUN = cumsum), ave(x, firm, FUN = function(v) cummax(v)), I(x * long[keep]), I(x * rep_len(1:2, count))
+  )
+  for (term in doubtful) check(term, function(call) expect_warning(call, "depends on the order"))
 })
 
 test_that("other terms are kept, and use no random numbers", {
