@@ -1,51 +1,42 @@
-# haven's value labels in a data frame, by the rules that the library has for a Stata file.
+# haven's value labels in a data frame. The library's reader is shown the codes, and treats them as a Stata file's.
 
 value_labels <- function(x) {
   labels <- if (inherits(x, "haven_labelled") && !is.character(unclass(x))) attr(x, "labels", exact = TRUE)
-  labels[!is.na(labels) & nzchar(names(labels))]
+  labels[is.finite(labels) & nzchar(names(labels))]
 }
 
-# An id as its labels. Two codes never look alike, since two firms may share a name.
+# Reads a table of one row for each code.
+read_codes <- function(name, codes, labels, ...) {
+  header <- paste0("(row),\"", gsub("\"", "\"\"", enc2utf8(name), fixed = TRUE), "\"")
+  text <- paste0(c(header, paste0(seq_along(codes), ",", exact_text(as.double(codes)))), "\n", collapse = "")
+  given <- paste0("column2:", exact_text(as.double(labels)), "=", enc2utf8(names(labels)))
+  settings <- as_settings(list(header = 1, delimiter = ",", decimal = ".", labels = given, ...))
+  native_table(c_read_csv, charToRaw(text), settings)[[1]]
+}
+
+# An id as its labels.
 shown_labels <- function(x) {
   labels <- value_labels(x)
-  if (!length(labels)) {
-    return(x)
-  }
-  values <- plain_numbers(x)
+  values <- if (length(labels)) plain_numbers(x)
   codes <- sort(unique(values))
   if (!any(codes %in% labels)) {
     return(x)
   }
-  numbers <- exact_text(as.double(codes))
-  text <- ifelse(codes %in% labels, names(labels)[match(codes, labels)], numbers)
-  shared <- text %in% names(labels)[duplicated(names(labels))] | (!codes %in% labels & text %in% names(labels))
-  ifelse(shared, paste0(text, " (", numbers, ")"), text)[match(values, codes)]
+  read_codes("id", codes, labels, text = "id", columns = "id")[match(values, codes)]
 }
 
-# A model frame has a column under its own name only if a term uses it as it is.
+# The reader warns of a column whose codes the formula takes for amounts.
 warn_of_codes <- function(frames, data) {
-  for (name in intersect(unlist(lapply(frames, function(frame) names(frame)[-1])), names(data))) {
+  formulas <- lapply(frames, function(frame) stats::formula(attr(frame, "terms")))
+  labelled <- function(name) length(value_labels(.subset2(data, name))) > 0
+  for (name in Filter(labelled, intersect(unlist(lapply(formulas, all.vars)), names(data)))) {
+    sides <- vapply(formulas, function(formula) deparse1(formula[[length(formula)]], backtick = TRUE), "")
+    terms <- paste(deparse1(formulas[[1]][[2]]), "~", paste(sides, collapse = " + "))
     labels <- value_labels(.subset2(data, name))
-    codes <- if (length(labels)) sort(unique(plain_numbers(.subset2(data, name))))
-    used <- sort(labels[labels %in% codes])
-    if (length(used) && (length(codes) > 2 || diff(range(codes)) > 1)) {
-      signal_warning(codes_warning(name, used, length(used) == length(codes)))
-    }
+    codes <- unique(plain_numbers(.subset2(data, name)))
+    codes <- codes[is.finite(codes)]
+    # An amount may have millions of values, and a few stand for the rest.
+    codes <- c(intersect(codes, labels), utils::head(setdiff(codes, labels), 10))
+    if (length(codes)) read_codes(name, codes, labels, optional = name, terms = terms)
   }
-}
-
-codes_warning <- function(name, used, is_category) {
-  examples <- toString(utils::head(paste0(used, " is '", names(used), "'"), 3))
-  if (is_category) {
-    return(list(
-      code = "labelled_codes",
-      message = sprintf("Column '%s' holds codes with labels (%s), and gets one slope for the codes.", name, examples),
-      remedy = sprintf("For a dummy for each label, write C(%s) in the formula.", name)
-    ))
-  }
-  list(
-    code = "labelled_values",
-    message = sprintf("Column '%s' has labelled values, which were taken as numbers (%s).", name, examples),
-    remedy = sprintf("If one means missing, set it to NA; for dummies, write C(%s).", name)
-  )
 }

@@ -9,7 +9,8 @@
 #' @param wide Is there one column for each period? The result then has the unit, the time and the value.
 #' @param ... Options that settle an ambiguous file: `delimiter`, `decimal`, `encoding`, `header`, `na`, `dates`,
 #'   `short_rows`, `text`, `numeric`, `value`, `indicator`, `sheet` and `member`; and `where`, which keeps
-#'   or drops rows.
+#'   or drops rows. A Stata file's quarters and their like are the counts that it stores, unless `stata_periods` is
+#'   `"dates"` or `"labels"`.
 #' @return A data frame.
 #' @examples
 #' path <- tempfile(fileext = ".csv")
@@ -20,7 +21,10 @@ read_panel <- function(path, columns = NULL, unit = NULL, time = NULL, wide = FA
   if (!is.raw(path) && !(is.character(path) && length(path) == 1 && !is.na(path))) {
     abort("read_panel takes one path, or a file's bytes.")
   }
-  settings <- as_settings(list(columns = columns, unit = unit, time = time, wide = wide, ...))
+  options <- list(columns = columns, unit = unit, time = time, wide = wide, ...)
+  # As haven gives them.
+  options$stata_periods <- options[["stata_periods"]] %||% "counts"
+  settings <- as_settings(options)
   if (!is.raw(path)) path <- path.expand(path)
   native_table(c_read_csv, path, settings)
 }

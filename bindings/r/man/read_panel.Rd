@@ -17,7 +17,8 @@ read_panel(path, columns = NULL, unit = NULL, time = NULL, wide = FALSE, ...)
 
 \item{...}{Options that settle an ambiguous file: \code{delimiter}, \code{decimal}, \code{encoding}, \code{header}, \code{na}, \code{dates},
 \code{short_rows}, \code{text}, \code{numeric}, \code{value}, \code{indicator}, \code{sheet} and \code{member}; and \code{where}, which keeps
-or drops rows.}
+or drops rows. A Stata file's quarters and their like are the counts that it stores, unless \code{stata_periods} is
+\code{"dates"} or \code{"labels"}.}
 }
 \value{
 A data frame.

@@ -53,6 +53,10 @@ internal sealed partial class ColumnReader(
 
     public NumberColumn? Numbers => numbers;
 
+    public bool HasPercentCategories { get; private set; }
+
+    private bool MayBeCategories => asked is FieldRole.Any or FieldRole.Regressor && !options.Terms.ComputesWith(name);
+
     /// <summary>Writes later rows of a column of numbers, unless one of them may change its kind. Any thread may call it.</summary>
     public bool TryPlace(int rowsAhead, ReadOnlySpan<byte> text, ReadOnlySpan<Cell> cells) =>
         !(role == FieldRole.Time && MayHaveTotals(text, cells))
@@ -86,7 +90,8 @@ internal sealed partial class ColumnReader(
             NumberText number = NumberText.Of(cell);
             bool isLabel =
                 number.Form == Form.Text
-                || (number.Form == Form.Code && role != FieldRole.Number && numbers.OnlyIntegers);
+                || (number.Form == Form.Code && role != FieldRole.Number && numbers.OnlyIntegers)
+                || (number.IsPercent && MayBeCategories && numbers.IsEmpty);
             if (!isLabel)
             {
                 numbers.Add(
@@ -111,19 +116,26 @@ internal sealed partial class ColumnReader(
         labels.Add(cell);
         if (labels.Codes.Count == Probation)
         {
-            Settle();
+            Settle(atEnd: false);
         }
     }
 
-    /// <summary>Turns the labels so far into numbers, if that is what they are.</summary>
-    public void Settle()
+    /// <summary>Turns the labels so far into numbers, if that is what they are. A few percentages wait for the end.</summary>
+    public void Settle(bool atEnd)
     {
-        if (numbers is not null || role is FieldRole.Text or FieldRole.Unit or FieldRole.Number)
+        if (numbers is not null || asked is FieldRole.Text or FieldRole.Unit or FieldRole.Number)
         {
             return;
         }
 
-        Form[] forms = [.. labels.Cells.Select(cell => NumberText.Of(cell).Form).Distinct()];
+        NumberText[] read = [.. labels.Cells.Select(cell => NumberText.Of(cell))];
+        if (MayBeCategories && Percents.AreCategories(read, labels.Codes.Count))
+        {
+            HasPercentCategories = atEnd;
+            return;
+        }
+
+        Form[] forms = [.. read.Select(cell => cell.Form).Distinct()];
         bool fractions = forms.Any(form => form is > Form.Code and < Form.Missing);
         if (forms.Contains(Form.Text) || (forms.Contains(Form.Code) && !fractions))
         {
@@ -133,7 +145,7 @@ internal sealed partial class ColumnReader(
         (LabelColumn seen, numbers, labels) = (labels, new(expectedRows), new(expectedRows));
         foreach (int code in seen.Codes.Items.Span)
         {
-            numbers.Add(NumberText.Of(seen.Cells[code]), seen.Cells[code]);
+            numbers.Add(read[code], seen.Cells[code]);
         }
     }
 
@@ -159,6 +171,7 @@ internal sealed partial class ColumnReader(
         bool hasErrors = hasText && CheckErrors(texts, read, warnings);
         if (
             asked == FieldRole.Regressor
+            && !HasPercentCategories
             && read.Any(cell => cell.IsNumber)
             && Array.FindIndex(read, cell => cell.Form == Form.Text) is var word
         )
@@ -191,7 +204,13 @@ internal sealed partial class ColumnReader(
             return dates;
         }
 
-        if (hasText && !hasErrors && periods is null && role is FieldRole.Any or FieldRole.Time)
+        if (
+            hasText
+            && !hasErrors
+            && !HasPercentCategories
+            && periods is null
+            && role is FieldRole.Any or FieldRole.Time
+        )
         {
             CheckStrayText(read, warnings);
         }

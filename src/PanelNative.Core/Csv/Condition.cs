@@ -41,9 +41,19 @@ internal sealed partial class Condition
     public int Field { get; set; }
 
     /// <summary>Of the column, if it has any. A value then means a label where it is one, and otherwise a code.</summary>
-    public ValueLabels? Labels { get; set; }
+    private ValueLabels? Labels { get; set; }
 
     private bool IsList => comparison is "=" or "==" or "!=";
+
+    /// <summary>Takes on what a Stata file says of the column.</summary>
+    public void Adopt(Origin origin)
+    {
+        Labels = origin.Labels.GetValueOrDefault(Field);
+        for (int k = 0; k < values.Length && Field < origin.Clocks.Length; k++)
+        {
+            values[k] = origin.Clocks[Field].Restyle(values[k]);
+        }
+    }
 
     public bool Holds(ReadOnlySpan<byte> cell, long line)
     {
@@ -76,6 +86,25 @@ internal sealed partial class Condition
     [GeneratedRegex(@"^([^=!<>]+)(==|!=|<=|>=|=|<|>)(.*)$")]
     private static partial Regex Syntax();
 
+    private static NumberText Read(string cell) => NumberText.Of(System.Text.Encoding.UTF8.GetBytes(cell));
+
+    /// <summary>Beside 5%, a bare 5 may mean that or a hundred times as much.</summary>
+    private void RequireOneScale(string cell, long line)
+    {
+        (NumberText own, NumberText bound) = (Read(cell), Read(values[0]));
+        if (own.IsNumber && bound.IsNumber && own.IsPercent != bound.IsPercent && own.Value != 0 && bound.Value != 0)
+        {
+            throw new PanelException(
+                $"Line {line}: {Phrase.Quote(cell)} cannot be compared as in {Phrase.Quote(text)}. Write the bound "
+                    + $"{(own.IsPercent ? "with a percent sign too" : "without a percent sign, as the column's numbers are")}."
+            )
+            {
+                Rows = [line],
+                Columns = [Column],
+            };
+        }
+    }
+
     private bool Evaluate(string cell, long line)
     {
         double? code = Labels is null ? null : Number(cell);
@@ -96,13 +125,12 @@ internal sealed partial class Condition
             return equal is not null == (comparison != "!=");
         }
 
-        if (
-            NumberText.Of(System.Text.Encoding.UTF8.GetBytes(cell)).Form is Form.Missing or Form.MissingOrName
-            || options.Missing.Contains(cell)
-        )
+        if (Read(cell).Form is Form.Missing or Form.MissingOrName || options.Missing.Contains(cell))
         {
             return false;
         }
+
+        RequireOneScale(cell, line);
 
         // Codes give the order, unless the labels are numbers themselves.
         double? bound = Number(values[0]);
@@ -143,7 +171,7 @@ internal sealed partial class Condition
     }
 
     private double? Number(string cell) =>
-        NumberText.Of(System.Text.Encoding.UTF8.GetBytes(cell)) is not { IsNumber: true } number ? null
+        Read(cell) is not { IsNumber: true } number ? null
         : number.Form == (options.Decimal == Mark.Comma ? Form.CommaOrThousands : Form.PointOrThousands)
             ? number.Value / 1000
         : number.Value;

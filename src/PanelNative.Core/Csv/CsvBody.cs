@@ -212,12 +212,38 @@ internal sealed partial class CsvBody(
         }
 
         extent = Extent(reader, width);
-        if (slippedLine == 0 && extent > 0 && NumberText.Of(reader.GetSpan(width)).IsNumber)
+        if (extent > 0 && !reader.GetSpan(width).IsEmpty)
         {
-            slippedLine = lastLine;
+            CheckSlip(reader, extent);
         }
 
         return extent;
+    }
+
+    /// <summary>The cell just beyond the names is a note, or else the last cell of a row that slipped to the right.</summary>
+    private void CheckSlip(CsvReader reader, int extent)
+    {
+        // A word cannot have come from a column of numbers.
+        if (NumberText.Of(reader.GetSpan(width)).Form == Form.Text && header.NumericFields.Contains(width - 1))
+        {
+            return;
+        }
+
+        int[] misplaced = Array.FindAll(header.WordFields, field => NumberText.Of(reader.GetSpan(field)).IsNumber);
+        if (extent == width && misplaced is [var first, ..])
+        {
+            throw new PanelException(
+                $"Line {lastLine}, column {Phrase.Quote(header.NameOf(first))}: the row seems to have slipped to the "
+                    + "right, since it has a number among words here, and a cell beyond the last column. Move it back, "
+                    + "or leave an empty column before a note."
+            )
+            {
+                Rows = [lastLine],
+                Columns = [header.NameOf(first)],
+            };
+        }
+
+        slippedLine = slippedLine == 0 ? lastLine : slippedLine;
     }
 
     /// <summary>As where files were joined end to end, each perhaps with its byte order mark.</summary>
@@ -355,6 +381,17 @@ internal sealed partial class CsvBody(
             };
         }
 
+        if (fields < width && header.IsSpaced)
+        {
+            throw new PanelException(
+                $"Line {line} has {fields} of the header's {width} fields. Between spaces, a blank cell does not show "
+                    + "its column. Write NA in the blank cells, or save the table as CSV."
+            )
+            {
+                Rows = [line],
+            };
+        }
+
         if (fields < width && !options.PadShortRows)
         {
             throw new PanelException(
@@ -427,7 +464,7 @@ internal sealed partial class CsvBody(
             warnings.Add(
                 new(
                     "skipped_cells",
-                    $"Line {slippedLine} has a number just beyond the last column, which was not read.",
+                    $"Line {slippedLine} has a cell just beyond the last column, which was not read.",
                     "Check that the row has not slipped to the right."
                 )
             );

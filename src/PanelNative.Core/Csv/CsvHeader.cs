@@ -45,12 +45,13 @@ internal sealed record CsvHeader(
     {
         (char delimiter, List<SampleRow> rows) = Separate(source, origin.Delimiter ?? options.Delimiter);
         bool isExact = origin.Kind == FileKind.Stata;
-        HeaderRows header = isExact && options.HeaderLine == 0 ? HeaderRows.Of(rows[0]) : Locate(rows, options);
+        HeaderRows header =
+            isExact && options.HeaderLine == 0 ? HeaderRows.Of(rows[0]) : Locate(rows, options, origin.Warnings);
         SampleRow[] below = [.. rows.Where(row => row.Line > header.Last.Line)];
         int padded = PaddedWidth(header.Last, below);
         string[] names = HasRowNames(header.Last, below, delimiter, origin.Warnings)
             ? ["", .. header.Names]
-            : WithUnnamed(header.Names, padded, below, options);
+            : WithUnnamed(header, padded, below, options, origin.Warnings);
         bool hasUnits =
             !isExact
             && below.Length > 2
@@ -58,6 +59,7 @@ internal sealed record CsvHeader(
             && !below[0].Cells.SequenceEqual(header.Last.Cells);
         Form[] forms = [.. below.SelectMany(row => row.Forms.Take(names.Length)).Distinct()];
         SampleRow[] data = Array.FindAll(below, row => row.Numbers > 1);
+        SampleRow[] whole = Array.FindAll(data, row => row[names.Length] == "");
         return new(
             delimiter,
             header.First.Line,
@@ -74,6 +76,8 @@ internal sealed record CsvHeader(
         {
             LastLine = header.Last.Line,
             IsExact = isExact,
+            IsSpaced = origin.IsSpaced,
+            WordFields = [.. Enumerable.Range(0, names.Length).Where(field => HasOnlyWords(whole, field))],
             PaddedFields = padded,
             Margin = names.TakeWhile((name, field) => name == "" && data.All(row => row[field] == "")).Count(),
             NumericFields =
@@ -94,6 +98,12 @@ internal sealed record CsvHeader(
 
     /// <summary>No line is a note.</summary>
     public bool IsExact { get; private init; }
+
+    /// <summary>The columns are set apart by spaces, so a short row does not show which cell is blank.</summary>
+    public bool IsSpaced { get; private init; }
+
+    /// <summary>The columns in which the first rows have words and no numbers, but for rows that may have slipped.</summary>
+    public int[] WordFields { get; private init; } = [];
 
     /// <summary>
     /// How many fields the header and the rows have, where a spreadsheet has padded them all alike; else 0. In such a
@@ -147,7 +157,7 @@ internal sealed record CsvHeader(
             Columns = [Names[first], Names[second]],
         };
 
-    private static HeaderRows Locate(List<SampleRow> rows, CsvOptions options)
+    private static HeaderRows Locate(List<SampleRow> rows, CsvOptions options, List<PanelWarning> warnings)
     {
         if (options.HeaderLine != 0)
         {
@@ -168,8 +178,15 @@ internal sealed record CsvHeader(
             return crossed;
         }
 
-        SampleRow header = Choose(rows, [.. options.Required.Select(Loose)]);
-        return HeaderRows.Split(rows, header, [.. options.Sought.Select(Loose)]) ?? HeaderRows.Of(header);
+        string[] sought = [.. options.Sought.Select(Loose)];
+        SampleRow header = Choose(rows, [.. options.Required.Select(Loose)], sought);
+        return HeaderRows.Split(rows, header, sought, warnings) ?? HeaderRows.Of(header);
+    }
+
+    private static bool HasOnlyWords(SampleRow[] rows, int field)
+    {
+        Form[] forms = [.. rows.Where(row => field < row.Extent).Select(row => row.Forms[field])];
+        return forms.Contains(Form.Text) && forms.All(form => form >= Form.Missing);
     }
 
     private static int PaddedWidth(SampleRow header, SampleRow[] below) =>
@@ -178,15 +195,40 @@ internal sealed record CsvHeader(
             : 0;
 
     /// <summary>Adds the columns to the right that have no name, if they adjoin the table and are mostly filled, or are asked for.</summary>
-    private static string[] WithUnnamed(string[] names, int padded, SampleRow[] below, CsvOptions options)
+    private static string[] WithUnnamed(
+        HeaderRows header,
+        int padded,
+        SampleRow[] below,
+        CsvOptions options,
+        List<PanelWarning> warnings
+    )
     {
+        string[] names = header.Names;
         int width = names.Length;
-        while (width < padded && 2 * below.Count(row => row[width] != "") > below.Length)
+        while (width < padded && SampleRow.MostlyFill(below, width))
         {
             width++;
         }
 
         HashSet<string> sought = [.. options.Sought.Select(Loose)];
+        string[] unasked =
+        [
+            .. Enumerable
+                .Range(names.Length, width - names.Length)
+                .Select(ByPosition)
+                .Where(name => !sought.Contains(Loose(name))),
+        ];
+        if (unasked.Length > 0)
+        {
+            warnings.Add(
+                new(
+                    "unnamed_columns",
+                    $"Most rows have cells beyond the names in line {header.Last.Line}, in {Phrase.Some(unasked, unasked.Length)}.",
+                    "Check that the rows have not slipped to the right, as when a decimal comma splits a number in two."
+                )
+            );
+        }
+
         for (int field = width; field < padded; field++)
         {
             width = sought.Contains(Loose(ByPosition(field))) ? field + 1 : width;
@@ -295,13 +337,15 @@ internal sealed record CsvHeader(
         return rows;
     }
 
-    private static SampleRow Choose(List<SampleRow> rows, string[] wanted)
+    private static SampleRow Choose(List<SampleRow> rows, string[] wanted, string[] sought)
     {
         int Matches(SampleRow row) => wanted.Length == 0 ? 0 : row.Cells.Select(Loose).Intersect(wanted).Count();
+        int Found(SampleRow row) => row.Cells.Select(Loose).Intersect(sought).Count();
         SampleRow[] wide = [.. rows.Where(row => row.Extent > 1)];
         int width = wide.CountBy(row => row.Extent).OrderBy(count => (count.Value, count.Key)).LastOrDefault().Key;
         if (
-            wide.Where(row => Matches(row) > 0).MaxBy(row => (Matches(row), Math.Min(row.Extent, width))) is { } named
+            wide.Where(row => Matches(row) > 0).MaxBy(row => (Matches(row), Math.Min(row.Extent, width), Found(row)))
+                is { } named
             && (Matches(named) > 1 || named.Extent >= width)
         )
         {

@@ -37,6 +37,8 @@ internal sealed class CsvOptions
                 "member",
                 "only_lines",
                 "terms",
+                "stata_periods",
+                "labels",
             ]
         );
         (Columns, Numeric, Text, Optional, Missing) = (
@@ -67,6 +69,13 @@ internal sealed class CsvOptions
             "," => Mark.Comma,
             _ => Mark.Unknown,
         };
+        StataPeriods = s.Choice("stata_periods", "dates", "dates", "counts", "labels") switch
+        {
+            "counts" => TimeStyle.Counts,
+            "labels" => TimeStyle.Labels,
+            _ => TimeStyle.Dates,
+        };
+        Labels = s.All("labels");
         HeaderLine = s.Integer("header", 0, 1, int.MaxValue);
         DateOrder = PeriodReading.DateOrder(s);
         PadShortRows = s.Choice("short_rows", "error", "error", "missing") == "missing";
@@ -93,6 +102,12 @@ internal sealed class CsvOptions
     public Terms Terms { get; }
 
     public string[] Where { get; }
+
+    /// <summary>How a Stata file's weeks, months, quarters, halves and years are given.</summary>
+    public TimeStyle StataPeriods { get; }
+
+    /// <summary>Value labels that the file does not hold, each written as region:1=south.</summary>
+    public string[] Labels { get; }
 
     /// <summary>To show how two rows differ: just these lines, with every column as text.</summary>
     public string[] OnlyLines { get; }

@@ -88,10 +88,12 @@ internal static class CsvTable
         CsvHeader header = CsvHeader.Find(source, options, origin);
         int expectedRows = (int)Math.Min(int.MaxValue, 1.02 * source.Size / header.BytesPerRow);
         ReadingPlan plan = ReadingPlan.Of(header, options);
-        Array.ForEach(
-            plan.Conditions,
-            condition => condition.Labels = origin.Labels.GetValueOrDefault(condition.Field)
-        );
+        foreach ((int field, ValueLabels labels) in ValueLabels.Given(options, header))
+        {
+            origin.Labels[field] = labels;
+        }
+
+        Array.ForEach(plan.Conditions, condition => condition.Adopt(origin));
         RowFilter? filter =
             plan is { Conditions: [], Indicators: null } && options.OnlyLines.Length == 0
                 ? null
@@ -166,7 +168,7 @@ internal static class CsvTable
 
     private static Column[] Finish(ColumnReader[] readers, CsvHeader header, CsvOptions options, Origin origin)
     {
-        Array.ForEach(readers, column => column.Settle());
+        Array.ForEach(readers, column => column.Settle(atEnd: true));
         Mark mark = MarkOfFile(header, readers, options, origin);
         var labelled = new LabelledColumns(options);
         List<Column> columns = [];
@@ -178,7 +180,9 @@ internal static class CsvTable
                 column = labelled.Apply(column, reader.Role, labels);
             }
 
-            bool isSpacer = header.Names[reader.Field] == "" && reader.Numbers?.IsEmpty == true;
+            // A formula's dot would take in an empty margin, and leave no complete row.
+            bool isSpacer =
+                options.Terms.AreGiven && header.Names[reader.Field] == "" && reader.Numbers?.IsEmpty == true;
             if (!isSpacer || options.Sought.Contains(column.Name) || column.Name == options.Value)
             {
                 columns.Add(column);
@@ -186,6 +190,7 @@ internal static class CsvTable
         }
 
         labelled.Conclude(origin.Warnings);
+        Percents.Report(readers, origin.Warnings);
         return [.. columns];
     }
 
@@ -221,7 +226,8 @@ internal static class CsvTable
         }
 
         Column[] values = Array.FindAll(columns, column => column.Type < ColumnType.Date && column.Name != time.Name);
-        return Totals.OtherRows(unit, time, values, warnings);
+        string? response = options.Terms.Response ?? options.Numeric.FirstOrDefault();
+        return Totals.OtherRows(unit, time, values, response, warnings);
     }
 
     /// <summary>

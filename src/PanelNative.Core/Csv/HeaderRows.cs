@@ -12,9 +12,14 @@ internal sealed record HeaderRows(SampleRow First, SampleRow Last, string[] Name
 
     /// <summary>
     /// Some names in one row and the rest in the next, as in "firm, year, Accounts," over ", , sales, costs". The lower
-    /// row could also be units of measurement, so the names asked for decide where they can.
+    /// row could also be units of measurement, so the names asked for decide where they can. Elsewhere it is a guess.
     /// </summary>
-    public static HeaderRows? Split(List<SampleRow> rows, SampleRow header, string[] sought)
+    public static HeaderRows? Split(
+        List<SampleRow> rows,
+        SampleRow header,
+        string[] sought,
+        List<PanelWarning> warnings
+    )
     {
         int Matches(string[] names) => names.Select(CsvHeader.Loose).Intersect(sought).Count();
         int place = rows.IndexOf(header);
@@ -35,10 +40,24 @@ internal sealed record HeaderRows(SampleRow First, SampleRow Last, string[] Name
             }
 
             string[] names = Array.ConvertAll(fields, field => lower[field] == "" ? upper[field] : lower[field]);
+            SampleRow[] data = [.. rows.Skip(k + 2)];
             bool spansColumns =
-                fields.Any(field => upper[field] == "" && lower[field] != "") && 2 * upper.Extent > lower.Extent;
+                2 * upper.Extent > lower.Extent
+                && fields.Any(field => upper[field] == "" && lower[field] != "" && SampleRow.MostlyFill(data, field));
             int gain = Matches(names) - Matches(header.Cells);
-            if (gain > 0 || (gain == 0 && spansColumns && lower.Names == lower.Filled))
+            bool isGuess = gain == 0 && spansColumns && lower.Names == lower.Filled;
+            if (isGuess)
+            {
+                warnings.Add(
+                    new(
+                        "header_joined",
+                        $"Read lines {upper.Line} and {lower.Line} together as the column names: {Phrase.Some(names.Select(Phrase.Quote), names.Length, 8)}.",
+                        "If one line has them all, set the option header to it."
+                    )
+                );
+            }
+
+            if (gain > 0 || isGuess)
             {
                 return new(upper, lower, names);
             }

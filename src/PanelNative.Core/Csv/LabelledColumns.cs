@@ -84,7 +84,7 @@ internal sealed class LabelledColumns(CsvOptions options)
                     "labelled_values",
                     $"Column {Phrase.Quote(amount.Name)} has labelled values, which were read as numbers "
                         + $"({amount.Examples}).{Others(marked)}",
-                    $"If one means missing, name its code in the option na; for dummies, write C({amount.Name})."
+                    $"If one means missing, blank it, or name a file's code in the option na; for dummies, write C({amount.Name})."
                 )
             );
         }

@@ -8,12 +8,37 @@ internal sealed class LineStream(IEnumerable<string> lines) : ForwardStream
     private readonly IEnumerator<string> rest = lines.GetEnumerator();
     private ReadOnlyMemory<byte> pending;
 
+    /// <summary>A line that passes the limit is refused before it is held whole.</summary>
     public static IEnumerable<string> LinesOf(Stream source)
     {
         using var reader = new StreamReader(source, Encoding.Latin1, detectEncodingFromByteOrderMarks: false);
-        for (string? line = reader.ReadLine(); line is not null; line = reader.ReadLine())
+        var line = new StringBuilder();
+        long number = 1;
+        int before = 0;
+        for (int next = reader.Read(); next >= 0; next = reader.Read())
         {
-            yield return line;
+            if (next is not ('\r' or '\n'))
+            {
+                line.Append((char)next);
+            }
+            else if (next == '\r' || before != '\r')
+            {
+                yield return line.ToString();
+                line.Clear();
+                number++;
+            }
+
+            if (line.Length > CsvOptions.LongestLine)
+            {
+                throw CsvTable.TooLong(number);
+            }
+
+            before = next;
+        }
+
+        if (line.Length > 0)
+        {
+            yield return line.ToString();
         }
     }
 

@@ -25,6 +25,8 @@ internal sealed class NumberColumn(int expectedRows)
 
     public bool IsEmpty => firsts[..(int)Form.Missing].All(first => first is null);
 
+    public string? FirstPercent => percents > 0 ? firstPercent.Text : null;
+
     public Mark Shown =>
         (First(Form.Point), First(Form.Comma)) switch
         {

@@ -35,7 +35,8 @@ internal static partial class OddLines
             return Rewrite(source, Unquote);
         }
 
-        return options.Delimiter is null && AreSpaced(lines) ? Rewrite(source, Tabbed) : source;
+        origin.IsSpaced = options.Delimiter is null && AreSpaced(lines);
+        return origin.IsSpaced ? Rewrite(source, Tabbed) : source;
     }
 
     private static CsvSource Rewrite(CsvSource source, Func<string, string> rewrite) =>

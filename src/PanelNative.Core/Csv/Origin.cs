@@ -19,6 +19,12 @@ internal sealed class Origin
     /// <summary>Set if the text was written here, from a file that is not text.</summary>
     public char? Delimiter { get; set; }
 
+    /// <summary>The text was split at spaces, so a blank cell left no trace.</summary>
+    public bool IsSpaced { get; set; }
+
+    /// <summary>Of a Stata file, by field.</summary>
+    public StataClock[] Clocks { get; set; } = [];
+
     public List<PanelWarning> Warnings { get; } = [];
 
     /// <summary>By field.</summary>

@@ -43,6 +43,8 @@ internal sealed class SampleRow
     /// <summary>Empty beyond the row's end.</summary>
     public string this[int field] => field < Cells.Length ? Cells[field] : "";
 
+    public static bool MostlyFill(SampleRow[] rows, int field) => 2 * rows.Count(row => row[field] != "") > rows.Length;
+
     public bool IsWord(int field) => field < Extent && Forms[field] == Form.Text && !IsDated(Cells[field]);
 
     /// <summary>A year, or a label such as 2001Q3.</summary>

@@ -248,10 +248,16 @@ internal sealed class StataFile
         (ulong[] starts, ulong[] codes) = (Numbers(), Numbers());
         byte[] text = bytes.Take(textSize);
         LabelSets[name] = [];
+
+        // Labels that overlap would otherwise cost their count times their size.
+        long allowed = 4 * textSize;
         for (int k = 0; k < count; k++)
         {
             StataBytes.Require(starts[k] <= (ulong)text.Length);
-            LabelSets[name][unchecked((int)codes[k])] = StataBytes.Text(text.AsSpan((int)starts[k]));
+            string label = StataBytes.Text(text.AsSpan((int)starts[k]));
+            allowed -= label.Length;
+            StataBytes.Require(allowed >= 0);
+            LabelSets[name][unchecked((int)codes[k])] = label;
         }
     }
 }

@@ -5,16 +5,34 @@ namespace PanelNative.Csv;
 /// <summary>How a formula uses the columns, as far as its text shows.</summary>
 internal sealed partial class Terms(string? formula)
 {
-    private readonly HashSet<string> numbers =
-    [
-        .. Name().Matches(Category().Replace(WithoutEffects(formula ?? "~ ."), " ")).Select(name => name.Value),
-    ];
+    private const string Word = @"(`[^`]+`|[\w.]+)";
+
+    private readonly HashSet<string> numbers = NamesIn(WithoutCategories(formula));
+    private readonly HashSet<string> categories = NamesIn(AllOf(Factor(), formula ?? ""));
+    private readonly HashSet<string> computed = NamesIn(AllOf(Arithmetic(), WithoutCategories(formula)));
+
+    public bool AreGiven => formula is not null;
 
     /// <summary>The left side, which may be a column's name.</summary>
     public string? Response { get; } = formula?.Split('~')[0].Trim().Trim('`');
 
     /// <summary>Anywhere but in C(), factor() or a comparison. With no formula, or a dot, any column may be.</summary>
     public bool TakesAsNumber(string name) => numbers.Contains(name) || numbers.Contains(".");
+
+    /// <summary>For a column that the formula names: it is nowhere made a category.</summary>
+    public bool NeedsNumbers(string name) => AreGiven && !categories.Contains(name);
+
+    /// <summary>It stands in I(), log() or the like, where text would not do.</summary>
+    public bool ComputesWith(string name) => computed.Contains(name);
+
+    private static HashSet<string> NamesIn(string text) =>
+        [.. Name().Matches(text).Select(name => name.Value.Trim('`'))];
+
+    private static string AllOf(Regex pattern, string text) =>
+        string.Join(' ', pattern.Matches(text).Select(match => match.Value));
+
+    private static string WithoutCategories(string? formula) =>
+        Comparison().Replace(Factor().Replace(WithoutEffects(formula ?? "~ ."), " "), " ");
 
     /// <summary>Of the parts between bars, only the model and the instruments have a tilde.</summary>
     private static string WithoutEffects(string formula)
@@ -34,9 +52,15 @@ internal sealed partial class Terms(string? formula)
         return string.Join(' ', parts.Append(formula[start..]).Where(part => part.Contains('~')));
     }
 
-    [GeneratedRegex(@"[\w.]+")]
+    [GeneratedRegex(Word)]
     private static partial Regex Name();
 
-    [GeneratedRegex(@"\b(C|factor|ordered)\(\s*([\w.]+\(\s*)*[`""']?[\w.]+|(?<![\w.])[\w.]+`?\s*([=!]=|[<>]|%in%)")]
-    private static partial Regex Category();
+    [GeneratedRegex(@"\b(C|factor|ordered)\(\s*([\w.]+\(\s*)*[""']?" + Word)]
+    private static partial Regex Factor();
+
+    [GeneratedRegex(@"(?<![\w.])" + Word + @"\s*([=!]=|[<>]|%in%)")]
+    private static partial Regex Comparison();
+
+    [GeneratedRegex(@"\b(I|log\w*|exp|sqrt|abs|diff|scale|center|standardize|poly)\(([^()]|\([^()]*\))*")]
+    private static partial Regex Arithmetic();
 }

@@ -9,6 +9,10 @@ internal static class Totals
     /// <summary>Relative to the sum of the sizes, since a table's figures are rounded.</summary>
     private const double Tolerance = 1e-3;
 
+    /// <summary>A dummy, a rank or a fixed trait can equal a sum or a mean by chance.</summary>
+    private const int FewestValues = 8,
+        FewestFigures = 3;
+
     private const string Total = "total";
 
     private static readonly string[] Words =
@@ -72,9 +76,15 @@ internal static class Totals
 
     /// <summary>
     /// The rows to keep, or null for all. A unit is left out only if its figures bear out its name, since Total is also
-    /// a firm and ALL a ticker.
+    /// a firm and ALL a ticker. The response must do so, or most of the columns that can tell.
     /// </summary>
-    public static int[]? OtherRows(Column unit, Column time, Column[] values, List<PanelWarning> warnings)
+    public static int[]? OtherRows(
+        Column unit,
+        Column time,
+        Column[] values,
+        string? response,
+        List<PanelWarning> warnings
+    )
     {
         bool[] named = Array.ConvertAll(unit.Labels, label => IsWord(Encoding.UTF8.GetBytes(label)));
         if (!named.Contains(true) || !named.Contains(false))
@@ -88,30 +98,26 @@ internal static class Totals
             .Range(0, units.Length)
             .Where(row => units[row] >= 0 && !named[units[row]])
             .ToLookup(row => Pivot.Key(time, row));
-        bool SumsUp(int suspect, Column column)
-        {
-            bool[] matches =
-            [
-                .. Enumerable
-                    .Range(0, units.Length)
-                    .Where(row => units[row] == suspect)
-                    .Select(row =>
-                        IsSumOrMean(
-                            Pivot.Key(column, row),
-                            others[Pivot.Key(time, row)].Select(other => Pivot.Key(column, other))
-                        )
-                    )
-                    .OfType<bool>(),
-            ];
-            return matches.Length > 1 && !matches.Contains(false);
-        }
-
-        int[] sums = Array.FindAll(suspects, suspect => values.Any(column => SumsUp(suspect, column)));
+        Column[] varied = Array.FindAll(
+            values,
+            column =>
+                others
+                    .SelectMany(rows => rows.Select(row => Pivot.Key(column, row)))
+                    .Where(double.IsFinite)
+                    .Distinct()
+                    .Skip(FewestValues - 1)
+                    .Any()
+        );
+        ILookup<int, int> rowsOf = Enumerable.Range(0, units.Length).ToLookup(row => units[row]);
+        List<int> sums = [];
         foreach (int suspect in suspects)
         {
             string label = unit.Labels[suspect];
-            if (sums.Contains(suspect))
+            bool?[] verdicts = Array.ConvertAll(varied, column => SumsUp(column, rowsOf[suspect], time, others));
+            bool byResponse = varied.Where((_, k) => verdicts[k] == true).Any(column => column.Name == response);
+            if (byResponse || verdicts.Count(verdict => verdict == true) > verdicts.Count(verdict => verdict == false))
             {
+                sums.Add(suspect);
                 warnings.Add(
                     new(
                         "skipped_totals",
@@ -120,21 +126,41 @@ internal static class Totals
                     )
                 );
             }
-            else if (label.ToUpperInvariant() is not ("ALL" or "SUM"))
+            else if (verdicts.Contains(true) || label.ToUpperInvariant() is not ("ALL" or "SUM"))
             {
                 warnings.Add(
                     new(
                         "totals_kept",
-                        $"The unit {Phrase.Quote(label)} was kept, since its figures are not the sum or the mean of the others.",
+                        $"The unit {Phrase.Quote(label)} was kept, since its figures do not show it to be the sum or the mean of the others.",
                         $"If it is an aggregate, set the option where to \"{Phrase.OneLine($"{unit.Name}!={label}")}\"."
                     )
                 );
             }
         }
 
-        return sums.Length == 0
-            ? null
-            : [.. Enumerable.Range(0, units.Length).Where(row => !sums.Contains(units[row]))];
+        return sums.Count == 0 ? null : [.. Enumerable.Range(0, units.Length).Where(row => !sums.Contains(units[row]))];
+    }
+
+    /// <summary>Whether the unit's rows do so in every period. Null if too few of them can tell.</summary>
+    private static bool? SumsUp(Column column, IEnumerable<int> rows, Column time, ILookup<double, int> others)
+    {
+        HashSet<double> matched = [];
+        foreach (int row in rows)
+        {
+            double figure = Pivot.Key(column, row);
+            bool? matches = IsSumOrMean(figure, others[Pivot.Key(time, row)].Select(other => Pivot.Key(column, other)));
+            if (matches == false)
+            {
+                return false;
+            }
+
+            if (matches == true)
+            {
+                matched.Add(figure);
+            }
+        }
+
+        return matched.Count >= FewestFigures ? true : null;
     }
 
     /// <summary>Null where it cannot tell: any unit has the mean of a column that hardly differs between them.</summary>

@@ -25,7 +25,8 @@ def read_csv(
     `time` keep ids as they are written and check the periods. With `wide`, a file with one column a
     period comes back as unit, time and value. The options delimiter, decimal, encoding, header, na,
     dates, short_rows, text, numeric, value, indicator, sheet and member settle ambiguous files, and `where`
-    keeps or drops rows. A name in `numeric` or `columns` may be an indicator: a value in some column.
+    keeps or drops rows. `stata_periods` gives a Stata file's quarters and their like as "dates", "counts" or
+    "labels". A name in `numeric` or `columns` may be an indicator: a value in some column.
     """
     settings = _native.options({"columns": columns, "unit": unit, "time": time, "wide": wide, **options})
     if isinstance(path, (str, os.PathLike)):

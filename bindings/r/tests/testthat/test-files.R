@@ -29,6 +29,34 @@ test_that("value labels count alike in a file and in a data frame", {
   expect_identical(shown_labels(twins), c("Acme (1)", "Acme (2)", "4", "4 (4)", NA))
 })
 
+test_that("a Stata file's dates and periods are haven's, in a formula and a subset too", {
+  path <- withr::local_tempfile()
+  dated <- transform(haven::zap_labels(coded), day = as.Date("2021-01-07") + c(0, 1, 4, 5, 6), quarter = 164:168)
+  attr(dated$quarter, "format.stata") <- "%tq"
+  haven::write_dta(dated, path)
+  expect_equal(read_panel(path)$quarter, rep(164:168, 6))
+  expect_identical(read_panel(path, stata_periods = "labels")$quarter[1], "2001q1")
+  for (time in c("day", "quarter")) {
+    results <- lapply(list(path, dated), function(data) {
+      fits <- list(
+        panel_fit(inv ~ value, data, c("firm", time), subset = day >= as.Date("2021-01-08") & quarter < 168),
+        panel_fit(inv ~ value + I(day >= as.Date("2021-01-11")), data, c("firm", time)),
+        panel_fit(stats::as.formula(paste("inv ~ lag(value) | firm +", time)), data, c("firm", time))
+      )
+      expect_equal(vapply(fits, nobs, 0), c(18, 30, 24))
+      lapply(fits, coef)
+    })
+    expect_equal(results[[1]], results[[2]])
+  }
+})
+
+test_that("a labelled code for missing is warned of in a response, in a file and a data frame", {
+  path <- withr::local_tempfile()
+  coded$inv <- haven::labelled(replace(coded$inv, 3, -9), c(refused = -9))
+  haven::write_dta(coded, path)
+  for (data in list(path, coded)) expect_warning(panel_fit(inv ~ value, data, c("firm", "year")), "-9 is 'refused'")
+})
+
 test_that("R's own exports are read, or named", {
   path <- withr::local_tempfile()
   plain <- transform(haven::zap_labels(coded), firm = letters[firm])
