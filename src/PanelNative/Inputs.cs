@@ -154,7 +154,7 @@ internal static unsafe class Inputs
         {
             ColumnType.Float64 or ColumnType.Date => column with { Doubles = View((double*)host.Values, rows, what) },
             ColumnType.Int64 => column with { Longs = View((long*)host.Values, rows, what) },
-            >= ColumnType.Int32 and <= ColumnType.Dummies => column with
+            >= ColumnType.Int32 and <= ColumnType.Labelled => column with
             {
                 Ints = View((int*)host.Values, rows, what),
                 Labels = column.HasLabels ? Texts(host.Labels, Count(host.LabelCount, "labels"), "a label") : [],

@@ -81,7 +81,11 @@ internal sealed unsafe class Output
         ColumnDescription[] columns =
         [
             .. table.Columns.Select(
-                (column, k) => new ColumnDescription(column.Name, types[(int)column.Type], offsets[k], column.Labels)
+                (column, k) =>
+                    new ColumnDescription(column.Name, types[(int)column.Type], offsets[k], column.Labels)
+                    {
+                        Codes = column.Codes,
+                    }
             ),
         ];
         WriteText(

@@ -192,7 +192,13 @@ def test_a_vector_made_in_the_formula_is_taken_as_it_is(term):
 
 @pytest.mark.parametrize(
     "term",
-    ["I(x * FRAME.groupby('firm').z.transform('first'))", "I(x * few[places])", "I(x * np.resize([1, 2], count))"],
+    [
+        "I(x * FRAME.groupby('firm').z.transform('first'))",
+        "I(x * FRAME.groupby('firm').z.cummax())",
+        "I(x * FRAME.duplicated('firm'))",
+        "I(x * few[places])",
+        "I(x * np.resize([1, 2], count))",
+    ],
 )
 def test_a_term_that_may_suit_the_rows_order_draws_a_warning(term):
     count = len(FRAME)

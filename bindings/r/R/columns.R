@@ -8,7 +8,7 @@ as_column <- function(name, x) {
   }
   if (inherits(x, "haven_labelled")) x <- plain_numbers(x)
   if (is.factor(x)) {
-    return(new_column(name, if (is.ordered(x)) "ordered" else "category", as.integer(x) - 1L, as.character(levels(x))))
+    return(new_column(name, factor_type(x), as.integer(x) - 1L, as.character(levels(x))))
   }
   if (inherits(x, "POSIXt")) {
     return(new_column(name, "date", as_days(x)))
@@ -20,6 +20,10 @@ as_column <- function(name, x) {
     return(text_column(name, x))
   }
   number_column(name, x)
+}
+
+factor_type <- function(x) {
+  if (inherits(x, "panel_labelled")) "labelled" else if (is.ordered(x)) "ordered" else "category"
 }
 
 # Codes count from 0, with -1 for NA. An empty output comes as NULL.

@@ -202,7 +202,7 @@ design_columns <- function(design) {
 }
 
 subset_rows <- function(expression, data, enclosure, count) {
-  refuse_shifts_in("subset", expression)
+  warn_of_shifts_in_subset(expression)
   chosen <- tryCatch(
     eval(expression, lapply(as.list(data), function(x) if (has_coded_values(x)) plain_numbers(x) else x), enclosure),
     error = function(error) abort("The subset cannot be used: ", conditionMessage(error), ".")

@@ -14,7 +14,21 @@ read_codes <- function(name, codes, labels, ...) {
   native_table(c_read_csv, charToRaw(text), settings)[[1]]
 }
 
-# An id as its labels.
+# A factor whose order the units keep, with the code of each level.
+labelled_ids <- function(places, labels, codes) {
+  structure(places, levels = labels, codes = codes, class = c("panel_labelled", "factor"))
+}
+
+# A file's labelled units as haven reads them, so that a formula or a subset sees the codes.
+as_codes <- function(x) {
+  if (!inherits(x, "panel_labelled")) {
+    return(x)
+  }
+  codes <- attr(x, "codes")
+  structure(codes[as.integer(x)], labels = stats::setNames(codes, levels(x)), class = "haven_labelled")
+}
+
+# An id as its labels, in the order of the codes.
 shown_labels <- function(x) {
   labels <- value_labels(x)
   values <- if (length(labels)) plain_numbers(x)
@@ -22,7 +36,7 @@ shown_labels <- function(x) {
   if (!any(codes %in% labels)) {
     return(x)
   }
-  read_codes("id", codes, labels, text = "id", columns = "id")[match(values, codes)]
+  labelled_ids(match(values, codes), read_codes("id", codes, labels, text = "id", columns = "id"), codes)
 }
 
 # The reader warns of a column whose codes the formula takes for amounts.

@@ -3,7 +3,7 @@
 format_version <- 1L
 fit_format_version <- 2L
 column_types <- c(
-  float64 = 0L, int64 = 1L, int32 = 2L, date = 3L, text = 4L, category = 5L, ordered = 6L, dummies = 7L
+  float64 = 0L, int64 = 1L, int32 = 2L, date = 3L, text = 4L, category = 5L, ordered = 6L, dummies = 7L, labelled = 8L
 )
 
 abort <- function(..., rows = integer(), columns = character(), code = "", class = NULL) {
@@ -52,6 +52,9 @@ native_table <- function(routine, ...) {
   columns <- lapply(description$columns, function(column) {
     stored <- switch(column$type, text = "int32", date = "float64", column$type)
     values <- .Call(c_raw_to_column, reply[[2]], column$offset, description$rows, column_types[[stored]])
+    if (length(column$codes)) {
+      return(labelled_ids(replace(values + 1L, values < 0, NA), unlist(column$labels), unlist(column$codes)))
+    }
     switch(column$type,
       text = c(NA_character_, unlist(column$labels))[values + 2L],
       date = if (all(values == floor(values), na.rm = TRUE)) .Date(values) else .POSIXct(values * 86400, "UTC"),

@@ -56,6 +56,7 @@ read_for_formula <- function(path, variables, index, groups, reading, formula = 
   if (length(optional)) options$groups <- groups
   if (!is.null(formula)) options$terms <- deparse1(formula)
   data <- do.call(read_panel, c(options, reading))
+  data <- list2DF(lapply(data, as_codes))
   # In the C locale, a name typed with accents is unmarked, and would not match.
   if (Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) Encoding(names(data)) <- "unknown"
   structure(data[-length(data)], lines = data[[length(data)]])

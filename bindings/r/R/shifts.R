@@ -59,6 +59,20 @@ refuse_shifts_in <- function(role, expression) {
   }
 }
 
+# A subset such as c(FALSE, diff(year) == 1) is right for sorted rows.
+warn_of_shifts_in_subset <- function(expression) {
+  for (name in shifts_outside(expression)) {
+    signal_warning(list(
+      code = "row_order",
+      message = paste0(
+        name, "() does not know the units in the subset. There, lag() of stats moves nothing, and other shifts reach ",
+        "into the unit above."
+      ),
+      remedy = "Check the rows that it picks, or add a column and use that."
+    ))
+  }
+}
+
 called_functions <- function(expression) {
   if (is.call(expression)) {
     c(rev(all.names(expression[[1]]))[1], unlist(lapply(as.list(expression)[-1], called_functions)))

@@ -26,8 +26,11 @@ internal sealed class LabelledColumns(CsvOptions options)
 
         if (role is FieldRole.Unit or FieldRole.Text)
         {
+            bool isUnit =
+                role == FieldRole.Unit && (column.Name == options.Unit || !options.Groups.Contains(column.Name));
             return new(column.Name, ColumnType.Text)
             {
+                Codes = isUnit ? distinct : null,
                 Labels = Array.ConvertAll(distinct, labels.Show),
                 Ints = Array.ConvertAll(
                     values,

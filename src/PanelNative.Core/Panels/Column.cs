@@ -11,6 +11,7 @@ internal enum ColumnType
     Category = 5,
     Ordered = 6,
     Dummies = 7,
+    Labelled = 8,
 }
 
 /// <summary>One column of the user's table. Only the member that <see cref="Type"/> calls for is set.</summary>
@@ -28,6 +29,9 @@ internal sealed record Column(string Name, ColumnType Type)
     public ReadOnlyMemory<int> Ints { get; init; }
 
     public string[] Labels { get; init; } = [];
+
+    /// <summary>Of a Stata file's units: the code behind each of the <see cref="Labels"/>.</summary>
+    public double[]? Codes { get; init; }
 
     public bool HasLabels => Type >= ColumnType.Text;
 

@@ -25,6 +25,14 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
         }
 
         int[] used = UsedLabels(column, input);
+        if (column.Type == ColumnType.Labelled)
+        {
+            Dictionary<string, int> places = used.DistinctBy(code => column.Labels[code])
+                .ToDictionary(code => column.Labels[code]);
+            int[] own = Array.ConvertAll(used, code => places[column.Labels[code]]);
+            return OfLabels(column, used, (a, b) => own[a].CompareTo(own[b]));
+        }
+
         double[] numbers =
         [
             .. used.Select(code => PeriodReading.AsNumber(column.Labels[code]))

@@ -20,7 +20,11 @@ internal sealed record LibraryInfo(
     string[] Designs
 );
 
-internal sealed record ColumnDescription(string Name, string Type, long Offset, string[] Labels);
+internal sealed record ColumnDescription(string Name, string Type, long Offset, string[] Labels)
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double[]? Codes { get; init; }
+}
 
 internal sealed record TableDescription(long Rows, ColumnDescription[] Columns, PanelWarning[] Warnings);
 

@@ -114,7 +114,10 @@ enum {
     PN_ORDERED = 6,  /* the same; periods always follow the order of `labels` */
     /* The same, as a regressor: a dummy for each label but the first, which names it. Dummies for the
      * periods are fitted as time effects where the model allows, and take no memory. */
-    PN_DUMMIES = 7
+    PN_DUMMIES = 7,
+    /* As PN_CATEGORY, but units and groups follow the order of `labels`, and not the alphabet. It suits a
+     * Stata file's labelled units, which pn_read_csv describes with `codes` beside their `labels`. */
+    PN_LABELLED = 8
 };
 
 typedef struct pn_column {

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-FLOAT64, INT64, INT32, DATE, TEXT, CATEGORY, ORDERED, DUMMIES = range(8)
+FLOAT64, INT64, INT32, DATE, TEXT, CATEGORY, ORDERED, DUMMIES, LABELLED = range(9)
 ERROR_MEMORY, ERROR_LOAD = 6, 8
 
 Callback = CFUNCTYPE(c_int32, c_void_p)

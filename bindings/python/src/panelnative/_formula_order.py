@@ -34,7 +34,7 @@ def refuse_row_order(
     variables: Any,
     scope: Mapping[str, Any],
     shifts: Mapping[str, Any],
-    unit: str | None = None,
+    unit: str | None,
 ) -> None:
     """`values` has each factor's value by its code. A term that may be right for rows so sorted draws a warning."""
     for code, value in values.items():

@@ -92,7 +92,7 @@ class Evaluation:
         check_limit("dummies", self._formula, len(right.column_names) - 1)
         if self._trusted:
             values = {code: one.value for code, one in factors.items()}
-            refuse_row_order(values, self._environment, variables, self._scope, self._shifts)
+            refuse_row_order(values, self._environment, variables, self._scope, self._shifts, self._source.unit_name)
         responses, regressors = _design.columns(left, variables, rows), _design.columns(right, variables, rows)
         if len(responses) != 1 or responses[0].type == _abi.DUMMIES:
             raise PanelError(f"The response in {self._formula!r} must be one numeric column.")

@@ -17,7 +17,9 @@ QUOTED = r"""Q\(\s*["'](.*?)["']\s*\)|`(.*?)`"""
 DOTTED = r"(?<![\w.])[^\W\d][\w.]*(?![\w.]|\s*\()"
 LITERAL = r"""(?<!\w)(["']).*?\1"""
 KEYWORD = r"(?<=[(,])\s*\w+\s*=(?!=)"
-ACROSS_UNITS = r"(?:\.|\b(?=cum))(shift|roll|diff|ediff1d|pct_change|rolling|cum(?:sum|prod|max|min|count))\s*\("
+ACROSS_UNITS = (
+    r"(?:\.(?!cumm)|(?<![\w.])(?=cum))(shift|roll|diff|ediff1d|pct_change|rolling|cum(?:sum|prod|max|min))\s*\("
+)
 SAFE_FUNCTIONS = (
     "log log2 log10 log1p exp sqrt abs lag lead diff center standardize scale I C factor Treatment Q"
 ).split()

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from . import _abi
 from ._errors import PanelError, PanelWarning, warnings_of
+from ._labelled import Label
 from ._progress import ProgressLine
 
 Bytes = NDArray[np.uint8]
@@ -108,7 +109,8 @@ def _decode(column: Mapping[str, Any], values: Bytes, rows: int) -> NDArray[Any]
         values.data, {"date": "float64", "text": "int32"}.get(kind, kind), rows, column["offset"]
     )
     if kind == "text":
-        labels: NDArray[Any] = np.array([*column["labels"], None], dtype=object)[stored]
+        texts = map(Label, column["labels"], column["codes"]) if "codes" in column else column["labels"]
+        labels: NDArray[Any] = np.array([*texts, None], dtype=object)[stored]
         return labels
     if kind == "date":
         whole_days = bool(np.all(np.isnan(stored) | (stored == np.floor(stored))))

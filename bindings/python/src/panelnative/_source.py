@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from . import _abi
 from ._columns import Column, is_pandas, to_column
 from ._errors import PanelError
+from ._labelled import Label
 
 
 class Source:
@@ -18,6 +20,7 @@ class Source:
         self._moved: Hashable = None
         self.index = data.index if is_pandas(data, "DataFrame") else None
         self._order = self.index
+        self.unit_name: str | None = None
         if hasattr(type(data), "collect"):
             raise PanelError(
                 f"This {type(data).__name__} is a query that has not been run. Pass its rows: data.collect() in "
@@ -39,7 +42,7 @@ class Source:
         levels = [] if self.index is None else self.index.names
         self.names = self._columns + [name for name in levels if name is not None and name not in self._columns]
 
-    def column(self, name: Hashable) -> Column:
+    def column(self, name: Hashable, as_id: bool = False) -> Column:
         if not isinstance(name, Hashable):
             raise PanelError(f"A column is given by its name, not by a {type(name).__name__}.")
         if name not in self.names:
@@ -47,10 +50,10 @@ class Source:
         if self.names.count(name) > 1:
             raise PanelError(f"Two columns are named {name!r}.", columns=[name])
         if name in self._columns:
-            return self.aligned(name, self._data[name])
-        return to_column(name, self._data.index.get_level_values(name))
+            return self.aligned(name, self._data[name], as_id)
+        return _column(name, self._data.index.get_level_values(name), as_id)
 
-    def aligned(self, name: Hashable, values: Any) -> Column:
+    def aligned(self, name: Hashable, values: Any, as_id: bool = False) -> Column:
         """A Series goes by its labels, in the order of the frame or else of the first Series used."""
         if not is_pandas(values, "Series"):
             self._bare = name
@@ -63,7 +66,7 @@ class Source:
                 f"{self._moved!r} has its rows in another order, and {self._bare!r} has no labels to go by.",
                 columns=[self._moved, self._bare],
             )
-        return to_column(name, values)
+        return _column(name, values, as_id)
 
     def rows(self, places: list[int]) -> dict[Any, Any]:
         """Some rows of every column that is as long as it should be."""
@@ -78,10 +81,9 @@ class Source:
         """Either may be left to the frame's (unit, time) index."""
         if (unit is None or time is None) and (self.index is None or self.index.nlevels != 2):
             raise PanelError("Name the unit and time columns with unit= and time=, or index the frame by (unit, time).")
-        return (
-            index_level(self.index, 0) if unit is None else self.column(unit),
-            index_level(self.index, 1) if time is None else self.column(time),
-        )
+        units = index_level(self.index, 0) if unit is None else self.column(unit, as_id=True)
+        self.unit_name = units.name
+        return units, index_level(self.index, 1) if time is None else self.column(time)
 
     def unknown(self, name: object) -> PanelError:
         shown = ", ".join(repr(other) for other in self.names[:40])
@@ -105,4 +107,24 @@ def by_label(name: Hashable, series: Any, index: Any, partial: bool) -> Any:
 
 def index_level(index: Any, level: int) -> Column:
     name = index.names[level]
-    return to_column(("unit", "time")[level] if name is None else name, index.get_level_values(level))
+    return _column(("unit", "time")[level] if name is None else name, index.get_level_values(level), as_id=True)
+
+
+def _column(name: Hashable, values: Any, as_id: bool) -> Column:
+    """A Stata file's labelled units are their labels in the order of the codes as ids, and otherwise the codes."""
+    column = to_column(name, values)
+    if column.type != _abi.TEXT or not column.labels or str(getattr(values, "dtype", "")) != "object":
+        return column
+    items = np.asarray(values)
+    if not isinstance(items[np.argmax(column.values >= 0)], Label):
+        return column
+    places, first_rows = np.unique(column.values, return_index=True)
+    labels = items[first_rows[places >= 0]]
+    if len(labels) != len(column.labels) or not all(isinstance(label, Label) for label in labels):
+        return column
+    codes = np.array([label.code for label in labels], np.float64)
+    if not as_id:
+        return Column(column.name, _abi.FLOAT64, np.append(codes, np.nan)[column.values])
+    order = np.argsort(codes, kind="stable")
+    ranks = np.append(np.argsort(order), -1).astype(np.int32)
+    return Column(column.name, _abi.LABELLED, ranks[column.values], list(labels[order]))

@@ -9,7 +9,7 @@ test_that("haven's Stata files are read, with labels for the units and for where
     haven::write_dta(coded, path, version = version)
     expect_warning(table <- read_panel(path, unit = "firm", where = "region!=south"), "C(region)", fixed = TRUE)
     kept <- coded[coded$region != 2, ]
-    expect_identical(table$firm, letters[unclass(kept$firm)])
+    expect_identical(as.character(table$firm), letters[unclass(kept$firm)])
     expect_identical(table$inv, kept$inv)
   }
 })
@@ -26,7 +26,24 @@ test_that("value labels count alike in a file and in a data frame", {
     expect_silent(panel_fit(inv ~ value | firm + region, data, c("firm", "year")))
   }
   twins <- haven::labelled(c(1, 2, 3, 4, NA), c(Acme = 1, Acme = 2, `4` = 3))
-  expect_identical(shown_labels(twins), c("Acme (1)", "Acme (2)", "4", "4 (4)", NA))
+  expect_identical(as.character(shown_labels(twins)), c("Acme (1)", "Acme (2)", "4", "4 (4)", NA))
+})
+
+test_that("labelled units keep the order of their codes, which a formula and a subset see", {
+  path <- withr::local_tempfile()
+  plain <- haven::zap_labels(coded)[c("firm", "year", "value", "inv")]
+  states <- c("Maine", "Alabama", "Texas", "Iowa", "Ohio", "Idaho")
+  named <- replace(plain, "firm", list(haven::labelled(plain$firm, stats::setNames(1:6, states))))
+  haven::write_dta(named, path)
+  pairs <- kronecker(diag(3), matrix(1, 2, 2)) - diag(6)
+  fit_to <- function(data) panel_fit(inv ~ value, data, c("firm", "year"))
+  near <- function(data) panel_test(fit_to(data), "cd", neighbours = pairs)$statistic
+  for (data in list(path, named, read_panel(path, unit = "firm")[30:1, ])) {
+    expect_identical(panel_units(fit_to(data)), states)
+    expect_equal(near(data), near(plain))
+  }
+  some <- function(data) coef(panel_fit(inv ~ value:I(firm > 2), data, c("firm", "year"), subset = firm != 5))
+  for (data in list(path, named)) expect_equal(some(data), some(plain))
 })
 
 test_that("a Stata file's dates and periods are haven's, in a formula and a subset too", {

@@ -1,0 +1,19 @@
+"""A Stata file's labelled units, which show their labels and keep their codes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+class Label(str):
+    """A unit's label. Its code sets its place among the units, and is its value in a formula."""
+
+    code: float
+
+    def __new__(cls, text: str, code: float) -> Label:
+        label = super().__new__(cls, text)
+        label.code = code
+        return label
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Label, (str(self), self.code)
