@@ -1,9 +1,10 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace PanelNative;
 
 /// <summary>Wording shared by errors, warnings and reports.</summary>
-internal static class Phrase
+internal static partial class Phrase
 {
     public const int NamesShown = 5;
     private const int LongestName = 60;
@@ -12,11 +13,26 @@ internal static class Phrase
 
     /// <summary>A name from the user's data, short and on one line.</summary>
     public static string Clip(string name) =>
-        OneLine(
-            name.Length > LongestName
-                ? name[..(char.IsHighSurrogate(name[LongestName - 1]) ? LongestName - 1 : LongestName)] + "..."
-                : name
-        );
+        OneLine(name.Length > LongestName ? Cut(name, LongestName) + "..." : name);
+
+    /// <summary>A name of at most this width. It keeps both ends, since dummies differ only in the last.</summary>
+    public static string Shorten(string name, int width)
+    {
+        if (name.Length <= width)
+        {
+            return name;
+        }
+
+        int kept = Math.Max(0, width - "...".Length),
+            tail = name.Length - (kept / 2);
+        return $"{Cut(name, kept - (kept / 2))}...{name[(tail < name.Length && char.IsLowSurrogate(name[tail]) ? tail + 1 : tail)..]}";
+    }
+
+    /// <summary>The first characters, without half of a surrogate pair.</summary>
+    public static string Cut(string text, int width) =>
+        text.Length <= width ? text : text[..(width > 0 && char.IsHighSurrogate(text[width - 1]) ? width - 1 : width)];
+
+    public static string Capital(string text) => text == "" ? text : char.ToUpperInvariant(text[0]) + text[1..];
 
     /// <summary>Control characters could move a terminal's cursor or break a table.</summary>
     public static string OneLine(string text) =>
@@ -48,8 +64,10 @@ internal static class Phrase
             : string.Concat(items);
 
     /// <summary>The first sentence, with its full stop.</summary>
-    public static string Opening(string text) =>
-        text.IndexOf(". ", StringComparison.Ordinal) is >= 0 and var end ? text[..(end + 1)] : text;
+    public static string Opening(string text) => Sentences(text).FirstOrDefault("");
+
+    /// <summary>Each with its full stop. One inside a quoted name ends no sentence.</summary>
+    public static IEnumerable<string> Sentences(string text) => Sentence().Matches(text).Select(match => match.Value);
 
     public static string Count(long count, string noun) => $"{Whole(count)} {noun}{(count == 1 ? "" : "s")}";
 
@@ -90,8 +108,14 @@ internal static class Phrase
         : p < 1e-4 ? p.ToString("0.0e-00", CultureInfo.InvariantCulture)
         : Fixed(p, 4);
 
+    /// <summary>For a column that is read at a glance.</summary>
+    public static string ShortPValue(double p) => p < 1e-4 ? "<0.0001" : Fixed(p, 4);
+
     public static string PEquals(double p) => p < 1e-300 ? "p < 1e-300" : $"p = {PValue(p)}";
 
     public static PanelException Unknown(string kind, string name, IEnumerable<string> valid) =>
         new($"Unknown {kind} {Quote(name)}. Choose from: {string.Join(", ", valid)}.");
+
+    [GeneratedRegex(@"(?=\S)(?>(?<!\w)'[^']*'(?!\w)|.)+?(?:(?<=\.)(?= )|$)", RegexOptions.Singleline)]
+    private static partial Regex Sentence();
 }

@@ -67,7 +67,7 @@ def test_json_from_standard_input(path, grunfeld):
     ],
 )
 def test_formats(path, capsys, format, expected):
-    assert main(["test", path, *MODEL, "--format", format]) == 0
+    assert main(["test", path, *MODEL, "--format", format, "--full"]) == 0
     assert re.search(expected, capsys.readouterr().out)
 
 
@@ -128,10 +128,9 @@ def test_results_print(grunfeld):
 
 def test_names_stay_text(hostile):
     report = hostile.diagnose(["max"], verdict=True)
-    markdown, latex = (
-        hostile._description._render(format) + report._render(format) for format in ("markdown", "latex")
-    )
-    assert "\x1b" not in str(report) and "<script" not in markdown + report._repr_html_() + latex
+    results = hostile._description, report, hostile.correlations(matrix=False)
+    markdown, latex = ("".join(result._render(format) for result in results) for format in ("markdown", "latex"))
+    assert "\x1b" not in f"{results}{hostile.diagnose()}" and "<script" not in markdown + report._repr_html_() + latex
     assert r"\[a\](b) \| \*c\* \`d\`" in markdown and r"\_\_import\_\_" in markdown
     assert r"\textbackslash{}input\{/x\} 50\% \$a\_b\textasciicircum{}c\$ \& \#" in latex and r"\input" not in latex
     for delimiter in ",;":

@@ -1,4 +1,4 @@
-"""What the printed diagnosis says, and the numbers behind its pictures."""
+"""What the complete diagnosis says, and the numbers behind its pictures."""
 
 import json
 import re
@@ -14,11 +14,11 @@ matplotlib.use("Agg")
 
 
 def flat(report):
-    return " ".join(str(report).split())
+    return " ".join(report.to_text().split())
 
 
 def section(report, title):
-    return " ".join(re.search(rf"(?s){title}\n=+\n(.*?)(\n[^\n]+\n===|$)", str(report))[1].split())
+    return " ".join(re.search(rf"(?s){title}\n=+\n(.*?)(\n[^\n]+\n===|$)", report.to_text())[1].split())
 
 
 @pytest.fixture(params=["grunfeld", "produc", "empluk"])
@@ -27,17 +27,18 @@ def report(request, panels):
 
 
 def test_it_opens_with_one_screen_of_answers(report):
-    screen = str(report).split("Cross-sectional dependence\n===")[0].splitlines()
+    screen = report.to_text().split("Cross-sectional dependence\n===")[0].splitlines()
     assert len(screen) <= 32 and max(map(len, screen)) <= 88
     for answer in report.answers.values():
-        if answer.test in report:
-            assert any(answer.answer in line and report[answer.test].name in line for line in screen)
-        assert answer.advice is None or report.next_step.model or answer.advice in " ".join(screen)
+        if answer.test in report and answer.found:
+            words = answer.answer, report[answer.test].name.split()[0]
+            assert any(all(word in line for word in words) for line in screen)
+        assert answer.advice is None or report.next_step.model or answer.advice in " ".join(" ".join(screen).split())
     assert f"    {report.next_step.call}" in screen
 
 
 def test_each_warning_appears_once_and_the_tables_point_to_it(report):
-    listed = re.findall(r"(?m)^\d+\. (\w+):", str(report))
+    listed = re.findall(r"(?m)^\d+\. .*\(Code: (\w+)\)$", report.to_markdown())
     assert sorted(listed) == sorted({warning.code for test in report.values() for warning in test.warnings})
     assert all(
         flat(report).count(warning.message) <= 1
@@ -45,7 +46,7 @@ def test_each_warning_appears_once_and_the_tables_point_to_it(report):
         for warning in test.warnings
         if warning.code != "few_units"
     )
-    row = next(line for line in str(report).splitlines() if " lm_bc " in line)
+    row = next(line for line in report.to_text().splitlines() if " lm_bc " in line)
     assert {listed[int(k) - 1] for k in re.split(r"\s{2,}", row)[-1].split(", ")} == {
         w.code for w in report["lm_bc"].warnings
     }
@@ -61,11 +62,11 @@ def test_tests_have_names_and_nulls_and_the_own_ones_a_mark(report):
 
 def test_it_ends_with_a_paragraph_references_version_and_seed(report):
     paragraph = section(report, "For a paper")
-    assert paragraph.startswith("We test the within model") and "unpublished" in paragraph
+    assert paragraph.startswith("We test the fixed effects model") and "unpublished" in paragraph
     assert [id for id in report if "_" in id and id in paragraph] == []
     assert ("evidence of cross-sectional dependence" in paragraph) == (report.verdict.dependence is not None)
     assert "Pesaran, M. H. (2004). General diagnostic" in section(report, "References")
-    assert str(report).endswith(f"PanelNative {pn.__version__}, seed 7.")
+    assert report.to_text().endswith(f"PanelNative {pn.__version__}, seed 7.\n")
 
 
 def test_every_published_test_has_its_full_reference(grunfeld):

@@ -7,6 +7,7 @@
 #' listed with the reason, and the others run.
 #'
 #' @inheritParams panel_test
+#' @param x A `panel_fit`, or anything that [panel_fit()] takes. For `print()`, the report.
 #' @param tests Ids from [panel_catalogue()]; by default the usual ones.
 #' @param ... `verdict = TRUE` adds the verdict to `tests` of your own, and `level` is its significance level.
 #'   Other options go to the tests that take them, such as `balanced = TRUE` to those that need a balanced panel. With
@@ -20,6 +21,7 @@
 #' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
 #' report <- panel_diagnose(fit)
 #' report
+#' print(report, full = TRUE)
 #' report$verdict$test
 #' tidy(panel_diagnose(fit, c("cd", "pet")))
 #' @export

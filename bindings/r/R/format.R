@@ -1,7 +1,7 @@
 #' Write a result as a table or a page
 #'
-#' `panel_format()` gives a result as text. `panel_save_html()` writes one self-contained page with the verdict,
-#' the tables and the pictures. Names from your data are escaped in every format.
+#' `panel_format()` gives a result as text, in full. `panel_save_html()` writes one self-contained page with the
+#' verdict, the tables and the pictures. Names from your data are escaped in every format.
 #'
 #' @param x A fit or any result.
 #' @param format `"markdown"`, `"latex"` (which needs booktabs), `"table"`, `"csv"`, `"json"` or `"html"`.
@@ -50,6 +50,12 @@ result_frame <- function(x, columns = NULL) {
 }
 
 print_result <- function(x, ...) {
+  check_print_arguments(...)
+  cat(panel_format(x, "table"))
+  invisible(x)
+}
+
+check_print_arguments <- function(...) {
   refuse_arguments(..., .harmless = print_arguments)
   if (!is.null(list(...)[["digits"]])) {
     signal_warning(list(
@@ -57,15 +63,20 @@ print_result <- function(x, ...) {
       remedy = "Print its tidy() form for other digits."
     ))
   }
-  cat(panel_format(x, "table"))
-  invisible(x)
 }
 
 #' @export
 print.panel_fit <- print_result
 
+#' @rdname panel_diagnose
+#' @param full `TRUE` prints the complete report. By default, a diagnosis with no `tests` keeps to one screen.
 #' @export
-print.panel_report <- print_result
+print.panel_report <- function(x, ..., full = FALSE) {
+  check_print_arguments(...)
+  require_flag(full, "full")
+  cat(render(x, list(format = "table", full = full)))
+  invisible(x)
+}
 
 #' @export
 print.panel_moments <- print_result

@@ -26,8 +26,8 @@ panel_save_html(fit, path, report = panel_diagnose(fit), title = NULL)
 One string; \code{panel_save_html()} returns its path, invisibly.
 }
 \description{
-\code{panel_format()} gives a result as text. \code{panel_save_html()} writes one self-contained page with the verdict,
-the tables and the pictures. Names from your data are escaped in every format.
+\code{panel_format()} gives a result as text, in full. \code{panel_save_html()} writes one self-contained page with the
+verdict, the tables and the pictures. Names from your data are escaped in every format.
 }
 \examples{
 fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))

@@ -127,7 +127,8 @@ internal static class Covariances
             );
         }
 
-        string description = $"from {Phrase.Count(count, "cosine")} of the period totals";
+        string description =
+            "from the equal-weighted cosine (EWC) estimator of Lazarus, Lewis, Stock and Watson (2018)";
         return OverTime(influence, options, new CosineKernel(periods, count), description, FewPeriodsForCosines) with
         {
             Freedom = count,

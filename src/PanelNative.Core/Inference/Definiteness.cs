@@ -55,7 +55,7 @@ internal static class Definiteness
             warnings.Add(
                 new(
                     "zero_variance",
-                    $"This method sees none of the error in {Phrase.Some(lost.Select(place => Phrase.Quote(name(place))), lost.Length)}, so there is no standard error. The fit hides the totals that it rests on, as it does for a dummy that lives in one period or one cluster.",
+                    $"This method gives no variance for {Phrase.Some(lost.Select(place => Phrase.Quote(name(place))), lost.Length)}, so there is no standard error. The residuals sum to zero just where it needs them, as they do for a dummy that lives in one period or one cluster.",
                     "Leave se at auto. If that has none either, this design cannot show the error."
                 )
             );

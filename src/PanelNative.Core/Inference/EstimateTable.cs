@@ -169,7 +169,7 @@ internal sealed class EstimateTable(EstimatedTerm[] terms, int[] places, double[
         {
             yield return new(
                 "far_off",
-                $"These intervals are too narrow for {Phrase.Some(far.Select(one => Phrase.Quote(one.Term.Name)), far.Length)}. For {Phrase.Quote(worst.Name)} the method sees {Phrase.Percent(Math.Round(worst.Bias!.Value, 2))} of the variance, with {Phrase.Number(worst.EffectiveDf!.Value, 2)} degrees of freedom, so even with independent errors a 5% test would reject about {Phrase.Percent(Math.Round(size, 2))} of true nulls.",
+                $"These intervals are too narrow for {Phrase.Some(far.Select(one => Phrase.Quote(one.Term.Name)), far.Length)}. For {Phrase.Quote(worst.Name)} the estimated variance averages {Phrase.Percent(Math.Round(worst.Bias!.Value, 2))} of the true one, with {Phrase.Number(worst.EffectiveDf!.Value, 2)} degrees of freedom, so even with independent errors a 5% test would reject about {Phrase.Percent(Math.Round(size, 2))} of true nulls.",
                 "Leave se at auto."
             );
         }

@@ -275,7 +275,7 @@ internal sealed class Estimation(
         }
 
         string message =
-            $"The units' scores (regressor times error) move together ({Phrase.PEquals(Dependence.PValue)}), so these intervals may be far too narrow.";
+            $"Common shocks move both the errors and the regressors of different units ({Phrase.PEquals(Dependence.PValue)}), so these intervals may be far too narrow.";
         return Dependence.PValue < WarningLevel ? [new("dependent_scores", message, remedy)] : [];
     }
 

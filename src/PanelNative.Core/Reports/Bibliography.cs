@@ -99,6 +99,10 @@ internal static class Bibliography
             "Cameron, A. C., J. B. Gelbach and D. L. Miller (2011). Robust inference with multiway clustering. Journal of Business and Economic Statistics 29, 238-249."
         ),
         (
+            "Carter, Schnepel and Steigerwald (2017)",
+            "Carter, A. V., K. T. Schnepel and D. G. Steigerwald (2017). Asymptotic behavior of a t-test robust to cluster heterogeneity. Review of Economics and Statistics 99, 698-709."
+        ),
+        (
             "Chow (1960)",
             "Chow, G. C. (1960). Tests of equality between sets of coefficients in two linear regressions. Econometrica 28, 591-605."
         ),
@@ -271,6 +275,16 @@ internal static class Bibliography
     ];
 
     public static string[] All => [.. Entries.Select(entry => entry.Reference)];
+
+    /// <summary>"Mundlak (1978)" as it stands inside parentheses.</summary>
+    public static string Bare(string citation) =>
+        citation.Replace("(", "", StringComparison.Ordinal).Replace(")", "", StringComparison.Ordinal);
+
+    /// <summary>The works that a piece of prose cites, in either form.</summary>
+    public static IEnumerable<string> CitationsIn(string prose) =>
+        Entries
+            .Select(entry => entry.Citation)
+            .Where(citation => Bare(prose).Contains(Bare(citation), StringComparison.Ordinal));
 
     /// <summary>Of the works that these texts cite, in order. Semicolons part a text's citations.</summary>
     public static string[] CitedIn(IEnumerable<string> texts)

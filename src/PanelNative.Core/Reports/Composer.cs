@@ -34,7 +34,7 @@ internal static class Composer
                 new Heading("The variables"),
                 Tables.Variables(variables).ToGrid(),
                 new Paragraph(
-                    "CD's null is no dependence, and CIPS's a unit root. The exponent runs from 0.5 (weak) to 1 (a common factor)."
+                    "CD (Pesaran 2004) tests the null of no cross-sectional dependence, and CIPS (Pesaran 2007) that of a unit root. The exponent of dependence (Bailey, Kapetanios and Pesaran 2019) runs from 0.5 (weak) to 1 (a common factor)."
                 ),
                 .. Section(
                     "Notes",
@@ -61,20 +61,21 @@ internal static class Composer
             _ => throw new PanelException("This result has nothing to show."),
         };
 
-    private static string Advice(PanelWarning warning) => $"{warning.Message} {warning.Remedy}";
+    private static string Advice(PanelWarning warning) => DisplayNames.Warning(warning);
 
     public static IEnumerable<Block> Section(string title, IEnumerable<string> items) =>
         items.ToArray() is { Length: > 0 } some ? [new Heading(title), new Bullets(some)] : [];
 
-    private static IEnumerable<Block> Warnings(IEnumerable<PanelWarning> warnings) =>
-        Section("Warnings", warnings.Select(w => $"{w.Code}: {Advice(w)}"));
+    private static Block[] Warnings(IEnumerable<PanelWarning> warnings) => new WarningList([.. warnings], []).Blocks;
 
     public static Paragraph Describe(FitSummary fit)
     {
+        string words = DisplayNames.Model(fit.Model),
+            gloss = words.StartsWith(fit.Model, StringComparison.Ordinal) ? "" : $" ({words})";
         string model =
             fit.Model == "residuals"
                 ? "Residuals as given"
-                : $"Model {fit.Model}{(fit.Dynamic ? ", dynamic" : "")}: {fit.Response} on "
+                : $"Model {fit.Model}{gloss}{(fit.Dynamic ? ", dynamic" : "")}: {fit.Response} on "
                     + $"{(fit.Regressors.Length == 0 ? "no regressors" : Phrase.Some(fit.Regressors, fit.Regressors.Length, 12))}";
         return new(
             $"{string.Join("; ", fit.Clauses().Prepend(model))}. {Phrase.Count(fit.Units, "unit")} ({fit.Unit}), {Phrase.Count(fit.Periods, "period")} "
@@ -158,7 +159,7 @@ internal static class Composer
             .SelectMany(family =>
                 (Block[])
                     [
-                        new Heading(char.ToUpperInvariant(family.Key[0]) + family.Key[1..]),
+                        new Heading(Diagnostics.Catalogue.FamilyOf(family.Key)?.Title ?? family.Key),
                         new Bullets(
                             [
                                 .. family.Select(e =>

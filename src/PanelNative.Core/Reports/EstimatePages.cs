@@ -6,6 +6,8 @@ namespace PanelNative.Reports;
 /// <summary>Estimates and the next step: their tables, and their layout for people.</summary>
 internal static class EstimatePages
 {
+    private const int MostWidenings = 12;
+
     public static ResultTable Table(Estimates estimates) =>
         AddTerms(new ResultTable<Term>(estimates.Terms), term => term, estimates.Level)
             .Number("df", estimates.FreedomOf, HasOwnFreedoms(estimates) ? "df" : null, Freedom);
@@ -17,14 +19,14 @@ internal static class EstimatePages
             .Text("distribution", row => row.Distribution)
             .Number("df", row => row.Df[0])
             .Number("df2", row => row.Df is [_, var second] ? second : null)
-            .Text(null, row => $"{row.Distribution}({string.Join(", ", row.Df.Select(Freedom))})", "Law")
+            .Text(null, row => $"{row.Distribution}({string.Join(", ", row.Df.Select(Freedom))})", "Distribution")
             .Number("pvalue", row => row.Pvalue, "p-value", Phrase.PValue);
 
     public static IEnumerable<Block> Compose(Estimates estimates) =>
         [
             Table(estimates).ToGrid(),
             new Paragraph(
-                $"Standard errors ({estimates.Method}): {estimates.Description}; {Law(estimates)}.{(estimates.Reason is null ? "" : $" {estimates.Reason}")}"
+                $"Standard errors: {estimates.Description}; {Law(estimates)}.{(estimates.Reason is null ? "" : $" {estimates.Reason}")}"
             ),
             .. BothIntervals(estimates.Terms),
             .. InstrumentTests(estimates),
@@ -33,42 +35,43 @@ internal static class EstimatePages
     public static IEnumerable<Block> Compose(WaldTest test) =>
         [new Heading("Wald test"), Table(test).ToGrid() with { Wraps = true }, new Paragraph(test.Description)];
 
-    public static IEnumerable<Block> Compose(NextStep step, double level) =>
-        [
-            new Heading(step.Model is null ? "Standard errors" : "The next model"),
-            new Paragraph(step.Text),
-            .. step.Intervals.Length == 0
-                ? []
-                : (Block[])
-                    [
-                        new Paragraph(
-                            $"{(step.Model is null ? "The" : $"As the model stands, with {step.Se} standard errors, the")} intervals, and how many times as wide as the usual ones they are:"
-                        )
-                        {
-                            LeadsIn = true,
-                        },
-                        new ResultTable<Widening>([.. step.Intervals.Take(12)])
-                            .Text(null, row => row.Term.Name, "Term")
-                            .Number(null, row => row.Term.Estimate, "Estimate", Four)
-                            .Number(null, row => row.Term.Lower, $"{Phrase.Percent(1 - level)} from", Four)
-                            .Number(null, row => row.Term.Upper, "to", Four)
-                            .Number(null, row => row.OverClassical, "Over classical", ratio => Phrase.Fixed(ratio, 1))
-                            .Number(null, row => row.OverUnit, "Over unit", ratio => Phrase.Fixed(ratio, 1))
-                            .ToGrid() with
-                        {
-                            Wraps = true,
-                        },
-                        .. BothIntervals(step.Intervals.Take(12).Select(row => row.Term)),
-                        .. step.Intervals.Length > 12
-                            ?
-                            [
-                                new Paragraph(
-                                    $"The other {Phrase.Count(step.Intervals.Length - 12, "term")} are in the estimates."
-                                ),
-                            ]
-                            : Array.Empty<Block>(),
-                    ],
-        ];
+    /// <summary>A diagnosis's intervals.</summary>
+    public static IEnumerable<Block> Compose(Widening[] intervals, double level)
+    {
+        Widening[] shown = [.. intervals.Take(MostWidenings)];
+        yield return new Paragraph(
+            "The last two columns divide each interval's width by that of the classical one, and by that of the usual one clustered by unit."
+        )
+        {
+            LeadsIn = true,
+        };
+        yield return new ResultTable<Widening>(shown)
+            .Text(null, row => row.Term.Name, "Term")
+            .Number(null, row => row.Term.Estimate, "Estimate", Four)
+            .Number(null, row => row.Term.Se, "Std. error", Four)
+            .Number(null, row => row.Term.Lower, End("Lower", level), Four)
+            .Number(null, row => row.Term.Upper, End("Upper", level), Four)
+            .Number(null, row => row.OverClassical, "vs classical", ratio => Phrase.Fixed(ratio, 1))
+            .Number(null, row => row.OverUnit, "vs clustered", ratio => Phrase.Fixed(ratio, 1))
+            .ToGrid() with
+        {
+            Wraps = true,
+        };
+        foreach (Block block in BothIntervals(shown.Select(row => row.Term)))
+        {
+            yield return block;
+        }
+
+        if (intervals.Length > shown.Length)
+        {
+            yield return new Paragraph(
+                $"The estimates have {Phrase.Count(intervals.Length - shown.Length, "more term")}."
+            );
+        }
+    }
+
+    /// <summary>The header of an interval's end, such as "Lower 95%".</summary>
+    public static string End(string side, double level) => $"{side} {Phrase.Percent(1 - level)}";
 
     /// <summary>The first stages, and then the test of overidentification.</summary>
     private static Block[] InstrumentTests(Estimates estimates)
@@ -97,7 +100,7 @@ internal static class EstimatePages
 
     public static string Four(double value) => Phrase.Digits(value, 4);
 
-    private static string Freedom(double df) => df < 100 ? Phrase.Number(df) : Phrase.Whole((long)Math.Round(df));
+    public static string Freedom(double df) => df < 100 ? Phrase.Number(df) : Phrase.Whole((long)Math.Round(df));
 
     private static bool HasOwnFreedoms(Estimates estimates) =>
         estimates.Terms.Any(term => term.Se is not null && estimates.FreedomOf(term) != estimates.Df);
@@ -105,7 +108,7 @@ internal static class EstimatePages
     public static string Law(Estimates estimates)
     {
         string law = estimates.Df is { } df ? $"t({Freedom(df)})" : "normal";
-        return (HasOwnFreedoms(estimates) ? "t with each term's own degrees of freedom" : law)
+        return (HasOwnFreedoms(estimates) ? "t tests with each term's own degrees of freedom" : law)
             + (estimates.SmallSample ? "" : ", with no small-sample factor");
     }
 
@@ -122,11 +125,11 @@ internal static class EstimatePages
 
         return
         [
-            new Paragraph("The two intervals, of which the wider is reported:") { LeadsIn = true },
+            new Paragraph("The two intervals that were compared:") { LeadsIn = true },
             new ResultTable<Term>(compared)
                 .Text(null, term => term.Name, "Term")
                 .Text(null, term => Ends(term.Clustered), "Clustered")
-                .Text(null, term => Ends(term.Cosine), "From cosines")
+                .Text(null, term => Ends(term.Cosine), "Equal-weighted cosine")
                 .ToGrid(),
         ];
     }
@@ -138,6 +141,6 @@ internal static class EstimatePages
             .Number("se", row => term(row).Se, "Std. error", value => Phrase.Digits(value, 4))
             .Number("t", row => term(row).T, "t", value => Phrase.Fixed(value, 2))
             .Number("pvalue", row => term(row).Pvalue, "p-value", Phrase.PValue)
-            .Number("lower", row => term(row).Lower, $"{Phrase.Percent(1 - level)} from", Four)
-            .Number("upper", row => term(row).Upper, "to", Four);
+            .Number("lower", row => term(row).Lower, End("Lower", level), Four)
+            .Number("upper", row => term(row).Upper, End("Upper", level), Four);
 }

@@ -31,7 +31,8 @@ internal static class IntervalPlots
         Estimates[] all = [.. named.Select(Under).OfType<Estimates>(), chosen with { Method = Estimation.Auto }];
         int[] terms = [.. Enumerable.Range(0, chosen.Terms.Length).Where(k => chosen.Terms[k].Se is not null)];
         string caption =
-            $"{Phrase.Percent(1 - level)} intervals under each kind of standard error; auto is the one to report.";
+            $"{Phrase.Percent(1 - level)} intervals under each kind of standard error; auto is the one to report. "
+            + "The kinds unit, time and twoway are clustered, and cosine is the equal-weighted cosine (EWC) estimator.";
         return terms.Length == 0
             ? throw new NotApplicableException("of the intervals needs a coefficient with a standard error")
             : new("Intervals of the coefficients", caption)
@@ -44,7 +45,7 @@ internal static class IntervalPlots
                             (k, place) =>
                                 new PlotData(
                                     $"Coefficient of {Phrase.Clip(chosen.Terms[k].Name)}",
-                                    caption
+                                    (place == 0 ? caption : "")
                                         + (
                                             place == MostTerms - 1 && terms.Length > MostTerms
                                                 ? $" {Phrase.Count(terms.Length - MostTerms, "later term")} not shown."

@@ -156,7 +156,7 @@ internal sealed record PlotData(string Title, string Caption)
         string gaps = series.Layout.Balanced ? "" : " Gaps count as zeros, so the line is approximate.";
         return new(
             "Eigenvalues of the correlation matrix",
-            "Values well above the Marchenko-Pastur edge point to common factors, or to serial "
+            "Values well above the line, the most that independent errors give (the Marchenko-Pastur edge), point to common factors, or to serial "
                 + $"correlation.{gaps}{Sampling(analysis, units.Length)}"
         )
         {

@@ -7,10 +7,13 @@ namespace PanelNative.Reports;
 /// </summary>
 internal static class Renderer
 {
-    /// <summary>The settings are format, test to show one test alone, and those of <see cref="HtmlPage"/>.</summary>
+    /// <summary>
+    /// The settings are format, language, test to show one test alone, and those of <see cref="HtmlPage"/>. With full set
+    /// to false, the table of a diagnosis fits one screen.
+    /// </summary>
     public static string Render(Report report, Settings settings)
     {
-        settings.AllowOnly(["format", "test", "title", "image", "caption", "language"]);
+        settings.AllowOnly(["format", "test", "title", "image", "caption", "language", "full"]);
         string? id = settings.Text("test");
         if (id is not null)
         {
@@ -28,8 +31,9 @@ internal static class Renderer
             };
         }
 
-        IEnumerable<Block> Blocks() =>
-            Composer.Compose(report, id is not null, settings.Choice("language", "c", "python", "r", "shell", "c"));
+        string language = settings.Choice("language", "c", "python", "r", "shell", "c");
+        bool isBrief = !settings.Flag("full", true) && DiagnosisScreen.Suits(report);
+        IEnumerable<Block> Blocks() => Composer.Compose(report, id is not null, language);
         static string Join(IEnumerable<string> parts) =>
             string.Join("\n\n", parts.Where(part => part.Length > 0)) + "\n";
         return settings.Choice(
@@ -54,6 +58,7 @@ internal static class Renderer
             "latex" => Join(Blocks().Select(Latex.Write)),
             "html" => Join(Blocks().Select(Html.Write)),
             "page" => HtmlPage.Write([.. Blocks()], settings),
+            _ when isBrief && report.Fit is { } fit => new DiagnosisScreen(report, fit, language).Write(),
             _ => Join(Blocks().Select(Terminal.Write)),
         };
     }

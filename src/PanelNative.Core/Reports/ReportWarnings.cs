@@ -5,9 +5,7 @@ internal static class ReportWarnings
 {
     /// <summary>One to a line, each with its remedy. A table of tests has the tests' own in its rows.</summary>
     public static string Lines(Report report) =>
-        string.Concat(
-            Of(report).Distinct().Select(warning => Phrase.OneLine($"{warning.Message} {warning.Remedy}") + "\n")
-        );
+        string.Concat(Of(report).Distinct().Select(warning => Phrase.OneLine(DisplayNames.Warning(warning)) + "\n"));
 
     private static IEnumerable<PanelWarning> Of(Report report) =>
         [

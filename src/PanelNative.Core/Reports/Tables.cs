@@ -49,7 +49,7 @@ internal static class Tables
             .Number("pvalue", row => row.Run?.Pvalue, "p-value", Phrase.PValue)
             .Number("df", row => row.Run?.Df is [var first, ..] ? first : null)
             .Number("df2", row => row.Run?.Df is [_, var second] ? second : null)
-            .Text(null, row => row.Run is { } run ? Law(run) : "", "Null law")
+            .Text(null, row => row.Run is { } run ? Law(run) : "", "Distribution")
             .Text("alternative", row => row.Run?.Alternative)
             .Flag("verdict", row => row.Run is not null && behindVerdict.Contains(row.Id))
             .Text("warnings", row => Codes(row.Run?.Warnings))
@@ -102,8 +102,8 @@ internal static class Tables
             .Text(null, row => MomentName(row.Quantity), "Moment")
             .Number("estimate", row => row.Estimate, "Estimate", FiveDigits)
             .Number("standard_error", row => row.StandardError, "Std. error", FiveDigits)
-            .Number("lower", row => row.Lower, "95% from", FiveDigits)
-            .Number("upper", row => row.Upper, "to", FiveDigits);
+            .Number("lower", row => row.Lower, "Lower 95%", FiveDigits)
+            .Number("upper", row => row.Upper, "Upper 95%", FiveDigits);
 
     public static ResultTable SimulatedTests(SimulatedTest[] tests) =>
         new ResultTable<SimulatedTest>(tests)
@@ -149,14 +149,20 @@ internal static class Tables
             _ => quantity,
         };
 
-    public static string Law(TestResult test) =>
-        test.Distribution == TestDefinition.None ? ""
-        : test.Df.Count > 0 ? $"{test.Distribution}({string.Join(", ", test.Df.Select(df => Phrase.Fixed(df, 0)))})"
-        : test.Distribution
-            + test.Alternative switch
-            {
-                "two-sided" => ", two-sided",
-                "less" => ", lower tail",
-                _ => "",
-            };
+    public static string Law(TestResult test)
+    {
+        if (test.Distribution == TestDefinition.None)
+        {
+            return "";
+        }
+
+        string name = DisplayNames.Distribution(test.Distribution);
+        return test switch
+        {
+            { Df.Count: > 0 } => $"{name}({string.Join(", ", test.Df.Select(df => Phrase.Fixed(df, 0)))})",
+            { Alternative: "two-sided" } => $"{name}, two-sided",
+            { Alternative: "less" } => $"{name}, lower tail",
+            _ => name,
+        };
+    }
 }

@@ -104,6 +104,9 @@ internal abstract class Family
     public virtual Conclusion? Withhold(Findings findings, string reason) =>
         new(Id, Conclusion.CannotTell, null, null, $"Cannot tell: {reason}.");
 
+    /// <summary>Those of its <see cref="Published"/> tests, all undoubted, that a report may cite beside this conclusion.</summary>
+    public virtual TestResult[] Support(Conclusion conclusion, TestResult[] undoubted) => [];
+
     /// <summary>What its conclusion puts on a report's first screen.</summary>
     public virtual AnswerLine[] Lines(Conclusion conclusion) =>
         [new(Title, Departure, conclusion.Answer, conclusion.Found, conclusion.Test)];

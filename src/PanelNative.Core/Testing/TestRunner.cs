@@ -110,7 +110,7 @@ internal static class TestRunner
 
         var lostEffects = new PanelWarning(
             "time_effects",
-            $"{test.Id} fits a regression for each unit, without the time effects or period means that this fit "
+            $"This test fits a regression for each unit, without the time effects or period means that this fit "
                 + "removes, so it takes those for dependence.",
             PanelWarning.UseInstead("combined")
         );

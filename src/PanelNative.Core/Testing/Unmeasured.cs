@@ -41,11 +41,14 @@ internal static class Unmeasured
         string.Join(
             ", and ",
             tests
-                .GroupBy(test => Words(test, analysis), test => test.Id)
-                .Select(ids =>
-                    $"{Phrase.List(ids)} {(ids.Count() == 1 ? "has" : "have")} not been measured on {ids.Key}"
-                )
+                .GroupBy(test => Words(test, analysis))
+                .Select(alike => $"{Subject([.. alike])} not been measured on {alike.Key}")
         );
+
+    private static string Subject(TestDefinition[] tests) =>
+        tests is [var only]
+            ? $"{TestWords.Of(only)} has"
+            : $"{tests.Length} tests for {tests[0].Family.Departure} have";
 
     private static string Words(TestDefinition test, FitAnalysis analysis)
     {

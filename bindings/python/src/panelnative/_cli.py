@@ -77,7 +77,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 if parsed.command == "simulate"
                 else catalogue()
             )
-            text = result._render(parsed.format, language="shell")
+            text = result._render(parsed.format, language="shell", full=bool(getattr(parsed, "full", None)))
             # Every other format has a place for them.
             unprinted = result._render("warnings", language="shell") if parsed.format == "csv" else ""
     except (PanelError, OSError, ImportError, MemoryError) as error:
@@ -113,7 +113,7 @@ def _flag(name: str) -> str:
 
 
 def _warn_of_unused(parsed: argparse.Namespace, used: Sequence[str], table: str) -> None:
-    for name in _chosen(parsed, [*TEST_OPTIONS, *ESTIMATE_OPTIONS]):
+    for name in _chosen(parsed, [*TEST_OPTIONS, *ESTIMATE_OPTIONS, "full"]):
         if name not in used:
             warnings.warn(f"{_flag(name)} has no effect with {table}; leave it out.")
 
@@ -185,7 +185,7 @@ def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
             "--se, --cluster, --wald and --compare print estimates in place of the tests; leave out --tests and --html."
         )
     if parsed.wald:
-        _warn_of_unused(parsed, [name for name in ESTIMATE_OPTIONS if name != "level"], "--wald")
+        _warn_of_unused(parsed, ["full", *(name for name in ESTIMATE_OPTIONS if name != "level")], "--wald")
     _warn_of_unused(parsed, ESTIMATE_OPTIONS, "a table of estimates")
     fits, kinds = [fitted, *map(fitted.refit, parsed.compare or [])], parsed.se or ["auto"]
     options = _chosen(parsed, ESTIMATE_OPTIONS)
@@ -267,6 +267,7 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", nargs="?", default="-", help="a CSV file; - or nothing reads standard input"
     )
     test.add_argument("--html", metavar="FILE", help="also write a page with the verdict, tables and pictures")
+    test.add_argument("--full", action="store_true", default=None, help="print the complete report, not one screen")
     model = test.add_argument_group("model")
     model.add_argument("--unit", required=True, metavar="COLUMN", help="the firm, country or person")
     model.add_argument("--time", metavar="COLUMN", help="the period")

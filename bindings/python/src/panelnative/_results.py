@@ -29,6 +29,10 @@ class Document:
         self._text, self._test = text, test
         self._document: dict[str, Any] = json.loads(text)
 
+    def to_text(self) -> str:
+        """As plain text, in full. Printed, a diagnosis keeps to one screen."""
+        return self._render("table")
+
     def to_markdown(self) -> str:
         """As Markdown."""
         return self._render("markdown")
@@ -63,7 +67,7 @@ class Document:
         }
 
     def __repr__(self) -> str:
-        return self._render("table").rstrip("\n")
+        return self._render("table", full=False).rstrip("\n")
 
     def _repr_html_(self) -> str:
         # Jupyter would read text between dollar signs as mathematics.
@@ -213,7 +217,7 @@ class Answer:
 
 
 class Report(Document, Mapping[str, TestResult]):
-    """Several tests, by id, with the verdict if it was asked for."""
+    """Several tests, by id, with the verdict if it was asked for. The default one prints short: see `to_text`."""
 
     def __iter__(self) -> Iterator[str]:
         return (test["id"] for test in self._document["tests"])

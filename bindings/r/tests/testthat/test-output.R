@@ -33,6 +33,19 @@ test_that("a diagnosis has the verdict and lists what it skipped", {
   expect_true(all(c(names(report$tests), names(report$skipped)) %in% panel_catalogue()$id))
 })
 
+test_that("a diagnosis prints on one screen, and in full when asked", {
+  report <- summary(fit)
+  screen <- capture.output(print(report))
+  full <- capture.output(print(report, full = TRUE))
+  expect_lte(length(screen), 50)
+  expect_match(screen[length(screen)], "print(panel_diagnose(fit), full = TRUE)", fixed = TRUE)
+  expect_true("For a paper" %in% setdiff(full, screen))
+  expect_identical(paste0(full, "\n", collapse = ""), panel_format(report, "table"))
+  expect_output(print(panel_diagnose(fit, "cd")), "Pesaran CD test +cd")
+  expect_error(print(report, full = "yes"), "TRUE or FALSE")
+  expect_error(print(report, ful = TRUE), "no use here")
+})
+
 test_that("simulations hand out their draws, and curves rise", {
   simulation <- panel_simulate("custom", n = 20, T = 10, missing = 0.1, tests = c("cd", "lm"), reps = 30)
   expect_identical(cd(y ~ x1, panel_draw(simulation, 7), c("unit", "time")), simulation$statistics[[7, "cd"]])

@@ -13,7 +13,7 @@ internal sealed class ClusteringFamily : Family
     private const string TestId = "cluster_level";
 
     public override string Id => "clustering";
-    public override string Title => "At what level should I cluster?";
+    public override string Title => "Level of clustering?";
     public override string Departure => "errors that move together within groups";
     public override string[] Usual => [TestId];
 
@@ -37,8 +37,7 @@ internal sealed class ClusteringFamily : Family
                 Assumptions = "The fit has groups. It allows serial correlation, unequal variances and time effects.",
                 Needs = Needs.Data,
                 FewestUnits = 4,
-                Note =
-                    "For the strongest group, corrected for their number; the details have each group's own p-value.",
+                Note = "With several groupings, the p-value is the smallest of theirs, corrected for their number.",
             },
         ];
 

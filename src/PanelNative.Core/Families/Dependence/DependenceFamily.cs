@@ -22,6 +22,8 @@ internal sealed class DependenceFamily : Family
 
     public override string[] AlwaysShown => Usual;
 
+    public override string[] Published => PublishedSupport.Ids;
+
     public override string[] Essential => ["combined"];
 
     public override ReportField Field => new("verdict", FamilyJson.Default.Verdict);
@@ -121,6 +123,9 @@ internal sealed class DependenceFamily : Family
             && !ResidualWarnings.HasWeightedMeans(analysis);
         return ConclusionOf(comparable ? DependenceMeasure.AddTo(verdict, analysis, findings.Seed) : verdict);
     }
+
+    public override TestResult[] Support(Conclusion conclusion, TestResult[] undoubted) =>
+        conclusion.Detail is Verdict verdict ? PublishedSupport.Of(verdict, undoubted) : [];
 
     /// <summary>The verdict gives its own reason.</summary>
     public override Conclusion? Withhold(Findings findings, string reason) => Conclude(findings);

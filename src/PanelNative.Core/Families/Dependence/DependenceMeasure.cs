@@ -8,8 +8,7 @@ namespace PanelNative.Families;
 /// <summary>How large the pairwise correlations are, beside what chance gives. A large panel is sampled.</summary>
 internal static class DependenceMeasure
 {
-    private const int MostUnits = 2000,
-        PairsNamed = 3;
+    private const int MostUnits = 2000;
 
     /// <summary>The verdict with these figures added.</summary>
     public static Verdict AddTo(Verdict verdict, FitAnalysis analysis, long seed)
@@ -30,7 +29,7 @@ internal static class DependenceMeasure
         string pairs =
             size.TopPairs.Length == 0 || verdict.Pairs is not null
                 ? ""
-                : $" The most correlated pairs are {string.Join(", ", size.TopPairs.Take(PairsNamed).Select(pair => pair.Describe()))}.";
+                : $" The most correlated pair{(analysis.Shape.Balanced ? "" : ", for its number of periods,")} is {size.TopPairs[0].Describe()}.";
         return verdict with { Size = size, Text = $"{verdict.Text}{sampling} {means}{pairs}" };
     }
 

@@ -81,8 +81,12 @@ internal static class DependenceStep
 
         if (dependent && !inChanges && analysis.HasRows && Remodel(analysis, verdict.Level, addsUnits) is { } refit)
         {
-            string why = refit.Why + Cautions(estimates, InstrumentTests.WeakCode) + skipped;
-            return new(refit.Model.Name, estimates?.Method, why, refit.Calls(), intervals) { Absorb = refit.Absorb };
+            string why = new StepText(refit.Why + skipped, null, Cautions(estimates)).ToString();
+            return new(refit.Model.Name, estimates?.Method, why, refit.Calls(), intervals)
+            {
+                Absorb = refit.Absorb,
+                Description = estimates?.Description,
+            };
         }
 
         if (regressors > MostRegressors)
@@ -99,7 +103,11 @@ internal static class DependenceStep
             : new(
                 null,
                 estimates.Method,
-                $"Report standard errors {estimates.Description}{Despite(analysis, verdict, estimates)}. {estimates.Reason}{Cautions(estimates, IntervalCautions)}{untried}",
+                new StepText(
+                    $"Report standard errors {estimates.Description}.{Despite(analysis, verdict, estimates)}{untried}",
+                    estimates.Reason,
+                    Cautions(estimates)
+                ).ToString(),
                 Calls,
                 intervals
             )
@@ -108,12 +116,12 @@ internal static class DependenceStep
             };
     }
 
-    /// <summary>A clause for the first screen, where the advice would otherwise seem to contradict the verdict.</summary>
+    /// <summary>A sentence for the first screen, where the advice would otherwise seem to contradict the verdict.</summary>
     private static string Despite(FitAnalysis analysis, Verdict verdict, Estimates estimates) =>
         verdict.Dependence == false
         && estimates.Method == Covariances.Cosine
         && FitEstimation.Of(analysis).Dependence.PValue < verdict.Level
-            ? ", since the scores move together even though the verdict finds no dependence"
+            ? " Although no dependence is found overall, the errors of different units move together where their regressors do."
             : "";
 
     /// <summary>What se = auto asks of the verdict. Dependence that a sample cannot show does not move its choice.</summary>
@@ -131,12 +139,12 @@ internal static class DependenceStep
         }
     }
 
-    private static string Cautions(Estimates? estimates, params string[] codes) =>
-        string.Concat(
-            (estimates?.Warnings ?? [])
-                .Where(warning => codes.Contains(warning.Code))
-                .Select(warning => $" {warning.Message}")
-        );
+    private static string[] Cautions(Estimates? estimates) =>
+        [
+            .. (estimates?.Warnings ?? [])
+                .Where(warning => IntervalCautions.Contains(warning.Code))
+                .Select(warning => warning.Message),
+        ];
 
     private static (Estimates?, Widening[]) Widen(FitAnalysis analysis, Verdict verdict)
     {

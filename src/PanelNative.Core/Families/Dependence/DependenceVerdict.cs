@@ -1,12 +1,14 @@
 using PanelNative.Numerics;
 using PanelNative.Residuals;
+using PanelNative.Testing;
 
 namespace PanelNative.Families;
 
 /// <summary>Are the residuals cross-sectionally dependent? The answer rests on <see cref="Combined"/>.</summary>
 internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
 {
-    private const string Allows = "it allows for serial correlation, shared volatility, time effects and gaps";
+    private const string Allows =
+        "it allows for serial correlation, variances that change over time, time effects and gaps";
 
     /// <summary><paramref name="unwarned"/> are the other tests of dependence that ran with no doubt about them.</summary>
     public Verdict Decide(IEnumerable<TestResult> unwarned)
@@ -55,7 +57,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             DetectableMixedCorrelation = mixed,
         };
         string basis =
-            $"This rests on combined ({Phrase.PEquals(combined.PValue)}, judged at the {Phrase.Percent(level)} level), which is PanelNative's own test; {Allows}.";
+            $"This rests on our own combined test ({Phrase.PEquals(combined.PValue)}, judged at the {Phrase.Percent(level)} level); {Allows}.";
         string subject =
             $"cross-sectionally dependent{(analysis.Shape.TimeEffectsRemoved ? " beyond what the model removed" : "")}";
         Combined.Part[] rejecting = [.. combined.Parts.Where(part => combined.Adjusted(part) < level)];
@@ -99,7 +101,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
 
         IEnumerable<string> named = dissenters
             .Take(2)
-            .Select(test => $"{test.Id} ({Phrase.PEquals(test.Pvalue ?? 0)})");
+            .Select(test => $"{TestWords.Of(test)} ({Phrase.PEquals(test.Pvalue ?? 0)})");
         string verb = dissenters.Length == 1 ? "rejects" : "reject";
         return $" Yet {string.Join(" and ", named)} {verb}, with no sign of a broken assumption.";
     }
@@ -120,7 +122,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
         string reach =
             found.Count == 0
                 ? "No size of correlation would be found reliably."
-                : $"It would have found {string.Join(", or ", found)}, 80% of the time; weaker dependence may be hidden.";
+                : $"The test would have found {string.Join(", or ", found)}, 80% of the time; weaker dependence may be hidden.";
         return reach
             + (mixed is null && found.Count > 0 ? " Correlations of mixed sign could be hidden at any size." : "")
             + (combined.Unasked.ContainsKey(Combined.FewPairs) ? " It did not look for a few dependent pairs." : "");

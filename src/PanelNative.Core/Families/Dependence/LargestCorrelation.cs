@@ -11,7 +11,7 @@ namespace PanelNative.Families;
 internal static class LargestCorrelation
 {
     public static TestDefinition Definition { get; } =
-        new("max", "Largest correlation test", "Sidak (1967), on the exact null law of a correlation", Run)
+        new("max", "Largest correlation test", "Sidak (1967)", Run)
         {
             Assumptions = "Normal errors, independent over time. Made for dependence among a few units.",
             Distribution = "largest of M correlations",

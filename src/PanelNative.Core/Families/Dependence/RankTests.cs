@@ -21,7 +21,7 @@ internal static class RankTests
             }
         )
         {
-            Assumptions = "Errors independent over time, of any law; no time effects removed.",
+            Assumptions = "Errors independent over time, of any distribution; no time effects removed.",
             Distribution = TestDefinition.ChiSquared,
             Needs = Needs.Balance,
             Weakness = Weakness.Mean | Weakness.TimeEffects,
@@ -48,7 +48,7 @@ internal static class RankTests
             }
         )
         {
-            Assumptions = "Errors independent over time, of any law; n large.",
+            Assumptions = "Errors independent over time, of any distribution; n large.",
             Distribution = "chi-squared mixture",
             Needs = Needs.Balance,
             Weakness = LagrangeMultiplier.Weaknesses,

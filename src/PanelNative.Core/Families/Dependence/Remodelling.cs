@@ -44,7 +44,9 @@ internal sealed record Remodelling(Model Model, string Why, string? Absorb = nul
                 common = analysis.With(model, "time effects");
                 if (Judge(common, analysis, level) is { Dependence: not true, Pvalue: { } p } && p >= level)
                 {
-                    string step = model.Effects.HasPeriods ? "Add time effects" : "Add the period means, as CCE does";
+                    string step = model.Effects.HasPeriods
+                        ? "Add time effects"
+                        : "Add cross-sectional averages, as common correlated effects (CCE) do";
                     return new(model, Advise(model == nearest ? step : "Add unit and time effects", p));
                 }
             }
@@ -154,7 +156,7 @@ internal sealed record Remodelling(Model Model, string Why, string? Absorb = nul
         return FitEstimation.Of(analysis.With(cce, "CCE")).Dependence.Excess < (1 - Removed) * before.Excess
             ? new(
                 cce,
-                $"Use CCE: beyond time effects, a factor remains that the regressors share ({Phrase.PEquals(before.PValue)}), which can bias the coefficients, and the period means take it out."
+                $"Use common correlated effects (CCE, Pesaran 2006): beyond time effects, a factor remains that the regressors share ({Phrase.PEquals(before.PValue)}), which can bias the coefficients, and cross-sectional averages take it out."
             )
             : null;
     }

@@ -115,7 +115,7 @@ internal sealed class ResidualWarnings
         {
             return new(
                 "weights",
-                "Weighted time effects leave the heavy units' errors in every residual, so the p-value is not valid.",
+                "Weighted time effects leave the heavily weighted units' errors in every residual, so the p-value is not valid.",
                 Remedies.ForDependence(analysis)
             );
         }
@@ -153,7 +153,7 @@ internal sealed class ResidualWarnings
 
         return new(
             "shared_volatility",
-            "The residuals of all units are wider in some periods than in others, so a true null is rejected too often.",
+            "The residuals of all units have a larger variance in some periods than in others, so a true null is rejected too often.",
             Remedies.ForDependence(analysis)
         );
     }

@@ -10,7 +10,7 @@ internal static class TraceTests
 {
     private static readonly PanelWarning TooManyRegressors = new(
         "too_many_regressors",
-        "lm_rmt's variance assumes more periods than regressors.",
+        "This test's variance assumes more periods than regressors.",
         "Use rlm, which does not depend on their number."
     );
 
@@ -35,8 +35,8 @@ internal static class TraceTests
         Define(
             "lm_e",
             "Extended LM test",
-            "Li and Yao",
-            "Fixed effects; errors independent over time, of any law; n well below T squared.",
+            "Li and Yao (2021)",
+            "Fixed effects; errors independent over time, of any distribution; n well below T squared.",
             (analysis, _) => AboutLiYaoMean(analysis, 2 * Ratio(analysis))
         );
 
@@ -75,8 +75,8 @@ internal static class TraceTests
         Define(
             "rlm",
             "Robust LM test",
-            "Huang, Li and Yao",
-            "Errors independent over time, of any law; weakly exogenous regressors allowed.",
+            "Huang, Li and Yao (2023)",
+            "Errors independent over time, of any distribution; weakly exogenous regressors allowed.",
             (analysis, _) =>
             {
                 double n = analysis.Shape.Units,
@@ -91,8 +91,8 @@ internal static class TraceTests
         Define(
             "pet",
             "Power-enhanced LM test",
-            "Li and Yao; Huang, Li and Yao",
-            "As rlm; n and T both about 40 or more.",
+            "Li and Yao (2021); Huang, Li and Yao (2023)",
+            "As for the robust LM test; n and T both about 40 or more.",
             (analysis, _) =>
             {
                 double n = analysis.Shape.Units,

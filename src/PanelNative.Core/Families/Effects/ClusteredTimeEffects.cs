@@ -19,7 +19,7 @@ internal static class ClusteredTimeEffects
     private const double Rounding = 1e-9;
 
     public static TestDefinition Definition { get; } =
-        new("clustered_time", "Clustered score test for time effects", TestDefinition.OwnReference, Run)
+        new("clustered_time", "Cluster-robust test for time effects", TestDefinition.OwnReference, Run)
         {
             Hypothesis = NoEffect.Time,
             Assumptions =

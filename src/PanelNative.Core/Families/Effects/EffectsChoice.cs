@@ -116,7 +116,10 @@ internal sealed class EffectsChoice(Family family, Findings findings)
 
         if (robust.Pvalue < level)
         {
-            answer = answer with { Doubt = $"However, {robust.Id} rejects ({Phrase.PEquals(robust.Pvalue.Value)})." };
+            answer = answer with
+            {
+                Doubt = $"However, {TestWords.Of(robust)} rejects ({Phrase.PEquals(robust.Pvalue.Value)}).",
+            };
         }
 
         return EffectBounds.ExcludeIndividual(ExtendedFits.Of(analysis), LevelErrors.Of(analysis))
@@ -143,7 +146,8 @@ internal sealed class EffectsChoice(Family family, Findings findings)
     /// <summary>A sentence on what else could pass for the individual effects that were found; null if nothing could.</summary>
     private string? LookAlike(PeriodPairs filtered, bool mayRemember)
     {
-        const string Factor = "The mean of a factor over so few periods could pass for these individual effects.";
+        const string Factor =
+            "The mean of a common factor over so few periods could pass for these individual effects.";
         if (filtered.Scatter < Slight && filtered.Mean >= level)
         {
             return Factor;
@@ -152,7 +156,7 @@ internal sealed class EffectsChoice(Family family, Findings findings)
         bool isShort = analysis.Given.Layout.Periods <= ShortPanel;
         if (mayRemember && (!isShort || filtered.Scatter < Slight) && filtered.Far >= FarShare * level)
         {
-            return "Errors that lie far apart in time share too little, so a season or other memory could pass for these individual effects.";
+            return "Errors that lie far apart in time are only weakly correlated, so seasonality or serial correlation could pass for these individual effects.";
         }
 
         // In a short panel a factor also moves the filter's root. The rest of the level is left for Mundlak's test.
@@ -224,7 +228,7 @@ internal sealed class EffectsChoice(Family family, Findings findings)
         if (!holds)
         {
             return answer.Doubted(
-                $"The units' mean errors follow the regressors ({found.Evidence}), as effects would."
+                $"The units' mean errors are correlated with the regressors ({found.Evidence}), as effects would."
             );
         }
 
@@ -240,12 +244,12 @@ internal sealed class EffectsChoice(Family family, Findings findings)
     private bool IsSteady() => analysis.WithoutPeriodDummies.Within.Checks.Volatility.PValue >= Plain;
 
     private EffectAnswer AnswerOf(TestResult result) =>
-        new(result.Pvalue < level, result.Id, $"{result.Id}, {Phrase.PEquals(result.Pvalue ?? 1)}");
+        new(result.Pvalue < level, result.Id, TestWords.Evidence(result));
 
     private EffectAnswer Unanswered(TestDefinition test) =>
         Unmeasured.Is(family[test.Id], analysis)
             ? new(null, test.Id, Unmeasured.Reason([family[test.Id]], analysis))
-            : new(null, test.Id, $"{test.Id} does not apply");
+            : new(null, test.Id, $"{TestWords.Of(test)} does not apply");
 
     /// <summary>Null if it does not apply, has not been measured here, or is doubted and must not be.</summary>
     private TestResult? Run(TestDefinition test, bool undoubted = false)

@@ -20,7 +20,13 @@ internal static class FTests
         );
 
     public static TestDefinition Time { get; } =
-        Define("f_time", "F test for time effects, given individual effects", NoEffect.Time, EffectSet.Unit, EffectSet.Both);
+        Define(
+            "f_time",
+            "F test for time effects, given individual effects",
+            NoEffect.Time,
+            EffectSet.Unit,
+            EffectSet.Both
+        );
 
     public static TestDefinition[] All { get; } =
     [
@@ -66,12 +72,7 @@ internal static class FTests
         EffectSet restricted,
         EffectSet full
     ) =>
-        new(
-            id,
-            name,
-            "Analysis of variance, as in Wu and Li (2014)",
-            (analysis, _) => Compare(analysis.Effects, restricted, full)
-        )
+        new(id, name, "Baltagi (2021)", (analysis, _) => Compare(analysis.Effects, restricted, full))
         {
             Hypothesis = hypothesis,
             Assumptions =

@@ -95,7 +95,7 @@ internal sealed class QuasiDifferencedEffects
     private static PanelWarning Persistence(double root) =>
         new(
             "serial_correlation",
-            $"The errors are persistent (root {Phrase.Fixed(root, 2)}), and if some units' are more so, that alone could pass for these individual effects.",
+            $"The errors are persistent (first-order coefficient {Phrase.Fixed(root, 2)}), and if some units' are more so, that alone could pass for these individual effects.",
             "Keep the individual effects: if they are absent, that costs only precision."
         );
 

@@ -8,7 +8,7 @@ internal static class RobustEffects
     public static TestDefinition Individual { get; } =
         new(
             "individual_robust",
-            "Robust unit effects test",
+            "Robust test for individual effects",
             TestDefinition.OwnReference,
             (analysis, _) => QuasiDifferencedEffects.Of(analysis).Outcome
         )
@@ -25,7 +25,7 @@ internal static class RobustEffects
     public static TestDefinition Time { get; } =
         new(
             "time_robust",
-            "Robust time effects test",
+            "Robust test for time effects",
             TestDefinition.OwnReference,
             (analysis, _) => FilteredCd.Of(analysis.Within).Outcome
         )

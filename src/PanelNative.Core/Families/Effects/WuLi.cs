@@ -79,7 +79,9 @@ internal sealed class WuLi
         };
 
     private Outcome TimeRefitted =>
-        center ? Time : Outcome.ChiSquared(Math.Max(0, Refitted(EffectSet.Unit) - twoWay.SumOfSquares) / variance, t - 1);
+        center
+            ? Time
+            : Outcome.ChiSquared(Math.Max(0, Refitted(EffectSet.Unit) - twoWay.SumOfSquares) / variance, t - 1);
 
     private Outcome Joint =>
         Compare(WithinPeriods + BetweenPeriods, n * t) with
@@ -125,7 +127,7 @@ internal sealed class WuLi
         {
             Hypothesis = hypothesis,
             Assumptions =
-                "n large; independent errors of equal variance and any law; the effects may be related to the "
+                "n large; independent errors of equal variance and any distribution; the effects may be related to the "
                 + "regressors"
                 + (
                     id is "wu_li_time" or "wu_li_weighted" or "wu_li_bonferroni"
@@ -192,10 +194,7 @@ internal sealed class WuLi
 
     private IEnumerable<PanelWarning> SlowRegressors()
     {
-        if (
-            AbsorbsPartOf(EffectSet.Time)
-            || Leverage(fits.BetweenUnits) > Tuning.HarmfulShift * Math.Sqrt(2 * n)
-        )
+        if (AbsorbsPartOf(EffectSet.Time) || Leverage(fits.BetweenUnits) > Tuning.HarmfulShift * Math.Sqrt(2 * n))
         {
             yield return new(
                 "slow_regressors",

@@ -60,7 +60,7 @@ internal sealed class BlockVariance
     public static TestDefinition Definition { get; } =
         new(
             "variance_blocks",
-            "Block variance test",
+            "Block heteroskedasticity test",
             TestDefinition.OwnReference,
             (analysis, _) => Of(analysis).Outcome
         )

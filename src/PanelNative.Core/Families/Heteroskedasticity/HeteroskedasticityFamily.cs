@@ -163,7 +163,7 @@ internal sealed class HeteroskedasticityFamily : Question
 
         string lead =
             analysis.Checks.Volatility.PValue < Tuning.WarningLevel / 2
-                ? "The residuals are wider in some periods than in others, as persistent errors can be, but there is no"
+                ? "The residuals' variance is larger in some periods than in others, which persistent errors can cause, but there is no"
                 : "No";
         return (false, "no evidence", $"{lead} evidence that the {variance} {differs}");
     }

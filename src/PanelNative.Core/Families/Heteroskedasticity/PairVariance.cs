@@ -59,7 +59,7 @@ internal sealed class PairVariance
     public static TestDefinition Definition { get; } =
         new(
             "variance_pairs",
-            "All-pairs variance test",
+            "Paired heteroskedasticity test",
             TestDefinition.OwnReference,
             (analysis, _) => Of(analysis).Outcome
         )

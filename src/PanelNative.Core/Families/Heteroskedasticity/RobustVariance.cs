@@ -51,7 +51,12 @@ internal sealed class RobustVariance
     }
 
     public static TestDefinition Definition { get; } =
-        new("variance_robust", "Robust variance test", TestDefinition.OwnReference, (analysis, _) => Of(analysis).Outcome)
+        new(
+            "variance_robust",
+            "Robust heteroskedasticity test",
+            TestDefinition.OwnReference,
+            (analysis, _) => Of(analysis).Outcome
+        )
         {
             Assumptions = "Allows serial correlation, common shocks, shared volatility, heavy tails and gaps.",
             Distribution = "least p, as a z",
@@ -70,7 +75,8 @@ internal sealed class RobustVariance
     private double StrongPValue =>
         Tails.AnyOf(
             Tails.Normal(
-                strongCorrelation * Math.Sqrt(sizes.Lag.Units.Length / (1 + (2 * strongCorrelation * strongCorrelation)))
+                strongCorrelation
+                    * Math.Sqrt(sizes.Lag.Units.Length / (1 + (2 * strongCorrelation * strongCorrelation)))
             ),
             2
         );

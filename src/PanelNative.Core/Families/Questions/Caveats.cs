@@ -28,13 +28,17 @@ internal static class Caveats
             return conclusion;
         }
 
-        string words = $"{dissent.Id} rejects ({Phrase.PEquals(dissent.Pvalue!.Value)})";
+        string words = $"{TestWords.Of(dissent)} rejects ({Phrase.PEquals(dissent.Pvalue!.Value)})";
+        TestResult? basis = findings
+            .Results.Select(run => run.Result)
+            .FirstOrDefault(test => test.Id == conclusion.Test);
         return dissent.Pvalue < Overruling * findings.Level
             ? conclusion with
             {
                 Answer = Conclusion.CannotTell,
                 Found = null,
-                Text = $"Cannot tell: {conclusion.Test} finds no evidence, but {words}.",
+                Text =
+                    $"Cannot tell: {(basis is null ? "one test" : TestWords.Of(basis))} finds no evidence, but {words}.",
             }
             : conclusion with
             {

@@ -74,7 +74,7 @@ internal static class Departures
                 "dependent_scores",
                 () =>
                     FitEstimation.Of(Sample()).Dependence is { PValue: < Level, Excess: > 0 }
-                        ? "The units' scores (regressor times error) move together, which this test does not allow for."
+                        ? "Common shocks move both the errors and the regressors of different units, which this test does not allow for."
                         : null
             ),
         ];

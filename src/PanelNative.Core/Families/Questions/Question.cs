@@ -54,7 +54,7 @@ internal abstract class Question : Family
             .Select(run => run.Result)
             .FirstOrDefault();
         TestResult result = choice.Or(published, this, findings.Analysis, findings.Level).Result;
-        string evidence = $"{result.Id}, {Phrase.PEquals(result.Pvalue!.Value)}";
+        string evidence = TestWords.Evidence(result);
         if (choice.Standing == Standing.Doubted)
         {
             PanelWarning doubt = result.Warnings.Last(Doubt.Is);
@@ -63,7 +63,7 @@ internal abstract class Question : Family
                 Conclusion.CannotTell,
                 null,
                 result.Id,
-                $"Cannot tell: no test holds here ({evidence}, but see {doubt.Code})."
+                $"Cannot tell: no test holds here; {TestWords.Of(result)} ({Phrase.PEquals(result.Pvalue!.Value)}) is in doubt because of {WarningWords.Subject(doubt)}."
             );
         }
 
@@ -84,7 +84,7 @@ internal abstract class Question : Family
             answer,
             found,
             result.Id,
-            $"{text} ({evidence}).{(found || result.Units >= Departures.FewUnits ? "" : $" With only {result.Units} units, much could be missed.")}"
+            $"{text} ({evidence}).{(found || result.Units >= Departures.FewUnits ? "" : $" With only {result.Units} units, {Departure} could easily be missed.")}"
         )
         {
             Advice = found ? Advise(findings.Analysis.Shape.Model) : null,

@@ -112,7 +112,7 @@ internal static class Mundlak
                 [
                     new(
                         "individual_effects",
-                        "Standard errors from period totals miss the individual effects, on which this test turns.",
+                        "Standard errors that sum over the units in each period miss the individual effects, on which this test turns.",
                         "Leave se at unit."
                     ),
                 ],

@@ -154,7 +154,7 @@ internal static class DispersionTests
                     [
                         new(
                             "short_panel",
-                            "Each unit's kernel estimate is too rough for this many units, so the size can be far from the level.",
+                            "Each unit's HAC variance is too noisy for this many units, so a true null can be rejected far too often or too seldom.",
                             $"Use {RobustSlopes.Definition.Id}."
                         ),
                     ]

@@ -69,7 +69,7 @@ internal sealed class PairedSlopes
     public static TestDefinition Definition { get; } =
         new(
             "slopes_paired",
-            "Paired-periods slope test",
+            "Paired slope homogeneity test",
             TestDefinition.OwnReference,
             (analysis, _) => new PairedSlopes(analysis).Test(AdjustedData.OfAnyFit(analysis))
         )

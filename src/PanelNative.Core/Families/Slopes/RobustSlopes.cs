@@ -26,7 +26,7 @@ internal static class RobustSlopes
     public static TestDefinition Definition { get; } =
         new(
             "slopes_robust",
-            "Robust slope test",
+            "Robust slope homogeneity test",
             TestDefinition.OwnReference,
             (analysis, _) => Run(AdjustedData.OfAnyFit(analysis))
         )

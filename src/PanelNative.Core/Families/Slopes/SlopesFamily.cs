@@ -50,7 +50,7 @@ internal sealed class SlopesFamily : Question
                 Leads = RobustLeads,
             },
             PairedSlopes.Definition,
-            TimeEffectsAdded.To(PairedSlopes.Definition, TwoWaysId, "Two-way paired slope test"),
+            TimeEffectsAdded.To(PairedSlopes.Definition, TwoWaysId, "Two-way slope homogeneity test"),
             DispersionTests.F with
             {
                 Leads = analysis => PlainErrors.AreLikely(analysis, UnitsForOneAnswer!.Value),
@@ -156,7 +156,7 @@ internal sealed class SlopesFamily : Question
     protected override string? Advise(Model model) =>
         model.AveragesUnitSlopes
             ? null
-            : $"The slopes differ, so compare with the {(model.RemovesTimeEffects ? ModelCatalogue.Cce.Name : ModelCatalogue.Heterogeneous.Name)} model.";
+            : $"Compare with the {(model.RemovesTimeEffects ? ModelCatalogue.Cce.Name : ModelCatalogue.Heterogeneous.Name)} model, which gives each unit its own slopes.";
 
     protected override (bool, string, string) Answer(bool rejected, TestResult result, FitAnalysis analysis) =>
         rejected
@@ -172,7 +172,7 @@ internal sealed class SlopesFamily : Question
         }
 
         return analysis.Fit.Panel.IsPlain
-            ? $"{WeightedMean}; the heterogeneous and cce models give the plain mean"
+            ? $"{WeightedMean}, and not the plain mean that a mean group estimator gives"
             : WeightedMean;
     }
 }

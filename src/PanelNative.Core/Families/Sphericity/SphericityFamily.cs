@@ -8,7 +8,7 @@ internal sealed class SphericityFamily : Family
 {
     public override string Id => "sphericity";
 
-    public override string Title => "Sphericity";
+    public override string Title => "Dependence and heteroskedasticity together";
 
     public override Hypothesis Hypothesis { get; } =
         new(
@@ -60,12 +60,12 @@ internal sealed class SphericityFamily : Family
             yield return HeteroskedasticityFamily.NoTestDenies(analysis)
                 ? new(
                     "heteroskedasticity",
-                    "The units' variances differ, and heteroskedasticity alone makes a sphericity test reject.",
+                    "The units' variances differ, and heteroskedasticity alone makes this test reject.",
                     Remedy
                 )
                 : new(
                     "uneven_residuals",
-                    "Some units' residuals are wider than others', which alone makes a sphericity test reject. "
+                    "Some units' residuals vary more than others', which alone makes this test reject. "
                         + "Persistent errors or chance can do that with equal variances.",
                     Remedy
                 );
@@ -73,8 +73,7 @@ internal sealed class SphericityFamily : Family
 
         if (
             test.Weakness.HasFlag(Weakness.HeavyTails)
-            && variances.ExcessKurtosis
-                > Math.Max(2 * Tuning.HarmfulShift, 3 * Math.Sqrt(24 / panelShape.Rows))
+            && variances.ExcessKurtosis > Math.Max(2 * Tuning.HarmfulShift, 3 * Math.Sqrt(24 / panelShape.Rows))
         )
         {
             yield return new(

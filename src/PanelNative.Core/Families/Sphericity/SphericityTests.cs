@@ -12,7 +12,7 @@ internal static class SphericityTests
     public static TestDefinition John { get; } =
         new(
             "john",
-            "John's sphericity test",
+            "John's test for dependence or heteroskedasticity",
             "Baltagi, Feng and Kao (2011)",
             (analysis, _) =>
             {
@@ -25,7 +25,7 @@ internal static class SphericityTests
         )
         {
             Assumptions = "Fixed effects; normal errors, independent over time.",
-            Note = "Sphericity tests reject under heteroskedasticity as well as under dependence.",
+            Note = "A rejection does not say whether the cause is dependence or heteroskedasticity.",
             Needs = Needs.Balance,
             Weakness = Weakness.Squares | Weakness.Heteroskedasticity | Weakness.HeavyTails,
             FewestPeriods = 3,
@@ -35,9 +35,9 @@ internal static class SphericityTests
         John with
         {
             Id = "ju",
-            Name = "Sphericity test for non-normal errors",
+            Name = "John's test, allowing non-normal errors",
             Reference = "Baltagi, Kao and Peng (2014)",
-            Assumptions = "Fixed effects; errors independent over time, of any law.",
+            Assumptions = "Fixed effects; errors independent over time, of any distribution.",
             Weakness = Weakness.Squares | Weakness.Heteroskedasticity,
             FewestPeriods = 4,
             Run = (analysis, _) =>

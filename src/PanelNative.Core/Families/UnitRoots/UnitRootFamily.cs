@@ -56,7 +56,7 @@ internal sealed class UnitRootFamily : Family
     /// </summary>
     private Conclusion? OfDynamic(Findings findings)
     {
-        const string TakenUp = "the lagged response would take up a unit root in the errors";
+        const string TakenUp = "the lagged response would absorb a unit root in the errors";
         try
         {
             Fit sample = ResidualRoot.Sample(findings.Analysis).Fit;
@@ -93,18 +93,21 @@ internal sealed class UnitRootFamily : Family
 
         if (!analysis.HasRows || analysis.Fit.Data.Layout.Peers.Exist)
         {
-            return Untested(findings, "a test of their root needs the panel's rows");
+            return Untested(findings, "a unit root test needs the panel's rows");
         }
 
         if (!answered)
         {
-            return Untested(findings, $"the test of their root {Unmeasured.Reason(analysis)}");
+            return Untested(findings, $"the unit root test {Unmeasured.Reason(analysis)}");
         }
 
         // With one degree of freedom, the fit alone gives a unit's residuals their shape.
         if (analysis.Shape.MeanLength - 1 - OwnTerms(analysis) < 1.5)
         {
-            return base.Withhold(findings, "the fit leaves each unit too few periods to show the errors' root");
+            return base.Withhold(
+                findings,
+                "the fit leaves each unit too few periods to show whether the errors have a unit root"
+            );
         }
 
         try
@@ -113,7 +116,7 @@ internal sealed class UnitRootFamily : Family
         }
         catch (NotApplicableException reason)
         {
-            return Untested(findings, $"the test of their root {reason.Message}");
+            return Untested(findings, $"the unit root test {reason.Message}");
         }
     }
 
@@ -133,7 +136,9 @@ internal sealed class UnitRootFamily : Family
     {
         PanelShape shape = analysis.Shape;
         AbsorbedEffect[] absorbed = analysis.HasRows ? analysis.Fit.Panel.Absorbed : [];
-        int trends = absorbed.Where(effect => effect.Factors.Contains(Grouping.Unit)).Sum(effect => effect.Slopes.Length);
+        int trends = absorbed
+            .Where(effect => effect.Factors.Contains(Grouping.Unit))
+            .Sum(effect => effect.Slopes.Length);
         return trends + Math.Max(shape.OwnRegressors, shape.Regressors / (double)shape.Units);
     }
 
@@ -151,7 +156,9 @@ internal sealed class UnitRootFamily : Family
             return "a fit of the second differences";
         }
 
-        return analysis.Shape.TimeEffectsRemoved ? "the fd model, with a dummy for each period" : "the fd model";
+        return analysis.Shape.TimeEffectsRemoved
+            ? "the fd model (first differences), with a dummy for each period"
+            : "the fd model (first differences)";
     }
 
     private Conclusion? Judge(ResidualRoot root, Findings findings)
@@ -178,11 +185,9 @@ internal sealed class UnitRootFamily : Family
             return new(Id, Conclusion.CannotTell, null, null, doubt);
         }
 
-        string text = $"The residuals look like a unit root ({evidence}), so the regression may be spurious. {compare}";
-        return new(Id, "may be spurious", null, null, text)
-        {
-            Advice = $"The regression may be spurious, so compare with {inChanges}.",
-        };
+        string advice = $"To check for a spurious regression, compare the slopes with those of {inChanges}.",
+            text = $"The residuals look like a unit root ({evidence}), so the regression may be spurious. {advice}";
+        return new(Id, "may be spurious", null, null, text) { Advice = advice };
     }
 
     private Conclusion? Untested(Findings findings, string reason) =>

@@ -36,7 +36,7 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
 
         if (test.Sets is { } regressor)
         {
-            return $"{name} sets {Phrase.Quote(regressor)}, and the data cannot rule out errors that move together within it{beyond} ({Phrase.PEquals(p)}).";
+            return $"{name} sets the value of {Phrase.Quote(regressor)}, and the data cannot rule out errors that move together within it{beyond} ({Phrase.PEquals(p)}).";
         }
 
         if (test is { IsMasked: true, Rejects: false })
@@ -66,8 +66,8 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
                 $"{Phrase.Quote(names[term])} ({Phrase.Fixed(auto.Clustered.Carriers![term], 1)})";
             yield return new(
                 "few_clusters",
-                $"Few clusters really carry {Phrase.Some(few.Select(Carried), few.Length)}. The intervals allow for that, if those clusters' errors are about normal and alike.",
-                "Report that number with the estimate."
+                $"There are few effective clusters for {Phrase.Some(few.Select(Carried), few.Length)}, as Carter, Schnepel and Steigerwald (2017) count them. The intervals allow for that, if the clusters' errors are about normal and alike.",
+                "Report the effective number of clusters with the estimate."
             );
         }
 
@@ -75,7 +75,7 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
         {
             yield return new(
                 "borrowed_variance",
-                $"The fit hides the errors of a cluster that carries {List(borrowed)}, as when one alone is treated. Their variance is taken from the other clusters (Conley and Taber 2011), which assumes that they are alike.",
+                $"The estimate of {List(borrowed)} rests on a cluster whose errors the residuals cannot show, as when one alone is treated. Their variance is taken from the other clusters (Conley and Taber 2011), which assumes that they are alike.",
                 "Say so, and show the others' paths beside it."
             );
         }
@@ -84,7 +84,7 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
         {
             yield return new(
                 "dependent_scores",
-                $"The errors of different {Clusters} move together where {List(unprotected)} does, and the periods cannot show by how much, so the intervals may be far too narrow.",
+                $"The errors of different {Clusters} move together where {List(unprotected)} does, and these periods cannot show by how much, so the intervals may be far too narrow.",
                 "Add time effects if the model has none, or cluster at a coarser level."
             );
         }
@@ -125,13 +125,13 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
         {
             bool tested = auto.Untested.Length < Terms.Count(HasInterval);
             yield return tested
-                ? $"{clustering}, and the scores (regressor times error) show no sign against that."
+                ? $"{clustering}, and a test on the products of regressor and residual shows no sign against that."
                 : $"{clustering}.";
         }
         else
         {
             double p = auto.Dependent.Min(term => auto.Dependence[term].PValue);
-            string evidence = (auto.Dependent.Length > 1 ? "least " : "") + Phrase.PEquals(p);
+            string evidence = (auto.Dependent.Length > 1 ? "smallest " : "") + Phrase.PEquals(p);
             yield return p < AutoCovariance.Level
                 ? $"{clustering}, but for {List(auto.Dependent)} they move together ({evidence})."
                 : $"{clustering}, but the errors are dependent, and for {List(auto.Dependent)} that may matter ({evidence}).";
@@ -144,14 +144,18 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
 
         if (Protected.Length > 0)
         {
-            yield return $"{List(Protected)} {(Protected.Length > 1 ? "therefore each get" : "therefore gets")} the wider of that interval and one from cosines, which assume instead that common shocks fade well within the panel's length.";
+            yield return $"{List(Protected)} {(Protected.Length > 1 ? "therefore each get" : "therefore gets")} the wider of the clustered interval and an equal-weighted cosine (EWC) one. EWC assumes instead that common shocks fade well within the panel's length.";
         }
 
         if (auto.Widened.Where(term => !HasInterval(term)).ToArray() is { Length: > 0 } unseen)
         {
-            yield return $"Clustering sees none of the error in {List(unseen)}, so cosines stand in, which assume that the errors' memory fades well within the panel's length.";
+            yield return $"Clustering gives no variance for {List(unseen)}, so the equal-weighted cosine (EWC) estimator is used, which assumes that serial correlation fades well within the panel's length.";
         }
     }
 
-    private string List(int[] terms) => Phrase.Some(terms.Select(term => Phrase.Quote(names[term])), terms.Length);
+    private string List(int[] terms)
+    {
+        IEnumerable<string> quoted = terms.Select(term => Phrase.Quote(names[term]));
+        return terms.Length > Phrase.NamesShown ? Phrase.Some(quoted, terms.Length) : Phrase.List(quoted);
+    }
 }

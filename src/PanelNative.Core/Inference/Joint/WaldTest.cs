@@ -177,8 +177,8 @@ internal sealed record WaldTest(
 
             double statistic = wald.Value * denominator / (freedom!.Value * count);
             string law = classical
-                ? "The law is that of the usual F test."
-                : "The law is Hotelling's, which allows for the noise in the covariance.";
+                ? "This is the usual F test."
+                : "The F test has a small-sample correction for the noise in the estimated covariance.";
             return new([], statistic, [count, denominator], "F", Tails.F(statistic, count, denominator), law, []);
         }
 

@@ -3,50 +3,50 @@ using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 
-/// <summary>A diagnosis for people: one screen of answers, then the details, then what a paper needs.</summary>
+/// <summary>The complete diagnosis: the answers and what to do, then the details, then what a paper needs.</summary>
 internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] tests)
 {
-    private readonly WarningList warnings = new(fit.Warnings, tests);
+    private readonly WarningList warnings = new(
+        fit.Warnings,
+        tests,
+        DiagnosisScreen.Suits(report) ? report.Answers : null
+    );
     private readonly Finding[] findings = Finding.Of(report);
+    private readonly Actions actions = new(report);
 
     public static bool IsOwn(TestResult test) => test.Reference == TestDefinition.OwnReference;
 
-    public static IEnumerable<string> Notes(TestResult test) =>
-        new[]
+    public static IEnumerable<string> Notes(TestResult test, bool withPair = true)
+    {
+        if (test.Note?.Replace(TestRunner.OwnNote, "", StringComparison.Ordinal).Trim() is { Length: > 0 } note)
         {
-            test.Note?.Replace(TestRunner.OwnNote, "", StringComparison.Ordinal).Trim(),
-            test.Pair is [string a, string b]
-                ? $"The most correlated pair is {Phrase.Quote(a)} and {Phrase.Quote(b)}."
-                : null,
+            yield return note;
         }
-            .OfType<string>()
-            .Where(note => note.Length > 0);
+
+        if (withPair && test.Pair is [string first, string second])
+        {
+            yield return $"The most correlated pair is {Phrase.Quote(first)} and {Phrase.Quote(second)}.";
+        }
+    }
 
     public IEnumerable<Block> Compose(string language)
     {
         var paper = new PaperParagraph(report, fit, findings);
-        IEnumerable<string> skipped = (report.Skipped ?? [])
-            .GroupBy(test => test.Reason.Replace($"Test {test.Id} ", "", StringComparison.Ordinal), test => test.Id)
-            .Select(group => $"{string.Join(", ", group)}: {group.Key}");
         return
         [
-            .. FirstScreen(language),
+            .. Answers(),
+            .. Steps(language),
             .. tests
                 .Select(test => test.Family)
                 .Union(report.Answers.Select(answer => answer.Family))
                 .OrderBy(Place)
                 .SelectMany(Details),
-            .. warnings.Items is [_, ..] items
-                ? [new Heading("Warnings"), new Bullets(items) { Numbered = true }]
-                : Array.Empty<Block>(),
-            .. Composer.Section("Not run", skipped),
-            .. report.NextStep is { } step ? EstimatePages.Compose(step, report.Level ?? Settings.None.Level) : [],
+            .. StandardErrors(),
+            .. warnings.Blocks,
+            .. SkippedList.Compose(report.Skipped ?? [], DiagnosisScreen.Suits(report)),
             new Pictures(),
             .. tests.Length == 0 ? Array.Empty<Block>() : [new Heading("For a paper"), new Paragraph(paper.Text)],
-            .. Composer.Section(
-                "References",
-                Bibliography.CitedIn([.. tests.Select(test => test.Reference), .. paper.Citations])
-            ),
+            .. Composer.Section("References", Bibliography.CitedIn(Citations(paper))),
             new Paragraph(
                 report.Version is null
                     ? "The version and the seed were not stored with this result."
@@ -60,14 +60,26 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
 
     private static string Name(TestResult test) => test.Name + (IsOwn(test) ? "*" : "");
 
+    private static string Name(Finding finding) =>
+        finding.TestName is { } name ? name + (finding.IsOwn ? "*" : "") : "see below";
+
     private static int Place(string family) => Catalogue.Families.TakeWhile(known => known.Id != family).Count();
 
-    private static bool NamesAnotherModel(Conclusion answer) =>
-        answer.Advice is not null && Catalogue.FamilyOf(answer.Family) is { AdviceYields: true };
+    private static bool NamesPair(Conclusion answer) => answer.Text.Contains("' and '", StringComparison.Ordinal);
 
-    private bool IsOverruled(Conclusion answer) => report.NextStep?.Model is not null && NamesAnotherModel(answer);
+    private IEnumerable<string> Citations(PaperParagraph paper)
+    {
+        string[] prose = [report.NextStep?.Text ?? "", report.NextStep?.Description ?? "", .. warnings.Items];
+        return
+        [
+            .. tests.Select(test => test.Reference),
+            .. findings.Select(finding => finding.Reference).OfType<string>(),
+            .. paper.Citations,
+            .. prose.SelectMany(Bibliography.CitationsIn),
+        ];
+    }
 
-    private IEnumerable<Block> FirstScreen(string language)
+    private IEnumerable<Block> Answers()
     {
         if (findings.Length > 0)
         {
@@ -77,11 +89,8 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
         yield return Composer.Describe(fit);
         if (findings.Length > 0)
         {
-            yield return new ResultTable<Finding>(findings)
-                .Text(null, row => row.Question, "Question")
-                .Text(null, row => row.Answer, "Answer")
-                .Text(null, row => row.Test is null ? "see below" : Name(row.Test), "Test")
-                .ToGrid() with
+            Grid table = Finding.Table(findings).Text(null, Name, "Test").ToGrid();
+            yield return table with
             {
                 Wraps = true,
             };
@@ -94,47 +103,60 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
                 Small = true,
             };
         }
+    }
 
-        string[] steps =
-        [
-            .. warnings.OfFit > 0 && findings.Length > 0
-                ?
-                [
-                    $"Read {(warnings.OfFit > 1 ? $"warnings 1 to {warnings.OfFit}" : "warning 1")}, about the data and the model.",
-                ]
-                : Array.Empty<string>(),
-            .. report.Answers.Where(answer => !IsOverruled(answer)).Select(answer => answer.Advice).OfType<string>(),
-            .. report.NextStep is null ? Array.Empty<string>() : [Phrase.Opening(report.NextStep.Text)],
-        ];
-        foreach (Block block in Composer.Section("What to do next", steps))
+    private IEnumerable<Block> Steps(string language)
+    {
+        List<string> steps = [];
+        if (warnings.OfFit > 0 && findings.Length > 0)
         {
-            yield return block;
-        }
-
-        if (report.NextStep?.Calls.GetValueOrDefault(language) is { } call)
-        {
-            if (report.NextStep.Model is null && report.Answers.Any(NamesAnotherModel))
+            string numbers = warnings.OfFit switch
             {
-                yield return new Paragraph("For the model as it stands:") { LeadsIn = true };
-            }
-
-            yield return new Code(call);
+                1 => "warning 1",
+                2 => "warnings 1 and 2",
+                _ => $"warnings 1 to {warnings.OfFit}",
+            };
+            steps.Add($"Read {numbers}, about the data and the model.");
         }
+
+        steps.AddRange(actions.Advice.Append(actions.Action).OfType<string>());
+        return Composer.Section("What to do next", steps).Append(actions.Call(language)).OfType<Block>();
+    }
+
+    private IEnumerable<Block> StandardErrors()
+    {
+        if (report.NextStep is not { Intervals.Length: > 0 } step)
+        {
+            return [];
+        }
+
+        // The question of clustering has given its own evidence, and a step that names no model has named the errors.
+        HashSet<string> said = [.. report.Answers.SelectMany(answer => Phrase.Sentences(answer.Text))];
+        string?[] parts =
+        [
+            step is { Model: not null, Description: { } description }
+                ? $"As the model stands, they are {description}."
+                : null,
+            actions.Step!.Reason,
+            .. actions.Step.Cautions,
+        ];
+        string text = string.Join(' ', parts.OfType<string>().SelectMany(Phrase.Sentences).Where(said.Add));
+        return
+        [
+            new Heading("Standard errors"),
+            .. text == "" ? Array.Empty<Block>() : [new Paragraph(text)],
+            .. EstimatePages.Compose(step.Intervals, report.Level ?? Settings.None.Level),
+        ];
     }
 
     private IEnumerable<Block> Details(string family)
     {
         TestResult[] members = Array.FindAll(tests, test => test.Family == family);
+        Conclusion[] answers = Array.FindAll(report.Answers, answer => answer.Family == family);
         yield return new Heading(Catalogue.FamilyOf(family)?.Title ?? family);
-        foreach (Conclusion answer in report.Answers.Where(answer => answer.Family == family))
+        foreach (Conclusion answer in answers)
         {
-            // The table below names the tests.
-            yield return new Paragraph(
-                members.Aggregate(
-                    answer.Text,
-                    (text, test) => text.Replace($"({test.Id}, p ", "(p ", StringComparison.Ordinal)
-                )
-            );
+            yield return new Paragraph(Explain(answer));
         }
 
         foreach (
@@ -144,29 +166,63 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
         )
         {
             yield return new Paragraph(alike.Key) { LeadsIn = true };
-            var table = new ResultTable<TestResult>([.. alike])
-                .Text(null, Name, "Test")
-                .Text(null, test => test.Id, "Id")
-                .Number(null, test => test.Statistic, "Statistic")
-                .Number(null, test => test.Pvalue, "p-value", Phrase.PValue)
-                .Text(null, Tables.Law, "Null law");
-            yield return (
-                alike.Any(test => warnings.NumbersOf(test) != "")
-                    ? table.Text(null, warnings.NumbersOf, "Warnings")
-                    : table
-            ).ToGrid() with
-            {
-                Wraps = true,
-            };
+            yield return Table([.. alike]);
         }
 
+        // Each test finds its pair in its own way, and a report names one.
+        TestResult? withPair = answers.Any(NamesPair) ? null : Array.Find(members, test => test.Pair is not null);
         foreach (
             IGrouping<string, string> note in members
-                .SelectMany(Notes, (test, note) => (test.Id, Note: note))
-                .GroupBy(pair => pair.Note, pair => pair.Id)
+                .SelectMany(test => Notes(test, test == withPair), (test, note) => (test.Name, Note: note))
+                .GroupBy(pair => pair.Note, pair => pair.Name)
         )
         {
-            yield return new Paragraph($"{string.Join(", ", note)}: {note.Key}") { Small = true };
+            bool isOfAll = note.Count() == members.Length;
+            yield return new Paragraph(isOfAll ? note.Key : $"{Phrase.List(note)}: {note.Key}") { Small = true };
         }
+    }
+
+    /// <summary>The answer's text, without what the tables, the advice and the warnings say.</summary>
+    private string Explain(Conclusion answer)
+    {
+        string text = answer.Text;
+        foreach (Finding finding in Finding.Of(report with { Conclusions = [answer] }))
+        {
+            if (finding is { Pvalue: not null, Test: { } test })
+            {
+                text = text.Replace($" ({TestWords.Evidence(test)})", "", StringComparison.Ordinal);
+            }
+        }
+
+        if (answer.Advice is { } advice && actions.Advice.Contains(advice))
+        {
+            text = text.Replace($" {advice}", "", StringComparison.Ordinal);
+        }
+
+        TestResult[] support = Finding.Support(report, answer);
+        string agreement =
+            support.Length == 0
+                ? ""
+                : $" The same answer comes from {Phrase.List(support.Select(TestWords.Of))}, which {(support.Length == 1 ? "is" : "are")} published and whose assumptions are not in doubt here.";
+        return warnings.PointFrom(text) + agreement;
+    }
+
+    private Grid Table(TestResult[] alike)
+    {
+        var table = new ResultTable<TestResult>(alike)
+            .Text(null, Name, "Test")
+            .Text(null, test => test.Id, "Id")
+            .Number(null, test => test.Statistic, "Statistic")
+            .Number(null, test => test.Pvalue, "p-value", Phrase.PValue)
+            .Text(null, Tables.Law, "Distribution");
+        if (alike.Any(test => warnings.NumbersOf(test) != ""))
+        {
+            table.Text(null, warnings.NumbersOf, "Warnings");
+        }
+
+        return table.ToGrid() with
+        {
+            Wraps = true,
+        };
     }
 }

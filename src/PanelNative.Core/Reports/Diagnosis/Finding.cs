@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using PanelNative.Diagnostics;
 using PanelNative.Testing;
 
@@ -9,7 +11,7 @@ namespace PanelNative.Reports;
 /// <param name="Answer">In a few words.</param>
 /// <param name="Found">Null for "cannot tell".</param>
 /// <param name="Test">Behind it, if that is in the report.</param>
-/// <param name="Pvalue">The test's, unless the answer rests on something else.</param>
+/// <param name="Pvalue">The test's, unless the answer rests on something else or is "cannot tell".</param>
 internal sealed record Finding(
     string Question,
     string Departure,
@@ -19,17 +21,78 @@ internal sealed record Finding(
     double? Pvalue
 )
 {
-    public static Finding[] Of(Report report) => [.. report.Answers.SelectMany(Lines).Select(line => Of(report, line))];
+    /// <summary>Of the test behind it, even if that is not in the report. Null for "cannot tell".</summary>
+    public string? TestName { get; init; }
+
+    public string? Reference { get; init; }
+
+    /// <summary>An answer that names no test rests on one of the project's own procedures.</summary>
+    public bool IsOwn => Answer != Conclusion.CannotTell && Reference is null or TestDefinition.OwnReference;
+
+    public static Finding[] Of(Report report) =>
+        [.. report.Answers.SelectMany(Lines, (answer, line) => Of(report, answer, line))];
+
+    /// <summary>The published tests that agree with an answer, and whose assumptions no warning doubts.</summary>
+    public static TestResult[] Support(Report report, Conclusion answer)
+    {
+        if (Catalogue.FamilyOf(answer.Family) is not { } family)
+        {
+            return [];
+        }
+
+        IEnumerable<TestResult> undoubted = (report.Tests ?? []).Where(test =>
+            family.Published.Contains(test.Id) && report.PartOf(test.Id) is null && !IsDoubted(report, test)
+        );
+        return family.Support(answer, [.. undoubted]);
+    }
+
+    public static bool IsDoubted(Report report, TestResult test) =>
+        test.Warnings.Except(report.Fit?.Warnings ?? []).Any(Doubt.Is);
+
+    /// <summary>The columns that the printed and the complete report share.</summary>
+    public static ResultTable<Finding> Table(Finding[] findings) =>
+        new ResultTable<Finding>(findings)
+            .Text(null, row => row.Question, "Question")
+            .Text(null, row => DisplayNames.Answer(row.Answer), "Answer");
 
     private static AnswerLine[] Lines(Conclusion answer) =>
         Catalogue.FamilyOf(answer.Family)?.Lines(answer)
         ?? [new(answer.Family, answer.Family, answer.Answer, answer.Found, answer.Test)];
 
-    private static Finding Of(Report report, AnswerLine line)
+    private static Finding Of(Report report, Conclusion answer, AnswerLine line)
     {
         TestResult? test = Array.Find(report.Tests ?? [], test => test.Id == line.Test);
+        var finding = new Finding(
+            line.Question.TrimEnd('?') + "?",
+            line.Departure,
+            line.Answer,
+            line.Found,
+            test,
+            null
+        );
+        if (line.Found is null)
+        {
+            return finding;
+        }
+
         bool rejects = test?.Pvalue < (report.Level ?? Settings.None.Level);
-        double? pvalue = line.Found is null || line.Found == rejects ? test?.Pvalue : null;
-        return new(line.Question.TrimEnd('?') + "?", line.Departure, line.Answer, line.Found, test, pvalue);
+        TestDefinition? known = Catalogue.All.FirstOrDefault(one => one.Id == line.Test);
+        return finding with
+        {
+            Pvalue = OfAnotherRun(answer, line, test) ?? (line.Found == rejects ? test?.Pvalue : null),
+            TestName = test?.Name ?? known?.Name,
+            Reference = test?.Reference ?? known?.Reference,
+        };
+    }
+
+    /// <summary>An answer can rest on a run that the report's tests do not include. Only its text has that p-value.</summary>
+    private static double? OfAnotherRun(Conclusion answer, AnswerLine line, TestResult? test)
+    {
+        Match stated = Regex.Match(answer.Text, $@"{Regex.Escape(line.Departure)} \([^()]*?\bp [=<] ([\d.e-]+)\)");
+        bool isInReport =
+            test?.Pvalue is { } p && stated.Value.EndsWith($"{Phrase.PEquals(p)})", StringComparison.Ordinal);
+        return !isInReport && double.TryParse(stated.Groups[1].Value, CultureInfo.InvariantCulture, out double pvalue)
+            ? pvalue
+            : null;
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using PanelNative.Diagnostics;
 using PanelNative.Inference;
 using PanelNative.Testing;
 
@@ -9,12 +10,12 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
 {
     private const string SmallSamples = "Bell and McCaffrey (2002)";
 
-    private static readonly Dictionary<string, (string Words, string? Citation)> StandardErrors = new()
+    private static readonly Dictionary<string, (string Words, string Citation)> StandardErrors = new()
     {
         [Covariances.Unit] = ("clustered by unit", SmallSamples),
         [Covariances.Cluster] = ("clustered by group", SmallSamples),
         [Covariances.Cosine] = (
-            "from cosine transforms of the scores' period totals",
+            "from the equal-weighted cosine (EWC) estimator",
             "Lazarus, Lewis, Stock and Watson (2018)"
         ),
         [Covariances.MeanGroup] = ("from the spread of the units' slopes", "Pesaran and Smith (1995)"),
@@ -25,12 +26,12 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
     /// <summary>Beyond those of the tests.</summary>
     public string[] Citations => Errors?.Citation is { } citation ? [citation] : [];
 
-    private (string Words, string? Citation)? Errors =>
+    private (string Words, string Citation)? Errors =>
         report.NextStep is { Model: null, Se: { } se } && StandardErrors.TryGetValue(se, out var known) ? known : null;
 
     /// <summary>The tests that no answer speaks for. A report of answers leaves its other tests to the tables.</summary>
     private TestResult[] Listed =>
-        report.NextStep is not null
+        DiagnosisScreen.Suits(report)
             ? []
             : [.. (report.Tests ?? []).Where(test => findings.All(finding => finding.Test?.Id != test.Id))];
 
@@ -39,30 +40,35 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
 
     private static string P(double p) => p < 0.001 ? "p < 0.001" : $"p = {Phrase.Fixed(p, 3)}";
 
-    /// <summary>"Mundlak (1978)" as it stands inside parentheses.</summary>
-    private static string Bare(string citation) =>
-        citation.Replace("(", "", StringComparison.Ordinal).Replace(")", "", StringComparison.Ordinal);
-
-    private static string Evidence(double? pvalue, TestResult? test)
+    private static string Evidence(double? pvalue, string? reference)
     {
-        string[] parts =
+        string?[] parts =
         [
-            .. new[]
-            {
-                pvalue is { } p ? P(p) : null,
-                test is null || DiagnosisPage.IsOwn(test) ? null : Bare(test.Reference),
-            }.OfType<string>(),
+            pvalue is { } p ? P(p) : null,
+            reference is null or TestDefinition.OwnReference ? null : Bibliography.Bare(reference),
         ];
-        return parts.Length == 0 ? "" : $" ({string.Join("; ", parts)})";
+        return parts.Any(part => part is not null) ? $" ({string.Join("; ", parts.OfType<string>())})" : "";
+    }
+
+    private string Subject()
+    {
+        if (fit.Model == "residuals")
+        {
+            return "the residuals";
+        }
+
+        string regressors = fit.Regressors.Length switch
+        {
+            0 => "",
+            > 6 => $" on {Phrase.Count(fit.Regressors.Length, "regressor")}",
+            _ => $" on {Phrase.List(fit.Regressors)}",
+        };
+        return $"the {(fit.Dynamic ? "dynamic " : "")}{DisplayNames.Model(fit.Model)} model of {fit.Response}{regressors}";
     }
 
     private IEnumerable<string> Sentences()
     {
-        string subject =
-            fit.Model == "residuals"
-                ? "the residuals"
-                : $"the {(fit.Dynamic ? "dynamic " : "")}{fit.Model} model of {fit.Response}{(fit.Regressors.Length == 0 ? "" : $" on {(fit.Regressors.Length > 6 ? Phrase.Count(fit.Regressors.Length, "regressor") : Phrase.List(fit.Regressors))}")}";
-        subject = string.Join(", ", fit.Clauses().Prepend(subject));
+        string subject = string.Join(", ", fit.Clauses().Prepend(Subject()));
         yield return $"We test {subject} ({Phrase.Count(fit.Units, "unit")}, {Phrase.Count(fit.Periods, "period")}, {Phrase.Count(fit.Rows, "observation")}) with PanelNative{(report.Version is null ? "" : $" {report.Version}")}"
             + $"{(findings.Length == 0 ? "" : $", at the {Phrase.Percent(report.Level ?? Settings.None.Level)} level")}.";
 
@@ -75,7 +81,7 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
                     + (
                         finding is { Test: not null, Pvalue: null }
                             ? $" {finding.Answer}"
-                            : Evidence(finding.Pvalue, finding.Test)
+                            : Evidence(finding.Pvalue, finding.Reference)
                     )
                 );
         if (Those(true).Any())
@@ -86,6 +92,17 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
         if (Those(false).Any())
         {
             yield return $"We find no evidence of {Phrase.List(Those(false), "or")}{(fit.Units < Families.Departures.FewUnits ? ", although so few units give the tests little power" : "")}.";
+        }
+
+        foreach (Conclusion answer in report.Answers)
+        {
+            if (Finding.Support(report, answer) is [_, ..] support)
+            {
+                IEnumerable<string> cited = support.Select(test =>
+                    TestWords.Of(test) + Evidence(test.Pvalue, test.Reference)
+                );
+                yield return $"On {Catalogue.FamilyOf(answer.Family)!.Departure}, {Phrase.List(cited)} {(support.Length == 1 ? "agrees" : "agree")}.";
+            }
         }
 
         ILookup<bool, Finding> open = findings
@@ -102,31 +119,30 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
             )
         )
         {
-            yield return Aside().Replace(Phrase.Opening(other.Text), "");
+            // The section has given this sentence with its evidence.
+            string finding = Aside().Replace(Phrase.Opening(other.Text), "");
+            yield return $"We note that {char.ToLowerInvariant(finding[0])}{finding[1..]}";
         }
 
         foreach (TestResult test in Listed)
         {
-            bool doubted = test.Warnings.Except(fit.Warnings).Any(Doubt.Is);
+            bool doubted = Finding.IsDoubted(report, test);
             string where = report.PartOf(test.Id) is { } part
                 ? $", on a balanced part of {Phrase.Count(part.Units.Length, "unit")} and {Phrase.Count(part.Periods.Length, "period")}"
                 : "";
-            yield return $"{test.Name}{where}: {Phrase.Figure(test.Statistic)}{Evidence(test.Pvalue, test)}{(doubted ? ", but its assumptions are in doubt here" : "")}.";
+            yield return $"{test.Name}{where}: {Phrase.Figure(test.Statistic)}{Evidence(test.Pvalue, test.Reference)}{(doubted ? ", but its assumptions are in doubt here" : "")}.";
         }
 
-        if (
-            findings
-                .Select(finding => finding.Test)
-                .Concat(Listed)
-                .Any(test => test is not null && DiagnosisPage.IsOwn(test))
-        )
+        if (findings.Any(finding => finding.IsOwn) || Listed.Any(DiagnosisPage.IsOwn))
         {
             yield return "The tests with no citation are PanelNative's own and are unpublished; simulation supports them.";
         }
 
         if (Errors is var (words, citation))
         {
-            yield return $"We use standard errors {report.NextStep?.Description ?? words}{(citation is null ? "" : $" (after {Bare(citation)})")}.";
+            string description = report.NextStep?.Description ?? words;
+            bool isCited = Bibliography.CitationsIn(description).Contains(citation);
+            yield return $"We use standard errors {description}{(isCited ? "" : $" (after {Bibliography.Bare(citation)})")}.";
         }
     }
 }

@@ -28,7 +28,12 @@ internal sealed record FarLm(Filtering Filtering, PairedSum Sum, int Band, doubl
     );
 
     public static TestDefinition Definition { get; } =
-        new("lm_far", "Far-products LM test", TestDefinition.OwnReference, (analysis, _) => Of(analysis).Outcome)
+        new(
+            "lm_far",
+            "LM test robust to serial correlation",
+            TestDefinition.OwnReference,
+            (analysis, _) => Of(analysis).Outcome
+        )
         {
             Assumptions =
                 "Errors that are stationary but for their volatility and unit trends. Allows seasons, time effects, gaps and any n.",

@@ -13,7 +13,7 @@ namespace PanelNative.Families;
 internal sealed record FilteredCd(Filtering Filtering, PairedSum Sum, double TakenForSkew = 0)
 {
     public static TestDefinition Definition { get; } =
-        new("cd_filtered", "Filtered CD test", TestDefinition.OwnReference, (analysis, _) => Of(analysis).Outcome)
+        new("cd_filtered", "Prewhitened CD test", TestDefinition.OwnReference, (analysis, _) => Of(analysis).Outcome)
         {
             Assumptions = "No time effects removed. Allows serial correlation, shared volatility, gaps and any n.",
             FewestPeriods = SerialFilter.FewestRows,

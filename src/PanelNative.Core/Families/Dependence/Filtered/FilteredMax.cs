@@ -24,7 +24,7 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
     public static TestDefinition Definition { get; } =
         new(
             "max_filtered",
-            "Filtered largest correlation test",
+            "Prewhitened largest correlation test",
             TestDefinition.OwnReference,
             (analysis, _) => Of(analysis).Outcome
         )
@@ -92,7 +92,7 @@ internal sealed record FilteredMax(Filtering Filtering, double Pairs, Leader[] L
         if (extremes is null || !extremes.Leaders(shortest).Any())
         {
             throw new NotApplicableException(
-                $"needs a pair of units with few ties and at least {shortest} periods in common after filtering, and there is none"
+                $"needs a pair of units with few ties and at least {shortest} periods in common after prewhitening, and there is none"
             );
         }
 

@@ -20,7 +20,7 @@ internal sealed record Filtering(double Root, int UnitsUsed, long UnitsLeftOut, 
                 found.Add(
                     new(
                         "units_not_filtered",
-                        $"The filtered tests left out {Phrase.Count(UnitsLeftOut, "unit")} with too few consecutive periods, or no variation left in them.",
+                        $"The tests that prewhiten the residuals left out {Phrase.Count(UnitsLeftOut, "unit")} with too few consecutive periods, or no variation left in them.",
                         "Nothing; they use the other units."
                     )
                 );
@@ -31,7 +31,7 @@ internal sealed record Filtering(double Root, int UnitsUsed, long UnitsLeftOut, 
                 found.Add(
                     new(
                         "rows_not_filtered",
-                        $"The filtered tests left out {Phrase.Count(RowsMoved, "row")} in which a unit was outside its usual group.",
+                        $"The tests that prewhiten the residuals left out {Phrase.Count(RowsMoved, "row")} in which a unit was outside its usual group.",
                         "Nothing; they use the other rows."
                     )
                 );
