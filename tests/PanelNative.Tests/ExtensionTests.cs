@@ -141,7 +141,7 @@ public partial class ExtensionTests
         Report report = Diagnose(Fit("within", dynamic: true));
 
         Assert.Equal(
-            "Cannot tell: skew has not been measured on the within model with a lagged response.",
+            "Cannot tell: the skewness has not been measured on the within model with a lagged response.",
             Answer(report, "shape").Text
         );
         Assert.Contains(report.Skipped!, test => test.Id == "skew");

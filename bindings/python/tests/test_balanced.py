@@ -136,7 +136,7 @@ def test_the_result_says_which_part_and_the_refusal_names_the_option(tmp_path, c
         fitted.test("john")
     report = pickle.loads(pickle.dumps(fitted.diagnose(balanced=True)))
     words = "9 of 10 units (all but 'u6') and 7 of 8 periods (2000 to 2003, 2005 to 2007), with 63 of 68 rows"
-    assert all(words in " ".join(text.split()) for text in (str(report), str(report["ju"]), report.to_csv()))
+    assert all(words in " ".join(text.split()) for text in (report.to_text(), str(report["ju"]), report.to_csv()))
     assert report["ju"].balanced_part.periods == (2000, 2001, 2002, 2003, 2005, 2006, 2007)
     assert report["cd"].balanced_part is None
     assert report["cd"].statistic == pytest.approx(fitted.test("cd").statistic)

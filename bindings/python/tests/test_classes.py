@@ -248,7 +248,7 @@ def test_swapped_keys_are_warned():
 def test_period_dummies_are_time_effects():
     fitted = fit("y ~ x + C(year)")
     assert fitted.test("f_time").statistic == pytest.approx(fit("y ~ x").test("f_time").statistic)
-    assert "residuals are the same" not in " ".join(str(fitted.diagnose()).split())
+    assert "residuals are the same" not in " ".join(fitted.diagnose().to_text().split())
 
 
 def test_other_packages_models():

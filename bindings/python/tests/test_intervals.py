@@ -163,7 +163,7 @@ def test_dependence_and_the_cosines_that_follow(model, missing):
     half = np.linalg.norm(slow.cosines(k, 2) @ slow.e) / np.sqrt(share) * stats.t.isf(0.025, df)
     both = table.candidates["x0"]
     assert np.diff(both["cosine"])[0] / 2 == pytest.approx(half, 1e-8)
-    assert table.interval["x0"] == max(both.values(), key=np.diff) and "From cosines" in str(table)
+    assert table.interval["x0"] == max(both.values(), key=np.diff) and "Equal-weighted cosine" in str(table)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -224,7 +224,7 @@ def test_period_totals_see_nothing_of_an_event_dummy(se):
     frame = frame.assign(**{f"e{t}": (frame.i < 30) * (frame.t == t) * 1.0 for t in range(1, 10)})
     table = fit(frame, formula="y ~ x0 + " + " + ".join(f"e{t}" for t in range(1, 10)), groups=[]).estimates(se)
     assert [term for term, error in table.se.items() if not np.isnan(error)] == ["x0"]
-    assert "sees none of the error in 'e1'" in str(table.warnings)
+    assert "gives no variance for 'e1'" in str(table.warnings)
 
 
 @pytest.mark.parametrize("model", ["within", "twoways"])
@@ -326,7 +326,8 @@ def test_a_weak_test_leaves_the_level_at_which_the_law_was_set():
     frame = panel(23, n=120, T=2).assign(state=lambda f: f.i // 20, x1=lambda f: (f.i < 60) * f.t * 1.0)
     fitted = fit(frame, groups=["state"])
     answer = fitted.diagnose().answers["clustering"]
-    assert fitted.estimates().cluster == ["state"] and answer.found is None and "'state' sets 'x1'" in answer.text
+    assert fitted.estimates().cluster == ["state"] and answer.found is None
+    assert "'state' sets the value of 'x1'" in answer.text
     assert fit(frame, formula="y ~ x0", groups=["state"]).estimates().cluster == ["i"]
     assert np.isnan(fit(frame.assign(state=frame.i // 60), groups=["state"]).estimates().se["x1"])
 

@@ -72,7 +72,7 @@ def test_a_narrow_mundlak_rejection_needs_some_individual_effects():
         assert individual is True or not related.found
         if individual is False and report["mundlak"].pvalue < 0.05:
             narrow += 1
-            assert related.found is False and "mundlak rejects only narrowly" in related.text
+            assert related.found is False and "Mundlak's test rejects only narrowly" in related.text
             assert report[related.test].pvalue >= 0.05
             assert answer(frame, "fixed_or_random") == related
     assert narrow >= 2
@@ -94,7 +94,7 @@ def test_no_evidence_names_a_test_that_dissents():
         report = fit(frame).diagnose(question="slopes")
         found, robust = report.answers["slopes"], report["slopes_robust"]
         if found.test == "f_slopes" and report["f_slopes"].pvalue >= 0.05 > robust.pvalue and not robust.warnings:
-            assert "slopes_robust rejects" in found.text
+            assert "robust slope homogeneity test rejects" in found.text
             assert found.found is (None if robust.pvalue < 0.0125 else False)
             named.append(found.found)
     assert False in named

@@ -62,7 +62,7 @@ def test_weights_of_zero_are_not_negative():
 def test_it_reaches_the_estimates_and_the_diagnosis_of_a_stored_fit():
     fitted = pickle.loads(pickle.dumps(fit(adoption(3), model="twoways")))
     assert message(fitted.estimates()) == message(fitted)
-    assert CODE in str(fitted.diagnose()) and "Callaway" in str(fitted.estimates())
+    assert CODE in fitted.diagnose().to_text() and "Callaway" in str(fitted.estimates())
 
 
 @pytest.mark.parametrize("model, dummies", [("within", "C(t)"), ("time", "C(i)"), ("pooled", "C(i) + C(t)")])

@@ -165,7 +165,7 @@ def test_no_evidence_does_not_stand_beside_a_strong_rejection(rng):
     assert (
         report.verdict.dependence is None
         and "The tests disagree" in report.verdict.text
-        and "cd (p" in report.verdict.text
+        and "Pesaran CD test, among neighbours (p" in report.verdict.text
     )
 
 

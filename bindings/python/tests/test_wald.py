@@ -40,7 +40,8 @@ def test_a_clustered_test_has_hotellings_law(se):
     freedom = min(table.term_df["x0"], table.term_df["x2"])
     statistic = gap @ np.linalg.solve(table.covariance[::2, ::2], gap) * (freedom - 1) / (2 * freedom)
     assert (test.statistic, test.pvalue) == pytest.approx((statistic, stats.f.sf(statistic, 2, freedom - 1)), 1e-9)
-    assert pickle.loads(pickle.dumps(test)) == test and "Hotelling" in str(test) and test.distribution == "F"
+    assert pickle.loads(pickle.dumps(test)) == test and test.distribution == "F"
+    assert "small-sample correction for the noise" in " ".join(str(test).split())
 
 
 @pytest.mark.parametrize("se", ["auto", "unit", "cr2", "cosine"])
