@@ -330,6 +330,7 @@ PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const p
 
 /* Writes any report as text. Settings: format (table, json, csv, markdown, latex, html), and test
  * to show one test alone, and language (python, r, shell, c) for the calls that it advises.
+ * With full set to false, the table of a default diagnosis fits one screen.
  * The format data is JSON for a data frame: {"columns": [{"name", "type",
  * "values"}]}, with type text, number or flag.
  * The format warnings has a line for each warning that a CSV table has no place for.

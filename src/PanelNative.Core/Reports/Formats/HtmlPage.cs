@@ -20,7 +20,7 @@ internal static class HtmlPage
         th { border-bottom: 2px solid #1c2430; }
         .words table { width: 100%; }
         .words td[style*="left"] { white-space: normal; }
-        .words td[data-label="Null law"] { white-space: nowrap; }
+        .words td[data-label="Distribution"] { white-space: nowrap; }
         td[data-label="Answer"] { font-weight: 600; }
         td[data-label="Id"] { font-family: ui-monospace, monospace; font-size: .9em; }
         .pictures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(20rem, 100%), 1fr)); gap: 1.2rem 1.6rem; }
