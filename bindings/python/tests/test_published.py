@@ -18,7 +18,9 @@ def unequal(rng, n, T):
     return np.exp(0.5 * rng.normal(size=(n, 1))) * noise(rng, n, T)
 
 
-@pytest.mark.parametrize("errors, T, expected", [(noise, 5, "f_slopes"), (noise, 15, "f_slopes"), (unequal, 15, "delta")])
+@pytest.mark.parametrize(
+    "errors, T, expected", [(noise, 5, "f_slopes"), (noise, 15, "f_slopes"), (unequal, 15, "delta")]
+)
 def test_common_slopes_are_cited_from_the_test_that_holds(errors, T, expected):
     tests = [answer(frame, "slopes").test for frame in panels(1, 20, 80, T, errors)]
     assert tests.count(expected) >= 15
@@ -74,6 +76,7 @@ def test_a_narrow_mundlak_rejection_needs_some_individual_effects():
             narrow += 1
             assert related.found is False and "Mundlak's test rejects only narrowly" in related.text
             assert report[related.test].pvalue >= 0.05
+            assert "rejects only narrowly" in " ".join(report.to_text().split("For a paper")[1].split())
             assert answer(frame, "fixed_or_random") == related
     assert narrow >= 2
 

@@ -38,4 +38,8 @@ internal sealed record ReportField(string Name, JsonTypeInfo Type);
 /// <param name="Answer">In a few words.</param>
 /// <param name="Found">Null for "cannot tell".</param>
 /// <param name="Test">The id of the test behind it, if any.</param>
-internal sealed record AnswerLine(string Question, string Departure, string Answer, bool? Found, string? Test);
+internal sealed record AnswerLine(string Question, string Departure, string Answer, bool? Found, string? Test)
+{
+    /// <summary>If the family keeps it, since the test may have run on another fit than the report's.</summary>
+    public double? Pvalue { get; init; }
+}

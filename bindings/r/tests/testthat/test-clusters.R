@@ -34,6 +34,6 @@ test_that("vcov warns when its matrix must not be used jointly", {
   expect_no_warning(lmtest::coeftest(fit))
   classical <- car::linearHypothesis(peer, c("law = 0", "density = 0"))
   expect_equal(panel_wald(fit, c("law", "density"), se = "classical")$pvalue, classical$`Pr(>F)`[2])
-  expect_error(panel_wald(panel_estimates(fit), "law", se = "cr2"), "argument 'se'", class = "panel_error")
+  expect_equal(panel_wald(panel_estimates(fit), "law", se = "cr2")$pvalue, panel_wald(fit, "law", se = "cr2")$pvalue)
   expect_output(print(panel_wald(fit, "law = density")), "Wald test")
 })

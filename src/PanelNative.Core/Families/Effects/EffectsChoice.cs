@@ -244,7 +244,7 @@ internal sealed class EffectsChoice(Family family, Findings findings)
     private bool IsSteady() => analysis.WithoutPeriodDummies.Within.Checks.Volatility.PValue >= Plain;
 
     private EffectAnswer AnswerOf(TestResult result) =>
-        new(result.Pvalue < level, result.Id, TestWords.Evidence(result));
+        new(result.Pvalue < level, result.Id, TestWords.Evidence(result)) { Pvalue = result.Pvalue };
 
     private EffectAnswer Unanswered(TestDefinition test) =>
         Unmeasured.Is(family[test.Id], analysis)

@@ -126,7 +126,10 @@ internal sealed class EffectsFamily : Family
             verdict = verdict with { Text = $"{verdict.Text} The fit's {kept} were not tested, so keep them." };
         }
 
-        return ConclusionOf(verdict) with { Advice = Advise(verdict, findings.Analysis.Shape) };
+        return ConclusionOf(verdict) with
+        {
+            Advice = Advise(verdict, findings.Analysis.Shape),
+        };
     }
 
     private static AnswerLine Line(string kind, EffectAnswer answer) =>
@@ -136,7 +139,10 @@ internal sealed class EffectsFamily : Family
             Conclusion.YesOrNo(answer.Found),
             answer.Found,
             answer.Test
-        );
+        )
+        {
+            Pvalue = answer.Pvalue,
+        };
 
     /// <summary>Names the model that has what the choice keeps and the fit lacks.</summary>
     private static string? Advise(EffectsVerdict verdict, PanelShape shape)

@@ -9,6 +9,8 @@ internal sealed record EffectAnswer(bool? Found, string Test, string Evidence = 
     /// <summary>A sentence that says why it cannot tell, or what speaks against the answer.</summary>
     public string? Doubt { get; init; }
 
+    public double? Pvalue { get; init; }
+
     public EffectAnswer Doubted(string why) => this with { Found = null, Doubt = why };
 
     public string Clause(string kind) =>
@@ -42,6 +44,11 @@ internal sealed record EffectsVerdict(
 {
     public const string KeepThem = "Keep the effects that are in doubt, which costs only precision if they are absent.";
 
+    /// <summary>Of the test behind that answer.</summary>
+    public double? IndividualPvalue { get; init; }
+
+    public double? TimePvalue { get; init; }
+
     public static EffectsVerdict Of(EffectAnswer individual, EffectAnswer time)
     {
         (string choice, string title) = (individual.Found ?? true, time.Found ?? true) switch
@@ -60,7 +67,11 @@ internal sealed record EffectsVerdict(
             inDoubt ? KeepThem : null,
         ];
         string text = string.Join(' ', sentences.OfType<string>());
-        return new(choice, text, individual.Found, time.Found, individual.Test, time.Test, inDoubt);
+        return new(choice, text, individual.Found, time.Found, individual.Test, time.Test, inDoubt)
+        {
+            IndividualPvalue = individual.Pvalue,
+            TimePvalue = time.Pvalue,
+        };
     }
 
     /// <summary>The first release stored the choice alone.</summary>
@@ -70,8 +81,8 @@ internal sealed record EffectsVerdict(
         bool? individual = settled ? Choice is "individual" or "twoways" : Individual,
             time = settled ? Choice is "time" or "twoways" : Time;
         return (
-            new(individual, IndividualTest ?? RobustEffects.Individual.Id),
-            new(time, TimeTest ?? RobustEffects.Time.Id)
+            new(individual, IndividualTest ?? RobustEffects.Individual.Id) { Pvalue = IndividualPvalue },
+            new(time, TimeTest ?? RobustEffects.Time.Id) { Pvalue = TimePvalue }
         );
     }
 }

@@ -67,8 +67,8 @@ internal static class RelatedEffects
         }
 
         string text =
-            "No evidence against random effects, since there is none of any individual effects. "
-            + $"{Phrase.Capital(TestWords.Of(basis))} rejects only narrowly ({Phrase.PEquals(pvalue)}), and fixed effects hold either way.";
+            "No evidence against random effects, since there is none of any individual effects "
+            + $"and {TestWords.Of(basis)} rejects only narrowly ({Phrase.PEquals(pvalue)}).";
         return new(related.Family, "no evidence against random", false, effects.IndividualTest, text);
     }
 

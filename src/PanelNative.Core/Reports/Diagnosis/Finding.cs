@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
 using PanelNative.Diagnostics;
 using PanelNative.Testing;
 
@@ -25,6 +23,9 @@ internal sealed record Finding(
     public string? TestName { get; init; }
 
     public string? Reference { get; init; }
+
+    /// <summary>The answer in full, if it is a "no evidence" that rests on another question's test.</summary>
+    public string? Explanation { get; init; }
 
     /// <summary>An answer that names no test rests on one of the project's own procedures.</summary>
     public bool IsOwn => Answer != Conclusion.CannotTell && Reference is null or TestDefinition.OwnReference;
@@ -79,20 +80,11 @@ internal sealed record Finding(
         TestDefinition? known = Catalogue.All.FirstOrDefault(one => one.Id == line.Test);
         return finding with
         {
-            Pvalue = OfAnotherRun(answer, line, test) ?? (line.Found == rejects ? test?.Pvalue : null),
+            Pvalue = line.Pvalue ?? (line.Found == rejects ? test?.Pvalue : null),
             TestName = test?.Name ?? known?.Name,
             Reference = test?.Reference ?? known?.Reference,
+            Explanation =
+                line.Found == false && known is not null && known.Family.Id != answer.Family ? answer.Text : null,
         };
-    }
-
-    /// <summary>An answer can rest on a run that the report's tests do not include. Only its text has that p-value.</summary>
-    private static double? OfAnotherRun(Conclusion answer, AnswerLine line, TestResult? test)
-    {
-        Match stated = Regex.Match(answer.Text, $@"{Regex.Escape(line.Departure)} \([^()]*?\bp [=<] ([\d.e-]+)\)");
-        bool isInReport =
-            test?.Pvalue is { } p && stated.Value.EndsWith($"{Phrase.PEquals(p)})", StringComparison.Ordinal);
-        return !isInReport && double.TryParse(stated.Groups[1].Value, CultureInfo.InvariantCulture, out double pvalue)
-            ? pvalue
-            : null;
     }
 }

@@ -75,7 +75,7 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
         // An answer with a test but not its p-value was found some other way, which the answer says.
         IEnumerable<string> Those(bool found) =>
             findings
-                .Where(finding => finding.Found == found)
+                .Where(finding => finding.Found == found && finding.Explanation is null)
                 .Select(finding =>
                     finding.Departure
                     + (
@@ -92,6 +92,11 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
         if (Those(false).Any())
         {
             yield return $"We find no evidence of {Phrase.List(Those(false), "or")}{(fit.Units < Families.Departures.FewUnits ? ", although so few units give the tests little power" : "")}.";
+        }
+
+        foreach (string explanation in findings.Select(finding => finding.Explanation).OfType<string>())
+        {
+            yield return $"We find {char.ToLowerInvariant(explanation[0])}{explanation[1..]}";
         }
 
         foreach (Conclusion answer in report.Answers)
