@@ -18,6 +18,26 @@ internal static unsafe partial class Exports
                 )
         );
 
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_update_formula")]
+    private static Status UpdateFormula(Context* context, byte* change, Options* options, Buffer* json) =>
+        Guard(
+            context,
+            () =>
+                new Output(json).WriteText(
+                    FormulaUpdate.Of(Inputs.Text(change, "the formula"), Inputs.Settings(options)).ToJson()
+                )
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_lag_new_rows")]
+    private static Status LagNewRows(Context* context, Fitted* fit, Data* data, Options* options, Buffer* rows) =>
+        Guard(
+            context,
+            () =>
+                new Output(rows).Write<int>(
+                    FitTables.ShiftedNewRows(Inputs.Fit(fit), Inputs.NewRows(data), Inputs.Settings(options))
+                )
+        );
+
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_code_dummies")]
     private static Status CodeDummies(Context* context, HostColumn* column, long rows, Buffer* codes, Buffer* labels) =>
         Guard(

@@ -120,7 +120,31 @@ internal static unsafe partial class Exports
         Guard(
             context,
             () =>
-                new Output(description).Write(Inputs.Fit(fit).Table(Inputs.Text(name, "the table's name")), new(values))
+                new Output(description).Write(
+                    FitTables.Of(Inputs.Fit(fit), Inputs.Text(name, "the table's name")),
+                    new(values)
+                )
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_pn_predict")]
+    private static Status Predict(
+        Context* context,
+        Fitted* fit,
+        Data* data,
+        Options* options,
+        Buffer* description,
+        Buffer* values
+    ) =>
+        Guard(
+            context,
+            () =>
+            {
+                (Output described, Output filled) = (new(description), new(values));
+                described.Write(
+                    FitTables.Prediction(Inputs.Fit(fit), Inputs.NewRows(data), Inputs.Settings(options)),
+                    filled
+                );
+            }
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_pn_test")]

@@ -99,6 +99,35 @@ internal static unsafe class Inputs
         };
     }
 
+    /// <summary>Rows to predict need no more than their regressors, so the other columns may be left zero.</summary>
+    public static PanelInput NewRows(Data* given)
+    {
+        Data data = Sized.Read(given);
+        int rows = Count(data.Rows, "rows");
+        Column? absent = null;
+        Column Optional(HostColumn host)
+        {
+            if (host.Name is not null)
+            {
+                return Column(host, rows);
+            }
+
+            absent ??= Panels.Column.Of("", new int[rows]);
+            return absent;
+        }
+
+        Column[] Several(HostColumn* columns, long count, string name) =>
+            Columns(columns, Count(count, name, Budget.MostRegressors), rows, name);
+        Column[] regressors = Several(data.Regressors, data.RegressorCount, "regressors");
+        return new(Optional(data.Unit), Optional(data.Time), Optional(data.Response), regressors)
+        {
+            EffectColumns = Several(data.EffectColumns, data.EffectColumnCount, "effects' columns"),
+            Endogenous = Several(data.Endogenous, data.EndogenousCount, "endogenous regressors"),
+            RowNumbers = View(data.RowNumbers, data.RowNumbers is null ? 0 : rows, "the row numbers"),
+            RowNoun = data.RowNoun is null ? "row" : Phrase.Clip(Text(data.RowNoun, "the row noun")),
+        };
+    }
+
     public static Column[] Columns(HostColumn* columns, int count, int rows, string name) =>
         Array.ConvertAll(View(columns, count, $"the {name}").ToArray(), column => Column(column, rows));
 

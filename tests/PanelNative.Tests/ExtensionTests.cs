@@ -27,7 +27,7 @@ public partial class ExtensionTests
         FittedPanel fitted = Fit("later_half");
         Report report = Diagnose(fitted);
 
-        Assert.Equal(400, fitted.Table("residuals").Columns[0].Doubles.ToArray().Count(double.IsFinite));
+        Assert.Equal(400, FitTables.Of(fitted, "residuals").Columns[0].Doubles.ToArray().Count(double.IsFinite));
         foreach (string format in (string[])["table", "markdown", "html", "latex"])
         {
             string text = Render(report, format);

@@ -134,7 +134,7 @@ def test_a_term_that_every_cluster_has_for_itself_borrows_nothing():
     frame = panel(7, n=8)
     table = fit(frame, "pooled", "y ~ x0 + C(i)", groups=[]).estimates()
     assert "borrowed_variance" not in codes(table) and "zero_variance" in codes(table)
-    assert np.isnan(table.se["C(i)[T.3.0]"]) and table.se["x0"] > 0
+    assert np.isnan(table.se["C(i)[T.3]"]) and table.se["x0"] > 0
 
 
 def factor_panel(seed, missing=0.0, strength=1.0):

@@ -212,10 +212,16 @@ coef.panel_estimates <- function(object, ..., complete = TRUE) {
 #' @rdname panel_estimates
 #' @param conf.int,conf.level Give the intervals, and at what confidence level? By default it is the estimates' own.
 #' @param exponentiate Only `FALSE`, which packages that make tables pass.
+#' @param vcov For `tidy()`, a covariance matrix made elsewhere, or a function that makes one of the fit. It replaces the
+#'   standard errors, which are then compared with t on the residuals' degrees of freedom, as for `lm()`.
 #' @export
-tidy.panel_estimates <- function(x, conf.int = TRUE, conf.level = NULL, ..., exponentiate = FALSE) {
+tidy.panel_estimates <- function(x, conf.int = TRUE, conf.level = NULL, ..., exponentiate = FALSE, vcov = NULL) {
   if (!isFALSE(exponentiate)) unused_argument("exponentiate", character())
   if ("level" %in% ...names()) abort("tidy() takes the confidence level as conf.level, and not the argument 'level'.")
+  if (!is.null(vcov)) {
+    refuse_arguments(...)
+    return(tidy_with_covariance(x, vcov, conf.int, conf.level %||% 0.95))
+  }
   x <- as_estimates(x, ...)
   table <- result_frame(x, c(
     "term", "estimate", std.error = "se", statistic = "t", p.value = "pvalue", conf.low = "lower", conf.high = "upper"
@@ -225,6 +231,21 @@ tidy.panel_estimates <- function(x, conf.int = TRUE, conf.level = NULL, ..., exp
   with_interval(table, conf.int, conf.level, table$df)
 }
 # nolint end
+
+tidy_with_covariance <- function(x, covariance, with_ends, level) {
+  fit <- if (inherits(x, "panel_estimates")) attr(x, "fit") %||% refuse_made("vcov") else x
+  estimates <- stats::coef(if (about_fit(fit)$unit_slopes) as_estimates(x) else fit)
+  if (is.function(covariance)) covariance <- covariance(fit)
+  terms <- names(estimates)
+  if (!is.matrix(covariance) || !all(terms[!is.na(estimates)] %in% rownames(covariance))) {
+    abort("vcov must be a matrix whose rows are named by the terms, or a function that gives one.")
+  }
+  se <- unname(sqrt(diag(covariance)[match(terms, rownames(covariance))]))
+  df <- fit_table(fit, "goodness")$df
+  table <- data.frame(term = terms, estimate = unname(estimates), std.error = se, statistic = unname(estimates) / se)
+  table$p.value <- 2 * stats::pt(-abs(table$statistic), df)
+  cbind(with_interval(table, with_ends, level, df), df = df)
+}
 
 #' @export
 as.data.frame.panel_estimates <- tidy_frame

@@ -27,7 +27,7 @@
 #'   list of each effect's labels. The names are those of the index or of `data`; a matrix has `unit` and `time`. A
 #'   fitted model is read for its own effects, weights and clusters.
 #' @param ... With a path, the options of [read_panel()].
-#' @return A `panel_fit`; see [panel_fit_methods].
+#' @return A `panel_fit`; see [panel_fit_methods], [predict.panel_fit()] and [update.panel_fit()].
 #' @examples
 #' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
 #' fit
@@ -36,10 +36,12 @@
 #' @export
 panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALSE, subset = NULL, dates = NULL,
                       time_effects = NULL, ..., groups = NULL, weights = NULL, absorbed = NULL, periods = NULL) {
-  as_fit(
+  fit <- as_fit(
     x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, groups, list(...),
     substitute(weights), absorbed, periods
   )
+  if (inherits(x, "formula")) fit[["recipe"]]$call <- as.expression(list(match.call()))
+  fit
 }
 
 #' @rdname panel_fit
@@ -47,7 +49,9 @@ panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALS
 #' @param absorb For `panel_refit()`, one of the fit's `groups` by period to add, such as `"industry^year"`.
 #' @export
 panel_refit <- function(fit, model, absorb = NULL) {
-  new_fit(native(c_refit, stored(fit), as_settings(list(model = model, absorb = absorb)))[[1]])
+  refit <- new_fit(native(c_refit, stored(fit), as_settings(list(model = model, absorb = absorb)))[[1]])
+  if (!is.null(fit[["recipe"]])) refit[["recipe"]] <- replace(fit[["recipe"]], "refitted", TRUE)
+  refit
 }
 
 as_fit <- function(x, data, index, model, dynamic, subset, dates, caller, time_effects = NULL, groups = NULL,
@@ -114,6 +118,7 @@ fit_frame <- function(formula, data, index, groups, weights, settings, subset, c
   further$groups <- lapply(further$groups, shown_labels)
   terms <- lapply(frames, attr, "terms")
   rows <- subset_rows(subset, data, caller, nrow(frames[[1]]))
+  given_keys <- keys
   if (!is.null(rows)) {
     frames <- lapply(frames, function(frame) frame[rows, , drop = FALSE])
     keys <- lapply(keys, `[`, rows)
@@ -123,13 +128,21 @@ fit_frame <- function(formula, data, index, groups, weights, settings, subset, c
   settings$intercept <- attr(terms[[1]], "intercept") == 1
   columns <- Map(formula_columns, frames, terms)
   further <- c(further, lapply(columns[-1], stage_columns), list(effects = parts$absorbed))
-  fit_columns(c(keys, columns[[1]]), settings, lines %||% rows, if (is.null(lines)) "row" else "line", further)
+  fit <- fit_columns(c(keys, columns[[1]]), settings, lines %||% rows, if (is.null(lines)) "row" else "line", further)
+  stages <- setdiff(names(terms), "instruments")
+  fit[["recipe"]] <- new_recipe(formula, terms[stages], columns[stages], data, given_keys, parts, settings, rows)
+  fit
 }
 
 # `further` may have the text of effects, and these lists of columns.
 column_roles <- c("groups", "weights", "effect_columns", "endogenous", "instruments")
 
 fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row", further = list()) {
+  packed <- packed_columns(columns, further)
+  new_fit(native(c_fit_data, packed$own, packed$others, row_numbers, row_noun, as_settings(settings))[[1]])
+}
+
+packed_columns <- function(columns, further) {
   pack <- function(columns) Map(as_column, names(columns), columns)
   own <- pack(columns)
   others <- lapply(column_roles, function(role) pack(further[[role]]))
@@ -141,8 +154,7 @@ fit_columns <- function(columns, settings, row_numbers = NULL, row_noun = "row",
       columns = names(packed)[odd]
     )
   }
-  others <- c(others, list(as.character(further[["effects"]])))
-  new_fit(native(c_fit_data, own, others, row_numbers, row_noun, as_settings(settings))[[1]])
+  list(own = own, others = c(others, list(as.character(further[["effects"]]))))
 }
 
 new_fit <- function(bytes, matrix = NULL) {

@@ -128,7 +128,7 @@ model_frame <- function(formula, data, keys) {
   frame
 }
 
-# The response, then the regressors.
+# The response, then the regressors. The attributes are for a recipe.
 formula_columns <- function(frame, terms) {
   response <- .subset(frame, 1)
   is_number <- is.numeric(response[[1]]) || is.logical(response[[1]])
@@ -136,13 +136,27 @@ formula_columns <- function(frame, terms) {
   if (any(faulty)) {
     return(frame[which(faulty)[1]])
   }
-  for (offset in attr(terms, "offset")) response[[1]] <- response[[1]] - frame[[offset]]
-  labels <- attr(terms, "term.labels")
+  offset <- offset_in(frame, terms)
+  if (!is.null(offset)) response[[1]] <- response[[1]] - offset
   frame <- with_used_levels(frame)
+  regressors <- term_columns(frame, terms)
+  factors <- lapply(Filter(is.factor, unclass(frame)), function(x) without_index(x)[0])
+  structure(c(response, regressors), factors = factors, labels = attr(regressors, "labels"), offset = offset)
+}
+
+offset_in <- function(frame, terms) {
+  Reduce(`+`, lapply(unname(.subset(frame, attr(terms, "offset"))), function(x) as.vector(without_index(x))))
+}
+
+# Its attribute has the term of each coefficient.
+term_columns <- function(frame, terms) {
+  labels <- attr(terms, "term.labels")
   columns <- lapply(labels, plain_term, frame, terms)
   others <- which(lengths(columns) == 0)
   if (length(others)) columns[others] <- columns_of_terms(others, terms, frame)
-  c(response, unlist(columns, recursive = FALSE))
+  width <- function(term) if (inherits(term[[1]], "panel_dummies")) length(term[[1]]$names) - 1L else length(term)
+  widths <- vapply(columns, function(term) if (length(term)) width(term) else 0L, 0L)
+  structure(c(list(), unlist(columns, recursive = FALSE)), labels = rep(labels, widths))
 }
 
 # Too many are refused before the dummies are made, which could fill the memory.
@@ -155,6 +169,7 @@ with_used_levels <- function(frame) {
     }
     count <- if (is.character(x)) length(unique(x)) else nlevels(x)
     if (count > 1) native(c_check_limit, "dummies", name, count - 1L)
+    if (is.character(x) && NCOL(x) == 1) frame[[name]] <- factor(without_index(x))
   }
   frame
 }
@@ -165,7 +180,6 @@ plain_term <- function(label, frame, terms) {
   if (is.numeric(x) && NCOL(x) == 1) {
     return(.subset(frame, label))
   }
-  if (is.character(x)) x <- factor(x)
   treated <- !is.ordered(x) && is.null(attr(x, "contrasts")) && getOption("contrasts")[[1]] == "contr.treatment"
   if (nlevels(x) > 1 && treated && attr(terms, "intercept")) {
     dummies <- structure(list(codes = as.integer(x) - 1L, names = paste0(label, levels(x))), class = "panel_dummies")

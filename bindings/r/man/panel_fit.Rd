@@ -66,7 +66,7 @@ fitted model is read for its own effects, weights and clusters.}
 \item{absorb}{For \code{panel_refit()}, one of the fit's \code{groups} by period to add, such as \code{"industry^year"}.}
 }
 \value{
-A \code{panel_fit}; see \link{panel_fit_methods}.
+A \code{panel_fit}; see \link{panel_fit_methods}, \code{\link[=predict.panel_fit]{predict.panel_fit()}} and \code{\link[=update.panel_fit]{update.panel_fit()}}.
 }
 \description{
 Rows may be in any order, and the panel may be unbalanced. Rows with missing values, collinear or absorbed

@@ -7,6 +7,10 @@
 \alias{summary.panel_fit}
 \alias{tidy.panel_fit}
 \alias{glance.panel_fit}
+\alias{sigma.panel_fit}
+\alias{deviance.panel_fit}
+\alias{logLik.panel_fit}
+\alias{weights.panel_fit}
 \alias{panel_units}
 \alias{panel_periods}
 \title{What a fit holds}
@@ -21,13 +25,21 @@
 
 \method{glance}{panel_fit}(x, ...)
 
+\method{sigma}{panel_fit}(object, ...)
+
+\method{deviance}{panel_fit}(object, ...)
+
+\method{logLik}{panel_fit}(object, ...)
+
+\method{weights}{panel_fit}(object, ...)
+
 panel_units(x)
 
 panel_periods(x)
 }
 \arguments{
-\item{...}{For \code{summary()}, passed to \code{\link[=panel_diagnose]{panel_diagnose()}}. With any argument, such as \code{conf.int}, \code{conf.level} or
-\code{se}, \code{tidy()} gives the table of \code{\link[=panel_estimates]{panel_estimates()}}. The other methods refuse them.}
+\item{...}{For \code{summary()}, passed to \code{\link[=panel_diagnose]{panel_diagnose()}}. For \code{tidy()}, \code{conf.int}, \code{conf.level} and the arguments of
+\code{\link[=panel_estimates]{panel_estimates()}}. The other methods refuse them.}
 
 \item{complete}{Keep the regressors that were left out?}
 
@@ -41,14 +53,22 @@ As described above.
 \description{
 \code{coef()} gives the coefficients, with \code{NA} for a regressor that was left out; with slopes for each unit it is
 a matrix with a row for each unit. \code{residuals()} gives one for each row of the data, in their order, with \code{NA}
-where a row was left out. \code{summary()} is \code{\link[=panel_diagnose]{panel_diagnose()}}. \code{tidy()} and \code{as.data.frame()} give the
-coefficients as a data frame, and \code{glance()} the panel's shape. \code{panel_units()} and \code{panel_periods()} list the
-units and periods in the fit's order.
+where a row was left out, and \code{weights()} likewise. \code{summary()} is \code{\link[=panel_diagnose]{panel_diagnose()}}. \code{panel_units()} and
+\code{panel_periods()} list the units and periods in the fit's order.
+}
+\details{
+\code{tidy()} and \code{as.data.frame()} give the table of \code{\link[=panel_estimates]{panel_estimates()}}. With slopes for each unit and no argument, they
+give each unit's coefficients instead. \code{glance()} gives the panel's shape, the overall and within R-squared, and the
+residual standard error.
+
+\code{sigma()}, \code{deviance()} and \code{logLik()}, and so \code{AIC()} and \code{BIC()}, equal those of \code{lm()} with a dummy for every
+effect. \code{logLik()} refuses the fits that do not maximise it: random effects, instruments and a corrected lag.
 }
 \examples{
 fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
 coef(fit)
 head(residuals(fit))
+tidy(fit, conf.level = 0.9)
 glance(fit)
 panel_units(fit)
 }

@@ -91,7 +91,8 @@ const pn_data *as_data(SEXP columns, SEXP further, SEXP row_numbers, SEXP row_no
     pn_data *data = NEW(pn_data, 1);
     *data = (pn_data){.size = sizeof *data, .rows = rows, .unit = all[0], .time = all[1], .response = all[2],
         .regressors = all + 3, .regressor_count = count - 3,
-        .row_numbers = Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers), .row_noun = string_at(row_noun, 0)};
+        .row_numbers = Rf_isNull(row_numbers) ? NULL : INTEGER_RO(row_numbers),
+        .row_noun = Rf_isNull(row_noun) ? NULL : string_at(row_noun, 0)};
     if (!Rf_isNull(further)) {
         add_further(data, further);
     }
@@ -134,7 +135,7 @@ static void request_large_pages(void *start, size_t size) {
 #endif
 }
 
-/* R has no 64-bit integers, so those become doubles; and NaN becomes NA. */
+/* R has no 64-bit integers, so those become doubles; and what is missing becomes NA. */
 SEXP raw_to_column(SEXP bytes, SEXP offset, SEXP rows, SEXP type) {
     R_xlen_t start = (R_xlen_t)Rf_asReal(offset), count = (R_xlen_t)Rf_asReal(rows);
     pn_type kind = Rf_asInteger(type);
@@ -153,7 +154,7 @@ SEXP raw_to_column(SEXP bytes, SEXP offset, SEXP rows, SEXP type) {
     const double missing = NA_REAL;
     for (R_xlen_t k = 0; k < count; k++) {
         double value = kind == PN_INT64 ? (double)((const int64_t *)source)[k] : ((const double *)source)[k];
-        target[k] = ISNAN(value) ? missing : value;
+        target[k] = ISNAN(value) || (kind == PN_INT64 && ((const int64_t *)source)[k] == INT64_MIN) ? missing : value;
     }
     return column;
 }

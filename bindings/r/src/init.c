@@ -28,6 +28,20 @@ static SEXP lag_rows(SEXP progress, SEXP columns, SEXP row_numbers, SEXP row_nou
     FORWARD(pn_lag_rows(CONTEXT, as_data(columns, R_NilValue, row_numbers, row_noun), SETTINGS, FIRST));
 }
 
+static SEXP predict(SEXP progress, SEXP fit, SEXP columns, SEXP further, SEXP settings) {
+    FORWARD(
+        pn_predict(CONTEXT, as_fitted(fit), as_data(columns, further, R_NilValue, R_NilValue), SETTINGS, FIRST, SECOND));
+}
+
+static SEXP lag_new_rows(SEXP progress, SEXP fit, SEXP columns, SEXP settings) {
+    FORWARD(
+        pn_lag_new_rows(CONTEXT, as_fitted(fit), as_data(columns, R_NilValue, R_NilValue, R_NilValue), SETTINGS, FIRST));
+}
+
+static SEXP update_formula(SEXP progress, SEXP change, SEXP settings) {
+    FORWARD(pn_update_formula(CONTEXT, as_strings(change)[0], SETTINGS, FIRST));
+}
+
 static SEXP fit_matrix(SEXP progress, SEXP values, SEXP settings) {
     pn_matrix matrix = *as_matrix(values);
     SEXP names = Rf_getAttrib(values, R_DimNamesSymbol);
@@ -150,6 +164,7 @@ static SEXP set_threads(SEXP progress, SEXP threads) { FORWARD(pn_set_threads(CO
 static const R_CallMethodDef routines[] = {ROUTINE(fit_data, 6), ROUTINE(fit_matrix, 3), ROUTINE(describe, 2),
     ROUTINE(is_factor, 2), ROUTINE(estimates, 3), ROUTINE(refit, 3), ROUTINE(compare, 3), ROUTINE(wald, 3),
     ROUTINE(variables, 3), ROUTINE(correlations, 3), ROUTINE(lag_rows, 5),
+    ROUTINE(predict, 5), ROUTINE(lag_new_rows, 4), ROUTINE(update_formula, 3),
     ROUTINE(choose_clock, 3), ROUTINE(split_formula, 3), ROUTINE(check_limit, 4), ROUTINE(explain_duplicates, 3),
     ROUTINE(verify, 2), ROUTINE(mark_verified, 2), ROUTINE(is_verified, 2),
     ROUTINE(fit_table, 3), ROUTINE(test, 5), ROUTINE(diagnose, 5), ROUTINE(moments, 2), ROUTINE(plot_data, 3),

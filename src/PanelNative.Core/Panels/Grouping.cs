@@ -33,6 +33,9 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
     /// <summary>It was made <see cref="ByUnit"/> from one in which some units change groups.</summary>
     public bool MovesUnits { get; init; }
 
+    /// <summary>Null unless it is one of the user's columns.</summary>
+    public GroupLabels? Labels { get; init; }
+
     /// <summary>No unit has rows in two groups.</summary>
     public bool HoldsUnits => Grain is Grain.Whole or Grain.Unit;
 
@@ -40,16 +43,16 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
     public bool HoldsPeriods => Grain is Grain.Whole or Grain.Period;
 
     /// <summary>From a code under <paramref name="count"/> for each row, stored at the coarsest grain that says the same.</summary>
-    public static Grouping Of(string name, Layout layout, int[] codeOfRow, int count)
+    public static Grouping Of(string name, Layout layout, int[] codeOfRow, int count, GroupLabels? labels = null)
     {
         if (CodesOfUnits(layout, codeOfRow) is { } ofUnits)
         {
-            return Compact(name, Grain.Unit, ofUnits, count);
+            return Compact(name, Grain.Unit, ofUnits, count, labels);
         }
 
         return CodesOfPeriods(layout, codeOfRow) is { } ofPeriods
-            ? Compact(name, Grain.Period, ofPeriods, count)
-            : Compact(name, Grain.Row, codeOfRow, count);
+            ? Compact(name, Grain.Period, ofPeriods, count, labels)
+            : Compact(name, Grain.Row, codeOfRow, count, labels);
     }
 
     /// <summary>With the peers' units.</summary>
@@ -244,7 +247,7 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
             Grain.Period => periods,
             _ => rows,
         };
-        return Codes.IsEmpty ? this : Compact(Name, Grain, [.. kept.Select(Decode)], Groups);
+        return Codes.IsEmpty ? this : Compact(Name, Grain, [.. kept.Select(Decode)], Groups, Labels);
     }
 
     /// <summary>For each row, its place in a table of these groups by another's.</summary>
@@ -277,7 +280,7 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
     private int Decode(int item) => Codes.IsEmpty ? item : Codes.Span[item];
 
     /// <summary>Renumbers the codes to skip the groups that nothing is in.</summary>
-    private static Grouping Compact(string name, Grain grain, int[] codes, int count)
+    private static Grouping Compact(string name, Grain grain, int[] codes, int count, GroupLabels? labels = null)
     {
         int[] rank = new int[count];
         Ranks.Mark(codes, rank);
@@ -287,7 +290,10 @@ internal sealed record Grouping(string Name, Grain Grain, ReadOnlyMemory<int> Co
             rank[group] = rank[group] > 0 ? used++ : -1;
         }
 
-        return new(name, grain, used == count ? codes : Ranks.Recode(codes, rank), used);
+        return new(name, grain, used == count ? codes : Ranks.Recode(codes, rank), used)
+        {
+            Labels = used == count ? labels : labels?.Keep(Enumerable.Range(0, count).Where(group => rank[group] >= 0)),
+        };
     }
 
     private static int[]? CodesOfUnits(Layout layout, int[] codeOfRow)

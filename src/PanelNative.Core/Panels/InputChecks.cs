@@ -19,16 +19,7 @@ internal static class InputChecks
 
         Column[] keys = [input.Unit, input.Time, .. input.Groups, .. input.EffectColumns],
             numbers = [input.Response, .. input.Regressors, .. input.Endogenous, .. input.Instruments];
-        IEnumerable<Column> all = keys.Concat(numbers).Append(input.Weights).OfType<Column>();
-        if (all.FirstOrDefault(column => column.Length != input.Unit.Length) is { } odd)
-        {
-            throw Fault(
-                odd.Name,
-                $"Column {Phrase.Quote(odd.Name)} has {Phrase.Count(odd.Length, "row")}, but "
-                    + $"{Phrase.Quote(input.Unit.Name)} has {Phrase.Whole(input.Unit.Length)}."
-            );
-        }
-
+        RequireLengths(input, keys.Concat(numbers).Append(input.Weights).OfType<Column>());
         if (keys.Any(column => column.Type == ColumnType.Dummies))
         {
             throw new PanelException("Only a regressor can stand for dummies, not the unit, the time or a group.");
@@ -41,6 +32,18 @@ internal static class InputChecks
 
         RequireDistinct(input, regressors, instruments);
         Budget.Require(input.Unit.Length * (16.0 + (8 * numbers.Length)), "The fit");
+    }
+
+    public static void RequireLengths(PanelInput input, IEnumerable<Column> columns)
+    {
+        if (columns.FirstOrDefault(column => column.Length != input.Unit.Length) is { } odd)
+        {
+            throw Fault(
+                odd.Name,
+                $"Column {Phrase.Quote(odd.Name)} has {Phrase.Count(odd.Length, "row")}, but "
+                    + $"{Phrase.Quote(input.Unit.Name)} has {Phrase.Whole(input.Unit.Length)}."
+            );
+        }
     }
 
     private static void RequireDistinct(PanelInput input, string[] regressors, string[] instruments)
@@ -71,7 +74,7 @@ internal static class InputChecks
         RequireOnce("Column", input.EffectColumns.Select(column => column.Name));
     }
 
-    private static void RequireOnce(string noun, IEnumerable<string> names)
+    public static void RequireOnce(string noun, IEnumerable<string> names)
     {
         if (names.CountBy(name => name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
         {

@@ -55,15 +55,44 @@ internal sealed record Levels(
     public double Number(int index) =>
         Type == ColumnType.Int64 ? Integer(index) : BitConverter.Int64BitsToDouble(Values.Span[index]);
 
-    public Column ToColumn()
-    {
-        IEnumerable<int> all = Enumerable.Range(0, Count);
-        return Type switch
+    public Column ToColumn() => ToColumn([.. Enumerable.Range(0, Count)]);
+
+    /// <summary>Those at these places, where −1 is missing.</summary>
+    public Column ToColumn(int[] places) =>
+        Type switch
         {
-            ColumnType.Text => new(Name, Type) { Ints = all.ToArray(), Labels = [.. all.Select(Label)] },
-            ColumnType.Int64 => new(Name, Type) { Longs = all.Select(Integer).ToArray() },
-            _ => new(Name, Type) { Doubles = all.Select(Number).ToArray() },
+            ColumnType.Text => new(Name, Type)
+            {
+                Ints = places,
+                Labels = [.. Enumerable.Range(0, Count).Select(Label)],
+            },
+            ColumnType.Int64 => new(Name, Type)
+            {
+                Longs = Array.ConvertAll(places, k => k < 0 ? long.MinValue : Integer(k)),
+            },
+            _ => new(Name, Type) { Doubles = Array.ConvertAll(places, k => k < 0 ? double.NaN : Number(k)) },
         };
+
+    /// <summary>The place here of each of the <paramref name="others"/>, or −1. They go by their labels, whatever their type.</summary>
+    public int[] Find(Levels others)
+    {
+        Dictionary<string, int> places = new(Count);
+        for (int k = 0; k < Count; k++)
+        {
+            Numerics.Progress.Poll(k);
+            places[Label(k)] = k;
+        }
+
+        // R writes 100000 as 1e+05 among a factor's levels.
+        int AsNumber(string label) =>
+            Type != ColumnType.Text
+            && others.Type == ColumnType.Text
+            && PeriodReading.AsNumber(label) is { } number
+            && Math.Abs(number) < 1e15
+                ? places.GetValueOrDefault(number.ToString(CultureInfo.InvariantCulture), -1)
+                : -1;
+        IEnumerable<string> labels = Enumerable.Range(0, others.Count).Select(others.Label);
+        return [.. labels.Select(label => places.TryGetValue(label, out int place) ? place : AsNumber(label))];
     }
 
     private ReadOnlySpan<byte> Bytes(int index) =>

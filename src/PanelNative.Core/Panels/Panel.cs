@@ -24,8 +24,7 @@ internal sealed record Panel
                         )
                 ),
             ]
-        )
-    { }
+        ) { }
 
     /// <summary>Which periods each unit has.</summary>
     public Layout Layout { get; init; }
@@ -88,6 +87,9 @@ internal sealed record Panel
 
     /// <summary>Each layout period's place in <see cref="Periods"/>; empty if they are the same.</summary>
     public ReadOnlyMemory<int> PeriodLevels { get; init; }
+
+    /// <summary>The place of each of the <see cref="Periods"/> on the time line, if their labels do not tell it.</summary>
+    public ReadOnlyMemory<long> PeriodPositions { get; init; }
 
     /// <summary>Each row's place in the user's table; empty if they are the same.</summary>
     public ReadOnlyMemory<int> SourceRows { get; init; }
@@ -241,6 +243,22 @@ internal sealed record Panel
             PeriodSeries = [.. PeriodSeries.Select(series => Array.ConvertAll(keptPeriods, t => series[t]))],
         };
     }
+
+    /// <summary>Of the unit, the period or one of the user's other columns.</summary>
+    public GroupLabels LabelsOf(Grouping factor)
+    {
+        if (factor == Grouping.Unit || factor == Grouping.Period)
+        {
+            return factor == Grouping.Unit ? new(Units, UnitLevels) : new(Periods, PeriodLevels);
+        }
+
+        return factor.Labels
+            ?? throw new NotApplicableException(
+                $"needs the labels of {Phrase.Quote(factor.Name)}, and this fit was stored without them. Fit it again"
+            );
+    }
+
+    public string NameOf(Grouping factor) => LabelsOf(factor).Levels.Name;
 
     public int UnitLevel(int unit) => UnitLevels.IsEmpty ? unit : UnitLevels.Span[unit];
 

@@ -69,7 +69,8 @@ internal static class PanelBuilder
                 key.Levels.Name,
                 layout,
                 kept.Rows is null ? key.Codes : Gather(key.Codes, kept.Rows),
-                key.Levels.Count
+                key.Levels.Count,
+                new(key.Levels)
             );
         var shape = new Panel(layout, [.. sources.Select(source => source.Column)])
         {
@@ -77,6 +78,7 @@ internal static class PanelBuilder
             Periods = periods.Levels,
             UnitLevels = kept.Units,
             PeriodLevels = periodLevels,
+            PeriodPositions = periods.Line is null ? periods.Positions : default,
             SourceRows = kept.Rows,
             SourceLength = input.Unit.Length,
             Groupings = [.. groups.Select(Group)],

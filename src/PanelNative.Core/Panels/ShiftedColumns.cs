@@ -14,11 +14,13 @@ internal sealed partial class ShiftedColumns(RowOrder order, KeyCodes periods)
     /// <summary>The rows that some shift cannot reach, and the columns that have such a shift. Null if there are none.</summary>
     public (bool[] Rows, string[] Names)? Find(Variable[] gappy, int rows)
     {
-        Variable[] named = Array.FindAll(gappy, variable => Call().IsMatch(variable.Name));
+        Variable[] named = Array.FindAll(gappy, variable => IsShift(variable.Name));
         bool[] unreached = new bool[named.Length == 0 ? 0 : rows];
         string[] shifted = [.. named.Where(variable => Mark(variable, unreached)).Select(variable => variable.Name)];
         return shifted.Length == 0 ? null : (unreached, shifted);
     }
+
+    public static bool IsShift(string term) => Call().IsMatch(term);
 
     /// <summary>Whether the <paramref name="count"/> rows that are marked are the units' first, as after a lag made by the user.</summary>
     public bool AreFirstRows(bool[] marked, int count) =>

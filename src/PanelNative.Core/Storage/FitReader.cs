@@ -124,11 +124,13 @@ internal sealed class FitReader
             Periods = ReadLevels("period", stored.PeriodLevels),
             UnitLevels = Array<int>("unit_levels"),
             PeriodLevels = Array<int>("period_levels"),
+            PeriodPositions = Array<long>("period_positions"),
             SourceRows = Array<int>("source_rows"),
             SourceLength = stored.SourceLength,
             Dynamic = stored.Dynamic,
             ObservedPeriods = stored.ObservedPeriods,
         };
+        Require(panel.PeriodPositions.IsEmpty || panel.PeriodPositions.Length == panel.Periods.Count);
         Require(!panel.Dynamic || panel.Regressors > 0);
         IEnumerable<string> slopes = variables.Where(column => column.Role == Role.Slope).Select(column => column.Name);
         Require(panel.Absorbed.All(effect => effect.Factors.Length > 0 && !effect.Slopes.Except(slopes).Any()));
@@ -174,7 +176,10 @@ internal sealed class FitReader
     }
 
     private Grouping ReadGrouping(StoredColumn column, string array) =>
-        new(column.Name, Parse<Grain>(column.Grain), Array<int>(array), column.Groups);
+        new(column.Name, Parse<Grain>(column.Grain), Array<int>(array), column.Groups)
+        {
+            Labels = column.Levels is { } levels ? new(ReadLevels(array, levels), Array<int>($"{array}_levels")) : null,
+        };
 
     private AbsorbedEffect ReadEffect(StoredEffect effect, int k, Layout layout) =>
         new(

@@ -28,6 +28,10 @@ internal static class IndexChecks
         {
             Require(grouping.Codes.Length == new Grouping("", grouping.Grain).Count(layout));
             Require(grouping.Groups > 0 && !grouping.Codes.Span.ContainsAnyExceptInRange(0, grouping.Groups - 1));
+            if (grouping.Labels is { } labels)
+            {
+                Of(labels.Levels, labels.Places.Span, grouping.Groups);
+            }
         }
     }
 

@@ -7,8 +7,15 @@ namespace PanelNative.Storage;
 
 internal sealed record StoredLevels(string Name, ColumnType Type, int Count, long First);
 
-/// <summary>A column of the panel. A grouping's codes have a grain and a number of groups; other columns have a scale.</summary>
-internal sealed record StoredColumn(string Name, string Role, double Scale = 1, string? Grain = null, int Groups = 0);
+/// <summary>A column of the panel. A grouping's codes have a grain, a number of groups and labels; other columns have a scale.</summary>
+internal sealed record StoredColumn(
+    string Name,
+    string Role,
+    double Scale = 1,
+    string? Grain = null,
+    int Groups = 0,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] StoredLevels? Levels = null
+);
 
 /// <summary>An absorbed effect. Its factors are groupings; the unit and the period have no groups of their own.</summary>
 internal sealed record StoredEffect(string Name, StoredColumn[] Factors, string[] Slopes, bool HasIntercepts);
@@ -72,7 +79,6 @@ internal sealed record StoredFit(
             array.WriteTo(writer);
         }
 
-        static StoredLevels Describe(Levels levels) => new(levels.Name, levels.Type, levels.Count, levels.First);
         var stored = new StoredFit(
             fit.Model.Name,
             panel.Dynamic,
@@ -137,8 +143,17 @@ internal sealed record StoredFit(
         new FitReader(archive).Verify(matrix);
     }
 
+    private static StoredLevels Describe(Levels levels) => new(levels.Name, levels.Type, levels.Count, levels.First);
+
     private static StoredColumn DescribeGrouping(Grouping grouping) =>
-        new(grouping.Name, $"{Role.Grouping}", 1, $"{grouping.Grain}", grouping.Groups);
+        new(
+            grouping.Name,
+            $"{Role.Grouping}",
+            1,
+            $"{grouping.Grain}",
+            grouping.Groups,
+            grouping.Labels is { } labels ? Describe(labels.Levels) : null
+        );
 
     private static StoredEffect DescribeEffect(AbsorbedEffect effect) =>
         new(effect.Name, Array.ConvertAll(effect.Factors, DescribeGrouping), effect.Slopes, effect.HasIntercepts);
@@ -163,11 +178,20 @@ internal sealed record StoredFit(
             ArchiveArray.Of("unit_text", panel.Units.Text),
             ArchiveArray.Of("period_values", panel.Periods.Values),
             ArchiveArray.Of("period_text", panel.Periods.Text),
-            .. panel.Groupings.Select((grouping, k) => ArchiveArray.Of($"grouping{k}", grouping.Codes)),
+            ArchiveArray.Of("period_positions", panel.PeriodPositions),
+            .. panel.Groupings.SelectMany((grouping, k) => ArraysOf(grouping, $"grouping{k}")),
             .. panel.Absorbed.SelectMany(
                 (effect, k) =>
-                    effect.Factors.Select((factor, place) => ArchiveArray.Of($"effect{k}_factor{place}", factor.Codes))
+                    effect.Factors.SelectMany((factor, place) => ArraysOf(factor, $"effect{k}_factor{place}"))
             ),
+        ];
+
+    private static IArchiveArray[] ArraysOf(Grouping grouping, string name) =>
+        [
+            ArchiveArray.Of(name, grouping.Codes),
+            ArchiveArray.Of($"{name}_levels", grouping.Labels?.Places ?? default),
+            ArchiveArray.Of($"{name}_values", grouping.Labels?.Levels.Values ?? default),
+            ArchiveArray.Of($"{name}_text", grouping.Labels?.Levels.Text ?? default),
         ];
 
     private static IArchiveArray[] ArraysOf(

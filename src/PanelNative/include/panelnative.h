@@ -227,15 +227,32 @@ PN_API pn_status pn_verify(pn_context *context, const pn_fitted *fit);
 /* The fit's shape, common coefficients and warnings, as a report. */
 PN_API pn_status pn_describe(pn_context *context, const pn_fitted *fit, pn_buffer *report);
 
-/* One of the tables "residuals" (in the order of the rows given, NaN where left out), "units",
- * "periods", "coefficients" (one row, or one for each of "units") and "groups" (for each grouping, a
- * code from 0 for each of the rows given, and -1 where left out).
+/* One of these tables. Those marked + have the rows as they were given, with NaN where left out.
+ *   residuals +, fitted +, response +, leverages +, and weights + (no column if there are none)
+ *   units, periods
+ *   coefficients   one row, or one for each of "units"
+ *   groups +       for each grouping, a code from 0, and -1 where left out
+ *   goodness       one row: r_squared_overall, r_squared_within, adjusted_r_squared_overall,
+ *                  adjusted_r_squared_within, sigma, deviance, log_likelihood, rows and df. A figure
+ *                  with no meaning for the model is NaN
+ *   effects        a row for each estimated intercept and slope: effect, estimate, and for each factor
+ *                  "by " and its name, which is missing in the rows of effects without that factor
+ *   design +       for each coefficient, its regressor without the effects
  *
  * A table is two outputs. `description` is JSON: {"rows", "warnings", "columns": [{"name", "type",
  * "offset", "labels"}]}, with type float64, int64, int32, date or text. `values` holds each
  * column's array at its offset; the first is at 0. */
 PN_API pn_status pn_fit_table(pn_context *context, const pn_fitted *fit, const char *name,
     pn_buffer *description, pn_buffer *values);
+
+/* The fit's values for new rows, as a table with the column "prediction". `data` has the fit's
+ * regressors by name, in any order, and the `effect_columns` that its effects name. It has the unit
+ * and the time where effects or lags need them, and the response if the model is dynamic; otherwise
+ * those may be zeroed or named "". No other column is read. A row with a missing value gets NaN. So
+ * does one that the fit cannot predict, such as one of an unseen unit, and the table's warnings say
+ * why. The only setting is dates, as for the fit. */
+PN_API pn_status pn_predict(pn_context *context, const pn_fitted *fit, const pn_data *data,
+    const pn_options *options, pn_buffer *description, pn_buffer *values);
 
 /* ---- For a host with formulas and data frames -------------------------------------------- */
 
@@ -249,6 +266,17 @@ PN_API pn_status pn_fit_table(pn_context *context, const pn_fitted *fit, const c
  * Terms that multiply out past the limit of regressors are refused; a dot stands for the columns given. */
 PN_API pn_status pn_split_formula(pn_context *context, const char *formula,
     const pn_options *options, pn_buffer *json);
+
+/* A fit's formula after a `change` such as ". ~ . + z | . - year", where a dot stands for what that
+ * part was. Settings, all of the fit: formula, unit, time, model, and absorbed for each further
+ * effect. JSON: {"formula", "model"}, to fit with; the model is null if the formula implies it. */
+PN_API pn_status pn_update_formula(pn_context *context, const char *change,
+    const pn_options *options, pn_buffer *json);
+
+/* As pn_lag_rows, for the rows of pn_predict: the fit's periods say how long a step is. Settings: lag
+ * and dates. */
+PN_API pn_status pn_lag_new_rows(pn_context *context, const pn_fitted *fit, const pn_data *data,
+    const pn_options *options, pn_buffer *rows);
 
 /* Makes a PN_DUMMIES column from words or categories: an int32 code for each row, and the labels,
  * each with a zero byte after it. The base is the first word in alphabetical order, or the first

@@ -15,6 +15,12 @@
     X(pn_verify, (pn_context * c, const pn_fitted *f), (c, f))                                                        \
     X(pn_describe, (pn_context * c, const pn_fitted *f, pn_buffer *b), (c, f, b))                                     \
     X(pn_fit_table, (pn_context * c, const pn_fitted *f, const char *n, pn_buffer *d, pn_buffer *v), (c, f, n, d, v)) \
+    X(pn_predict,                                                                                                     \
+        (pn_context * c, const pn_fitted *f, const pn_data *n, const pn_options *o, pn_buffer *d, pn_buffer *v),      \
+        (c, f, n, o, d, v))                                                                                           \
+    X(pn_lag_new_rows, (pn_context * c, const pn_fitted *f, const pn_data *n, const pn_options *o, pn_buffer *b),     \
+        (c, f, n, o, b))                                                                                              \
+    X(pn_update_formula, (pn_context * c, const char *f, const pn_options *o, pn_buffer *b), (c, f, o, b))            \
     X(pn_test,                                                                                                        \
         (pn_context * c, const pn_fitted *f, const char *const *i, int64_t n, const pn_options *o, pn_result *r,      \
             pn_buffer *b),                                                                                            \

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from . import _abi, _native
 from ._errors import PanelError
+from ._terms import readable
 from ._words import code_words
 
 MISSING_INT64 = np.iinfo(np.int64).min
@@ -59,6 +60,7 @@ class LongTable:
             data.weights = self._pack_all([self.weights])[0]
         if self.effects:
             data.effects, data.effect_count = label_pointers(self.effects, self._alive), len(self.effects)
+        if self.effect_columns:
             data.effect_columns, data.effect_column_count = self._pack_all(self.effect_columns)
         if self.endogenous or self.instruments:
             data.endogenous, data.endogenous_count = self._pack_all(self.endogenous)
@@ -162,8 +164,7 @@ def is_factor(column: Column) -> bool:
 
 def dummies(column: Column) -> Column:
     """Words or categories as dummies, named as in a formula. Any other column stays as it is."""
-    if column.levels is not None:
-        column = _as_categories(column, column.levels)
+    column = as_labelled(column)
     if column.type < _abi.TEXT:
         return column
     alive: list[Any] = []
@@ -173,14 +174,17 @@ def dummies(column: Column) -> Column:
     return Column(column.name, _abi.DUMMIES, codes.view(np.int32), names.tobytes().decode().split("\0")[:-1])
 
 
-def _as_categories(column: Column, levels: Sequence[Any]) -> Column:
-    """A categorical of numbers, with those as its labels."""
+def as_labelled(column: Column) -> Column:
+    """A categorical of numbers, with those as its labels. Any other column stays as it is."""
+    levels = column.levels
+    if levels is None:
+        return column
     values = to_floats(column)
     known = np.array(levels, np.float64)
     by_size = np.argsort(known)
     # NaN sorts after every level.
     codes = np.append(by_size, -1)[np.searchsorted(known[by_size], values)]
-    return Column(column.name, _abi.CATEGORY, _flat(codes, np.int32), [str(level) for level in levels])
+    return Column(column.name, _abi.CATEGORY, _flat(codes, np.int32), [str(readable(level)) for level in levels])
 
 
 def to_floats(column: Column) -> NDArray[np.float64]:

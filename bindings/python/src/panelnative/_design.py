@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from . import _abi
 from ._columns import Column, to_column, to_floats
 from ._formula_uses import called_in
 from ._native import check_limit
+from ._terms import readable
 
 SAMPLED_VALUES = 4096
 LARGEST_COUNT = 2**63 - 1
@@ -49,8 +50,11 @@ def evaluate(code: str, environment: Any, data: Any) -> Any:
     return environment.with_outer_namespace(vars(patsy.builtins)).eval(code, inner_namespace=_Uncalled(data, code))
 
 
-class _Factor(patsy.EvalFactor):  # type: ignore[misc]
-    """Evaluated once. A categorical gets its levels here, which saves patsy's search for them."""
+class Factor(patsy.EvalFactor):  # type: ignore[misc]
+    """Evaluated once. A categorical gets its levels here, which saves patsy's search for them.
+
+    `check_levels` sees each categorical's values and its number of levels, before any dummy is made.
+    """
 
     def __init__(self, factor: Any, check_levels: Callable[[Any, int], None]) -> None:
         super().__init__(factor.code, factor.origin)
@@ -62,9 +66,15 @@ class _Factor(patsy.EvalFactor):  # type: ignore[misc]
         self.crossings: list[Any] = []
         """The terms in which it stands with others."""
 
+    def memorize_chunk(self, state: Any, which_pass: int, data: Any) -> None:
+        super().memorize_chunk(state, which_pass, _Uncalled(data, self.code))
+
+    def compute(self, state: Any, data: Any) -> Any:
+        return super().eval(state, _Uncalled(data, self.code))
+
     def eval(self, state: Any, data: Any) -> Any:
         if self.value is None:
-            self.value = super().eval(state, _Uncalled(data, self.code))
+            self.value = self.compute(state, data)
             if self.is_response and getattr(self.value, "dtype", None) == np.dtype(bool):
                 self.value = self.value.astype(np.float64)
             boxed = hasattr(self.value, "contrast")
@@ -88,12 +98,12 @@ class _Factor(patsy.EvalFactor):  # type: ignore[misc]
         return max(2, len(self.distinct)) if is_categorical else 1
 
 
-def describe(tree: Any, check_levels: Callable[[Any, int], None]) -> Any:
-    """`check_levels` sees each categorical's values and its number of levels, before any dummy is made."""
+def describe(tree: Any, make: Callable[[Any], Factor]) -> Any:
+    """With a `Factor` made of each of patsy's own."""
     parsed = patsy.ModelDesc.from_formula(tree)
     sides = parsed.lhs_termlist, parsed.rhs_termlist
     given = dict.fromkeys(factor for side in sides for term in side for factor in term.factors)
-    factors = {factor: _Factor(factor, check_levels) for factor in given}
+    factors = {factor: make(factor) for factor in given}
     left, right = ([patsy.Term([factors[one] for one in term.factors]) for term in side] for side in sides)
     left[0].factors[0].is_response = True
     for term in right:
@@ -102,9 +112,9 @@ def describe(tree: Any, check_levels: Callable[[Any, int], None]) -> Any:
     return patsy.ModelDesc(left, right)
 
 
-def columns(design: Any, variables: Any, rows: KeepRows) -> list[Column]:
-    """Those of one side, without the intercept."""
-    made = {term: _plain(design, term) for term in design.terms if term.factors}
+def columns(design: Any, terms: Sequence[Any], variables: Any, rows: KeepRows) -> list[Column]:
+    """Those of one side, without the intercept. They keep the order of its `terms`, which patsy's design does not."""
+    made = {term: _plain(design, term) for term in terms if term.factors}
     others = [term for term, column in made.items() if column is None]
     built: dict[str, Any] = {}
     if others:
@@ -163,4 +173,4 @@ def _distinct(values: NDArray[Any]) -> tuple[list[Any], NDArray[Any] | None]:
         codes = np.searchsorted(levels, numbers)
     codes[missing] = -1
     # Dummies are named by each level's repr, and NumPy 2's own numbers print as np.float64(1.0).
-    return levels[~np.isnan(levels)].tolist(), codes
+    return [readable(level) for level in levels[~np.isnan(levels)].tolist()], codes

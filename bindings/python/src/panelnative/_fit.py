@@ -3,32 +3,47 @@ from __future__ import annotations
 import contextlib
 import json
 import os
-from collections.abc import Hashable, Iterable, Sequence
+import sys
+import warnings
+from collections import ChainMap
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _abi, _native, _neighbours, _plots
+from . import _abi, _native, _neighbours, _plots, _prediction
+from ._assembly import assemble
+from ._columns import MISSING_INT64
 from ._descriptions import Correlations, Variables
 from ._errors import FIT_FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
 from ._estimates import Estimates
+from ._recipe import Recipe
 from ._results import Document, Moments, Report, TestResult, number
 from ._simulation import PowerCurve, Simulation, run, sweep
+from ._terms import by_term
 
 
 class Fit:
     """A fitted panel, made by `fit` or `from_residuals`. It can be pickled, and shared between threads."""
 
+    _recipe: Recipe | None = None
+
     def __init__(self, block: _native.Bytes, matrix: NDArray[np.float64] | None = None, index: Any = None) -> None:
         self._load(block, matrix, index)
 
     @classmethod
-    def _fresh(cls, block: _native.Bytes, matrix: NDArray[np.float64] | None = None, index: Any = None) -> Fit:
+    def _fresh(
+        cls,
+        block: _native.Bytes,
+        matrix: NDArray[np.float64] | None = None,
+        index: Any = None,
+        recipe: Recipe | None = None,
+    ) -> Fit:
         """From bytes that the library has just written, which need no check."""
         fit = cls.__new__(cls)
-        fit._block, fit._matrix, fit._index = block, matrix, index
+        fit._block, fit._matrix, fit._index, fit._recipe = block, matrix, index, recipe
         return fit
 
     def _load(self, block: _native.Bytes, matrix: NDArray[np.float64] | None, index: Any) -> None:
@@ -84,7 +99,36 @@ class Fit:
     def refit(self, model: str, *, absorb: str | None = None) -> Fit:
         """Another model of the same data. `absorb` adds one of the fit's `groups` by period, as in "industry^year"."""
         (block,) = _native.call("pn_refit", self._packed(), _native.options({"model": model, "absorb": absorb}))
-        return Fit._fresh(block, index=self._index)
+        return Fit._fresh(block, index=self._index, recipe=self._recipe)
+
+    def update(self, formula: str | None = None, *, data: Any = None, **changes: Any) -> Fit:
+        """Fits again with a changed formula, other `data`, or other arguments of `fit`.
+
+        A dot stands for what that part of the formula was, and a part that is left out stays: ". ~ . + z" adds a
+        regressor, and ". ~ . | . + year" an effect. The data are by default the object that was fitted, as it is now.
+        """
+        recipe = self._require_recipe("be updated").updated(self._summary, formula, data, changes)
+        caller = _scope_of(sys._getframe(1))
+        block, index, recipe = assemble(recipe.data, recipe.arguments, ChainMap(recipe.memory.variables(caller), caller))
+        return Fit._fresh(block, index=index, recipe=recipe)
+
+    def predict(self, data: Any = None) -> Any:
+        """The fit's values for the rows of `data`, in their order, with the effects. By default they are `fitted`.
+
+        A row gets NaN if it lacks a value. It gets NaN and a warning if the fit cannot predict it, as with an unseen
+        unit, period or level. A lag looks among the new rows. The "fd" model predicts changes.
+        """
+        if data is None:
+            return self.fitted
+        recipe, caller = self._require_recipe("predict new rows"), _scope_of(sys._getframe(1))
+        values, index, notes = _prediction.predict(self._packed(), self._summary, recipe, data, caller)
+        for note in notes:
+            warnings.warn(str(note), stacklevel=2)
+        return _by_row(values, index, "prediction")
+
+    def summary(self, se: str = "auto", **options: Any) -> Estimates:
+        """The table of `estimates`, whose arguments it takes, with R² and the residual standard error."""
+        return self.estimates(se, **options)
 
     def variables(self, **options: Any) -> Variables:
         """`cd`, `exponent` and `cips` of the response and of each regressor. The options are those of `cips`."""
@@ -141,18 +185,49 @@ class Fit:
     def coefficients(self) -> dict[str, Any]:
         """By name; NaN where left out. With slopes for each unit, each is an array in the order of `units`."""
         if self._summary["unit_slopes"]:
-            return self._table("coefficients")
-        return {term["name"]: number(term["estimate"]) for term in self._description._document["coefficients"]}
+            return by_term(self._table("coefficients"))
+        return by_term({term["name"]: number(term["estimate"]) for term in self._description._document["coefficients"]})
 
     @property
     def residuals(self) -> Any:
         """One for each of the user's rows, NaN where left out: a Series for a pandas frame, and otherwise an array."""
         if self._matrix is not None:
             return self._matrix.copy()
-        values = self._table("residuals")["residual"]
-        if self._index is None:
-            return values
-        return optional_module("pandas", "A Series").Series(values, index=self._index, name="residual")
+        return _by_row(self._table("residuals")["residual"], self._index, "residual")
+
+    @property
+    def fitted(self) -> Any:
+        """The fitted values, with the effects, in the form of `residuals`. Those of the "fd" model are changes."""
+        return _by_row(self._table("fitted")["fitted"], self._index, "fitted")
+
+    @property
+    def fixed_effects(self) -> dict[str, dict[Any, float]]:
+        """For each effect, the estimate of each group: by its label, or by a tuple of labels for "industry^year".
+
+        Slopes are under names such as "firm[[year]]". The first effect has the level, and each later one is 0 in its
+        first group. A warning says if the data leave more than that level free.
+        """
+        columns, notes = _native.call_for_table("pn_fit_table", self._packed(), b"effects")
+        for note in notes:
+            warnings.warn(str(note), stacklevel=2)
+        return _effects_of(columns)
+
+    @property
+    def r_squared(self) -> dict[str, float]:
+        """Has "overall", as with a dummy for every effect, and "within", of what the effects leave; NaN without effects.
+
+        "adjusted_overall" and "adjusted_within" allow for the degrees of freedom.
+        """
+        return {
+            f"{prefix}{kind}": float(self._goodness[f"{prefix}r_squared_{kind}"][0])
+            for prefix in ("", "adjusted_")
+            for kind in ("overall", "within")
+        }
+
+    @property
+    def sigma(self) -> float:
+        """The residual standard error. With weights, it is that of a row whose weight is 1."""
+        return float(self._goodness["sigma"][0])
 
     @property
     def units(self) -> NDArray[Any]:
@@ -202,11 +277,22 @@ class Fit:
 
     def __getstate__(self) -> dict[str, Any]:
         parts = {"block": self._block, "matrix": self._matrix, "index": self._index}
-        return {"format_version": FIT_FORMAT_VERSION, **parts}
+        return {"format_version": FIT_FORMAT_VERSION, **parts, "recipe": self._recipe and self._recipe.state()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         require_readable(state, FIT_FORMAT_VERSION)
         self._load(state["block"], state["matrix"], state["index"])
+        self._recipe = Recipe.of_state(state.get("recipe"))
+
+    @cached_property
+    def _goodness(self) -> _native.Columns:
+        return self._table("goodness")
+
+    def _require_recipe(self, purpose: str) -> Recipe:
+        if self._recipe is None:
+            cause = "is of residuals" if self.model == "residuals" else "was stored without its formula"
+            raise PanelError(f"This fit {cause}, so it cannot {purpose}. Fit the model from its data.")
+        return self._recipe
 
     @cached_property
     def _description(self) -> Document:
@@ -232,3 +318,24 @@ class Fit:
         return _native.call_for_text(
             function, self._packed(), _native.strings(ids), len(ids), _native.options(options, pairs), *more
         )
+
+
+def _scope_of(frame: Any) -> ChainMap[str, Any]:
+    return ChainMap(frame.f_locals, frame.f_globals)
+
+
+def _by_row(values: NDArray[Any], index: Any, name: str) -> Any:
+    return values if index is None else optional_module("pandas", "A Series").Series(values, index=index, name=name)
+
+
+def _effects_of(columns: Mapping[str, NDArray[Any]]) -> dict[str, dict[Any, float]]:
+    """Each factor has a column, which is missing in the rows of the effects without it."""
+    names, estimates, *factors = columns.values()
+    effects = {}
+    for name in dict.fromkeys(names):
+        rows = np.flatnonzero(names == name)
+        own = {factor[len("by "):]: values[rows].tolist() for factor, values in zip(list(columns)[2:], factors)}
+        used = [factor for factor, (first, *_) in own.items() if first == first and first not in (None, MISSING_INT64)]
+        labels = [own[factor] for factor in sorted(used, key=lambda factor: f"^{name}".find(f"^{factor}"))]
+        effects[name] = dict(zip(labels[0] if len(labels) == 1 else zip(*labels), estimates[rows].tolist()))
+    return effects

@@ -4,23 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import _abi
 from ._columns import Column, LongTable, is_factor
 from ._errors import PanelError
 from ._formula_functions import Shifts
+from ._formula_memory import Memory
 from ._formula_text import Formula, plain_terms
 from ._source import Source
 
 
+class Recall(NamedTuple):
+    """For new rows: what the fit learned, the variables that its formula used, and a list for any warnings."""
+
+    memory: Memory
+    scope: Mapping[str, Any]
+    notes: list[str]
+
+
 def evaluate_stages(
-    formula: Formula, table: LongTable, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts
+    formula: Formula, table: LongTable, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts, memory: Memory
 ) -> LongTable:
     """The table with the formula's endogenous regressors and instruments."""
     found = []
     for stage in formula.stages:
-        response, columns, _ = evaluate(stage, source, scope, shifts)
+        response, columns, _ = evaluate(stage, source, scope, shifts, memory)
         if not columns and response.type > _abi.INT32:
             # A column that should be numbers and is not, for the library to refuse.
             return replace(table, response=response)
@@ -31,7 +40,7 @@ def evaluate_stages(
 
 
 def evaluate(
-    formula: Formula, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts
+    formula: Formula, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts, memory: Memory
 ) -> tuple[Column, list[Column], bool]:
     """The response, the regressors, and whether the formula keeps the intercept.
 
@@ -49,4 +58,28 @@ def evaluate(
     # Importing patsy takes longer than most fits.
     from ._formula_patsy import Evaluation
 
-    return Evaluation(formula, source, scope, shifts).terms()
+    return Evaluation(formula, source, scope, shifts, memory).terms()
+
+
+def evaluate_new(
+    formula: Formula, table: LongTable, source: Source, shifts: Shifts, recall: Recall, with_response: bool
+) -> LongTable:
+    """The table with the regressors of rows to predict, endogenous ones among them."""
+    memory, regressors = recall.memory, list[Column]()
+    # A column must not take the place of a variable that the formula used.
+    source.names = [name for name in source.names if name not in recall.scope or name in memory.columns]
+    for part in [formula, *formula.stages[:1]]:
+        if part.text not in memory.built:
+            names = dict.fromkeys(term.strip() for term in part.terms.split("+"))
+            regressors += [source.column(name) for name in names if name != "1"]
+            table = replace(table, response=source.column(part.response)) if with_response else table
+            continue
+        from ._formula_replay import Replay
+
+        blank = None if with_response else table.response
+        response, columns, _ = Replay(part, source, recall.scope, shifts, memory, recall.notes, blank).terms()
+        if response.type > _abi.INT32 or (blank is not None and response.name != blank.name):
+            raise PanelError(f"Column {response.name!r} must be numeric, as it was in the fit.", columns=[response.name])
+        regressors += columns
+        table = replace(table, response=response)
+    return replace(table, regressors=regressors)

@@ -41,14 +41,14 @@ def refuse_row_order(
         called, nodes = called_in(code), list(ast.walk(ast.parse(code, mode="eval")))
         if called <= ORDER_FREE and not any(isinstance(node, ast.Subscript) for node in nodes):
             continue
-        given = _bare(value)
+        given = bare(value)
         if given.ndim == 0 or any(_may_hide_rows(scope[name]) for name in called - ORDER_FREE if name in scope):
             continue
         shuffled = _Shuffled(variables, scope, len(given))
         if not shuffled.moves(nodes[0]) or shuffled.draws(nodes[0]):
             continue
         again = shuffled.evaluate(code, environment, shifts)
-        if again is None or shuffled.is_partial or _is_same(given[shuffled.order], _bare(again)):
+        if again is None or shuffled.is_partial or is_same(given[shuffled.order], bare(again)):
             continue
         words = {getattr(node, part, None) for node in nodes for part in ("id", "attr", "value")} - {None}
         if not (words & {unit, "groupby"} or shuffled.has_vectors or any(map(shuffled.makes_vector, nodes))):
@@ -73,13 +73,13 @@ class _Shuffled:
 
     def __getitem__(self, name: str) -> Any:
         try:
-            return _take(self._variables[name], self.order)
+            return take(self._variables[name], self.order)
         except KeyError:
             value = self._scope[name]
         has_rows = self._has_rows(value)
         self.has_vectors |= _is_sequence(value) and not (has_rows and is_pandas(value, "DataFrame"))
         self.is_partial |= not _is_sequence(value) and _may_hide_rows(value)
-        return _take(value, self.order) if has_rows else value
+        return take(value, self.order) if has_rows else value
 
     def moves(self, node: ast.AST) -> bool:
         """Whether it uses anything that is shuffled. If not, it is a vector like any that the caller passes."""
@@ -121,7 +121,7 @@ class _Shuffled:
         """lag, lead or diff, for the shuffled rows."""
 
         def shifted(x: Any, *arguments: Any, **options: Any) -> Any:
-            return _take(function(_take(x, np.argsort(self.order)), *arguments, **options), self.order)
+            return take(function(take(x, np.argsort(self.order)), *arguments, **options), self.order)
 
         return shifted
 
@@ -154,19 +154,19 @@ def _may_hide_rows(value: Any) -> bool:
     return not all(isinstance(other, harmless) for other in [*read.globals.values(), *read.nonlocals.values()])
 
 
-def _take(values: Any, rows: NDArray[Any]) -> Any:
+def take(values: Any, rows: NDArray[Any]) -> Any:
     if hasattr(values, "contrast"):
-        return type(values)(_take(values.data, rows), values.contrast, values.levels)
+        return type(values)(take(values.data, rows), values.contrast, values.levels)
     if is_pandas(values, "Series", "DataFrame"):
         return values.iloc[rows]
     return values[rows] if isinstance(values, np.ndarray) else [values[row] for row in rows]
 
 
-def _bare(value: Any) -> NDArray[Any]:
+def bare(value: Any) -> NDArray[Any]:
     return np.asarray(value.data if hasattr(value, "contrast") else value)
 
 
-def _is_same(first: NDArray[Any], second: NDArray[Any]) -> bool:
+def is_same(first: NDArray[Any], second: NDArray[Any]) -> bool:
     if first.shape != second.shape:
         return False
     if first.dtype.kind not in "fiub" or second.dtype.kind not in "fiub":

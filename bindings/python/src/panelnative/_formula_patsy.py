@@ -15,11 +15,13 @@ from numpy.typing import NDArray
 from patsy.parse_formula import parse_formula
 
 from . import _abi, _design
-from ._columns import Column
+from ._columns import Column, is_pandas
 from ._errors import PanelError
 from ._formula_functions import Shifts, arithmetic, is_missing
+from ._formula_memory import Memory
 from ._formula_order import refuse_row_order
 from ._formula_text import Formula, caret_error, compared, for_patsy, require_safe
+from ._formula_transforms import TRANSFORMS
 from ._formula_uses import Uses, is_constant
 from ._formula_variables import Variables
 from ._native import check_limit
@@ -32,7 +34,12 @@ def factor(x: Any, levels: Any = None) -> Any:
 
 
 class Evaluation:
-    def __init__(self, formula: Formula, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts) -> None:
+    """It leaves in `memory` what new rows will need."""
+
+    def __init__(
+        self, formula: Formula, source: Source, scope: Mapping[str, Any] | None, shifts: Shifts, memory: Memory
+    ) -> None:
+        self._memory = memory
         self._formula, self._source, self._trusted = formula.text, source, scope is not None
         self._scope, self._shifts = scope or {}, shifts.functions()
         try:
@@ -48,13 +55,13 @@ class Evaluation:
         self._variables = Variables(source, self._uses, self._scope)
 
         # A lag or diff that the caller imported, as from NumPy, would not know the units, and a number is no function.
-        own = {**vars(patsy.builtins), **arithmetic(), "factor": factor, **self._shifts}
+        own = {**vars(patsy.builtins), **arithmetic(), **TRANSFORMS, "factor": factor, **self._shifts}
         called = {
             name: own[name]
             for name in self._uses.called & own.keys()
             if name in self._shifts or not callable(self._scope.get(name))
         }
-        self._environment = patsy.EvalEnvironment([called, self._scope, {**arithmetic(), **self._shifts}])
+        self._environment = patsy.EvalEnvironment([called, self._scope, {**arithmetic(), **TRANSFORMS, **self._shifts}])
 
     def terms(self) -> tuple[Column, list[Column], bool]:
         """A column that should be numbers and is not comes back as the response, for the library to refuse."""
@@ -80,7 +87,7 @@ class Evaluation:
 
     def _build(self) -> tuple[Column, list[Column], bool]:
         variables, rows = self._variables, _design.KeepRows()
-        description = _design.describe(self._tree, variables.check_levels)
+        description = _design.describe(self._tree, lambda one: _design.Factor(one, variables.check_levels))
         terms = description.lhs_termlist + description.rhs_termlist
         factors = {one.code: one for term in terms for one in term.factors}
         codes = list(factors)
@@ -93,18 +100,36 @@ class Evaluation:
         if self._trusted:
             values = {code: one.value for code, one in factors.items()}
             refuse_row_order(values, self._environment, variables, self._scope, self._shifts, self._source.unit_name)
-        responses, regressors = _design.columns(left, variables, rows), _design.columns(right, variables, rows)
+        responses = _design.columns(left, description.lhs_termlist, variables, rows)
+        regressors = _design.columns(right, description.rhs_termlist, variables, rows)
         if len(responses) != 1 or responses[0].type == _abi.DUMMIES:
             raise PanelError(f"The response in {self._formula!r} must be one numeric column.")
 
-        response = responses[0]
-        masks = rows.missing + self._missing_in_comparisons(codes)
+        self._remember({**left.factor_infos, **right.factor_infos}, len(responses[0].values))
+        masks = rows.missing + self._missing_in_comparisons(codes, self._environment)
+        return *self._finish(responses[0], regressors, masks), patsy.INTERCEPT in right.terms
+
+    def _finish(self, response: Column, regressors: list[Column], masks: list[Any]) -> tuple[Column, list[Column]]:
         if masks:
             missing = functools.reduce(np.logical_or, masks)
             regressors = [_blanked(column, missing) for column in regressors]
             response = response if regressors else _blanked(response, missing)
-        named = [replace(column, name=self._plain_name(column.name)) for column in regressors]
-        return response, named, patsy.INTERCEPT in right.terms
+        return response, [replace(column, name=self._plain_name(column.name)) for column in regressors]
+
+    def _remember(self, infos: Mapping[Any, Any], rows: int) -> None:
+        memory = self._memory
+        memory.built.append(self._formula)
+        for one, info in infos.items():
+            if info.type == "categorical":
+                memory.levels[one.code] = list(info.categories)
+            memory.transforms[one.code] = {name: vars(made) for name, made in info.state["transforms"].items()}
+            for name in {node.id for node in ast.walk(ast.parse(one.code)) if isinstance(node, ast.Name)}:
+                is_column = name in self._source.names
+                if is_column:
+                    memory.columns.append(name)
+                is_callers = name in self._scope and (name in self._uses.called or not is_column)
+                if is_callers and name not in self._shifts and not _has_rows(self._scope[name], rows):
+                    memory.scope[name] = self._scope[name]
 
     def _require_safe(self, codes: list[str]) -> None:
         for code in codes:
@@ -112,9 +137,9 @@ class Evaluation:
                 raise self._source.unknown(code)
             require_safe(code, self._source.names)
 
-    def _missing_in_comparisons(self, codes: list[str]) -> list[Any]:
+    def _missing_in_comparisons(self, codes: list[str], environment: Any) -> list[Any]:
         sides = [side for code in codes for side in compared(code)]
-        return [is_missing(_design.evaluate(side, self._environment, self._variables)) for side in sides]
+        return [is_missing(_design.evaluate(side, environment, self._variables)) for side in sides]
 
     def _plain_name(self, name: str) -> str:
         for boolean in self._variables.booleans:
@@ -135,6 +160,11 @@ def _parse(formula: Formula, source: Source) -> Any:
         raise PanelError(f"The response in {formula.text!r} must be one numeric column.")
     tree.args[0].token.extra = " ".join(response.splitlines())
     return tree
+
+
+def _has_rows(value: Any, rows: int) -> bool:
+    shape = (len(value),) if isinstance(value, (list, tuple)) else getattr(value, "shape", None)
+    return is_pandas(value, "Series") or (isinstance(shape, tuple) and shape[:1] == (rows,))
 
 
 def _blanked(column: Column, missing: NDArray[np.bool_]) -> Column:

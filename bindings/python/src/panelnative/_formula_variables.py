@@ -15,6 +15,7 @@ from ._formula_functions import Numbers
 from ._formula_uses import Uses
 from ._native import check_limit
 from ._source import Source
+from ._terms import readable
 
 
 class Categorical(type(C([]))):  # type: ignore[misc]
@@ -47,6 +48,10 @@ class Variables:
         if name not in self._made:
             self._made[name] = self._convert(self._column(name))
         return self._made[name]
+
+    def numeric(self) -> list[str]:
+        """The columns of numbers that have been asked for."""
+        return [name for name, made in self._made.items() if isinstance(made, Numbers)]
 
     def check_levels(self, values: Any, count: int) -> None:
         name = next((name for name, made in self._made.items() if made is values), "C()")
@@ -85,7 +90,7 @@ class Variables:
             return Categorical(np.where(np.isnan(values), np.array(None), values == 1), None, [False, True])
         if column.levels is not None and name not in self._uses.computed:
             present = set(np.unique(values))
-            levels = [level for level in column.levels if level in present]
+            levels = [readable(level) for level in column.levels if level in present]
             check_limit("dummies", name, len(levels) - 1)
             return Categorical(values, None, levels)
         return values.view(Numbers)

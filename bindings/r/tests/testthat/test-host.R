@@ -31,6 +31,8 @@ test_that("a fit survives dput", {
 })
 
 test_that("a loaded fit is verified once, and stays identical to the original", {
+  # A fit keeps its formula's environment, as an lm does, and only a shared one stays the same on loading.
+  environment(investment) <- globalenv()
   fit <- panel_fit(investment, grunfeld, keys)
   loaded <- unserialize(serialize(fit, NULL))
   expect_identical(c(checked(fit), checked(loaded), identical(loaded, fit)), c(TRUE, FALSE, TRUE))

@@ -29,12 +29,7 @@ internal sealed record Goodness(long Rows, double Freedom)
 
     public static Goodness Of(Fit fit)
     {
-        if (!fit.HasData)
-        {
-            throw new NotApplicableException("needs the data, not just residuals");
-        }
-
-        (Panel panel, Layout layout) = (fit.Panel, fit.Panel.Layout);
+        (Panel panel, Layout layout) = (FittedValues.RequireData(fit).Panel, fit.Panel.Layout);
         int[] units = FittedUnits(fit);
         long rows = units.Sum(unit => (long)layout.Length(unit));
         double freedom = FreedomOf(fit, units, rows),
@@ -119,17 +114,8 @@ internal sealed record Goodness(long Rows, double Freedom)
     /// <summary>The random model's residuals are of partly demeaned rows, and its fitted values are not.</summary>
     private static double SquaresAboutLine(Fit fit)
     {
-        double[] errors = fit.Panel.Response.Values.ToArray();
-        Vectors.Affine(errors, errors, fit.Estimate.Coefficients.Span[0], 0, 1);
-        for (int column = 0; column < fit.Panel.Regressors; column++)
-        {
-            Vectors.AddScaled(
-                errors,
-                fit.Panel.Columns[column].Span,
-                -fit.Estimate.Slope(fit.Panel, fit.Model, column, 0)
-            );
-        }
-
+        double[] errors = FittedValues.Of(fit);
+        Vectors.AddScaled(errors, fit.Panel.Response.Values.Span, -1);
         return Vectors.SumOfSquares(errors);
     }
 
@@ -197,9 +183,7 @@ internal sealed record Goodness(long Rows, double Freedom)
 
     /// <summary>A corrected lag, instruments and estimated variance components each give other coefficients.</summary>
     private static bool IsLeastSquares(Fit fit) =>
-        fit.Model is not RandomEffectsModel
-        && !fit.Panel.IsInstrumented
-        && !(fit.Panel.Dynamic && fit.Model is CommonSlopesModel { Effects.HasUnits: true });
+        fit.Model is not RandomEffectsModel && !fit.Panel.IsInstrumented && !FittedValues.AreCorrected(fit);
 
     /// <summary>A row's variance is in inverse proportion to its weight, so the weights' scale does not matter.</summary>
     private static double LogLikelihoodOf(Panel panel, double squares, long rows)

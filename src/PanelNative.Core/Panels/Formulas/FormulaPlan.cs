@@ -97,4 +97,5 @@ internal sealed record FormulaPlan(string Response, string Terms, string[] Effec
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
 [JsonSerializable(typeof(FormulaPlan))]
+[JsonSerializable(typeof(FormulaUpdate))]
 internal sealed partial class FormulaJson : JsonSerializerContext;

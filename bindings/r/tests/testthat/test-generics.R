@@ -1,0 +1,126 @@
+set.seed(4)
+firms <- expand.grid(firm = 1:12, year = 1950:1961)
+firms <- transform(firms, industry = firm %% 3, x = rnorm(144), z = rnorm(144), v = rnorm(144), w = runif(144, 1, 9))
+firms <- transform(firms, g = sample(letters[1:3], 144, TRUE), d = z + v, y = x + firm / 2 + sin(year) + rnorm(144))
+fresh <- transform(firms[sample(144, 20), ], x = x + 1, v = 2 * v, y = NULL)
+firms <- firms[sample(144, 130), ]
+firms$x[3] <- NA
+
+twins <- list(
+  list(y ~ x + g, y ~ x + g, "pooled"),
+  list(y ~ scale(x) + poly(v, 2) + offset(z) | firm, y ~ scale(x) + poly(v, 2) + offset(z) + factor(firm)),
+  list(y ~ x * g + factor(year) | firm, y ~ x * g + factor(year) + factor(firm)),
+  list(y ~ x + v | firm + year, y ~ x + v + factor(firm) + factor(year)),
+  list(y ~ x + v | firm[z] + industry^year, y ~ x + v + factor(firm) * z + factor(industry):factor(year))
+)
+
+test_that("the generics and sandwich give what they give for lm with the dummies", {
+  for (twin in twins) {
+    fit <- panel_fit(twin[[1]], firms, keys, if (length(twin) == 3) twin[[3]], weights = w)
+    peer <- lm(twin[[2]], firms, weights = w, na.action = na.exclude)
+    same <- function(f, ...) expect_equal(c(f(fit, ...)), c(suppressWarnings(f(peer, ...))), ignore_attr = TRUE)
+    for (generic in c(fitted, residuals, weights, sigma, deviance, logLik, AIC, BIC)) same(generic)
+    same(predict, fresh)
+    same(predict, fresh[1, ])
+    terms <- names(coef(fit))
+    for (type in c("HC0", "HC1", "HC3")) same(function(one) sandwich::vcovHC(one, type)[terms, terms])
+    same(function(one) sandwich::vcovCL(one, firms$industry, "HC0")[terms, terms])
+    expect_equal(sandwich::vcovHC(fit, "const"), vcov(peer)[terms, terms])
+  }
+  expect_equal(glance(fit)[c("r.squared", "adj.r.squared")], summary(peer)[c("r.squared", "adj.r.squared")], ignore_attr = TRUE)
+})
+
+test_that("scores serve every model with one regression, and the others refuse", {
+  clustered <- function(fit) panel_estimates(fit, "unit", small_sample = FALSE)$covariance
+  for (model in c("fd", "random", "cce_pooled")) {
+    fit <- panel_fit(y ~ x + v, firms, keys, model)
+    expect_equal(sandwich::vcovCL(fit, ~firm, cadjust = FALSE), clustered(fit))
+  }
+  fit <- panel_fit(y ~ lag(x) | g | d ~ z, firms, keys)
+  expect_equal(sandwich::vcovCL(fit, ~firm, cadjust = FALSE), clustered(fit))
+  expect_error(sandwich::vcovHC(fit), "needs ordinary or weighted least squares")
+  expect_error(logLik(fit), "does not maximise")
+  expect_error(sandwich::vcovCL(panel_fit(y ~ x, firms, keys, "heterogeneous")), "a regression for each unit")
+  expect_error(sandwich::bread(panel_fit(y ~ x, firms, keys, dynamic = TRUE)), "corrects the lag")
+})
+
+test_that("lmtest and car give right numbers, or refuse", {
+  fit <- panel_fit(y ~ industry + x + v + g, firms, keys)
+  peer <- lm(y ~ factor(firm) + x + v + g, firms)
+  classical <- function(one) vcov(one, se = "classical")
+  expect_equal(lmtest::waldtest(fit, . ~ . - v, vcov = classical)$F, lmtest::waldtest(peer, . ~ . - v)$F)
+  fit <- update(fit, . ~ . - industry)
+  expect_equal(car::Anova(fit, vcov. = classical(fit), test.statistic = "F")$F[1:3], car::Anova(peer)$F[2:4])
+  joint <- suppressWarnings(car::linearHypothesis(fit, "x = v", test = "F", vcov. = classical))
+  expect_equal(joint$F, car::linearHypothesis(peer, "x = v")$F)
+  expect_equal(car::deltaMethod(fit, "x / v", vcov. = classical(fit))$SE, car::deltaMethod(peer, "x / v")$SE)
+  within <- function(x) x - ave(x, firms$firm[-3])
+  expect_equal(car::vif(update(fit, . ~ x + v)), rep(1 / (1 - cor(within(firms$x[-3]), within(firms$v[-3]))^2), 2), ignore_attr = TRUE)
+  for (test in c(lmtest::bptest, lmtest::dwtest, lmtest::bgtest)) expect_error(test(fit), "not the fit's model")
+  expect_equal(lmtest::bptest(panel_fit(y ~ v + g, firms, keys, "pooled"))$p.value, lmtest::bptest(lm(y ~ v + g, firms))$p.value)
+  own <- panel_fit(y ~ x + v, firms, keys, "heterogeneous")
+  expect_error(car::linearHypothesis(own, "x = v"), "panel_wald")
+  expect_equal(car::deltaMethod(own, "2 * x")$SE, 2 * panel_estimates(own)$se[["x"]])
+})
+
+test_that("the effects are the dummies' coefficients", {
+  effects <- nlme::fixef(panel_fit(y ~ x | firm + year, firms, keys))
+  expected <- coef(lm(y ~ 0 + factor(firm) + factor(year) + x, firms))
+  expect_equal(effects, list(firm = setNames(expected[1:12], 1:12), year = setNames(c(0, expected[13:23]), 1950:1961)))
+  expect_warning(effects <- panel_fixed_effects(panel_fit(y ~ x | firm + year^industry, firms, keys)), "many solutions")
+  expect_identical(effects[["year^industry"]][["1950_2"]], 0)
+})
+
+test_that("new rows keep the fitted levels, periods and constants", {
+  k <- 2
+  fit <- panel_fit(y ~ C(g, Treatment("b")) + lag(x) + I(v^k) + ordered(year > 1955) | firm, firms, keys)
+  expect_warning(expect_equal(predict(fit, transform(firms, k = 5)), fitted(fit)), "no value of 'lag\\(x\\)'")
+  expect_warning(expect_true(all(is.na(predict(fit, subset(firms, year %% 2 == 0))))), "no value")
+  fit <- panel_fit(y ~ v + g | firm, firms, keys)
+  expect_warning(expect_identical(predict(fit, data.frame(firm = 99, v = 1, g = "a")), NA_real_), "'firm' the fit has no")
+  expect_warning(expect_identical(predict(fit, data.frame(firm = 1, v = 1, g = "q")), NA_real_), "It is q")
+  expect_equal(predict(fit, pdata.frame(firms[order(firms$firm, firms$year), ], keys)), fitted(fit)[order(firms$firm, firms$year)])
+  expect_error(predict(fit, data.frame(v = 1, g = "a")), "need the column 'firm'")
+  expect_error(predict(fit, fresh, interval = "confidence"), "'interval' has no use")
+  for (formula in c(y ~ I(v - mean(v)), y ~ I(scale(v)^2), y ~ ave(v, industry), y ~ cut(v, 3))) {
+    expect_error(predict(panel_fit(formula, firms, keys), fresh), "depends on all the rows")
+  }
+  for (model in c("within", "fd")) {
+    fit <- panel_fit(y ~ v, firms, keys, model, dynamic = TRUE)
+    expect_warning(expect_equal(predict(fit, firms), fitted(fit)), "earlier periods")
+  }
+})
+
+test_that("update changes the parts that it names", {
+  fit <- panel_fit(y ~ x | firm | d ~ z, firms, keys, weights = w)
+  expect_equal(formula(update(fit, . ~ . + g | . + year)), y ~ x + g | firm + year | d ~ z, ignore_attr = TRUE)
+  expect_equal(coef(update(fit, weights = NULL, subset = year > 1952)), coef(panel_fit(formula(fit), firms[firms$year > 1952, ], keys)))
+  expect_identical(labels(terms(fit)), c("x", "d"))
+  dotted <- panel_fit(y ~ . | firm, firms[c(keys, "y", "x", "v")], keys)
+  expect_named(coef(update(dotted, . ~ . - x)), "v")
+  refit <- panel_refit(panel_fit(y ~ x, firms, keys), "twoways")
+  expect_identical(c(update(refit, ~ . + v)$model, update(refit, . ~ . | 0)$model), c("twoways", "pooled"))
+  path <- tempfile()
+  dput(panel_fit(y ~ poly(v, 2), firms, keys), path)
+  expect_equal(predict(dget(path), fresh), predict(lm(y ~ poly(v, 2) + factor(firm), firms), fresh), ignore_attr = TRUE)
+})
+
+test_that("tidy, augment and model.frame serve the makers of tables", {
+  data <- firms
+  fit <- panel_fit(y ~ x + v, data, keys, subset = year > 1950)
+  expect_identical(tidy(fit), tidy(panel_estimates(fit)))
+  robust <- lmtest::coeftest(lm(y ~ x + v + factor(firm), data, subset = year > 1950), sandwich::vcovHC)[2:3, ]
+  expect_equal(as.matrix(tidy(fit, vcov = sandwich::vcovHC(fit))[2:5]), robust, ignore_attr = TRUE)
+  expect_equal(with(augment(fit), .fitted + .resid), with(subset(firms, year > 1950), y + 0 * x))
+  expect_equal(model.frame(fit), model.frame(y ~ x + v, data, subset = year > 1950), ignore_attr = TRUE)
+  data$y <- rev(data$y)
+  expect_error(model.frame(fit), "have changed")
+})
+
+test_that("a fit that a release saved gives what it can", {
+  saved <- readRDS(test_path("format-1.rds"))
+  fit <- Filter(function(one) inherits(one, "panel_fit") && one$model != "residuals", saved)[[1]]
+  expect_equal(glance(fit)$r.squared, cor(fitted(fit), fitted(fit) + residuals(fit), use = "complete.obs")^2)
+  expect_error(predict(fit, grunfeld), "saved without its formula")
+  expect_error(update(fit, . ~ . + 1), "saved without its formula")
+})
