@@ -31,7 +31,7 @@ nav:
   - Home: index.md
   - Tutorial: tutorial.md
   - installing.md
-  - Guide: [report.md, verdict.md, choosing.md, estimates.md, absorbing.md, intervals.md, checklist.md, command-line.md, files.md, periods.md, clusters.md, simulation.md]
+  - Guide: [report.md, verdict.md, choosing.md, fits.md, estimates.md, absorbing.md, intervals.md, checklist.md, command-line.md, files.md, periods.md, clusters.md, simulation.md]
   - Languages: [python.md, reference.md, r.md, c.md]
   - Background:
       - methods.md

@@ -18,7 +18,9 @@ AS_TIME_EFFECTS = ["variance_robust", "variance_blocks", "juhl_sosa"]
 
 
 def both(frame, formula, **options):
-    design = patsy.dmatrix(formula.split("~")[1], frame, return_type="dataframe").drop(columns="Intercept")
+    design = patsy.dmatrix(formula.split("~")[1], frame, return_type="dataframe")
+    terms = patsy.ModelDesc.from_formula(formula).rhs_termlist[1:]
+    design = pd.concat([design.iloc[:, design.design_info.term_slices[term]] for term in terms], axis=1)
     columns = pd.concat([frame[["i", "t", "y"]], design], axis=1)
     return (
         pn.fit(frame, formula, unit="i", time="t", **options),
@@ -28,7 +30,7 @@ def both(frame, formula, **options):
 
 def assert_same_fit(found, expected, methods=METHODS):
     assert found.model == expected.model and codes(found) == codes(expected)
-    assert [name.replace(".0]", "]") for name in found.coefficients] == list(expected.coefficients)
+    assert list(found.coefficients) == list(expected.coefficients)
     np.testing.assert_allclose(list(found.coefficients.values()), list(expected.coefficients.values()), 1e-9, 1e-11)
     np.testing.assert_allclose(found.residuals, expected.residuals, atol=1e-10)
     for se in methods:
@@ -71,9 +73,7 @@ def test_every_test_is_as_with_the_columns(model):
 def test_the_same_dummies_are_left_out(model, change):
     found, expected = both(change(draw(3, 40, 10)), "y ~ C(t) + x0", model=model)
     assert_same_fit(found, expected, ["classical", "unit"])
-    assert [str(warning) for warning in found.warnings] == [
-        str(warning).replace("]", ".0]" if "p1" not in repr(found) else "]") for warning in expected.warnings
-    ]
+    assert found.warnings == expected.warnings
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,8 @@ def test_every_model_predicts_its_own_rows_as_it_fitted_them(model, dynamic):
     close(1e35 * predicted, 1e35 * fit.fitted)
     response = data.y - lagged(data, "y") if model == "fd" else data.y
     used = response[fit.fitted.notna()]
-    assert fit.r_squared["overall"] == pytest.approx(1 - ((used - fit.fitted) ** 2).sum() / used.var() / (len(used) - 1))
+    unexplained = ((used - fit.fitted) ** 2).sum() / ((used - used.mean()) ** 2).sum()
+    assert fit.r_squared["overall"] == pytest.approx(1 - unexplained)
     assert np.isnan(fit.r_squared["within"]) == (model in ("pooled", "fd", "random"))
 
 
@@ -101,7 +102,7 @@ def test_models_without_effects_need_no_keys():
     for model in ("pooled", "random"):
         fit = pn.fit(DATA, y="y", x=["x", "g"], **KEYS, model=model)
         b = fit.coefficients
-        close(fit.predict({"x": [2, 1], "g": ["c", "a"]}), b["Intercept"] + np.array([2 * b["x"] + b["g[T.c]"], b["x"]]))
+        close(fit.predict({"x": [2, 1], "g": ["c", "a"]}) - b["Intercept"], [2 * b["x"] + b["g[T.c]"], b["x"]])
         with pytest.raises(pn.PanelError, match=f"the {model} model does not"):
             fit.fixed_effects
 

@@ -212,8 +212,8 @@ coef.panel_estimates <- function(object, ..., complete = TRUE) {
 #' @rdname panel_estimates
 #' @param conf.int,conf.level Give the intervals, and at what confidence level? By default it is the estimates' own.
 #' @param exponentiate Only `FALSE`, which packages that make tables pass.
-#' @param vcov For `tidy()`, a covariance matrix made elsewhere, or a function that makes one of the fit. It replaces the
-#'   standard errors, which are then compared with t on the residuals' degrees of freedom, as for `lm()`.
+#' @param vcov For `tidy()`, a covariance matrix made elsewhere, or a function that makes one of the fit. It replaces
+#'   the standard errors, which are then compared with t on the residuals' degrees of freedom, as for `lm()`.
 #' @export
 tidy.panel_estimates <- function(x, conf.int = TRUE, conf.level = NULL, ..., exponentiate = FALSE, vcov = NULL) {
   if (!isFALSE(exponentiate)) unused_argument("exponentiate", character())

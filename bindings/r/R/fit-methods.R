@@ -74,7 +74,8 @@ tidy.panel_fit <- function(x, ...) {
     return(bare)
   }
   tryCatch(tidy.panel_estimates(x), panel_not_applicable = function(error) {
-    signal_warning(list(code = "no_estimates", message = conditionMessage(error), remedy = "These are the coefficients."))
+    remedy <- "These are the coefficients alone."
+    signal_warning(list(code = "no_estimates", message = conditionMessage(error), remedy = remedy))
     bare
   })
 }
@@ -88,8 +89,8 @@ glance.panel_fit <- function(x, ...) {
   refuse_arguments(...)
   goodness <- if (x$model != "residuals") fit_table(x, "goodness")
   figures <- c(
-    r.squared = "r_squared_overall", adj.r.squared = "adjusted_r_squared_overall", within.r.squared = "r_squared_within",
-    r2.within.adjusted = "adjusted_r_squared_within", sigma = "sigma"
+    r.squared = "r_squared_overall", adj.r.squared = "adjusted_r_squared_overall",
+    within.r.squared = "r_squared_within", r2.within.adjusted = "adjusted_r_squared_within", sigma = "sigma"
   )
   shape <- unclass(x)[c("model", "dynamic", "n_units", "n_periods", "n_rows", "balanced")]
   list2DF(c(shape, lapply(figures, function(name) goodness[[name]] %||% NA_real_), nobs = x$n_rows))

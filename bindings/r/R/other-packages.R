@@ -100,6 +100,7 @@ vcovHC.panel_fit <- function(x, type = "HC3", omega = NULL, sandwich = TRUE, ...
 # lmtest's own method would take the covariance's rows by their places, with those of any left-out terms among them.
 #' @exportS3Method lmtest::waldtest
 waldtest.panel_fit <- function(object, ..., vcov = NULL, test = c("F", "Chisq")) {
+  refuse_unknown(lmtest::waldtest.default, ...)
   require_common_slopes(object, "waldtest()")
   given <- vcov %||% stats::vcov
   kept <- function(fit) {
@@ -113,17 +114,20 @@ waldtest.panel_fit <- function(object, ..., vcov = NULL, test = c("F", "Chisq"))
 
 #' @exportS3Method car::linearHypothesis
 linearHypothesis.panel_fit <- function(model, ...) {
+  refuse_unknown(car_default("linearHypothesis"), ...)
   require_common_slopes(model, "linearHypothesis()")
   NextMethod()
 }
 
 #' @exportS3Method car::deltaMethod
 deltaMethod.panel_fit <- function(object, ...) {
+  refuse_unknown(car_default("deltaMethod"), ...)
   if (about_fit(object)$unit_slopes) car::deltaMethod(panel_estimates(object), ...) else NextMethod()
 }
 
 #' @exportS3Method car::Anova
 Anova.panel_fit <- function(mod, ...) {
+  refuse_unknown(car_default("Anova"), ...)
   require_terms(mod, "Anova()")
   NextMethod()
 }
@@ -137,16 +141,27 @@ vif.panel_fit <- function(mod, ...) {
   design <- stats::model.matrix(mod)
   assign <- attr(design, "assign")
   labels <- labels(stats::terms(mod))
-  columns <- stats::setNames(lapply(seq_along(labels), function(k) design[, assign == k]), paste0("x", seq_along(labels)))
+  columns <- lapply(seq_along(labels), function(k) design[, assign == k])
+  names(columns) <- paste0("x", seq_along(labels))
   constant <- if (any(assign == 0)) design[, assign == 0] else 1
   if (any(constant != constant[1])) abort("vif() does not apply to random effects in an unbalanced panel.")
   formula <- stats::reformulate(names(columns), "response")
   used <- used_rows(mod)
-  arguments <- list(formula, c(columns, list(response = stats::residuals(mod)[used])), weights = stats::weights(mod)[used])
-  factors <- car::vif(do.call(stats::lm, arguments))
+  columns$response <- stats::residuals(mod)[used]
+  factors <- car::vif(do.call(stats::lm, list(formula, columns, weights = stats::weights(mod)[used])))
   if (is.matrix(factors)) `rownames<-`(factors, labels) else stats::setNames(factors, labels)
 }
 # nolint end
+
+car_default <- function(generic) utils::getS3method(generic, "default", envir = asNamespace("car"))
+
+# The other package's `.method` would ignore them, as car's does white.adjust.
+refuse_unknown <- function(.method, ...) {
+  taken <- setdiff(names(formals(.method))[-1], "...")
+  for (name in setdiff(...names(), c("", NA))) {
+    if (!any(startsWith(taken, name))) unused_argument(name, taken)
+  }
+}
 
 require_common_slopes <- function(fit, name) {
   if (about_fit(fit)$unit_slopes) {

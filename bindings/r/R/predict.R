@@ -1,14 +1,14 @@
 #' Fitted values, predictions and the estimated effects
 #'
-#' `fitted()` gives a value for each row of the data, in their order, with `NA` where a row was left out. It includes the
-#' effects. The `"fd"` model gives changes, and the `"random"` model gives its line, without the units' random effects.
+#' `fitted()` gives a value for each row of the data, in their order, with `NA` where a row was left out. It includes
+#' the effects. The `"fd"` model gives changes, and the `"random"` model leaves out the units' random effects.
 #'
 #' `predict()` does the same for new rows. Factors keep the fitted levels, and `scale()`, `poly()` and splines their
 #' parameters; a term that would depend on the other new rows is refused. A lag looks among the new rows. A row that
 #' the fit cannot predict, as with an unseen unit, period or level, gets `NA` and a warning.
 #'
 #' `panel_fixed_effects()` gives the estimated effects, and so does `fixef()` from nlme, plm or fixest. The first effect
-#' has the level, and each later one is 0 in its first group. A warning says if the data leave more than that level free.
+#' has the level, and each later one is 0 in its first group. A warning says if the data leave more than that free.
 #'
 #' `augment()` adds the columns `.fitted` and `.resid` to the data, or `.fitted` to `newdata`.
 #'
@@ -128,7 +128,8 @@ with_fitted_levels <- function(x, fitted, name) {
   if (length(unseen)) {
     rows <- paste(length(unseen), if (length(unseen) == 1) "row" else "rows")
     signal_warning(list(
-      code = "unseen_groups", message = paste0("No prediction for ", rows, " whose '", name, "' the fit has no estimate for."),
+      code = "unseen_groups",
+      message = paste0("No prediction for ", rows, " whose '", name, "' the fit has no estimate for."),
       remedy = paste0("It is ", toString(unique(unseen), width = 100), ".")
     ))
   }
@@ -167,7 +168,8 @@ longer_rows <- function(variables, count) {
     replace(copies, name, list(if (is.numeric(x)) x + is_copy * distance else ifelse(is_copy, "", x)))
   }
   names <- names(Filter(function(x) is.numeric(x) || is.character(x), variables))
-  c(list(lapply(variables, take_rows, c(seq_len(count), rep(1, 2 * count)))), lapply(names, moved, 1), lapply(names, moved, -1))
+  repeated <- lapply(variables, take_rows, c(seq_len(count), rep(1, 2 * count)))
+  c(list(repeated), lapply(names, moved, 1), lapply(names, moved, -1))
 }
 
 #' @rdname predict.panel_fit
@@ -204,7 +206,9 @@ augment.panel_fit <- function(x, data = NULL, newdata = NULL, ...) {
   }
   data <- data %||% frame_again(x)$data
   fitted <- stats::fitted(x)
-  if (NROW(data) != length(fitted)) abort("The data have ", NROW(data), " rows, but the fit was given ", length(fitted), ".")
+  if (NROW(data) != length(fitted)) {
+    abort("The data have ", NROW(data), " rows, but the fit was given ", length(fitted), ".")
+  }
   data$.fitted <- fitted
   data$.resid <- stats::residuals(x)
   data

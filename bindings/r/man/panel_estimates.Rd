@@ -28,7 +28,14 @@ panel_estimates(
 
 \method{df.residual}{panel_fit}(object, ...)
 
-\method{tidy}{panel_estimates}(x, conf.int = TRUE, conf.level = NULL, ..., exponentiate = FALSE)
+\method{tidy}{panel_estimates}(
+  x,
+  conf.int = TRUE,
+  conf.level = NULL,
+  ...,
+  exponentiate = FALSE,
+  vcov = NULL
+)
 
 panel_compare(..., se = "auto")
 }
@@ -57,6 +64,9 @@ names or as a formula such as \code{~ state + year}.}
 \item{conf.int, conf.level}{Give the intervals, and at what confidence level? By default it is the estimates' own.}
 
 \item{exponentiate}{Only \code{FALSE}, which packages that make tables pass.}
+
+\item{vcov}{For \code{tidy()}, a covariance matrix made elsewhere, or a function that makes one of the fit. It replaces
+the standard errors, which are then compared with t on the residuals' degrees of freedom, as for \code{lm()}.}
 }
 \value{
 A \code{panel_estimates}: a list of the named vectors \code{estimate}, \code{se}, \code{t}, \code{pvalue}, \code{term_df}, \code{bias},

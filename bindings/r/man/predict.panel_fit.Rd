@@ -30,8 +30,8 @@ panel_fixed_effects(x)
 A vector; for the effects, a list of named vectors, with slopes under names such as \code{firm[[year]]}.
 }
 \description{
-\code{fitted()} gives a value for each row of the data, in their order, with \code{NA} where a row was left out. It includes the
-effects. The \code{"fd"} model gives changes, and the \code{"random"} model gives its line, without the units' random effects.
+\code{fitted()} gives a value for each row of the data, in their order, with \code{NA} where a row was left out. It includes
+the effects. The \code{"fd"} model gives changes, and the \code{"random"} model leaves out the units' random effects.
 }
 \details{
 \code{predict()} does the same for new rows. Factors keep the fitted levels, and \code{scale()}, \code{poly()} and splines their
@@ -39,7 +39,7 @@ parameters; a term that would depend on the other new rows is refused. A lag loo
 the fit cannot predict, as with an unseen unit, period or level, gets \code{NA} and a warning.
 
 \code{panel_fixed_effects()} gives the estimated effects, and so does \code{fixef()} from nlme, plm or fixest. The first effect
-has the level, and each later one is 0 in its first group. A warning says if the data leave more than that level free.
+has the level, and each later one is 0 in its first group. A warning says if the data leave more than that free.
 
 \code{augment()} adds the columns \code{.fitted} and \code{.resid} to the data, or \code{.fitted} to \code{newdata}.
 }

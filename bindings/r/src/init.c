@@ -29,13 +29,13 @@ static SEXP lag_rows(SEXP progress, SEXP columns, SEXP row_numbers, SEXP row_nou
 }
 
 static SEXP predict(SEXP progress, SEXP fit, SEXP columns, SEXP further, SEXP settings) {
-    FORWARD(
-        pn_predict(CONTEXT, as_fitted(fit), as_data(columns, further, R_NilValue, R_NilValue), SETTINGS, FIRST, SECOND));
+    FORWARD(pn_predict(
+        CONTEXT, as_fitted(fit), as_data(columns, further, R_NilValue, R_NilValue), SETTINGS, FIRST, SECOND));
 }
 
 static SEXP lag_new_rows(SEXP progress, SEXP fit, SEXP columns, SEXP settings) {
-    FORWARD(
-        pn_lag_new_rows(CONTEXT, as_fitted(fit), as_data(columns, R_NilValue, R_NilValue, R_NilValue), SETTINGS, FIRST));
+    FORWARD(pn_lag_new_rows(
+        CONTEXT, as_fitted(fit), as_data(columns, R_NilValue, R_NilValue, R_NilValue), SETTINGS, FIRST));
 }
 
 static SEXP update_formula(SEXP progress, SEXP change, SEXP settings) {

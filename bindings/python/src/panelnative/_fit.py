@@ -109,7 +109,8 @@ class Fit:
         """
         recipe = self._require_recipe("be updated").updated(self._summary, formula, data, changes)
         caller = _scope_of(sys._getframe(1))
-        block, index, recipe = assemble(recipe.data, recipe.arguments, ChainMap(recipe.memory.variables(caller), caller))
+        scope = ChainMap(recipe.memory.variables(caller), caller)
+        block, index, recipe = assemble(recipe.data, recipe.arguments, scope)
         return Fit._fresh(block, index=index, recipe=recipe)
 
     def predict(self, data: Any = None) -> Any:
@@ -186,7 +187,8 @@ class Fit:
         """By name; NaN where left out. With slopes for each unit, each is an array in the order of `units`."""
         if self._summary["unit_slopes"]:
             return by_term(self._table("coefficients"))
-        return by_term({term["name"]: number(term["estimate"]) for term in self._description._document["coefficients"]})
+        terms = self._description._document["coefficients"]
+        return by_term({term["name"]: number(term["estimate"]) for term in terms})
 
     @property
     def residuals(self) -> Any:

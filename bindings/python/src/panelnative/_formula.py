@@ -79,7 +79,8 @@ def evaluate_new(
         blank = None if with_response else table.response
         response, columns, _ = Replay(part, source, recall.scope, shifts, memory, recall.notes, blank).terms()
         if response.type > _abi.INT32 or (blank is not None and response.name != blank.name):
-            raise PanelError(f"Column {response.name!r} must be numeric, as it was in the fit.", columns=[response.name])
+            name = response.name
+            raise PanelError(f"Column {name!r} must be numeric, as it was in the fit.", columns=[name])
         regressors += columns
         table = replace(table, response=response)
     return replace(table, regressors=regressors)

@@ -101,7 +101,7 @@ class NewShifts(Shifts):
         rows = super()._earlier(k, (count,))
         if rows is None or len(shape) != 1 or shape[0] % count:
             return None
-        return np.concatenate([np.where(rows < 0, -1, rows + first) for first in range(0, shape[0], count)])
+        return np.ravel([np.where(rows < 0, -1, rows + first) for first in range(0, shape[0], count)])
 
     def _ask(self, k: int) -> _native.Bytes:
         options = _native.options({"lag": k, **self._settings})

@@ -83,5 +83,6 @@ class _Recalled(_design.Factor):
         known, items = set(levels), values.astype(object)
         is_seen = np.array([item in known for item in items], bool)
         self._notes += unseen_levels(self.code, list(items[~is_seen & ~is_missing(items)]))
-        kept = np.where(is_seen, values, np.nan) if values.dtype.kind == "f" else np.where(is_seen, items, np.array(None))
+        is_numeric = values.dtype.kind == "f"
+        kept = np.where(is_seen, values, np.nan) if is_numeric else np.where(is_seen, items, np.array(None))
         return patsy.builtins.C(kept, getattr(value, "contrast", None), levels)

@@ -38,7 +38,9 @@ class Recipe:
 
     @staticmethod
     def of_state(state: Mapping[str, Any] | None) -> Recipe | None:
-        return None if state is None else Recipe(**{**state, "memory": Memory(**state["memory"])})
+        if state is None:
+            return None
+        return Recipe(state["arguments"], state["keys"], Memory(**state["memory"]), None, state["lost_weights"])
 
     def updated(self, summary: Mapping[str, Any], formula: str | None, data: Any, changes: dict[str, Any]) -> Recipe:
         """`summary` describes the fit, whose model and effects a refit may have changed."""

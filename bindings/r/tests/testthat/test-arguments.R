@@ -15,7 +15,7 @@ covariance <- function(...) suppressWarnings(vcov(...), classes = "panel_warning
 
 test_that("every method refuses an unknown argument by name", {
   methods <- getNamespaceInfo("panelnative", "S3methods")
-  methods <- methods[methods[, 1] != "[[", , drop = FALSE]
+  methods <- methods[!methods[, 1] %in% c("[[", "$"), , drop = FALSE]
   expect_setequal(methods[, 2], names(results))
   for (row in seq_len(nrow(methods))) {
     name <- paste(methods[row, 1], methods[row, 2], sep = ".")

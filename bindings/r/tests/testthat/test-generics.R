@@ -27,7 +27,8 @@ test_that("the generics and sandwich give what they give for lm with the dummies
     same(function(one) sandwich::vcovCL(one, firms$industry, "HC0")[terms, terms])
     expect_equal(sandwich::vcovHC(fit, "const"), vcov(peer)[terms, terms])
   }
-  expect_equal(glance(fit)[c("r.squared", "adj.r.squared")], summary(peer)[c("r.squared", "adj.r.squared")], ignore_attr = TRUE)
+  shares <- c("r.squared", "adj.r.squared")
+  expect_equal(as.list(glance(fit)[shares]), summary(peer)[shares], ignore_attr = TRUE)
 })
 
 test_that("scores serve every model with one regression, and the others refuse", {
@@ -55,9 +56,11 @@ test_that("lmtest and car give right numbers, or refuse", {
   expect_equal(joint$F, car::linearHypothesis(peer, "x = v")$F)
   expect_equal(car::deltaMethod(fit, "x / v", vcov. = classical(fit))$SE, car::deltaMethod(peer, "x / v")$SE)
   within <- function(x) x - ave(x, firms$firm[-3])
-  expect_equal(car::vif(update(fit, . ~ x + v)), rep(1 / (1 - cor(within(firms$x[-3]), within(firms$v[-3]))^2), 2), ignore_attr = TRUE)
+  inflation <- 1 / (1 - cor(within(firms$x[-3]), within(firms$v[-3]))^2)
+  expect_equal(car::vif(update(fit, . ~ x + v)), c(x = inflation, v = inflation))
   for (test in c(lmtest::bptest, lmtest::dwtest, lmtest::bgtest)) expect_error(test(fit), "not the fit's model")
-  expect_equal(lmtest::bptest(panel_fit(y ~ v + g, firms, keys, "pooled"))$p.value, lmtest::bptest(lm(y ~ v + g, firms))$p.value)
+  pooled <- panel_fit(y ~ v + g, firms, keys, "pooled")
+  expect_equal(lmtest::bptest(pooled)$p.value, lmtest::bptest(lm(y ~ v + g, firms))$p.value)
   own <- panel_fit(y ~ x + v, firms, keys, "heterogeneous")
   expect_error(car::linearHypothesis(own, "x = v"), "panel_wald")
   expect_equal(car::deltaMethod(own, "2 * x")$SE, 2 * panel_estimates(own)$se[["x"]])
@@ -77,9 +80,9 @@ test_that("new rows keep the fitted levels, periods and constants", {
   expect_warning(expect_equal(predict(fit, transform(firms, k = 5)), fitted(fit)), "no value of 'lag\\(x\\)'")
   expect_warning(expect_true(all(is.na(predict(fit, subset(firms, year %% 2 == 0))))), "no value")
   fit <- panel_fit(y ~ v + g | firm, firms, keys)
-  expect_warning(expect_identical(predict(fit, data.frame(firm = 99, v = 1, g = "a")), NA_real_), "'firm' the fit has no")
+  expect_warning(expect_identical(predict(fit, data.frame(firm = 99, v = 1, g = "a")), NA_real_), "whose 'firm'")
   expect_warning(expect_identical(predict(fit, data.frame(firm = 1, v = 1, g = "q")), NA_real_), "It is q")
-  expect_equal(predict(fit, pdata.frame(firms[order(firms$firm, firms$year), ], keys)), fitted(fit)[order(firms$firm, firms$year)])
+  expect_equal(predict(fit, pdata.frame(firms, keys)), fitted(fit)[order(firms$firm, firms$year)])
   expect_error(predict(fit, data.frame(v = 1, g = "a")), "need the column 'firm'")
   expect_error(predict(fit, fresh, interval = "confidence"), "'interval' has no use")
   for (formula in c(y ~ I(v - mean(v)), y ~ I(scale(v)^2), y ~ ave(v, industry), y ~ cut(v, 3))) {
@@ -94,7 +97,8 @@ test_that("new rows keep the fitted levels, periods and constants", {
 test_that("update changes the parts that it names", {
   fit <- panel_fit(y ~ x | firm | d ~ z, firms, keys, weights = w)
   expect_equal(formula(update(fit, . ~ . + g | . + year)), y ~ x + g | firm + year | d ~ z, ignore_attr = TRUE)
-  expect_equal(coef(update(fit, weights = NULL, subset = year > 1952)), coef(panel_fit(formula(fit), firms[firms$year > 1952, ], keys)))
+  later <- panel_fit(formula(fit), firms[firms$year > 1952, ], keys)
+  expect_equal(coef(update(fit, weights = NULL, subset = year > 1952)), coef(later))
   expect_identical(labels(terms(fit)), c("x", "d"))
   dotted <- panel_fit(y ~ . | firm, firms[c(keys, "y", "x", "v")], keys)
   expect_named(coef(update(dotted, . ~ . - x)), "v")
