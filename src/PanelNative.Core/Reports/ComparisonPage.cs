@@ -3,23 +3,8 @@ using PanelNative.Models;
 
 namespace PanelNative.Reports;
 
-/// <summary>Several fits side by side.</summary>
-internal static class ComparisonPage
+internal static partial class ComparisonPage
 {
-    /// <summary>A row for each term of each fit.</summary>
-    public static ResultTable Table(ComparedFit[] fits) =>
-        EstimatePages.AddTerms(
-                new ResultTable<(ComparedFit Fit, Term Term)>(
-                    [.. fits.SelectMany(fit => fit.Estimates.Terms, (fit, term) => (fit, term))]
-                )
-                    .Text("fit", row => row.Fit.Name)
-                    .Text("model", row => row.Fit.Fit.Model)
-                    .Text("method", row => row.Fit.Estimates.Method),
-                row => row.Term,
-                fits[0].Estimates.Level
-            )
-            .Number("df", row => row.Fit.Estimates.FreedomOf(row.Term));
-
     /// <summary>As a paper has it: each estimate over its standard error, then what each column is.</summary>
     public static IEnumerable<Block> Compose(ComparedFit[] fits)
     {

@@ -2,19 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import json
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _native, _plots
 from ._errors import PanelError, PanelWarning, warnings_of
 from ._results import Document, data_frame, number
 
 
 def _figures(test: Mapping[str, Any], *more: str) -> dict[str, float]:
     return {name: number(test[name]) for name in ("statistic", "df", "pvalue", *more)}
+
+
+def _term_settings(
+    keep: str | Iterable[str] | None, drop: str | Iterable[str] | None, labels: Mapping[str, str] | None
+) -> dict[str, Any]:
+    def listed(patterns: str | Iterable[str] | None) -> Any:
+        return list(patterns) if isinstance(patterns, Iterable) and not isinstance(patterns, str) else patterns
+
+    if labels is not None and not isinstance(labels, Mapping):
+        raise PanelError("labels must be a dict, as in {'gdp': 'GDP per head'}.")
+    keep = listed(keep)
+    if keep == []:
+        raise PanelError("keep is empty, which leaves no term to show.")
+    return {"keep": keep, "drop": listed(drop), "rename": list(labels or {}), "label": list((labels or {}).values())}
+
+
+def _warn(notes: Iterable[Mapping[str, str]], stacklevel: int) -> None:
+    for note in notes:
+        warnings.warn(f"{note['message']} {note['remedy']}", stacklevel=stacklevel + 1)
+
+
+class Plottable(Document):
+    """What estimates and comparisons can both do."""
+
+    def plot(
+        self,
+        keep: str | Iterable[str] | None = None,
+        *,
+        drop: str | Iterable[str] | None = None,
+        labels: Mapping[str, str] | None = None,
+        reference: float | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draws the coefficients with their intervals, and returns the matplotlib figure.
+
+        `keep`, `drop` and `labels` are as in `compare`. The dummies of one numeric variable are drawn as an event
+        study. `reference` is its level that has no coefficient, for when the terms' names do not say.
+        """
+        return _plots.coefficients(self._plot_data(reference=reference, **_term_settings(keep, drop, labels)), ax)
+
+    def _plot_data(self, **settings: Any) -> dict[str, Any]:
+        data: dict[str, Any] = json.loads(self._render("plot", **settings))
+        _warn(data["warnings"], stacklevel=3)
+        return data
 
 
 class WaldTest(Document):
@@ -46,7 +92,7 @@ class WaldTest(Document):
         return list(warnings_of(self._document["wald"]["warnings"]))
 
 
-class Estimates(Document):
+class Estimates(Plottable):
     """Made by `Fit.estimates`. The dicts are keyed by term, with NaN where a term was left out."""
 
     def _column(self, field: str) -> dict[str, float]:
@@ -167,27 +213,62 @@ class Estimates(Document):
         return data_frame(self._table(), "term")
 
 
-class Comparison(Document):
+class Comparison(Plottable):
     """Several fits side by side, made by `compare`."""
 
+    @property
+    def warnings(self) -> dict[str, list[PanelWarning]]:
+        """Each column's, by its heading."""
+        return {fit["name"]: list(warnings_of(fit["estimates"]["warnings"])) for fit in self._document["comparison"]}
+
+    def to_latex(self) -> str:
+        """A table with its notes, which needs the booktabs package. The warnings are issued, and are not in it."""
+        return self._render("latex")
+
     def to_frame(self) -> Any:
-        """A pandas frame with a row for each term of each fit."""
+        """A pandas frame with a row for each term of each fit, whatever the table shows."""
         return data_frame(self._table(), ["fit", "term"])
 
+    def _render(self, format: str, **settings: Any) -> str:
+        if format == "latex":
+            for line in super()._render("warnings", **settings).splitlines():
+                warnings.warn(line, stacklevel=3)
+        return super()._render(format, **settings)
 
-def compare(fits: Iterable[Any] | Mapping[str, Any], **options: Any) -> Comparison:
+
+def compare(
+    fits: Iterable[Any] | Mapping[str, Any],
+    *,
+    labels: Mapping[str, str] | None = None,
+    digits: int | None = None,
+    keep: str | Iterable[str] | None = None,
+    drop: str | Iterable[str] | None = None,
+    stars: bool | float | Sequence[float] | None = None,
+    intervals: bool = False,
+    **options: Any,
+) -> Comparison:
     """A table of several fits, or of their `Estimates`, side by side. A mapping's keys head the columns.
+
+    `labels` gives the text to show for a term, a variable or a row. `digits` is the number of decimal places, which by
+    default suits each term. `keep` and `drop` choose terms by name, by variable or by a pattern with `*`.
+    `stars` is False, or up to three p-values in place of 0.1, 0.05 and 0.01. `intervals` shows the confidence
+    intervals in place of the standard errors, with no stars unless they are asked for.
 
     `options` go to `Fit.estimates`, so they need a fit among the items.
     """
     if not isinstance(fits, Iterable):
         raise PanelError("compare takes a list of fits, or a dict of them by name.")
+    style = {"digits": digits, "stars": stars, "intervals": intervals or None, **_term_settings(keep, drop, labels)}
     items = list(fits.values() if isinstance(fits, Mapping) else fits)
     tables = [item.estimates(**options) if hasattr(item, "estimates") else item for item in items]
     if not all(isinstance(table, Estimates) for table in tables):
         raise PanelError("compare takes fits, or their estimates.")
     if options and all(isinstance(item, Estimates) for item in items):
         raise PanelError(f"These estimates are made already. Give the fits to use the option {next(iter(options))!r}.")
-    names = _native.options({"name": list(fits) if isinstance(fits, Mapping) else None})
+    if isinstance(stars, (list, tuple)) and not stars:
+        style["stars"] = False
+    settings = _native.options({"name": list(fits) if isinstance(fits, Mapping) else None, **style})
     reports = _native.strings([table._text for table in tables])
-    return Comparison(_native.call_for_text("pn_compare", reports, len(tables), names))
+    comparison = Comparison(_native.call_for_text("pn_compare", reports, len(tables), settings))
+    _warn(comparison._document.get("style", {}).get("warnings", []), stacklevel=2)
+    return comparison

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+import itertools
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
@@ -17,6 +18,8 @@ KINDS = ("correlations", "heatmap", "eigenvalues")
 PAGE_KINDS = ("period_means", "autocorrelations", "intervals", *KINDS)
 MOST_COLUMNS, LETTERS_ACROSS = 3, 44
 BLUE, RED = "#3b6ea5", "#b2182b"
+FIT_COLOURS = (BLUE, RED, "#1b7837", "#b8860b", "#762a83", "#4d4d4d")
+FIT_MARKERS = "osD^v"
 MOST_LABELS, LONGEST_LABEL = 50, 22
 
 # matplotlib would otherwise read dollar signs in names as mathematics.
@@ -50,11 +53,66 @@ def png_in_base64(kind: str, data: Mapping[str, Any]) -> str:
     return base64.b64encode(image.getvalue()).decode()
 
 
+def coefficients(data: Mapping[str, Any], ax: Any) -> Any:
+    if ax is None:
+        ax = optional_module("matplotlib.pyplot", "Plotting").figure(figsize=_size(data), layout="constrained").gca()
+    _draw_coefficients(ax, data)
+    return ax.figure
+
+
+def save_coefficients(data: Mapping[str, Any], path: str) -> None:
+    figure = optional_module("matplotlib.figure", "Plotting").Figure(_size(data), layout="constrained")
+    _draw_coefficients(figure.subplots(), data)
+    figure.savefig(path, dpi=200)
+
+
+def _size(data: Mapping[str, Any]) -> tuple[float, float]:
+    rows = len(data["ticks"]) * (0.2 + 0.1 * len(data["fits"]))
+    return 6.8, 4.6 if data["axis"] is not None else min(40, 2.2 + rows)
+
+
+def _draw_coefficients(ax: Any, data: Mapping[str, Any]) -> None:
+    """An event study's terms go across, and any others down."""
+    across = data["axis"] is not None
+
+    def draw(places: Any, values: Any, **style: Any) -> Any:
+        return ax.plot(*((places, values) if across else (values, places)), linestyle="", markersize=5, **style)[0]
+
+    (ax.axhline if across else ax.axvline)(0, color="0.5", linewidth=0.8)
+    keys = []
+    for fit, colour, marker in zip(data["fits"], itertools.cycle(FIT_COLOURS), itertools.cycle(FIT_MARKERS)):
+        place, value, lower, upper, is_reference = (
+            np.array([point[field] for point in fit["points"]], float)
+            for field in ("place", "value", "lower", "upper", "is_reference")
+        )
+        estimated = is_reference == 0
+        (ax.vlines if across else ax.hlines)(place[estimated], lower[estimated], upper[estimated], colour)
+        keys.append(draw(place[estimated], value[estimated], color=colour, marker=marker))
+        draw(place[~estimated], value[~estimated], color=colour, marker=marker, markerfacecolor="white")
+    if len(keys) > 1:
+        # The names are set afterwards, since matplotlib leaves out one that starts with an underscore.
+        legend = ax.legend(keys, [" "] * len(keys), frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
+        for text, fit in zip(legend.get_texts(), data["fits"]):
+            text.set(text=textwrap.fill(fit["name"], 18), **AS_TEXT)
+
+    if across:
+        ax.set_xticks(data["ticks"], data["labels"], **AS_TEXT)
+        ax.set(xlim=data["limits"], ylabel="coefficient")
+    else:
+        ax.set_yticks(data["ticks"], [textwrap.fill(label, 30) for label in data["labels"]], **AS_TEXT)
+        ax.set_ylim(data["limits"][::-1])
+    _frame(ax, data["title"], f"{data['axis'] if across else 'coefficient'}\n\n{textwrap.fill(data['caption'], 70)}")
+
+
 def _draw(ax: Any, kind: str, data: Mapping[str, Any], caption: str) -> None:
     painters = {"correlations": _histogram, "heatmap": _heatmap, "eigenvalues": _eigenvalues, "power": _power}
     label = {**painters, "intervals": _intervals}.get(kind, _banded)(ax, data)
-    ax.set_title(data["title"], loc="left", fontweight="bold", fontsize=11, **AS_TEXT)
-    ax.set_xlabel(f"{label}{caption}".lstrip("\n"), fontsize=9, **AS_TEXT)
+    _frame(ax, data["title"], f"{label}{caption}".lstrip("\n"))
+
+
+def _frame(ax: Any, title: str, below: str) -> None:
+    ax.set_title(title, loc="left", fontweight="bold", fontsize=11, **AS_TEXT)
+    ax.set_xlabel(below, fontsize=9, **AS_TEXT)
     for side in ("top", "right"):
         ax.spines[side].set_visible(False)
 

@@ -3,7 +3,8 @@ namespace PanelNative.Reports;
 /// <summary>A <see cref="PaperTable"/> that needs no style sheet.</summary>
 internal static class HtmlPaperTable
 {
-    private const string Rule = ";border-top:1px solid";
+    private const string Cell = ";padding:.1em .6em;vertical-align:bottom",
+        Rule = Cell + ";border-top:1px solid";
 
     public static string Write(PaperTable table)
     {
@@ -17,7 +18,7 @@ internal static class HtmlPaperTable
                 row.Cells.Select((cell, k) => $"<{tag} style=\"text-align:center{style}\">{writers[k](cell)}</{tag}>")
             )
             + "</tr>";
-        IEnumerable<string> Part(PaperRow[] rows) => rows.Select((row, k) => Row(row, "td", k == 0 ? Rule : ""));
+        IEnumerable<string> Part(PaperRow[] rows) => rows.Select((row, k) => Row(row, "td", k == 0 ? Rule : Cell));
         string[] lead = table.Lead is null
             ? []
             :
@@ -31,7 +32,7 @@ internal static class HtmlPaperTable
                 "<table style=\"border-collapse:collapse;font-variant-numeric:tabular-nums\">",
                 "<thead>",
                 .. lead,
-                .. table.Head.Select(row => Row(row, "th", "")),
+                .. table.Head.Select(row => Row(row, "th", Cell)),
                 "</thead>",
                 "<tbody>",
                 .. Part(table.Terms),
