@@ -42,7 +42,7 @@ def lagged(data, name, k=1):
 @pytest.mark.parametrize(
     "ours, theirs",
     [
-        ("x | firm", "x + C(firm)"),
+        ("cr(x, df=3, constraints='center') | firm", "cr(x, df=3, constraints='center') + C(firm)"),
         ("x + g | firm + year", "x + g + C(firm) + C(year)"),
         ("x + C(year) | firm", "x + C(firm) + C(year)"),
         ("x:g + scale(v) + bs(x, df=4, lower_bound=-5, upper_bound=5) | year", None),
@@ -223,7 +223,7 @@ def test_a_term_that_depends_on_the_other_rows_is_refused():
     with pytest.raises(pn.PanelError, match="depends on all the rows"):
         pn.fit(DATA, "y ~ lag(demean(x))", **KEYS).predict(NEW)
     k = 2
-    fit = pn.fit(DATA, "y ~ cube(x) + np.sin(k * v)", **KEYS)
+    fit = pn.fit(DATA, "y ~ cube(x) + np.sin(k * v) + pd.cut(z, [-9, 0, 9])", **KEYS)
     k = 3
     close(fit.predict(DATA.assign(k=k)), fit.fitted)
     loaded = pickle.loads(pickle.dumps(fit))
@@ -237,6 +237,8 @@ def test_new_rows_must_have_the_fits_columns():
     for name in ("w", "firm", "g"):
         with pytest.raises(pn.PanelError, match=f"column '{name}'"):
             fit.predict(DATA.drop(columns=name))
+    with pytest.raises(pn.PanelError, match="'x' must be numeric"):
+        pn.fit(DATA, "y ~ x + g", **KEYS).predict(NEW.assign(x="word"))
     with pytest.raises(pn.PanelError, match="twice"):
         pn.fit(DATA, "y ~ x", **KEYS, model="fd").predict(pd.concat([NEW, NEW]))
     with pytest.raises(pn.PanelError, match="is of residuals"):

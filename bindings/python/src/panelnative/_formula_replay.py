@@ -78,7 +78,11 @@ class _Recalled(_design.Factor):
         """A level that was not fitted becomes a missing value."""
         value, levels = self.unlevelled(state, data), self._memory.levels.get(self.code)
         values = bare(value)
-        if levels is None or (values.dtype == bool and not hasattr(value, "contrast")):
+        if levels is None and values.dtype.kind in "OU":
+            raise PanelError(f"Column {self.code!r} must be numeric, as it was in the fit.", columns=[self.code])
+        if levels is None:
+            return values if hasattr(value, "contrast") else value
+        if values.dtype == bool and not hasattr(value, "contrast"):
             return value
         known, items = set(levels), values.astype(object)
         is_seen = np.array([item in known for item in items], bool)

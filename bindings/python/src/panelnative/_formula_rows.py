@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import PanelError
+from ._formula_functions import is_missing
 from ._formula_order import ORDER_FREE, bare, is_same, take
 from ._formula_uses import called_in
 from ._formula_variables import Variables
@@ -25,7 +26,7 @@ def refuse_other_rows(code: str, compute: Callable[[Any], Any], variables: Varia
     given, agreements = bare(compute(variables)), []
     for longer in _longer(variables, code, len(given)):
         try:
-            agreements.append(is_same(given, bare(compute(longer))[: len(given)]))
+            agreements.append(_agree(given, bare(compute(longer))[: len(given)]))
         except Exception:
             # The further rows may lie outside what the term accepts.
             continue
@@ -34,6 +35,13 @@ def refuse_other_rows(code: str, compute: Callable[[Any], Any], variables: Varia
             f"The term {code} depends on all the rows, so new rows would not get the values that were fitted. "
             "Use center(x) or scale(x), which keep the fitted rows' figures, or add a column."
         )
+
+
+def _agree(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    """Objects can be equal and yet print differently, as pandas' intervals do beside a missing one."""
+    if first.dtype.kind == "O" and first.shape == second.shape:
+        return bool(np.all((first == second) | (is_missing(first) & is_missing(second))))
+    return is_same(first, second)
 
 
 def _longer(variables: Variables, code: str, rows: int) -> Iterator[_Longer]:

@@ -26,6 +26,8 @@ def predict(
     """The predictions, the rows' index if they have one, and what to warn of."""
     if isinstance(data, (str, os.PathLike)):
         raise PanelError("predict takes rows, not a path. Read the file first, with read_csv.")
+    if isinstance(data, np.ndarray) and not data.dtype.names:
+        raise PanelError("predict takes columns by name, as in a data frame or a dict, and not a bare array.")
     source, arguments, notes = Source(data), recipe.arguments, list[str]()
     if not source.names:
         raise PanelError("The new rows have no columns.")
