@@ -216,7 +216,7 @@ class Fit:
 
     @property
     def r_squared(self) -> dict[str, float]:
-        """Has "overall", as with a dummy for every effect, and "within", of what the effects leave; NaN without effects.
+        """Has "overall", as with every effect's dummies, and "within", of what the effects leave; NaN without them.
 
         "adjusted_overall" and "adjusted_within" allow for the degrees of freedom.
         """
