@@ -240,12 +240,10 @@ def test_fits_side_by_side(grunfeld, tmp_path, capsys):
     fitted = fit(grunfeld)
     table = pn.compare({"FE": fitted, "RE & co": fitted.refit("random").estimates("classical")}, se="unit")
     assert table.to_frame().loc[("FE", "value"), "se"] == fitted.estimates("unit").se["value"]
-    assert "0.1101***" in str(table) and r"RE \& co" in table.to_latex() and "RE &amp; co" in table._repr_html_()
-    assert (
-        table.to_latex().count("midrule") == 2
-        and "(0.01049)" in table.to_markdown()
-        and table.to_csv().count("\n") == 6
-    )
+    with pytest.warns(UserWarning, match="only 10 units"):
+        latex = table.to_latex()
+    assert "0.110***" in str(table) and r"RE \& co" in latex and "RE &amp; co" in table._repr_html_()
+    assert latex.count(r"\midrule") == 2 and "(0.010)" in table.to_markdown() and table.to_csv().count("\n") == 6
     grunfeld.to_csv(tmp_path / "g.csv", index=False)
     options = (
         "--unit firm --time year --y inv --x value capital --format json --se unit driscoll_kraay --lags 1 --compare fd"

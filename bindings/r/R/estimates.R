@@ -2,7 +2,7 @@
 #'
 #' `panel_estimates()` gives the coefficients, standard errors, t ratios, p-values and intervals. `vcov()`,
 #' `confint()`, `nobs()`, `df.residual()` and `lmtest::coeftest()` work on a fit and on its estimates.
-#' `panel_compare()` puts several fits side by side, and [panel_format()] writes that table for a paper.
+#' [panel_compare()] puts several fits side by side, and [panel_format()] writes that table for a paper.
 #'
 #' Estimates keep their fit, and so its data, in the attribute `fit`. Given an argument such as `se` or `cluster`, their
 #' methods estimate again, and keep those of the earlier arguments that still apply.
@@ -17,6 +17,7 @@
 #'   names or as a formula such as `~ state + year`.
 #' @param lags,cosines For `"driscoll_kraay"` and for `"cosine"`; by default they grow with the periods.
 #' @param small_sample Apply the small-sample factors, and compare with t?
+#' @param ... For the methods, the arguments of `panel_estimates()`. Any other is refused.
 #' @param level For `panel_estimates()`, the significance level; for `confint()`, the confidence level.
 #' @return A `panel_estimates`: a list of the named vectors `estimate`, `se`, `t`, `pvalue`, `term_df`, `bias`,
 #'   `effective_df` and `effective_clusters`, the matrices `interval` and `covariance`, and `method`, `cluster`,

@@ -11,7 +11,10 @@
 #' cat(panel_format(panel_diagnose(fit, c("cd", "lm_split")), "latex"))
 #' if (capabilities("png")) panel_save_html(fit, tempfile(fileext = ".html"))
 #' @export
-panel_format <- function(x, format = "markdown") render(x, list(format = format))
+panel_format <- function(x, format = "markdown") {
+  if (inherits(x, "panel_comparison") && identical(format, "latex")) signal_table_warnings(x)
+  render(x, list(format = format))
+}
 
 #' @rdname panel_format
 #' @param fit A `panel_fit`.

@@ -62,7 +62,7 @@ internal static class Covariances
     /// <summary>Throws if there are too few to cluster by.</summary>
     public static int CountOf(Influence influence, Grouping grouping)
     {
-        int count = grouping == Grouping.Period ? influence.Headcount.Periods : influence.By(grouping).Count.Value;
+        int count = influence.Count(grouping);
         return count >= 2
             ? count
             : throw new PanelException(

@@ -58,6 +58,9 @@ internal sealed record Estimates(
     /// <summary>The names of what it clusters by.</summary>
     public string[]? Cluster { get; init; }
 
+    /// <summary>How many clusters each of those has. Null for means of the units' own slopes.</summary>
+    public int[]? ClusterCounts { get; init; }
+
     /// <summary>The rows and the units that count: a unit whose only row its effect fits does not.</summary>
     public long? Rows { get; init; }
 

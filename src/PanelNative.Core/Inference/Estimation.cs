@@ -234,6 +234,7 @@ internal sealed class Estimation(
         {
             Warnings = [.. warnings, .. table.Warnings, .. more],
             Cluster = Array.ConvertAll(clusters, Columns.NameOf),
+            ClusterCounts = table.Method == Covariances.MeanGroup ? null : Array.ConvertAll(clusters, Influence!.Count),
             Rows = Influence?.Headcount.Rows ?? (long)shape.Rows,
             Units = Influence?.Headcount.Units ?? (long)shape.Units,
         };

@@ -57,6 +57,9 @@ internal abstract class Influence(
 
     public abstract ClusteredScores By(Grouping grouping);
 
+    /// <summary>The clusters that have rows which count.</summary>
+    public int Count(Grouping grouping) => grouping == Grouping.Period ? headcount.Periods : By(grouping).Count.Value;
+
     /// <summary>Of these terms, in their order. Null in a summary that predates it.</summary>
     public abstract Reach[]? ReachOf(IPeriodKernel kernel, int[] terms);
 

@@ -19,16 +19,7 @@ internal static class Composer
                 .. Warnings(estimates.Warnings),
             ],
             { Wald: { } wald } => [.. EstimatePages.Compose(wald), .. Warnings(wald.Warnings)],
-            { Comparison: { } fits } =>
-            [
-                .. ComparisonPage.Compose(fits),
-                .. Section(
-                    "Warnings",
-                    fits.SelectMany(fit => fit.Estimates.Warnings, (fit, warning) => (fit.Name, Warning: warning))
-                        .GroupBy(pair => pair.Warning, pair => pair.Name)
-                        .Select(group => $"{group.Key.Code}, in {Phrase.List(group)}: {Advice(group.Key)}")
-                ),
-            ],
+            { Comparison: { } fits } => ComparisonPage.Compose(fits, report.Style),
             { Variables: { } variables } =>
             [
                 new Heading("The variables"),

@@ -13,6 +13,11 @@ internal static class Renderer
     /// </summary>
     public static string Render(Report report, Settings settings)
     {
+        if (settings.Text("format") == "plot")
+        {
+            return CoefficientPlot.Json(report, report.Style, settings.Without("format", "language"));
+        }
+
         settings.AllowOnly(["format", "test", "title", "image", "caption", "language", "full"]);
         string? id = settings.Text("test");
         if (id is not null)

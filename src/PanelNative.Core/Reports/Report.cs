@@ -70,6 +70,10 @@ internal sealed record Report(int FormatVersion, string Kind)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ComparedFit[]? Comparison { get; init; }
 
+    /// <summary>Of the comparison.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public TableStyle? Style { get; init; }
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public VariableProfile[]? Variables { get; init; }
 
@@ -112,7 +116,7 @@ internal sealed record Report(int FormatVersion, string Kind)
     /// <summary>From reports of estimates. The setting name, once for each, heads their columns.</summary>
     public static Report OfComparison(Report[] reports, Settings settings)
     {
-        settings.AllowOnly(["name"]);
+        settings.AllowOnly(["name", .. TableStyle.AllSettings]);
         string[] names = settings.Has("name") ? settings.All("name") : [.. reports.Select((_, k) => $"({k + 1})")];
         if (reports.Length == 0 || names.Length != reports.Length || names.Distinct().Count() < names.Length)
         {
@@ -121,19 +125,17 @@ internal sealed record Report(int FormatVersion, string Kind)
             );
         }
 
-        return new(CurrentVersion, "comparison")
-        {
-            Comparison =
-            [
-                .. reports.Zip(
-                    names,
-                    (report, name) =>
-                        report is { Fit: { } fit, Estimates: { } estimates }
-                            ? new ComparedFit(name, fit, estimates)
-                            : throw new PanelException("Only estimates can be compared.")
-                ),
-            ],
-        };
+        ComparedFit[] fits =
+        [
+            .. reports.Zip(
+                names,
+                (report, name) =>
+                    report is { Fit: { } fit, Estimates: { } estimates }
+                        ? new ComparedFit(name, fit, estimates)
+                        : throw new PanelException("Only estimates can be compared.")
+            ),
+        ];
+        return new(CurrentVersion, "comparison") { Comparison = fits, Style = TableStyle.Of(fits, settings) };
     }
 
     public static Report OfSimulation(SimulationSummary summary) =>

@@ -12,7 +12,7 @@ internal static class ReportWarnings
             .. report.Fit?.Warnings ?? [],
             .. report.Estimates?.Warnings ?? [],
             .. report.Wald?.Warnings ?? [],
-            .. (report.Comparison ?? []).SelectMany(fit => fit.Estimates.Warnings),
+            .. ComparisonPage.Warnings(report.Comparison ?? []),
             .. (report.Variables ?? []).SelectMany(variable => variable.Warnings),
             .. report.Moments?.Warnings ?? [],
             .. report.Simulation?.Warnings ?? [],

@@ -333,7 +333,8 @@ PN_API pn_status pn_wald(pn_context *context, const char *estimates, const char 
                          int64_t count, pn_buffer *report);
 
 /* `count` reports of pn_estimates side by side, as a report. The setting name, once for each,
- * heads the columns. */
+ * heads the columns. Further settings: digits, stars, intervals, keep, drop, and a rename and a
+ * label for each name to replace. */
 PN_API pn_status pn_compare(pn_context *context, const char *const *reports, int64_t count,
     const pn_options *options, pn_buffer *report);
 
@@ -362,6 +363,8 @@ PN_API pn_status pn_plot_data(pn_context *context, const pn_fitted *fit, const p
  * The format data is JSON for a data frame: {"columns": [{"name", "type",
  * "values"}]}, with type text, number or flag.
  * The format warnings has a line for each warning that a CSV table has no place for.
+ * The format plot is JSON for a plot of the coefficients of estimates or a comparison. Its
+ * settings: keep, drop, rename, label, reference.
  * The format page is a whole HTML file; it takes a title, and an image (a
  * PNG in base64) and a caption for each picture. */
 PN_API pn_status pn_format(pn_context *context, const char *report, const pn_options *options,

@@ -11,9 +11,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from . import __version__, _native
+from . import __version__, _cli_tables, _native
 from ._errors import PanelError
-from ._estimates import compare
 from ._fit import Fit
 from ._fitting import fit_in_scope
 from ._library import catalogue, set_threads
@@ -135,11 +134,16 @@ def _test(parsed: argparse.Namespace) -> Document:
         raise PanelError("Give either --formula, or --y and --x.")
     if parsed.x and not parsed.y:
         raise PanelError("--x needs --y.")
-    names = parsed.formula, parsed.y, parsed.x, parsed.unit, parsed.time, _groups(parsed), parsed.weights
-    fitted = fit_in_scope(parsed.file, *names, settings, _chosen(parsed, FILE_OPTIONS), None)
+    names = parsed.unit, parsed.time, _groups(parsed), parsed.weights
+
+    def fit(formula: str | None, y: str | None = None, x: list[str] | None = None) -> Fit:
+        return fit_in_scope(parsed.file, formula, y, x, *names, dict(settings), _chosen(parsed, FILE_OPTIONS), None)
+
+    _cli_tables.check(parsed)
+    fitted = fit(parsed.formula, parsed.y, parsed.x)
     if parsed.refit or parsed.absorb:
         fitted = fitted.refit(parsed.refit or fitted.model, absorb=parsed.absorb)
-    estimated = parsed.compare or parsed.cluster or parsed.wald
+    estimated = parsed.compare or parsed.cluster or parsed.wald or _cli_tables.flags_given(parsed)
     if parsed.variables or parsed.correlations:
         if parsed.tests or parsed.html or parsed.se or estimated or (parsed.variables and parsed.correlations):
             raise PanelError("--variables and --correlations each print a table of their own; give one, alone.")
@@ -149,7 +153,8 @@ def _test(parsed: argparse.Namespace) -> Document:
         return fitted.correlations(matrix=False)
     mundlak = parsed.tests and "mundlak" in parsed.tests and len(parsed.se or []) == 1
     if (parsed.se and not mundlak) or estimated:
-        return _estimate(fitted, parsed)
+        others = [fit(one) if "~" in one else fitted.refit(one) for one in parsed.compare or []]
+        return _estimate([fitted, *others], parsed)
     if any(getattr(parsed, name) is not None for name in ("cosines", "small_sample")):
         raise PanelError("--cosines and --no-small-sample go with --se.")
     options = {**_chosen(parsed, TEST_OPTIONS), "se": parsed.se[0] if mundlak else None}
@@ -179,7 +184,7 @@ def _groups(parsed: argparse.Namespace) -> list[str]:
     return given + [name for name in dict.fromkeys(clustered) if name not in [*given, parsed.unit, parsed.time]]
 
 
-def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
+def _estimate(fits: list[Fit], parsed: argparse.Namespace) -> Document:
     if parsed.tests or parsed.html:
         raise PanelError(
             "--se, --cluster, --wald and --compare print estimates in place of the tests; leave out --tests and --html."
@@ -187,7 +192,7 @@ def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
     if parsed.wald:
         _warn_of_unused(parsed, ["full", *(name for name in ESTIMATE_OPTIONS if name != "level")], "--wald")
     _warn_of_unused(parsed, ESTIMATE_OPTIONS, "a table of estimates")
-    fits, kinds = [fitted, *map(fitted.refit, parsed.compare or [])], parsed.se or ["auto"]
+    kinds = parsed.se or ["auto"]
     options = _chosen(parsed, ESTIMATE_OPTIONS)
 
     def options_of(se: str) -> dict[str, Any]:
@@ -200,7 +205,7 @@ def _estimate(fitted: Fit, parsed: argparse.Namespace) -> Document:
         if len(tables) > 1:
             raise PanelError("--wald tests one table; give one --se, and no --compare.")
         return tables[0].wald(parsed.wald)
-    return tables[0] if len(tables) == 1 else compare(tables)
+    return _cli_tables.table(tables, parsed)
 
 
 def _simulate(parsed: argparse.Namespace, others: list[str]) -> Document:
@@ -342,13 +347,14 @@ def _add_test_arguments(test: argparse.ArgumentParser) -> None:
         "--wald", nargs="+", action="extend", metavar="HYPOTHESIS", help="test terms or equations jointly"
     )
     estimates.add_argument(
-        "--compare", nargs="+", action="extend", metavar="MODEL", help="further models, side by side"
+        "--compare", nargs="+", action="extend", metavar="MODEL", help="further models or formulas, side by side"
     )
     estimates.add_argument("--lags", metavar="N", help="for driscoll_kraay, and for the tests that take it")
     estimates.add_argument("--cosines", metavar="N", help="for cosine")
     estimates.add_argument(
         "--no-small-sample", dest="small_sample", action="store_false", default=None, help="leave out those factors"
     )
+    _cli_tables.add_arguments(test)
     file = test.add_argument_group("file (all but --wide are needed only when a message asks for them)")
     file.add_argument("--wide", action="store_true", default=None, help="one row a unit and one column a period")
     file.add_argument(
