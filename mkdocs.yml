@@ -29,9 +29,9 @@ plugins:
             filters: ["!^_"]
 nav:
   - Home: index.md
-  - Tutorial: tutorial.md
+  - Tutorials: [tutorial.md, did.md]
   - installing.md
-  - Guide: [report.md, verdict.md, choosing.md, fits.md, estimates.md, absorbing.md, intervals.md, checklist.md, command-line.md, files.md, periods.md, clusters.md, simulation.md]
+  - Guide: [report.md, verdict.md, choosing.md, fits.md, estimates.md, tables.md, absorbing.md, intervals.md, checklist.md, command-line.md, files.md, periods.md, clusters.md, simulation.md]
   - Languages: [python.md, reference.md, r.md, c.md]
   - Background:
       - methods.md

@@ -1,9 +1,11 @@
-"""Simulates docs/counties.csv, the data of the tutorial on a difference in differences. No county in it is real."""
+"""Simulates docs/counties.csv for the tutorial on a difference in differences, and draws that tutorial's picture."""
 
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+
+import panelnative as pn
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "counties.csv"
 SEED = 1
@@ -42,5 +44,14 @@ def text() -> str:
     return "\n".join(["county,state,year,population,income,law,event,employment", *rows, ""])
 
 
+def picture() -> None:
+    formula = "employment ~ C(event, Treatment(-1)) | county + year"
+    study = pn.fit(PATH, formula, unit="county", time="year", groups=["state"], weights="population")
+    labels = {"event": "Years since the law", "employment": "Employment rate"}
+    figure = study.estimates(cluster="state").plot("event", labels=labels)
+    figure.savefig(PATH.with_name("event-study.png"), dpi=100, metadata={"Software": None})
+
+
 if __name__ == "__main__":
     PATH.write_text(text(), encoding="utf-8")
+    picture()

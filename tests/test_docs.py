@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 import panelnative as pn
-from scripts import manual
+from scripts import counties, manual
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -45,10 +45,10 @@ def test_examples_run(run, tmp_path, page, language):
     printed = run(*RUNNERS[language], "example", cwd=tmp_path, env={"PATH": path, "MPLBACKEND": "Agg"})
     assert printed.strip()
 
-    # The shell has no command that only fits, and numbers a table's columns.
-    for block in blocks(source, "text") if page in ("README.md", "tutorial.md") else []:
-        if language != "sh" or not re.search("Coefficient|Firm effects", block):
-            for part in block.split("...\n"):
+    # The shell has no command that only fits.
+    for block in blocks(source, "text") if page in ("README.md", "tutorial.md", "did.md") else []:
+        if language != "sh" or "Coefficient" not in block:
+            for part in re.split(r"^\.\.\.\n?|\.\.\.\n", block, flags=re.M):
                 # The README's shell example reads a file whose columns have capitals.
                 assert part in printed or ((page, language) == ("README.md", "sh") and part.lower() in printed.lower())
 
@@ -57,6 +57,11 @@ def test_the_tutorials_file_is_grunfelds_data_and_starts_as_shown():
     path = ROOT / "docs" / "investment.csv"
     assert path.read_text().startswith(*blocks(ROOT / "docs" / "tutorial.md", "csv"))
     assert sorted(zip(*pn.read_csv(path).values())) == sorted(zip(*pn.datasets.grunfeld().values()))
+
+
+def test_the_counties_are_what_their_script_draws():
+    assert counties.PATH.read_text() == counties.text()
+    assert counties.text().startswith(*blocks(ROOT / "docs" / "did.md", "csv"))
 
 
 def test_generated_pages_are_current():

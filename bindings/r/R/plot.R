@@ -74,10 +74,15 @@ draw_picture <- function(data, captioned = TRUE) {
   )
   draw(data)
   graphics::title(data$title, adj = 0, cex.main = 1.1)
-  if (captioned) {
-    caption <- strwrap(data$caption, 1.4 * graphics::par("fin")[1] / (graphics::par("cin")[1] * graphics::par("cex")))
-    graphics::mtext(caption, 1, below + 0.2 + 0.85 * (seq_along(caption) - 1), cex = 0.75 * graphics::par("cex"))
-  }
+  if (captioned) draw_caption(caption_lines(data$caption), below)
+}
+
+caption_lines <- function(text) {
+  strwrap(text, 1.4 * graphics::par("fin")[1] / (graphics::par("cin")[1] * graphics::par("cex")))
+}
+
+draw_caption <- function(lines, below, at = NA) {
+  graphics::mtext(lines, 1, below + 0.2 + 0.85 * (seq_along(lines) - 1), at = at, cex = 0.75 * graphics::par("cex"))
 }
 
 draw_banded <- function(data) {

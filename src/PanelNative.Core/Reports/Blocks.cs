@@ -30,9 +30,6 @@ internal sealed record Grid(string[] Headers, string Alignment, string[][] Rows)
 {
     private const int ShortText = 12;
 
-    /// <summary>The row above which a line is drawn; none if 0.</summary>
-    public int RuleBefore { get; init; }
-
     /// <summary>Its text may wrap, and on a narrow screen each row may stand as a block.</summary>
     public bool Wraps { get; init; }
 

@@ -3,7 +3,7 @@ using PanelNative.Inference;
 namespace PanelNative.Reports;
 
 /// <summary>Several fits side by side.</summary>
-internal static partial class ComparisonPage
+internal static class ComparisonPage
 {
     /// <summary>A row for each term of each fit.</summary>
     public static ResultTable Table(ComparedFit[] fits) =>

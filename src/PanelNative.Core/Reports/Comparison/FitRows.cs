@@ -70,6 +70,11 @@ internal sealed class FitRows(ComparedFit[] fits, string[] shown, TableStyle sty
 
     private static string ClusterCounts(ComparedFit fit)
     {
+        if (fit.Estimates.ClusterCounts is { } counts)
+        {
+            return string.Join("; ", counts.Select(count => Phrase.Whole(count)));
+        }
+
         return Clusters(fit) is [var only] && only == fit.Fit.Unit ? Phrase.Whole(Units(fit)) : "";
     }
 

@@ -42,7 +42,7 @@ internal static class Latex
         string table = Environment(
             "tabular",
             $"{{{string.Concat(widths.Select((width, column) => wrapped[column] ? Share(width) : $"{grid.Alignment[column]}"))}}}",
-            [@"\toprule", rows[0], @"\midrule", .. rows[1..].Select((row, k) => k > 0 && k == grid.RuleBefore ? $"\\midrule\n{row}" : row), @"\bottomrule"]
+            [@"\toprule", rows[0], @"\midrule", .. rows[1..], @"\bottomrule"]
         );
         return grid.Wraps
             ? $@"\noindent{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}{table}}}\par\smallskip"
