@@ -10,6 +10,12 @@ internal sealed class WideEigen
 {
     private const double Rounding = 2e-16;
 
+    /// <summary>
+    /// Beside a largest cell of about 1, so small a sum of squares counts as 0. In a matrix of low rank each row can be
+    /// the rounding error of the last, and a normal whose squares underflow would give no reflection.
+    /// </summary>
+    private const double Vanished = 1e-60;
+
     private readonly double[] diagonal,
         coupling;
 
@@ -22,11 +28,13 @@ internal sealed class WideEigen
     /// <summary>In no order. The matrix is overwritten.</summary>
     public static (double Value, double[] Vector)[] Of(Matrix matrix)
     {
+        double largest = Vectors.Magnitude(matrix.Cells),
+            unit = double.IsNormal(largest) ? Math.ScaleB(1, Math.ILogB(largest)) : 1;
         var eigen = new WideEigen(matrix.Rows);
-        eigen.Reduce(matrix);
+        eigen.Reduce(matrix.Scale(1 / unit));
         eigen.Accumulate(matrix);
         eigen.Diagonalise();
-        return [.. eigen.diagonal.Select((value, k) => (value, eigen.vectors.Row(k).ToArray()))];
+        return [.. eigen.diagonal.Select((value, k) => (value * unit, eigen.vectors.Row(k).ToArray()))];
     }
 
     /// <summary>Leaves each reflection's normal, or zeros, to the right of the diagonal.</summary>
@@ -37,7 +45,7 @@ internal sealed class WideEigen
             Progress.Report("eigenvalues", 0.2 * k / matrix.Rows);
             diagonal[k] = matrix[k, k];
             Span<double> normal = matrix.Row(k)[(k + 1)..];
-            if (normal.Length < 2 || Vectors.SumOfSquares(normal[1..]) == 0)
+            if (normal.Length < 2 || Vectors.SumOfSquares(normal[1..]) < Vanished)
             {
                 coupling[k] = normal.IsEmpty ? 0 : normal[0];
                 normal.Clear();
