@@ -11,9 +11,9 @@ internal sealed class Alternatives(Family family, FitAnalysis analysis, TestOpti
 
     /// <summary>
     /// The test behind the answer, the first published one that holds, and those that are always shown. If any were tried
-    /// and none ran, it throws the reason.
+    /// and none ran, it throws the reason of the test under which the report will have it <paramref name="listed"/>.
     /// </summary>
-    public (TestResult Result, bool Doubted)[] Shown(double level)
+    public (TestResult Result, bool Doubted)[] Shown(double level, TestDefinition listed)
     {
         TestDefinition[] measured = [.. family.Usual.Select(id => family[id]).Where(IsMeasured)];
         TestDefinition[] lookedUp =
@@ -27,7 +27,7 @@ internal sealed class Alternatives(Family family, FitAnalysis analysis, TestOpti
             return [];
         }
 
-        RequireFewRegressors(main);
+        RequireFewRegressors(listed, main);
         IEnumerable<(TestResult, bool)> inOrder = TestChoice
             .InOrder(measured, analysis)
             .Where(TryRun)
@@ -51,20 +51,25 @@ internal sealed class Alternatives(Family family, FitAnalysis analysis, TestOpti
             }
         }
 
-        return shown.Count > 0 ? [.. shown.Distinct().Select(id => runs[id])] : throw failures[main.Id];
+        return shown.Count > 0 ? [.. shown.Distinct().Select(id => runs[id])] : throw Failure(listed, main);
     }
 
     private bool IsMeasured(TestDefinition test) => !Unmeasured.Is(test, analysis);
 
     private bool IsUndoubted(TestDefinition test) => IsMeasured(test) && TryRun(test) && !runs[test.Id].Doubted;
 
-    private void RequireFewRegressors(TestDefinition test)
+    private NotApplicableException Failure(TestDefinition listed, TestDefinition main) =>
+        failures.GetValueOrDefault(listed.Id) ?? failures[main.Id];
+
+    private void RequireFewRegressors(TestDefinition listed, TestDefinition main)
     {
         int regressors = analysis.HasRows ? analysis.Fit.Panel.Regressors : 0;
         if (regressors > family.MostRegressorsUnasked)
         {
+            string best = main == listed ? "it" : main.Id;
             throw new NotApplicableException(
-                $"Test {test.Id} would take long with {Phrase.Whole(regressors)} regressors. Ask for it by name to run it."
+                $"Test {listed.Id} would take long with {Phrase.Whole(regressors)} regressors, as would the other tests "
+                    + $"of its question. Ask for {best} by name to run it."
             );
         }
     }

@@ -103,13 +103,14 @@ internal sealed record Diagnosis(
         foreach (IGrouping<Family, TestDefinition> family in alternative[true].GroupBy(test => test.Family))
         {
             Progress.Announce("diagnosis", begun++ / steps);
+            TestDefinition listed = family.Except(passedOver).FirstOrDefault() ?? family.First();
             try
             {
-                results.AddRange(new Alternatives(family.Key, analysis, options).Shown(level));
+                results.AddRange(new Alternatives(family.Key, analysis, options).Shown(level, listed));
             }
             catch (NotApplicableException reason)
             {
-                skipped.Add(new((family.Except(passedOver).FirstOrDefault() ?? family.First()).Id, reason.Message));
+                skipped.Add(new(listed.Id, reason.Message));
             }
         }
 
