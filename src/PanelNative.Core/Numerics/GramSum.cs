@@ -111,15 +111,22 @@ internal sealed class GramSum(int width)
 
     private void Pack(Matrix block, int first, int depth, int firstPanel)
     {
-        for (int panel = firstPanel; panel < Math.Min(panels.Length, firstPanel + PanelsPerTask); panel++)
+        int end = Math.Min(panels.Length, firstPanel + PanelsPerTask);
+        for (int panel = firstPanel; panel < end; panel++)
         {
-            Matrix packed = panels[panel] ??= new Matrix(
+            panels[panel] ??= new Matrix(
                 Math.Min(Products.Depth, block.Rows),
                 Math.Min(PanelWidth, width - (panel * PanelWidth))
             );
-            for (int row = 0; row < depth; row++)
+        }
+
+        // Row by row, since one panel's short pieces of many rows would each wait for memory.
+        for (int row = 0; row < depth; row++)
+        {
+            ReadOnlySpan<double> source = block.Row(first + row);
+            for (int panel = firstPanel; panel < end; panel++)
             {
-                block.Row(first + row).Slice(panel * PanelWidth, packed.Columns).CopyTo(packed.Row(row));
+                source.Slice(panel * PanelWidth, panels[panel].Columns).CopyTo(panels[panel].Row(row));
             }
         }
     }

@@ -20,9 +20,15 @@ internal sealed record UnitSums(double[] Total, double FourthPowers, double Squa
 
         (int units, int periods) = (series.Layout.Units, series.Layout.Periods);
         keepGram |= RowProducts.IsCheap(periods);
+        int parts = RowProducts.Parts(units, periods, keepGram);
+        if (parts == 1 && keepGram && !RowProducts.IsCheap(periods))
+        {
+            return OfLongRows(series, form);
+        }
+
         return Work.Reduce(
             units,
-            RowProducts.Parts(units, periods, keepGram),
+            parts,
             (first, end) =>
             {
                 var rows = new UnitRows(series, form);
@@ -87,6 +93,29 @@ internal sealed record UnitSums(double[] Total, double FourthPowers, double Squa
             Products.Add(other.Products)
         );
 
+    /// <summary>A wide matrix is kept only once, so the threads share the writing of each block as well as its product.</summary>
+    private static UnitSums OfLongRows(Series series, RowForm form)
+    {
+        (int units, int periods) = (series.Layout.Units, series.Layout.Periods);
+        var gram = new GramSum(periods);
+        var block = new Matrix(RowBlocks.RowsFor(periods, units), periods);
+        var totals = new RowTotals(periods);
+        for (int first = 0; first < units; first += block.Rows)
+        {
+            (int offset, int count) = (first, Math.Min(block.Rows, units - first));
+            RowTotals written = Work.Reduce(
+                count,
+                Work.Parts(count, (long)count * periods, most: 8),
+                (from, to) => new RowTotals(periods).Write(series, form, offset, block, from..to),
+                (a, b) => a.Add(b)
+            );
+            totals.Add(written);
+            gram.Add(block, count);
+        }
+
+        return new(totals.Total, totals.FourthPowers, totals.SquaredLengths, RowProducts.Of(gram.Finish()));
+    }
+
     /// <summary>
     /// Scales the block's rows, adds them into the total, and returns the sum of their fourth powers.
     /// </summary>
@@ -112,5 +141,39 @@ internal sealed record UnitSums(double[] Total, double FourthPowers, double Squa
         }
 
         return Vector.Sum(all);
+    }
+
+    /// <summary>The sums other than the products.</summary>
+    private sealed class RowTotals(int periods)
+    {
+        public double[] Total { get; } = new double[periods];
+
+        public double FourthPowers { get; private set; }
+
+        public double SquaredLengths { get; private set; }
+
+        /// <summary>Writes and takes in some rows of a block that starts at the unit <paramref name="offset"/>.</summary>
+        public RowTotals Write(Series series, RowForm form, int offset, Matrix block, Range places)
+        {
+            var rows = new UnitRows(series, form);
+            for (int k = places.Start.Value; k < places.End.Value; k++)
+            {
+                Span<double> row = block.Row(k);
+                rows.Write(offset + k, row);
+                Vectors.AddScaled(Total, row, 1);
+                FourthPowers += Vectors.SumOfFourthPowers(row);
+                SquaredLengths += form == RowForm.Centred ? Math.Pow(Vectors.SumOfSquares(row), 2) : 0;
+            }
+
+            return this;
+        }
+
+        public RowTotals Add(RowTotals other)
+        {
+            Vectors.Add(Total, other.Total);
+            FourthPowers += other.FourthPowers;
+            SquaredLengths += other.SquaredLengths;
+            return this;
+        }
     }
 }
