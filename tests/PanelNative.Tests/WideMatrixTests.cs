@@ -80,6 +80,51 @@ public class WideMatrixTests
         }
     }
 
+    /// <summary>In a matrix of equal cells, each row that is left is the rounding error of the one before.</summary>
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(1e-170)]
+    [InlineData(1e170)]
+    public void WideEigenvectorsStayOrthonormalWhereSquaresUnderflow(double cell)
+    {
+        const int Size = 45;
+        (double Value, double[] Vector)[] found = WideEigen.Of(Matrix.Of(Size, (_, _) => cell));
+        Dense vectors = DenseMatrix.OfColumnArrays(found.Select(pair => pair.Vector));
+        Near(0, (vectors.TransposeThisAndMultiply(vectors) - DenseMatrix.CreateIdentity(Size)).FrobeniusNorm());
+        Near(Size, found.Max(pair => pair.Value) / cell);
+    }
+
+    /// <summary>The widths end a panel or start one, and the counts are few, odd, and more than one lot.</summary>
+    [Theory]
+    [InlineData(129, 50)]
+    [InlineData(144, 301)]
+    [InlineData(145, 2070)]
+    public void AWideFactorIsThatOfSingleReflections(int size, int count)
+    {
+        Dense rows = Draw(count, size, size);
+        rows.ClearColumn(5);
+        rows.SetColumn(23, rows.Column(2) - rows.Column(3));
+        rows.SetColumn(24, 1e6 * rows.Column(7));
+        rows.SetColumn(100, rows.Column(24) + rows.Column(1));
+        Triangle wide = Factor(rows, 0, count / 2).Absorb(Factor(rows, count / 2, count)),
+            literal = new(size);
+        const int Few = 20;
+        Assert.False(WideReflections.Suit(size, Few));
+        for (int row = 0; row < count; row += Few)
+        {
+            Matrix block = Block(rows, row, Math.Min(count, row + Few));
+            literal.Absorb(block, block.Columns);
+        }
+
+        (Triangle Factor, int[] Kept) Reduced(Triangle whole) =>
+            whole.Without((k, left) => left <= 1e-20 * Vectors.SumOfSquares(whole.Column(k)));
+        (Triangle expected, int[] kept) = Reduced(literal);
+        (Triangle found, int[] alsoKept) = Reduced(wide);
+        Assert.Equal(Math.Min(count + 1, size - 4), kept.Length);
+        Assert.Equal(kept, alsoKept);
+        Near(0, expected.Cells.Zip(found.Cells, (a, b) => Math.Abs(Math.Abs(a) - Math.Abs(b))).Max(), 1e-9);
+    }
+
     [Fact]
     public void AFactorWithoutSomeVariablesIsThatOfTheRest() =>
         Gen.Select(Gen.Int[1, 30], Gen.Int[1, 40], Gen.Int)
@@ -121,7 +166,10 @@ public class WideMatrixTests
                 }
             );
 
-    private static Triangle Factor(Dense rows, int first, int end)
+    private static Triangle Factor(Dense rows, int first, int end) =>
+        new Triangle(rows.ColumnCount).Absorb(Block(rows, first, end), end - first);
+
+    private static Matrix Block(Dense rows, int first, int end)
     {
         var block = new Matrix(rows.ColumnCount, end - first);
         for (int row = first; row < end; row++)
@@ -129,7 +177,7 @@ public class WideMatrixTests
             block.SetColumn(row - first, rows.Row(row).ToArray());
         }
 
-        return new Triangle(rows.ColumnCount).Absorb(block, end - first);
+        return block;
     }
 
     private static DenseMatrix Draw(int rows, int columns, int seed)

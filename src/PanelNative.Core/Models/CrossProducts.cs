@@ -8,9 +8,16 @@ namespace PanelNative.Models;
 /// <param name="RawSquares">Each column's sum of squares before sweeping, which says how much of it is rounding.</param>
 internal sealed record CrossProducts(Triangle Factor, double[] RawSquares)
 {
+    /// <summary>About a quarter of a second's worth.</summary>
+    private const double NoticeableOperations = 4e9;
+
     public static CrossProducts Of(Panel panel, Sweep sweep)
     {
-        int width = panel.Columns.Length;
+        int width = panel.Columns.Length,
+            parts = Triangle.MostParts(width, panel.Layout.Rows, 64);
+
+        // Several parts show their own progress.
+        bool shown = parts == 1 && (double)panel.Layout.Rows * width * width > NoticeableOperations;
         CrossProducts own = sweep.Reduce(
             () => new CrossProducts(new Triangle(width), new double[width]),
             (sums, block, first, end) =>
@@ -22,8 +29,13 @@ internal sealed record CrossProducts(Triangle Factor, double[] RawSquares)
                 }
 
                 sums.Factor.Absorb(block, rows.End.Value - rows.Start.Value);
+                if (shown)
+                {
+                    Progress.Report(end < panel.Layout.Units ? "computing" : "", (double)end / panel.Layout.Units);
+                }
             },
-            (a, b) => a.Absorb(b)
+            (a, b) => a.Absorb(b),
+            parts
         );
         CrossProducts all = own.Among(panel.Layout.Peers);
         return all with { RawSquares = sweep.Absorbed?.Solved.RawSquares ?? all.RawSquares };
@@ -36,14 +48,14 @@ internal sealed record CrossProducts(Triangle Factor, double[] RawSquares)
     public CrossProducts WithResponseOf(Panel panel, Sweep sweep)
     {
         int response = Factor.Size - 1;
-        double[] column = sweep.Reduce(
+        double[] column = sweep.Stream(
             () => new double[Factor.Size],
-            (sums, block, first, end) =>
+            (sums, room, first, end) =>
             {
-                Span<double> swept = block.Row(response)[..(panel.Layout.Start(end) - panel.Layout.Start(first))];
+                Span<double> swept = sweep.Column(response, first, end, room.Row(0));
                 for (int k = 0; k < sums.Length; k++)
                 {
-                    sums[k] += Vectors.Dot(swept, block.Row(k));
+                    sums[k] += Vectors.Dot(swept, sweep.Column(k, first, end, room.Row(1)));
                 }
             },
             Vectors.Add

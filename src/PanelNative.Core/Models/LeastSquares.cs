@@ -60,11 +60,29 @@ internal sealed class LeastSquares
     /// <summary>One column of (X'X)⁻¹, for the kept regressors.</summary>
     public double[] InverseColumn(int place)
     {
-        double[] column = new double[Kept.Length];
-        column[place] = 1;
-        Factor.SolveTransposed(column);
-        Factor.Solve(column);
-        return column;
+        Progress.PollIfCostly((long)Kept.Length * Kept.Length);
+        return Factor.InverseColumns(Kept.Length, place, place + 1)[0];
+    }
+
+    /// <summary>All its columns.</summary>
+    public double[][] Inverse()
+    {
+        const int Together = 16;
+        var lots = new double[(Kept.Length + Together - 1) / Together][][];
+        Work.Ranges(
+            lots.Length,
+            (long)Math.Pow(Kept.Length, 3),
+            (first, end) =>
+            {
+                for (int lot = first; lot < end; lot++)
+                {
+                    Progress.Poll();
+                    int last = Math.Min(Kept.Length, (lot + 1) * Together);
+                    lots[lot] = Factor.InverseColumns(Kept.Length, lot * Together, last);
+                }
+            }
+        );
+        return [.. lots.SelectMany(lot => lot)];
     }
 
     /// <summary>x'(X'X)⁻¹x, for the x with this value of each regressor.</summary>

@@ -55,15 +55,11 @@ internal sealed record Regression(Panel Panel, Sweep Sweep, LeastSquares Solutio
     {
         Layout layout = Panel.Layout;
         return Sweep
-            .Reduce(
+            .Stream(
                 () => (Totals: new double[count], Scratch: new double[layout.Longest]),
-                (state, block, first, end) =>
+                (state, room, first, end) =>
                 {
-                    Span<double> residuals = LeastSquares.Residuals(
-                        block,
-                        layout.Start(end) - layout.Start(first),
-                        Solution.Slopes
-                    );
+                    Span<double> residuals = Sweep.Residuals(Solution.Slopes, first, end, room);
                     for (int unit = first; unit < end; residuals = residuals[layout.Length(unit++)..])
                     {
                         visit(state.Totals, unit, residuals[..layout.Length(unit)], state.Scratch);

@@ -112,15 +112,31 @@ internal sealed class Sweep
     }
 
     public void WriteResiduals(double[] slopes, Memory<double> residuals) =>
-        Reduce(
+        Stream(
             () => true,
-            (_, block, first, end) =>
-            {
-                int start = panel.Layout.Start(first);
-                LeastSquares.Residuals(block, panel.Layout.Start(end) - start, slopes).CopyTo(residuals.Span[start..]);
-            },
+            (_, room, first, end) =>
+                Residuals(slopes, first, end, room).CopyTo(residuals.Span[panel.Layout.Start(first)..]),
             (a, _) => a
         );
+
+    /// <summary>Those of the units [first, end), in the <paramref name="room"/> that <see cref="Stream"/> gives.</summary>
+    public Span<double> Residuals(double[] slopes, int first, int end, Matrix room)
+    {
+        Span<double> residuals = Column(slopes.Length, first, end, room.Row(0));
+        for (int k = 0; k < slopes.Length; k++)
+        {
+            Vectors.AddScaled(residuals, Column(k, first, end, room.Row(1)), -slopes[k]);
+        }
+
+        return residuals;
+    }
+
+    /// <summary>One swept column of the units [first, end), at the start of the <paramref name="room"/>.</summary>
+    public Span<double> Column(int column, int first, int end, Span<double> room)
+    {
+        Load(column, first, end, room);
+        return room[..(panel.Layout.Start(end) - panel.Layout.Start(first))];
+    }
 
     /// <summary>A column's mean in one period, or overall if there are no time effects. Not for unit effects.</summary>
     public double Mean(int column, int period) => Absorbed?.Mean(column) ?? origins[column] + offsets[column][period];
@@ -151,25 +167,47 @@ internal sealed class Sweep
     /// </summary>
     public T Reduce<T>(Func<T> create, Action<T, Matrix, int, int> visit, Func<T, T, T> merge, int mostParts = 64)
     {
+        void LoadAndVisit(T state, Matrix block, int first, int end)
+        {
+            for (int column = 0; column < block.Rows; column++)
+            {
+                Load(column, first, end, block.Row(column));
+            }
+
+            visit(state, block, first, end);
+        }
+
+        return OverBlocks(panel.Columns.Length, create, LoadAndVisit, merge, mostParts);
+    }
+
+    /// <summary>
+    /// The same blocks, for work that takes one <see cref="Column"/> at a time. Its matrix is just room for two, since one
+    /// of hundreds of columns would cost more than the work.
+    /// </summary>
+    public T Stream<T>(Func<T> create, Action<T, Matrix, int, int> visit, Func<T, T, T> merge) =>
+        OverBlocks(2, create, visit, merge, 64);
+
+    private T OverBlocks<T>(
+        int heldColumns,
+        Func<T> create,
+        Action<T, Matrix, int, int> visit,
+        Func<T, T, T> merge,
+        int mostParts
+    )
+    {
         Layout layout = panel.Layout;
-        int width = panel.Columns.Length;
+        long cost = (long)layout.Rows * panel.Columns.Length / 2;
         return Work.Reduce(
             layout.Units,
-            Work.Parts(layout.Units, (long)layout.Rows * width / 2, Math.Min(mostParts, width > 256 ? 4 : 64)),
+            Work.Parts(layout.Units, cost, Math.Min(mostParts, panel.Columns.Length > 256 ? 4 : 64)),
             (first, end) =>
             {
                 T state = create();
-                var block = new Matrix(width, layout.BlockUnits * layout.Longest);
-                for (int from = first, to; from < end; from = to)
+                var block = new Matrix(heldColumns, layout.BlockUnits * layout.Longest);
+                for (int from = first; from < end; from += layout.BlockUnits)
                 {
                     Progress.Poll();
-                    to = Math.Min(end, from + layout.BlockUnits);
-                    for (int column = 0; column < width; column++)
-                    {
-                        Load(column, from, to, block.Row(column));
-                    }
-
-                    visit(state, block, from, to);
+                    visit(state, block, from, Math.Min(end, from + layout.BlockUnits));
                 }
 
                 return state;

@@ -16,7 +16,7 @@ internal sealed class Triangle(int size, double[] cells)
 
     public ReadOnlySpan<double> Column(int column) => cells.AsSpan(column * size, size);
 
-    /// <summary>Takes in a block whose row k holds variable k. The block is overwritten.</summary>
+    /// <summary>Takes in a block whose row k holds variable k. The block may be overwritten.</summary>
     public Triangle Absorb(Matrix block, int count) => Absorb(block, count, triangular: false);
 
     /// <summary>Takes in the rows behind <paramref name="other"/>, each times <paramref name="weight"/>.</summary>
@@ -30,6 +30,13 @@ internal sealed class Triangle(int size, double[] cells)
 
         return Absorb(block, size, triangular: true);
     }
+
+    /// <summary>
+    /// Into how many parts, at <paramref name="most"/>, to cut some rows. Merging two wide factors costs as much as a third
+    /// of their width in rows, and one alone is threaded inside.
+    /// </summary>
+    public static int MostParts(int size, int rows, int most) =>
+        size > Products.Narrow ? Math.Clamp(rows / (4 * size), 1, most) : most;
 
     public Triangle Copy() => new(size, [.. cells]);
 
@@ -95,34 +102,90 @@ internal sealed class Triangle(int size, double[] cells)
         }
     }
 
+    /// <summary>
+    /// Columns <paramref name="first"/> to <paramref name="end"/> of (R'R)⁻¹, for the leading block of this
+    /// <paramref name="width"/>. They are solved together, so that R is read once for all.
+    /// </summary>
+    public double[][] InverseColumns(int width, int first, int end)
+    {
+        double[][] columns = [.. Enumerable.Range(first, end - first).Select(_ => new double[width])];
+        foreach ((int k, double[] column) in columns.Index())
+        {
+            column[first + k] = 1;
+        }
+
+        for (int j = first; j < width; j++)
+        {
+            foreach (double[] v in columns)
+            {
+                v[j] = (v[j] - Vectors.Dot(v.AsSpan(first..j), Column(j)[first..])) / Column(j)[j];
+            }
+        }
+
+        for (int j = width - 1; j >= 0; j--)
+        {
+            foreach (double[] v in columns)
+            {
+                v[j] /= Column(j)[j];
+                Vectors.AddScaled(v.AsSpan(..j), Column(j), -v[j]);
+            }
+        }
+
+        return columns;
+    }
+
+    /// <summary>
+    /// Folds the first <paramref name="count"/> values of one of a block's rows into the diagonal, and reflects its
+    /// later rows alike. They hold the variables from <paramref name="first"/> on. The row stays as the tail of the
+    /// reflection's normal, whose head is returned: 0 if there was nothing to fold.
+    /// </summary>
+    public double Reflect(Matrix block, int first, int row, int count)
+    {
+        Span<double> pivot = block.Row(row)[..count];
+        double below = Vectors.SumOfSquares(pivot);
+        if (below < 1e-280)
+        {
+            return 0;
+        }
+
+        int j = first + row;
+        ref double diagonal = ref cells[(j * size) + j];
+        double reflected = -Math.CopySign(Math.Sqrt((diagonal * diagonal) + below), diagonal),
+            head = diagonal - reflected;
+        for (int k = j + 1, end = Math.Min(size, first + block.Rows); k < end; k++)
+        {
+            Span<double> other = block.Row(k - first)[..count];
+            double step = ((head * cells[(k * size) + j]) + Vectors.Dot(pivot, other)) / (reflected * head);
+            cells[(k * size) + j] += step * head;
+            Vectors.AddScaled(other, pivot, step);
+        }
+
+        diagonal = reflected;
+        if (size > 64)
+        {
+            Progress.Poll();
+        }
+
+        return head;
+    }
+
     /// <summary>In a <paramref name="triangular"/> block, variable k is 0 beyond its first k + 1 values, and stays so.</summary>
     private Triangle Absorb(Matrix block, int count, bool triangular)
     {
-        for (int j = 0; j < size && count > 0; j++)
+        if (!WideReflections.Suit(size, count))
         {
-            Span<double> pivot = block.Row(j)[..(triangular ? j + 1 : count)];
-            double below = Vectors.SumOfSquares(pivot);
-            if (below < 1e-280)
+            for (int j = 0; j < size && count > 0; j++)
             {
-                continue;
+                Reflect(block, 0, j, triangular ? j + 1 : count);
             }
-
-            ref double diagonal = ref cells[(j * size) + j];
-            double reflected = -Math.CopySign(Math.Sqrt((diagonal * diagonal) + below), diagonal),
-                head = diagonal - reflected;
-            for (int k = j + 1; k < size; k++)
-            {
-                Span<double> other = block.Row(k)[..pivot.Length];
-                double step = ((head * cells[(k * size) + j]) + Vectors.Dot(pivot, other)) / (reflected * head);
-                cells[(k * size) + j] += step * head;
-                Vectors.AddScaled(other, pivot, step);
-            }
-
-            diagonal = reflected;
-            if (size > 64)
-            {
-                Progress.Poll();
-            }
+        }
+        else if (triangular)
+        {
+            WideReflections.AbsorbTriangular(this, block);
+        }
+        else
+        {
+            WideReflections.Absorb(this, block, count);
         }
 
         return this;

@@ -21,18 +21,11 @@ internal sealed record TermWeights(
     {
         LeastSquares solution = regression.Solution;
         var ofRegressor = new TermWeights?[solution.Slopes.Length];
-        Work.Ranges(
-            solution.Kept.Length,
-            (long)Math.Pow(solution.Kept.Length, 3),
-            (first, end) =>
-            {
-                for (int k = first; k < end; k++)
-                {
-                    Progress.Poll();
-                    ofRegressor[solution.Kept[k]] = new(solution.Expand(solution.InverseColumn(k)), 0, []);
-                }
-            }
-        );
+        foreach ((int regressor, double[] column) in solution.Kept.Zip(solution.Inverse()))
+        {
+            ofRegressor[regressor] = new(solution.Expand(column), 0, []);
+        }
+
         if (dummies is not null)
         {
             return [.. dummies.Among(ofRegressor, OfDummies(regression, dummies, ofRegressor)).OfType<TermWeights>()];
@@ -63,21 +56,14 @@ internal sealed record TermWeights(
     /// <summary>Σaa' over the rows. The three parts of a are at right angles.</summary>
     public static Matrix Products(TermWeights[] terms, Regression regression, double constantSquares)
     {
-        (int[] kept, Triangle factor) = (regression.Solution.Kept, regression.Solution.Factor);
+        int[] kept = regression.Solution.Kept;
         var parts = new Matrix(kept.Length + 1, terms.Length);
-        for (int term = 0; term < terms.Length; term++)
+        foreach ((int term, TermWeights weights) in terms.Index())
         {
-            Progress.Poll();
-            double[] rotated = new double[kept.Length + 1];
-            for (int k = 0; k < kept.Length; k++)
-            {
-                Vectors.AddScaled(rotated.AsSpan(0, k + 1), factor.Column(k), terms[term].OnRegressors[kept[k]]);
-            }
-
-            rotated[^1] = terms[term].OnConstant * Math.Sqrt(constantSquares);
-            parts.SetColumn(term, rotated);
+            parts[kept.Length, term] = weights.OnConstant * Math.Sqrt(constantSquares);
         }
 
+        Rotate(terms, regression.Solution, parts);
         Matrix products = GramSum.Of(parts);
         int[] dummies = [.. Enumerable.Range(0, terms.Length).Where(term => terms[term].Dummy is not null)];
         foreach (int a in dummies)
@@ -89,6 +75,32 @@ internal sealed record TermWeights(
         }
 
         return products;
+    }
+
+    /// <summary>Writes each term's Rb into its column, with R the kept regressors' factor.</summary>
+    private static void Rotate(TermWeights[] terms, LeastSquares solution, Matrix parts)
+    {
+        // So many terms share each reading of the factor.
+        const int Together = 16;
+        int[] kept = solution.Kept;
+        for (int first = 0; first < terms.Length; first += Together)
+        {
+            Progress.Poll();
+            var rotated = new Matrix(Math.Min(Together, terms.Length - first), kept.Length);
+            for (int k = 0; k < kept.Length; k++)
+            {
+                for (int term = 0; term < rotated.Rows; term++)
+                {
+                    double weight = terms[first + term].OnRegressors[kept[k]];
+                    Vectors.AddScaled(rotated.Row(term)[..(k + 1)], solution.Factor.Column(k), weight);
+                }
+            }
+
+            for (int term = 0; term < rotated.Rows; term++)
+            {
+                parts.SetColumn(first + term, rotated.Row(term));
+            }
+        }
     }
 
     /// <summary>
