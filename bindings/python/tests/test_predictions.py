@@ -288,6 +288,14 @@ def test_terms_keep_the_formulas_order_and_whole_numbers_have_no_decimals():
     assert list(fit.coefficients) == list(fit.summary().estimate) == expected
     assert fit.coefficients["C(year)[T.1951.0]"] == fit.coefficients["C(year)[T.1951]"]
     assert "C(year)[T.1951.0]" in fit.coefficients and fit.coefficients.get("C(year)[T.1999.0]") is None
+    table = fit.estimates("classical")
+    assert table.se["C(year)[T.1951.0]"] == table.se["C(year)[T.1951]"] and "C(year)[T.1952.0]" in table.interval
+
+
+def test_a_fit_prints_in_a_dozen_lines_and_its_summary_has_r_squared():
+    fit = pn.fit(DATA, "y ~ x + C(year)", **KEYS)
+    assert len(repr(fit).splitlines()) <= 16 and "6 more terms are in fit.coefficients" in repr(fit)
+    assert f"{fit.r_squared['overall']:.4f} overall, and {fit.r_squared['within']:.4f} within" in str(fit.summary())
 
 
 def fits_in(stored):

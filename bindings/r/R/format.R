@@ -54,7 +54,7 @@ result_frame <- function(x, columns = NULL) {
 
 print_result <- function(x, ...) {
   check_print_arguments(...)
-  cat(panel_format(x, "table"))
+  cat(render(x, list(format = "table", full = FALSE)))
   invisible(x)
 }
 

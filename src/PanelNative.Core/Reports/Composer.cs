@@ -16,6 +16,7 @@ internal static class Composer
             [
                 Describe(fit),
                 .. EstimatePages.Compose(estimates),
+                .. FitPage.Goodness(fit),
                 .. Warnings(estimates.Warnings),
             ],
             { Wald: { } wald } => [.. EstimatePages.Compose(wald), .. Warnings(wald.Warnings)],

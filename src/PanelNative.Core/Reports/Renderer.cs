@@ -9,7 +9,7 @@ internal static class Renderer
 {
     /// <summary>
     /// The settings are format, language, test to show one test alone, and those of <see cref="HtmlPage"/>. With full set
-    /// to false, the table of a diagnosis fits one screen.
+    /// to false, the table of a diagnosis or a fit fits one screen.
     /// </summary>
     public static string Render(Report report, Settings settings)
     {
@@ -64,6 +64,9 @@ internal static class Renderer
             "html" => Join(Blocks().Select(Html.Write)),
             "page" => HtmlPage.Write([.. Blocks()], settings),
             _ when isBrief && report.Fit is { } fit => new DiagnosisScreen(report, fit, language).Write(),
+            _ when report.Kind == "fit" && !settings.Flag("full", true) => Join(
+                FitPage.Brief(report, language).Select(Terminal.Write)
+            ),
             _ => Join(Blocks().Select(Terminal.Write)),
         };
     }

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from . import _native, _plots
 from ._errors import PanelError, PanelWarning, warnings_of
 from ._results import Document, data_frame, number
+from ._terms import by_term
 
 
 def _figures(test: Mapping[str, Any], *more: str) -> dict[str, float]:
@@ -96,7 +97,7 @@ class Estimates(Plottable):
     """Made by `Fit.estimates`. The dicts are keyed by term, with NaN where a term was left out."""
 
     def _column(self, field: str) -> dict[str, float]:
-        return {term["name"]: number(term.get(field)) for term in self._document["estimates"]["terms"]}
+        return by_term({term["name"]: number(term.get(field)) for term in self._document["estimates"]["terms"]})
 
     @property
     def estimate(self) -> dict[str, float]:
@@ -122,7 +123,7 @@ class Estimates(Plottable):
     def interval(self) -> dict[str, tuple[float, float]]:
         """The lower and upper ends."""
         upper = self._column("upper")
-        return {name: (lower, upper[name]) for name, lower in self._column("lower").items()}
+        return by_term({name: (lower, upper[name]) for name, lower in self._column("lower").items()})
 
     @property
     def covariance(self) -> NDArray[np.float64]:
