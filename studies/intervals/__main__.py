@@ -79,13 +79,15 @@ class Study:
         self.write("strengths", ["Strength", *columns, *(f"{name}, white" for name in columns)], rows)
 
     def levels(self) -> None:
+        """Effects by region and year push residuals apart, so those designs have no least size."""
+
         def found(fit: pn.Fit) -> list[bool]:
             return [fit.diagnose(["cluster_level"])["cluster_level"].pvalue < LEVEL]  # type: ignore[operator]
 
         rows: list[list[object]] = [
             [
                 name,
-                self.share(name, self.both(name, design, found), 0, 3, 7),
+                self.share(name, self.both(name, design, found), 0, 0 if "by-year" in name else 3, 7),
                 self.share(name, self.both(name, partial(design, shock=0.3), found), 0),
             ]
             for name, design in designs.GROUPS.items()

@@ -33,6 +33,9 @@ class Panel:
     x: list[Array]
     model: str = "twoways"
     groups: dict[str, Array] = field(default_factory=dict)
+    others: dict[str, Array] = field(default_factory=dict)
+    """Columns for the weights, named w, and for the formula."""
+    formula: str | None = None
 
     def with_effect(self, effect: float) -> "Panel":
         return replace(self, y=self.y + effect * self.x[0])
@@ -42,9 +45,13 @@ class Panel:
         regressors = {f"x{k}": np.broadcast_to(x, self.y.shape).ravel() * 1.0 for k, x in enumerate(self.x)}
         columns = dict(i=np.arange(n).repeat(periods), t=np.tile(np.arange(periods), n), y=self.y.ravel(), **regressors)
         columns.update({name: codes.repeat(periods) for name, codes in self.groups.items()})
+        columns.update({name: np.broadcast_to(values, self.y.shape).ravel() for name, values in self.others.items()})
         kept = rng.random(n * periods) >= MISSING * gaps
         rows = {name: values[kept] for name, values in columns.items()}
-        return pn.fit(rows, y="y", x=list(regressors), unit="i", time="t", model=self.model, groups=list(self.groups))
+        shared: dict[str, Any] = dict(unit="i", time="t", groups=list(self.groups), weights="w" if "w" in rows else None)
+        if self.formula:
+            return pn.fit(rows, self.formula, **shared)
+        return pn.fit(rows, y="y", x=list(regressors), model=self.model, **shared)
 
 
 Design = Callable[[Generator], Panel]
@@ -125,6 +132,20 @@ def grouped(rng: Generator, sizes: list[int], periods: int, model: str, shock: f
     return Panel(y, x, model, {"group": group})
 
 
+def extended(rng: Generator, weights: str = "", after_bar: str = "i + t", shock: float = 0) -> Panel:
+    """Twenty groups of ten. A region is five groups, and z is an instrument for d."""
+    panel = grouped(rng, [10] * 20, 10, "twoways", shock)
+    shape, y = panel.y.shape, panel.y
+    z = ar(rng, *shape, 0.7)
+    others = {"region": panel.groups["group"][:, None] // 5, "z": z}
+    others["d"] = z + 0.5 * (y - y.mean(axis=1, keepdims=True)) / y.std() + ar(rng, *shape, 0)
+    if weights:
+        others["w"] = rng.lognormal(0, 1, (shape[0], 1)) * rng.lognormal(0, 0.5 * (weights == "row"), shape)
+    if weights == "precision":
+        y = (y - y.mean(axis=0)) / np.sqrt(others["w"])
+    return replace(panel, y=y, others=others, formula=f"y ~ x0 + x1 | {after_bar}")
+
+
 @cache
 def outcome(name: str) -> Array:
     """Of the units that have every period."""
@@ -182,6 +203,13 @@ GROUPS: dict[str, Callable[..., Panel]] = {
     "20 groups of 10, T = 10": partial(grouped, sizes=[10] * 20, periods=10, model="twoways"),
     "The same, without time effects in the fit": partial(grouped, sizes=[10] * 20, periods=10, model="within"),
     "The same, pooled": partial(grouped, sizes=[10] * 20, periods=10, model="pooled"),
+    "The same, with lognormal weights": partial(extended, weights="unit"),
+    "Weights that vary by row": partial(extended, weights="row"),
+    "Weights that follow the errors' precision": partial(extended, weights="precision"),
+    "Region-by-year effects": partial(extended, after_bar="i + region^t"),
+    "A trend for each unit": partial(extended, after_bar="i + t + i[t]"),
+    "An instrument": partial(extended, after_bar="i + t | d ~ z"),
+    "Weights, region-by-year effects and an instrument": partial(extended, weights="unit", after_bar="i + region^t | d ~ z"),
     "6 groups of 3 to 50, T = 30": partial(grouped, sizes=[3, 5, 8, 12, 22, 50], periods=30, model="twoways"),
     "100 groups of 2, T = 4": partial(grouped, sizes=[2] * 100, periods=4, model="twoways"),
 }

@@ -5,6 +5,8 @@ import pytest
 from scipy import stats
 from test_answers import answer, fit, noise, table
 
+import panelnative as pn
+
 SLOPES, VARIANCE, RANDOM = "slopes", "heteroskedasticity", "fixed_or_random"
 
 
@@ -95,3 +97,14 @@ def test_a_strict_level_withholds_no_evidence_from_a_small_panel():
     fits = [fit(table(rng.lognormal(0, 0.7, (20, 1)) * noise(rng, 20, 6), x=regressor(rng, 20, 6))) for _ in range(20)]
     found = [fitted.diagnose(question=VARIANCE, level=0.001).answers[VARIANCE].found for fitted in fits]
     assert found.count(False) <= 2
+
+
+@pytest.mark.parametrize("shock, expected", [(1, "by state"), (0, "no evidence against unit")])
+def test_a_weighted_fit_is_told_where_to_cluster(shock, expected):
+    rng = np.random.default_rng(5)
+    state = np.arange(200) // 10
+    errors = noise(rng, 200, 10) + shock * noise(rng, 20, 10, 0.5)[state]
+    frame = table(errors, x=regressor(rng, 200, 10), w=rng.lognormal(size=(200, 1)), state=state[:, None])
+    fitted = pn.fit(frame, "y ~ x | unit + time", unit="unit", time="time", weights="w", groups=["state"])
+    assert fitted.diagnose().answers["clustering"].answer == expected
+    assert ("state" in fitted.estimates().cluster) == bool(shock)

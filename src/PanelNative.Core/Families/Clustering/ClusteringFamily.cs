@@ -28,6 +28,7 @@ internal sealed class ClusteringFamily : Family
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
         new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
+        new(FurtherTerms.Models, [FitTrait.Weights, FitTrait.FurtherEffects, FitTrait.Instruments]),
     ];
 
     protected override IEnumerable<TestDefinition> Definitions =>

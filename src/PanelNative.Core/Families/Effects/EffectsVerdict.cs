@@ -11,13 +11,17 @@ internal sealed record EffectAnswer(bool? Found, string Test, string Evidence = 
 
     public double? Pvalue { get; init; }
 
-    public EffectAnswer Doubted(string why) => this with { Found = null, Doubt = why };
+    /// <summary>The test rejected, but something else could explain that.</summary>
+    public bool IsOverruled { get; init; }
+
+    public EffectAnswer Doubted(string why) => this with { Found = null, Doubt = why, IsOverruled = Found == true };
 
     public string Clause(string kind) =>
         Found switch
         {
             true => $"there are {kind} effects ({Evidence})",
             false => $"there is no evidence of {kind} effects ({Evidence})",
+            _ when IsOverruled => $"there are {kind} effects, or errors that look like them ({Evidence})",
             _ => $"{kind} effects may or may not be there ({Evidence})",
         };
 }
