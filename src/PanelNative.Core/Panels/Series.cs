@@ -59,9 +59,7 @@ internal sealed record Series(Layout Layout, ReadOnlyMemory<double> Values, bool
         private readonly Layout layout = series.Layout;
         private readonly ReadOnlySpan<double> values = series.Values.Span;
         private readonly ReadOnlySpan<int> starts = series.Layout.Starts.Span;
-        private readonly double[]? run = series.ByPeriod
-            ? new double[Math.Max(series.Layout.Periods, Math.Min(RunCells, series.Layout.Rows))]
-            : null;
+        private readonly double[]? run = series.ByPeriod ? new double[RunLength(series.Layout)] : null;
         private int runStart = -1,
             runEnd = -1;
 
@@ -70,6 +68,12 @@ internal sealed record Series(Layout Layout, ReadOnlyMemory<double> Values, bool
             run is not null ? Transposed(unit, run)
             : starts.IsEmpty ? values.Slice(unit * layout.Periods, layout.Periods)
             : values[starts[unit]..starts[unit + 1]];
+
+        /// <summary>A cache line holds several units, so they are read together unless their rows are very long.</summary>
+        private static int RunLength(Layout layout) =>
+            layout.Periods > RunCells
+                ? layout.Periods
+                : Math.Min(layout.Rows, Math.Max(RunCells, Matrix.Line * layout.Periods));
 
         private ReadOnlySpan<double> Transposed(int unit, double[] rows)
         {

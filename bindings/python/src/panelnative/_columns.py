@@ -108,9 +108,12 @@ def to_column(name: object, values: Any) -> Column:
         _native.check_limit("rows", name, len(values))
     if isinstance(values, np.ndarray):
         return _from_array(name, values)
-    if is_pandas(values, "Series", "Index") and not isinstance(values.dtype, np.dtype):
+    if is_pandas(values, "Series", "Index"):
+        # Asking a Series for what it lacks, as the checks below do, costs more than reading a short one.
+        if isinstance(values.dtype, np.dtype):
+            return _from_array(name, values.to_numpy())
         values = values.array
-    if hasattr(values, "isna") and not is_pandas(values, "Series", "Index", "DataFrame"):
+    if hasattr(values, "isna") and not is_pandas(values, "DataFrame"):
         return _from_extension(name, values)
     if type(getattr(values, "dtype", None)).__name__ == "Enum":
         # A polars Enum, whose categories are ordered.

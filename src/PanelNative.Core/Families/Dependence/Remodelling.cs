@@ -141,10 +141,15 @@ internal sealed record Remodelling(Model Model, string Why, string? Absorb = nul
             return null;
         }
 
+        if (analysis.Shape.MeanLength < 4 * (analysis.Shape.Regressors + 1))
+        {
+            return null;
+        }
+
         ScoreDependence before = FitEstimation
             .Of(common.Shape.Model.HasUnitSlopes ? analysis.With(ModelCatalogue.TwoWays, "time effects") : common)
             .Dependence;
-        if (before.PValue >= level || analysis.Shape.MeanLength < 4 * (analysis.Shape.Regressors + 1))
+        if (before.PValue >= level)
         {
             return null;
         }

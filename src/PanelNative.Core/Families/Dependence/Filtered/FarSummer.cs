@@ -39,11 +39,13 @@ internal sealed class FarSummer
         regressions = window.Rows.Regressions;
         hasRegressors = regressions.Regressors > 0;
         projection = new(window.Width, window.Band);
-        basis = regressions.NewBasis();
         unitCells = new double[window.Cells];
         groupCells = new double[window.Cells];
         groupRegressorCells = new double[window.Cells];
-        scratch = new double[window.Layout.Longest];
+
+        // These are as long as a whole row, and a long panel has many windows.
+        basis = hasRegressors ? regressions.NewBasis() : new(0, 0);
+        scratch = new double[hasRegressors ? window.Layout.Longest : 0];
     }
 
     /// <summary>Also writes the v of each unit in <paramref name="sampled"/> to its column of <paramref name="sample"/>.</summary>

@@ -43,7 +43,7 @@ internal sealed class WeightedSlopes(SerialFilter filter, double[] values, Panel
         long cost = (long)layout.Rows * regressors;
         Sums sums = Work.Reduce(
             layout.Units,
-            Work.Parts(layout.Units, cost, regressors > 256 ? 4 : 64),
+            Work.Parts(layout.Units, cost, Triangle.MostParts(regressors + 1, layout.Rows, regressors > 256 ? 4 : 64)),
             Sum,
             (a, b) => new(a.Products.Absorb(b.Products), a.Totals.Add(b.Totals))
         );
