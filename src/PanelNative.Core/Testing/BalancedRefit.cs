@@ -107,23 +107,25 @@ internal sealed record BalancedRefit(FitAnalysis Analysis, BalancedPart Part, st
 
         public BalancedBlock? Block(BlockLimits limits)
         {
-            if (!blocks.ContainsKey(limits))
+            if (!blocks.TryGetValue(limits, out BalancedBlock? block))
             {
-                blocks[limits] = BalancedBlock.Largest(Candidates.Layout, limits, Successive);
+                block = BalancedBlock.Largest(Candidates.Layout, limits, Successive);
+                blocks[limits] = block;
             }
 
-            return blocks[limits];
+            return block;
         }
 
         public BalancedRefit Refit(BalancedBlock block)
         {
-            if (!refits.ContainsKey(block))
+            if (!refits.TryGetValue(block, out BalancedRefit? refit))
             {
                 Panel part = block.Of(Candidates);
-                refits[block] = new(Analyse(part, block), Label(part, block), Describe(block));
+                refit = new(Analyse(part, block), Label(part, block), Describe(block));
+                refits[block] = refit;
             }
 
-            return refits[block];
+            return refit;
         }
 
         private static BalancedPart Label(Panel part, BalancedBlock block) =>
