@@ -43,7 +43,8 @@ def section(question: Question) -> str:
     rows += [row(f"Design: {variant}", having("variant", variant)) for variant in question.variants if variant]
     table = pages.table(["Cells", *(f"T = {T}" for T in UNITS_BY_PERIODS)], [line for line in rows if any(line[1:])])
     tests: Counter[str] = sum((result.null.tests for result in results.values()), Counter())
-    shares = ", ".join(f"`{test}` {count / tests.total():.0%}" for test, count in tests.most_common())
+    usual = [(test, count / tests.total()) for test, count in tests.most_common()]
+    shares = ", ".join(f"`{test}` {share:.0%}" for test, share in usual if share >= 0.005)
     broken = sum(result.fails(cell) for cell, result in results.items())
     drawn = [result for result in results.values() if result.is_drawn]
     silent = sum(result.null.untold == result.null.draws for result in drawn)

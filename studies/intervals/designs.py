@@ -48,7 +48,8 @@ class Panel:
         columns.update({name: np.broadcast_to(values, self.y.shape).ravel() for name, values in self.others.items()})
         kept = rng.random(n * periods) >= MISSING * gaps
         rows = {name: values[kept] for name, values in columns.items()}
-        shared: dict[str, Any] = dict(unit="i", time="t", groups=list(self.groups), weights="w" if "w" in rows else None)
+        weights = "w" if "w" in rows else None
+        shared: dict[str, Any] = dict(unit="i", time="t", groups=list(self.groups), weights=weights)
         if self.formula:
             return pn.fit(rows, self.formula, **shared)
         return pn.fit(rows, y="y", x=list(regressors), model=self.model, **shared)
@@ -209,7 +210,7 @@ GROUPS: dict[str, Callable[..., Panel]] = {
     "Region-by-year effects": partial(extended, after_bar="i + region^t"),
     "A trend for each unit": partial(extended, after_bar="i + t + i[t]"),
     "An instrument": partial(extended, after_bar="i + t | d ~ z"),
-    "Weights, region-by-year effects and an instrument": partial(extended, weights="unit", after_bar="i + region^t | d ~ z"),
+    "Weights, region-by-year, instrument": partial(extended, weights="unit", after_bar="i + region^t | d ~ z"),
     "6 groups of 3 to 50, T = 30": partial(grouped, sizes=[3, 5, 8, 12, 22, 50], periods=30, model="twoways"),
     "100 groups of 2, T = 4": partial(grouped, sizes=[2] * 100, periods=4, model="twoways"),
 }

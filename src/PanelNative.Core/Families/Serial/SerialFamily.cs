@@ -26,12 +26,12 @@ internal sealed class SerialFamily : Question
 
     public override string[] Published => [CorrectedLm.Definition.Id, BornBreitung.Robust.Id];
 
-    /// <summary>Of the tests that a diagnosis does not use. Each warns of a lagged response.</summary>
+    /// <summary>Of the tests that list none of their own. Each warns of a lagged response.</summary>
     public override MeasuredFits[] MeasuredOn { get; } =
     [
         new(["within", "twoways", "time", "pooled", "random", "fd"], [FitTrait.Lag]),
-        new(["heterogeneous", "cce", "cce_pooled"], [FitTrait.Lag]),
-        new(["residuals"], []),
+        new(["heterogeneous", "cce"], [FitTrait.Lag]),
+        new(["cce_pooled", "residuals"], []),
     ];
 
     public static MeasuredFits[] StaticFits { get; } =
