@@ -49,6 +49,7 @@ internal sealed record CsvHeader(
             isExact && options.HeaderLine == 0 ? HeaderRows.Of(rows[0]) : Locate(rows, options, origin.Warnings);
         SampleRow[] below = [.. rows.Where(row => row.Line > header.Last.Line)];
         int padded = PaddedWidth(header.Last, below);
+        header = padded > 0 ? header with { Names = WithoutSummary(header.Names, below) } : header;
         string[] names = HasRowNames(header.Last, below, delimiter, origin.Warnings)
             ? ["", .. header.Names]
             : WithUnnamed(header, padded, below, options, origin.Warnings);
@@ -179,8 +180,42 @@ internal sealed record CsvHeader(
         }
 
         string[] sought = [.. options.Sought.Select(Loose)];
+        if (HeaderRows.Stacked(rows, sought) is { } stacked)
+        {
+            return stacked;
+        }
+
         SampleRow header = Choose(rows, [.. options.Required.Select(Loose)], sought);
         return HeaderRows.Split(rows, header, sought, warnings) ?? HeaderRows.Of(header);
+    }
+
+    /// <summary>
+    /// Leaves out a summary beside the table, as pandas' describe() makes one: it lies beyond an empty column, has words
+    /// under no name for its rows' labels, repeats a name of the table, and ends before the table does.
+    /// </summary>
+    private static string[] WithoutSummary(string[] names, SampleRow[] below)
+    {
+        for (int labels = 2; labels + 1 < names.Length; labels++)
+        {
+            if (names[labels - 1] != "" || names[labels] != "" || names[labels + 1] == "")
+            {
+                continue;
+            }
+
+            SampleRow[] beside = Array.FindAll(below, row => row.Extent > labels - 1);
+            bool isSummary =
+                beside.Length > 0
+                && beside[^1] != below[^1]
+                && beside.All(row => row[labels - 1] == "" && row[labels] != "")
+                && beside[0].IsWord(labels)
+                && names[..labels].Intersect(names[labels..]).Any(name => name != "");
+            if (isSummary)
+            {
+                return names[..(Array.FindLastIndex(names, labels, name => name != "") + 1)];
+            }
+        }
+
+        return names;
     }
 
     private static bool HasOnlyWords(SampleRow[] rows, int field)

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace PanelNative.Csv;
 
 /// <summary>The column names, which people may spread over two or three rows.</summary>
@@ -67,6 +69,43 @@ internal sealed record HeaderRows(SampleRow First, SampleRow Last, string[] Name
     }
 
     /// <summary>
+    /// As pandas saves a grouped summary: ", , y, x" over ", , mean, mean" over "firm, year". A column goes by its upper
+    /// name, its lower one, or both as in "y mean", whichever are asked for.
+    /// </summary>
+    public static HeaderRows? Stacked(List<SampleRow> rows, string[] sought)
+    {
+        for (int k = 0; k + 3 < rows.Count && k < Searched; k++)
+        {
+            (SampleRow upper, SampleRow lower, SampleRow keys) = (rows[k], rows[k + 1], rows[k + 2]);
+            int first = keys.Extent;
+            bool isStacked =
+                keys.Line == upper.Line + 2
+                && keys.OnlyWords
+                && keys.Filled == first
+                && upper.IsWord(first)
+                && lower.OnlyWords
+                && lower.Filled == lower.Extent - first
+                && upper.Extent <= lower.Extent
+                && Enumerable.Range(0, first).All(field => upper[field] == "" && lower[field] == "")
+                && !rows[k + 3].OnlyWords;
+            if (!isStacked)
+            {
+                continue;
+            }
+
+            string[] above = Headings(upper, first, lower.Extent),
+                below = lower.Cells[first..lower.Extent];
+            string[][] readings = [above, [.. above.Zip(below, (top, bottom) => $"{top} {bottom}")], below];
+            string[] names = readings.MaxBy(one =>
+                (!Repeats(one), one.Select(CsvHeader.Loose).Intersect(sought).Count())
+            )!;
+            return new(upper, keys, [.. keys.Cells[..first], .. names]);
+        }
+
+        return null;
+    }
+
+    /// <summary>
     /// In the wide layout, a row of variables and a row of periods in either order, which give names like "sales 2001".
     /// pandas adds a third row, with only the unit's name.
     /// </summary>
@@ -103,20 +142,15 @@ internal sealed record HeaderRows(SampleRow First, SampleRow Last, string[] Name
             || upper[first] == ""
             || fields.Any(field => lower[field] == "")
             || !fields.All(field =>
-                (periods.IsPeriod(field) || periods[field] == "") && (words.IsWord(field) || words[field] == "")
+                (periods.IsPeriod(field) || periods[field] == "" || IsMargin(periods[field]))
+                && (words.IsWord(field) || words[field] == "")
             )
         )
         {
             return null;
         }
 
-        // A heading stands over the blank cells to its right too.
-        string[] headings = Array.ConvertAll(fields, field => upper[field]);
-        for (int k = 1; k < headings.Length; k++)
-        {
-            headings[k] = headings[k] == "" ? headings[k - 1] : headings[k];
-        }
-
+        string[] headings = Headings(upper, first, lower.Extent);
         string[] below = lower.Cells[first..lower.Extent];
         (string[] times, string[] variables) = periodsAbove ? (headings, below) : (below, headings);
         string[] names = Repeats(times) ? [.. variables.Zip(times, (variable, time) => $"{variable} {time}")] : times;
@@ -137,6 +171,20 @@ internal sealed record HeaderRows(SampleRow First, SampleRow Last, string[] Name
             .Select(field => last[field] == "" ? upper[field] : last[field]);
         return new(upper, last, [.. keys, .. names]);
     }
+
+    /// <summary>A heading stands over the blank cells to its right too.</summary>
+    private static string[] Headings(SampleRow row, int first, int end)
+    {
+        string[] headings = [.. Enumerable.Range(first, end - first).Select(field => row[field])];
+        for (int k = 1; k < headings.Length; k++)
+        {
+            headings[k] = headings[k] == "" ? headings[k - 1] : headings[k];
+        }
+
+        return headings;
+    }
+
+    private static bool IsMargin(string cell) => Totals.IsSummary(Encoding.UTF8.GetBytes(cell));
 
     private static bool Repeats(string[] names) => names.Distinct().Count() < names.Length;
 }

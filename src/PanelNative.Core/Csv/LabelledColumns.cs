@@ -24,6 +24,12 @@ internal sealed class LabelledColumns(CsvOptions options)
             return column;
         }
 
+        bool showsLabels = role == FieldRole.Text || (role == FieldRole.Unit && column.Name != options.Unit);
+        if (!showsLabels)
+        {
+            RefuseLabelsInFormula(column.Name, labels);
+        }
+
         if (role is FieldRole.Unit or FieldRole.Text)
         {
             bool isUnit =
@@ -48,7 +54,7 @@ internal sealed class LabelledColumns(CsvOptions options)
         bool isTerm = role != FieldRole.Number && options.Terms.TakesAsNumber(column.Name);
         if (role == FieldRole.Time)
         {
-            CheckOrder(column.Name, [.. labelled.Select(labels.Of).OfType<string>()], examples);
+            CheckPeriods(column.Name, labelled, [.. labelled.Select(labels.Of).OfType<string>()], examples);
         }
         else if (isTerm && !isDummy && labelled.Length == distinct.Length)
         {
@@ -113,19 +119,59 @@ internal sealed class LabelledColumns(CsvOptions options)
             : [.. Enumerable.Range(0, column.Length).Select(row => Pivot.Key(column, row))];
     }
 
-    /// <summary>Stata's encode numbers the labels in alphabetical order, which puts April first.</summary>
-    private void CheckOrder(string name, string[] labels, string examples)
+    /// <summary>Reports show the labels, so people type them, and a code would never equal one.</summary>
+    private void RefuseLabelsInFormula(string name, ValueLabels labels)
     {
-        if (
-            PeriodReading.Of(labels, options.DateOrder) is { Ambiguous: null } reading
-            && !reading.Values.SequenceEqual(reading.Values.Order())
-        )
+        foreach (string text in options.Terms.TextsFor(name))
+        {
+            if (PeriodReading.AsNumber(text) is null && labels.CodesOf(text).ToArray() is [double code, ..])
+            {
+                throw new PanelException(
+                    $"A formula sees the codes of column {Phrase.Quote(name)}, and not its labels. "
+                        + $"Write {TabbedText.Number(code)} in place of {Phrase.Quote(text)}."
+                )
+                {
+                    Columns = [name],
+                };
+            }
+        }
+    }
+
+    /// <summary>Stata's encode numbers the labels 1, 2, 3 in alphabetical order, which puts April first and closes gaps.</summary>
+    private void CheckPeriods(string name, double[] codes, string[] labels, string examples)
+    {
+        if (PeriodReading.Of(labels, options.DateOrder) is not { Ambiguous: null } reading)
+        {
+            return;
+        }
+
+        string opening = $"The periods follow the codes in {Phrase.Quote(name)} ({examples})";
+        if (!reading.Values.SequenceEqual(reading.Values.Order()))
         {
             found.Add(
                 new(
                     "labelled_periods",
-                    $"The periods follow the codes in {Phrase.Quote(name)} ({examples}), which are not in the order of time.",
+                    $"{opening}, which are not in the order of time.",
                     "Number the periods in order, or decode them in Stata."
+                )
+            );
+            return;
+        }
+
+        long[] byCode = Calendar.Positions(codes, areDates: false),
+            byLabel = Calendar.Positions(reading.Values, reading.AreDates);
+        int step = Enumerable
+            .Range(1, codes.Length - 1)
+            .FirstOrDefault(t => Lag.Links(byCode[t - 1], byCode[t]) != Lag.Links(byLabel[t - 1], byLabel[t]));
+        if (step > 0 && reading.Values.Distinct().Count() == codes.Length)
+        {
+            string taken = Lag.Links(byCode[step - 1], byCode[step]) ? "no gap" : "a gap";
+            found.Add(
+                new(
+                    "labelled_periods",
+                    $"{opening}, which are not spaced as their labels are: lags find {taken} between "
+                        + $"{Phrase.Quote(labels[step - 1])} and {Phrase.Quote(labels[step])}.",
+                    "To go by the labels, decode them in Stata, or load the file with pandas.read_stata, or use haven::as_factor on it."
                 )
             );
         }

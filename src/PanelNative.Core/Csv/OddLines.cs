@@ -25,7 +25,8 @@ internal static partial class OddLines
             .Latin1.GetString(source.Head.Span[..Math.Min(source.Head.Length, Examined)])
             .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
         lines = source.Head.Length > Examined ? [.. lines.SkipLast(1)] : lines;
-        if (lines.Length < 2 || lines.Count(HasSeparator) > (1 - Most) * lines.Length)
+        bool hasSeparators = lines.Count(HasSeparator) > (1 - Most) * lines.Length;
+        if (lines.Length < 2 || (hasSeparators && !HaveOnlyDecimalCommas(lines)))
         {
             return source;
         }
@@ -45,6 +46,10 @@ internal static partial class OddLines
     private static bool HasSeparator(string line) =>
         line.Split('"').Where((_, k) => k % 2 == 0).Any(unquoted => unquoted.AsSpan().ContainsAny(",;\t|"));
 
+    /// <summary>A header between commas would have one that is not between digits.</summary>
+    private static bool HaveOnlyDecimalCommas(string[] lines) =>
+        !HasSeparator(lines[0]) && !lines.Any(line => HasSeparator(DecimalComma().Replace(line, ".")));
+
     private static bool IsOneQuote(string line) =>
         line is ['"', .., '"'] && !line[1..^1].Replace("\"\"", "", StringComparison.Ordinal).Contains('"');
 
@@ -63,6 +68,9 @@ internal static partial class OddLines
             )
             .CountBy(cells => cells.Length)
             .Any(count => count.Value >= Most * (lines.Length - 1));
+
+    [GeneratedRegex("(?<=[0-9]),(?=[0-9])")]
+    private static partial Regex DecimalComma();
 
     [GeneratedRegex(@"(""[^""]*""|[^ \t])+")]
     private static partial Regex Field();

@@ -5,7 +5,9 @@ namespace PanelNative.Csv;
 /// <summary>How a formula uses the columns, as far as its text shows.</summary>
 internal sealed partial class Terms(string? formula)
 {
-    private const string Word = @"(`[^`]+`|[\w.]+)";
+    private const string Word = @"(`[^`]+`|[\w.]+)",
+        Text = @"(?<text>'[^']*'|""[^""]*"")",
+        Named = @"(?<![\w.])(?<name>`[^`]+`|[\w.]+)";
 
     private readonly HashSet<string> numbers = NamesIn(WithoutCategories(formula));
     private readonly HashSet<string> categories = NamesIn(AllOf(Factor(), formula ?? ""));
@@ -24,6 +26,15 @@ internal sealed partial class Terms(string? formula)
 
     /// <summary>It stands in I(), log() or the like, where text would not do.</summary>
     public bool ComputesWith(string name) => computed.Contains(name);
+
+    /// <summary>The quoted texts that it is compared with, or that name its levels, as in C(region, Treatment('west')).</summary>
+    public IEnumerable<string> TextsFor(string name) =>
+        TextAfter()
+            .Matches(formula ?? "")
+            .Concat(TextBefore().Matches(formula ?? ""))
+            .Concat(Relevelled().Matches(formula ?? ""))
+            .Where(match => match.Groups["name"].Value.Trim('`') == name)
+            .SelectMany(match => match.Groups["text"].Captures.Select(text => text.Value[1..^1]));
 
     private static HashSet<string> NamesIn(string text) =>
         [.. Name().Matches(text).Select(name => name.Value.Trim('`'))];
@@ -51,6 +62,17 @@ internal sealed partial class Terms(string? formula)
 
         return string.Join(' ', parts.Append(formula[start..]).Where(part => part.Contains('~')));
     }
+
+    [GeneratedRegex(
+        Named + @"(\)?\s*([=!]=|[<>]=?|%in%)\s*(c\()?|,\s*(\w+\s*=\s*)?Treatment\((\w+\s*=\s*)?)(" + Text + @"[\s,]*)+"
+    )]
+    private static partial Regex TextAfter();
+
+    [GeneratedRegex(Text + @"\s*[=!<>]=?\s*" + Named)]
+    private static partial Regex TextBefore();
+
+    [GeneratedRegex(@"\brelevel\((as\.)?factor\(" + Named + @"\),\s*(ref\s*=\s*)?" + Text)]
+    private static partial Regex Relevelled();
 
     [GeneratedRegex(Word)]
     private static partial Regex Name();

@@ -23,6 +23,15 @@ internal static class ZipMembers
             ),
         ];
         ZipArchiveEntry[] chosen = options.Member is { } member ? Named(files, member) : Tables(files, origin);
+        ZipArchiveEntry[] candidates = chosen.Length > 0 || options.Member is not null ? chosen : files;
+        if (candidates.Length > 1 && candidates.All(entry => entry.FullName == candidates[0].FullName))
+        {
+            throw new PanelException(
+                $"The archive holds {candidates.Length} files named {Show(candidates[..1])}, as appending to a zip file leaves. "
+                    + "Save the table again in one piece, or append to a .gz file."
+            );
+        }
+
         if (chosen is not [var only])
         {
             throw new PanelException(

@@ -8,6 +8,9 @@ namespace PanelNative.Panels;
 /// </summary>
 internal sealed record KeyCodes(int[] Codes, Levels Levels)
 {
+    private const string IfCategoriesAreInOrder =
+        " If the categories are in the order of time, say so: with ordered() in R, or .cat.as_ordered() in pandas.";
+
     /// <summary>For a time column, each period's place on the time line.</summary>
     public long[] Positions { get; private init; } = [];
 
@@ -95,6 +98,7 @@ internal sealed record KeyCodes(int[] Codes, Levels Levels)
             throw new PanelException(
                 $"Column {Phrase.Quote(column.Name)} holds {Phrase.Quote(labels[stray])} in {input.Locate(row)}, which "
                     + "is not a period like the others."
+                    + (column.Type == ColumnType.Category ? IfCategoriesAreInOrder : "")
             )
             {
                 Rows = [input.RowNumber(row)],

@@ -76,7 +76,9 @@ internal sealed record Omissions
                 ' ',
                 OfData()
                     .Select(warning =>
-                        warning.Code == Spacing.Code ? $"{warning.Message} {warning.Remedy}" : warning.Message
+                        warning.Code is Spacing.Code or KeyChecks.MisalignedCode
+                            ? $"{warning.Message} {warning.Remedy}"
+                            : warning.Message
                     )
                     .Prepend(cause)
             )

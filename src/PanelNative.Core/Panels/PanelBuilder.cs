@@ -87,7 +87,8 @@ internal static class PanelBuilder
             ObservedPeriods = input.ObservedPeriods,
             Dummies = dummies?.Among(periodLevels, dynamic ? 1 : 0),
         };
-        PanelWarning[] doubts = KeyChecks.Of(shape);
+        bool noneReached = layout.Rows == 0 && (omissions.RowsWithoutShift is not null || omissions.RowsWithoutLag > 0);
+        PanelWarning[] doubts = [.. KeyChecks.Of(shape), .. noneReached ? Spacing.Interleaved(order, periods) : []];
         omissions.KeyDoubts = [.. doubts, .. Spacing.Warnings(periods, answered, doubts)];
         omissions.SimilarUnits = SimilarUnits.Find(shape);
         if (ownEffects is not null)

@@ -32,7 +32,8 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
 
         PeriodLabel[] parts = [.. labels.Select(PeriodLabel.Of)];
         int weeksInYear = parts.Any(part => part is { Shape: "Ywn", Numbers: [_, 53] }) ? 53 : 52;
-        double[]? ordinals = ReadAll(parts, AsFiscalYear)
+        double[]? ordinals =
+            ReadAll(parts, AsFiscalYear)
             ?? ReadAll(parts, part => AsShareOfYear(part, 'q', 4))
             ?? ReadAll(parts, part => AsShareOfYear(part, 'h', 2))
             ?? ReadAll(parts, part => AsShareOfYear(part, 'm', 12))
@@ -43,7 +44,11 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
         }
 
         return AsDates(labels, parts, dateOrder)
-            ?? (ReadAll(parts, part => AsCounted(part, parts[0])) is { } counts ? new(counts, false) : null);
+            ?? (
+                ReadAll(parts, part => AsCounted(part, parts[0])) is { } counts
+                    ? new(WithCenturies(counts, parts), false)
+                    : null
+            );
     }
 
     public static double? AsNumber(string label) =>
@@ -54,7 +59,7 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
 
     public string AmbiguityMessage() =>
         $"the date {Phrase.Quote(Ambiguous ?? "")} can be read day first or month first, and the two order the periods "
-            + "differently. Set the option dates to dmy or mdy.";
+        + "differently. Set the option dates to dmy or mdy.";
 
     private static double[]? ReadAll<T>(IReadOnlyList<T> labels, Func<T, double?> read)
     {
@@ -103,6 +108,23 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
             ? label.Numbers[0]
             : null;
 
+    /// <summary>FY99 comes before FY00.</summary>
+    private static double[] WithCenturies(double[] counts, PeriodLabel[] parts)
+    {
+        bool areYears = parts.All(part =>
+            part.Shape is "?n" or "n?" && string.Concat(part.Words.Where(char.IsLetter)) is "fy" or "cy"
+        );
+        if (!areYears)
+        {
+            return counts;
+        }
+
+        int first = StartOfCentury([.. counts.Select(count => (int)count).Distinct().Order()]);
+        return first % 100 == counts.Min()
+            ? counts
+            : Array.ConvertAll(counts, count => first + ((count - (first % 100) + 100) % 100));
+    }
+
     private static PeriodReading? AsDates(IReadOnlyList<string> labels, PeriodLabel[] parts, string dateOrder)
     {
         double[][] readings =
@@ -133,9 +155,9 @@ internal sealed record PeriodReading(double[] Values, bool AreDates)
     private static double[]? ReadDates(PeriodLabel[] labels, string order)
     {
         var dates = labels.Select(label => (Label: label, Date: YearMonthDay(label, order))).ToArray();
-        int firstYear = StartOfCentury([
-            .. dates.Select(d => d.Date.Year).Where(year => year is >= 0 and < 100).Distinct().Order(),
-        ]);
+        int firstYear = StartOfCentury(
+            [.. dates.Select(d => d.Date.Year).Where(year => year is >= 0 and < 100).Distinct().Order()]
+        );
         int Expand(int year) => year is < 0 or >= 100 ? year : firstYear + ((year - (firstYear % 100) + 100) % 100);
         return ReadAll(dates, d => Calendar.Days(Expand(d.Date.Year), d.Date.Month, d.Date.Day) + d.Label.TimeOfDay);
     }

@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
 using PanelNative.Numerics;
 
 namespace PanelNative.Panels;
@@ -9,7 +7,7 @@ namespace PanelNative.Panels;
 /// the term's name and values, so the name bounds the shift, and the values show it: a column is shifted by k if it is
 /// missing wherever the unit has no row k periods earlier.
 /// </summary>
-internal sealed partial class ShiftedColumns(RowOrder order, KeyCodes periods)
+internal sealed class ShiftedColumns(RowOrder order, KeyCodes periods)
 {
     /// <summary>The rows that some shift cannot reach, and the columns that have such a shift. Null if there are none.</summary>
     public (bool[] Rows, string[] Names)? Find(Variable[] gappy, int rows)
@@ -20,7 +18,7 @@ internal sealed partial class ShiftedColumns(RowOrder order, KeyCodes periods)
         return shifted.Length == 0 ? null : (unreached, shifted);
     }
 
-    public static bool IsShift(string term) => Call().IsMatch(term);
+    public static bool IsShift(string term) => TermShifts.AreIn(term);
 
     /// <summary>Whether the <paramref name="count"/> rows that are marked are the units' first, as after a lag made by the user.</summary>
     public bool AreFirstRows(bool[] marked, int count) =>
@@ -30,33 +28,16 @@ internal sealed partial class ShiftedColumns(RowOrder order, KeyCodes periods)
             .Range(0, count)
             .All(unit => order.Starts[unit] < order.Starts[unit + 1] && marked[order.Row(order.Starts[unit])]);
 
-    /// <summary>Nested calls add up. A shift that the name gives as a variable could be any.</summary>
-    private static int LongestShift(string name)
-    {
-        int[] numbers =
-        [
-            .. Number().Matches(name).Select(number => int.Parse(number.Value, CultureInfo.InvariantCulture)),
-        ];
-        return numbers.Length == 0 && name.Contains(',')
-            ? ShiftedRows.Longest
-            : Math.Min(ShiftedRows.Longest, Call().Count(name) + numbers.Sum(number => Math.Max(0, number - 1)));
-    }
-
-    [GeneratedRegex(@"\b(lag|lead|diff)\(")]
-    private static partial Regex Call();
-
-    [GeneratedRegex(@"\b[0-9]{1,3}\b")]
-    private static partial Regex Number();
-
     private bool Mark(Variable variable, bool[] unreached)
     {
-        bool looksAhead = variable.Name.Contains("lead(", StringComparison.Ordinal) || variable.Name.Contains('-');
         long span = periods.Positions.Length == 0 ? 0 : periods.Positions[^1] - periods.Positions[0];
-        long longest = Math.Min(LongestShift(variable.Name), Math.Max(1, span));
+        int longest = (int)Math.Clamp(span, 1, ShiftedRows.Longest);
+        bool looksAhead = variable.Name.Contains("lead(", StringComparison.Ordinal) || variable.Name.Contains('-');
+        int[] possible = [.. Enumerable.Range(-longest, (2 * longest) + 1).Where(shift => looksAhead || shift > 0)];
         bool found = false;
-        for (int shift = looksAhead ? -(int)longest : 1; shift <= longest; shift++)
+        foreach (int shift in TermShifts.Of(variable.Name, possible))
         {
-            foreach (int row in shift == 0 ? [] : Unreached(variable.Values.Span, shift))
+            foreach (int row in Unreached(variable.Values.Span, shift))
             {
                 unreached[row] = true;
                 found = true;

@@ -13,6 +13,10 @@ internal static class Spacing
         IfInTurn = "If each period follows the one before, as trading days and survey waves do,",
         SetOption = "set the option periods to observed";
 
+    /// <summary>Years of two digits are at most so far apart, and the step that the century makes is so many times any other.</summary>
+    private const int LongestYearStep = 10,
+        FarLonger = 4;
+
     /// <summary>How tests say that they need a run of periods.</summary>
     private static readonly string[] RunWords = ["consecutive", "in a row", "periods that it uses"];
 
@@ -27,6 +31,11 @@ internal static class Spacing
     /// </summary>
     public static PanelWarning[] Warnings(KeyCodes periods, int[] used, IEnumerable<PanelWarning> doubts)
     {
+        if (CenturyGap(periods.Line) is { } gap)
+        {
+            return [AcrossCenturies(periods.Levels, gap)];
+        }
+
         if (doubts.Any(doubt => doubt.Code == KeyChecks.MisalignedCode))
         {
             return [];
@@ -75,6 +84,57 @@ internal static class Spacing
         && RunWords.Any(words => reason.Contains(words, StringComparison.Ordinal))
             ? $" The periods are unevenly spaced: see {Code}, and the option periods."
             : "";
+
+    /// <summary>Why no lag reached any row, if the reason is that some units have the periods which the others skip.</summary>
+    public static PanelWarning[] Interleaved(RowOrder order, KeyCodes periods)
+    {
+        long shortest = long.MaxValue;
+        for (int unit = 0; unit < order.Starts.Length - 1; unit++)
+        {
+            for (int place = order.Starts[unit] + 1; place < order.Starts[unit + 1]; place++)
+            {
+                long step = periods.Positions[order.Periods[place]] - periods.Positions[order.Periods[place - 1]];
+                shortest = Math.Min(shortest, step);
+            }
+        }
+
+        if (shortest is <= 1 or long.MaxValue || Gaps(periods.Positions).Length > 0)
+        {
+            return [];
+        }
+
+        return
+        [
+            new(
+                KeyChecks.MisalignedCode,
+                $"The units' periods interleave: no unit has two in a row, and its rows are at least {shortest} periods apart.",
+                $"Write lag(x, {shortest}), or take as the time a wave that the units share."
+            ),
+        ];
+    }
+
+    /// <summary>Of 0, 1, 2, 98, 99, the place of 2. Null unless the periods lie close together once 0 follows 99.</summary>
+    private static int? CenturyGap(CalendarLine? line)
+    {
+        if (line is not { Measure: "", Places: [>= 0 and var first, .., < 100 and var last] })
+        {
+            return null;
+        }
+
+        int[] steps = [.. Enumerable.Range(0, line.Places.Length - 1).OrderByDescending(line.Step)];
+        double around = first + 100 - last,
+            usual = Math.Max(around, steps.Length > 1 ? line.Step(steps[1]) : 0);
+        bool areYears = line.Places.All(double.IsInteger) && around <= LongestYearStep;
+        return areYears && line.Step(steps[0]) >= FarLonger * usual ? steps[0] : null;
+    }
+
+    private static PanelWarning AcrossCenturies(Levels levels, int gap) =>
+        new(
+            "period_order",
+            $"The periods in {Phrase.Quote(levels.Name)} look like years of two digits, but they were ordered as numbers, "
+                + $"so {levels.Show(gap)} comes before {levels.Show(gap + 1)}.",
+            "If they are years, write them with four digits."
+        );
 
     private static PanelWarning Warning(Levels levels, int gaps, int periods, string example, string remedy) =>
         new(

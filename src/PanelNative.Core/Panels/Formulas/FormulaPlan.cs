@@ -27,6 +27,10 @@ internal sealed record FormulaPlan(string Response, string Terms, string[] Effec
     /// <summary>An error for the host to raise, unless each of the terms is a column's name. Mostly null.</summary>
     public string? Misreading { get; init; }
 
+    /// <summary>An error for the host to raise, unless it has a function named i. Mostly null.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? InPlaceOfI { get; init; }
+
     public static FormulaPlan Of(string text, Settings settings)
     {
         settings.AllowOnly(["unit", "time", "model", "column"]);
@@ -80,6 +84,7 @@ internal sealed record FormulaPlan(string Response, string Terms, string[] Effec
             Endogenous = formula.Endogenous,
             Instruments = formula.Instruments,
             Misreading = expansion.Misreading,
+            InPlaceOfI = FixestTerm.Advice($"{formula.Terms} + {formula.Endogenous} + {formula.Instruments}"),
         };
     }
 

@@ -66,6 +66,23 @@ internal static class FormulaText
         return null;
     }
 
+    /// <summary>What the bracket at <paramref name="opening"/> encloses, or the rest if it is never closed.</summary>
+    public static string InBrackets(string text, int opening)
+    {
+        string rest = text[(opening + 1)..];
+        int depth = 0;
+        foreach (int place in Unquoted(rest))
+        {
+            depth += (IsOpening(rest[place]) ? 1 : 0) - (IsClosing(rest[place]) ? 1 : 0);
+            if (depth < 0)
+            {
+                return rest[..place];
+            }
+        }
+
+        return rest;
+    }
+
     private static bool IsOpening(char mark) => mark is '(' or '[' or '{';
 
     private static bool IsClosing(char mark) => mark is ')' or ']' or '}';
