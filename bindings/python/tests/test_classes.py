@@ -217,13 +217,15 @@ def test_an_ordered_arrow_dictionary_keeps_its_order():
         fit("y ~ x", TableLike(FRAME, year=arrow_dictionary(waves, names, names[::-1], ordered=True)))
 
 
-def test_a_categorical_of_numbers_gives_dummies_by_every_route():
+def test_a_categorical_of_numbers_gives_dummies_in_a_formula_and_else_a_slope_with_a_warning():
     values = FRAME.g.mask(FRAME.index == 3)
     expected = fit("y ~ x + C(g)", FRAME.assign(g=values))
     arrow = arrow_dictionary([None if g != g else int(g) for g in values], [3, 1, 2], [2, 3, 1], ordered=False)
     for column in arrow, pd.Categorical(values, [3, 1, 2, 9]):
         assert_same(fit("y ~ x + g", TableLike(FRAME, g=column)), expected)
-        assert_same(pn.fit(TableLike(FRAME, g=column), y="y", x=["x", "g"], **KEYS), expected)
+        with pytest.warns(UserWarning, match="one slope. For dummies, name it in a formula"):
+            sloped = pn.fit(TableLike(FRAME, g=column), y="y", x=["x", "g"], **KEYS)
+        assert sloped.coefficients == fit("y ~ x + g", FRAME.assign(g=values)).coefficients
 
 
 def test_a_lazy_frame_is_told_to_collect():

@@ -190,9 +190,8 @@ def test_the_reference_is_the_level_that_the_fit_left_out(made):
     crossed = made("y ~ treated * C(year, Treatment(2010)) | county")
     drawn = points(crossed, "treated:year")[1]
     assert list(drawn.index[drawn.is_reference]) == [2010] and len(drawn) == 12
-    with pytest.warns(UserWarning, match="names 2010 .* measured from 2016"):
-        drawn = points(made("y ~ treated:C(year, Treatment(2010)) | county + year"))[1]
-    assert list(drawn.index[drawn.is_reference]) == [2016]
+    data, drawn = points(made("y ~ treated:C(year, Treatment(2010)) | county + year"))
+    assert list(drawn.index[drawn.is_reference]) == [2010] and len(drawn) == 12 and not data["warnings"]
     with pytest.raises(pn.PanelError, match="has an estimate"):
         points(crossed, "treated:year", reference=2011)
 

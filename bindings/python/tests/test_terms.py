@@ -209,17 +209,16 @@ def test_a_term_that_may_suit_the_rows_order_draws_a_warning(term):
     assert list(found.coefficients.values()) == pytest.approx(slopes("y ~ z", FRAME.assign(z=values)))
 
 
-def test_compare_refuses_options_that_nothing_takes():
+def test_compare_applies_its_options_only_to_fits():
     fitted = fit("y ~ x")
     made = fitted.estimates("classical")
-    assert list(pn.compare([made, fitted], se="unit").to_frame().method) == ["classical", "unit"]
-    with pytest.raises(pn.PanelError, match="'se'"):
-        pn.compare([made, made], se="unit")
+    with pytest.warns(UserWarning, match="'se'"):
+        assert list(pn.compare([made, fitted], se="unit").to_frame().method) == ["classical", "unit"]
 
 
 def test_a_simulation_ignores_no_argument():
     small = dict(n=10, T=10, tests=["cd"], reps=2)
-    with pytest.raises(pn.PanelError, match="varies 'h'"):
+    with pytest.warns(UserWarning, match="varies 'h'"):
         pn.power_curve("li_yao", "h", [0], h=3, **small)
     with pytest.raises(pn.PanelError, match="whole number"):
         pn.simulate("li_yao", **small).panel(0.5)

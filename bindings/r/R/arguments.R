@@ -15,9 +15,24 @@ refuse_arguments <- function(..., .harmless = character()) {
   }
 }
 
+warn_of_unused <- function(message, remedy = "Leave it out.") {
+  signal_warning(list(code = "unused_option", message = message, remedy = remedy))
+}
+
+# For arguments that could change only how a result looks.
+warn_of_arguments <- function(...) {
+  for (name in ...names() %||% character(...length())) {
+    warn_of_unused(paste(argument_words(name), "has no effect here."))
+  }
+}
+
+argument_words <- function(name) {
+  if (is.na(name) || !nzchar(name)) "An argument without a name" else paste0("The argument '", name, "'")
+}
+
 unused_argument <- function(name, taken) {
-  argument <- if (is.na(name) || !nzchar(name)) "An argument without a name" else paste0("The argument '", name, "'")
-  abort(argument, " has no use here.", if (length(taken)) paste0(" The further arguments are ", toString(taken), "."))
+  further <- if (length(taken)) paste0(" The further arguments are ", toString(taken), ".")
+  abort(argument_words(name), " has no use here.", further)
 }
 
 # It sends its caller's arguments both to our methods and to the package that draws the table.
@@ -43,10 +58,15 @@ with_interval <- function(table, wanted, level, df = Inf, columns = c("std.error
   if (wanted) table else table[setdiff(names(table), columns[2:3])]
 }
 
+naming_arguments <- c("check.names", "make.names", "fix.empty.names", "col.names", "cut.names")
+
 # For as.data.frame(). Other arguments go to tidy().
 tidy_frame <- function(x, row.names = NULL, optional = FALSE, ..., # nolint: object_name_linter.
                        stringsAsFactors = FALSE) { # nolint: object_name_linter.
-  table <- tidy(x, ...)
+  given <- list(...)
+  is_naming <- (names(given) %||% character(length(given))) %in% naming_arguments
+  do.call(warn_of_arguments, given[is_naming])
+  table <- do.call(function(...) tidy(x, ...), given[!is_naming], quote = TRUE)
   words <- vapply(table, is.character, NA)
   if (isTRUE(stringsAsFactors)) table[words] <- lapply(table[words], factor)
   if (!is.null(row.names)) row.names(table) <- row.names

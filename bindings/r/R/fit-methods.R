@@ -62,7 +62,9 @@ summary.panel_fit <- function(object, ...) panel_diagnose(object, ...)
 #' @export
 tidy.panel_fit <- function(x, ...) {
   estimates <- stats::coef(x)
-  if (...length()) {
+  # FALSE is broom's default, which wrappers pass on.
+  is_plain <- identical(Filter(Negate(is.null), list(...)), list(conf.int = FALSE)) && !is_under_modelsummary()
+  if (...length() && !is_plain) {
     return(tidy.panel_estimates(x, ...))
   }
   if (is.matrix(estimates)) {
@@ -73,7 +75,7 @@ tidy.panel_fit <- function(x, ...) {
   if (all(is.na(estimates))) {
     return(bare)
   }
-  tryCatch(tidy.panel_estimates(x), panel_not_applicable = function(error) {
+  tryCatch(tidy.panel_estimates(x, ...), panel_not_applicable = function(error) {
     remedy <- "These are the coefficients alone."
     signal_warning(list(code = "no_estimates", message = conditionMessage(error), remedy = remedy))
     bare

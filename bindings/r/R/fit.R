@@ -93,16 +93,19 @@ fit_formula <- function(formula, data, index, groups, weights, settings, subset,
   reading$dates <- settings$dates
   if (!is.null(path)) {
     variables <- c(all.vars(formula), all.vars(subset), weight_variables(weights, caller))
+    if (length(reading[["columns"]]) && !"." %in% variables) {
+      warn_of_unused("The option columns has no effect: a fit reads those that it names.")
+    }
     data <- read_for_formula(path, variables, index, groups, reading, formula)
   }
   if (!is.list(data)) abort("A formula needs data: a data frame, or the path of a file.")
   withCallingHandlers(
-    fit_frame(formula, data, index, groups, weights, settings, subset, caller),
+    fit_frame(formula, data, index, groups, weights, settings, subset, caller, label_finder(data, path, reading)),
     panel_error = function(error) explain_duplicates(error, data, path, reading)
   )
 }
 
-fit_frame <- function(formula, data, index, groups, weights, settings, subset, caller) {
+fit_frame <- function(formula, data, index, groups, weights, settings, subset, caller, labels_of) {
   lines <- attr(data, "lines")
   keys <- key_columns(data, index)
   keys[[1]] <- shown_labels(keys[[1]])
@@ -112,12 +115,14 @@ fit_frame <- function(formula, data, index, groups, weights, settings, subset, c
     groups = named_columns(data, groups), weights = weight_column(weights, data, caller, length(keys[[1]])),
     effect_columns = named_columns(data, parts$columns)
   )
+  for (one in parts$formulas) refuse_misread_terms(one, data, labels_of)
   enclosure <- with_shifts(environment(formula), keys, settings, lines)
   frames <- lapply(parts$formulas, function(one) model_frame(`environment<-`(one, enclosure), data, keys))
   warn_of_codes(frames, data)
+  warn_of_period_codes(keys[2], settings$dates)
   further$groups <- lapply(further$groups, shown_labels)
   terms <- lapply(frames, attr, "terms")
-  rows <- subset_rows(subset, data, caller, nrow(frames[[1]]))
+  rows <- subset_rows(as_meant(subset, data, caller, labels_of), data, caller, nrow(frames[[1]]))
   given_keys <- keys
   if (!is.null(rows)) {
     frames <- lapply(frames, function(frame) frame[rows, , drop = FALSE])
@@ -126,12 +131,14 @@ fit_frame <- function(formula, data, index, groups, weights, settings, subset, c
     lines <- lines[rows]
   }
   settings$intercept <- attr(terms[[1]], "intercept") == 1
-  columns <- Map(formula_columns, frames, terms)
-  further <- c(further, lapply(columns[-1], stage_columns), list(effects = parts$absorbed))
-  fit <- fit_columns(c(keys, columns[[1]]), settings, lines %||% rows, if (is.null(lines)) "row" else "line", further)
-  stages <- setdiff(names(terms), "instruments")
-  fit[["recipe"]] <- new_recipe(formula, terms[stages], columns[stages], data, given_keys, parts, settings, rows)
-  fit
+  fit_with <- function(columns) {
+    further <- c(further, lapply(columns[-1], stage_columns), list(effects = parts$absorbed))
+    fit <- fit_columns(c(keys, columns[[1]]), settings, lines %||% rows, if (is.null(lines)) "row" else "line", further)
+    stages <- setdiff(names(terms), "instruments")
+    fit[["recipe"]] <- new_recipe(formula, terms[stages], columns[stages], data, given_keys, parts, settings, rows)
+    fit
+  }
+  fit_from_references(fit_with, Map(formula_columns, frames, terms))
 }
 
 # `further` may have the text of effects, and these lists of columns.

@@ -54,6 +54,7 @@ split_effects <- function(formula, keys, model, columns) {
   text <- deparse1(formula, control = c("keepInteger", "keepNA", "niceNames", "showAttributes", "digits17"))
   parts <- parse_json(native_text(c_split_formula, text, settings))
   if (!is.null(parts$misreading)) abort(parts$misreading)
+  if (!is.null(parts$in_place_of_i) && !exists("i", enclosure, mode = "function")) abort(parts$in_place_of_i)
   if (!is.null(parts$instruments)) formula <- formula[[2]]
   with_terms <- function(terms) call("~", formula[[2]], str2lang(terms))
   if (length(c(parts$effects, parts$instruments))) formula <- with_terms(parts$terms)
@@ -141,7 +142,11 @@ formula_columns <- function(frame, terms) {
   frame <- with_used_levels(frame)
   regressors <- term_columns(frame, terms)
   factors <- lapply(Filter(is.factor, unclass(frame)), function(x) without_index(x)[0])
-  structure(c(response, regressors), factors = factors, labels = attr(regressors, "labels"), offset = offset)
+  structure(
+    c(response, regressors),
+    factors = factors, labels = attr(regressors, "labels"), offset = offset,
+    references = reference_columns(frame, terms, names(regressors))
+  )
 }
 
 offset_in <- function(frame, terms) {

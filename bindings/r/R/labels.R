@@ -54,3 +54,23 @@ warn_of_codes <- function(frames, data) {
     if (length(codes)) read_codes(name, codes, labels, optional = name, terms = terms)
   }
 }
+
+# The reader warns if the time's codes are not ordered and spaced as their labels are. `time` is a list of one column.
+warn_of_period_codes <- function(time, dates) {
+  labels <- value_labels(time[[1]])
+  codes <- if (length(labels)) intersect(plain_numbers(time[[1]]), labels)
+  if (length(codes)) read_codes(names(time), codes, labels, time = names(time), columns = names(time), dates = dates)
+}
+
+# A function that gives a column's value labels by its name. A file's columns come without theirs, but for the unit.
+label_finder <- function(data, path, reading) {
+  function(name) {
+    labels <- value_labels(.subset2(data, name))
+    if (length(labels) || is.null(path) || identical(path, "-")) {
+      return(labels)
+    }
+    options <- c(list(path, columns = name, unit = name), reading[setdiff(names(reading), c("columns", "where"))])
+    ids <- tryCatch(suppressWarnings(do.call(read_panel, options))[[name]], panel_error = function(error) NULL)
+    value_labels(as_codes(ids))
+  }
+}

@@ -5,6 +5,7 @@
 #'
 #' @inheritParams panel_test
 #' @param x A `panel_fit`, a plm model, or a formula.
+#' @param balanced Only `FALSE`. To use the largest balanced part, fit the rows that a test's `balanced_part` lists.
 #' @return A `panel_moments`: a list of the vectors `error`, `individual`, `error_se` and `individual_se`, and
 #'   `warnings`. Each vector has the moments of order 1 (which is 0) to 4, then the `skewness` and the `kurtosis`
 #'   (3 for a normal). `tidy()` and `as.data.frame()` add intervals, of 95% unless `conf.level` is given.
@@ -13,7 +14,14 @@
 #' moments
 #' moments$error[3]
 #' @export
-panel_moments <- function(x, data = NULL, index = NULL, dynamic = FALSE, subset = NULL, dates = NULL) {
+panel_moments <- function(x, data = NULL, index = NULL, dynamic = FALSE, subset = NULL, dates = NULL,
+                          balanced = FALSE) {
+  if (!isFALSE(balanced)) {
+    abort(
+      "The moments do not take balanced. Fit the units and periods in ",
+      "panel_test(fit, \"john\", balanced = TRUE)$balanced_part, and give that fit."
+    )
+  }
   fit <- as_fit(x, data, index, NULL, dynamic, substitute(subset), dates, parent.frame())
   json <- native_text(c_moments, stored(fit))
   moments <- parse_json(json)$moments

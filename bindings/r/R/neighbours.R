@@ -4,7 +4,7 @@ as_neighbours <- function(neighbours, fit) {
   if (is.null(neighbours)) {
     return(NULL)
   }
-  units <- panel_units(fit)
+  units <- structure(panel_units(fit), codes = fit[["recipe"]]$unit_codes)
   if (is.list(neighbours) && !is.data.frame(neighbours)) {
     return(listed_places(neighbours, units))
   }
@@ -44,6 +44,16 @@ unit_text <- function(units) if (is.numeric(units)) exact_text(as.double(units))
 unit_places <- function(first, second, units) {
   ends <- rbind(unit_text(first), unit_text(second))
   places <- match(ends, unit_text(units))
-  if (anyNA(places)) abort("The neighbours name the unit '", ends[is.na(places)][1], "', which is not in the panel.")
+  # Labelled units may all be named by their codes.
+  codes <- attr(units, "codes")
+  if (anyNA(places) && all(ends %in% unit_text(codes))) {
+    places <- match(names(codes)[match(ends, unit_text(codes))], unit_text(units))
+  }
+  if (anyNA(places)) {
+    abort(
+      "The neighbours name the unit '", ends[is.na(places)][1], "', which is not in the panel. Name them as ",
+      "panel_units() does, such as '", unit_text(units)[1], "'."
+    )
+  }
   places - 1L
 }

@@ -13,14 +13,14 @@ red <- "#b2182b"
 #' @param kind `"correlations"`, `"heatmap"` or `"eigenvalues"`; all three by default. Or `"period_means"`,
 #'   `"autocorrelations"` or `"intervals"`.
 #' @param seed For the sample of units.
-#' @param ... Refused: the pictures take no graphical parameters.
+#' @param ... Warned of: the pictures take no graphical parameters.
 #' @return `x`, invisibly.
 #' @examples
 #' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
 #' plot(fit, "heatmap")
 #' @export
 plot.panel_fit <- function(x, kind = NULL, seed = NULL, ...) {
-  refuse_arguments(...)
+  warn_of_arguments(...)
   pictures <- unlist(lapply(kind %||% plot_kinds, plot_data, fit = x, seed = seed), recursive = FALSE)
   if (length(pictures) > 1) {
     size <- graphics::par("din")
@@ -33,7 +33,7 @@ plot.panel_fit <- function(x, kind = NULL, seed = NULL, ...) {
 
 #' @export
 plot.panel_power_curve <- function(x, ...) {
-  refuse_arguments(...)
+  warn_of_arguments(...)
   ids <- unique(x$id)
   colours <- rep_len(grDevices::palette.colors(8, "Dark 2"), length(ids))
   graphics::plot(

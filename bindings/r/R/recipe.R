@@ -15,6 +15,7 @@ new_recipe <- function(formula, terms, made, data, keys, parts, settings, rows) 
   list(
     formula = formula, stages = stages, index = names(keys), effect_columns = parts$columns,
     columns = intersect(used, names(data)), data_rows = length(keys[[1]]), rows = rows, dates = settings$dates,
+    unit_codes = if (length(attr(keys[[1]], "codes"))) value_labels(as_codes(keys[[1]])),
     periods = settings$periods, contrasts = getOption("contrasts"), offset = attr(made[[1]], "offset")
   )
 }

@@ -33,6 +33,9 @@ panel_simulate <- function(design, ..., tests = NULL, reps = 2000, seed = 1) {
 #' @param fit A `panel_fit` or a plm model.
 #' @export
 panel_power <- function(fit, tests = NULL, ..., reps = 2000, seed = 1) {
+  if (!is.null(list(...)[["design"]])) {
+    warn_of_unused("The option design has no effect: the draws imitate the fit's panel.")
+  }
   run_simulation(list(..., tests = tests, reps = reps, seed = seed), stored(panel_fit(fit)))
 }
 
@@ -43,9 +46,13 @@ panel_power_curve <- function(design, setting, values, ...) {
   if (!is.character(setting) || length(setting) != 1 || !length(values)) {
     abort("A power curve needs one setting's name and at least one value.")
   }
-  if (setting %in% ...names()) abort("The curve varies '", setting, "', so it cannot be given as an argument too.")
+  given <- list(...)
+  if (setting %in% names(given)) {
+    warn_of_unused(paste0("The curve varies '", setting, "', so that argument has no effect."))
+    given[[setting]] <- NULL
+  }
   run <- if (is.character(design)) panel_simulate else panel_power
-  runs <- lapply(values, function(value) do.call(run, c(list(design, ...), stats::setNames(list(value), setting))))
+  runs <- lapply(values, function(value) do.call(run, c(list(design), given, stats::setNames(list(value), setting))))
   curve <- do.call(rbind, Map(function(value, one) cbind(value = value, tidy(one)), values, runs))
   structure(
     curve, class = c("panel_power_curve", "data.frame"), setting = setting, level = runs[[1]]$level,

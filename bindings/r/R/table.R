@@ -45,7 +45,10 @@ compared_estimates <- function(given, se) {
   fits <- given[!is_option]
   if (length(fits) == 1 && is.null(oldClass(fits[[1]]))) fits <- fits[[1]]
   is_made <- vapply(fits, inherits, NA, "panel_estimates")
-  if (length(options) && length(fits) && all(is_made)) refuse_made(names(options)[1])
+  if (length(options) && any(is_made)) {
+    message <- paste(argument_words(names(options)[1]), "has no effect on estimates that are made already.")
+    warn_of_unused(message, "Give their fits to use it.")
+  }
   fits[!is_made] <- lapply(fits[!is_made], estimates_with, options)
   fits
 }

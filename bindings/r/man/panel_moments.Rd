@@ -10,7 +10,8 @@ panel_moments(
   index = NULL,
   dynamic = FALSE,
   subset = NULL,
-  dates = NULL
+  dates = NULL,
+  balanced = FALSE
 )
 }
 \arguments{
@@ -25,6 +26,8 @@ panel_moments(
 \item{subset}{A condition that picks rows of \code{data}.}
 
 \item{dates}{\code{"dmy"} or \code{"mdy"}, for periods written like 01/02/2024.}
+
+\item{balanced}{Only \code{FALSE}. To use the largest balanced part, fit the rows that a test's \code{balanced_part} lists.}
 }
 \value{
 A \code{panel_moments}: a list of the vectors \code{error}, \code{individual}, \code{error_se} and \code{individual_se}, and

@@ -14,7 +14,7 @@
 
 \item{seed}{For the sample of units.}
 
-\item{...}{Refused: the pictures take no graphical parameters.}
+\item{...}{Warned of: the pictures take no graphical parameters.}
 }
 \value{
 \code{x}, invisibly.

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _abi, _dask, _formula, _native
-from ._columns import Column, LongTable, as_labelled, dummies
+from . import _abi, _dask, _formula, _native, _references
+from ._columns import Column, LongTable, dummies
 from ._csv import read_csv
 from ._duplicates import explained
-from ._errors import PanelError
+from ._errors import PanelError, warn_of
 from ._formula_functions import Shifts
 from ._formula_memory import Memory
 from ._formula_text import Formula, names_in, plain_terms, split
+from ._labelled import by_code
 from ._recipe import Recipe
 from ._source import Source
 
@@ -65,6 +66,8 @@ def assemble(data: Any, arguments: Mapping[str, Any], scope: Mapping[str, Any] |
     source = Source(data)
     try:
         key_columns = source.keys(unit, time)
+        if key_columns[0].type == _abi.LABELLED:
+            memory.unit_labels = by_code(key_columns[0].labels)
         if parts is None:
             response = source.column(y)
             table = LongTable(*key_columns, response, [_regressor(source.column(name), memory) for name in regressors])
@@ -76,7 +79,7 @@ def assemble(data: Any, arguments: Mapping[str, Any], scope: Mapping[str, Any] |
             table = _formula.evaluate_stages(parts, table, source, scope, shifts, memory)
         groupings = [source.column(name) for name in groups]
         table = replace(table, lines=lines, groups=groupings, weights=_weight_column(weights, source))
-        return Assembled(_native.call("pn_fit", table.pack(), _native.options(settings))[0], source.index, recipe)
+        return Assembled(_references.fit_table(table, settings, memory.references), source.index, recipe)
     except PanelError as error:
         # Standard input cannot be read again.
         if error._code != "duplicate_rows" or (is_file and not os.path.isfile(path)):
@@ -90,10 +93,16 @@ def assemble(data: Any, arguments: Mapping[str, Any], scope: Mapping[str, Any] |
 
 def _regressor(column: Column, memory: Memory) -> Column:
     """Words and categories become dummies, whose levels are remembered: first the base, or None if there is none."""
+    if column.levels is not None:
+        warn_of(
+            "numeric_categories",
+            f"Column {column.name!r} is a categorical of numbers, and in x= it gets one slope.",
+            "For dummies, name it in a formula. For the slope, convert it with astype(float).",
+        )
     made = dummies(column)
     if made.type == _abi.DUMMIES:
-        given, row = as_labelled(column), int(np.argmax(made.values == 0))
-        base = given.labels[given.values[row]] if made.values[row] == 0 else None
+        row = int(np.argmax(made.values == 0))
+        base = column.labels[column.values[row]] if made.values[row] == 0 else None
         memory.levels[column.name] = [base, *(name[len(f"{column.name}[T."):-1] for name in made.labels[1:])]
     return made
 
@@ -154,6 +163,8 @@ def _read(
         wanted = {"numeric": plain[0], "regressors": plain[1:]}
     else:
         wanted = {}
+    if wanted and options.get("columns") is not None:
+        warn_of("unused_option", "The option columns has no effect: a fit reads those that it names.", "Leave it out.")
     if numbers:
         wanted["numeric"] = list(dict.fromkeys([*_listed(wanted.get("numeric") if wanted else y), *numbers]))
     # The line numbers come last, under a name that no column in use has.

@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from . import _abi, _native
 from ._errors import PanelError
-from ._terms import readable
 from ._words import code_words
 
 MISSING_INT64 = np.iinfo(np.int64).min
@@ -167,7 +166,6 @@ def is_factor(column: Column) -> bool:
 
 def dummies(column: Column) -> Column:
     """Words or categories as dummies, named as in a formula. Any other column stays as it is."""
-    column = as_labelled(column)
     if column.type < _abi.TEXT:
         return column
     alive: list[Any] = []
@@ -175,19 +173,6 @@ def dummies(column: Column) -> Column:
     if not names.size:
         return column
     return Column(column.name, _abi.DUMMIES, codes.view(np.int32), names.tobytes().decode().split("\0")[:-1])
-
-
-def as_labelled(column: Column) -> Column:
-    """A categorical of numbers, with those as its labels. Any other column stays as it is."""
-    levels = column.levels
-    if levels is None:
-        return column
-    values = to_floats(column)
-    known = np.array(levels, np.float64)
-    by_size = np.argsort(known)
-    # NaN sorts after every level.
-    codes = np.append(by_size, -1)[np.searchsorted(known[by_size], values)]
-    return Column(column.name, _abi.CATEGORY, _flat(codes, np.int32), [str(readable(level)) for level in levels])
 
 
 def to_floats(column: Column) -> NDArray[np.float64]:

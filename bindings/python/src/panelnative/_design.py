@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from . import _abi
 from ._columns import Column, to_column, to_floats
+from ._formula_logic import HELPERS, counting
 from ._formula_uses import called_in
 from ._native import check_limit
 from ._terms import readable
@@ -40,6 +42,8 @@ class _Uncalled:
         self._data, self._called = data, called_in(code)
 
     def __getitem__(self, name: str) -> Any:
+        if name in HELPERS:
+            return HELPERS[name]
         if name in self._called:
             raise KeyError(name)
         return self._data[name]
@@ -47,7 +51,8 @@ class _Uncalled:
 
 def evaluate(code: str, environment: Any, data: Any) -> Any:
     """One expression, as a factor would be."""
-    return environment.with_outer_namespace(vars(patsy.builtins)).eval(code, inner_namespace=_Uncalled(data, code))
+    environment = environment.with_outer_namespace(vars(patsy.builtins))
+    return environment.eval(counting(code), inner_namespace=_Uncalled(data, code))
 
 
 class Factor(patsy.EvalFactor):  # type: ignore[misc]
@@ -65,6 +70,12 @@ class Factor(patsy.EvalFactor):  # type: ignore[misc]
         self.is_response = False
         self.crossings: list[Any] = []
         """The terms in which it stands with others."""
+
+    def memorize_passes_needed(self, state: Any, environment: Any) -> int:
+        passes: int = super().memorize_passes_needed(state, environment)
+        state["eval_code"] = counting(state["eval_code"])
+        state["memorize_code"] = {name: counting(code) for name, code in state["memorize_code"].items()}
+        return passes
 
     def memorize_chunk(self, state: Any, which_pass: int, data: Any) -> None:
         super().memorize_chunk(state, which_pass, _Uncalled(data, self.code))
@@ -127,6 +138,25 @@ def columns(design: Any, terms: Sequence[Any], variables: Any, rows: KeepRows) -
     ]
 
 
+def references(design: Any, term: Any) -> list[str]:
+    """The term's columns for a level that the formula names as a reference. It has some only if every level has."""
+    marks = []
+    for coding in design.term_codings[term]:
+        for factor, contrast in coding.contrast_matrices.items():
+            levels = list(design.factor_infos[factor].categories)
+            place = _reference_place(factor, levels) if len(contrast.column_suffixes) == len(levels) else None
+            if place is not None:
+                marks.append(factor.name() + contrast.column_suffixes[place])
+    return [name for name in _names(design, term) if any(mark in name for mark in marks)]
+
+
+def _reference_place(factor: Factor, levels: list[Any]) -> int | None:
+    contrast = getattr(factor.value, "contrast", None)
+    if isinstance(contrast, patsy.Treatment) and contrast.reference is not None:
+        return int(np.argmin(contrast.code_without_intercept(levels).matrix.any(axis=1)))
+    return 0 if contrast is None and re.search(r"\blevels\s*=", factor.code) else None
+
+
 def _names(design: Any, term: Any) -> list[str]:
     return list(design.column_names[design.term_slices[term]])
 
@@ -134,7 +164,7 @@ def _names(design: Any, term: Any) -> list[str]:
 def _plain(design: Any, term: Any) -> Column | None:
     """A term that is one number, or one dummy for each level but at most one."""
     factor, names, codings = term.factors[0], _names(design, term), design.term_codings[term]
-    if len(term.factors) > 1 or len(codings) != 1 or not names:
+    if len(term.factors) > 1 or len(codings) != 1 or not names or references(design, term):
         return None
     if design.factor_infos[factor].type == "numerical":
         is_column = isinstance(factor.value, np.ndarray) and factor.value.ndim == 1

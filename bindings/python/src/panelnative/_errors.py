@@ -1,6 +1,8 @@
 from __future__ import annotations
 
 import importlib
+import sys
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -36,6 +38,15 @@ class PanelWarning(str):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return PanelWarning, (self.code, self.message, self.remedy)
+
+
+def warn_of(code: str, message: str, remedy: str) -> None:
+    """Issues a Python warning, at the caller's line."""
+    frame: Any = sys._getframe()
+    level = 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(str(PanelWarning(code, message, remedy)), stacklevel=level)
 
 
 def warnings_of(items: Iterable[Mapping[str, str]]) -> tuple[PanelWarning, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native, _plots
-from ._errors import PanelError, PanelWarning, warnings_of
+from ._errors import PanelError, PanelWarning, warn_of, warnings_of
 from ._results import Document, data_frame, number
 from ._terms import by_term
 
@@ -255,7 +255,7 @@ def compare(
     `stars` is False, or up to three p-values in place of 0.1, 0.05 and 0.01. `intervals` shows the confidence
     intervals in place of the standard errors, with no stars unless they are asked for.
 
-    `options` go to `Fit.estimates`, so they need a fit among the items.
+    `options` go to `Fit.estimates`, so they apply only to the fits among the items.
     """
     if not isinstance(fits, Iterable):
         raise PanelError("compare takes a list of fits, or a dict of them by name.")
@@ -264,8 +264,9 @@ def compare(
     tables = [item.estimates(**options) if hasattr(item, "estimates") else item for item in items]
     if not all(isinstance(table, Estimates) for table in tables):
         raise PanelError("compare takes fits, or their estimates.")
-    if options and all(isinstance(item, Estimates) for item in items):
-        raise PanelError(f"These estimates are made already. Give the fits to use the option {next(iter(options))!r}.")
+    if options and any(isinstance(item, Estimates) for item in items):
+        message = f"The option {next(iter(options))!r} has no effect on estimates that are made already."
+        warn_of("unused_option", message, "Give their fits to use it.")
     if isinstance(stars, (list, tuple)) and not stars:
         style["stars"] = False
     settings = _native.options({"name": list(fits) if isinstance(fits, Mapping) else None, **style})

@@ -316,7 +316,8 @@ class Fit:
         return list(data["parts"] or [data])
 
     def _run(self, function: str, ids: Sequence[str], neighbours: Any, options: dict[str, Any], *more: Any) -> str:
-        pairs = None if neighbours is None else _neighbours.to_pairs(neighbours, self.units)
+        labels = self._recipe.memory.unit_labels if self._recipe else {}
+        pairs = None if neighbours is None else _neighbours.to_pairs(neighbours, self.units, labels)
         return _native.call_for_text(
             function, self._packed(), _native.strings(ids), len(ids), _native.options(options, pairs), *more
         )

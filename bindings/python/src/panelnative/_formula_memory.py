@@ -24,6 +24,10 @@ class Memory:
     """The right sides that patsy built. Any other is a sum of numeric columns."""
     columns: list[str] = field(default_factory=list)
     """The names that were columns."""
+    references: list[str] = field(default_factory=list)
+    """The regressors that are the dummies of a level which the formula names as a reference."""
+    unit_labels: dict[str, str] = field(default_factory=dict)
+    """Of a Stata file's labelled units, by their codes."""
     scope: dict[str, Any] = field(default_factory=dict)
     """The caller's variables and functions that were used, but for those with a value for each row."""
     modules: dict[str, str] = field(default_factory=dict)

@@ -18,6 +18,7 @@ from . import _abi, _design
 from ._columns import Column, is_pandas
 from ._errors import PanelError
 from ._formula_functions import Shifts, arithmetic, is_missing
+from ._formula_logic import refuse_words_for_numbers
 from ._formula_memory import Memory
 from ._formula_order import refuse_row_order
 from ._formula_text import Formula, caret_error, compared, for_patsy, require_safe
@@ -42,6 +43,8 @@ class Evaluation:
         self._memory = memory
         self._formula, self._source, self._trusted = formula.text, source, scope is not None
         self._scope, self._shifts = scope or {}, shifts.functions()
+        if formula.in_place_of_i and not callable(self._scope.get("i")):
+            raise PanelError(formula.in_place_of_i)
         try:
             self._tree = _parse(formula, source)
             self._uses = Uses(self._tree)
@@ -93,6 +96,8 @@ class Evaluation:
         codes = list(factors)
         if not self._trusted:
             self._require_safe(codes)
+        for code in codes:
+            refuse_words_for_numbers(code, self._callers_names(code), self._value_if_sound)
         left, right = patsy.incr_dbuilders(description, lambda: iter([variables]), self._environment, rows)
         if variables.faulty:
             return variables.faulty[0], [], True
@@ -106,6 +111,8 @@ class Evaluation:
             raise PanelError(f"The response in {self._formula!r} must be one numeric column.")
 
         self._remember({**left.factor_infos, **right.factor_infos}, len(responses[0].values))
+        for term in description.rhs_termlist:
+            self._memory.references += map(self._plain_name, _design.references(right, term))
         masks = rows.missing + self._missing_in_comparisons(codes, self._environment)
         return *self._finish(responses[0], regressors, masks), patsy.INTERCEPT in right.terms
 
@@ -130,6 +137,18 @@ class Evaluation:
                 is_callers = name in self._scope and (name in self._uses.called or not is_column)
                 if is_callers and name not in self._shifts and not _has_rows(self._scope[name], rows):
                     memory.scope[name] = self._scope[name]
+
+    def _callers_names(self, code: str) -> dict[str, Any]:
+        names = {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
+        return {name: self._scope[name] for name in names if name in self._scope and name not in self._source.names}
+
+    def _value_if_sound(self, code: str) -> Any:
+        """None if it has a fault, which building the terms will name."""
+        try:
+            value = _design.evaluate(code, self._environment, self._variables)
+        except Exception:
+            return None
+        return None if self._variables.faulty else value
 
     def _require_safe(self, codes: list[str]) -> None:
         for code in codes:

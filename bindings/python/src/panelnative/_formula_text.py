@@ -43,6 +43,8 @@ class Formula(NamedTuple):
     instruments: str | None = None
     misreading: str | None = None
     """The error to raise, unless each term is a column's name."""
+    in_place_of_i: str | None = None
+    """The error to raise, unless the caller has a function named i."""
 
     @property
     def text(self) -> str:
@@ -63,7 +65,7 @@ def _split(formula: str, unit: str | None, time: str | None, model: str | None) 
     options = _native.options({"unit": unit, "time": time, "model": model})
     parts = json.loads(_native.call_for_text("pn_split_formula", _native.encode(formula), options))
     parts.update({name: tuple(parts[name]) for name in ("absorbed", "columns", "slopes")})
-    return Formula(*(parts[name] for name in Formula._fields))
+    return Formula(*(parts.get(name) for name in Formula._fields))
 
 
 def names_in(formula: str) -> list[str]:

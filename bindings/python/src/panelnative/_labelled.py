@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
+
+from ._terms import readable
 
 
 class Label(str):
@@ -17,3 +20,7 @@ class Label(str):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Label, (str(self), self.code)
+
+
+def by_code(labels: Iterable[Any]) -> dict[str, str]:
+    return {str(readable(label.code)): str(label) for label in labels}

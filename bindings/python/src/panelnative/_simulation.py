@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _abi, _dask, _native, _plots
-from ._errors import FORMAT_VERSION, PanelError, PanelWarning, require_readable, warnings_of
+from ._errors import FORMAT_VERSION, PanelError, PanelWarning, require_readable, warn_of, warnings_of
 from ._results import Document, data_frame, number
 
 
@@ -165,7 +165,7 @@ def sweep(setting: str, values: Iterable[float], settings: Mapping[str, Any], fi
     if not points:
         raise PanelError(f"A power curve needs at least one value of {setting!r}.")
     if settings.get(setting) is not None:
-        raise PanelError(f"The curve varies {setting!r}, so it cannot be given as an argument too.")
+        warn_of("unused_option", f"The curve varies {setting!r}, so that argument has no effect.", "Leave it out.")
     return PowerCurve(setting, points, tuple(run({**settings, setting: value}, fit) for value in points))
 
 
@@ -174,6 +174,9 @@ def run(arguments: Mapping[str, Any], fit: Template | None) -> Simulation:
     client, tests = settings.pop("client", None), settings.get("tests")
     if isinstance(tests, Iterable) and not isinstance(tests, str):
         settings["tests"] = list(tests)
+    if fit is not None and settings.pop("design", None) is not None:
+        message = "The option design has no effect: the draws imitate the fit's panel."
+        warn_of("unused_option", message, "Leave it out, or call simulate.")
     job = _Job(settings, fit)
     if client is None:
         draws = job.draw(0, -1)

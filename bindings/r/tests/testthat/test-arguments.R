@@ -20,10 +20,13 @@ test_that("every method refuses an unknown argument by name", {
   for (row in seq_len(nrow(methods))) {
     name <- paste(methods[row, 1], methods[row, 2], sep = ".")
     method <- get(name, asNamespace("panelnative"))
-    expect_error(method(results[[methods[row, 2]]], bogus = 1), "bogus", class = "panel_error", info = name)
+    # The pictures of a fit and of a curve are still drawn, with a warning.
+    is_drawn <- name %in% c("plot.panel_fit", "plot.panel_power_curve")
+    signalled <- tryCatch(method(results[[methods[row, 2]]], bogus = 1), condition = identity)
+    expect_true(inherits(signalled, if (is_drawn) "panel_warning" else "panel_error"), info = name)
+    expect_match(conditionMessage(signalled), "bogus", info = name)
   }
   expect_error(panel_compare(fit, bogus = 1), "bogus")
-  expect_error(panel_power_curve("li_yao", "h", 0:1, h = 3), "varies 'h'")
   expect_error(residuals(fit, type = "pearson"), "type")
   expect_error(tidy(made, exponentiate = TRUE), "exponentiate")
   expect_error(tidy(made, level = 0.9), "conf.level")
@@ -48,7 +51,6 @@ test_that("the standard errors' arguments are used, by a fit and by its estimate
   expect_equal(covariance(by_region, se = "cr2"), covariance(fit, "cr2", cluster = "region"))
   expect_equal(covariance(made, small_sample = FALSE), covariance(fit, "driscoll_kraay", 3, small_sample = FALSE))
   expect_equal(tidy(panel_compare(lags = fit, se = "cluster", cluster = ~region))$se, unname(by_region$se))
-  expect_error(panel_compare(made, se = "unit"), "made already")
   expect_error(covariance(structure(made, fit = NULL), se = "unit"), "made already")
 })
 
@@ -75,4 +77,30 @@ test_that("what other packages pass along still works", {
   collinear <- panel_fit(gsp ~ pc + I(2 * pc) + unemp, Produc, c("state", "year"))
   expect_named(coef(collinear, complete = FALSE), c("pc", "unemp"))
   expect_equal(dim(covariance(collinear, se = "unit", complete = FALSE)), c(2, 2))
+})
+
+test_that("an argument with no effect draws a warning, and leaves the result as it was", {
+  warned <- function(code, pattern) {
+    expect_warning(value <- code, pattern, class = "panel_warning")
+    value
+  }
+  curve <- warned(panel_power_curve("li_yao", "h", 0:1, h = 3, n = 10, T = 10, tests = "cd", reps = 5), "varies 'h'")
+  expect_equal(curve, results$panel_power_curve)
+  expect_equal(tidy(warned(panel_compare(made, se = "unit"), "made already"))$se, unname(made$se))
+  mixed <- tidy(warned(panel_compare(made, fit, se = "unit"), "made already"))
+  expect_equal(mixed$se, unname(c(made$se, panel_estimates(fit, "unit")$se)))
+  expect_equal(warned(as.data.frame(made, check.names = FALSE), "check.names"), tidy(made))
+  power <- warned(panel_power(fit, "cd", design = "li_yao", reps = 5), "design")
+  expect_equal(tidy(power), tidy(panel_power(fit, "cd", reps = 5)))
+  withr::local_pdf(NULL)
+  expect_identical(warned(plot(fit, "heatmap", main = "a"), "'main'"), fit)
+  expect_error(panel_moments(fit, balanced = TRUE), "balanced_part", class = "panel_error")
+})
+
+test_that("broom's default of no interval leaves each unit's slopes", {
+  each <- panel_refit(fit, "heterogeneous")
+  expect_equal(tidy(each, conf.int = FALSE), tidy(each))
+  expect_named(tidy(each), c("unit", "term", "estimate"))
+  expect_equal(tidy(each, conf.int = TRUE), tidy(panel_estimates(each)))
+  expect_equal(tidy(fit, conf.int = FALSE), tidy(panel_estimates(fit), conf.int = FALSE))
 })
