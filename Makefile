@@ -69,7 +69,7 @@ test-packages:
 	cd "$$(mktemp -d)" && PYTHON="$(if $(findstring /,$(PYTHON)),$(abspath $(PYTHON)),$(PYTHON))" TARGET=$(TARGET) "$(CURDIR)/tests/installed.sh"
 
 demo: python
-	.venv/bin/panelnative test bindings/python/src/panelnative/datasets/grunfeld.csv --unit firm --time year --y inv --x value capital
+	.venv/bin/panelnative test docs/counties.csv --unit county --time year --groups state --formula "employment ~ law | county + year"
 	@$(PYTHON) -c 'import panelnative as pn; print("\nComputed by PanelNative {version} on its {kernel} kernel.".format(**pn.info()))'
 
 # Two lanes, since most checks use one core. Every dotnet build is in the same lane: two at once would share files.

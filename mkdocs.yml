@@ -31,7 +31,7 @@ nav:
   - Home: index.md
   - Tutorials: [tutorial.md, did.md]
   - installing.md
-  - Guide: [report.md, verdict.md, choosing.md, fits.md, estimates.md, tables.md, absorbing.md, intervals.md, checklist.md, command-line.md, files.md, periods.md, clusters.md, simulation.md]
+  - Guide: [report.md, verdict.md, choosing.md, checklist.md, fits.md, estimates.md, tables.md, absorbing.md, command-line.md, files.md, periods.md, clusters.md, simulation.md]
   - Languages: [python.md, reference.md, r.md, c.md]
   - Background:
       - methods.md
@@ -41,6 +41,7 @@ nav:
       - definitions-intervals.md
       - definitions-constants.md
       - answers.md
+      - intervals.md
       - reproduction.md
       - performance.md
       - architecture.md
