@@ -49,8 +49,12 @@ def test_examples_run(run, tmp_path, page, language):
     for block in blocks(source, "text") if page in ("README.md", "tutorial.md", "did.md") else []:
         if language != "sh" or "Coefficient" not in block:
             for part in re.split(r"^\.\.\.\n?|\.\.\.\n", block, flags=re.M):
-                # The README's shell example reads a file whose columns have capitals.
-                assert part in printed or ((page, language) == ("README.md", "sh") and part.lower() in printed.lower())
+                assert part in printed
+
+
+def test_the_demo_is_the_readmes_shell_example():
+    (command,) = examples(ROOT / "README.md", "sh")
+    assert f"\t.venv/bin/{command}" in (ROOT / "Makefile").read_text()
 
 
 def test_the_tutorials_file_is_grunfelds_data_and_starts_as_shown():
