@@ -16,6 +16,7 @@ from saved import CLEAN, FILES, KEYS, PANEL, by_pandas, read, slope
 
 LABELLED = FILES / "labelled.dta"
 STUDY = PANEL.assign(treated=(PANEL.firm < "F3") * 1.0, group=np.where(PANEL.firm < "F3", "a", "b"))
+STEP = 1
 YEARS = [year for year in range(2001, 2009) if year != 2004]
 BY_HAND = STUDY.assign(**{f"d{year}": STUDY.treated * (STUDY.year == year) for year in YEARS})
 
@@ -158,7 +159,9 @@ def test_interleaved_periods_are_named_with_the_lag_that_works():
     assert slopes("y ~ lag(x, 2)", frame) == pytest.approx(slopes("y ~ lag(x)"))
 
 
-@pytest.mark.parametrize("term", ["I(100 * lag(x))", "I(lag(x) - 5)", "lag(x, k=1)", "lag(np.round(x, 3))"])
+@pytest.mark.parametrize(
+    "term", ["I(100 * lag(x))", "I(lag(x) - 5)", "lag(x, k=1)", "lag(x, STEP)", "lag(np.round(x, 3))"]
+)
 def test_only_a_shifts_own_periods_explain_lost_rows(term):
     frame = PANEL.assign(x=PANEL.x.mask((PANEL.year < 2003) | (PANEL.year > 2006)))
     counts = {warning.code: warning.message.split()[2] for warning in fit(f"y ~ {term}", frame).warnings}
@@ -234,3 +237,18 @@ def test_a_fit_leaves_its_settings_as_they_were():
     given = dict(settings)
     fitted = fit_in_scope(PANEL, "y ~ x | firm + year", None, None, "firm", "year", None, None, given, {}, None)
     assert fitted.model == "twoways" and given == settings
+
+
+def test_a_seed_that_draws_nothing_is_warned_of():
+    fitted = fit("y ~ x")
+    assert "unused_option" in codes(fitted.test("cd", seed=2))
+    for test, options in [("cd", {}), ("cd", dict(seed=2, resamples=19)), ("cd_w", dict(seed=2))]:
+        assert "unused_option" not in codes(fitted.test(test, **options))
+
+
+def test_moments_name_a_way_to_a_balanced_panel():
+    fitted = fit("y ~ x", PANEL[3:])
+    with pytest.raises(pn.PanelError, match="largest balanced part.*john"):
+        fitted.moments()
+    part = fitted.test("john", balanced=True).balanced_part
+    assert fit("y ~ x", PANEL[PANEL.firm.isin(part.units) & PANEL.year.isin(part.periods)]).moments().error[2] > 0

@@ -131,6 +131,7 @@ fit_frame <- function(formula, data, index, groups, weights, settings, subset, c
     lines <- lines[rows]
   }
   settings$intercept <- attr(terms[[1]], "intercept") == 1
+  settings$shift <- attr(enclosure, "made")$shifts
   fit_with <- function(columns) {
     further <- c(further, lapply(columns[-1], stage_columns), list(effects = parts$absorbed))
     fit <- fit_columns(c(keys, columns[[1]]), settings, lines %||% rows, if (is.null(lines)) "row" else "line", further)

@@ -2,7 +2,9 @@
 
 # An environment in which a formula finds them, even as dplyr::lag. Its for_rows makes one for rows in another order.
 with_shifts <- function(parent, keys, settings, lines) {
+  made <- new.env()
   earlier <- function(k) {
+    made$shifts <- union(made$shifts, k)
     packed <- Map(as_column, names(keys), keys)[c(1, 2, 2)]
     options <- as_settings(list(lag = k, dates = settings$dates, periods = settings$periods))
     bytes <- native(c_lag_rows, packed, lines, if (is.null(lines)) "row" else "line", options)[[1]]
@@ -27,7 +29,7 @@ with_shifts <- function(parent, keys, settings, lines) {
   }
   structure(
     list2env(c(shifts, factor_functions(parent), `::` = qualified, `:::` = qualified), parent = parent),
-    unit = names(keys)[1],
+    unit = names(keys)[1], made = made,
     for_rows = function(rows) with_shifts(parent, lapply(keys, `[`, rows), settings, lines[rows])
   )
 }

@@ -34,7 +34,9 @@ internal sealed record Diagnosis(
                 ? [.. ids.Select(Catalogue.Find)]
                 : throw Phrase.Unknown("test", "", Catalogue.All.Select(test => test.Id));
         TestOptions options = Prepare(analysis, tests, settings, neighbours);
-        return new([], [.. tests.Select(test => TestRunner.Run(test, analysis, options).Result)], [])
+        PanelWarning[] unused = options.UnusedBy(tests);
+        IEnumerable<TestResult> results = tests.Select(test => TestRunner.Run(test, analysis, options).Result);
+        return new([], [.. results.Select(result => result with { Warnings = [.. result.Warnings, .. unused] })], [])
         {
             Seed = options.Seed,
             Level = Settings.None.Level,

@@ -10,7 +10,7 @@ internal static class Estimator
 
     public static Fit Fit(PanelInput input, Settings settings, ArraySource arrays)
     {
-        settings.AllowOnly(Options);
+        settings.AllowOnly([.. Options, ShiftedRows.Made]);
         (Model model, input) = Extensions.Fold(ModelCatalogue.Of(settings), input);
         bool dynamic = settings.Flag("dynamic");
         if (!model.HasData && (dynamic || input.Regressors.Length + input.Endogenous.Length > 0))
@@ -43,6 +43,7 @@ internal static class Estimator
             input with
             {
                 ObservedPeriods = Spacing.IsObserved(settings),
+                Shifts = ShiftedRows.MadeIn(settings),
             },
             dynamic,
             PeriodReading.DateOrder(settings),

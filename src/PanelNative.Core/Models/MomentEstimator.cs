@@ -20,6 +20,9 @@ internal sealed record MomentEstimates(MomentEstimate[] Estimates, PanelWarning[
 /// </summary>
 internal static class MomentEstimator
 {
+    private const string WayToBalance =
+        ". Fit only its largest balanced part, whose units and periods the test john lists when given the option balanced";
+
     public static readonly string[] Components = ["error", "individual"],
         Quantities = ["2", "3", "4", "skewness", "kurtosis"];
 
@@ -32,7 +35,10 @@ internal static class MomentEstimator
         (int n, int t) = (panel.Layout.Units, panel.Layout.Periods);
         if (!panel.Layout.Balanced || n < 3 || t < 3)
         {
-            throw new NotApplicableException("needs a balanced panel with at least 3 units and 3 periods");
+            throw new NotApplicableException(
+                "needs a balanced panel with at least 3 units and 3 periods"
+                    + (panel.Layout.Balanced ? "" : WayToBalance)
+            );
         }
 
         // Working in units of the residuals' size keeps eighth powers in range.

@@ -65,6 +65,9 @@ internal sealed record PanelInput(Column Unit, Column Time, Column Response, Col
     /// <summary>Each period that some row has follows the one before, however far apart they are.</summary>
     public bool ObservedPeriods { get; init; }
 
+    /// <summary>The numbers of periods that the formula shifted by, if the host says. A lead's are negative.</summary>
+    public int[] Shifts { get; init; } = [];
+
     /// <summary>It has no weights, further effects or instruments.</summary>
     public bool IsPlain => Weights is null && Effects.Length == 0 && Endogenous.Length == 0;
 

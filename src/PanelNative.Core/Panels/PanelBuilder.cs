@@ -171,7 +171,7 @@ internal static class PanelBuilder
                 }
             }
         );
-        Account(input, incomplete, keys, gappy, new(order, index[1]), omissions);
+        Account(input, incomplete, keys, gappy, new(order, index[1], input.Shifts), omissions);
         return incomplete;
     }
 

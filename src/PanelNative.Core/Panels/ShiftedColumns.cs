@@ -7,7 +7,7 @@ namespace PanelNative.Panels;
 /// the term's name and values, so the name bounds the shift, and the values show it: a column is shifted by k if it is
 /// missing wherever the unit has no row k periods earlier.
 /// </summary>
-internal sealed class ShiftedColumns(RowOrder order, KeyCodes periods)
+internal sealed class ShiftedColumns(RowOrder order, KeyCodes periods, int[] made)
 {
     /// <summary>The rows that some shift cannot reach, and the columns that have such a shift. Null if there are none.</summary>
     public (bool[] Rows, string[] Names)? Find(Variable[] gappy, int rows)
@@ -35,7 +35,7 @@ internal sealed class ShiftedColumns(RowOrder order, KeyCodes periods)
         bool looksAhead = variable.Name.Contains("lead(", StringComparison.Ordinal) || variable.Name.Contains('-');
         int[] possible = [.. Enumerable.Range(-longest, (2 * longest) + 1).Where(shift => looksAhead || shift > 0)];
         bool found = false;
-        foreach (int shift in TermShifts.Of(variable.Name, possible))
+        foreach (int shift in TermShifts.Of(variable.Name, made.Length > 0 ? made : possible))
         {
             foreach (int row in Unreached(variable.Values.Span, shift))
             {

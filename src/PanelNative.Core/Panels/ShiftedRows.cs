@@ -7,6 +7,12 @@ internal static class ShiftedRows
 {
     public const int Longest = 999;
 
+    /// <summary>A fit's setting for each number of periods that the host shifted by.</summary>
+    public const string Made = "shift";
+
+    public static int[] MadeIn(Settings settings) =>
+        Array.ConvertAll(settings.All(Made), text => Settings.Of((Made, text)).Integer(Made, 1, -Longest, Longest));
+
     /// <summary>For each of the user's rows, the row of the same unit that many periods earlier (setting lag), or −1.</summary>
     public static int[] Of(PanelInput input, Settings settings)
     {

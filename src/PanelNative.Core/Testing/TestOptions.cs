@@ -80,6 +80,19 @@ internal sealed record TestOptions
             _ => "two-sided",
         };
 
+    /// <summary>A test that can be resampled takes a seed, but draws nothing unless it is resampled.</summary>
+    public PanelWarning[] UnusedBy(TestDefinition[] tests) =>
+        Settings.Has("seed") && Resamples == 0 && !tests.Any(test => test.OwnOptions.Contains("seed"))
+            ?
+            [
+                new(
+                    "unused_option",
+                    "The option seed has no effect, since nothing is drawn.",
+                    "Leave it out, or set the option resamples."
+                ),
+            ]
+            : [];
+
     public TestOptions For(TestDefinition test) =>
         this with
         {

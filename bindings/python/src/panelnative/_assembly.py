@@ -77,6 +77,7 @@ def assemble(data: Any, arguments: Mapping[str, Any], scope: Mapping[str, Any] |
             named = [source.column(name) for name in parts.columns]
             table = LongTable(*key_columns, response, columns, effects=parts.absorbed, effect_columns=named)
             table = _formula.evaluate_stages(parts, table, source, scope, shifts, memory)
+            settings["shift"] = shifts.made()
         groupings = [source.column(name) for name in groups]
         table = replace(table, lines=lines, groups=groupings, weights=_weight_column(weights, source))
         return Assembled(_references.fit_table(table, settings, memory.references), source.index, recipe)

@@ -67,6 +67,10 @@ class Shifts:
     def functions(self) -> dict[str, Any]:
         return {"lag": self.lag, "lead": lambda x, k=1: self.lag(x, -k), "diff": lambda x, k=1: x - self.lag(x, k)}
 
+    def made(self) -> list[int]:
+        """The numbers of periods that have been shifted by."""
+        return list(self._rows)
+
     def lag(self, x: Any, k: int = 1) -> Any:
         if hasattr(x, "levels"):
             # patsy's box around a categorical.

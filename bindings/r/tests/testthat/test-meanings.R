@@ -63,3 +63,10 @@ test_that("periods that hide their order or their gaps are named", {
   expect_error(slopes(inv ~ lag(value), surveyed), "ordered()", fixed = TRUE)
   expect_equal(slopes(inv ~ lag(value), transform(surveyed, year = ordered(year))), slopes(inv ~ lag(value), firms))
 })
+
+test_that("a lag whose periods are a variable explains only its own lost rows", {
+  k <- 2
+  firms$value[firms$year < 1938] <- NA
+  counts <- function(formula) sub("Left out ([0-9]+) .*", "\\1", panel_fit(formula, firms, keys)$warnings$message)
+  expect_equal(counts(inv ~ lag(value, k)), c("30", "20"))
+})
