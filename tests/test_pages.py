@@ -78,6 +78,7 @@ def test_the_latex_compiles_within_the_margins(run, fit, tmp_path):
         fit.diagnose(["cd", "bcl_time", "rho"]),
         fit.test("cd"),
         pn.compare([fit, awkward]),
+        pn.fit(data, "inv ~ log(value) * C(year > 1944, Treatment(False))", unit="firm", time="year").diagnose(),
     ]
     body = "\n".join(result.to_latex() for result in results)
     (tmp_path / "report.tex").write_text(

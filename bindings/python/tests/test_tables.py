@@ -95,8 +95,9 @@ def test_digits_stars_and_intervals(made):
     usual = rows(pn.compare([one]))
     assert (usual["z"], usual["z'"]) == ([f"{b:.3f}***"], [f"({se:.3f})"])
     assert float(usual["big'"][0].strip("()")) == pytest.approx(one.se["big"], rel=0.05)
-    assert rows(pn.compare([one], digits=1, stars=False))["z"] == [f"{b:.1f}"]
-    assert rows(pn.compare([one], digits=2))["big"] == ["0.00"]
+    with pytest.warns(UserWarning, match="rounds to 0"):
+        assert rows(pn.compare([one], digits=1, stars=False))["z"] == [f"{b:.1f}"]
+        assert rows(pn.compare([one], digits=2))["big"] == ["0.00"]
     table = pn.compare([one], stars=[0.001, 0.05])
     assert rows(table)["z"] == [f"{b:.3f}**"] and "** p < 0.001, * p < 0.05." in " ".join(str(table).split())
     table = pn.compare([one], intervals=True)

@@ -36,8 +36,14 @@ panel_save_html <- function(fit, path, report = panel_diagnose(fit), title = NUL
 render <- function(x, settings) {
   require_readable(x)
   if (!is.character(attr(x, "json"))) abort("This result has no formatted form; it is a plain data frame.")
+  if (identical(settings$format, "plot") && inherits(x, "panel_estimates")) {
+    settings <- c(settings, factor_settings(list(x)))
+  }
   native_text(c_format_report, attr(x, "json"), as_settings(c(settings, test = attr(x, "test"), language = "r")))
 }
+
+# As the library words them for people, with the tests' names for their ids.
+warning_lines <- function(x) strsplit(render(x, list(format = "warnings")), "\n", fixed = TRUE)[[1]]
 
 # A result's table, as the library lays it out. `columns` picks some, and its names rename them.
 result_frame <- function(x, columns = NULL) {

@@ -28,7 +28,7 @@ plot.panel_comparison <- plot.panel_estimates
 # An event study's terms go across, and any others down.
 draw_coefficients <- function(data) {
   across <- !is.null(data$axis)
-  fields <- list(place = 0, value = 0, lower = NA_real_, upper = NA_real_, is_reference = FALSE)
+  fields <- list(place = 0, value = 0, lower = NA_real_, upper = NA_real_, is_reference = FALSE, is_dashed = FALSE)
   fits <- lapply(data$fits, function(fit) as_frame(fit$points, fields))
   colours <- rep_len(c(blue, red, "#1b7837", "#b8860b", "#762a83", "#4d4d4d"), length(fits))
   shapes <- rep_len(21:25, length(fits))
@@ -69,11 +69,12 @@ draw_coefficients <- function(data) {
 
 draw_points <- function(points, across, colour, shape) {
   fill <- ifelse(points$is_reference, "white", colour)
+  line <- ifelse(points$is_dashed, "22", "solid")
   if (across) {
-    graphics::segments(points$place, points$lower, y1 = points$upper, col = colour, lwd = 2)
+    graphics::segments(points$place, points$lower, y1 = points$upper, col = colour, lty = line, lwd = 2)
     graphics::points(points$place, points$value, pch = shape, col = colour, bg = fill)
   } else {
-    graphics::segments(points$lower, points$place, points$upper, col = colour, lwd = 2)
+    graphics::segments(points$lower, points$place, points$upper, col = colour, lty = line, lwd = 2)
     graphics::points(points$value, points$place, pch = shape, col = colour, bg = fill)
   }
 }

@@ -30,7 +30,7 @@ panel_compare <- function(..., se = "auto", labels = NULL, digits = NULL, keep =
   reports <- vapply(fits, attr, "", "json")
   names <- if (!is.null(names(fits))) ifelse(nzchar(names(fits)), names(fits), sprintf("(%d)", seq_along(fits)))
   settings <- c(list(name = names), style[c("digits", "stars", "intervals")])
-  settings <- c(settings, term_settings(style$keep, style$drop, style$labels))
+  settings <- c(settings, term_settings(style$keep, style$drop, style$labels), factor_settings(fits))
   json <- native_text(c_compare, reports, as_settings(settings))
   for (note in parse_json(json)$style$warnings) signal_warning(note)
   new_result(list(table = result_frame(new_result(list(), NULL, json))), "panel_comparison", json)
@@ -62,9 +62,23 @@ term_settings <- function(keep, drop, labels) {
   list(keep = keep, drop = drop, rename = names(labels), label = unname(labels))
 }
 
+# R joins a factor's name to its level, so the terms' names alone do not tell dummies from other columns.
+factor_settings <- function(estimates) {
+  levels <- do.call(c, lapply(unname(estimates), function(one) dummy_levels(attr(one, "fit")[["recipe"]])))
+  list(factor = rep(names(levels), lengths(levels)), factor_level = unlist(levels, use.names = FALSE))
+}
+
+# Under other contrasts, a column is no dummy of one level.
+dummy_levels <- function(recipe) {
+  has_dummies <- function(x) {
+    identical(attr(x, "contrasts") %||% recipe$contrasts[[1 + is.ordered(x)]], "contr.treatment")
+  }
+  lapply(Filter(has_dummies, do.call(c, lapply(unname(recipe$stages), `[[`, "factors"))), levels)
+}
+
 # A table for a paper has no place for them.
 signal_table_warnings <- function(x) {
-  for (line in strsplit(render(x, list(format = "warnings")), "\n", fixed = TRUE)[[1]]) {
+  for (line in warning_lines(x)) {
     warning(warningCondition(line, code = "in_table", class = "panel_warning"))
   }
 }

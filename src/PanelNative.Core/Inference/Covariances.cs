@@ -13,6 +13,11 @@ internal static class Covariances
         Cosine = "cosine",
         MeanGroup = "mean_group";
 
+    public const string FromCosines =
+        "from the equal-weighted cosine (EWC) estimator of Lazarus, Lewis, Stock and Watson (2018)";
+
+    public const string BiasReducedWords = "bias-reduced (CR2)";
+
     /// <summary>Fewer of these leave intervals too narrow (docs/estimates.md).</summary>
     public const int FewClusters = 20,
         FewPeriodsForKernel = 50,
@@ -45,7 +50,10 @@ internal static class Covariances
         };
 
     public static string ClusteredBy(params Grouping[] groupings) =>
-        $"clustered {Phrase.List(groupings.Select(grouping => $"by {Phrase.Clip(grouping.Name)}"))}";
+        ClusteredBy(groupings.Select(grouping => Phrase.Clip(grouping.Name)));
+
+    public static string ClusteredBy(IEnumerable<string> names) =>
+        $"clustered {Phrase.List(names.Select(name => $"by {name}"))}";
 
     public static PanelWarning[] IfFew(int count, string noun, int enough, string remedy) =>
         count >= enough
@@ -127,9 +135,7 @@ internal static class Covariances
             );
         }
 
-        string description =
-            "from the equal-weighted cosine (EWC) estimator of Lazarus, Lewis, Stock and Watson (2018)";
-        return OverTime(influence, options, new CosineKernel(periods, count), description, FewPeriodsForCosines) with
+        return OverTime(influence, options, new CosineKernel(periods, count), FromCosines, FewPeriodsForCosines) with
         {
             Freedom = count,
             Rank = count,
@@ -167,7 +173,7 @@ internal static class Covariances
         Sandwich sandwich = influence.Rows("Standard errors cr2");
         int count = CountOf(influence, grouping);
         (Matrix matrix, Reach[] reach) = BiasReducedClusters.Of(sandwich, grouping);
-        return new(matrix, null, $"{ClusteredBy(grouping)}, bias-reduced (CR2)", count - 1)
+        return new(matrix, null, $"{ClusteredBy(grouping)}, {BiasReducedWords}", count - 1)
         {
             Freedoms = options.SmallSample ? Array.ConvertAll(reach, term => term.Freedom) : null,
             Reach = new(reach),
@@ -215,7 +221,12 @@ internal static class Covariances
     private static PanelWarning[] Few(int count, Grouping grouping, int enough)
     {
         string noun = grouping.Codes.IsEmpty ? grouping.Name : "cluster";
-        return IfFew(count, noun, enough, "Leave se at auto, which allows for the panel's shape.");
+        return IfFew(
+            count,
+            noun,
+            enough,
+            "Use the default standard errors (se = auto), which allow for the panel's shape."
+        );
     }
 
     /// <summary>A plain sum of squares, and what it shows of each term's variance.</summary>

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace PanelNative.Inference;
 
 /// <summary>One of the two intervals that auto compared. Null where it has none.</summary>
@@ -31,6 +33,14 @@ internal sealed record Term(
 
     /// <summary>Its interval from cosines, if auto compared that.</summary>
     public Candidate? Cosine { get; init; }
+
+    /// <summary>Whether auto took that one. It then has its degrees of freedom, and where both have the same, the wider wins.</summary>
+    [JsonIgnore]
+    public bool IsFromCosines =>
+        Se is not null
+        && Cosine is not null
+        && Df == Cosine.Df
+        && (Clustered is null || Df != Clustered.Df || Cosine.Se > Clustered.Se);
 }
 
 /// <summary>A model's coefficients with their standard errors.</summary>

@@ -86,7 +86,8 @@ def _draw_coefficients(ax: Any, data: Mapping[str, Any]) -> None:
             for field in ("place", "value", "lower", "upper", "is_reference")
         )
         estimated = is_reference == 0
-        (ax.vlines if across else ax.hlines)(place[estimated], lower[estimated], upper[estimated], colour)
+        lines = ["dashed" if point["is_dashed"] else "solid" for point in fit["points"] if not point["is_reference"]]
+        (ax.vlines if across else ax.hlines)(place[estimated], lower[estimated], upper[estimated], colour, lines)
         keys.append(draw(place[estimated], value[estimated], color=colour, marker=marker))
         draw(place[~estimated], value[~estimated], color=colour, marker=marker, markerfacecolor="white")
     if len(keys) > 1:

@@ -5,7 +5,11 @@ using PanelNative.Inference;
 namespace PanelNative.Reports;
 
 /// <summary>A coefficient at its place on the terms' axis. A reference level is 0, and has no interval.</summary>
-internal sealed record PlottedTerm(double Place, double Value, double? Lower, double? Upper, bool IsReference);
+internal sealed record PlottedTerm(double Place, double Value, double? Lower, double? Upper, bool IsReference)
+{
+    /// <summary>Its interval is from another estimator than the fit's others.</summary>
+    public bool IsDashed { get; init; }
+}
 
 internal sealed record PlottedFit(string Name, PlottedTerm[] Points);
 
@@ -53,7 +57,9 @@ internal sealed record CoefficientPlot(
     }
 
     public static PlottedTerm? Point(Term? term, double place) =>
-        term?.Estimate is { } value ? new(place, value, term.Lower, term.Upper, false) : null;
+        term?.Estimate is { } value
+            ? new(place, value, term.Lower, term.Upper, false) { IsDashed = term.IsFromCosines }
+            : null;
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]

@@ -12,11 +12,11 @@ internal sealed class CoefficientPlotter(ComparedFit[] all, TableStyle style, do
     private const double Apart = 0.18,
         MostApart = 0.6;
 
-    private readonly Labeller labeller = new(style.Labels);
+    private readonly Labeller labeller = new(all, style);
 
     public CoefficientPlot Draw()
     {
-        string[] shown = TermChoice.Shown(all, style);
+        string[] shown = TermChoice.Shown(all, style, labeller);
         if (style.Keep.Length == 0 && shown.Length > 1)
         {
             // An intercept's scale would hide the slopes.
@@ -34,11 +34,12 @@ internal sealed class CoefficientPlotter(ComparedFit[] all, TableStyle style, do
             reference is not null || style.Keep.Any(pattern => pattern.Split(':').Contains(variable));
         EventAxis[] axes =
         [
-            .. fits.Select(fit => EventAxis.Of(fit.Estimates.Terms, shown, IsMeant)).OfType<EventAxis>(),
+            .. fits.Select(fit => EventAxis.Of(fit.Estimates.Terms, shown, IsMeant, labeller.Reader))
+                .OfType<EventAxis>(),
         ];
         if (axes.Length == fits.Length)
         {
-            return EventStudy(fits, axes);
+            return EventStudy(fits, axes, shown);
         }
 
         if (reference is not null)
@@ -108,7 +109,7 @@ internal sealed class CoefficientPlotter(ComparedFit[] all, TableStyle style, do
             );
         return new(
             Title(fits),
-            Caption(fits, leftOut),
+            Caption(fits, shown, leftOut),
             null,
             [.. rows.Select((_, place) => (double)place)],
             [.. rows.Select(row => Phrase.Clip(row.Label))],
@@ -118,7 +119,7 @@ internal sealed class CoefficientPlotter(ComparedFit[] all, TableStyle style, do
         );
     }
 
-    private CoefficientPlot EventStudy(ComparedFit[] fits, EventAxis[] axes)
+    private CoefficientPlot EventStudy(ComparedFit[] fits, EventAxis[] axes, string[] shown)
     {
         EventAxis.Baseline?[] baselines = Array.ConvertAll(axes, axis => axis.Reference(reference));
         double step = axes.Min(axis => axis.Step);
@@ -149,7 +150,7 @@ internal sealed class CoefficientPlotter(ComparedFit[] all, TableStyle style, do
         );
         return new(
             Title(fits),
-            Caption(fits, [.. leftOut])
+            Caption(fits, shown, [.. leftOut])
                 + (drawn.Length > 0 ? " An open point is the reference, which is 0 by construction." : ""),
             Joined(axes.Select(axis => labeller.Of(axis.Part.Variable))),
             ticks,
@@ -164,16 +165,14 @@ internal sealed class CoefficientPlotter(ComparedFit[] all, TableStyle style, do
 
     private string Title(ComparedFit[] fits) => Joined(fits.Select(fit => labeller.Of(fit.Fit.Response)));
 
-    private string Caption(ComparedFit[] fits, Term[] leftOut)
+    private string Caption(ComparedFit[] fits, string[] shown, Term[] leftOut)
     {
         static string If(string opening, string[] names) =>
             names.Length == 0 ? "" : $" {opening}: {Phrase.Some(names, names.Length)}.";
+        var notes = new ErrorNotes(fits, labeller);
         return Phrase.OneLine(
-            ComparisonPage.Methods(
-                fits,
-                $"Bars are {ComparisonPage.Coverage(fits)} confidence intervals",
-                fit => ComparisonPage.Describe(fit, labeller)
-            )
+            notes.Kinds($"Bars are {ComparisonPage.Coverage(fits)} confidence intervals")
+                + notes.Exceptions("Dashed bars are instead", ComparisonPage.Among(fits, shown))
                 + If("Left out of the fit", [.. leftOut.Select(term => labeller.OfTerm(term.Name)).Distinct()])
                 + If("With none of these terms", [.. all.Where(fit => !fits.Contains(fit)).Select(fit => fit.Name)])
         );

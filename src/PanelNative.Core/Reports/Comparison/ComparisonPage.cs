@@ -32,7 +32,7 @@ internal static class ComparisonPage
                 ),
         ];
         Block[] below = warnings.Length == 0 ? [] : [new Heading("Warnings"), new Bullets(warnings)];
-        return [Lay(fits, style, new(style.Labels)), .. below.Select(block => new OffPaper(block))];
+        return [Lay(fits, style, new(fits, style)), .. below.Select(block => new OffPaper(block))];
     }
 
     /// <summary>Each once, with the columns that it is about.</summary>
@@ -45,12 +45,32 @@ internal static class ComparisonPage
     /// <summary>Throws for a pattern that matches no term, and warns of labels that match nothing.</summary>
     public static PanelWarning[] Check(ComparedFit[] fits, TableStyle style, IEnumerable<string>? labelled = null)
     {
-        var labeller = new Labeller(style.Labels);
+        var labeller = new Labeller(fits, style);
         Lay(fits, style, labeller);
 
         // A label for a term that is dropped is no mistake.
         Array.ForEach(TermChoice.All(fits), term => labeller.OfTerm(term));
         return labeller.Unused(labelled ?? style.Labels.Keys);
+    }
+
+    /// <summary>Of the standard errors that the user's digits round to 0.</summary>
+    public static PanelWarning[] LostDigits(ComparedFit[] fits, TableStyle style)
+    {
+        if (style.Digits is not { } digits)
+        {
+            return [];
+        }
+
+        string[] lost =
+        [
+            .. Among(fits, TermChoice.Shown(fits, style, new(fits, style)))
+                .Where(term => term.Se < 0.5 * Math.Pow(10, -digits))
+                .Select(term => Phrase.Quote(term.Name))
+                .Distinct(),
+        ];
+        string message =
+            $"With {Phrase.Count(digits, "decimal place")}, the standard error of {Phrase.Some(lost, lost.Length)} rounds to 0.";
+        return lost.Length == 0 ? [] : [new("few_digits", message, "Ask for more digits, or rescale the variable.")];
     }
 
     /// <summary>Such as "95%", or "95% (A) and 90% (B)" for columns A and B.</summary>
@@ -69,41 +89,8 @@ internal static class ComparisonPage
             );
     }
 
-    /// <summary>What the standard errors are, after this subject, and with the columns' names if they differ.</summary>
-    public static string Methods(ComparedFit[] fits, string subject, Func<ComparedFit, string> describe)
-    {
-        IGrouping<string, string>[] kinds = [.. fits.GroupBy(describe, fit => fit.Name)];
-        return kinds is [var only]
-            ? $"{subject}: {only.Key}."
-            : $"{subject}. {string.Join(' ', kinds.Select(kind => $"In {Columns(kind)}: {kind.Key}."))}";
-    }
-
-    /// <summary>The description of a fit's standard errors, with the labels of its clusters and terms.</summary>
-    public static string Describe(ComparedFit fit, Labeller labeller)
-    {
-        string text = $"{fit.Estimates.Description} ";
-        (string Word, string Column)[] clusters =
-        [
-            ("unit", fit.Fit.Unit),
-            ("period", fit.Fit.Time),
-            .. (fit.Estimates.Cluster ?? []).Select(name => (name, name)),
-        ];
-        foreach ((string word, string column) in clusters.DistinctBy(cluster => cluster.Column))
-        {
-            string label = labeller.Of(column);
-            text = text.Replace($"by {word} ", $"by {label} ", StringComparison.Ordinal)
-                .Replace($"by {word},", $"by {label},", StringComparison.Ordinal);
-        }
-
-        return fit.Estimates.Terms.Aggregate(
-            text.TrimEnd(),
-            (sofar, term) =>
-                sofar.Replace(Phrase.Quote(term.Name), $"'{labeller.OfTerm(term.Name)}'", StringComparison.Ordinal)
-        );
-    }
-
     /// <summary>Their headings in quotes, unless they are numbers in brackets.</summary>
-    private static string Columns(IEnumerable<string> names) =>
+    public static string Columns(IEnumerable<string> names) =>
         Phrase.List(names.Select(name => name is ['(', .., ')'] ? name : Phrase.Quote(name)));
 
     private static IEnumerable<IGrouping<PanelWarning, string>> ByWarning(ComparedFit[] fits) =>
@@ -112,7 +99,7 @@ internal static class ComparisonPage
 
     private static PaperTable Lay(ComparedFit[] fits, TableStyle style, Labeller labeller)
     {
-        string[] shown = TermChoice.Shown(fits, style),
+        string[] shown = TermChoice.Shown(fits, style, labeller),
             responses = [.. fits.Select(fit => labeller.Of(fit.Fit.Response))];
         string heading = labeller.Of("Dependent variable");
         bool isCommon = responses.Distinct().Count() == 1;
@@ -122,33 +109,24 @@ internal static class ComparisonPage
             isCommon ? [names] : [names, new(heading, [.. responses.Select(response => new PaperCell(response))])],
             [.. new TermRows(fits, style, labeller).Of(shown)],
             new FitRows(fits, shown, style, labeller).All(),
-            Notes(fits, style, labeller)
+            Notes(fits, shown, style, labeller)
         );
     }
 
-    private static string Notes(ComparedFit[] fits, TableStyle style, Labeller labeller)
-    {
-        // Columns that differ only in their degrees of freedom share a sentence.
-        string Law(ComparedFit fit)
-        {
-            Estimates[] alike =
-            [
-                .. fits.Where(other => Describe(other, labeller) == Describe(fit, labeller))
-                    .Select(other => other.Estimates),
-            ];
-            bool differ =
-                alike.DistinctBy(EstimatePages.Law).Count() > 1
-                && alike.All(one => one is { Df: not null, SmallSample: true });
-            return differ ? "t tests with each term's own degrees of freedom" : EstimatePages.Law(fit.Estimates);
-        }
+    public static IEnumerable<Term> Among(ComparedFit[] fits, string[] shown) =>
+        fits.SelectMany(fit => fit.Estimates.Terms).Where(term => shown.Contains(term.Name));
 
+    private static string Notes(ComparedFit[] fits, string[] shown, TableStyle style, Labeller labeller)
+    {
+        var notes = new ErrorNotes(fits, labeller);
         string subject = style.Intervals
             ? $"{Coverage(fits)} confidence intervals in brackets"
             : "Standard errors in parentheses";
-        string methods = Methods(fits, subject, fit => $"{Describe(fit, labeller)}; {Law(fit)}");
         IEnumerable<string> stars = style.Stars.Select(
             (level, k) => $"{new string('*', k + 1)} p < {Phrase.Number(level, 8)}"
         );
-        return $"{methods}{(style.Stars.Length == 0 ? "" : $" {string.Join(", ", stars.Reverse())}.")}";
+        return notes.KindsAndLaws(subject)
+            + notes.Exceptions($"Those marked {PaperTable.Dagger} are instead", Among(fits, shown))
+            + (style.Stars.Length == 0 ? "" : $" {string.Join(", ", stars.Reverse())}.");
     }
 }

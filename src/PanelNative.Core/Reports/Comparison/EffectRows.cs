@@ -9,9 +9,9 @@ internal sealed class EffectRows(ComparedFit[] fits, string[] shown, Labeller la
     private const string Yes = "Yes";
 
     /// <summary>The variable that a term is a dummy of, if it is that and nothing else.</summary>
-    public static string? FactorOf(string term, FitSummary fit)
+    public string? FactorOf(string term, FitSummary fit)
     {
-        if (TermName.Parts(term) is not [{ Level: not null } part])
+        if (labeller.Reader.Parts(term) is not [{ Level: not null } part])
         {
             return null;
         }

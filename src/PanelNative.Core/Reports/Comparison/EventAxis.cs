@@ -16,6 +16,9 @@ internal sealed record EventAxis(TermPart[] Parts, int Varying, EventAxis.Level[
     /// <summary>The formula gave every level a dummy, as it does in an interaction without the other variable alone.</summary>
     public bool HasEveryLevel { get; private init; }
 
+    /// <summary>The factor's levels that have no term, if its levels are known.</summary>
+    public string[] Omitted { get; private init; } = [];
+
     public TermPart Part => Parts[Varying];
 
     /// <summary>The least distance between two levels.</summary>
@@ -25,19 +28,25 @@ internal sealed record EventAxis(TermPart[] Parts, int Varying, EventAxis.Level[
     /// <param name="all">The fit's terms.</param>
     /// <param name="shown">The names of those to draw.</param>
     /// <param name="isMeant">Whether the user's options say that this variable is a factor.</param>
-    public static EventAxis? Of(Term[] all, string[] shown, Func<string, bool> isMeant)
+    /// <param name="reader">Of the names.</param>
+    public static EventAxis? Of(Term[] all, string[] shown, Func<string, bool> isMeant, TermReader reader)
     {
         Term[] chosen = Array.FindAll(all, term => shown.Contains(term.Name));
-        TermPart[] parts = TermName.Parts(chosen[0].Name);
+        TermPart[] parts = reader.Parts(chosen[0].Name);
         for (int place = parts.Length - 1; place >= 0; place--)
         {
-            Level[] family = [.. all.Select(term => Along(parts, place, term)).OfType<Level>().OrderBy(one => one.At)],
+            Level[] family =
+                [.. all.Select(term => Along(parts, place, term, reader)).OfType<Level>().OrderBy(one => one.At)],
                 terms = Array.FindAll(family, one => shown.Contains(one.Term.Name));
             bool isFactor = !parts[place].IsGuess || isMeant(parts[place].Variable) || family.Any(one => one.At < 0);
             bool isDistinct = family.DistinctBy(one => one.At).Count() == family.Length;
             if (terms.Length == chosen.Length && family.Length > 1 && isFactor && isDistinct)
             {
-                return new(parts, place, terms, family) { HasEveryLevel = CodesEveryLevel(parts, place, all) };
+                return new(parts, place, terms, family)
+                {
+                    HasEveryLevel = CodesEveryLevel(parts, place, all),
+                    Omitted = WithoutTerms(parts[place].Levels, all, reader),
+                };
             }
         }
 
@@ -67,6 +76,11 @@ internal sealed record EventAxis(TermPart[] Parts, int Varying, EventAxis.Level[
             return Array.FindAll(Family, one => one.Term.Estimate is null) is [var only] ? new(only.At, true) : null;
         }
 
+        if (Omitted is [var omitted])
+        {
+            return TermName.AsNumber(omitted) is { } level ? new(level, true) : null;
+        }
+
         if (TermName.AsNumber(Part.Reference) is not { } named)
         {
             return FromSpacing();
@@ -77,6 +91,13 @@ internal sealed record EventAxis(TermPart[] Parts, int Varying, EventAxis.Level[
         bool isLevel =
             named >= Family[0].At - reach && named <= Family[^1].At + reach && Family.All(one => one.At != named);
         return isLevel ? new(named, true) : null;
+    }
+
+    private static string[] WithoutTerms(string[]? levels, Term[] all, TermReader reader)
+    {
+        IEnumerable<TermPart> dummies = all.SelectMany(term => reader.Parts(term.Name))
+            .Where(part => part.Levels == levels);
+        return levels is null ? [] : [.. levels.Except(dummies.Select(part => part.Level!))];
     }
 
     /// <summary>patsy says so in the name, and R only by the other terms.</summary>
@@ -91,9 +112,9 @@ internal sealed record EventAxis(TermPart[] Parts, int Varying, EventAxis.Level[
         return others != "" && all.All(term => term.Name != others);
     }
 
-    private static Level? Along(TermPart[] parts, int place, Term term)
+    private static Level? Along(TermPart[] parts, int place, Term term, TermReader reader)
     {
-        TermPart[] own = TermName.Parts(term.Name);
+        TermPart[] own = reader.Parts(term.Name);
         bool IsAlike(int k) => k == place ? Stem(own[k]) == Stem(parts[k]) : own[k].Text == parts[k].Text;
         bool isAlike = own.Length == parts.Length && Enumerable.Range(0, own.Length).All(IsAlike);
         return isAlike && own[place].Number is { } number ? new(number, term) : null;
@@ -111,7 +132,8 @@ internal sealed record EventAxis(TermPart[] Parts, int Varying, EventAxis.Level[
         ];
         if (Part.OmitsLowest)
         {
-            return new(Family[0].At - step, false);
+            // A gap may be the reference of a column that was a factor already, or a period with no data.
+            return gaps.Length == 0 ? new(Family[0].At - step, false) : null;
         }
 
         if (gaps is [var (before, after)] && step == 1 && after.At - before.At == 2 && (before.At is -2 or -1))

@@ -28,7 +28,7 @@ internal sealed class FitRows(ComparedFit[] fits, string[] shown, TableStyle sty
             ),
             Words("Overidentification p", fit => Listed([fit.Estimates.Overidentification?.Pvalue], Phrase.PValue)),
             onlyClusters ? null : Words("Standard errors", fit => Kind(fit.Estimates)),
-            Words("Clustered by", fit => string.Join(", ", Clusters(fit).Select(ClusterLabel))),
+            Words("Clustered by", fit => string.Join(", ", ErrorNotes.Clusters(fit).Select(labeller.OfCluster))),
             Words("Clusters", ClusterCounts),
             Words("Units", fit => Phrase.Whole(Units(fit))),
             Words("Periods", fit => Phrase.Whole(fit.Fit.Periods)),
@@ -57,17 +57,6 @@ internal sealed class FitRows(ComparedFit[] fits, string[] shown, TableStyle sty
             var method => Clustering.Contains(method) ? "clustered" : method,
         };
 
-    /// <summary>A table stored without their names says them by its method.</summary>
-    private static string[] Clusters(ComparedFit fit) =>
-        fit.Estimates.Cluster
-        ?? fit.Estimates.Method switch
-        {
-            Covariances.Unit => [fit.Fit.Unit],
-            "time" => [fit.Fit.Time],
-            "twoway" => [fit.Fit.Unit, fit.Fit.Time],
-            _ => [],
-        };
-
     private static string ClusterCounts(ComparedFit fit)
     {
         if (fit.Estimates.ClusterCounts is { } counts)
@@ -75,10 +64,8 @@ internal sealed class FitRows(ComparedFit[] fits, string[] shown, TableStyle sty
             return string.Join("; ", counts.Select(count => Phrase.Whole(count)));
         }
 
-        return Clusters(fit) is [var only] && only == fit.Fit.Unit ? Phrase.Whole(Units(fit)) : "";
+        return ErrorNotes.Clusters(fit) is [var only] && only == fit.Fit.Unit ? Phrase.Whole(Units(fit)) : "";
     }
-
-    private string ClusterLabel(string name) => labeller.OfProduct(name.Split('^', StringSplitOptions.TrimEntries));
 
     /// <summary>A row is labelled by its heading, as any format shows it.</summary>
     private string Relabel(string heading)
@@ -94,7 +81,7 @@ internal sealed class FitRows(ComparedFit[] fits, string[] shown, TableStyle sty
             term.Estimate is not null
             && !shown.Contains(term.Name)
             && !TermChoice.IsIntercept(term.Name)
-            && !factors.Contains(EffectRows.FactorOf(term.Name, fit.Fit))
+            && !factors.Contains(effects.FactorOf(term.Name, fit.Fit))
         );
     }
 

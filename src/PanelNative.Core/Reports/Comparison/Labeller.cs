@@ -3,20 +3,27 @@ using PanelNative.Models;
 namespace PanelNative.Reports;
 
 /// <summary>Puts the user's labels in place of names, and remembers which names it was asked for.</summary>
-internal sealed class Labeller(Dictionary<string, string> labels)
+internal sealed class Labeller(ComparedFit[] fits, TableStyle style)
 {
+    private readonly Dictionary<string, string> labels = style.Labels;
     private readonly HashSet<string> asked = [];
 
-    /// <summary>A term as a table shows it with no labels, such as "event = 2".</summary>
-    public static string Plain(string term) => new Labeller([]).OfTerm(term);
+    public TermReader Reader { get; } = new(fits, style.Factors);
 
-    /// <summary>Every name by which the user may know a term.</summary>
-    public static string[] Spellings(string term) =>
-        [term, Plain(term), PaperTable.InAscii(Plain(term)), term == Estimate.Intercept ? $"({term})" : term];
+    /// <summary>Every name by which the user may know a term, such as "event = 2".</summary>
+    public string[] Spellings(string term)
+    {
+        static string Plain(TermPart part) =>
+            part is { Level: not null, IsGuess: false } ? $"{part.Variable} = {part.Level}" : part.Text;
+        string plain = string.Join(PaperTable.Times, Reader.Parts(term).Select(Plain));
+        return [term, plain, PaperTable.InAscii(plain), term == Estimate.Intercept ? $"({term})" : term];
+    }
 
     public string Of(string name) => Find(name) ?? name;
 
     public string OfProduct(IEnumerable<string> names) => string.Join(PaperTable.Times, names.Select(Of));
+
+    public string OfCluster(string name) => OfProduct(name.Split('^', StringSplitOptions.TrimEntries));
 
     /// <summary>The label that was given to the term as a whole, if one was.</summary>
     public string? OwnLabel(string term) =>
@@ -24,7 +31,7 @@ internal sealed class Labeller(Dictionary<string, string> labels)
 
     public string OfTerm(string term)
     {
-        string byParts = string.Join(PaperTable.Times, TermName.Parts(term).Select(OfPart));
+        string byParts = string.Join(PaperTable.Times, Reader.Parts(term).Select(OfPart));
         return OwnLabel(term) ?? byParts;
     }
 

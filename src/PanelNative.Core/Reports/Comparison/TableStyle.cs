@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace PanelNative.Reports;
 
 /// <summary>How a comparison is shown. It is stored with the comparison, whose data frame it leaves whole.</summary>
@@ -7,7 +9,7 @@ namespace PanelNative.Reports;
 /// <param name="Keep">Patterns of the terms to show; all of them if there is none.</param>
 /// <param name="Drop">Patterns of the terms to hide.</param>
 /// <param name="Labels">What to show for a name.</param>
-/// <param name="Warnings">Of labels that match nothing.</param>
+/// <param name="Warnings">Of labels that match nothing, and of too few digits.</param>
 internal sealed record TableStyle(
     int? Digits,
     double[] Stars,
@@ -21,12 +23,16 @@ internal sealed record TableStyle(
     public const int MostDigits = 12;
     private const int MostStars = 3;
 
-    /// <summary>The settings that a plot shares. Each rename is a name, and has its label.</summary>
-    public static string[] TermSettings => ["keep", "drop", "rename", "label"];
+    /// <summary>The settings that a plot shares. Each rename is a name, and has its label; each factor has its factor_level.</summary>
+    public static string[] TermSettings => ["keep", "drop", "rename", "label", "factor", "factor_level"];
 
     public static string[] AllSettings => ["digits", "stars", "intervals", .. TermSettings];
 
     public static TableStyle Usual { get; } = new(null, [0.1, 0.05, 0.01], false, [], [], [], []);
+
+    /// <summary>The levels of each factor, if the binding knows them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Dictionary<string, string[]>? Factors { get; init; }
 
     /// <summary>Checked against these fits.</summary>
     public static TableStyle Of(ComparedFit[] fits, Settings settings)
@@ -38,7 +44,10 @@ internal sealed record TableStyle(
             Stars = StarsOf(settings.All("stars"), intervals),
             Intervals = intervals,
         };
-        return style with { Warnings = ComparisonPage.Check(fits, style) };
+        return style with
+        {
+            Warnings = [.. ComparisonPage.Check(fits, style), .. ComparisonPage.LostDigits(fits, style)],
+        };
     }
 
     /// <summary>Patterns replace the earlier ones, and labels add to them.</summary>
@@ -67,7 +76,25 @@ internal sealed record TableStyle(
             Keep = chooses ? settings.All("keep") : Keep,
             Drop = chooses ? settings.All("drop") : Drop,
             Labels = labels,
+            Factors = FactorsOf(settings) ?? Factors,
         };
+    }
+
+    private static Dictionary<string, string[]>? FactorsOf(Settings settings)
+    {
+        (string[] factors, string[] levels) = (settings.All("factor"), settings.All("factor_level"));
+        if (factors.Length != levels.Length)
+        {
+            throw new PanelException("Each factor_level needs the name of its factor, in the setting factor.");
+        }
+
+        return factors.Length == 0
+            ? null
+            : factors
+                .Zip(levels)
+                .Distinct()
+                .GroupBy(pair => pair.First, pair => pair.Second)
+                .ToDictionary(factor => factor.Key, factor => factor.ToArray());
     }
 
     private static double[] StarsOf(string[] given, bool intervals)

@@ -34,11 +34,11 @@ internal static class TermChoice
         return [.. order.OrderBy(IsIntercept)];
     }
 
-    public static string[] Shown(ComparedFit[] fits, TableStyle style)
+    public static string[] Shown(ComparedFit[] fits, TableStyle style, Labeller labeller)
     {
         string[] all = All(fits);
-        HashSet<string> kept = style.Keep.Length == 0 ? [.. all] : Matching("keep", style.Keep, all);
-        kept.ExceptWith(Matching("drop", style.Drop, all));
+        HashSet<string> kept = style.Keep.Length == 0 ? [.. all] : Matching("keep", style.Keep, all, labeller);
+        kept.ExceptWith(Matching("drop", style.Drop, all, labeller));
         if (kept.Count == 0 && all.Length > 0)
         {
             throw new PanelException("Option 'drop' leaves no term to show.");
@@ -49,22 +49,22 @@ internal static class TermChoice
 
     public static bool IsIntercept(string term) => term == Estimate.Intercept;
 
-    private static HashSet<string> Matching(string option, string[] patterns, string[] terms) =>
-        [.. patterns.SelectMany(pattern => Matching(option, pattern, terms))];
+    private static HashSet<string> Matching(string option, string[] patterns, string[] terms, Labeller labeller) =>
+        [.. patterns.SelectMany(pattern => Matching(option, pattern, terms, labeller))];
 
     /// <summary>The terms of that name; failing those, the terms that have its variables, or that fit its wildcards.</summary>
-    private static string[] Matching(string option, string pattern, string[] terms)
+    private static string[] Matching(string option, string pattern, string[] terms, Labeller labeller)
     {
         string[] variables = [.. TermName.Parts(pattern).Select(part => part.Text)];
         string wildcards = string.Concat(pattern.Select(c => c is '\\' or '?' ? $"\\{c}" : $"{c}"));
         bool Has(string term, string variable) =>
-            TermName.Parts(term).Any(part => part.Variable == variable || Heads(part, variable));
+            labeller.Reader.Parts(term).Any(part => part.Variable == variable || Heads(part, variable));
         bool Fits(string name) => FileSystemName.MatchesSimpleExpression(wildcards, name, ignoreCase: false);
         Predicate<string>[] rules =
         [
-            term => Labeller.Spellings(term).Contains(pattern),
+            term => labeller.Spellings(term).Contains(pattern),
             term => variables.All(variable => Has(term, variable)),
-            term => Labeller.Spellings(term).Any(Fits),
+            term => labeller.Spellings(term).Any(Fits),
         ];
         if (rules.Select(rule => Array.FindAll(terms, rule)).FirstOrDefault(found => found.Length > 0) is { } some)
         {

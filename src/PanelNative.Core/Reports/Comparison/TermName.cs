@@ -15,8 +15,11 @@ internal sealed record TermPart(string Text, string Variable, string? Level = nu
     /// <summary>The reference level that the formula asked for.</summary>
     public string? Reference { get; init; }
 
-    /// <summary>It was made a factor with no further argument, which leaves out the lowest level.</summary>
+    /// <summary>It was made a factor with no further argument, which leaves out the lowest level unless it was a factor already.</summary>
     public bool OmitsLowest { get; init; }
+
+    /// <summary>All those of its factor, if the binding gave them.</summary>
+    public string[]? Levels { get; init; }
 
     public double? Number => TermName.AsNumber(Level);
 }

@@ -103,8 +103,9 @@ internal sealed class TermRows(ComparedFit[] fits, TableStyle style, Labeller la
             return new("");
         }
 
+        string mark = term.IsFromCosines ? PaperTable.Dagger : "";
         return style.Intervals
-            ? PaperCell.Of(new("[", format(lower), ","), new("", format(upper), "]"))
-            : PaperCell.Of(new Figure("(", format(se), ")"));
+            ? PaperCell.Of(new("[", format(lower), ","), new("", format(upper), $"]{mark}"))
+            : PaperCell.Of(new Figure("(", format(se), $"){mark}"));
     }
 }

@@ -3,9 +3,6 @@ namespace PanelNative.Reports;
 /// <summary>A fragment for a document that loads booktabs.</summary>
 internal static class Latex
 {
-    /// <summary>In small type, on the text width of the article class.</summary>
-    private const int CharactersInLine = 90;
-
     public static string Write(Block block) =>
         block switch
         {
@@ -32,20 +29,23 @@ internal static class Latex
     private static string Table(Grid grid)
     {
         // A table that wraps shares the line among its columns of text.
-        int[] widths = grid.Widths(CharactersInLine - (2 * grid.Headers.Length));
-        string Share(int width) => $@"p{{{Phrase.Fixed((double)width / CharactersInLine, 3)}\linewidth}}";
-        bool[] wrapped = [.. widths.Select((width, column) => grid.Rows.Any(row => row[column].Length > width))];
-        string Row(string[] cells) =>
-            string.Join(" & ", cells.Select((cell, column) => wrapped[column] ? $@"\raggedright {cell}" : cell))
+        var widths = LatexWidths.Of(grid);
+        double[] natural = LatexWidths.Natural(grid);
+        string Share(double width) => $@"p{{{Phrase.Fixed(width / widths.Line, 3)}\linewidth}}";
+        bool[] wrapped = [.. widths.Columns.Zip(natural, (width, whole) => width < whole)];
+        string Cell(string raw, string padded, int column) =>
+            wrapped[column] ? $@"\raggedright {LatexPaperTable.Breakable(raw, widths.Columns[column])}" : padded;
+        string Row(string[] raw, string[] padded) =>
+            string.Join(" & ", raw.Select((cell, column) => Cell(cell, padded[column], column)))
             + (wrapped[^1] ? @" \tabularnewline" : @" \\");
-        string[] rows = [.. grid.Padded(Escape).Select(Row)];
+        string[] rows = [.. grid.Rows.Prepend(grid.Headers).Zip(grid.Padded(Escape), Row)];
         string table = Environment(
             "tabular",
-            $"{{{string.Concat(widths.Select((width, column) => wrapped[column] ? Share(width) : $"{grid.Alignment[column]}"))}}}",
+            $"{{{string.Concat(widths.Columns.Select((width, column) => wrapped[column] ? Share(width) : $"{grid.Alignment[column]}"))}}}",
             [@"\toprule", rows[0], @"\midrule", .. rows[1..], @"\bottomrule"]
         );
-        return grid.Wraps
-            ? $@"\noindent{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}{table}}}\par\smallskip"
+        return widths.Size != ""
+            ? $@"\noindent{{{widths.Size}\setlength{{\tabcolsep}}{{3pt}}{table}}}\par\smallskip"
             : $@"\noindent{table}\par\smallskip";
     }
 

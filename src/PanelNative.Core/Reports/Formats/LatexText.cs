@@ -22,7 +22,7 @@ internal static class LatexText
         Ο\mathrm{O} Ρ\mathrm{P} Τ\mathrm{T} Χ\mathrm{X}
         ∆\Delta ∑\Sigma ∏\Pi −- ×\times ÷\div ±\pm ∓\mp ·\cdot ⋅\cdot ∗\ast ≤\leq ≥\geq ≠\neq ≈\approx ∼\sim ≡\equiv
         ∝\propto ∞\infty √\surd ∂\partial ∇\nabla ∈\in ∉\notin ∩\cap ∪\cup →\rightarrow ←\leftarrow ↑\uparrow
-        ϊ\ddot{\iota} ϋ\ddot{\upsilon} ħ\hbar
+        ϊ\ddot{\iota} ϋ\ddot{\upsilon} ħ\hbar †{}^{\dagger}
         ↓\downarrow ↔\leftrightarrow ⇒\Rightarrow ′{}^{\prime} ″{}^{\prime\prime} ℓ\ell ⊥\perp
         """.Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries).ToDictionary(
         entry => entry[0],

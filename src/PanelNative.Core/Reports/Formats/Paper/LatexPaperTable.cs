@@ -9,6 +9,9 @@ internal sealed class LatexPaperTable(PaperTable table, LatexWidths widths)
     /// <summary>A word too long for its column may be hyphenated after this many letters, and again after as many.</summary>
     private const int Syllable = 3;
 
+    /// <summary>With its note, in the footnotes' type, on the article class's page at 12 points.</summary>
+    private const int RowsOnPage = 37;
+
     private double Width => Math.Max(Narrowest, widths.Total);
 
     private bool Fits => widths.Total <= widths.Line;
@@ -19,7 +22,7 @@ internal sealed class LatexPaperTable(PaperTable table, LatexWidths widths)
         if (widths.Total > widths.Line || widths.Size == LatexWidths.Smallest)
         {
             table = table with { Terms = [.. table.Terms.SelectMany(Stacked)] };
-            widths = LatexWidths.Of(table);
+            widths = LatexWidths.Of(table, isTall: table.Rows.Length > RowsOnPage);
         }
 
         return new LatexPaperTable(table, widths).Box();
@@ -50,7 +53,9 @@ internal sealed class LatexPaperTable(PaperTable table, LatexWidths widths)
         {
             string before =
                 (hasSign && !figure.Whole.StartsWith('-') ? "-" : "") + new string('0', digits - Digits(figure));
-            string closing = figure.Closing.StartsWith('*') ? $"$^{{{figure.Closing}}}$" : figure.Closing;
+            string closing = figure.Closing.StartsWith('*')
+                ? $"$^{{{figure.Closing}}}$"
+                : figure.Closing.Replace(PaperTable.Dagger, @"$^{\dagger}$", StringComparison.Ordinal);
             return Command("phantom", Signed(before))
                 + Command("llap", figure.Opening)
                 + Signed(figure.Number)
@@ -63,7 +68,7 @@ internal sealed class LatexPaperTable(PaperTable table, LatexWidths widths)
     }
 
     /// <summary>TeX would not break a name such as log_income_per_head.</summary>
-    private static string Breakable(string text, double width)
+    public static string Breakable(string text, double width)
     {
         string Piece(string piece) =>
             LatexWidths.OfText(piece) <= width

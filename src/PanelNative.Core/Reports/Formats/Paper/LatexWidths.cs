@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace PanelNative.Reports;
 
-/// <summary>The widths of a <see cref="PaperTable"/> in ems, judged by those of Computer Modern.</summary>
+/// <summary>The widths of a table in ems, judged by those of Computer Modern.</summary>
 /// <param name="Size">The command for its type size.</param>
 /// <param name="Line">The narrowest line that the article class has at that size.</param>
 /// <param name="Columns">The labels' first.</param>
@@ -32,7 +32,7 @@ internal sealed partial record LatexWidths(string Size, double Line, double[] Co
     public double Total => Columns.Sum() + (Gap * Columns.Length);
 
     /// <summary>In the largest type that fits the line. Text wraps before the type shrinks, and words are broken last.</summary>
-    public static LatexWidths Of(PaperTable table)
+    public static LatexWidths Of(PaperTable table, bool isTall = false)
     {
         // A heading over several columns has their room together.
         PaperCell[] Cells(int column) =>
@@ -61,22 +61,57 @@ internal sealed partial record LatexWidths(string Size, double Line, double[] Co
 
         double Room(int size) => Sizes[size].Line - (Gap * columns.Length);
         (int Size, double[] Floor)[] trials = [(0, natural), (1, unbroken), (2, unbroken), (3, unbroken), (3, least)];
-        (int size, double[] floor) = trials.FirstOrDefault(trial => trial.Floor.Sum() <= Room(trial.Size), trials[^1]);
+        (int size, double[] floor) = trials
+            .Where(trial => !isTall || Sizes[trial.Size].Size == Smallest)
+            .FirstOrDefault(trial => trial.Floor.Sum() <= Room(trial.Size), trials[^1]);
         double[] widths = Narrowed(natural, floor, Room(size));
         return new(Sizes[size].Size, Sizes[size].Line, widths, !widths.SequenceEqual(natural));
     }
 
+    /// <summary>In the usual type if it fits whole and is not meant to wrap. Otherwise its columns of text wrap, within words if they must.</summary>
+    public static LatexWidths Of(Grid grid)
+    {
+        // LaTeX's own space between columns, and the narrower one of small type.
+        const double UsualGap = 1.2,
+            SmallGap = 0.75;
+        double[] natural = Natural(grid);
+        if (!grid.Wraps && natural.Sum() + (UsualGap * natural.Length) <= Sizes[0].Line)
+        {
+            return new(Sizes[0].Size, Sizes[0].Line, natural, false);
+        }
+
+        double LongestWord(int column) =>
+            grid.Rows.Prepend(grid.Headers).SelectMany(row => row[column].Split(' ')).Max(OfCell);
+        double[] floor = [.. natural.Select((width, k) => grid.Alignment[k] == 'l' ? LongestWord(k) : width)];
+        double gaps = SmallGap * natural.Length;
+        (string size, double line) = floor.Sum() + gaps <= Sizes[^2].Line ? Sizes[^2] : Sizes[^1];
+        if (floor.Sum() + gaps > line)
+        {
+            floor = [.. floor.Select((width, k) => grid.Alignment[k] == 'l' ? Math.Min(width, NarrowestWords) : width)];
+        }
+
+        double[] widths = Narrowed(natural, floor, line - gaps);
+        return new(size, line, widths, !widths.SequenceEqual(natural));
+    }
+
+    /// <summary>With each cell on one line.</summary>
+    public static double[] Natural(Grid grid) =>
+        [.. grid.Headers.Select((_, k) => grid.Rows.Prepend(grid.Headers).Max(row => OfCell(row[k])))];
+
     /// <summary>A name such as log_income_per_head, cut after each mark.</summary>
     public static string[] Pieces(string word) => AfterMark().Split(word);
 
-    /// <summary>The room that a column keeps for its stars, counted in stars.</summary>
+    /// <summary>The room that a column keeps for its stars, counted in stars. A bracket or a dagger takes as much as one.</summary>
     public static int StarsInside(IEnumerable<Figure> figures) =>
-        Math.Max(0, figures.Max(figure => figure.Closing.Count('*')) - 1);
+        Math.Max(0, figures.Max(figure => figure.Closing.Length) - 1);
 
     /// <summary>Of some of the fits' columns together.</summary>
     public double Across(int first, int count) => Columns.Skip(first + 1).Take(count).Sum() + (Gap * (count - 1));
 
     public static double OfText(string text) => text.Sum(OfLetter);
+
+    /// <summary>A hyphen may be set as a minus sign.</summary>
+    private static double OfCell(string text) => OfText(text) + (0.44 * text.Count('-'));
 
     /// <summary>A little generous, since other fonts are wider.</summary>
     private static double OfLetter(char c) =>

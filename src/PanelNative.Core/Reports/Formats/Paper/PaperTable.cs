@@ -1,6 +1,6 @@
 namespace PanelNative.Reports;
 
-/// <summary>A number, with any bracket before it, and any bracket or stars after it.</summary>
+/// <summary>A number, with any bracket before it, and any bracket, dagger or stars after it.</summary>
 internal sealed record Figure(string Opening, string Number, string Closing)
 {
     /// <summary>The sign and the digits before the point.</summary>
@@ -43,7 +43,8 @@ internal sealed record PaperTable(string? Lead, PaperRow[] Head, PaperRow[] Term
     : Block
 {
     public const string Times = " × ",
-        RSquared = "R²";
+        RSquared = "R²",
+        Dagger = "†";
 
     public int Columns => Head[0].Cells.Length;
 
@@ -51,7 +52,9 @@ internal sealed record PaperTable(string? Lead, PaperRow[] Head, PaperRow[] Term
 
     /// <summary>For terminals, which may have no other characters.</summary>
     public static string InAscii(string text) =>
-        text.Replace(Times, ":", StringComparison.Ordinal).Replace(RSquared, "R2", StringComparison.Ordinal);
+        text.Replace(Times, ":", StringComparison.Ordinal)
+            .Replace(RSquared, "R2", StringComparison.Ordinal)
+            .Replace(Dagger, "#", StringComparison.Ordinal);
 
     /// <summary>
     /// Writes each cell of a column. <paramref name="aligner"/> sees the figures that line up with each other, and
@@ -86,10 +89,10 @@ internal sealed record PaperTable(string? Lead, PaperRow[] Head, PaperRow[] Term
     /// <summary>With its figures padded by spaces, for a font of fixed width.</summary>
     public Grid ToGrid(Func<string, string> words)
     {
-        static Func<Figure, string> Pad(Figure[] figures)
+        Func<Figure, string> Pad(Figure[] figures)
         {
             (int left, int right) = (figures.Max(one => one.Left.Length), figures.Max(one => one.Right.Length));
-            return figure => figure.Left.PadLeft(left) + figure.Right.PadRight(right);
+            return figure => figure.Left.PadLeft(left) + words(figure.Right).PadRight(right);
         }
 
         Func<PaperCell, string>[] writers = [.. Enumerable.Range(0, Columns).Select(k => Writer(k, Pad, " ", words))];
