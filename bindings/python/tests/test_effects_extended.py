@@ -74,7 +74,7 @@ def test_the_choice_follows_the_effects(formula, choice):
     unit, time = KEEPS[choice]
     answer = effects_of(fit(panel(5, n=150, T=20, unit=2 * unit, time=time, strength=3), formula, "w"))
     assert (answer["choice"], answer["in_doubt"]) == (choice, False)
-    assert "were not tested, so keep them" in answer["text"]
+    assert "weights" not in answer["text"] and "further effects" not in answer["text"]
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,8 @@ def test_any_number_of_warnings_fits_and_none_is_lost(count):
             for k in range(count)
         ]
         document["fit"].update(dict.fromkeys(["absorbed", "endogenous", "instruments"], ["n" * 200] * 7))
-        document["next_step"]["text"] = long + f" Caution: Mind the gap. {long}" * 7
+        caution = {"code": "gap", "message": f"Mind the gap. {long}", "remedy": long}
+        document["next_step"]["parts"] = {"action": long, "reason": None, "cautions": [caution] * 7}
         for answer in document["conclusions"][:5]:
             answer["advice"] = long
 

@@ -111,3 +111,10 @@ def test_a_dummy_that_switches_off_is_weighed_both_ways():
     as_repeal, as_adoption = (100 * np.mean(literal_weights(one) < 0) for one in (flipped, frame))
     shares = re.search(r"negative in ([\d.]+)% .* or in ([\d.]+)% of its rows at 0", message(result)).groups()
     assert [float(share) for share in shares] == pytest.approx([as_repeal, as_adoption], rel=0.005)
+
+
+def test_an_event_study_is_told_of_its_leads_and_lags_in_one_sentence():
+    frame = adoption(8, dates=(4, 9))
+    frame["event"] = (frame.t - frame.i.map(frame[frame.d == 1].groupby("i").t.min())).clip(-3, 3)
+    text = message(pn.fit(frame, "y ~ C(event, Treatment(-1)) | i + t", unit="i", time="t"))
+    assert "each lead and lag" in text and "%" not in text and text.count(".") == 1

@@ -74,7 +74,7 @@ print.panel_test <- function(x, ...) {
   NextMethod()
   ends <- encodeString(as.character(x$details[["pair"]]), quote = "'")
   pair <- if (length(ends)) paste("The most correlated pair is", ends[1], "and", ends[2])
-  doubts <- sprintf("Warning (%s): %s %s", x$warnings$code, x$warnings$message, x$warnings$remedy)
+  doubts <- sprintf("Warning: %s", warning_lines(x))
   writeLines(strwrap(c(x$note, pair, doubts), exdent = 2))
   invisible(x)
 }

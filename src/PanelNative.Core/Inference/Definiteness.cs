@@ -25,7 +25,7 @@ internal static class Definiteness
                 new(
                     "not_positive_definite",
                     $"The covariance has rank {Phrase.Whole((long)covariance.Rank)} at most, for {terms.Length} coefficients, so it is not positive definite.",
-                    "Test several coefficients only with the table's Wald test."
+                    "Test several coefficients only with PanelNative's own Wald test: panel_wald() in R, or wald() in Python."
                 )
             );
         }
@@ -43,7 +43,7 @@ internal static class Definiteness
                     "not_positive_definite",
                     "The covariance is not positive definite, which clustering two ways allows."
                         + (repaired ? " A variance was negative, so the negative eigenvalues were set to 0." : ""),
-                    "Leave se at auto, or cluster one way."
+                    "Use the default standard errors (se = auto), or cluster one way."
                 )
             );
         }
@@ -56,7 +56,7 @@ internal static class Definiteness
                 new(
                     "zero_variance",
                     $"This method gives no variance for {Phrase.Some(lost.Select(place => Phrase.Quote(name(place))), lost.Length)}, so there is no standard error. The residuals sum to zero just where it needs them, as they do for a dummy that lives in one period or one cluster.",
-                    "Leave se at auto. If that has none either, this design cannot show the error."
+                    "Use the default standard errors (se = auto). If they have none either, this design cannot show the error."
                 )
             );
         }

@@ -86,7 +86,9 @@ internal sealed class EstimateTable(EstimatedTerm[] terms, int[] places, double[
             CosineCovariance = Cells(cosines.Matrix),
             Joint =
                 table.Terms.Count(term => term.Se is not null) > 1
-                    ? NotJoint("Its variances come from two methods")
+                    ? NotJoint(
+                        "Each standard error here is either clustered or from the EWC estimator, with its own degrees of freedom"
+                    )
                     : null,
         };
 
@@ -96,7 +98,7 @@ internal sealed class EstimateTable(EstimatedTerm[] terms, int[] places, double[
         new(
             "not_for_joint_tests",
             $"{cause}, so this covariance must not be used in another program's test, least of all a joint one.",
-            "Use the table's Wald test."
+            "Use PanelNative's own Wald test: panel_wald() in R, or wald() in Python."
         );
 
     private static PanelWarning? Joint(Term[] table, PanelWarning[] warnings, double? freedom)
@@ -170,7 +172,7 @@ internal sealed class EstimateTable(EstimatedTerm[] terms, int[] places, double[
             yield return new(
                 "far_off",
                 $"These intervals are too narrow for {Phrase.Some(far.Select(one => Phrase.Quote(one.Term.Name)), far.Length)}. For {Phrase.Quote(worst.Name)} the estimated variance averages {Phrase.Percent(Math.Round(worst.Bias!.Value, 2))} of the true one, with {Phrase.Number(worst.EffectiveDf!.Value, 2)} degrees of freedom, so even with independent errors a 5% test would reject about {Phrase.Percent(Math.Round(size, 2))} of true nulls.",
-                "Leave se at auto."
+                "Use the default standard errors (se = auto)."
             );
         }
     }

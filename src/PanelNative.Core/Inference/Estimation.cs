@@ -269,7 +269,7 @@ internal sealed class Estimation(
     /// <summary>For the methods that assume independent units.</summary>
     private PanelWarning[] ScoresWarning(string method)
     {
-        string remedy = "Leave se at auto.";
+        string remedy = "Use the default standard errors (se = auto).";
         if (method == Covariances.MeanGroup)
         {
             remedy = shape.TimeEffectsRemoved ? "Fit cce_pooled, with se set to cosine." : "Fit the cce model.";
@@ -286,6 +286,8 @@ internal sealed class Estimation(
         string[] found = [.. Levels.Value.Tests.Where(test => test.Rejects).Select(AutoWording.Describe)];
         string message =
             $"{string.Join(' ', found)} These intervals assume that they do not, and may be far too narrow.";
-        return found.Length > 0 ? [new("dependent_groups", message, "Leave se at auto.")] : [];
+        return found.Length > 0
+            ? [new("dependent_groups", message, "Use the default standard errors (se = auto).")]
+            : [];
     }
 }

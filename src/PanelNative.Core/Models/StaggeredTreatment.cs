@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using PanelNative.Numerics;
 using PanelNative.Panels;
 
@@ -8,10 +9,17 @@ namespace PanelNative.Models;
 /// weight is in proportion to the dummy's residual on all else in the model, and so can be negative (de Chaisemartin and
 /// D'Haultfoeuille 2020).
 /// </summary>
-internal static class StaggeredTreatment
+internal static partial class StaggeredTreatment
 {
     /// <summary>A dummy's residuals are at most about 1 in size, so one under this is 0 but for rounding.</summary>
     private const double Rounding = 1e-9;
+
+    private const string OfEventStudy =
+        "The units of this event study are treated at different dates, so if the effect differs between them, each lead and lag can be contaminated by the effects of other periods (Sun and Abraham 2021).";
+
+    private const string Alternative =
+        "an estimator for staggered adoption, such as that of Callaway and Sant'Anna (2021) "
+        + "in R's did package, or of Sun and Abraham (2021) in fixest.";
 
     public static PanelWarning[] Warnings(Model model, Regression regression)
     {
@@ -31,10 +39,16 @@ internal static class StaggeredTreatment
         }
 
         List<string> findings = [];
-        bool anyNegative = false;
+        bool anyNegative = false,
+            isEventStudy = false;
+        string[] names = Array.ConvertAll(columns, column => panel.Names[column]);
         foreach ((int column, Weights weights) in staggered.Zip(Weigh(regression, staggered)))
         {
-            if (weights.AreFreeOfBothEffects)
+            if (weights.AreFreeOfBothEffects && IsLeadOrLag(panel.Names[column], names))
+            {
+                isEventStudy = true;
+            }
+            else if (weights.AreFreeOfBothEffects)
             {
                 bool switchesOff = switches[Array.IndexOf(columns, column)].AreMostlyOff;
                 findings.Add(weights.Describe(panel.Names[column], switchesOff));
@@ -42,19 +56,44 @@ internal static class StaggeredTreatment
             }
         }
 
-        return findings.Count == 0 ? [] : [Warning(findings, anyNegative)];
+        string?[] parts =
+        [
+            isEventStudy ? OfEventStudy : null,
+            findings.Count > 0 ? OfTreatments(findings, anyNegative) : null,
+        ];
+        string message = string.Join(' ', parts.OfType<string>());
+        string remedy = isEventStudy ? $"Use {Alternative}" : $"If it is a treatment, use {Alternative}";
+        return message == "" ? [] : [new("staggered_treatment", message, remedy)];
     }
 
-    private static PanelWarning Warning(List<string> findings, bool anyNegative) =>
-        new(
-            "staggered_treatment",
-            "A dummy switches at different dates, so its coefficient is a weighted sum of the treated rows' effects. "
-                + $"The weights of de Chaisemartin and D'Haultfoeuille (2020) are negative in {Phrase.Some(findings, findings.Count)}. "
-                + "If the effect differs between units or over time, the coefficient is not the mean effect"
-                + (anyNegative ? ", and negative weights can even reverse its sign." : "."),
-            "If it is a treatment, use an estimator for staggered adoption, such as that of Callaway and Sant'Anna (2021) "
-                + "in R's did package, or of Sun and Abraham (2021) in fixest."
-        );
+    private static string OfTreatments(List<string> findings, bool anyNegative)
+    {
+        string shown = string.Join("; in ", findings.Take(Phrase.NamesShown)),
+            rest = findings.Count > Phrase.NamesShown ? $" Such dummies number {findings.Count} in all." : "";
+        return "A dummy switches at different dates, so its coefficient is a weighted sum of the treated rows' effects. "
+            + $"The weights of de Chaisemartin and D'Haultfoeuille (2020) are negative in {shown}.{rest} "
+            + "If the effect differs between units or over time, the coefficient is not the mean effect"
+            + (anyNegative ? ", and negative weights can even reverse its sign." : ".");
+    }
+
+    /// <summary>
+    /// One of a factor's dummies for whole numbers, some of them negative. The first and the last switch only once, as a
+    /// treatment does, but the weights of a single treatment say nothing of them.
+    /// </summary>
+    private static bool IsLeadOrLag(string name, string[] names)
+    {
+        string factor = NumberedDummy().Match(name).Groups["factor"].Value;
+        Match[] family =
+        [
+            .. names
+                .Select(other => NumberedDummy().Match(other))
+                .Where(one => one.Success && one.Groups["factor"].Value == factor),
+        ];
+        return family.Length > 2 && family.Any(one => one.Groups["sign"].Success);
+    }
+
+    [GeneratedRegex(@"^(?<factor>.+?)(?<sign>-)?[0-9]+(\.0)?\]?$")]
+    private static partial Regex NumberedDummy();
 
     /// <summary>Effects that the model lacks can be among its regressors, as dummies.</summary>
     private static bool MayHaveBothEffects(EffectSet effects, Regression regression)
@@ -241,7 +280,7 @@ internal static class StaggeredTreatment
                     ? $" (where they sum to {Phrase.Number(sums[NegativeTotal] / sums[Total])})"
                     : "";
             string shareAtZero = Phrase.Percent(sums[NegativeAtZero] / (layout.Whole.Rows - sums[Treated])),
-                reversed = switchesOff ? $", or in {shareAtZero} of its rows at 0 if those are the treated ones" : "";
+                reversed = switchesOff ? $", or in {shareAtZero} of its rows at 0 if 0 means treated" : "";
             return $"{share} of the {rows} of {Phrase.Quote(name)}{total}{reversed}";
         }
     }

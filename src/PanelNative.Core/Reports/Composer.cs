@@ -68,12 +68,28 @@ internal static class Composer
             fit.Model == "residuals"
                 ? "Residuals as given"
                 : $"Model {fit.Model}{gloss}{(fit.Dynamic ? ", dynamic" : "")}: {fit.Response} on "
-                    + $"{(fit.Regressors.Length == 0 ? "no regressors" : Phrase.Some(fit.Regressors, fit.Regressors.Length, 12))}";
+                    + $"{(fit.Regressors.Length == 0 ? "no regressors" : Regressors(fit.Regressors))}";
         return new(
             $"{string.Join("; ", fit.Clauses().Prepend(model))}. {Phrase.Count(fit.Units, "unit")} ({fit.Unit}), {Phrase.Count(fit.Periods, "period")} "
                 + $"({fit.Time}), "
                 + $"{Phrase.Count(fit.Rows, "row")}, {(fit.Balanced ? "balanced" : "unbalanced")}."
         );
+    }
+
+    /// <summary>A factor's dummies are counted, since the table lists them.</summary>
+    private static string Regressors(string[] names)
+    {
+        static string? FactorOf(string name) =>
+            TermName.Parts(name) is [{ Level: not null, IsGuess: false } dummy] ? dummy.Variable : null;
+        string[] items =
+        [
+            .. names
+                .GroupBy(name => FactorOf(name) ?? name)
+                .SelectMany(alike =>
+                    alike.Count() > 2 ? [$"{Phrase.Whole(alike.Count())} dummies of {alike.Key}"] : alike.ToArray()
+                ),
+        ];
+        return Phrase.Some(items, items.Length, 12);
     }
 
     private static IEnumerable<Block> Fit(FitSummary fit, Coefficient[] coefficients) =>

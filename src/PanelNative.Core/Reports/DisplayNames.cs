@@ -28,6 +28,7 @@ internal static partial class DisplayNames
             "no evidence against random" => "random not rejected",
             "no evidence against unit" => "unit not rejected",
             "no evidence against" => "not rejected",
+            "may be spurious" => "likely; may be spurious",
             _ => answer,
         };
 

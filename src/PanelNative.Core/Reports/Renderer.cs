@@ -58,6 +58,7 @@ internal static class Renderer
             "json" => Encoding.UTF8.GetString(report.ToJson(indented: true)) + "\n",
             "csv" => Tables.Main(report).ToCsv(),
             "data" => Tables.Main(report).ToData(),
+            "warnings" when id is not null => ReportWarnings.Lines(report.Tests![0]),
             "warnings" => ReportWarnings.Lines(report),
             "markdown" => Join(Blocks().Select(Markdown.Write)),
             "latex" => Join(Blocks().Select(Latex.Write)),

@@ -7,6 +7,14 @@ internal static class ReportWarnings
     public static string Lines(Report report) =>
         string.Concat(Of(report).Distinct().Select(warning => Phrase.OneLine(DisplayNames.Warning(warning)) + "\n"));
 
+    /// <summary>The same for one test, each with its code.</summary>
+    public static string Lines(TestResult test) =>
+        string.Concat(
+            test.Warnings.Select(warning =>
+                Phrase.OneLine($"{DisplayNames.Warning(warning)} {DisplayNames.Code(warning.Code)}") + "\n"
+            )
+        );
+
     private static IEnumerable<PanelWarning> Of(Report report) =>
         [
             .. report.Fit?.Warnings ?? [],

@@ -25,6 +25,10 @@ internal sealed record NextStep(
     /// <summary>Of the standard errors, as a table's note has it.</summary>
     public string? Description { get; init; }
 
+    /// <summary>Of <see cref="Text"/>. Null if all of it is the action.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public StepText? Parts { get; init; }
+
     /// <summary>An effect to add to <see cref="Model"/>, such as industry^year.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Absorb { get; init; }

@@ -81,9 +81,10 @@ internal static class DependenceStep
 
         if (dependent && !inChanges && analysis.HasRows && Remodel(analysis, verdict.Level, addsUnits) is { } refit)
         {
-            string why = new StepText(refit.Why + skipped, null, Cautions(estimates)).ToString();
-            return new(refit.Model.Name, estimates?.Method, why, refit.Calls(), intervals)
+            var why = new StepText(refit.Why + skipped, null, Cautions(estimates));
+            return new(refit.Model.Name, estimates?.Method, why.ToString(), refit.Calls(), intervals)
             {
+                Parts = why,
                 Absorb = refit.Absorb,
                 Description = estimates?.Description,
             };
@@ -98,22 +99,21 @@ internal static class DependenceStep
             };
         }
 
-        return estimates is null
-            ? null
-            : new(
-                null,
-                estimates.Method,
-                new StepText(
-                    $"Report standard errors {estimates.Description}.{Despite(analysis, verdict, estimates)}{untried}",
-                    estimates.Reason,
-                    Cautions(estimates)
-                ).ToString(),
-                Calls,
-                intervals
-            )
-            {
-                Description = estimates.Description,
-            };
+        if (estimates is null)
+        {
+            return null;
+        }
+
+        var parts = new StepText(
+            $"Report standard errors {estimates.Description}.{Despite(analysis, verdict, estimates)}{untried}",
+            estimates.Reason,
+            Cautions(estimates)
+        );
+        return new(null, estimates.Method, parts.ToString(), Calls, intervals)
+        {
+            Parts = parts,
+            Description = estimates.Description,
+        };
     }
 
     /// <summary>A sentence for the first screen, where the advice would otherwise seem to contradict the verdict.</summary>
@@ -139,12 +139,8 @@ internal static class DependenceStep
         }
     }
 
-    private static string[] Cautions(Estimates? estimates) =>
-        [
-            .. (estimates?.Warnings ?? [])
-                .Where(warning => IntervalCautions.Contains(warning.Code))
-                .Select(warning => warning.Message),
-        ];
+    private static PanelWarning[] Cautions(Estimates? estimates) =>
+        Array.FindAll(estimates?.Warnings ?? [], warning => IntervalCautions.Contains(warning.Code));
 
     private static (Estimates?, Widening[]) Widen(FitAnalysis analysis, Verdict verdict)
     {

@@ -173,7 +173,7 @@ internal sealed class DependenceVerdict(FitAnalysis analysis, double level)
             return "The tests disagree.";
         }
 
-        return detectable < Tuning.LargeCorrelation ? null : "The panel is too small to show even strong dependence.";
+        return detectable < Tuning.LargeCorrelation ? null : "The panel is too small to rule out sizeable dependence.";
     }
 
     /// <summary>On few periods the correction for skewness takes a true shock away too.</summary>

@@ -218,7 +218,11 @@ internal sealed class EffectsChoice(Family family, Findings findings)
             return answer;
         }
 
-        EffectAnswer found = AnswerOf(related.Result);
+        EffectAnswer found = AnswerOf(related.Result) with
+        {
+            Doubt =
+                "The evidence of individual effects comes from the test of fixed against random effects: it finds effects that are related to the regressors, which the tests for effects can miss.",
+        };
         bool holds = related.Standing != Standing.Doubted;
         if (answer.Found is null)
         {

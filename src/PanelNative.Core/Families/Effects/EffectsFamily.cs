@@ -121,9 +121,12 @@ internal sealed class EffectsFamily : Family
     private Conclusion Choose(Findings findings)
     {
         EffectsVerdict verdict = new EffectsChoice(this, findings).Decide();
-        if (Extensions.Words(findings.Analysis.Given) is { Length: > 0 } kept)
+        if (findings.Analysis.Given.Absorbed.Length > 0)
         {
-            verdict = verdict with { Text = $"{verdict.Text} The fit's {kept} were not tested, so keep them." };
+            verdict = verdict with
+            {
+                Text = $"{verdict.Text} These tests do not ask whether the fit's further effects are needed.",
+            };
         }
 
         return ConclusionOf(verdict) with

@@ -6,7 +6,7 @@ namespace PanelNative.Families;
 /// <param name="Evidence">That test's result, or why there is none.</param>
 internal sealed record EffectAnswer(bool? Found, string Test, string Evidence = "")
 {
-    /// <summary>A sentence that says why it cannot tell, or what speaks against the answer.</summary>
+    /// <summary>A sentence that says why it cannot tell, what speaks against the answer, or why it rests on another question's test.</summary>
     public string? Doubt { get; init; }
 
     public double? Pvalue { get; init; }

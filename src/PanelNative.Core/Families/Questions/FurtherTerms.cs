@@ -107,8 +107,8 @@ internal sealed class FurtherTerms
         {
             yield return new(
                 InstrumentsCode,
-                "The instruments explain so little that the error in the slopes leaves the endogenous regressors in the "
-                    + "residuals, by enough to move this test.",
+                "With instruments this weak, the slopes may be far off. The residuals would then contain part of the "
+                    + "endogenous regressors, which can distort this test.",
                 "Test the regression of the response on the instruments and the exogenous regressors."
             );
         }

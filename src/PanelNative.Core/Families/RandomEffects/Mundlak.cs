@@ -106,14 +106,18 @@ internal static class Mundlak
                 Covariances.Unit or "twoway" => [],
                 Covariances.Classical =>
                 [
-                    .. Departures.Of(new RandomEffectsFamily()[Hausman.Definition.Id], analysis, "Leave se at unit."),
+                    .. Departures.Of(
+                        new RandomEffectsFamily()[Hausman.Definition.Id],
+                        analysis,
+                        "Use the test's default covariance, which is clustered (se = unit)."
+                    ),
                 ],
                 _ =>
                 [
                     new(
                         "individual_effects",
                         "Standard errors that sum over the units in each period miss the individual effects, on which this test turns.",
-                        "Leave se at unit."
+                        "Use the test's default covariance, which is clustered (se = unit)."
                     ),
                 ],
             },

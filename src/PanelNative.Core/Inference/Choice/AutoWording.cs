@@ -15,7 +15,7 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
     public string Description =>
         auto.Widened.Length == 0
             ? auto.Clustered.Description
-            : $"{auto.Clustered.Description}, but for {List(auto.Widened)} {auto.Cosines!.Description}";
+            : $"{auto.Clustered.Description}, except that those of {List(auto.Widened)} are {auto.Cosines!.Description}";
 
     public string Reason => string.Join(' ', levels.Tests.Select(Describe).Concat(Assumptions()));
 
@@ -133,7 +133,7 @@ internal sealed class AutoWording(AutoCovariance auto, ClusterLevels levels, str
             double p = auto.Dependent.Min(term => auto.Dependence[term].PValue);
             string evidence = (auto.Dependent.Length > 1 ? "smallest " : "") + Phrase.PEquals(p);
             yield return p < AutoCovariance.Level
-                ? $"{clustering}, but for {List(auto.Dependent)} they move together ({evidence})."
+                ? $"{clustering}, but they move together for {List(auto.Dependent)} ({evidence})."
                 : $"{clustering}, but the errors are dependent, and for {List(auto.Dependent)} that may matter ({evidence}).";
         }
 

@@ -40,7 +40,7 @@ internal sealed class BiasReducedClusters
         )
         {
             throw new PanelException(
-                $"Standard errors cr2 would take too long with {Phrase.Count(clusters, "cluster")} and {Phrase.Count(absorber.Shared.Width, "effect")} beyond the units' own. Leave se at auto, which corrects for the same bias."
+                $"Standard errors cr2 would take too long with {Phrase.Count(clusters, "cluster")} and {Phrase.Count(absorber.Shared.Width, "effect")} beyond the units' own. Use the default standard errors (se = auto), which correct for the same bias."
             );
         }
 

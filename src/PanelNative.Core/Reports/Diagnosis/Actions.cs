@@ -1,12 +1,35 @@
 using PanelNative.Diagnostics;
+using PanelNative.Inference;
+using PanelNative.Models;
 using PanelNative.Testing;
 
 namespace PanelNative.Reports;
 
-/// <summary>What a diagnosis tells its reader to do: the answers' advice, and then the next step.</summary>
+/// <summary>What a diagnosis tells its reader to do: mend what biases the estimates, take the answers' advice, and then the next step.</summary>
 internal sealed class Actions(Report report)
 {
-    public StepText? Step { get; } = report.NextStep is { } step ? StepText.Read(step.Text) : null;
+    public StepText? Step { get; } = report.NextStep is { } step ? step.Parts ?? new(step.Text, null, []) : null;
+
+    /// <summary>The warnings of a bias that no choice of standard errors mends.</summary>
+    public PanelWarning[] Biases =>
+        Step is null
+            ? []
+            :
+            [
+                .. Step.Cautions.Where(warning => warning.Code == InstrumentTests.WeakCode),
+                .. (report.Fit?.Warnings ?? []).Where(DynamicBias.IsWarning).Distinct(),
+            ];
+
+    /// <summary>The remedies for those, each after what it is for.</summary>
+    public string[] First =>
+        [
+            .. Biases
+                .DistinctBy(warning => warning.Remedy)
+                .GroupBy(WarningWords.Subject, warning => DisplayNames.Remedy(warning.Remedy))
+                .Select(remedies =>
+                    $"The estimates are in doubt because of {remedies.Key}. {string.Join(' ', remedies)}"
+                ),
+        ];
 
     /// <summary>Advice that names a model was not tried, so it yields to a step that names one.</summary>
     public string[] Advice =>
@@ -19,7 +42,7 @@ internal sealed class Actions(Report report)
 
     /// <summary>The step's action. The standard errors that it names hold only if no advice changes the model.</summary>
     public string? Action =>
-        report.NextStep is { Model: null, Se: not null } && report.Answers.Any(NamesAnotherModel)
+        report.NextStep is { Model: null, Se: not null } && (Biases.Length > 0 || report.Answers.Any(NamesAnotherModel))
             ? $"If you keep this model, {char.ToLowerInvariant(Step!.Action[0])}{Step.Action[1..]}"
             : Step?.Action;
 

@@ -6,13 +6,23 @@ namespace PanelNative.Reports;
 /// <summary>The complete diagnosis: the answers and what to do, then the details, then what a paper needs.</summary>
 internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] tests)
 {
-    private readonly WarningList warnings = new(
-        fit.Warnings,
-        tests,
-        DiagnosisScreen.Suits(report) ? report.Answers : null
-    );
     private readonly Finding[] findings = Finding.Of(report);
     private readonly Actions actions = new(report);
+
+    private WarningList Warnings =>
+        field ??= new(
+            [.. fit.Warnings.Union(actions.Biases)],
+            tests,
+            DiagnosisScreen.Suits(report) ? report.Answers : null
+        )
+        {
+            Advised = actions.Biases,
+        };
+
+    private static Paragraph StarNote =>
+        new("* Unpublished: PanelNative's own, supported by simulation and not by proof.") { Small = true };
+
+    private bool VerdictHasStar => findings.Any(finding => finding is { TestName: not null, IsOwn: true });
 
     public static bool IsOwn(TestResult test) => test.Reference == TestDefinition.OwnReference;
 
@@ -31,7 +41,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
 
     public IEnumerable<Block> Compose(string language)
     {
-        var paper = new PaperParagraph(report, fit, findings);
+        var paper = new PaperParagraph(report, fit, findings, actions.Biases);
         return
         [
             .. Answers(),
@@ -42,7 +52,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
                 .OrderBy(Place)
                 .SelectMany(Details),
             .. StandardErrors(),
-            .. warnings.Blocks,
+            .. Warnings.Blocks,
             .. SkippedList.Compose(report.Skipped ?? [], DiagnosisScreen.Suits(report)),
             new Pictures(),
             .. tests.Length == 0 ? Array.Empty<Block>() : [new Heading("For a paper"), new Paragraph(paper.Text)],
@@ -67,9 +77,19 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
 
     private static bool NamesPair(Conclusion answer) => answer.Text.Contains("' and '", StringComparison.Ordinal);
 
+    private bool AreTwins(TestResult first, TestResult second) =>
+        IsOwn(first)
+        && IsOwn(second)
+        && first.Pvalue is { } p
+        && second.Pvalue is { } q
+        && Phrase.PValue(p) == Phrase.PValue(q)
+        && Math.Abs(first.Statistic - second.Statistic) < 1e-6
+        && first.NullHypothesis == second.NullHypothesis
+        && Warnings.NumbersOf(first) == Warnings.NumbersOf(second);
+
     private IEnumerable<string> Citations(PaperParagraph paper)
     {
-        string[] prose = [report.NextStep?.Text ?? "", report.NextStep?.Description ?? "", .. warnings.Items];
+        string[] prose = [report.NextStep?.Text ?? "", report.NextStep?.Description ?? "", .. Warnings.Items];
         return
         [
             .. tests.Select(test => test.Reference),
@@ -96,27 +116,19 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
             };
         }
 
-        if (tests.Any(IsOwn))
+        if (VerdictHasStar)
         {
-            yield return new Paragraph("* Unpublished: PanelNative's own, supported by simulation and not by proof.")
-            {
-                Small = true,
-            };
+            yield return StarNote;
         }
     }
 
     private IEnumerable<Block> Steps(string language)
     {
-        List<string> steps = [];
-        if (warnings.OfFit > 0 && findings.Length > 0)
+        List<string> steps = [.. actions.First];
+        if (Warnings.ToActOn is [_, ..] numbers && findings.Length > 0)
         {
-            string numbers = warnings.OfFit switch
-            {
-                1 => "warning 1",
-                2 => "warnings 1 and 2",
-                _ => $"warnings 1 to {warnings.OfFit}",
-            };
-            steps.Add($"Read {numbers}, about the data and the model.");
+            string noun = numbers.Length == 1 ? "warning" : "warnings";
+            steps.Add($"Read {noun} {Phrase.List(numbers.Select(k => $"{k}"))}, about the data and the model.");
         }
 
         steps.AddRange(actions.Advice.Append(actions.Action).OfType<string>());
@@ -138,7 +150,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
                 ? $"As the model stands, they are {description}."
                 : null,
             actions.Step!.Reason,
-            .. actions.Step.Cautions,
+            .. actions.Step.Cautions.Except(actions.Biases).Select(caution => caution.Message),
         ];
         string text = string.Join(' ', parts.OfType<string>().SelectMany(Phrase.Sentences).Where(said.Add));
         return
@@ -156,17 +168,32 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
         yield return new Heading(Catalogue.FamilyOf(family)?.Title ?? family);
         foreach (Conclusion answer in answers)
         {
-            yield return new Paragraph(Explain(answer));
+            yield return new Paragraph(Explain(answer, members));
         }
 
+        // The combined test may have only one part here. Whoever names tests wants a row for each.
+        TestResult TwinOf(TestResult test) =>
+            DiagnosisScreen.Suits(report) ? members.First(other => other == test || AreTwins(other, test)) : test;
         foreach (
-            IGrouping<string, TestResult> alike in members.GroupBy(test =>
-                test.Pvalue is null ? "Descriptive:" : $"Null hypothesis: {test.NullHypothesis}."
-            )
+            IGrouping<string, TestResult> alike in members
+                .Where(test => TwinOf(test) == test)
+                .GroupBy(test => test.Pvalue is null ? "Descriptive:" : $"Null hypothesis: {test.NullHypothesis}.")
         )
         {
             yield return new Paragraph(alike.Key) { LeadsIn = true };
             yield return Table([.. alike]);
+        }
+
+        if (!VerdictHasStar && tests.Where(IsOwn).MinBy(test => Place(test.Family))?.Family == family)
+        {
+            yield return StarNote;
+        }
+
+        foreach (TestResult test in members.Where(test => TwinOf(test) != test))
+        {
+            string same =
+                $"{TestWords.Of(test)} (id: {test.Id}) has the same result here as {TestWords.Of(TwinOf(test))}.";
+            yield return new Paragraph(Phrase.Capital(same)) { Small = true };
         }
 
         // Each test finds its pair in its own way, and a report names one.
@@ -182,16 +209,21 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
         }
     }
 
-    /// <summary>The answer's text, without what the tables, the advice and the warnings say.</summary>
-    private string Explain(Conclusion answer)
+    /// <summary>The answer's text, without what its own tables, the advice and the warnings say.</summary>
+    private string Explain(Conclusion answer, TestResult[] tabled)
     {
         string text = answer.Text;
-        foreach (Finding finding in Finding.Of(report with { Conclusions = [answer] }))
+        Finding[] own = Finding.Of(report with { Conclusions = [answer] });
+        foreach (TestResult test in tabled.Where(test => test.Pvalue is not null))
         {
-            if (finding is { Pvalue: not null, Test: { } test })
-            {
-                text = text.Replace($" ({TestWords.Evidence(test)})", "", StringComparison.Ordinal);
-            }
+            string name = TestWords.Of(test);
+            bool isInVerdict = own.Any(finding => finding.Pvalue is not null && finding.Test?.Id == test.Id);
+            text = text.Replace(
+                    $" ({TestWords.Evidence(test)})",
+                    isInVerdict ? "" : $" (see {name})",
+                    StringComparison.Ordinal
+                )
+                .Replace($"{name} ({Phrase.PEquals(test.Pvalue!.Value)})", name, StringComparison.Ordinal);
         }
 
         if (answer.Advice is { } advice && actions.Advice.Contains(advice))
@@ -204,7 +236,7 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
             support.Length == 0
                 ? ""
                 : $" The same answer comes from {Phrase.List(support.Select(TestWords.Of))}, which {(support.Length == 1 ? "is" : "are")} published and whose assumptions are not in doubt here.";
-        return warnings.PointFrom(text) + agreement;
+        return Warnings.PointFrom(text) + agreement;
     }
 
     private Grid Table(TestResult[] alike)
@@ -215,9 +247,9 @@ internal sealed class DiagnosisPage(Report report, FitSummary fit, TestResult[] 
             .Number(null, test => test.Statistic, "Statistic")
             .Number(null, test => test.Pvalue, "p-value", Phrase.PValue)
             .Text(null, Tables.Law, "Distribution");
-        if (alike.Any(test => warnings.NumbersOf(test) != ""))
+        if (alike.Any(test => Warnings.NumbersOf(test) != ""))
         {
-            table.Text(null, warnings.NumbersOf, "Warnings");
+            table.Text(null, Warnings.NumbersOf, "Warnings");
         }
 
         return table.ToGrid() with

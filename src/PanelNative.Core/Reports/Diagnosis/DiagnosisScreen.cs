@@ -35,7 +35,7 @@ internal sealed partial class DiagnosisScreen(Report report, FitSummary fit, str
         CountedCautions,
     }
 
-    private string[] Cautions => actions.Step?.Cautions ?? [];
+    private PanelWarning[] Cautions => actions.Step?.Cautions ?? [];
 
     private string WayToTheRest =>
         language switch
@@ -76,23 +76,32 @@ internal sealed partial class DiagnosisScreen(Report report, FitSummary fit, str
         return string.Join('\n', lines) + "\n";
     }
 
-    [GeneratedRegex(@"(?<=(?<!\w)')[^']+(?=')")]
+    // An apostrophe neither opens a name nor closes one.
+    [GeneratedRegex(@"(?<=^|[ (])'(?<name>[^']+)'(?!\w)")]
     private static partial Regex QuotedName();
 
     private static string[] Draw(Block block) => Terminal.Write(block).Split('\n');
+
+    private static string[] Prose(string text) => Draw(new Paragraph(text));
 
     private static string[] Bullet(string text) => Draw(new Bullets([text]));
 
     private static string Names(string text, Brevity brevity) =>
         brevity < Brevity.ShortNames
             ? text
-            : QuotedName().Replace(text, name => Phrase.Shorten(name.Value, LongestName));
+            : QuotedName().Replace(text, name => $"'{Phrase.Shorten(name.Groups["name"].Value, LongestName)}'");
 
-    /// <summary>At most this many lines, with a mark where the rest was.</summary>
-    private static string[] Cut(string[] lines, int most) =>
-        lines.Length <= most
-            ? lines
-            : [.. lines[..(most - 1)], Phrase.Cut(lines[most - 1], Width - 4).TrimEnd() + " ..."];
+    /// <summary>As many whole sentences as fit in so many lines. If not even one does, whole words and a mark for the rest.</summary>
+    private static string[] Within(int most, string text, Func<string, string[]> draw)
+    {
+        string[] sentences = [.. Phrase.Sentences(text)],
+            words = Phrase.Opening(text).Split(' ');
+        IEnumerable<string> versions = Enumerable
+            .Range(0, sentences.Length)
+            .Select(cut => string.Join(' ', sentences[..^cut]))
+            .Concat(Enumerable.Range(1, words.Length).Select(cut => string.Join(' ', [.. words[..^cut], "..."])));
+        return versions.Select(draw).First(lines => lines.Length <= most);
+    }
 
     private static string Whose(Finding finding) => finding.IsOwn ? "ours" : finding.Reference?.Split(';')[0] ?? "";
 
@@ -134,7 +143,7 @@ internal sealed partial class DiagnosisScreen(Report report, FitSummary fit, str
             Unit = Short(fit.Unit),
             Time = Short(fit.Time),
         };
-        return Cut(Draw(Composer.Describe(brief)), ModelLines);
+        return Within(ModelLines, Composer.Describe(brief).Text, Prose);
     }
 
     private string[] Answers()
@@ -170,12 +179,12 @@ internal sealed partial class DiagnosisScreen(Report report, FitSummary fit, str
         NextStep step = report.NextStep!;
         string lead = step.Model is null ? "Standard errors are" : "As the model stands, standard errors are",
             description = step.Description ?? $"of the kind {step.Se}";
-        string[] note = Draw(new Paragraph(Names($"{lead} {description}.", brevity)));
+        string note = Names($"{lead} {description}.", brevity);
         return
         [
             .. Draw(CoefficientTable.Of(shown, report.Level ?? Settings.None.Level, Width)),
             .. rest,
-            .. brevity < Brevity.OneLineAdvice ? note : Cut(note, 2),
+            .. Within(brevity < Brevity.OneLineAdvice ? MostLines : 2, note, Prose),
         ];
     }
 
@@ -189,10 +198,10 @@ internal sealed partial class DiagnosisScreen(Report report, FitSummary fit, str
         }
 
         string[] Step(string text, int most) =>
-            Cut(Bullet(Names(text, brevity)), brevity < Brevity.OneLineAdvice ? MostLines : most);
+            Within(brevity < Brevity.OneLineAdvice ? MostLines : most, Names(text, brevity), Bullet);
         return
         [
-            .. actions.Advice.SelectMany(advice => Step(advice, 1)),
+            .. actions.First.Concat(actions.Advice).SelectMany(advice => Step(advice, 1)),
             .. action is null ? [] : Step(action, 2),
             .. actions.Call(language) is { } call ? [Phrase.OneLine(Terminal.Write(call))] : Array.Empty<string>(),
         ];
@@ -208,17 +217,22 @@ internal sealed partial class DiagnosisScreen(Report report, FitSummary fit, str
         };
         string[] OfData(PanelWarning warning)
         {
-            bool advises = brevity < Brevity.NoRemedies && !DisplayNames.IsNoAction(warning.Remedy);
+            bool advises =
+                brevity < Brevity.NoRemedies
+                && !DisplayNames.IsNoAction(warning.Remedy)
+                && !actions.Biases.Contains(warning);
             string[] lines = Bullet(
                 Names(advises ? DisplayNames.Warning(warning) : DisplayNames.Message(warning), brevity)
             );
             return lines.Length <= most ? lines : Bullet($"{Phrase.Capital(WarningWords.Subject(warning))}.");
         }
 
-        string[] OfIntervals(string caution)
+        string[] OfIntervals(PanelWarning caution)
         {
-            string[] lines = Bullet(Names(caution, brevity));
-            return lines.Length <= most ? lines : Cut(Bullet(Phrase.Opening(Names(caution, brevity))), most);
+            string text = Names(caution.Message, brevity);
+            return Bullet(Phrase.Opening(text)).Length <= most
+                ? Within(most, text, Bullet)
+                : Bullet($"{Phrase.Capital(WarningWords.Subject(caution))}.");
         }
 
         PanelWarning[] ofData = [.. fit.Warnings.Distinct()];

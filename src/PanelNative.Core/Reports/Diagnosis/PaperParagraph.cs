@@ -6,7 +6,7 @@ using PanelNative.Testing;
 namespace PanelNative.Reports;
 
 /// <summary>What was tested and found, in words that an author can paste.</summary>
-internal sealed partial class PaperParagraph(Report report, FitSummary fit, Finding[] findings)
+internal sealed partial class PaperParagraph(Report report, FitSummary fit, Finding[] findings, PanelWarning[] biases)
 {
     private const string SmallSamples = "Bell and McCaffrey (2002)";
 
@@ -141,6 +141,11 @@ internal sealed partial class PaperParagraph(Report report, FitSummary fit, Find
         if (findings.Any(finding => finding.IsOwn) || Listed.Any(DiagnosisPage.IsOwn))
         {
             yield return "The tests with no citation are PanelNative's own and are unpublished; simulation supports them.";
+        }
+
+        foreach (string bias in biases.Select(warning => Phrase.Opening(DisplayNames.Message(warning))).Distinct())
+        {
+            yield return $"We caution that {char.ToLowerInvariant(bias[0])}{bias[1..]}";
         }
 
         if (Errors is var (words, citation))

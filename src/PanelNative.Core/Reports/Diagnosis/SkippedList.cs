@@ -18,7 +18,7 @@ internal static class SkippedList
             )
         )
         {
-            string text = $"{Subject([.. alike])} {alike.Key}";
+            string text = Describe([.. alike], alike.Key);
             items.Add(string.Join(' ', Phrase.Sentences(text).Where(said.Add)));
         }
 
@@ -43,8 +43,18 @@ internal static class SkippedList
             ? reason[$"Test {id} ".Length..]
             : $"was not run. {reason}";
 
-    private static string Subject(string[] ids) =>
-        ids is [var id]
-            ? $"{Catalogue.All.FirstOrDefault(test => test.Id == id)?.Name ?? "A test"} (id: {id})"
-            : $"Each of these tests (ids: {string.Join(", ", ids)})";
+    /// <summary>The reason is worded to follow the name of one test.</summary>
+    private static string Describe(string[] ids, string reason)
+    {
+        if (ids is [var id])
+        {
+            return $"{Catalogue.All.FirstOrDefault(test => test.Id == id)?.Name ?? "A test"} (id: {id}) {reason}";
+        }
+
+        reason = reason.Replace("Ask for it by", "Ask for one by", StringComparison.Ordinal);
+        string subject = reason.Split(' ', 2) is ["has", var rest]
+            ? $"{ids.Length} tests have {rest}"
+            : $"Each of {ids.Length} tests {reason}";
+        return $"{subject} (ids: {string.Join(", ", ids)})";
+    }
 }

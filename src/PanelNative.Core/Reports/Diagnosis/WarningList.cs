@@ -19,6 +19,9 @@ internal sealed class WarningList(PanelWarning[] ofFit, TestResult[] tests, Conc
         .. ofFit.Concat(tests.SelectMany(test => test.Warnings)).Distinct().GroupBy(warning => warning.Code),
     ];
 
+    /// <summary>The warnings whose remedies the report's advice has given.</summary>
+    public PanelWarning[] Advised { get; init; } = [];
+
     public string[] Items => [.. groups.Select(Describe)];
 
     /// <summary>The remedies that several warnings share, each once, with their numbers.</summary>
@@ -31,7 +34,9 @@ internal sealed class WarningList(PanelWarning[] ofFit, TestResult[] tests, Conc
                 .Select(remedy => $"For warnings {Phrase.List(NumbersWith(remedy))}: {DisplayNames.Remedy(remedy)}"),
         ];
 
-    public int OfFit => ofFit.DistinctBy(warning => warning.Code).Count();
+    /// <summary>The numbers of the fit's warnings that may call for something.</summary>
+    public int[] ToActOn =>
+        [.. ofFit.Where(warning => !DisplayNames.IsNoAction(warning.Remedy)).Select(NumberOf).Distinct().Order()];
 
     public Block[] Blocks =>
         groups.Length == 0
@@ -92,7 +97,10 @@ internal sealed class WarningList(PanelWarning[] ofFit, TestResult[] tests, Conc
     /// <summary>Those that name one test each are merged.</summary>
     private string[] Remedies(IGrouping<string, PanelWarning> group)
     {
-        string[] remedies = [.. group.Select(warning => warning.Remedy).Distinct().Where(remedy => !IsTaken(remedy))];
+        string[] remedies =
+        [
+            .. group.Except(Advised).Select(warning => warning.Remedy).Distinct().Where(remedy => !IsTaken(remedy)),
+        ];
         string[] named = [.. remedies.Where(TestOfRemedy.ContainsKey).Select(remedy => TestOfRemedy[remedy])];
         string[] instead = named.Length == 0 ? [] : [PanelWarning.UseInstead(named)];
         return [.. instead, .. remedies.Except(TestOfRemedy.Keys)];
