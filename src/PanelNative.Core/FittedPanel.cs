@@ -35,6 +35,7 @@ internal sealed class FittedPanel
         )
         {
             Groups = [.. panel.Groupings.Select(grouping => grouping.Name)],
+            TermOrder = fit.TermOrder,
         }
             .Of(model)
             .Of(panel);

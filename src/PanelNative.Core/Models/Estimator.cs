@@ -8,9 +8,11 @@ internal static class Estimator
 {
     public static readonly string[] Options = ["model", "dynamic", "dates", "periods", "time_effects", "intercept"];
 
+    private const string TermOrder = "term_order";
+
     public static Fit Fit(PanelInput input, Settings settings, ArraySource arrays)
     {
-        settings.AllowOnly([.. Options, ShiftedRows.Made]);
+        settings.AllowOnly([.. Options, ShiftedRows.Made, TermOrder]);
         (Model model, input) = Extensions.Fold(ModelCatalogue.Of(settings), input);
         bool dynamic = settings.Flag("dynamic");
         if (!model.HasData && (dynamic || input.Regressors.Length + input.Endogenous.Length > 0))
@@ -59,12 +61,12 @@ internal static class Estimator
 
         if (panel.Dummies is not { } dummies)
         {
-            return Fit(panel, model, omissions, arrays).With(settings);
+            return Fit(panel, model, omissions, arrays).With(settings).ShownIn(settings.All(TermOrder));
         }
 
         Model absorbing = ModelCatalogue.Absorbing(model.Effects.With(dummies.Grouping));
         Fit fit = Fit(panel with { Dummies = null }, absorbing, omissions, arrays);
-        return fit with { Dummies = DummyTerms.Of(fit, model, dummies) };
+        return (fit with { Dummies = DummyTerms.Of(fit, model, dummies) }).ShownIn(settings.All(TermOrder));
     }
 
     public static Fit Fit(Panel data, Model model, Omissions? omissions = null, ArraySource? arrays = null)
@@ -128,7 +130,7 @@ internal static class Estimator
             column.Values.CopyTo(arrays.Take($"column{k}", column.Values.Length));
         }
 
-        return Fit(data, model, omissions, arrays);
+        return Fit(data, model, omissions, arrays).ShownIn(fit.TermOrder);
     }
 
     /// <summary>Any weights, further effects and instruments stay, under a model that can take them.</summary>

@@ -35,6 +35,9 @@ internal sealed record Fit(
     /// <summary>The dummies that the user asked for, if <see cref="Model"/> has time effects in their place.</summary>
     public DummyTerms? Dummies { get; init; }
 
+    /// <summary>The names of terms as the user's formula has them in turn, if the columns came in another order.</summary>
+    public string[]? TermOrder { get; init; }
+
     /// <summary>The response less the fitted values, as the user sees them: not multiplied by the weights' roots.</summary>
     public Series UserResiduals => Residuals with { Values = Extensions.Unscaled(Panel, Residuals.Values) };
 
@@ -52,6 +55,16 @@ internal sealed record Fit(
                 TimeEffectsStated = true,
             }
             : this;
+
+    /// <summary>Names that the fit lacks are passed over: a host cannot know which dummies it kept.</summary>
+    public Fit ShownIn(string[]? order)
+    {
+        string[] known =
+        [
+            .. (order ?? []).Intersect(Estimate.Names.Concat(Dummies?.Terms.Select(term => term.Name) ?? [])),
+        ];
+        return known.Length == 0 ? this : this with { TermOrder = known };
+    }
 
     /// <summary>The same fit as the user wrote it, with a column for each period's dummy.</summary>
     public Fit WithDummyColumns() =>

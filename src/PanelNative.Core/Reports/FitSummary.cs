@@ -41,6 +41,10 @@ internal sealed record FitSummary(
     /// <summary>Lags count the periods that were observed, and not the calendar's.</summary>
     public bool ObservedPeriods { get; init; }
 
+    /// <summary>The order in which to show these terms, if it is not the fitted one. See <see cref="TermDisplay"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string[]? TermOrder { get; init; }
+
     /// <summary>See <see cref="Goodness"/>. These five come with estimates, and are null where they have no meaning.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? RSquaredOverall { get; init; }

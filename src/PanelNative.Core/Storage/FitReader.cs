@@ -70,6 +70,7 @@ internal sealed class FitReader
             Data = panel,
             Dummies = stored.Dummies,
             KnownSums = sums,
+            TermOrder = stored.TermOrder,
         };
         return HasPlainMeans(fit) ? Refitted(fit) : fit;
     }

@@ -52,7 +52,8 @@ internal sealed record StoredFit(
     double[]? Scales = null,
     StoredEffect[]? Absorbed = null,
     StoredSolution? Solved = null,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ObservedPeriods = false
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ObservedPeriods = false,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? TermOrder = null
 )
 {
     /// <summary>A larger matrix is read once by its fit and tests together, and a checksum would be a second read.</summary>
@@ -102,7 +103,8 @@ internal sealed record StoredFit(
             matrix?.Values.Length <= MostCheckedCells ? new(matrix.ByPeriod, Checksum.Of(matrix.Values.Span)) : null,
             Absorbed: panel.Absorbed.Length == 0 ? null : Array.ConvertAll(panel.Absorbed, DescribeEffect),
             Solved: fit.Estimate.Solved is { } solved ? new(solved.RawSquares, solved.Rank) : null,
-            ObservedPeriods: panel.ObservedPeriods
+            ObservedPeriods: panel.ObservedPeriods,
+            TermOrder: fit.TermOrder
         );
         return writer.Finish(
             ArchiveKind.Fit,

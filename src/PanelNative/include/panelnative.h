@@ -182,7 +182,8 @@ typedef struct pn_fitted {
  * residuals, to test the response as it is), dynamic, dates, intercept (false if a formula took it out), and for residuals
  * time_effects. With periods set to observed, and not calendar, each period that some row has follows
  * the one before, however far apart they are. Repeat shift for each lag that was asked of pn_lag_rows,
- * so that the rows which lag(x, k) cannot reach are told from missing data. The fit holds its own copy
+ * so that the rows which lag(x, k) cannot reach are told from missing data. Repeat term_order to name
+ * terms in the order in which pn_format shows them; JSON keeps the columns'. The fit holds its own copy
  * of the data. */
 PN_API pn_status pn_fit(pn_context *context, const pn_data *data, const pn_options *options,
     pn_buffer *fit);
