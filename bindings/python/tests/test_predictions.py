@@ -282,6 +282,40 @@ def test_update_keeps_the_other_arguments_and_a_refits_model():
         fit.update(". ~ . | . - g")
 
 
+def test_a_new_model_takes_the_place_of_the_formulas_effects():
+    fit = pn.fit(DATA, "y ~ x | firm", **KEYS)
+    for model in ("random", "fd", "twoways", "pooled"):
+        assert fit.update(model=model).coefficients == pn.fit(DATA, "y ~ x", **KEYS, model=model).coefficients
+
+
+@pytest.mark.filterwarnings("error")
+def test_update_never_puts_weights_on_other_rows_and_warns_of_changed_data():
+    data = DATA.reset_index(drop=True)
+    by_name, by_place, by_label = (pn.fit(data, "y ~ x", **KEYS, weights=w) for w in ("w", data.w.to_numpy(), data.w))
+    expected = pytest.approx(by_name.coefficients)
+    assert by_place.update().coefficients == by_place.update(data=data.copy()).coefficients == expected
+    data.sort_values("year", inplace=True)
+    assert by_name.update().coefficients == expected and by_label.update().coefficients == expected
+    for fit, other in [(by_place, None), (by_place, data), (by_label, data.reset_index(drop=True))]:
+        with pytest.raises(pn.PanelError, match="Give weights= again"):
+            fit.update(data=other)
+    assert by_place.update(data=data, weights="w").coefficients == expected
+    data["x"] *= 2
+    with pytest.warns(UserWarning, match="changed_data"):
+        by_name.update(". ~ . + z")
+    assert by_name.update(data=data).coefficients["x"] == pytest.approx(by_name.coefficients["x"] / 2)
+
+
+def test_update_refuses_a_variable_that_has_changed():
+    p = 2
+    fit = pn.fit(DATA, "y ~ I(w**p)", **KEYS)
+    assert len(fit.update(". ~ . + I(v**p)").coefficients) == p
+    p = 3
+    with pytest.raises(pn.PanelError, match="'p', which is not what it was"):
+        fit.update(". ~ . + I(v**p)")
+    assert list(fit.update(". ~ x").coefficients) == ["x"]
+
+
 def test_terms_keep_the_formulas_order_and_whole_numbers_have_no_decimals():
     fit = pn.fit(DATA[DATA.year < 1953], "y ~ x:z + v + C(year) + w + g", **KEYS)
     expected = ["x:z", "v", "C(year)[T.1951]", "C(year)[T.1952]", "w", "g[T.b]", "g[T.c]"]

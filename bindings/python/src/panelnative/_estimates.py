@@ -127,7 +127,7 @@ class Estimates(Plottable):
 
     @property
     def covariance(self) -> NDArray[np.float64]:
-        """In the order of the terms."""
+        """In the order of the terms in the dicts, which a printed table need not have."""
         return np.array(self._document["estimates"]["covariance"], np.float64)
 
     @property

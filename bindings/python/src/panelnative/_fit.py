@@ -7,18 +7,28 @@ import sys
 import warnings
 from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _abi, _native, _neighbours, _plots, _prediction
+from . import _abi, _dask, _native, _neighbours, _plots, _prediction
 from ._assembly import assemble
 from ._columns import MISSING_INT64
 from ._descriptions import Correlations, Variables
-from ._errors import FIT_FORMAT_VERSION, PanelError, PanelWarning, optional_module, require_readable, warnings_of
+from ._errors import (
+    FIT_FORMAT_VERSION,
+    PanelError,
+    PanelWarning,
+    optional_module,
+    require_readable,
+    warn_of,
+    warnings_of,
+)
 from ._estimates import Estimates
+from ._formula_text import names_in
 from ._recipe import Recipe
 from ._results import Document, Moments, Report, TestResult, number
 from ._simulation import PowerCurve, Simulation, run, sweep
@@ -105,11 +115,22 @@ class Fit:
         """Fits again with a changed formula, other `data`, or other arguments of `fit`.
 
         A dot stands for what that part of the formula was, and a part that is left out stays: ". ~ . + z" adds a
-        regressor, and ". ~ . | . + year" an effect. The data are by default the object that was fitted, as it is now.
+        regressor, and ". ~ . | . + year" an effect. The data are by default the object that was fitted, as it is now,
+        with a warning if it has changed. Weights that were given as values are kept only for the same data.
         """
-        recipe = self._require_recipe("be updated").updated(self._summary, formula, data, changes)
-        caller = _scope_of(sys._getframe(1))
+        before, caller = self._require_recipe("be updated"), _scope_of(sys._getframe(1))
+        recipe = before.updated(self._summary, formula, data, changes)
+        recipe.memory.require_unchanged(names_in(recipe.arguments["formula"] or ""), caller)
         scope = ChainMap(recipe.memory.variables(caller), caller)
+        if before.has_weight_values and "weights" not in changes:
+            if not self._comes_from(before, data, scope):
+                raise PanelError(
+                    "The weights were given as values, and these data are not those that were fitted, so the weights "
+                    "may belong to other rows. Give weights= again, best as a column's name."
+                )
+        elif data is None and not _dask.is_frame(before.data) and not self._comes_from(before, None, scope):
+            message = "The data have changed since the fit, so the new fit rests on other data than the old one."
+            warn_of("changed_data", message, "Give data= if that is meant.")
         block, index, recipe = assemble(recipe.data, recipe.arguments, scope)
         return Fit._fresh(block, index=index, recipe=recipe)
 
@@ -290,6 +311,15 @@ class Fit:
     def _goodness(self) -> _native.Columns:
         return self._table("goodness")
 
+    def _comes_from(self, recipe: Recipe, data: Any, scope: Mapping[str, Any]) -> bool:
+        """Whether the data give this fit again, in any order. Keeping a copy of them would slow every fit."""
+        try:
+            same = replace(recipe, lost_weights=False).updated(self._summary, None, data, {})
+            again = Fit._fresh(assemble(same.data, same.arguments, scope).block)
+        except PanelError:
+            return False
+        return all(_have_same_values(self._table(name), again._table(name)) for name in ("coefficients", "residuals"))
+
     def _require_recipe(self, purpose: str) -> Recipe:
         if self._recipe is None:
             cause = "is of residuals" if self.model == "residuals" else "was stored without its formula"
@@ -325,6 +355,13 @@ class Fit:
 
 def _scope_of(frame: Any) -> ChainMap[str, Any]:
     return ChainMap(frame.f_locals, frame.f_globals)
+
+
+def _have_same_values(*tables: _native.Columns) -> bool:
+    cells = [np.concatenate([np.empty(0), *table.values()]) for table in tables]
+    first, second = (np.sort(values[~np.isnan(values)]) for values in cells)
+    rounding = 1e-8 * np.abs(first).max(initial=0)
+    return first.shape == second.shape and bool(np.allclose(first, second, rtol=1e-6, atol=rounding))
 
 
 def _by_row(values: NDArray[Any], index: Any, name: str) -> Any:

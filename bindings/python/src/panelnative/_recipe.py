@@ -26,9 +26,14 @@ class Recipe:
     lost_weights: bool = False
     """They were given as values, which a pickle does not keep either."""
 
-    def state(self) -> dict[str, Any]:
+    @property
+    def has_weight_values(self) -> bool:
+        """Such weights go by the rows' places or labels, and do not move with them as a column does."""
         weights = self.arguments["weights"]
-        are_values = hasattr(weights, "__len__") and not isinstance(weights, str)
+        return hasattr(weights, "__len__") and not isinstance(weights, str)
+
+    def state(self) -> dict[str, Any]:
+        weights, are_values = self.arguments["weights"], self.has_weight_values
         return {
             "arguments": {**self.arguments, "weights": None if are_values else weights, "reading": {}},
             "keys": self.keys,
@@ -48,6 +53,8 @@ class Recipe:
             raise PanelError("A pickled fit keeps only the columns that it used. Give the data, as in data=df.")
         if self.lost_weights and "weights" not in changes:
             raise PanelError("A pickled fit does not keep weights that were given as values. Give weights= again.")
+        # The effects that a new model has itself take the place of the old one's.
+        summary = {**summary, "model": changes.get("model") or summary["model"]}
         arguments = {**self.arguments, "model": summary["model"]}
         if formula is not None or arguments["formula"] is not None or summary["absorbed"]:
             arguments.update(self._changed_formula(summary, ". ~ ." if formula is None else formula), y=None, x=None)

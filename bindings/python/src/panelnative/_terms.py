@@ -13,7 +13,7 @@ WHOLE_LEVEL = re.compile(r"(\[(?:\w\.)?-?\d+)(?:\.0)?\]")
 
 
 def readable(level: Any) -> Any:
-    """A dummy is named by its level, and the year 1950 is no 1950.0."""
+    """A level as people write it: the year 1950 is no 1950.0."""
     if isinstance(level, (bool, numbers.Integral)) or not isinstance(level, numbers.Real):
         return level
     number = float(level)
@@ -21,7 +21,7 @@ def readable(level: Any) -> Any:
 
 
 def by_term(values: Mapping[str, Value]) -> dict[str, Value]:
-    """A dict in which C(year)[T.1950] is also found as C(year)[T.1950.0], as earlier versions named it."""
+    """A dict in which C(year)[T.1950.0] is also found as C(year)[T.1950], as tables show it."""
     return _TermDict(values) if any(map(WHOLE_LEVEL.search, values)) else dict(values)
 
 
