@@ -75,6 +75,18 @@ as_verdict <- function(verdict) {
   x$tests[[i]] %||% abort(reason)
 }
 
+# summary() of a fit is a report, and code that was written for lm() must not get NULL from it.
+#' @export
+`$.panel_report` <- function(x, name) {
+  if (name %in% c("coef", "coefficients", "r.squared", "adj.r.squared", "sigma", "fstatistic", "residuals")) {
+    abort(
+      "A diagnosis, which is what summary() gives, has no '", name, "'. Use tidy(fit) or lmtest::coeftest(fit) for ",
+      "the coefficients' table, and glance(fit) for R-squared and sigma."
+    )
+  }
+  .subset2(x, name, exact = FALSE)
+}
+
 #' @export
 tidy.panel_report <- function(x, ...) tidy.panel_test(x, ...)
 

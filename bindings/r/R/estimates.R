@@ -10,6 +10,10 @@
 #' With slopes for each unit the estimates are their means, and `coef()` of the fit is a matrix. `vcov()` warns when its
 #' matrix must not go into a joint test such as `car::linearHypothesis()`; use [panel_wald()] then.
 #'
+#' The covariance carries each term's degrees of freedom in its attribute `term_df`, and `df.residual()` is the least of
+#' them. Given a covariance, `tidy()`, lmtest and car use those that it carries. One from elsewhere gets the residuals'
+#' degrees of freedom, as for `lm()`, but `coeftest(fit, vcovCL, cluster = ~ state)` gets the clusters less one.
+#'
 #' @param x,object A `panel_fit`, its estimates, or for `panel_estimates()` a plm model.
 #' @param se `"classical"`, `"unit"`, `"time"`, `"twoway"`, `"cluster"`, `"cr2"`, `"driscoll_kraay"`, `"cosine"` or
 #'   `"mean_group"`. `"auto"` suits itself to this panel and these regressors, and says what it assumes.
@@ -50,12 +54,12 @@ panel_estimates <- function(x, se = "auto", lags = NULL, cosines = NULL, small_s
   of_terms <- function(field) {
     stats::setNames(vapply(estimates$terms, function(term) term[[field]] %||% NA_real_, 0), terms)
   }
+  df <- stats::setNames(ifelse(is.na(table$df) & !is.na(table$se), Inf, table$df), terms)
   fields <- c(lapply(table[c("estimate", "se", "t", "pvalue")], stats::setNames, terms), list(
     interval = matrix(c(table$lower, table$upper), ncol = 2, dimnames = list(terms, c("lower", "upper"))),
-    covariance = matrix(cells, length(terms), dimnames = list(terms, terms)),
+    covariance = structure(matrix(cells, length(terms), dimnames = list(terms, terms)), term_df = df),
     method = estimates$method, reason = estimates$reason, df = estimates$df %||% Inf, n_rows = estimates$rows,
-    warnings = warnings_frame(estimates$warnings), cluster = as.character(estimates$cluster),
-    term_df = stats::setNames(ifelse(is.na(table$df) & !is.na(table$se), Inf, table$df), terms),
+    warnings = warnings_frame(estimates$warnings), cluster = as.character(estimates$cluster), term_df = df,
     bias = of_terms("bias"), effective_df = of_terms("effective_df"), effective_clusters = of_terms("clusters"),
     candidates = candidates_frame(estimates$terms, terms),
     first_stage = as_frame(estimates$first_stage, list(term = "", statistic = 0, df = 0, pvalue = 0, effective_f = 0)),
@@ -122,7 +126,7 @@ vcov.panel_fit <- function(object, ..., complete = TRUE) {
   joint <- parse_json(attr(estimates, "json"))$estimates$joint
   if (!is.null(joint)) signal_warning(joint)
   kept <- complete | !is.na(estimates$estimate)
-  estimates$covariance[kept, kept, drop = FALSE]
+  structure(estimates$covariance[kept, kept, drop = FALSE], term_df = term_df(estimates)[kept])
 }
 
 #' @rdname panel_estimates
@@ -160,13 +164,10 @@ term_df <- function(estimates) estimates$term_df %||% replace(estimates$se, TRUE
 # lmtest's own method would compare every term with one t distribution. It hands a function `vcov.` the other arguments.
 #' @exportS3Method lmtest::coeftest
 coeftest.panel_fit <- function(x, vcov. = NULL, df = NULL, ..., save = FALSE) { # nolint: object_name_linter.
-  if (!is.null(vcov.)) {
-    if (!is.function(vcov.)) refuse_arguments(...)
-    return(NextMethod())
-  }
-  estimates <- as_estimates(x, ...)
-  table <- lmtest::coeftest.default(estimates, vcov. = estimates$covariance, df = df)
-  if (is.null(df)) table[, 4] <- estimates$pvalue[rownames(table)]
+  estimates <- if (is.null(vcov.)) as_estimates(x, ...) else with_means(x)
+  covariance <- if (is.null(vcov.)) own_covariance(estimates) else given_covariance(x, vcov., ...)
+  table <- lmtest::coeftest.default(estimates, vcov. = covariance, df = df %||% least_df(covariance))
+  if (is.null(df)) table[, 4] <- 2 * stats::pt(-abs(table[, 3]), attr(covariance, "term_df")[rownames(table)])
   if (save) attr(table, "object") <- x
   table
 }
@@ -176,15 +177,18 @@ coeftest.panel_estimates <- coeftest.panel_fit # nolint: object_name_linter.
 
 #' @exportS3Method lmtest::coefci
 coefci.panel_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, ...) { # nolint: object_name_linter.
-  if (!is.null(vcov.)) {
-    if (!is.function(vcov.)) refuse_arguments(...)
-    return(NextMethod())
-  }
-  estimates <- as_estimates(x, ...)
-  if (is.null(df)) {
+  estimates <- if (is.null(vcov.)) as_estimates(x, ...) else with_means(x)
+  if (is.null(vcov.) && is.null(df)) {
     return(stats::confint(estimates, parm %||% TRUE, level))
   }
-  lmtest::coefci(estimates, parm, level, estimates$covariance, df)
+  covariance <- if (is.null(vcov.)) own_covariance(estimates) else given_covariance(x, vcov., ...)
+  ends <- lmtest::coefci.default(estimates, parm, level, covariance, df %||% Inf)
+  if (is.null(df)) {
+    terms <- rownames(ends)
+    se <- sqrt(diag(covariance))[terms]
+    ends[] <- interval_ends(stats::coef(estimates)[terms], se, attr(covariance, "term_df")[terms], level)
+  }
+  ends
 }
 
 #' @exportS3Method lmtest::coefci
@@ -214,7 +218,7 @@ coef.panel_estimates <- function(object, ..., complete = TRUE) {
 #' @param conf.int,conf.level Give the intervals, and at what confidence level? By default it is the estimates' own.
 #' @param exponentiate Only `FALSE`, which packages that make tables pass.
 #' @param vcov For `tidy()`, a covariance matrix made elsewhere, or a function that makes one of the fit. It replaces
-#'   the standard errors, which are then compared with t on the residuals' degrees of freedom, as for `lm()`.
+#'   the standard errors, with the degrees of freedom described above.
 #' @export
 tidy.panel_estimates <- function(x, conf.int = TRUE, conf.level = NULL, ..., exponentiate = FALSE, vcov = NULL) {
   if (!isFALSE(exponentiate)) unused_argument("exponentiate", character())
@@ -235,14 +239,12 @@ tidy.panel_estimates <- function(x, conf.int = TRUE, conf.level = NULL, ..., exp
 
 tidy_with_covariance <- function(x, covariance, with_ends, level) {
   fit <- if (inherits(x, "panel_estimates")) attr(x, "fit") %||% refuse_made("vcov") else x
-  estimates <- stats::coef(if (about_fit(fit)$unit_slopes) as_estimates(x) else fit)
-  if (is.function(covariance)) covariance <- covariance(fit)
+  estimates <- stats::coef(with_means(fit))
+  covariance <- given_covariance(fit, covariance)
   terms <- names(estimates)
-  if (!is.matrix(covariance) || !all(terms[!is.na(estimates)] %in% rownames(covariance))) {
-    abort("vcov must be a matrix whose rows are named by the terms, or a function that gives one.")
-  }
+  if (!all(terms[!is.na(estimates)] %in% rownames(covariance))) refuse_covariance()
   se <- unname(sqrt(diag(covariance)[match(terms, rownames(covariance))]))
-  df <- fit_table(fit, "goodness")$df
+  df <- unname(attr(covariance, "term_df")[terms])
   table <- data.frame(term = terms, estimate = unname(estimates), std.error = se, statistic = unname(estimates) / se)
   table$p.value <- 2 * stats::pt(-abs(table$statistic), df)
   cbind(with_interval(table, with_ends, level, df), df = df)

@@ -5,9 +5,13 @@
 #'
 #' sandwich's `estfun()`, `bread()`, `vcovHC()` and `vcovCL()` rest on these. `vcovHC()` equals that of `lm()` with the
 #' dummies. So does `vcovCL()` with its default type, `"HC0"`; its `"HC1"` does not count the effects as parameters.
-#' They refuse a model with slopes for each unit, and a dynamic one whose coefficients are corrected.
+#' They refuse a model with slopes for each unit, and a dynamic one whose coefficients are corrected. `vcovPL()` equals
+#' that of `lm()` too, and needs `order.by`. `vcovHAC()`, `NeweyWest()` and `vcovBS()` are refused.
 #'
-#' lmtest's `waldtest()` and car's `linearHypothesis()`, `Anova()` and `deltaMethod()` use `vcov()`. car's `vif()` is of
+#' `rstandard()` and `cooks.distance()` equal those of `lm()` with the dummies. `anova()` is refused.
+#'
+#' lmtest's `waldtest()` and car's `linearHypothesis()`, `Anova()` and `deltaMethod()` use `vcov()`, or a covariance
+#' that you give, with the degrees of freedom that [panel_estimates()] describes. car's `vif()` is of
 #' the regressors without the effects. lmtest's `bptest()`, `dwtest()`, `bgtest()` and their like fit the formula again
 #' by ordinary least squares, so they take only a plain pooled fit. modelsummary and texreg take a fit as it is.
 #'
@@ -18,7 +22,7 @@
 #' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
 #' head(model.matrix(fit))
 #' if (requireNamespace("sandwich", quietly = TRUE)) sandwich::vcovHC(fit)
-#' @importFrom stats model.matrix hatvalues
+#' @importFrom stats model.matrix hatvalues rstandard cooks.distance anova
 #' @export
 model.matrix.panel_fit <- function(object, ...) {
   refuse_arguments(...)
@@ -40,6 +44,36 @@ hatvalues.panel_fit <- function(model, ...) {
   fit_table(model, "leverages")[[1]][used_rows(model)]
 }
 
+#' @rdname model.matrix.panel_fit
+#' @export
+rstandard.panel_fit <- function(model, ...) {
+  refuse_arguments(...)
+  weighted <- stats::residuals(model) * sqrt(stats::weights(model) %||% 1)
+  left <- 1 - fit_table(model, "leverages")[[1]]
+  # A row that its own dummy fits has no residual to scale.
+  by_row(weighted / (stats::sigma(model) * sqrt(ifelse(left < 1e-10, NaN, left))), model)
+}
+
+#' @rdname model.matrix.panel_fit
+#' @export
+cooks.distance.panel_fit <- function(model, ...) {
+  refuse_arguments(...)
+  leverages <- fit_table(model, "leverages")[[1]]
+  goodness <- fit_table(model, "goodness")
+  stats::rstandard(model)^2 * leverages / ((1 - leverages) * (goodness$rows - goodness$df))
+}
+
+#' @rdname model.matrix.panel_fit
+#' @export
+anova.panel_fit <- function(object, ...) {
+  # Further fits come without names.
+  for (name in setdiff(...names(), c("", NA, "test"))) unused_argument(name, character())
+  abort(
+    "anova() would assume independent errors of one variance. Test terms with panel_wald(), as in ",
+    "panel_wald(fit, c(\"x\", \"z\")), or compare two fits with lmtest::waldtest()."
+  )
+}
+
 used_rows <- function(fit) !is.na(fit_table(fit, "residuals")[[1]])
 
 # Other packages read these as elements, as they would of an lm. They are worked out when asked for.
@@ -48,7 +82,13 @@ used_rows <- function(fit) !is.na(fit_table(fit, "residuals")[[1]])
   .subset2(x, name, exact = FALSE) %||% switch(name,
     call = if (!is.null(x[["recipe"]]$call)) stats::getCall(x),
     na.action = if (!all(used_rows(x))) structure(which(!used_rows(x)), class = "exclude"),
-    x = refuse_plain_refit(x)
+    x = refuse_plain_refit(x),
+    coef = ,
+    coefficients = stats::coef(x),
+    resid = ,
+    residuals = stats::residuals(x),
+    fitted = ,
+    fitted.values = stats::fitted(x)
   )
 }
 
@@ -71,7 +111,36 @@ refuse_plain_refit <- function(fit) {
 estfun.panel_fit <- function(x, ...) {
   refuse_arguments(...)
   weighted <- stats::residuals(x) * (stats::weights(x) %||% 1)
-  stats::model.matrix(x)[, !is.na(stats::coef(x)), drop = FALSE] * weighted[!is.na(weighted)]
+  scores <- stats::model.matrix(x)[, !is.na(stats::coef(x)), drop = FALSE] * weighted[!is.na(weighted)]
+  is_for_hac <- identical(sys.function(sys.parent()), sandwich::meatPL)
+  if (is_for_hac) scores_for_panel_hac(scores, x, parent.frame()) else scores
+}
+
+# vcovPL() is no generic, so its `arguments` can be seen only from here.
+scores_for_panel_hac <- function(scores, fit, arguments) {
+  cluster <- arguments$cluster
+  count <- if (inherits(cluster, "formula")) length(all.vars(cluster)) else length(cluster) * is.list(cluster)
+  if (is.null(arguments$order.by) && count < 2) {
+    about <- about_fit(fit)
+    abort(
+      "vcovPL() would take the rows' order for their periods. Give cluster = ~ ", about$unit, ", order.by = ~ ",
+      about$time, ", or use vcov(fit, se = \"driscoll_kraay\")."
+    )
+  }
+  # It adjusts for the regressors alone, and the effects are parameters too.
+  if (isTRUE(arguments$adjust)) scores * sqrt((nrow(scores) - ncol(scores)) / fit_table(fit, "goodness")$df) else scores
+}
+
+#' @exportS3Method sandwich::vcovHAC
+vcovHAC.panel_fit <- function(x, ...) {
+  refuse_unknown(sandwich::vcovHAC.default, ...)
+  abort("This estimator would take all the units for one time series. Use vcov(fit, se = \"driscoll_kraay\").")
+}
+
+#' @exportS3Method sandwich::vcovBS
+vcovBS.panel_fit <- function(x, ...) {
+  refuse_unknown(sandwich::vcovBS.default, ...)
+  abort("vcovBS() would draw a unit's rows twice, which a panel cannot hold. Use vcov(fit, se = \"cr2\").")
 }
 
 #' @exportS3Method sandwich::bread
@@ -97,26 +166,46 @@ vcovHC.panel_fit <- function(x, type = "HC3", omega = NULL, sandwich = TRUE, ...
   if (sandwich) sandwich::sandwich(x, bread, meat) else meat
 }
 
-# lmtest's own method would take the covariance's rows by their places, with those of any left-out terms among them.
 #' @exportS3Method lmtest::waldtest
-waldtest.panel_fit <- function(object, ..., vcov = NULL, test = c("F", "Chisq")) {
+waldtest.panel_fit <- function(object, ..., vcov = NULL, test = c("F", "Chisq"), name = NULL) {
   refuse_unknown(lmtest::waldtest.default, ...)
   require_common_slopes(object, "waldtest()")
   given <- vcov %||% stats::vcov
-  kept <- function(fit) {
-    covariance <- if (is.function(given)) given(fit) else given
-    terms <- names(stats::coef(fit, complete = FALSE))
-    if (all(terms %in% rownames(covariance))) covariance[terms, terms, drop = FALSE] else covariance
-  }
   if (!is.function(given) && ...length() > 1) abort("To compare more than two models, vcov must be a function.")
-  lmtest::waldtest.default(object, ..., vcov = kept, test = match.arg(test))
+  # lmtest makes the fits, and shows them only to these two functions.
+  seen <- new.env()
+  kept <- function(fit) {
+    covariance <- for_kept_terms(given_covariance(fit, given), fit)
+    seen$covariances <- c(seen$covariances, list(covariance))
+    covariance
+  }
+  named <- function(fit) {
+    seen$terms <- c(seen$terms, list(names(stats::coef(fit, complete = FALSE))))
+    if (is.null(name)) deparse1(tryCatch(stats::formula(fit), panel_error = function(error) fit$model)) else name(fit)
+  }
+  table <- lmtest::waldtest.default(object, ..., vcov = kept, test = match.arg(test), name = named)
+  for (step in seq_along(seen$covariances)) {
+    pair <- seen$terms[step + 0:1]
+    df <- least_df(seen$covariances[[step]], setdiff(unlist(pair), intersect(pair[[1]], pair[[2]])))
+    added <- table$Df[step + 1]
+    table$Res.Df[step + 0:1] <- df + pmax(0, c(added, -added))
+    if (names(table)[3] == "F") table[step + 1, 4] <- stats::pf(table$F[step + 1], abs(added), df, lower.tail = FALSE)
+  }
+  table
 }
 
 #' @exportS3Method car::linearHypothesis
-linearHypothesis.panel_fit <- function(model, ...) {
-  refuse_unknown(car_default("linearHypothesis"), ...)
+linearHypothesis.panel_fit <- function(model, hypothesis.matrix, rhs = NULL, test = c("Chisq", "F"), vcov. = NULL, ...,
+                                       error.df = NULL) {
+  method <- car_default("linearHypothesis")
+  refuse_unknown(method, ...)
   require_common_slopes(model, "linearHypothesis()")
-  NextMethod()
+  covariance <- for_kept_terms(given_covariance(model, vcov. %||% stats::vcov), model)
+  terms <- rownames(covariance)
+  weights <- hypothesis.matrix
+  if (is.character(weights)) weights <- car::makeHypothesis(terms, weights, rhs)
+  tested <- terms[which(colSums(rbind(weights) != 0)[seq_along(terms)] > 0)]
+  method(model, hypothesis.matrix, rhs, test, covariance, ..., error.df = error.df %||% least_df(covariance, tested))
 }
 
 #' @exportS3Method car::deltaMethod
@@ -126,10 +215,12 @@ deltaMethod.panel_fit <- function(object, ...) {
 }
 
 #' @exportS3Method car::Anova
-Anova.panel_fit <- function(mod, ...) {
-  refuse_unknown(car_default("Anova"), ...)
+Anova.panel_fit <- function(mod, type = "II", test.statistic = "Chisq", vcov. = NULL, ..., error.df = NULL) {
+  method <- car_default("Anova")
+  refuse_unknown(method, ...)
   require_terms(mod, "Anova()")
-  NextMethod()
+  covariance <- for_kept_terms(given_covariance(mod, vcov. %||% stats::vcov), mod)
+  method(mod, type, test.statistic, covariance, ..., error.df = error.df %||% least_df(covariance))
 }
 
 # It is car's own for a regression on the columns without the effects, which have no mean where there are effects.

@@ -1,7 +1,8 @@
 #' Fitted values, predictions and the estimated effects
 #'
 #' `fitted()` gives a value for each row of the data, in their order, with `NA` where a row was left out. It includes
-#' the effects. The `"fd"` model gives changes, and the `"random"` model leaves out the units' random effects.
+#' the effects, and is named by the row. The `"fd"` model gives changes, and the `"random"` model leaves out the units'
+#' random effects.
 #'
 #' `predict()` does the same for new rows. Factors keep the fitted levels, and `scale()`, `poly()` and splines their
 #' parameters; a term that would depend on the other new rows is refused. A lag looks among the new rows. A row that
@@ -15,7 +16,7 @@
 #' @param object,x A `panel_fit`.
 #' @param newdata A data frame with the formula's variables, and the unit and the time if effects or lags need them.
 #' @param type Only `"response"`.
-#' @param data The rows that were fitted. By default they are read again from the fit's call.
+#' @param data The rows that were fitted, in their order. By default they are read again from the fit's call.
 #' @param ... Refused. Predictions have no intervals.
 #' @return A vector; for the effects, a list of named vectors, with slopes under names such as `firm[[year]]`.
 #' @examples
@@ -54,14 +55,21 @@ predict.panel_fit <- function(object, newdata = NULL, type = "response", ...) {
   named <- c(given[intersect(recipe$effect_columns, names(given))], lapply(given[groups], shown_labels))
   packed <- packed_columns(c(keys, response, regressors), list(effect_columns = named[!duplicated(names(named))]))
   values <- native_table(c_predict, stored(object), packed$own, packed$others, as_settings(recipe["dates"]))[[1]]
-  with_offset(values, offset, object)
+  stats::setNames(with_offset(values, offset, object), if (is.data.frame(newdata)) row.names(newdata))
 }
 
 #' @rdname predict.panel_fit
 #' @export
 fitted.panel_fit <- function(object, ...) {
   refuse_arguments(...)
-  with_offset(fit_table(object, "fitted")[[1]], object[["recipe"]]$offset, object)
+  by_row(with_offset(fit_table(object, "fitted")[[1]], object[["recipe"]]$offset, object), object)
+}
+
+# A value for each row that was given to the fit, named as lm() names it.
+by_row <- function(values, fit) {
+  recipe <- fit[["recipe"]]
+  rows <- recipe$rows %||% seq_along(values)
+  stats::setNames(values, recipe$row_names[rows] %||% rows)
 }
 
 # The library was given the response less the offset.
@@ -95,6 +103,8 @@ new_frame <- function(stage, recipe, newdata, enclosure, with_response) {
   needed <- Filter(has_rows, all.vars(terms))
   for (name in setdiff(needed, names(newdata))) unknown_column(name, newdata)
   variables <- formula_variables(terms, newdata)[needed]
+  in_calls <- unlist(lapply(Filter(is.call, as.list(attr(terms, "predvars"))[-1]), all.vars))
+  for (name in intersect(needed, in_calls)) variables[[name]] <- coded_as_fitted(variables[[name]], name, recipe)
   frame <- tryCatch(
     stats::model.frame(terms, variables, na.action = stats::na.pass),
     error = function(error) {
@@ -110,6 +120,15 @@ new_frame <- function(stage, recipe, newdata, enclosure, with_response) {
     abort("Column '", name, "' must be numeric, as it was in the fit.", columns = name)
   }
   frame
+}
+
+# A term such as as.numeric(f) reads a factor's codes, which depend on the levels that the new rows have.
+coded_as_fitted <- function(x, name, recipe) {
+  fitted <- recipe$factor_columns[[name]]
+  if (is.null(fitted)) {
+    return(if (is.factor(x) && name %in% recipe$columns) as.character(x) else x)
+  }
+  if (is.factor(x) && identical(levels(x), levels(fitted))) x else with_fitted_levels(x, fitted, name)
 }
 
 # The fitted levels and contrasts are put back later, and the new rows may lack the reference level.
@@ -201,14 +220,16 @@ augment.panel_fit <- function(x, data = NULL, newdata = NULL, ...) {
   refuse_arguments(...)
   if (!is.null(newdata)) {
     if (!is.null(data)) abort("Give data or newdata, and not both.")
-    newdata$.fitted <- stats::predict(x, newdata)
+    newdata$.fitted <- unname(stats::predict(x, newdata))
     return(newdata)
   }
+  is_given <- !is.null(data)
   data <- data %||% frame_again(x)$data
-  fitted <- stats::fitted(x)
+  fitted <- unname(stats::fitted(x))
   if (NROW(data) != length(fitted)) {
     abort("The data have ", NROW(data), " rows, but the fit was given ", length(fitted), ".")
   }
+  if (is_given) require_fitted_rows(x, data)
   data$.fitted <- fitted
   data$.resid <- stats::residuals(x)
   data

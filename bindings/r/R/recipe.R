@@ -12,11 +12,16 @@ new_recipe <- function(formula, terms, made, data, keys, parts, settings, rows) 
     )
   }, terms, made)
   used <- unlist(lapply(terms, all.vars), use.names = FALSE)
+  columns <- intersect(used, names(data))
   list(
-    formula = formula, stages = stages, index = names(keys), effect_columns = parts$columns,
-    columns = intersect(used, names(data)), data_rows = length(keys[[1]]), rows = rows, dates = settings$dates,
+    formula = formula, stages = stages, index = names(keys), effect_columns = parts$columns, columns = columns,
+    data_rows = length(keys[[1]]), rows = rows, dates = settings$dates, periods = settings$periods,
+    contrasts = getOption("contrasts"), offset = attr(made[[1]], "offset"),
     unit_codes = if (length(attr(keys[[1]], "codes"))) value_labels(as_codes(keys[[1]])),
-    periods = settings$periods, contrasts = getOption("contrasts"), offset = attr(made[[1]], "offset")
+    outside = setdiff(all.vars(formula), c(".", names(data), names(keys))),
+    factor_columns = lapply(Filter(is.factor, .subset(data, columns)), function(x) without_index(x[0])),
+    row_names = if (is.data.frame(data) && .row_names_info(data) > 0) attr(data, "row.names"),
+    sample = sampled_rows(c(keys, .subset(data, setdiff(columns, names(keys)))), rows)
   )
 }
 
@@ -36,12 +41,12 @@ stage_terms <- function(stage, enclosure) {
 }
 
 # The formula and the model after a change. A refit may have changed the model and the effects.
-changed_formula <- function(fit, change) {
+changed_formula <- function(fit, change, model = NULL) {
   recipe <- recipe_of(fit, "formula")
   as_text <- function(x) deparse1(x, control = c("keepInteger", "keepNA", "niceNames", "digits17"))
   settings <- list(
-    formula = as_text(without_dot(recipe)), unit = recipe$index[1], time = recipe$index[2], model = fit$model,
-    absorbed = as.character(about_fit(fit)$absorbed)
+    formula = as_text(without_dot(recipe)), unit = recipe$index[1], time = recipe$index[2],
+    model = model %||% fit$model, absorbed = as.character(about_fit(fit)$absorbed)
   )
   changed <- parse_json(native_text(c_update_formula, as_text(as.call(as.list(change))), as_settings(settings)))
   list(formula = stats::as.formula(str2lang(changed$formula), environment(recipe$formula)), model = changed$model)
@@ -65,8 +70,8 @@ without_dot <- function(recipe) {
   formula
 }
 
-call_with <- function(fit, change) {
-  changed <- changed_formula(fit, change)
+call_with <- function(fit, change, model = NULL) {
+  changed <- changed_formula(fit, change, model)
   call <- recipe_of(fit, "call")$call[[1]]
   call$x <- changed$formula
   as.call(c(as.list(call)[names(call) != "model"], Filter(length, changed["model"])))
@@ -76,11 +81,12 @@ call_with <- function(fit, change) {
 #'
 #' `update()` works as for `lm()`, and evaluates the fit's call again. A dot stands for what that part of the formula
 #' was, and a part that is left out stays: `. ~ . + z` adds a regressor, and `. ~ . | . + year` an effect. `| 0` takes
-#' out the effects, and `| 0 ~ 0` the instruments.
+#' out the effects, and `| 0 ~ 0` the instruments. A new `model` puts its own effects in place of the old model's.
+#' It refuses if a constant in the formula has changed, or if a vector of weights would meet other rows.
 #'
 #' `formula()` gives the whole formula. `terms()` has the response and the regressors, the endogenous ones among them.
-#' `model.frame()` has their variables in the rows that were used. It reads the data again, and refuses if the response
-#' there has changed.
+#' `model.frame()` has their variables in the rows that were used. It reads the data again, and refuses if it finds
+#' them changed.
 #'
 #' @param object,x,formula A `panel_fit` that was made from a formula.
 #' @param formula. The change.
@@ -95,13 +101,17 @@ call_with <- function(fit, change) {
 #' @importFrom stats update formula terms model.frame getCall
 #' @export
 update.panel_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
-  call <- if (missing(formula.)) stats::getCall(object) else call_with(object, stats::as.formula(formula.))
+  caller <- parent.frame()
   changes <- as.list(match.call(expand.dots = FALSE)$...)
   if (length(changes) && (is.null(names(changes)) || !all(nzchar(names(changes))))) {
     abort("Name each argument that update() should change, as in data = other.")
   }
+  change <- if (missing(formula.)) stats::as.formula(". ~ .", caller) else stats::as.formula(formula., caller)
+  call <- call_with(object, change, eval(changes[["model"]], caller))
+  environment(call$x) <- scope_for_update(object[["recipe"]], call$x, environment(change) %||% caller)
   call <- as.call(c(as.list(call)[!names(call) %in% names(changes)], Filter(Negate(is.null), changes)))
-  if (evaluate) eval(call, parent.frame()) else call
+  if (!"weights" %in% names(changes)) refuse_moved_weights(object, call, caller)
+  if (evaluate) eval(call, caller) else call
 }
 
 #' @rdname update.panel_fit
@@ -119,6 +129,7 @@ formula.panel_fit <- function(x, ...) {
   recipe <- recipe_of(x, "formula")
   # For sandwich's cluster = ~ state. It would evaluate the bars as logic, and leave out other rows than the fit did.
   if (identical(sys.function(sys.parent()), stats::expand.model.frame)) {
+    frame_again(x, with_regressors = FALSE)
     return(stats::as.formula(call("~", as.name(recipe$index[1]), 1), environment(recipe$formula)))
   }
   if (isTRUE(recipe$refitted)) {
@@ -145,24 +156,4 @@ terms.panel_fit <- function(x, ...) {
 model.frame.panel_fit <- function(formula, ...) {
   refuse_arguments(...)
   frame_again(formula)$frame[!is.na(fit_table(formula, "residuals")[[1]]), , drop = FALSE]
-}
-
-# The data and the model frame, with the rows that were given to the fit.
-frame_again <- function(fit) {
-  recipe <- recipe_of(fit, "model frame")
-  data <- tryCatch(eval(recipe$call[[1]]$data, environment(recipe$formula)), error = function(error) NULL)
-  changed <- function() abort("The fit's data are no longer where its call found them, or have changed.")
-  if (is.character(data)) abort("A fit of a file has no model frame. Fit the data frame that read_panel() gives.")
-  if (!is.list(data)) changed()
-  keys <- key_columns(data, recipe$index)
-  terms <- stats::terms(fit)
-  environment(terms) <- with_shifts(environment(recipe$formula), keys, recipe, NULL)
-  frame <- stats::model.frame(terms, formula_variables(terms, data), na.action = stats::na.pass)
-  if (nrow(frame) != recipe$data_rows) changed()
-  if (is.data.frame(data)) row.names(frame) <- row.names(data)
-  rows <- recipe$rows %||% seq_len(nrow(frame))
-  difference <- as.double(frame[[1]])[rows] - (recipe$offset %||% 0)
-  response <- fit_table(fit, "response")[[1]]
-  if (!isTRUE(all((difference == response)[!is.na(response)]))) changed()
-  list(data = as.data.frame(data)[rows, , drop = FALSE], frame = frame[rows, , drop = FALSE])
 }

@@ -3,11 +3,20 @@
 \name{model.matrix.panel_fit}
 \alias{model.matrix.panel_fit}
 \alias{hatvalues.panel_fit}
+\alias{rstandard.panel_fit}
+\alias{cooks.distance.panel_fit}
+\alias{anova.panel_fit}
 \title{A fit in other packages}
 \usage{
 \method{model.matrix}{panel_fit}(object, ...)
 
 \method{hatvalues}{panel_fit}(model, ...)
+
+\method{rstandard}{panel_fit}(model, ...)
+
+\method{cooks.distance}{panel_fit}(model, ...)
+
+\method{anova}{panel_fit}(object, ...)
 }
 \arguments{
 \item{object, model}{A \code{panel_fit}.}
@@ -24,9 +33,13 @@ they are the first stage's fitted values. \code{hatvalues()} gives those rows' l
 \details{
 sandwich's \code{estfun()}, \code{bread()}, \code{vcovHC()} and \code{vcovCL()} rest on these. \code{vcovHC()} equals that of \code{lm()} with the
 dummies. So does \code{vcovCL()} with its default type, \code{"HC0"}; its \code{"HC1"} does not count the effects as parameters.
-They refuse a model with slopes for each unit, and a dynamic one whose coefficients are corrected.
+They refuse a model with slopes for each unit, and a dynamic one whose coefficients are corrected. \code{vcovPL()} equals
+that of \code{lm()} too, and needs \code{order.by}. \code{vcovHAC()}, \code{NeweyWest()} and \code{vcovBS()} are refused.
 
-lmtest's \code{waldtest()} and car's \code{linearHypothesis()}, \code{Anova()} and \code{deltaMethod()} use \code{vcov()}. car's \code{vif()} is of
+\code{rstandard()} and \code{cooks.distance()} equal those of \code{lm()} with the dummies. \code{anova()} is refused.
+
+lmtest's \code{waldtest()} and car's \code{linearHypothesis()}, \code{Anova()} and \code{deltaMethod()} use \code{vcov()}, or a covariance
+that you give, with the degrees of freedom that \code{\link[=panel_estimates]{panel_estimates()}} describes. car's \code{vif()} is of
 the regressors without the effects. lmtest's \code{bptest()}, \code{dwtest()}, \code{bgtest()} and their like fit the formula again
 by ordinary least squares, so they take only a plain pooled fit. modelsummary and texreg take a fit as it is.
 }

@@ -62,7 +62,7 @@ names or as a formula such as \code{~ state + year}.}
 \item{exponentiate}{Only \code{FALSE}, which packages that make tables pass.}
 
 \item{vcov}{For \code{tidy()}, a covariance matrix made elsewhere, or a function that makes one of the fit. It replaces
-the standard errors, which are then compared with t on the residuals' degrees of freedom, as for \code{lm()}.}
+the standard errors, with the degrees of freedom described above.}
 }
 \value{
 A \code{panel_estimates}: a list of the named vectors \code{estimate}, \code{se}, \code{t}, \code{pvalue}, \code{term_df}, \code{bias},
@@ -82,6 +82,10 @@ methods estimate again, and keep those of the earlier arguments that still apply
 
 With slopes for each unit the estimates are their means, and \code{coef()} of the fit is a matrix. \code{vcov()} warns when its
 matrix must not go into a joint test such as \code{car::linearHypothesis()}; use \code{\link[=panel_wald]{panel_wald()}} then.
+
+The covariance carries each term's degrees of freedom in its attribute \code{term_df}, and \code{df.residual()} is the least of
+them. Given a covariance, \code{tidy()}, lmtest and car use those that it carries. One from elsewhere gets the residuals'
+degrees of freedom, as for \code{lm()}, but \code{coeftest(fit, vcovCL, cluster = ~ state)} gets the clusters less one.
 }
 \examples{
 fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))

@@ -24,14 +24,15 @@ panel_fixed_effects(x)
 
 \item{...}{Refused. Predictions have no intervals.}
 
-\item{data}{The rows that were fitted. By default they are read again from the fit's call.}
+\item{data}{The rows that were fitted, in their order. By default they are read again from the fit's call.}
 }
 \value{
 A vector; for the effects, a list of named vectors, with slopes under names such as \code{firm[[year]]}.
 }
 \description{
 \code{fitted()} gives a value for each row of the data, in their order, with \code{NA} where a row was left out. It includes
-the effects. The \code{"fd"} model gives changes, and the \code{"random"} model leaves out the units' random effects.
+the effects, and is named by the row. The \code{"fd"} model gives changes, and the \code{"random"} model leaves out the units'
+random effects.
 }
 \details{
 \code{predict()} does the same for new rows. Factors keep the fitted levels, and \code{scale()}, \code{poly()} and splines their

@@ -33,12 +33,13 @@ As described above.
 \description{
 \code{update()} works as for \code{lm()}, and evaluates the fit's call again. A dot stands for what that part of the formula
 was, and a part that is left out stays: \code{. ~ . + z} adds a regressor, and \code{. ~ . | . + year} an effect. \verb{| 0} takes
-out the effects, and \verb{| 0 ~ 0} the instruments.
+out the effects, and \verb{| 0 ~ 0} the instruments. A new \code{model} puts its own effects in place of the old model's.
+It refuses if a constant in the formula has changed, or if a vector of weights would meet other rows.
 }
 \details{
 \code{formula()} gives the whole formula. \code{terms()} has the response and the regressors, the endogenous ones among them.
-\code{model.frame()} has their variables in the rows that were used. It reads the data again, and refuses if the response
-there has changed.
+\code{model.frame()} has their variables in the rows that were used. It reads the data again, and refuses if it finds
+them changed.
 }
 \examples{
 grunfeld <- panel_grunfeld()

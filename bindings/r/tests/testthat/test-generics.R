@@ -20,6 +20,9 @@ test_that("the generics and sandwich give what they give for lm with the dummies
     peer <- lm(twin[[2]], firms, weights = w, na.action = na.exclude)
     same <- function(f, ...) expect_equal(c(f(fit, ...)), c(suppressWarnings(f(peer, ...))), ignore_attr = TRUE)
     for (generic in c(fitted, residuals, weights, sigma, deviance, logLik, AIC, BIC)) same(generic)
+    for (generic in c(rstandard, cooks.distance)) same(generic)
+    expect_named(fitted(fit), names(fitted(peer)))
+    expect_named(predict(fit, fresh), row.names(fresh))
     same(predict, fresh)
     same(predict, fresh[1, ])
     terms <- names(coef(fit))
@@ -32,7 +35,7 @@ test_that("the generics and sandwich give what they give for lm with the dummies
 })
 
 test_that("scores serve every model with one regression, and the others refuse", {
-  clustered <- function(fit) panel_estimates(fit, "unit", small_sample = FALSE)$covariance
+  clustered <- function(fit) panel_estimates(fit, "unit", small_sample = FALSE)$covariance[, ]
   for (model in c("fd", "random", "cce_pooled")) {
     fit <- panel_fit(y ~ x + v, firms, keys, model)
     expect_equal(sandwich::vcovCL(fit, ~firm, cadjust = FALSE), clustered(fit))
@@ -80,9 +83,9 @@ test_that("new rows keep the fitted levels, periods and constants", {
   expect_warning(expect_equal(predict(fit, transform(firms, k = 5)), fitted(fit)), "no value of 'lag\\(x\\)'")
   expect_warning(expect_true(all(is.na(predict(fit, subset(firms, year %% 2 == 0))))), "no value")
   fit <- panel_fit(y ~ v + g | firm, firms, keys)
-  expect_warning(expect_identical(predict(fit, data.frame(firm = 99, v = 1, g = "a")), NA_real_), "whose 'firm'")
-  expect_warning(expect_identical(predict(fit, data.frame(firm = 1, v = 1, g = "q")), NA_real_), "It is q")
-  expect_equal(predict(fit, pdata.frame(firms, keys)), fitted(fit)[order(firms$firm, firms$year)])
+  expect_warning(expect_identical(predict(fit, data.frame(firm = 99, v = 1, g = "a"))[[1]], NA_real_), "whose 'firm'")
+  expect_warning(expect_identical(predict(fit, data.frame(firm = 1, v = 1, g = "q"))[[1]], NA_real_), "It is q")
+  expect_equal(unname(predict(fit, pdata.frame(firms, keys))), unname(fitted(fit))[order(firms$firm, firms$year)])
   expect_error(predict(fit, data.frame(v = 1, g = "a")), "need the column 'firm'")
   expect_error(predict(fit, fresh, interval = "confidence"), "'interval' has no use")
   for (formula in c(y ~ I(v - mean(v)), y ~ I(scale(v)^2), y ~ ave(v, industry), y ~ cut(v, 3))) {
@@ -117,8 +120,82 @@ test_that("tidy, augment and model.frame serve the makers of tables", {
   expect_equal(as.matrix(tidy(fit, vcov = sandwich::vcovHC(fit))[2:5]), robust, ignore_attr = TRUE)
   expect_equal(with(augment(fit), .fitted + .resid), with(subset(firms, year > 1950), y + 0 * x))
   expect_equal(model.frame(fit), model.frame(y ~ x + v, data, subset = year > 1950), ignore_attr = TRUE)
-  data$y <- rev(data$y)
+})
+
+test_that("data that have changed since the fit are refused", {
+  # An environment is shared, as the workspace is, so the fit sees what is done to it.
+  store <- list2env(list(data = firms))
+  fit <- panel_fit(y ~ x + v, store$data, keys)
+  clustered <- sandwich::vcovCL(fit, ~industry)
+  store$data$v <- 0
   expect_error(model.frame(fit), "have changed")
+  expect_equal(sandwich::vcovCL(fit, ~industry), clustered)
+  sorted <- firms[order(firms$year), ]
+  for (data in list(sorted, transform(firms, y = replace(y, 2, 0)))) {
+    store$data <- data
+    expect_error(sandwich::vcovCL(fit, ~industry), "have changed")
+    expect_error(augment(fit, data = data), "not the rows that were fitted")
+  }
+  expect_error(augment(fit, data = sorted[keys]), "not the rows that were fitted")
+  expect_equal(augment(fit, data = firms)$.resid, residuals(fit))
+  vector <- firms$w
+  fit <- panel_fit(y ~ x, firms, keys, weights = vector)
+  expect_error(update(fit, data = sorted), "given as a vector")
+  expect_equal(coef(update(fit, data = sorted, weights = w)), coef(fit))
+  expect_equal(coef(update(fit, . ~ . + v)), coef(panel_fit(y ~ x + v, firms, keys, weights = w)))
+})
+
+test_that("a term that reads a factor's codes gets the fitted ones", {
+  data <- transform(firms, f = factor(g), s = as.character(year))
+  fit <- panel_fit(y ~ v + as.numeric(f) + as.numeric(s), data, keys)
+  rows <- which(data$g == "c")[1:2]
+  expect_equal(predict(fit, transform(data[rows, ], f = factor("c"), s = factor(s))), fitted(fit)[rows])
+  expect_warning(expect_true(is.na(predict(fit, transform(data[1, ], f = factor("q"))))), "It is q")
+})
+
+test_that("a new model takes the place of the formula's effects", {
+  fit <- panel_fit(y ~ x | firm, firms, keys)
+  for (model in c("random", "fd", "twoways", "pooled")) {
+    expect_equal(coef(update(fit, model = model)), coef(panel_fit(y ~ x, firms, keys, model)))
+  }
+})
+
+test_that("a covariance that is handed in gets its own degrees of freedom", {
+  fit <- panel_fit(inv ~ value + capital | firm + year, grunfeld, keys)
+  for (se in c("auto", "unit", "classical", "cr2")) {
+    own <- tidy(fit, se = se)
+    covariance <- suppressWarnings(vcov(fit, se = se))
+    expect_equal(tidy(fit, vcov = covariance), own)
+    expect_equal(unname(lmtest::coeftest(fit, covariance)[, 4]), own$p.value)
+    expect_equal(lmtest::coefci(fit, vcov. = covariance), confint(fit, se = se))
+    expect_equal(lmtest::waldtest(fit, . ~ . - capital, vcov = covariance)[2, 4], own$p.value[2])
+    expect_equal(car::linearHypothesis(fit, "value", test = "F", vcov. = covariance)[2, 4], own$p.value[1])
+  }
+  peer <- lm(inv ~ value + capital + factor(firm) + factor(year), grunfeld)
+  robust <- sandwich::vcovHC
+  expect_equal(lmtest::coeftest(fit, robust)[, 4], lmtest::coeftest(peer, robust)[2:3, 4])
+  expect_equal(lmtest::coefci(fit, vcov. = unname(robust(fit))), lmtest::coefci(peer, 2:3, vcov. = robust))
+  expect_equal(lmtest::waldtest(fit, "value", vcov = robust)[1:4], lmtest::waldtest(peer, "value", vcov = robust)[1:4])
+  expect_equal(car::Anova(fit, vcov. = robust, test = "F")[1:2, 3], car::Anova(peer, vcov. = robust(peer))[1:2, 3])
+  for (cluster in list(~firm, grunfeld$firm, ~ year + firm)) {
+    table <- lmtest::coeftest(fit, sandwich::vcovCL, cluster = cluster)
+    expect_equal(table[, 4], 2 * pt(-abs(table[, 3]), 9))
+  }
+})
+
+test_that("what would ignore the panel is refused, and vcovPL is that of lm", {
+  fit <- panel_fit(y ~ x + v | firm, firms, keys)
+  panel_hac <- function(one) sandwich::vcovPL(one, cluster = ~firm, order.by = ~year)[c("x", "v"), c("x", "v")]
+  expect_equal(panel_hac(fit), panel_hac(lm(y ~ x + v + factor(firm), firms)))
+  expect_equal(sandwich::vcovPL(fit, ~ firm + year), panel_hac(fit))
+  expect_error(sandwich::vcovPL(fit), "order.by = ~ year")
+  for (estimator in c(sandwich::vcovHAC, sandwich::NeweyWest)) expect_error(estimator(fit), "one time series")
+  expect_error(sandwich::vcovBS(fit), "cr2")
+  expect_error(anova(fit), "panel_wald")
+  expect_identical(list(fit$coefficients, fit$residuals, fit$fitted), list(coef(fit), residuals(fit), fitted(fit)))
+  report <- summary(fit, "cd")
+  expect_error(coef(report), "tidy\\(fit\\)")
+  expect_error(report$r.squared, "glance\\(fit\\)")
 })
 
 test_that("a fit that a release saved gives what it can", {
