@@ -18,9 +18,8 @@ AS_TIME_EFFECTS = ["variance_robust", "variance_blocks", "juhl_sosa"]
 
 
 def both(frame, formula, **options):
-    design = patsy.dmatrix(formula.split("~")[1], frame, return_type="dataframe")
-    terms = patsy.ModelDesc.from_formula(formula).rhs_termlist[1:]
-    design = pd.concat([design.iloc[:, design.design_info.term_slices[term]] for term in terms], axis=1)
+    floats = frame.assign(**frame.select_dtypes("number").astype(float))
+    design = patsy.dmatrix(formula.split("~")[1], floats, return_type="dataframe").drop(columns="Intercept")
     columns = pd.concat([frame[["i", "t", "y"]], design], axis=1)
     return (
         pn.fit(frame, formula, unit="i", time="t", **options),

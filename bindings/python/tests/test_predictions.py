@@ -316,14 +316,11 @@ def test_update_refuses_a_variable_that_has_changed():
     assert list(fit.update(". ~ x").coefficients) == ["x"]
 
 
-def test_terms_keep_the_formulas_order_and_whole_numbers_have_no_decimals():
-    fit = pn.fit(DATA[DATA.year < 1953], "y ~ x:z + v + C(year) + w + g", **KEYS)
-    expected = ["x:z", "v", "C(year)[T.1951]", "C(year)[T.1952]", "w", "g[T.b]", "g[T.c]"]
-    assert list(fit.coefficients) == list(fit.summary().estimate) == expected
-    assert fit.coefficients["C(year)[T.1951.0]"] == fit.coefficients["C(year)[T.1951]"]
-    assert "C(year)[T.1951.0]" in fit.coefficients and fit.coefficients.get("C(year)[T.1999.0]") is None
-    table = fit.estimates("classical")
-    assert table.se["C(year)[T.1951.0]"] == table.se["C(year)[T.1951]"] and "C(year)[T.1952.0]" in table.interval
+def test_predictions_keep_a_list_as_it_was():
+    cut = [0.5]
+    fit = pn.fit(DATA, "y ~ I(x > cut[0])", **KEYS)
+    cut[0] = -1
+    close(fit.predict(DATA), fit.fitted)
 
 
 def test_a_fit_prints_in_a_dozen_lines_and_its_summary_has_r_squared():

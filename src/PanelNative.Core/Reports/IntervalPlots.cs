@@ -29,7 +29,8 @@ internal static class IntervalPlots
 
         IEnumerable<string> named = estimation.Methods.Except([Covariances.Cluster, Covariances.Cr2]);
         Estimates[] all = [.. named.Select(Under).OfType<Estimates>(), chosen with { Method = Estimation.Auto }];
-        int[] terms = [.. Enumerable.Range(0, chosen.Terms.Length).Where(k => chosen.Terms[k].Se is not null)];
+        string[] names = Array.ConvertAll(chosen.Terms, term => term.Name);
+        int[] terms = [.. TermDisplay.Places(names, analysis.TermOrder).Where(k => chosen.Terms[k].Se is not null)];
         string caption =
             $"{Phrase.Percent(1 - level)} intervals under each kind of standard error; auto is the one to report. "
             + "The kinds unit, time and twoway are clustered, and cosine is the equal-weighted cosine (EWC) estimator.";
@@ -44,7 +45,7 @@ internal static class IntervalPlots
                         .Select(
                             (k, place) =>
                                 new PlotData(
-                                    $"Coefficient of {Phrase.Clip(chosen.Terms[k].Name)}",
+                                    $"Coefficient of {Phrase.Clip(TermDisplay.ShortName(names[k]))}",
                                     (place == 0 ? caption : "")
                                         + (
                                             place == MostTerms - 1 && terms.Length > MostTerms

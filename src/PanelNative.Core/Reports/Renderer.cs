@@ -13,6 +13,12 @@ internal static class Renderer
     /// </summary>
     public static string Render(Report report, Settings settings)
     {
+        if (settings.Text("format") is not ("json" or "data"))
+        {
+            var display = new TermDisplay(report);
+            (report, settings) = (display.Shown(), display.Of(settings));
+        }
+
         if (settings.Text("format") == "plot")
         {
             return CoefficientPlot.Json(report, report.Style, settings.Without("format", "language"));

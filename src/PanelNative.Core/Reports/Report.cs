@@ -135,7 +135,9 @@ internal sealed record Report(int FormatVersion, string Kind)
                         : throw new PanelException("Only estimates can be compared.")
             ),
         ];
-        return new(CurrentVersion, "comparison") { Comparison = fits, Style = TableStyle.Of(fits, settings) };
+        var comparison = new Report(CurrentVersion, "comparison") { Comparison = fits };
+        var display = new TermDisplay(comparison);
+        return comparison with { Style = TableStyle.Of(display.Shown().Comparison!, display.Of(settings)) };
     }
 
     public static Report OfSimulation(SimulationSummary summary) =>

@@ -96,6 +96,8 @@ internal sealed class FitAnalysis
 
     public Fit Fit => fit ?? throw NoRows();
 
+    public string[]? TermOrder => fit?.TermOrder;
+
     /// <summary>Of the usable units alone.</summary>
     public Series Residuals => residuals ?? throw NoRows();
 

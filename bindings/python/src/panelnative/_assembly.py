@@ -78,6 +78,7 @@ def assemble(data: Any, arguments: Mapping[str, Any], scope: Mapping[str, Any] |
             table = LongTable(*key_columns, response, columns, effects=parts.absorbed, effect_columns=named)
             table = _formula.evaluate_stages(parts, table, source, scope, shifts, memory)
             settings["shift"] = shifts.made()
+            settings["term_order"] = memory.term_order
         groupings = [source.column(name) for name in groups]
         table = replace(table, lines=lines, groups=groupings, weights=_weight_column(weights, source))
         return Assembled(_references.fit_table(table, settings, memory.references), source.index, recipe)

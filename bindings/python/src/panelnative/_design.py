@@ -16,7 +16,6 @@ from ._columns import Column, to_column, to_floats
 from ._formula_logic import HELPERS, counting
 from ._formula_uses import called_in
 from ._native import check_limit
-from ._terms import readable
 
 SAMPLED_VALUES = 4096
 LARGEST_COUNT = 2**63 - 1
@@ -123,9 +122,9 @@ def describe(tree: Any, make: Callable[[Any], Factor]) -> Any:
     return patsy.ModelDesc(left, right)
 
 
-def columns(design: Any, terms: Sequence[Any], variables: Any, rows: KeepRows) -> list[Column]:
-    """Those of one side, without the intercept. They keep the order of its `terms`, which patsy's design does not."""
-    made = {term: _plain(design, term) for term in terms if term.factors}
+def columns(design: Any, variables: Any, rows: KeepRows) -> list[Column]:
+    """Those of one side, without the intercept. patsy's order decides which of two collinear terms goes."""
+    made = {term: _plain(design, term) for term in design.terms if term.factors}
     others = [term for term, column in made.items() if column is None]
     built: dict[str, Any] = {}
     if others:
@@ -155,6 +154,12 @@ def _reference_place(factor: Factor, levels: list[Any]) -> int | None:
     if isinstance(contrast, patsy.Treatment) and contrast.reference is not None:
         return int(np.argmin(contrast.code_without_intercept(levels).matrix.any(axis=1)))
     return 0 if contrast is None and re.search(r"\blevels\s*=", factor.code) else None
+
+
+def names_as_written(design: Any, terms: Sequence[Any]) -> list[str]:
+    """The columns' names in the order of the formula's `terms`. None of them, if that is patsy's order too."""
+    written, fitted = ([term for term in side if term.factors] for side in (terms, design.terms))
+    return [] if written == fitted else [name for term in written for name in _names(design, term)]
 
 
 def _names(design: Any, term: Any) -> list[str]:
@@ -203,4 +208,4 @@ def _distinct(values: NDArray[Any]) -> tuple[list[Any], NDArray[Any] | None]:
         codes = np.searchsorted(levels, numbers)
     codes[missing] = -1
     # Dummies are named by each level's repr, and NumPy 2's own numbers print as np.float64(1.0).
-    return [readable(level) for level in levels[~np.isnan(levels)].tolist()], codes
+    return levels[~np.isnan(levels)].tolist(), codes

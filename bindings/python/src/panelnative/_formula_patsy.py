@@ -105,8 +105,9 @@ class Evaluation:
         if self._trusted:
             values = {code: one.value for code, one in factors.items()}
             refuse_row_order(values, self._environment, variables, self._scope, self._shifts, self._source.unit_name)
-        responses = _design.columns(left, description.lhs_termlist, variables, rows)
-        regressors = _design.columns(right, description.rhs_termlist, variables, rows)
+        responses = _design.columns(left, variables, rows)
+        regressors = _design.columns(right, variables, rows)
+        self._memory.term_order += map(self._plain_name, _design.names_as_written(right, description.rhs_termlist))
         if len(responses) != 1 or responses[0].type == _abi.DUMMIES:
             raise PanelError(f"The response in {self._formula!r} must be one numeric column.")
 
@@ -136,7 +137,7 @@ class Evaluation:
                     memory.columns.append(name)
                 is_callers = name in self._scope and (name in self._uses.called or not is_column)
                 if is_callers and name not in self._shifts and not _has_rows(self._scope[name], rows):
-                    memory.scope[name] = self._scope[name]
+                    memory.keep(name, self._scope[name])
 
     def _callers_names(self, code: str) -> dict[str, Any]:
         names = {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}

@@ -48,7 +48,7 @@ class Replay(Evaluation):
         infos = {one: info for design in designs for one, info in design.factor_infos.items()}
         for one, info in infos.items():
             refuse_other_rows(one.code, functools.partial(one.unlevelled, info.state), variables, self._scope)
-        regressors, *left = (_design.columns(design, terms, variables, rows) for design, terms in zip(designs, sides))
+        regressors, *left = (_design.columns(design, variables, rows) for design in designs)
 
         # Only whether a compared value is missing matters here, and one row has no deviation to scale by.
         unscaled = dict.fromkeys(TRANSFORMS, lambda x, *_arguments, **_options: x)

@@ -15,7 +15,6 @@ from ._formula_functions import Numbers
 from ._formula_uses import Uses
 from ._native import check_limit
 from ._source import Source
-from ._terms import readable
 
 
 class Categorical(type(C([]))):  # type: ignore[misc]
@@ -90,7 +89,7 @@ class Variables:
             return Categorical(np.where(np.isnan(values), np.array(None), values == 1), None, [False, True])
         if column.levels is not None and name not in self._uses.computed:
             present = set(np.unique(values))
-            levels = [readable(level) for level in column.levels if level in present]
+            levels = [level for level in column.levels if level in present]
             check_limit("dummies", name, len(levels) - 1)
             return Categorical(values, None, levels)
         return values.view(Numbers)
