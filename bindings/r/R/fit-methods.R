@@ -16,7 +16,7 @@
 #' @param ... For `summary()`, passed to [panel_diagnose()]. For `tidy()`, `conf.int`, `conf.level` and the arguments of
 #'   [panel_estimates()]. The other methods refuse them.
 #' @param complete Keep the regressors that were left out?
-#' @param type Only `"response"`: the residuals are not multiplied by any weight.
+#' @param type `"response"`, or `"deviance"` or `"pearson"` for residuals that are multiplied by the weights' roots.
 #' @return As described above.
 #' @examples
 #' fit <- panel_fit(inv ~ value + capital, panel_grunfeld(), index = c("firm", "year"))
@@ -50,7 +50,10 @@ coef.panel_fit <- function(object, ..., complete = TRUE) {
 #' @export
 residuals.panel_fit <- function(object, type = "response", ...) {
   refuse_arguments(...)
-  if (!identical(type, "response")) abort("The argument 'type' can only be \"response\".")
+  if (identical(type, "deviance") || identical(type, "pearson")) {
+    return(stats::residuals(object) * sqrt(stats::weights(object) %||% 1))
+  }
+  if (!identical(type, "response")) abort("The argument 'type' must be \"response\", \"deviance\" or \"pearson\".")
   stored(object)[[2]] %||% fit_table(object, "residuals")[[1]]
 }
 

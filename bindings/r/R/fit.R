@@ -40,7 +40,7 @@ panel_fit <- function(x, data = NULL, index = NULL, model = NULL, dynamic = FALS
     x, data, index, model, dynamic, substitute(subset), dates, parent.frame(), time_effects, groups, list(...),
     substitute(weights), absorbed, periods
   )
-  if (inherits(x, "formula")) fit[["recipe"]]$call <- as.expression(list(match.call()))
+  if (inherits(x, "formula")) fit[["recipe"]] <- with_call(fit[["recipe"]], match.call(), parent.frame())
   fit
 }
 

@@ -43,7 +43,7 @@ panel_periods(x)
 
 \item{complete}{Keep the regressors that were left out?}
 
-\item{type}{Only \code{"response"}: the residuals are not multiplied by any weight.}
+\item{type}{\code{"response"}, or \code{"deviance"} or \code{"pearson"} for residuals that are multiplied by the weights' roots.}
 
 \item{x, object}{A \code{panel_fit}.}
 }

@@ -27,7 +27,7 @@ test_that("every method refuses an unknown argument by name", {
     expect_match(conditionMessage(signalled), "bogus", info = name)
   }
   expect_error(panel_compare(fit, bogus = 1), "bogus")
-  expect_error(residuals(fit, type = "pearson"), "type")
+  expect_error(residuals(fit, type = "partial"), "type")
   expect_error(tidy(made, exponentiate = TRUE), "exponentiate")
   expect_error(tidy(made, level = 0.9), "conf.level")
   expect_error(confint(made, level = 95), "between 0 and 1")

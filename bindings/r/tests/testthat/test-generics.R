@@ -20,7 +20,7 @@ test_that("the generics and sandwich give what they give for lm with the dummies
     peer <- lm(twin[[2]], firms, weights = w, na.action = na.exclude)
     same <- function(f, ...) expect_equal(c(f(fit, ...)), c(suppressWarnings(f(peer, ...))), ignore_attr = TRUE)
     for (generic in c(fitted, residuals, weights, sigma, deviance, logLik, AIC, BIC)) same(generic)
-    for (generic in c(rstandard, cooks.distance)) same(generic)
+    for (generic in c(rstandard, cooks.distance, function(one) na.omit(weighted.residuals(one)))) same(generic)
     expect_named(fitted(fit), names(fitted(peer)))
     expect_named(predict(fit, fresh), row.names(fresh))
     same(predict, fresh)
@@ -151,6 +151,24 @@ test_that("a term that reads a factor's codes gets the fitted ones", {
   rows <- which(data$g == "c")[1:2]
   expect_equal(predict(fit, transform(data[rows, ], f = factor("c"), s = factor(s))), fitted(fit)[rows])
   expect_warning(expect_true(is.na(predict(fit, transform(data[1, ], f = factor("q"))))), "It is q")
+})
+
+test_that("a fit keeps its formula's constants, and nothing else of its caller", {
+  k <- 2
+  fit <- panel_fit(y ~ I(w^k), firms, keys)
+  j <- 3
+  expect_equal(unname(coef(update(fit, . ~ . + I(v^j)))), unname(coef(panel_fit(y ~ I(w^2) + I(v^3), firms, keys))))
+  k <- 1
+  expect_equal(predict(fit, firms), fitted(fit))
+  expect_error(update(fit, . ~ . + I(v^k)), "'k', which is not what it was")
+  made <- function(data, power) {
+    unrelated <- numeric(1e5)
+    fit <- panel_fit(y ~ I(w^power), data, keys)
+    list(fit, update(fit, . ~ . + v), panel_estimates(fit))
+  }
+  fits <- made(firms, 2)
+  expect_lt(length(serialize(fits, NULL)), 4e5)
+  expect_equal(augment(fits[[2]])$.fitted, unname(predict(fits[[2]], firms)))
 })
 
 test_that("a new model takes the place of the formula's effects", {
