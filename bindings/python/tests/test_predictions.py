@@ -282,6 +282,17 @@ def test_update_keeps_the_other_arguments_and_a_refits_model():
         fit.update(". ~ . | . - g")
 
 
+def test_update_refuses_what_it_cannot_do():
+    fit = pn.fit(DATA, "y ~ x*v | firm + g | d ~ z", **KEYS)
+    for change in (". ~ . - xx", ". ~ . - d", ". ~ . - x:w", ". ~ . | . ~ . - w"):
+        with pytest.raises(pn.PanelError, match="cannot be taken out"):
+            fit.update(change)
+    assert list(fit.update(". ~ . - v:x").coefficients) == ["x", "v", "d"]
+    with pytest.raises(pn.PanelError, match="random model cannot absorb 'g'"):
+        fit.update(model="random")
+    assert fit.update(". ~ . | 0 | 0 ~ 0", model="random").model == "random"
+
+
 def test_a_new_model_takes_the_place_of_the_formulas_effects():
     fit = pn.fit(DATA, "y ~ x | firm", **KEYS)
     for model in ("random", "fd", "twoways", "pooled"):

@@ -32,6 +32,14 @@ internal sealed partial record FormulaUpdate(string Formula, string? Model)
             Quote(time) ?? Panels.Formula.TimeKeywords[0]
         );
         string[] absorbed = settings.All("absorbed");
+        if (own is null && absorbed.Length > 0 && after.Effects.Length == 0)
+        {
+            throw new PanelException(
+                $"The {Phrase.Clip(model)} model cannot absorb {Phrase.List(absorbed.Select(Phrase.Quote))}. "
+                    + "To take the effects out, give the formula . ~ . | 0 as well."
+            );
+        }
+
         bool hasBar = after.Effects.Length > 0 || absorbed.Length > 0 || (before.Effects.Length > 0 && own is not null);
         string[] effects = hasBar ? ReviseEffects(after.Effects, [.. own ?? [], .. absorbed], keys) : [];
         text += effects.Length == 0 ? "" : $" | {string.Join(" + ", effects)}";
@@ -115,10 +123,27 @@ internal sealed partial record FormulaUpdate(string Formula, string? Model)
             }
             else if (mark != '-' || !isPlainSum || terms.RemoveAll(term => IsSame(term.Text, text)) == 0)
             {
-                terms.Add((mark, Substitute(text, before)));
+                (char Mark, string Text) term = (mark, Substitute(text, before));
+                if (mark == '-' && text is not ("1" or Nothing) && Count([.. terms, term]) == Count(terms))
+                {
+                    throw new PanelException(
+                        $"The term {Phrase.Quote(text)} cannot be taken out: that part of the formula is {Phrase.Quote(before)}."
+                    );
+                }
+
+                terms.Add(term);
             }
         }
 
+        return Sum(terms);
+    }
+
+    /// <summary>Of the terms, once they are multiplied out.</summary>
+    private static int Count(List<(char Mark, string Text)> terms) =>
+        new TermExpansion([]).Count(Sum(terms).Replace(" ", "").Replace("`", ""));
+
+    private static string Sum(List<(char Mark, string Text)> terms)
+    {
         string sum = string.Concat(terms.Select(term => $"{(term.Mark == '-' ? " - " : " + ")}{term.Text}"));
         return sum.StartsWith(" + ", StringComparison.Ordinal) ? sum[3..] : $"1{sum}";
     }
