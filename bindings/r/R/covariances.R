@@ -2,6 +2,21 @@
 #
 # Those packages would take df.residual(), which belongs to the default standard errors and suits no others.
 
+# The latest covariances that were handed out. They stay plain matrices, and are known again by their variances.
+issued <- new.env()
+most_issued <- 100
+
+remember_df <- function(covariance, df) {
+  issued$all <- utils::head(c(list(list(variances = diag(covariance), df = df)), issued$all), most_issued)
+  covariance
+}
+
+# NULL for a matrix from elsewhere.
+remembered_df <- function(covariance) {
+  terms <- rownames(covariance)
+  Find(function(one) identical(one$variances[terms], diag(covariance)), issued$all)$df[terms]
+}
+
 own_covariance <- function(estimates) structure(estimates$covariance, term_df = term_df(estimates))
 
 # What has one coefficient for each term.
@@ -15,7 +30,6 @@ refuse_covariance <- function() {
 given_covariance <- function(.x, .given, ...) {
   if (!is.function(.given)) refuse_arguments(...)
   covariance <- if (is.function(.given)) .given(.x, ...) else .given
-  carried <- attr(covariance, "term_df")
   if (length(dim(covariance)) != 2 || nrow(covariance) != ncol(covariance)) refuse_covariance()
   covariance <- as.matrix(covariance)
   if (is.null(rownames(covariance))) {
@@ -24,7 +38,8 @@ given_covariance <- function(.x, .given, ...) {
     if (length(terms) != nrow(covariance)) refuse_covariance()
     dimnames(covariance) <- list(terms, terms)
   }
-  df <- carried %||% stats::setNames(rep(foreign_df(.x, .given, list(...)), nrow(covariance)), rownames(covariance))
+  df <- attr(covariance, "term_df") %||% remembered_df(covariance) %||%
+    stats::setNames(rep(foreign_df(.x, .given, list(...)), nrow(covariance)), rownames(covariance))
   structure(covariance, term_df = df)
 }
 

@@ -10,8 +10,8 @@
 #' With slopes for each unit the estimates are their means, and `coef()` of the fit is a matrix. `vcov()` warns when its
 #' matrix must not go into a joint test such as `car::linearHypothesis()`; use [panel_wald()] then.
 #'
-#' The covariance carries each term's degrees of freedom in its attribute `term_df`, and `df.residual()` is the least of
-#' them. Given a covariance, `tidy()`, lmtest and car use those that it carries. One from elsewhere gets the residuals'
+#' Each term has its own degrees of freedom, and `df.residual()` is the least of
+#' them. Given a covariance, `tidy()`, lmtest and car use those that suit it. One from elsewhere gets the residuals'
 #' degrees of freedom, as for `lm()`, but `coeftest(fit, vcovCL, cluster = ~ state)` gets the clusters less one.
 #'
 #' @param x,object A `panel_fit`, its estimates, or for `panel_estimates()` a plm model.
@@ -57,7 +57,7 @@ panel_estimates <- function(x, se = "auto", lags = NULL, cosines = NULL, small_s
   df <- stats::setNames(ifelse(is.na(table$df) & !is.na(table$se), Inf, table$df), terms)
   fields <- c(lapply(table[c("estimate", "se", "t", "pvalue")], stats::setNames, terms), list(
     interval = matrix(c(table$lower, table$upper), ncol = 2, dimnames = list(terms, c("lower", "upper"))),
-    covariance = structure(matrix(cells, length(terms), dimnames = list(terms, terms)), term_df = df),
+    covariance = remember_df(matrix(cells, length(terms), dimnames = list(terms, terms)), df),
     method = estimates$method, reason = estimates$reason, df = estimates$df %||% Inf, n_rows = estimates$rows,
     warnings = warnings_frame(estimates$warnings), cluster = as.character(estimates$cluster), term_df = df,
     bias = of_terms("bias"), effective_df = of_terms("effective_df"), effective_clusters = of_terms("clusters"),
@@ -126,7 +126,7 @@ vcov.panel_fit <- function(object, ..., complete = TRUE) {
   joint <- parse_json(attr(estimates, "json"))$estimates$joint
   if (!is.null(joint)) signal_warning(joint)
   kept <- complete | !is.na(estimates$estimate)
-  structure(estimates$covariance[kept, kept, drop = FALSE], term_df = term_df(estimates)[kept])
+  remember_df(estimates$covariance, term_df(estimates))[kept, kept, drop = FALSE]
 }
 
 #' @rdname panel_estimates

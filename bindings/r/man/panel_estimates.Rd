@@ -83,8 +83,8 @@ methods estimate again, and keep those of the earlier arguments that still apply
 With slopes for each unit the estimates are their means, and \code{coef()} of the fit is a matrix. \code{vcov()} warns when its
 matrix must not go into a joint test such as \code{car::linearHypothesis()}; use \code{\link[=panel_wald]{panel_wald()}} then.
 
-The covariance carries each term's degrees of freedom in its attribute \code{term_df}, and \code{df.residual()} is the least of
-them. Given a covariance, \code{tidy()}, lmtest and car use those that it carries. One from elsewhere gets the residuals'
+Each term has its own degrees of freedom, and \code{df.residual()} is the least of
+them. Given a covariance, \code{tidy()}, lmtest and car use those that suit it. One from elsewhere gets the residuals'
 degrees of freedom, as for \code{lm()}, but \code{coeftest(fit, vcovCL, cluster = ~ state)} gets the clusters less one.
 }
 \examples{

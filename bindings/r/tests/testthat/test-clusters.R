@@ -20,11 +20,11 @@ test_that("cr2 and its degrees of freedom are clubSandwich's", {
 test_that("clustering by any column or two is sandwich's", {
   for (by in list(~region, ~band, ~ region + year, ~ state + band)) {
     theirs <- sandwich::vcovCL(peer, by, type = "HC0", cadjust = FALSE)[2:4, 2:4]
-    expect_equal(panel_estimates(fit, "cluster", cluster = by, small_sample = FALSE)$covariance[, ], theirs)
+    expect_equal(panel_estimates(fit, "cluster", cluster = by, small_sample = FALSE)$covariance, theirs)
   }
   # No effect is nested in the bands, so every dummy counts.
   by_band <- panel_estimates(fit, "cluster", cluster = "band")
-  expect_equal(by_band$covariance[, ], sandwich::vcovCL(peer, ~band)[2:4, 2:4])
+  expect_equal(by_band$covariance, sandwich::vcovCL(peer, ~band)[2:4, 2:4])
 })
 
 test_that("vcov warns when its matrix must not be used jointly", {

@@ -5,7 +5,7 @@ formula <- log(gsp) ~ log(pc) + unemp
 test_that("the methods give plm's numbers, and coeftest works", {
   fit <- panel_fit(formula, indexed, model = "random")
   peer <- plm::plm(formula, indexed, model = "random")
-  expect_equal(vcov(fit, se = "unit", small_sample = FALSE), plm::vcovHC(peer), ignore_attr = c("cluster", "term_df"))
+  expect_equal(vcov(fit, se = "unit", small_sample = FALSE), plm::vcovHC(peer), ignore_attr = "cluster")
   expect_equal(nobs(fit), nobs(peer))
   table <- tidy(panel_estimates(fit))
   expect_equal(unname(lmtest::coeftest(fit)[, 1:4]), unname(as.matrix(table[2:5])))

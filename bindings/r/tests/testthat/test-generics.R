@@ -35,7 +35,7 @@ test_that("the generics and sandwich give what they give for lm with the dummies
 })
 
 test_that("scores serve every model with one regression, and the others refuse", {
-  clustered <- function(fit) panel_estimates(fit, "unit", small_sample = FALSE)$covariance[, ]
+  clustered <- function(fit) panel_estimates(fit, "unit", small_sample = FALSE)$covariance
   for (model in c("fd", "random", "cce_pooled")) {
     fit <- panel_fit(y ~ x + v, firms, keys, model)
     expect_equal(sandwich::vcovCL(fit, ~firm, cadjust = FALSE), clustered(fit))
