@@ -82,3 +82,10 @@ def test_a_heading_counts_the_dummies_that_its_table_lists():
     fitted = pn.fit(draw(3, 30, 8, p=1), "y ~ C(t) + x0", unit="i", time="t")
     heading = flat(str(fitted.estimates("unit")).split("\n\n")[0])
     assert "7 dummies of t" in heading and "x0" in heading and "[T." not in heading
+
+
+def test_the_units_that_singletons_take_with_them_are_counted():
+    frame = draw(4, 30, 6, p=1)
+    fitted = pn.fit(frame.assign(g=frame.i.clip(lower=22)), "y ~ x0 | i + g^t", unit="i", time="t")
+    (warning,) = fitted.warnings
+    assert "Left out 42 rows" in warning.message and "leaves out 7 whole units" in warning.message

@@ -146,8 +146,14 @@ internal static class Estimator
             model,
             data.Absorbed.Where(effect => effect.HasIntercepts).Select(effect => effect.Grouping)
         );
+        int unitsBefore = data.Layout.Units;
         (data, Tally dropped) = Singletons.Drop(data, model.Effects.Groupings, row => $"row {row + 1}");
-        return (data, model, omissions with { Singletons = omissions.Singletons?.Plus(dropped) ?? dropped });
+        Omissions all = omissions with
+        {
+            Singletons = omissions.Singletons?.Plus(dropped) ?? dropped,
+            SingletonUnits = omissions.SingletonUnits + unitsBefore - data.Layout.Units,
+        };
+        return (data, model, all);
     }
 
     /// <summary>The setting intercept is false where the user's formula took it out.</summary>

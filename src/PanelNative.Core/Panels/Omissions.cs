@@ -32,6 +32,10 @@ internal sealed record Omissions
 
     public Tally? Singletons { get; set; }
 
+    /// <summary>The units all of whose rows were singletons.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public long SingletonUnits { get; set; }
+
     public Tally EmptyUnits { get; set; } = Tally.None;
 
     public long RowsWithoutLag { get; set; }
@@ -138,7 +142,8 @@ internal sealed record Omissions
         {
             yield return new(
                 "singletons",
-                $"Left out {Phrase.Count(Singletons.Count, "row")} that an effect would fit exactly, being alone in its group: {Singletons}.",
+                $"Left out {Phrase.Count(Singletons.Count, "row")} that an effect would fit exactly, being alone in its group: {Singletons}."
+                    + (SingletonUnits > 0 ? $" That leaves out {Phrase.Count(SingletonUnits, "whole unit")}." : ""),
                 "Nothing; the coefficients are the same."
             );
         }

@@ -93,7 +93,9 @@ internal static class PanelBuilder
         omissions.SimilarUnits = SimilarUnits.Find(shape);
         if (ownEffects is not null)
         {
+            int unitsBefore = shape.Layout.Units;
             (shape, omissions.Singletons) = Singletons.Drop(shape, ownEffects, input.Locate);
+            omissions.SingletonUnits = unitsBefore - shape.Layout.Units;
         }
 
         int[]? rows = omissions.Singletons is { Count: > 0 } ? shape.SourceRows.ToArray() : kept.Rows;

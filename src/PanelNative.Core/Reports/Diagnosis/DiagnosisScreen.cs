@@ -224,7 +224,13 @@ internal sealed partial class DiagnosisScreen(Report report, FitSummary fit, str
             string[] lines = Bullet(
                 Names(advises ? DisplayNames.Warning(warning) : DisplayNames.Message(warning), brevity)
             );
-            return lines.Length <= most ? lines : Bullet($"{Phrase.Capital(WarningWords.Subject(warning))}.");
+
+            // A count of other lost units may stand beside it, and must not pass for all of them.
+            string lostUnits =
+                warning.Code == "singletons" ? string.Concat(Phrase.Sentences(warning.Message).Skip(1)) : "";
+            return lines.Length <= most
+                ? lines
+                : Bullet($"{Phrase.Capital(WarningWords.Subject(warning))}. {lostUnits}");
         }
 
         string[] OfIntervals(PanelWarning caution)
