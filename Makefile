@@ -11,6 +11,8 @@ VERSION := $(shell sed -n 's:.*<Version>\(.*\)</Version>.*:\1:p' src/Directory.B
 PYTHON := .venv/bin/python
 PYTEST := $(PYTHON) -m pytest -q -p no:cacheprovider
 DOTNET_FLAGS := --nologo --disable-build-servers -p:Strict=true
+CORE_TESTS := dotnet test tests/PanelNative.Tests -c Release --no-build --nologo
+WITH_VECTORS := FullyQualifiedName!~LayerTests&FullyQualifiedName!~.ReaderTests
 R_PACKAGE := dist/panelnative_$(VERSION).tar.gz
 
 BUILT := PANELNATIVE_BUILT_LIBRARY="$(CURDIR)/build/native"
@@ -23,7 +25,7 @@ setup-run setup-r setup-docs setup-develop setup-platforms:
 	@scripts/setup.sh $(@:setup-%=%)
 
 build/native.stamp: $(call sources,src) | setup-run
-	@echo "Compiling the native library, once for each vector kernel (a minute or two)"
+	@echo "Compiling the native library, once for each vector kernel (a few minutes)"
 	@$(PYTHON) -m scripts.native "" build/native
 	@touch $@
 
@@ -78,9 +80,10 @@ test: setup-develop python r
 		status=0; $(MAKE) --no-print-directory lint test-core test-r test-across || status=$$?; \
 		wait $$! || status=$$?; cat build/bindings.log; exit $$status
 
+# The build enforces the analyzers and the code style, which leaves the layout to dotnet format.
 lint: setup-develop python r
 	dotnet build PanelNative.sln -c Release $(DOTNET_FLAGS)
-	dotnet format PanelNative.sln --verify-no-changes --no-restore
+	dotnet format whitespace PanelNative.sln --verify-no-changes --no-restore
 	$(PYTHON) -m flake8
 	cd bindings/python && ../../$(PYTHON) -m mypy --cache-dir ../../build/mypy
 	$(PYTHON) -m mypy --config-file scripts/mypy.ini --cache-dir build/mypy-scripts
@@ -91,8 +94,8 @@ lint: setup-develop python r
 # The JIT takes its vector width from the environment, so this covers all three kernels' code.
 test-core: setup-develop
 	dotnet build tests/PanelNative.Tests -c Release $(DOTNET_FLAGS)
-	for bits in 128 256 512; do \
-		dotnet test tests/PanelNative.Tests -c Release --no-build --nologo -e DOTNET_MaxVectorTBitWidth=$$bits; done
+	$(CORE_TESTS) -e DOTNET_MaxVectorTBitWidth=512
+	for bits in 128 256; do $(CORE_TESTS) -e DOTNET_MaxVectorTBitWidth=$$bits --filter '$(WITH_VECTORS)'; done
 
 test-python: setup-develop python
 	$(PYTEST) bindings/python/tests

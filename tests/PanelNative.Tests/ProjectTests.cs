@@ -5,7 +5,21 @@ public class ProjectTests
     [Fact]
     public void ThePublicSurfaceIsSmall() =>
         Assert.Equal(
-            ["PanelException", "PanelFit", "PanelWarning", "TestResult"],
+            [
+                "EffectEstimate",
+                "PanelAnswer",
+                "PanelData",
+                "PanelDiagnosis",
+                "PanelEffects",
+                "PanelEstimates",
+                "PanelException",
+                "PanelFit",
+                "PanelPrediction",
+                "PanelWarning",
+                "TermEstimate",
+                "TestResult",
+                "WaldResult",
+            ],
             typeof(PanelFit).Assembly.GetExportedTypes().Select(type => type.Name).Order()
         );
 

@@ -47,7 +47,7 @@ def test_an_event_study_is_measured_from_the_reference_that_it_names(terms, effe
     study = fit(f"y ~ {terms} {effects}", STUDY)
     expected = fit(f"y ~ x + {' + '.join(f'd{year}' for year in YEARS)} {effects}", BY_HAND)
     own = {name: value for name, value in study.coefficients.items() if "treated" in name}
-    found = {year: [value for name, value in own.items() if f"[{year}]" in name] for year in [2004, *YEARS]}
+    found = {year: [value for name, value in own.items() if f"[{year}.0]" in name] for year in [2004, *YEARS]}
     assert np.isnan(found.pop(2004)).tolist() == [True]
     assert found == {year: [pytest.approx(expected.coefficients[f"d{year}"])] for year in YEARS}
     assert np.allclose(pickle.loads(pickle.dumps(study)).predict(STUDY), expected.fitted)
@@ -55,7 +55,7 @@ def test_an_event_study_is_measured_from_the_reference_that_it_names(terms, effe
 
 def test_dummies_for_every_level_keep_their_order_unless_they_are_collinear():
     free = fit("y ~ x:C(year, Treatment(2004))", STUDY).coefficients
-    assert [name[-5:-1] for name in free] == [str(year) for year in range(2001, 2009)]
+    assert [name[-7:-3] for name in free] == [str(year) for year in range(2001, 2009)]
     assert list(free.values()) == slopes("y ~ x:C(year)", STUDY)
     bound = fit("y ~ 0 + C(year, Treatment(2004)) | firm").coefficients
     assert list(bound.values())[:-1] == pytest.approx(slopes("y ~ C(year, Treatment(2004)) | firm"))

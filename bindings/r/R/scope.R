@@ -15,7 +15,8 @@ with_call <- function(recipe, call, caller) {
     users_values(all.names(call$data), caller, function(value) FALSE)
   )
   values <- c(used, of_call)
-  environment(recipe$formula) <- list2env(values[!duplicated(names(values))], parent = topenv(own))
+  top <- topenv(own)
+  environment(recipe$formula) <- if (length(values)) list2env(values[!duplicated(names(values))], parent = top) else top
   if (inherits(call$x, "formula")) call$x <- recipe$formula
   recipe$call <- as.expression(list(call))
   recipe

@@ -119,7 +119,7 @@ internal sealed class StataFile
         string[] formats = bytes.Texts(count, Version < 114 ? 12 : 49);
         Describe(types, names, formats, bytes.Texts(count, NameSize));
         bytes.Skip(81 * count);
-        for (bool more = true; more; )
+        for (bool more = true; more;)
         {
             more = bytes.Number(1) != 0;
             bytes.Skip(bytes.Number(4));

@@ -101,7 +101,7 @@ internal sealed class WideEigen
     private void Diagonalise()
     {
         double negligible = Rounding * (Vectors.Magnitude(diagonal) + Vectors.Magnitude(coupling));
-        for (int last = diagonal.Length - 1; last > 0; )
+        for (int last = diagonal.Length - 1; last > 0;)
         {
             Progress.Report("eigenvalues", 1 - (0.7 * last / diagonal.Length));
             int first = last;

@@ -140,7 +140,7 @@ internal static class Work
         {
             Progress.Current = progress;
             insideLoop = true;
-            for (int index; (index = Interlocked.Increment(ref claimed) - 1) < count; )
+            for (int index; (index = Interlocked.Increment(ref claimed) - 1) < count;)
             {
                 Attempt(index);
 

@@ -24,7 +24,8 @@ internal sealed record Panel
                         )
                 ),
             ]
-        ) { }
+        )
+    { }
 
     /// <summary>Which periods each unit has.</summary>
     public Layout Layout { get; init; }

@@ -1,5 +1,6 @@
 using PanelNative.Families;
 using PanelNative.Inference;
+using PanelNative.Models;
 using PanelNative.Residuals;
 
 namespace PanelNative.Reports;
@@ -45,7 +46,7 @@ internal static class IntervalPlots
                         .Select(
                             (k, place) =>
                                 new PlotData(
-                                    $"Coefficient of {Phrase.Clip(TermDisplay.ShortName(names[k]))}",
+                                    $"Coefficient of {Phrase.Clip(LevelNames.Short(names[k]))}",
                                     (place == 0 ? caption : "")
                                         + (
                                             place == MostTerms - 1 && terms.Length > MostTerms

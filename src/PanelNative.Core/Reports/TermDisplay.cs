@@ -1,6 +1,6 @@
 using System.Text;
-using System.Text.RegularExpressions;
 using PanelNative.Inference;
+using PanelNative.Models;
 
 namespace PanelNative.Reports;
 
@@ -8,7 +8,7 @@ namespace PanelNative.Reports;
 /// A report as people read it: its terms in the formula's order, and the level 1950.0 as 1950. Programs get the fitted
 /// order and the full names, in JSON and in data frames.
 /// </summary>
-internal sealed partial class TermDisplay(Report report)
+internal sealed class TermDisplay(Report report)
 {
     /// <summary>Such as [T.1950.0]. A factor that has both the words 1 and 1.0 keeps them apart.</summary>
     private readonly HashSet<string> longLevels = LongLevels(
@@ -26,8 +26,6 @@ internal sealed partial class TermDisplay(Report report)
     /// <summary>Settings that name terms in either way, for use on <see cref="Shown"/>.</summary>
     public Settings Of(Settings settings) =>
         new([.. settings.Entries.Select(entry => KeyValuePair.Create(entry.Key, Shorten(entry.Value)))]);
-
-    public static string ShortName(string term) => LongLevel().Replace(term, "${kept}]");
 
     /// <summary>The place of each name to show in turn. One that <paramref name="order"/> lacks stays where it is.</summary>
     public static int[] Places(string[] names, string[]? order)
@@ -47,13 +45,20 @@ internal sealed partial class TermDisplay(Report report)
     }
 
     private string Shorten(string text) =>
-        LongLevel().Replace(text, level => longLevels.Contains(level.Value) ? ShortName(level.Value) : level.Value);
+        LevelNames
+            .LongLevel()
+            .Replace(text, level => longLevels.Contains(level.Value) ? LevelNames.Short(level.Value) : level.Value);
 
     private static HashSet<string> LongLevels(FitSummary[] fits)
     {
-        static IEnumerable<string> Levels(string name) => LongLevel().Matches(name).Select(level => level.Value);
+        static IEnumerable<string> Levels(string name) =>
+            LevelNames.LongLevel().Matches(name).Select(level => level.Value);
         static IEnumerable<string> Ambiguous(FitSummary fit) =>
-            fit.Regressors.Distinct().GroupBy(ShortName).Where(alike => alike.Count() > 1).SelectMany(alike => alike);
+            fit
+                .Regressors.Distinct()
+                .GroupBy(LevelNames.Short)
+                .Where(alike => alike.Count() > 1)
+                .SelectMany(alike => alike);
         IEnumerable<string> names = fits.SelectMany(fit => fit.Regressors.Concat(fit.Instruments ?? []));
         return [.. names.SelectMany(Levels).Except(fits.SelectMany(Ambiguous).SelectMany(Levels))];
     }
@@ -118,7 +123,4 @@ internal sealed partial class TermDisplay(Report report)
         Take(items, Places(Array.ConvertAll(items, name), order));
 
     private static T[] Take<T>(T[] items, int[] places) => Array.ConvertAll(places, place => items[place]);
-
-    [GeneratedRegex(@"(?<kept>\[([A-Z]\.)?-?[0-9]+)\.0\]")]
-    private static partial Regex LongLevel();
 }

@@ -24,7 +24,7 @@ internal sealed class SerialFamily : Question
             DynamicSerial.Definition.Id,
         ];
 
-    public override string[] Published => [CorrectedLm.Definition.Id, BornBreitung.Robust.Id];
+    public override string[] Published => [CorrectedLm.Definition.Id];
 
     /// <summary>Of the tests that list none of their own. Each warns of a lagged response.</summary>
     public override MeasuredFits[] MeasuredOn { get; } =

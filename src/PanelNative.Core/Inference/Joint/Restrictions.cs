@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using PanelNative.Models;
 using PanelNative.Numerics;
-using PanelNative.Reports;
 
 namespace PanelNative.Inference;
 
@@ -121,7 +120,7 @@ internal sealed partial class Restrictions
         [
             .. names.SelectMany((name, term) => new[] { (name, term), ($"`{name}`", term) }),
             .. names.Index().Where(one => one.Item == Estimate.Intercept).Select(one => ($"({one.Item})", one.Index)),
-            .. names.Select((name, term) => (TermDisplay.ShortName(name), term)),
+            .. names.Select((name, term) => (LevelNames.Short(name), term)),
         ];
         foreach ((string name, int term) in spellings.OrderByDescending(one => one.Name.Length))
         {
