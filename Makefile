@@ -59,7 +59,7 @@ dist: $(R_PACKAGE) python
 	@compgen -G 'dist/*.whl' >/dev/null || rm -f build/packages.stamp
 	@$(MAKE) --no-print-directory build/packages.stamp
 	cd bindings/python && ../../$(PYTHON) -m hatchling build -t sdist -d ../../dist
-	dotnet pack src/PanelNative.Core -c Release --nologo --disable-build-servers -v quiet -o dist
+	dotnet pack src/PanelNative.Core -c Release $(DOTNET_FLAGS) -v quiet -o dist
 	@ls -1 dist
 
 # The wheel, C archive and R package of one TARGET: linux-x64, linux-arm64, win-x64, osx-arm64 or osx-x64.
