@@ -137,9 +137,9 @@ def extended(rng: Generator, weights: str = "", after_bar: str = "i + t", shock:
     """Twenty groups of ten. A region is five groups, and z is an instrument for d."""
     panel = grouped(rng, [10] * 20, 10, "twoways", shock)
     shape, y = panel.y.shape, panel.y
-    z = ar(rng, *shape, 0.7)
+    z = ar(rng, shape[0], shape[1], 0.7)
     others = {"region": panel.groups["group"][:, None] // 5, "z": z}
-    others["d"] = z + 0.5 * (y - y.mean(axis=1, keepdims=True)) / y.std() + ar(rng, *shape, 0)
+    others["d"] = z + 0.5 * (y - y.mean(axis=1, keepdims=True)) / y.std() + ar(rng, shape[0], shape[1], 0)
     if weights:
         others["w"] = rng.lognormal(0, 1, (shape[0], 1)) * rng.lognormal(0, 0.5 * (weights == "row"), shape)
     if weights == "precision":
