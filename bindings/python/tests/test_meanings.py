@@ -46,8 +46,8 @@ def codes(fitted):
 def test_an_event_study_is_measured_from_the_reference_that_it_names(terms, effects):
     study = fit(f"y ~ {terms} {effects}", STUDY)
     expected = fit(f"y ~ x + {' + '.join(f'd{year}' for year in YEARS)} {effects}", BY_HAND)
-    own = {name: value for name, value in study.coefficients.items() if "treated" in name}
-    found = {year: [value for name, value in own.items() if f"[{year}" in name] for year in [2004, *YEARS]}
+    own = {name.replace(".0]", "]"): value for name, value in study.coefficients.items() if "treated" in name}
+    found = {year: [value for name, value in own.items() if f"[{year}]" in name] for year in [2004, *YEARS]}
     assert np.isnan(found.pop(2004)).tolist() == [True]
     assert found == {year: [pytest.approx(expected.coefficients[f"d{year}"])] for year in YEARS}
     assert np.allclose(pickle.loads(pickle.dumps(study)).predict(STUDY), expected.fitted)

@@ -20,17 +20,22 @@ as_meant <- function(expression, data, enclosure, labels_of) {
   if (length(expression) < 3 || !is.name(expression[[1]])) {
     return(expression)
   }
+  expression <- with_coded_reference(expression, data, enclosure, labels_of)
+  for (sides in if (is_call_of(expression, comparing_functions)) list(2:3, 3:2)) {
+    column <- expression[[sides[1]]]
+    expression[sides[2]] <- list(with_codes(expression[[sides[2]]], column, data, enclosure, labels_of))
+    expression <- with_numeric_ids(expression, sides, data, enclosure)
+  }
+  expression
+}
+
+with_coded_reference <- function(expression, data, enclosure, labels_of) {
   switch(as.character(expression[[1]]),
     relevel = expression[[3]] <- with_codes(expression[[3]], expression[[2]], data, enclosure, labels_of),
     C = if (is_call_of(expression[[3]], "Treatment") && length(expression[[3]]) == 2) {
       expression[[3]][[2]] <- with_codes(expression[[3]][[2]], expression[[2]], data, enclosure, labels_of)
     }
   )
-  for (sides in if (is_call_of(expression, comparing_functions)) list(2:3, 3:2)) {
-    column <- expression[[sides[1]]]
-    expression[sides[2]] <- list(with_codes(expression[[sides[2]]], column, data, enclosure, labels_of))
-    expression <- with_numeric_ids(expression, sides, data, enclosure)
-  }
   expression
 }
 

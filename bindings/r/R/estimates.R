@@ -11,7 +11,7 @@
 #' matrix must not go into a joint test such as `car::linearHypothesis()`; use [panel_wald()] then.
 #'
 #' Each term has its own degrees of freedom, and `df.residual()` is the least of
-#' them. Given a covariance, `tidy()`, lmtest and car use those that suit it. One from elsewhere gets the residuals'
+#' them. Given a covariance, `tidy()`, lmtest and car use those that suit it. One from elsewhere gets the residual
 #' degrees of freedom, as for `lm()`, but `coeftest(fit, vcovCL, cluster = ~ state)` gets the clusters less one.
 #'
 #' @param x,object A `panel_fit`, its estimates, or for `panel_estimates()` a plm model.

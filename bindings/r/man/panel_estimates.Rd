@@ -84,7 +84,7 @@ With slopes for each unit the estimates are their means, and \code{coef()} of th
 matrix must not go into a joint test such as \code{car::linearHypothesis()}; use \code{\link[=panel_wald]{panel_wald()}} then.
 
 Each term has its own degrees of freedom, and \code{df.residual()} is the least of
-them. Given a covariance, \code{tidy()}, lmtest and car use those that suit it. One from elsewhere gets the residuals'
+them. Given a covariance, \code{tidy()}, lmtest and car use those that suit it. One from elsewhere gets the residual
 degrees of freedom, as for \code{lm()}, but \code{coeftest(fit, vcovCL, cluster = ~ state)} gets the clusters less one.
 }
 \examples{
