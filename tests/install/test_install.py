@@ -9,7 +9,7 @@ import pytest
 
 from scripts.native import HOST
 
-VERDICT = "Cross-sectional dependence?  yes"
+VERDICT = "Cross-sectional dependence? yes"
 
 # Every route runs the same native.proj, so one of them compiles all the engines and the others compile one.
 ONE_ENGINE = {"Kernels": "portable"}
